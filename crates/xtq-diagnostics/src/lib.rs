@@ -1,0 +1,5 @@
+//! Spans, error codes and their rendering. This crate knows no language.
+
+mod span;
+
+pub use span::Span;
