@@ -1,0 +1,78 @@
+//! What is left of a window after projection.
+
+use std::sync::Arc;
+
+use super::error::Extent;
+use crate::Name;
+
+/// Which input a window is from.
+#[derive(Clone)]
+pub(super) struct Origin {
+    pub(super) name: Arc<str>,
+    pub(super) is_first_window: bool,
+    /// Whether the input is a pipe, whose next bytes may be long in coming.
+    pub(super) is_live: bool,
+}
+
+/// A `name` indexes [`Fragment::names`], a `length` takes the next bytes of [`Fragment::text`], and a
+/// `line` counts from the start of the window.
+#[derive(Clone, Copy)]
+pub(super) enum Event {
+    /// An element that is not kept for itself is dropped if it ends with nothing in it.
+    Start {
+        name: u32,
+        line: u32,
+        is_kept: bool,
+    },
+    /// A prefix that the element declares.
+    Binding {
+        name: u32,
+    },
+    Attribute {
+        name: u32,
+        length: u32,
+        is_record: bool,
+    },
+    Text {
+        length: u32,
+        line: u32,
+    },
+    Comment {
+        length: u32,
+        line: u32,
+    },
+    Instruction {
+        name: u32,
+        length: u32,
+        line: u32,
+    },
+    /// A dropped element, which keeps the text on its two sides apart.
+    Gap,
+    End,
+}
+
+/// A message about a place in a window.
+pub(super) struct Remark {
+    pub(super) before: Extent,
+    pub(super) message: String,
+}
+
+/// Events need not balance: they can end elements of earlier fragments, and leave others open.
+#[derive(Default)]
+pub(super) struct Content {
+    pub(super) events: Vec<Event>,
+    pub(super) text: String,
+    pub(super) names: Vec<Name>,
+    /// The last index of `events` that lies in no record.
+    pub(super) boundary: Option<usize>,
+}
+
+pub(super) struct Fragment {
+    pub(super) origin: Origin,
+    pub(super) size: usize,
+    pub(super) extent: Extent,
+    pub(super) content: Result<Content, Remark>,
+    pub(super) warnings: Vec<Remark>,
+    /// How many faults were repaired, and the first.
+    pub(super) repairs: Option<(usize, Remark)>,
+}

@@ -1,0 +1,90 @@
+//! Reads inputs into trees.
+//!
+//! 1. `source` opens an input, decompresses it and decodes it to UTF-8.
+//! 2. `scan` finds the tags, reads the prolog and cuts the text into windows. This part is serial.
+//! 3. `parse` checks a window and projects it to a fragment. `pipeline` runs this on every core.
+//! 4. `stitch` joins the fragments into batches, on the caller's thread.
+
+mod declaration;
+mod error;
+mod fragment;
+mod options;
+mod parse;
+mod pipeline;
+mod references;
+mod scan;
+mod source;
+mod stitch;
+
+pub use self::error::ReadError;
+pub use self::options::{Batching, ReadOptions};
+use self::pipeline::Pipeline;
+pub use self::source::{Input, is_known_encoding};
+use self::stitch::Stitcher;
+use crate::{Projection, Tree};
+
+/// A part of the input, as [`Batching`] divides it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Batch {
+    /// The batch's nodes.
+    pub tree: Tree,
+    /// Whether no root element of this batch goes on in the next.
+    pub ends_root: bool,
+}
+
+/// Reads inputs batch by batch. It yields at least one batch or an error, and nothing after an error.
+///
+/// Nothing is read until the first batch is asked for. Dropping the reader stops its threads, and does
+/// not wait for one that is blocked on a pipe.
+pub struct Reader {
+    /// `None` once the input has ended or failed.
+    pipeline: Option<Pipeline>,
+    stitcher: Stitcher,
+}
+
+impl Reader {
+    /// Prepares to read `inputs` in order.
+    pub fn new(
+        inputs: Vec<Input>,
+        options: &ReadOptions,
+        projection: &Projection,
+        batching: Batching,
+    ) -> Reader {
+        let stitcher = Stitcher::new(batching, options.window_size);
+        Reader { pipeline: Some(Pipeline::new(inputs, options, projection)), stitcher }
+    }
+
+    /// What has been repaired or passed over so far, each with its place.
+    pub fn warnings(&self) -> Vec<String> {
+        self.stitcher.warnings()
+    }
+
+    fn next_batch(&mut self) -> Result<Option<Batch>, ReadError> {
+        while let Some(pipeline) = &mut self.pipeline {
+            if let Some(batch) = self.stitcher.next_batch()? {
+                return Ok(Some(batch));
+            }
+            let Some(fragment) = pipeline.next() else {
+                self.pipeline = None;
+                return Ok(self.stitcher.last_batch());
+            };
+            self.stitcher.accept(fragment?)?;
+        }
+        Ok(None)
+    }
+}
+
+impl Iterator for Reader {
+    type Item = Result<Batch, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_batch().inspect_err(|_| self.pipeline = None).transpose()
+    }
+}
+
+/// Reads all of `inputs` into one tree. Use a [`Reader`] to get the warnings too.
+pub fn read(inputs: Vec<Input>, options: &ReadOptions, projection: &Projection) -> Result<Tree, ReadError> {
+    let batch = Reader::new(inputs, options, projection, Batching::default()).next_batch()?;
+    Ok(batch.expect("a reader yields at least one batch").tree)
+}

@@ -1,0 +1,54 @@
+//! What a caller can ask of the reader.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+/// How inputs are read. Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// How many threads parse: 0 for one on each core, 1 for the caller's alone.
+    pub threads: usize,
+    /// An encoding label that overrides the declaration, though not a byte-order mark.
+    pub encoding: Option<String>,
+    /// Whether to read on past a bare `&`, a control character or an HTML entity.
+    pub recover: bool,
+    /// Whether entities may name local files.
+    pub external_entities: bool,
+    /// Whether comments and processing instructions are kept wherever text is.
+    pub keep_comments: bool,
+    /// How deeply elements may nest.
+    pub max_depth: usize,
+    /// How many bytes entities and attribute defaults may add for each byte of input.
+    pub max_expansion: usize,
+    /// About how many bytes are parsed at a time.
+    pub window_size: usize,
+    /// A counter to which the reader adds the raw bytes that it consumes.
+    pub progress: Option<Arc<AtomicU64>>,
+}
+
+impl Default for ReadOptions {
+    fn default() -> ReadOptions {
+        ReadOptions {
+            threads: 0,
+            encoding: None,
+            recover: false,
+            external_entities: false,
+            keep_comments: false,
+            max_depth: 10_000,
+            max_expansion: 100,
+            window_size: 128 << 10,
+            progress: None,
+        }
+    }
+}
+
+/// How the input is divided into batches. By default, one batch holds everything.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Batching {
+    /// End a batch about every window, but never inside a record. The next batch starts with copies of
+    /// the open elements and their attributes, less any attributes that are records themselves.
+    pub by_record: bool,
+    /// End a batch with each root element.
+    pub by_root: bool,
+}

@@ -1,0 +1,221 @@
+//! Walks a checked window, and records the nodes that the projection keeps.
+
+use roxmltree::{Document, Node};
+
+use super::names::Names;
+use crate::chars::push_with_line_feeds;
+use crate::name::{XML_NAMESPACE, leading_name};
+use crate::projection::{Automaton, State};
+use crate::read::error::count_lines;
+use crate::read::fragment::{Content, Event};
+use crate::read::references::push_unescaped;
+use crate::read::scan::tokens::{Tag, TagKind};
+
+/// In the skeleton, the document node and the wrapper come before the first element.
+const FIRST_ELEMENT: u32 = 2;
+
+/// Finds the lines of ascending offsets.
+pub(super) struct Lines<'a> {
+    /// The window as it was read.
+    original: &'a [u8],
+    /// Maps an offset in the text being projected to one in the original.
+    trace: &'a dyn Fn(usize) -> usize,
+    has_returns: bool,
+    offset: usize,
+    line: u32,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(original: &'a [u8], body: usize, trace: &'a dyn Fn(usize) -> usize) -> Lines<'a> {
+        Lines {
+            original,
+            trace,
+            has_returns: memchr::memchr(b'\r', original).is_some(),
+            offset: body,
+            line: 0,
+        }
+    }
+
+    #[inline]
+    fn at(&mut self, offset: usize) -> u32 {
+        let offset = (self.trace)(offset);
+        self.line += count_lines(&self.original[self.offset..offset], self.has_returns) as u32;
+        self.offset = offset;
+        self.line
+    }
+}
+
+pub(super) struct Projector<'a> {
+    pub(super) automaton: &'a mut Automaton,
+    pub(super) names: &'a mut Names,
+    pub(super) skeleton: &'a Document<'a>,
+    pub(super) text: &'a str,
+    pub(super) lines: Lines<'a>,
+    pub(super) keep_comments: bool,
+    pub(super) content: Content,
+}
+
+/// Where the walk is.
+struct Walk {
+    /// The state of the innermost open element that is not dead, or of the document.
+    state: State,
+    outer: Vec<State>,
+    /// How many dead elements are open.
+    dead: usize,
+    next_element: u32,
+}
+
+impl<'a> Projector<'a> {
+    pub(super) fn project(mut self, tags: &[Tag], reopened: usize) -> Content {
+        let mut state = self.automaton.document();
+        state.keeps_text = false;
+        let mut walk = Walk { state, outer: Vec::new(), dead: 0, next_element: FIRST_ELEMENT };
+        for _ in 0..reopened {
+            match self.enter(&mut walk) {
+                Some((_, state)) => walk.outer.push(std::mem::replace(&mut walk.state, state)),
+                None => walk.dead += 1,
+            }
+        }
+        let is_plain = memchr::memchr2(b'&', b'\r', self.text.as_bytes()).is_none();
+        let mut text_start = tags[..reopened].last().map_or(0, |tag| tag.end());
+        let mut tags = tags[reopened..].iter();
+        loop {
+            while walk.dead > 0
+                && let Some(tag) = tags.next()
+            {
+                walk.dead = walk.dead.wrapping_add_signed(tag.kind.depth_change());
+                walk.next_element += u32::from(tag.kind.starts_element());
+                text_start = tag.end();
+            }
+            let Some(&tag) = tags.next() else { break };
+            if walk.state.keeps_text && text_start < tag.start() {
+                let text = &self.text[text_start..tag.start()];
+                let length = self.push_text(text, if is_plain { String::push_str } else { push_unescaped });
+                self.content.events.push(Event::Text { length, line: self.lines.at(text_start) });
+            }
+            text_start = tag.end();
+            self.visit(&mut walk, tag);
+        }
+        self.content.names = self.names.take();
+        self.content
+    }
+
+    #[inline]
+    fn visit(&mut self, walk: &mut Walk, tag: Tag) {
+        match tag.kind {
+            TagKind::Start | TagKind::Empty => match self.enter(walk) {
+                Some((element, state)) => {
+                    self.start(element, tag, state);
+                    walk.outer.push(std::mem::replace(&mut walk.state, state));
+                    if tag.kind == TagKind::Empty {
+                        self.end(walk);
+                    }
+                }
+                None => {
+                    walk.dead = usize::from(tag.kind == TagKind::Start);
+                    self.gap(walk.state);
+                }
+            },
+            TagKind::End => self.end(walk),
+            _ if walk.state.keeps_text => return self.other_markup(tag),
+            _ => return,
+        }
+        if !walk.state.in_record {
+            self.content.boundary = Some(self.content.events.len());
+        }
+    }
+
+    /// The next element and its state, unless it is dead.
+    #[inline]
+    fn enter(&mut self, walk: &mut Walk) -> Option<(Node<'a, 'a>, State)> {
+        walk.next_element += 1;
+        let element = self.skeleton.get_node((walk.next_element - 1).into()).filter(|_| walk.dead == 0)?;
+        let mut state = self.automaton.child(walk.state, element.tag_name().name());
+        state.is_kept |= walk.outer.is_empty();
+        (!state.is_dead()).then_some((element, state))
+    }
+
+    #[inline]
+    fn start(&mut self, element: Node<'_, '_>, tag: Tag, state: State) {
+        let qualified = &self.text[tag.start() + 1..][..tag.name(self.text.as_bytes()).len()];
+        let namespace = element.tag_name().namespace().unwrap_or("");
+        let name =
+            self.names.id(qualified, if qualified.starts_with("xml:") { XML_NAMESPACE } else { namespace });
+        self.content.events.push(Event::Start {
+            name,
+            line: self.lines.at(tag.start()),
+            is_kept: state.is_kept,
+        });
+        if element.namespaces().len() > 0 {
+            self.bindings(element);
+        }
+        if state.keeps_attributes {
+            for attribute in element.attributes() {
+                if let Some(is_record) = self.automaton.attribute(state, attribute.name()) {
+                    let qualified = &self.skeleton.input_text()[attribute.range_qname()];
+                    let name = self.names.id(qualified, attribute.namespace().unwrap_or(""));
+                    let length = self.push_text(attribute.value(), String::push_str);
+                    self.content.events.push(Event::Attribute { name, length, is_record });
+                }
+            }
+        }
+    }
+
+    /// Records the prefixes that the element declares, for values such as `xsi:type="xs:int"`.
+    fn bindings(&mut self, element: Node<'_, '_>) {
+        let tag = &self.skeleton.input_text().as_bytes()[element.range().start..];
+        for prefix in super::skeleton::declared_prefixes(tag) {
+            if let Some(bound) = element.namespaces().find(|it| it.name().map(str::as_bytes) == Some(prefix))
+            {
+                let name = self.names.id(&format!("{}:", bound.name().unwrap_or("")), bound.uri());
+                self.content.events.push(Event::Binding { name });
+            }
+        }
+    }
+
+    #[inline]
+    fn end(&mut self, walk: &mut Walk) {
+        walk.state = walk.outer.pop().unwrap_or(walk.state);
+        let is_needless = |event: &mut Event| matches!(event, Event::Start { is_kept: false, .. });
+        if self.content.events.pop_if(is_needless).is_some() {
+            self.gap(walk.state);
+        } else {
+            self.content.events.push(Event::End);
+        }
+    }
+
+    #[inline]
+    fn gap(&mut self, parent: State) {
+        if parent.keeps_text {
+            self.content.events.push(Event::Gap);
+        }
+    }
+
+    fn other_markup(&mut self, tag: Tag) {
+        let (written, line) = (&self.text[tag.start()..tag.end()], self.lines.at(tag.start()));
+        let inside = |opener: &str, closer: &str| &written[opener.len()..written.len() - closer.len()];
+        let event = match tag.kind {
+            TagKind::Cdata => {
+                Event::Text { length: self.push_text(inside("<![CDATA[", "]]>"), push_with_line_feeds), line }
+            }
+            TagKind::Comment if self.keep_comments => {
+                Event::Comment { length: self.push_text(inside("<!--", "-->"), push_with_line_feeds), line }
+            }
+            TagKind::Instruction if self.keep_comments => {
+                let target = leading_name(inside("<?", "?>"));
+                let data = inside("<?", "?>")[target.len()..].trim_ascii_start();
+                let length = self.push_text(data, push_with_line_feeds);
+                Event::Instruction { name: self.names.id(target, ""), length, line }
+            }
+            _ => return,
+        };
+        self.content.events.push(event);
+    }
+
+    #[inline]
+    fn push_text(&mut self, text: &str, push: impl Fn(&mut String, &str)) -> u32 {
+        let before = self.content.text.len();
+        push(&mut self.content.text, text);
+        (self.content.text.len() - before) as u32
+    }
+}

@@ -1,0 +1,170 @@
+//! A window's element tags without the text between them, which is the document that roxmltree parses.
+//!
+//! roxmltree reads text a character at a time and makes a node of each run. Checking text in bulk
+//! instead leaves it the names, attributes, namespaces and nesting.
+
+use memchr::memmem;
+use roxmltree::{Document, Error};
+
+use crate::chars::is_space;
+use crate::read::error::Fault;
+use crate::read::scan::tokens::{Tag, raw_attributes};
+
+/// The element around all others, since a window may hold several roots.
+const WRAPPER: (&[u8], &[u8]) = (b"<_>", b"</_>");
+
+/// Most tags fit in this many bytes, and copying a fixed number is quicker than copying just enough.
+const STRIDE: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Skeleton {
+    /// Bytes from `length` on are left over from earlier windows.
+    bytes: Vec<u8>,
+    length: usize,
+}
+
+impl Skeleton {
+    /// Parses the element tags of `text`. With no `closers`, the window ends in a fault: the tags are
+    /// checked as far as they go, and there is no document.
+    pub(super) fn parse(
+        &mut self,
+        text: &str,
+        tags: &[Tag],
+        closers: Option<&[u8]>,
+    ) -> Result<Option<Document<'_>>, Fault> {
+        self.build(text.as_bytes(), tags);
+        if let Some(closers) = closers {
+            self.push(closers);
+            self.push(WRAPPER.1);
+        }
+        let overlooked = check_reserved_names(&mut self.bytes[..self.length]).err();
+        let bytes = &self.bytes[..self.length];
+        let skeleton = simdutf8::basic::from_utf8(bytes).map_err(|_| Fault::new(0, "a name is not UTF-8"))?;
+        let found = match Document::parse(skeleton) {
+            Ok(document) if overlooked.is_none() => return Ok(Some(document)),
+            Ok(_) | Err(Error::UnclosedRootNode) => None,
+            Err(error) => Some(Fault::new(offset_of(&error, skeleton), describe(&error))),
+        };
+        match overlooked.into_iter().chain(found).min_by_key(|fault| fault.offset) {
+            Some(fault) => Err(Fault { offset: trace(fault.offset, tags), ..fault }),
+            None => Ok(None),
+        }
+    }
+
+    fn build(&mut self, text: &[u8], tags: &[Tag]) {
+        self.length = 0;
+        self.push(WRAPPER.0);
+        self.make_room(text.len() + STRIDE);
+        let (bytes, mut length) = (&mut self.bytes[..], self.length);
+        for tag in tags.iter().filter(|tag| tag.kind.is_element_tag()) {
+            let size = tag.end() - tag.start();
+            match text[tag.start()..].first_chunk::<STRIDE>() {
+                Some(stride) if size <= STRIDE => bytes[length..length + STRIDE].copy_from_slice(stride),
+                _ => bytes[length..length + size].copy_from_slice(tag.bytes(text)),
+            }
+            length += size;
+        }
+        self.length = length;
+    }
+
+    fn make_room(&mut self, more: usize) {
+        if self.bytes.len() < self.length + more {
+            self.bytes.resize(self.length + more, 0);
+        }
+    }
+
+    fn push(&mut self, bytes: &[u8]) {
+        self.make_room(bytes.len());
+        self.bytes[self.length..][..bytes.len()].copy_from_slice(bytes);
+        self.length += bytes.len();
+    }
+}
+
+/// The offset in the window of an offset in its skeleton.
+fn trace(offset: usize, tags: &[Tag]) -> usize {
+    let mut rest = offset.saturating_sub(WRAPPER.0.len());
+    for tag in tags.iter().filter(|tag| tag.kind.is_element_tag()) {
+        match rest.checked_sub(tag.end() - tag.start()) {
+            Some(after) => rest = after,
+            None => return tag.start() + rest,
+        }
+    }
+    tags.last().map_or(0, |tag| tag.end())
+}
+
+/// The tag that `rest` starts with. In a skeleton, only tags have a `<`.
+fn first_tag(rest: &[u8]) -> &[u8] {
+    &rest[..memchr::memchr(b'<', &rest[1..]).map_or(rest.len(), |length| length + 1)]
+}
+
+/// The prefixes declared by the tag that `rest` starts with.
+pub(super) fn declared_prefixes(rest: &[u8]) -> impl Iterator<Item = &[u8]> {
+    raw_attributes(first_tag(rest)).filter_map(|attribute| attribute.name.strip_prefix(b"xmlns:"))
+}
+
+/// Applies the rules of namespaces that roxmltree does not. They all concern names with `xml` or a colon.
+fn check_reserved_names(skeleton: &mut [u8]) -> Result<(), Fault> {
+    let leads_name = |at: &usize| is_space(skeleton[at - 1]) || b"</".contains(&skeleton[at - 1]);
+    let colons = memchr::memchr_iter(b':', skeleton).filter(leads_name);
+    let mut suspects: Vec<_> = memmem::find_iter(skeleton, b"xml").chain(colons).collect();
+    suspects.sort_unstable();
+    let mut checked = 0;
+    for suspect in suspects {
+        if suspect >= checked {
+            let start = memchr::memrchr(b'<', &skeleton[..suspect]).unwrap_or(0);
+            checked = start + first_tag(&skeleton[start..]).len();
+            check_tag(&mut skeleton[start..checked]).map_err(|fault| fault.shifted(start))?;
+        }
+    }
+    Ok(())
+}
+
+fn check_tag(tag: &mut [u8]) -> Result<(), Fault> {
+    const LEADING_COLON: &str = "a name cannot start with a colon";
+    let name = if tag.starts_with(b"</") { 2 } else { 1 };
+    match &mut tag[name..] {
+        [b':', ..] => return Err(Fault::new(name, LEADING_COLON)),
+        // roxmltree binds `xml` only for attributes, so it is shown the element under another name.
+        [first @ b'x', b'm', b'l', colon @ b':', ..] => (*first, *colon) = (b'_', b'-'),
+        _ => {}
+    }
+    for attribute in raw_attributes(tag) {
+        let cause = match attribute.name {
+            [b':', ..] => LEADING_COLON,
+            b"xmlns:xmlns" => "the prefix `xmlns` cannot be declared",
+            name if name.starts_with(b"xmlns:") && attribute.quoted.len() == 2 => {
+                "a prefix cannot be bound to an empty namespace"
+            }
+            // roxmltree would take it for a declaration of the default namespace.
+            name if name.ends_with(b":xmlns") => "an attribute with the local name `xmlns` is not supported",
+            _ => continue,
+        };
+        return Err(Fault::new(attribute.offset, cause));
+    }
+    Ok(())
+}
+
+fn offset_of(error: &Error, skeleton: &str) -> usize {
+    let position = error.pos();
+    let line_start: usize =
+        skeleton.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
+    line_start
+        + skeleton[line_start..].chars().take(position.col as usize - 1).map(char::len_utf8).sum::<usize>()
+}
+
+fn describe(error: &Error) -> String {
+    match error {
+        Error::UnexpectedCloseTag(open, found, _) => {
+            format!("</{found}> does not match the open element <{open}>")
+        }
+        Error::UnknownNamespace(prefix, _) => format!("the prefix `{prefix}` is not declared"),
+        Error::DuplicatedAttribute(name, _) => format!("the attribute `{name}` is given twice"),
+        Error::DuplicatedNamespace(..) => "a namespace prefix is declared twice in one tag".to_owned(),
+        Error::InvalidName(_) => "expected a name here; in text, write `<` as `&lt;`".to_owned(),
+        Error::InvalidChar(expected, ..) => format!("expected `{}` here", char::from(*expected)),
+        Error::InvalidChar2("a whitespace", ..) => "expected a space or the end of the tag here".to_owned(),
+        Error::InvalidChar2(expected, ..) => format!("expected {expected} here"),
+        Error::AttributesLimitReached => "an element after this has more than 65,535 attributes".to_owned(),
+        other => other.to_string().replace(&format!(" at {}", other.pos()), ""),
+    }
+}

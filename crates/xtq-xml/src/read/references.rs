@@ -1,0 +1,65 @@
+//! Character and entity references.
+
+use crate::chars::{is_xml_char, push_with_line_feeds};
+use crate::name::leading_name;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Reference<'a> {
+    /// A character reference.
+    Char(char),
+    /// One of the five entities that need no declaration.
+    Predefined(char),
+    Entity(&'a str),
+    /// A reference to a character that XML forbids.
+    Forbidden,
+    /// An `&` that starts no reference.
+    Bare,
+}
+
+pub(super) const BARE: &str = "`&` starts no reference; write it as `&amp;`";
+
+pub(super) fn forbidden(written: &str) -> String {
+    format!("`{written}` refers to a character that XML does not allow")
+}
+
+/// Reads the reference at the start of `text`, which is an `&`, and gives its length.
+#[inline]
+pub(super) fn parse(text: &str) -> (Reference<'_>, usize) {
+    let (reference, end) = if let Some(number) = text.strip_prefix("&#") {
+        let (radix, digits) = number.strip_prefix('x').map_or((10, number), |digits| (16, digits));
+        let length = digits.bytes().take_while(|&byte| char::from(byte).is_digit(radix)).count();
+        let c = u32::from_str_radix(&digits[..length], radix).ok().and_then(char::from_u32);
+        let reference = c.filter(|&c| is_xml_char(c)).map_or(Reference::Forbidden, Reference::Char);
+        (if length == 0 { Reference::Bare } else { reference }, text.len() - digits.len() + length)
+    } else {
+        let name = leading_name(&text[1..]);
+        let reference = match name {
+            "" => Reference::Bare,
+            "amp" => Reference::Predefined('&'),
+            "lt" => Reference::Predefined('<'),
+            "gt" => Reference::Predefined('>'),
+            "quot" => Reference::Predefined('"'),
+            "apos" => Reference::Predefined('\''),
+            _ => Reference::Entity(name),
+        };
+        (reference, 1 + name.len())
+    };
+    if reference != Reference::Bare && text[end..].starts_with(';') {
+        (reference, end + 1)
+    } else {
+        (Reference::Bare, 1)
+    }
+}
+
+/// Appends checked character data, whose only references are to characters and predefined entities.
+pub(super) fn push_unescaped(out: &mut String, mut text: &str) {
+    while let Some(at) = memchr::memchr(b'&', text.as_bytes()) {
+        push_with_line_feeds(out, &text[..at]);
+        let (reference, length) = parse(&text[at..]);
+        if let Reference::Char(c) | Reference::Predefined(c) = reference {
+            out.push(c);
+        }
+        text = &text[at + length..];
+    }
+    push_with_line_feeds(out, text);
+}

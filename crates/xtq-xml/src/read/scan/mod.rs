@@ -1,0 +1,114 @@
+//! Cuts the inputs into windows that can be parsed apart from each other.
+
+mod scanner;
+pub(super) mod tokens;
+mod top_level;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use self::scanner::Scanner;
+use self::tokens::Tag;
+use super::error::Fault;
+use super::fragment::Origin;
+use super::source::Survey;
+use super::{Input, ReadError, ReadOptions};
+
+/// A slice of one input, behind the start tags of the elements that are open where it begins.
+pub(super) struct Window {
+    pub(super) origin: Origin,
+    /// Meant to be UTF-8, but not yet checked.
+    pub(super) text: Vec<u8>,
+    pub(super) tags: Vec<Tag>,
+    /// How many of the tags are reopened ones.
+    pub(super) reopened: usize,
+    /// The end tags of the elements that are open where the window ends.
+    pub(super) closers: Vec<u8>,
+    /// What ended the scan. An earlier fault may still be found in the text.
+    pub(super) fault: Option<Fault>,
+    pub(super) warnings: Vec<Fault>,
+}
+
+impl Window {
+    /// Where the input's own bytes start.
+    pub(super) fn body(&self) -> usize {
+        self.tags[..self.reopened].last().map_or(0, |tag| tag.end())
+    }
+}
+
+/// The windows of a list of inputs, up to the first fault that scanning finds.
+pub(super) struct Windows {
+    options: Arc<ReadOptions>,
+    /// The inputs still to open, each with its survey once that is made.
+    inputs: VecDeque<(Input, Option<Survey>)>,
+    current: Option<Scanner>,
+}
+
+impl Windows {
+    pub(super) fn new(inputs: Vec<Input>, options: Arc<ReadOptions>) -> Windows {
+        Windows { options, inputs: inputs.into_iter().map(|input| (input, None)).collect(), current: None }
+    }
+
+    pub(super) fn is_finished(&self) -> bool {
+        self.current.is_none() && self.inputs.is_empty()
+    }
+
+    /// Takes about a window's worth of the next inputs, if they are small files.
+    pub(super) fn split_off_small_files(&mut self, cost_of_opening: usize) -> Option<Windows> {
+        if self.current.is_some() {
+            return None;
+        }
+        let mut room = self.options.window_size as u64;
+        let fits = |(input, survey): &mut (Input, Option<Survey>)| match survey
+            .get_or_insert_with(|| input.survey())
+        {
+            Survey::File { size } if *size < room => {
+                room = room.saturating_sub(*size + cost_of_opening as u64);
+                Some(())
+            }
+            _ => None,
+        };
+        let count = self.inputs.iter_mut().map_while(fits).count();
+        let inputs = self.inputs.drain(..count).collect();
+        (count > 0).then(|| Windows { options: self.options.clone(), inputs, current: None })
+    }
+
+    fn open_next(&mut self) -> Result<Option<Scanner>, ReadError> {
+        while let Some((input, survey)) = self.inputs.pop_front() {
+            match survey.unwrap_or_else(|| input.survey()) {
+                Survey::Folder(files) => {
+                    files?.into_iter().rev().for_each(|it| self.inputs.push_front((it, None)))
+                }
+                survey => {
+                    let source = input.open(&self.options, matches!(survey, Survey::Stream))?;
+                    return Ok(Some(Scanner::new(source, self.options.clone())));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Iterator for Windows {
+    type Item = Result<Window, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.current.is_none() {
+            match self.open_next() {
+                Ok(scanner) => self.current = scanner,
+                Err(error) => {
+                    self.inputs.clear();
+                    return Some(Err(error));
+                }
+            }
+        }
+        let (window, is_last) = self.current.as_mut()?.next_window();
+        if is_last {
+            self.current = None;
+        }
+        if window.fault.is_some() {
+            self.inputs.clear();
+        }
+        Some(Ok(window))
+    }
+}

@@ -1,0 +1,296 @@
+//! Finds where each piece of markup starts and ends, without checking what is in it.
+
+use memchr::memmem;
+
+use crate::chars::is_space;
+use crate::read::error::Fault;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::read) enum TagKind {
+    Start,
+    End,
+    Empty,
+    Comment,
+    Instruction,
+    Cdata,
+    /// An XML declaration or a document type declaration.
+    Prolog,
+}
+
+impl TagKind {
+    #[inline]
+    pub(in crate::read) fn depth_change(self) -> isize {
+        isize::from(self == TagKind::Start) - isize::from(self == TagKind::End)
+    }
+
+    #[inline]
+    pub(in crate::read) fn starts_element(self) -> bool {
+        (self == TagKind::Start) | (self == TagKind::Empty)
+    }
+
+    #[inline]
+    pub(in crate::read) fn is_element_tag(self) -> bool {
+        self as u8 <= TagKind::Empty as u8
+    }
+}
+
+/// Markup from its `<` to just past its `>`.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::read) struct Tag {
+    start: u32,
+    end: u32,
+    pub(in crate::read) kind: TagKind,
+}
+
+impl Tag {
+    /// The longest text that tags can point into.
+    pub(in crate::read) const MAX_TEXT: usize = u32::MAX as usize;
+
+    #[inline]
+    pub(in crate::read) fn new(kind: TagKind, start: usize, end: usize) -> Tag {
+        Tag { start: start as u32, end: end as u32, kind }
+    }
+
+    #[inline]
+    pub(in crate::read) fn start(self) -> usize {
+        self.start as usize
+    }
+
+    #[inline]
+    pub(in crate::read) fn end(self) -> usize {
+        self.end as usize
+    }
+
+    #[inline]
+    pub(in crate::read) fn bytes(self, text: &[u8]) -> &[u8] {
+        &text[self.start()..self.end()]
+    }
+
+    /// The name in a start tag or an empty-element tag.
+    #[inline]
+    pub(in crate::read) fn name(self, text: &[u8]) -> &[u8] {
+        let rest = &self.bytes(text)[1..];
+        &rest[..rest.iter().position(|&b| is_space(b) | (b == b'>') | (b == b'/')).unwrap_or(rest.len())]
+    }
+}
+
+/// Why there is no next tag.
+pub(in crate::read) enum Halt {
+    /// Only text is left.
+    NoMarkup,
+    /// The markup at this offset does not end in the text.
+    Unfinished(usize),
+    Doctype(usize),
+    Fault(Box<Fault>),
+}
+
+impl Halt {
+    /// What is wrong if `text` is all there is and a document type cannot come.
+    pub(in crate::read) fn into_fault(self, text: &[u8]) -> Option<Fault> {
+        match self {
+            Halt::NoMarkup => None,
+            Halt::Unfinished(start) => {
+                let what = match &text[start + 1..] {
+                    [b'!', b'-', ..] => "comment",
+                    [b'!', b'[', ..] => "CDATA section",
+                    [b'!', b'D', ..] => "document type declaration",
+                    [b'?', ..] => "processing instruction",
+                    _ => "tag",
+                };
+                Some(Fault::new(start, format!("the text ends before this {what} does")))
+            }
+            Halt::Doctype(start) => {
+                Some(Fault::new(start, "a document type must come before the root element"))
+            }
+            Halt::Fault(fault) => Some(*fault),
+        }
+    }
+}
+
+const BLOCK: usize = 64;
+
+/// Walks the `<`, `>` and quotes of a text, which it finds a block at a time as a bit mask.
+pub(in crate::read) struct Tokens<'a> {
+    text: &'a [u8],
+    block: usize,
+    mask: u64,
+}
+
+impl<'a> Tokens<'a> {
+    #[inline]
+    pub(in crate::read) fn new(text: &'a [u8], from: usize) -> Tokens<'a> {
+        Tokens { text, block: from, mask: mask_at(text, from) }
+    }
+
+    #[inline(always)]
+    fn next_mark(&mut self) -> Option<(usize, u8)> {
+        while self.mask == 0 {
+            if self.block + BLOCK >= self.text.len() {
+                return None;
+            }
+            self.block += BLOCK;
+            self.mask = mask_at(self.text, self.block);
+        }
+        let at = self.block + self.mask.trailing_zeros() as usize;
+        self.mask &= self.mask - 1;
+        Some((at, self.text[at]))
+    }
+
+    #[inline(always)]
+    pub(in crate::read) fn next_tag(&mut self) -> Result<Tag, Halt> {
+        let start = loop {
+            if let (at, b'<') = self.next_mark().ok_or(Halt::NoMarkup)? {
+                break at;
+            }
+        };
+        let second = *self.text.get(start + 1).ok_or(Halt::Unfinished(start))?;
+        if (second == b'!') | (second == b'?') {
+            let tag = delimited(self.text, start)?;
+            *self = Tokens::new(self.text, tag.end());
+            return Ok(tag);
+        }
+        let close = self.tag_close(start)?;
+        let opening = if self.text[close - 1] == b'/' { TagKind::Empty } else { TagKind::Start };
+        Ok(Tag::new(if second == b'/' { TagKind::End } else { opening }, start, close + 1))
+    }
+
+    /// The first `>` outside quotes.
+    #[inline(always)]
+    fn tag_close(&mut self, start: usize) -> Result<usize, Halt> {
+        loop {
+            let quote = match self.next_mark().ok_or(Halt::Unfinished(start))? {
+                (at, b'>') => return Ok(at),
+                (at, b'<') => return Err(stray_bracket(self.text, start, at, false)),
+                (_, quote) => quote,
+            };
+            loop {
+                match self.next_mark().ok_or(Halt::Unfinished(start))? {
+                    (_, mark) if mark == quote => break,
+                    (at, b'<') => return Err(stray_bracket(self.text, start, at, true)),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// Bit `i` says whether byte `from + i` is a bracket or a quote.
+#[inline(always)]
+fn mask_at(text: &[u8], from: usize) -> u64 {
+    match text[from..].first_chunk() {
+        Some(block) => mask_of(block),
+        None => mask_of_tail(&text[from..]),
+    }
+}
+
+#[cold]
+fn mask_of_tail(tail: &[u8]) -> u64 {
+    let mut block = [0; BLOCK];
+    block[..tail.len()].copy_from_slice(tail);
+    mask_of(&block)
+}
+
+#[inline(always)]
+fn mask_of(block: &[u8; BLOCK]) -> u64 {
+    // Multiplying by this gathers the low bits of eight bytes into the top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut flags = [0; BLOCK];
+    for (flag, &byte) in flags.iter_mut().zip(block) {
+        *flag = u8::from((byte | 2 == b'>') | (byte == b'"') | (byte == b'\''));
+    }
+    let words = flags.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56);
+    words.enumerate().fold(0, |mask, (index, bits)| mask | bits << (8 * index))
+}
+
+/// A comment, a CDATA section or a processing instruction.
+fn delimited(text: &[u8], start: usize) -> Result<Tag, Halt> {
+    const FORMS: [(&[u8], &[u8], TagKind); 4] = [
+        (b"<!--", b"-->", TagKind::Comment),
+        (b"<![CDATA[", b"]]>", TagKind::Cdata),
+        (b"<?", b"?>", TagKind::Instruction),
+        (b"<!DOCTYPE", b"", TagKind::Prolog),
+    ];
+    let rest = &text[start..];
+    match FORMS.iter().find(|(opener, ..)| rest.starts_with(opener) || opener.starts_with(rest)) {
+        Some((opener, ..)) if rest.len() < opener.len() => Err(Halt::Unfinished(start)),
+        Some((.., TagKind::Prolog)) => Err(Halt::Doctype(start)),
+        Some(&(opener, closer, kind)) => {
+            let length = memmem::find(&rest[opener.len()..], closer).ok_or(Halt::Unfinished(start))?;
+            Ok(Tag::new(kind, start, start + opener.len() + length + closer.len()))
+        }
+        None => {
+            let cause = "`<!` must start `<!--`, `<![CDATA[` or `<!DOCTYPE`, in those capitals";
+            Err(Halt::Fault(Box::new(Fault::new(start, cause))))
+        }
+    }
+}
+
+#[cold]
+fn stray_bracket(text: &[u8], start: usize, at: usize, in_quotes: bool) -> Halt {
+    let second = text[start + 1];
+    Halt::Fault(Box::new(
+        if second.is_ascii() && !second.is_ascii_alphabetic() && !b"/_:".contains(&second) {
+            Fault::new(start, "this `<` starts no tag; in text, write `&lt;`")
+        } else if in_quotes {
+            Fault::new(at, "`<` inside an attribute value; close the quotes before it, or write `&lt;`")
+        } else {
+            Fault::new(start, "this tag has no `>`; in text, write `<` as `&lt;`")
+        },
+    ))
+}
+
+/// All the tags of a text, and what is wrong after the last of them.
+pub(in crate::read) fn tokenize(text: &[u8]) -> (Vec<Tag>, Option<Fault>) {
+    let (mut tokens, mut tags) = (Tokens::new(text, 0), Vec::new());
+    loop {
+        match tokens.next_tag() {
+            Ok(tag) => tags.push(tag),
+            Err(halt) => return (tags, halt.into_fault(text)),
+        }
+    }
+}
+
+/// Just past the `>` of the document type declaration at `start`, if the text goes that far.
+pub(super) fn doctype_end(text: &[u8], start: usize) -> Option<usize> {
+    let (mut at, mut in_subset) = (start + 1, false);
+    loop {
+        let past = |skip: usize, closer: &[u8]| {
+            Some(skip + memmem::find(&text[at + skip..], closer)? + closer.len())
+        };
+        at += match text[at..] {
+            [] => return None,
+            [b'>', ..] if !in_subset => return Some(at + 1),
+            [quote @ (b'"' | b'\''), ..] => past(1, &[quote])?,
+            [b'<', b'!', b'-', b'-', ..] => past(4, b"-->")?,
+            [b'<', b'?', ..] => past(2, b"?>")?,
+            [bracket @ (b'[' | b']'), ..] => {
+                in_subset = bracket == b'[';
+                1
+            }
+            _ => 1,
+        };
+    }
+}
+
+/// An attribute as it is written.
+pub(in crate::read) struct RawAttribute<'a> {
+    /// Where the name starts in the tag.
+    pub(in crate::read) offset: usize,
+    pub(in crate::read) name: &'a [u8],
+    /// The value with its quotes, which ends the attribute.
+    pub(in crate::read) quoted: std::ops::Range<usize>,
+}
+
+/// The attributes of a start tag, as far as it is well-formed.
+pub(in crate::read) fn raw_attributes(tag: &[u8]) -> impl Iterator<Item = RawAttribute<'_>> {
+    let find =
+        |from: usize, test: fn(u8) -> bool| Some(from + tag[from..].iter().position(|&byte| test(byte))?);
+    let mut at = find(0, is_space).unwrap_or(tag.len());
+    std::iter::from_fn(move || {
+        let offset = find(at, |byte| !is_space(byte))?;
+        let name_end = find(offset, |byte| is_space(byte) || byte == b'=')?;
+        let open = find(name_end, |byte| byte == b'"' || byte == b'\'')?;
+        at = open + 2 + memchr::memchr(tag[open], &tag[open + 1..])?;
+        Some(RawAttribute { offset, name: &tag[offset..name_end], quoted: open..at })
+    })
+}

@@ -1,0 +1,94 @@
+//! What lies outside the root elements: declarations, document types, comments and space.
+
+use super::scanner::{Scanner, too_deep};
+use super::tokens::{Halt, Tag, TagKind, Tokens, doctype_end};
+use crate::chars::leading_space;
+use crate::read::declaration::{self, Heads, starts_declaration};
+use crate::read::error::Fault;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+
+/// How far the current document has come.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Phase {
+    Start,
+    Prolog { standalone: bool },
+    AfterDoctype,
+    AfterRoot,
+}
+
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Halt {
+        Halt::Fault(Box::new(fault))
+    }
+}
+
+impl Scanner {
+    /// Adds the next tag outside a root element. Returns false if the window must end before it.
+    pub(super) fn scan_top_level(&mut self) -> Result<bool, Halt> {
+        let (start, text) = (self.next_markup()?, &self.window.text);
+        let mut tag = match Tokens::new(text, start).next_tag() {
+            Err(Halt::Doctype(_)) => return self.scan_doctype(start),
+            tag => tag?,
+        };
+        match tag.kind {
+            TagKind::Instruction if starts_declaration(tag.bytes(text)) => {
+                self.read_declaration(tag)?;
+                tag.kind = TagKind::Prolog;
+            }
+            TagKind::Start | TagKind::Empty if self.options.max_depth == 0 => Err(too_deep(start, 0))?,
+            TagKind::Start | TagKind::Empty => self.phase = Phase::AfterRoot,
+            TagKind::End => Err(Fault::new(start, "this end tag has no start tag"))?,
+            TagKind::Cdata => Err(Fault::new(start, "a CDATA section outside the root element"))?,
+            _ if self.phase == Phase::Start => self.phase = Phase::Prolog { standalone: false },
+            _ => {}
+        }
+        if tag.kind == TagKind::Start {
+            self.open_root();
+        }
+        self.window.tags.push(tag);
+        Ok(true)
+    }
+
+    /// The next `<`, before which there can only be space, and the byte-order mark of another document.
+    fn next_markup(&self) -> Result<usize, Halt> {
+        let text = &self.window.text;
+        let mut at = self.scanned() + leading_space(&text[self.scanned()..]);
+        if self.phase == Phase::AfterRoot && text[at..].starts_with(BYTE_ORDER_MARK) {
+            at += BYTE_ORDER_MARK.len();
+            at += leading_space(&text[at..]);
+        }
+        let cause = match (&text[at..], self.phase) {
+            ([b'<', ..], _) => return Ok(at),
+            ([], _) => return Err(Halt::NoMarkup),
+            ([0xEF] | [0xEF, 0xBB], _) if !self.has_ended() => return Err(Halt::NoMarkup),
+            ([b'{' | b'[', ..], Phase::Start) => "this looks like JSON, not XML",
+            (_, Phase::Start) => "this is not XML: it does not start with `<`",
+            (_, Phase::AfterRoot) => "text after the root element",
+            _ => "text before the root element",
+        };
+        Err(Fault::new(at, cause).into())
+    }
+
+    fn read_declaration(&mut self, tag: Tag) -> Result<(), Fault> {
+        if !matches!(self.phase, Phase::Start | Phase::AfterRoot) {
+            return Err(Fault::new(tag.start(), "the XML declaration must come first in its document"));
+        }
+        let declared = declaration::parse(tag.bytes(&self.window.text), Heads::Document);
+        let declared = declared.map_err(|fault| fault.shifted(tag.start()))?;
+        if !self.source.text.can_read(declared.encoding) {
+            let cause =
+                "this document's encoding differs from the first's; split the file, or use --encoding";
+            return Err(Fault::new(tag.start(), cause));
+        }
+        self.phase = Phase::Prolog { standalone: declared.standalone };
+        Ok(())
+    }
+
+    fn scan_doctype(&mut self, start: usize) -> Result<bool, Halt> {
+        let end = doctype_end(&self.window.text, start).ok_or(Halt::Unfinished(start))?;
+        self.phase = Phase::AfterDoctype;
+        self.window.tags.push(Tag::new(TagKind::Prolog, start, end));
+        Ok(true)
+    }
+}

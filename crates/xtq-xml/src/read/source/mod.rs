@@ -1,0 +1,163 @@
+//! From an input's name to its text in UTF-8.
+
+mod decode;
+mod decompress;
+
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub use self::decode::is_known_encoding;
+pub(super) use self::decode::{NOT_UTF8, Text};
+use super::{ReadError, ReadOptions};
+
+type Bytes = Box<dyn Read + Send>;
+
+/// Somewhere to read XML from. It may be compressed with gzip, bzip2, xz or zstd.
+pub struct Input(Place);
+
+enum Place {
+    Path(PathBuf),
+    Stdin,
+    Bytes(String, Arc<[u8]>),
+    Reader(String, Bytes),
+}
+
+/// An input that is ready to scan.
+pub(super) struct Source {
+    pub(super) name: Arc<str>,
+    pub(super) text: Text,
+    /// Where a DTD may be read from without permission.
+    pub(super) folder: Option<PathBuf>,
+    pub(super) is_live: bool,
+}
+
+/// What an input turns out to be, before it is opened.
+pub(super) enum Survey {
+    Folder(Result<Vec<Input>, ReadError>),
+    File { size: u64 },
+    Stream,
+}
+
+impl Input {
+    /// A file, or a folder: its `.xml` files and their compressed forms, sorted by name.
+    pub fn path(path: impl AsRef<Path>) -> Input {
+        Input(Place::Path(path.as_ref().to_owned()))
+    }
+
+    /// Standard input. Its DTD is looked for in the current folder.
+    pub fn stdin() -> Input {
+        Input(Place::Stdin)
+    }
+
+    /// Bytes in memory, under a name for messages.
+    pub fn bytes(name: impl Into<String>, bytes: impl Into<Arc<[u8]>>) -> Input {
+        Input(Place::Bytes(name.into(), bytes.into()))
+    }
+
+    /// Any stream, under a name for messages.
+    pub fn reader(name: impl Into<String>, reader: Box<dyn Read + Send>) -> Input {
+        Input(Place::Reader(name.into(), reader))
+    }
+
+    fn name(&self) -> Arc<str> {
+        match &self.0 {
+            Place::Path(path) => path.to_string_lossy().into(),
+            Place::Stdin => "<stdin>".into(),
+            Place::Bytes(name, _) | Place::Reader(name, _) => name.as_str().into(),
+        }
+    }
+
+    pub(super) fn survey(&self) -> Survey {
+        match &self.0 {
+            Place::Path(path) => match fs::metadata(path) {
+                Ok(found) if found.is_dir() => {
+                    Survey::Folder(list_folder(path).map_err(|cause| ReadError::new(&self.name(), cause)))
+                }
+                Ok(found) if found.is_file() => Survey::File { size: found.len() },
+                _ => Survey::Stream,
+            },
+            Place::Bytes(_, bytes) => Survey::File { size: bytes.len() as u64 },
+            Place::Stdin | Place::Reader(..) => Survey::Stream,
+        }
+    }
+
+    pub(super) fn open(self, options: &ReadOptions, is_live: bool) -> Result<Source, ReadError> {
+        let name = self.name();
+        let (mut bytes, folder): (Bytes, _) = match self.0 {
+            Place::Path(path) => {
+                let file = File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
+                (Box::new(file), path.parent().map(Path::to_owned))
+            }
+            Place::Stdin => (Box::new(io::stdin()), Some(PathBuf::new())),
+            Place::Bytes(_, bytes) => (Box::new(Cursor::new(bytes)), None),
+            Place::Reader(_, reader) => (reader, None),
+        };
+        if let Some(progress) = &options.progress {
+            bytes = Box::new(Counted { bytes, progress: progress.clone() });
+        }
+        let text =
+            Text::open(bytes, options.encoding.as_deref()).map_err(|cause| ReadError::new(&name, cause))?;
+        Ok(Source { name, text, folder, is_live })
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Input").field(&self.name()).finish()
+    }
+}
+
+fn list_folder(folder: &Path) -> Result<Vec<Input>, String> {
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(folder).map_err(|error| unreadable(&error))? {
+        let entry = entry.map_err(|error| unreadable(&error))?;
+        let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
+        let unpacked = [".gz", ".bz2", ".xz", ".zst"].iter().find_map(|suffix| name.strip_suffix(suffix));
+        if unpacked.unwrap_or(&name).ends_with(".xml") && !entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            paths.push(entry.path());
+        }
+    }
+    if paths.is_empty() {
+        return Err("the folder has no .xml files".to_owned());
+    }
+    paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+    Ok(paths.into_iter().map(|path| Input(Place::Path(path))).collect())
+}
+
+pub(super) fn unreadable(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "no such file or folder".to_owned(),
+        _ => format!("cannot be read: {error}"),
+    }
+}
+
+/// Appends the result of one read, of at most `wanted` bytes, and returns its length.
+fn read_more(bytes: &mut Bytes, buffer: &mut Vec<u8>, wanted: usize) -> io::Result<usize> {
+    let filled = buffer.len();
+    buffer.resize(filled + wanted, 0);
+    let result = loop {
+        match bytes.read(&mut buffer[filled..]) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => break result,
+        }
+    };
+    buffer.truncate(filled + result.as_ref().map_or(0, |&length| length));
+    result
+}
+
+struct Counted {
+    bytes: Bytes,
+    progress: Arc<AtomicU64>,
+}
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.bytes.read(buffer)?;
+        self.progress.fetch_add(length as u64, Ordering::Relaxed);
+        Ok(length)
+    }
+}

@@ -1,0 +1,223 @@
+//! Joins fragments into trees, and divides those into batches.
+
+use std::sync::Arc;
+
+use super::error::Extent;
+use super::fragment::{Content, Event, Fragment, Origin};
+use super::{Batch, Batching, ReadError};
+use crate::store::{Arrays, NameId};
+use crate::{Kind, NodeId};
+
+/// Ten thousand inputs with one flaw should not give ten thousand warnings.
+const MAX_WARNINGS: usize = 10;
+
+/// Reopening this many bytes of ancestors for each batch costs too little to count.
+const CHEAP_TO_REOPEN: usize = 4 << 10;
+
+struct OpenElement {
+    id: NodeId,
+    is_kept: bool,
+}
+
+/// A fragment that is being added.
+#[derive(Default)]
+struct Replay {
+    content: Content,
+    next_event: usize,
+    next_text: usize,
+    /// The batch's ids for the fragment's names, or zero where not yet known.
+    name_ids: Vec<NameId>,
+    first_line: u32,
+}
+
+pub(super) struct Stitcher {
+    batching: Batching,
+    window_size: usize,
+    origin: Origin,
+    /// How much of the current input has been accepted.
+    extent: Extent,
+    replay: Replay,
+    arrays: Arrays,
+    open: Vec<OpenElement>,
+    /// Attributes of this batch that are records, and so must not appear in the next.
+    record_attributes: Vec<NodeId>,
+    /// The nodes and the bytes that this batch took over from the last.
+    reopened: (NodeId, usize),
+    /// Bytes of input accepted since the last batch.
+    accepted: usize,
+    has_yielded: bool,
+    warnings: Vec<ReadError>,
+    repairs: Option<(usize, ReadError)>,
+}
+
+impl Stitcher {
+    pub(super) fn new(batching: Batching, window_size: usize) -> Stitcher {
+        Stitcher {
+            batching,
+            window_size,
+            origin: Origin { name: Arc::from(""), is_first_window: true, is_live: false },
+            extent: Extent::default(),
+            replay: Replay::default(),
+            arrays: Arrays::new(),
+            open: Vec::new(),
+            record_attributes: Vec::new(),
+            reopened: (1, 0),
+            accepted: 0,
+            has_yielded: false,
+            warnings: Vec::new(),
+            repairs: None,
+        }
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let repairs = self.repairs.iter().map(|(count, first)| match count {
+            1 => format!("recovered from 1 fault, at {first}"),
+            _ => format!("recovered from {count} faults, the first at {first}"),
+        });
+        self.warnings.iter().map(ReadError::to_string).chain(repairs).collect()
+    }
+
+    /// Takes the next fragment. [`Stitcher::next_batch`] must have used up the last one.
+    pub(super) fn accept(&mut self, fragment: Fragment) -> Result<(), ReadError> {
+        let start = if fragment.origin.is_first_window { Extent::default() } else { self.extent };
+        let place = |before, message| ReadError::at(&fragment.origin.name, start.then(before), message);
+        let room = MAX_WARNINGS - self.warnings.len();
+        self.warnings.extend(fragment.warnings.into_iter().take(room).map(|it| place(it.before, it.message)));
+        if let Some((count, first)) = fragment.repairs {
+            self.repairs.get_or_insert_with(|| (0, place(first.before, first.message))).0 += count;
+        }
+        let content = fragment.content.map_err(|fault| place(fault.before, fault.message))?;
+        let first_line = u32::try_from(start.lines + 1).unwrap_or(u32::MAX);
+        let name_ids = vec![0; content.names.len()];
+        self.replay = Replay { content, next_event: 0, next_text: 0, name_ids, first_line };
+        self.extent = start.then(fragment.extent);
+        self.accepted += fragment.size;
+        self.origin = fragment.origin;
+        self.arrays.set_source(&self.origin.name);
+        Ok(())
+    }
+
+    /// Adds the current fragment until a batch is due or the fragment is used up.
+    pub(super) fn next_batch(&mut self) -> Result<Option<Batch>, ReadError> {
+        let boundary = self.replay.content.boundary.filter(|_| self.batching.by_record);
+        let mut is_due = false;
+        if let Some(boundary) = boundary.filter(|&boundary| boundary >= self.replay.next_event) {
+            is_due = self.add_events(boundary) || self.is_worth_a_batch();
+        }
+        is_due = is_due || self.add_events(self.replay.content.events.len());
+        self.arrays.check().map_err(|error| ReadError::at(&self.origin.name, self.extent, error))?;
+        Ok(is_due.then(|| self.take_batch()))
+    }
+
+    pub(super) fn last_batch(&mut self) -> Option<Batch> {
+        (!self.has_yielded || self.arrays.tree().len() > 1).then(|| self.take_batch())
+    }
+
+    /// Waiting for as much input as was reopened keeps the cost of reopening linear.
+    fn is_worth_a_batch(&self) -> bool {
+        let (nodes, bytes) = self.reopened;
+        let enough = if self.origin.is_live { 0 } else { self.window_size / 2 };
+        self.arrays.tree().len() > nodes && self.accepted >= enough.max(bytes.saturating_sub(CHEAP_TO_REOPEN))
+    }
+
+    /// Adds the events before `limit`. Stops early, and says so, if a root's end ends the batch.
+    fn add_events(&mut self, limit: usize) -> bool {
+        let Replay { content, next_event, next_text, name_ids, first_line } = &mut self.replay;
+        let arrays = &mut self.arrays;
+        let mut take = |length: u32| {
+            *next_text += length as usize;
+            &content.text[*next_text - length as usize..*next_text]
+        };
+        let mut id_of = |arrays: &mut Arrays, name: u32| {
+            let id = &mut name_ids[name as usize];
+            if *id == 0 {
+                *id = arrays.intern(&content.names[name as usize]);
+            }
+            *id
+        };
+        for &event in &content.events[*next_event..limit] {
+            *next_event += 1;
+            match event {
+                Event::Start { name, line, is_kept } => {
+                    let name = id_of(arrays, name);
+                    arrays.start(name, first_line.saturating_add(line));
+                    self.open.push(OpenElement { id: arrays.open(), is_kept });
+                }
+                Event::Binding { name } => {
+                    let name = id_of(arrays, name);
+                    arrays.bind(name);
+                }
+                Event::Attribute { name, length, is_record } => {
+                    if is_record && self.batching.by_record {
+                        self.record_attributes.push(arrays.tree().len());
+                    }
+                    let name = id_of(arrays, name);
+                    arrays.valued(Kind::Attribute, name, take(length), arrays.line(arrays.open()));
+                }
+                Event::Text { length, line } => arrays.text(take(length), first_line.saturating_add(line)),
+                Event::Comment { length, line } => {
+                    arrays.valued(Kind::Comment, 0, take(length), first_line.saturating_add(line));
+                }
+                Event::Instruction { name, length, line } => {
+                    let (name, line) = (id_of(arrays, name), first_line.saturating_add(line));
+                    arrays.valued(Kind::ProcessingInstruction, name, take(length), line);
+                }
+                Event::Gap => arrays.break_text(),
+                Event::End => {
+                    if let Some(element) = self.open.pop() {
+                        close(arrays, &element);
+                    }
+                    if self.open.is_empty() && self.batching.by_root {
+                        return true;
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    /// Ends the batch, and starts the next with copies of the open elements.
+    fn take_batch(&mut self) -> Batch {
+        let mut old = std::mem::replace(&mut self.arrays, Arrays::new());
+        let was_open = std::mem::take(&mut self.open);
+        self.arrays.set_source(&self.origin.name);
+        let bytes = was_open.iter().map(|element| self.reopen(&old, element.id)).sum();
+        was_open.iter().rev().for_each(|element| close(&mut old, element));
+        self.reopened = (self.arrays.tree().len(), bytes);
+        self.record_attributes.clear();
+        self.replay.name_ids.fill(0);
+        self.accepted = 0;
+        self.has_yielded = true;
+        Batch { tree: old.finish(), ends_root: was_open.is_empty() }
+    }
+
+    /// Opens a copy of an element of the last batch, and returns about how many bytes it took.
+    fn reopen(&mut self, old: &Arrays, id: NodeId) -> usize {
+        const PER_NODE: usize = 16;
+        let (tree, line) = (old.tree(), old.line(id));
+        let name = self.arrays.intern(tree.name(id));
+        self.arrays.start(name, line);
+        self.open.push(OpenElement { id: self.arrays.open(), is_kept: self.open.is_empty() });
+        let mut bytes = PER_NODE;
+        for binding in tree.own_bindings(id) {
+            let binding = self.arrays.intern(binding);
+            self.arrays.bind(binding);
+            bytes += PER_NODE;
+        }
+        for attribute in old.attributes(id).filter(|id| self.record_attributes.binary_search(id).is_err()) {
+            let name = self.arrays.intern(tree.name(attribute));
+            self.arrays.valued(Kind::Attribute, name, tree.text(attribute), line);
+            bytes += PER_NODE + tree.text(attribute).len();
+        }
+        bytes
+    }
+}
+
+#[inline]
+fn close(arrays: &mut Arrays, element: &OpenElement) {
+    if element.is_kept || arrays.tree().len() > element.id + 1 {
+        arrays.end();
+    } else {
+        arrays.discard();
+    }
+}

@@ -1,0 +1,174 @@
+//! Appends nodes to a tree's arrays. Both the reader and [`TreeBuilder`](super::TreeBuilder) use it.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxHashMap;
+
+use super::tree::{KIND_BITS, Node};
+use crate::{Kind, Name, NodeId, Tree};
+
+/// An index into a table of names. Zero is the empty name.
+pub(crate) type NameId = u32;
+
+/// Up to this many names, a search is quicker than making a hash table.
+const FEW_NAMES: usize = 12;
+
+/// A tree would pass the limits of its 32-bit indices.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TooLarge;
+
+impl fmt::Display for TooLarge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("too much to hold at once: one tree takes at most 4 GiB of text and 2^32 nodes")
+    }
+}
+
+impl std::error::Error for TooLarge {}
+
+/// A tree under construction. Indices wrap past their limits, which [`Arrays::check`] then reports.
+pub(crate) struct Arrays {
+    tree: Tree,
+    name_ids: FxHashMap<Name, NameId>,
+    open: NodeId,
+    /// Whether more text extends the last node.
+    in_text: bool,
+}
+
+impl Arrays {
+    pub(crate) fn new() -> Arrays {
+        let document = Node { label: Kind::Document as u32, parent: 0, extent: 1, text_start: 0, line: 0 };
+        let tree = Tree {
+            nodes: vec![document],
+            names: vec![Name::empty().clone()],
+            text: String::new(),
+            values: String::new(),
+            value_bounds: vec![0],
+            bindings: Vec::new(),
+            sources: Vec::new(),
+            first_order: 0,
+        };
+        Arrays { tree, name_ids: FxHashMap::default(), open: Tree::DOCUMENT, in_text: false }
+    }
+
+    /// The nodes so far. Open elements do not know their ends yet.
+    pub(crate) fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    /// The innermost open element, or the document.
+    pub(crate) fn open(&self) -> NodeId {
+        self.open
+    }
+
+    /// The attributes that directly follow the open element `id`.
+    pub(crate) fn attributes(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        (id + 1..self.tree.len()).take_while(|&next| self.tree.kind(next) == Kind::Attribute)
+    }
+
+    pub(crate) fn line(&self, id: NodeId) -> u32 {
+        self.tree.node(id).line
+    }
+
+    pub(crate) fn intern(&mut self, name: &Name) -> NameId {
+        let names = &mut self.tree.names;
+        let known = match names.iter().take(FEW_NAMES).position(|known| known == name) {
+            Some(index) => Some(index as NameId),
+            None => self.name_ids.get(name).copied(),
+        };
+        known.unwrap_or_else(|| {
+            let id = names.len() as NameId;
+            if names.len() >= FEW_NAMES {
+                self.name_ids.insert(name.clone(), id);
+            }
+            names.push(name.clone());
+            id
+        })
+    }
+
+    #[inline]
+    fn push(&mut self, kind: Kind, name: NameId, extent: u32, line: u32) {
+        let (label, text_start) = (name << KIND_BITS | kind as u32, self.tree.text.len() as u32);
+        self.tree.nodes.push(Node { label, parent: self.open, extent, text_start, line });
+        self.in_text = kind == Kind::Text;
+    }
+
+    #[inline]
+    pub(crate) fn start(&mut self, name: NameId, line: u32) {
+        let id = self.tree.len();
+        self.push(Kind::Element, name, id.wrapping_add(1), line);
+        self.open = id;
+    }
+
+    #[inline]
+    pub(crate) fn end(&mut self) {
+        let end = self.tree.len();
+        let node = &mut self.tree.nodes[self.open as usize];
+        node.extent = end;
+        self.open = node.parent;
+        self.in_text = false;
+    }
+
+    /// Closes the open element and takes it back. It must be the last node.
+    pub(crate) fn discard(&mut self) {
+        let id = self.open;
+        self.end();
+        self.tree.nodes.truncate(id as usize);
+        while self.tree.bindings.pop_if(|&mut (owner, _)| owner == id).is_some() {}
+    }
+
+    /// Adds an attribute, a comment or a processing instruction.
+    #[inline]
+    pub(crate) fn valued(&mut self, kind: Kind, name: NameId, value: &str, line: u32) {
+        self.push(kind, name, (self.tree.value_bounds.len() - 1) as u32, line);
+        self.tree.values.push_str(value);
+        self.tree.value_bounds.push(self.tree.values.len() as u32);
+    }
+
+    #[inline]
+    pub(crate) fn text(&mut self, text: &str, line: u32) {
+        if !self.in_text && !text.is_empty() {
+            self.push(Kind::Text, 0, self.tree.len().wrapping_add(1), line);
+        }
+        self.tree.text.push_str(text);
+    }
+
+    /// Makes the next text a node of its own.
+    pub(crate) fn break_text(&mut self) {
+        self.in_text = false;
+    }
+
+    /// Declares a prefix on the last node.
+    pub(crate) fn bind(&mut self, binding: NameId) {
+        let entry = (self.tree.len().wrapping_sub(1), binding);
+        if self.tree.bindings.last() != Some(&entry) {
+            self.tree.bindings.push(entry);
+        }
+    }
+
+    /// Names the input that the next nodes come from.
+    pub(crate) fn set_source(&mut self, source: &Arc<str>) {
+        if !self.tree.sources.last().is_some_and(|(_, last)| Arc::ptr_eq(last, source)) {
+            self.tree.sources.push((self.tree.len(), source.clone()));
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), TooLarge> {
+        let Tree { nodes, text, values, names, .. } = &self.tree;
+        let sizes = [nodes.len(), text.len(), values.len(), names.len().saturating_mul(1 << KIND_BITS)];
+        if sizes.iter().all(|&size| size < u32::MAX as usize) { Ok(()) } else { Err(TooLarge) }
+    }
+
+    /// Closes what is open, and gives the tree its place in document order.
+    pub(crate) fn finish(mut self) -> Tree {
+        static NEXT_ORDER: AtomicU64 = AtomicU64::new(0);
+        while self.open != Tree::DOCUMENT {
+            self.end();
+        }
+        self.end();
+        self.tree.first_order = NEXT_ORDER.fetch_add(self.tree.len().into(), Ordering::Relaxed);
+        self.tree
+    }
+}

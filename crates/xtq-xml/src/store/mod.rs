@@ -1,0 +1,10 @@
+//! The node store: immutable trees, and the builder that makes them.
+
+mod arrays;
+mod builder;
+mod tree;
+
+pub use arrays::TooLarge;
+pub(crate) use arrays::{Arrays, NameId};
+pub use builder::TreeBuilder;
+pub use tree::{Kind, NodeId, Tree};

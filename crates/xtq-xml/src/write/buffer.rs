@@ -1,0 +1,74 @@
+//! Output that has not been written yet, and the line breaks that indenting may add to it.
+
+use std::io::{self, Write};
+
+/// Counts bytes from the start of the whole output, so that it survives a drain.
+pub(super) type Position = u64;
+
+/// A line break, to replace the blank text between two positions.
+struct Break {
+    from: Position,
+    to: Position,
+    depth: usize,
+}
+
+/// Breaks are kept apart from the bytes, since text that comes later can call them off.
+#[derive(Default)]
+pub(super) struct Buffer {
+    pub(super) bytes: Vec<u8>,
+    breaks: Vec<Break>,
+    drained: Position,
+}
+
+impl Buffer {
+    #[inline]
+    pub(super) fn position(&self) -> Position {
+        self.drained + self.bytes.len() as u64
+    }
+
+    pub(super) fn still_holds(&self, position: Position) -> bool {
+        position >= self.drained
+    }
+
+    /// Plans a line break in place of all that follows `from`.
+    pub(super) fn plan_break(&mut self, from: Position, depth: usize) {
+        self.breaks.push(Break { from: from.max(self.drained), to: self.position(), depth });
+    }
+
+    pub(super) fn cancel_breaks_after(&mut self, position: Position) {
+        while self.breaks.pop_if(|planned| planned.from > position).is_some() {}
+    }
+
+    /// Moves the last `length` bytes back to `position`.
+    pub(super) fn move_back(&mut self, length: usize, position: Position) {
+        self.bytes[(position - self.drained) as usize..].rotate_right(length);
+        for planned in self.breaks.iter_mut().rev().take_while(|planned| planned.from > position) {
+            planned.from += length as u64;
+            planned.to += length as u64;
+        }
+    }
+
+    /// Writes out all that comes before `limit`.
+    pub(super) fn drain(&mut self, limit: Position, out: &mut dyn Write) -> io::Result<()> {
+        const SPILL: usize = 1 << 16;
+        let index = |position: Position| position.saturating_sub(self.drained) as usize;
+        let due = self.breaks.partition_point(|planned| planned.from <= limit);
+        let (mut indented, mut done) = (Vec::new(), 0);
+        for planned in self.breaks.drain(..due) {
+            indented.extend_from_slice(&self.bytes[done..index(planned.from)]);
+            indented.push(b'\n');
+            indented.resize(indented.len() + 2 * planned.depth, b' ');
+            done = index(planned.to);
+            if indented.len() >= SPILL {
+                out.write_all(&indented)?;
+                indented.clear();
+            }
+        }
+        let end = index(limit);
+        out.write_all(&indented)?;
+        out.write_all(&self.bytes[done..end])?;
+        self.bytes.drain(..end);
+        self.drained += end as u64;
+        Ok(())
+    }
+}

@@ -1,0 +1,65 @@
+//! Writes stored subtrees.
+
+use super::XmlWriter;
+use crate::chars::is_space;
+use crate::name::XML_NAMESPACE;
+use crate::{Kind, Name, NodeId, Sink, Tree};
+
+/// Whether an attribute is `xml:space="preserve"`.
+pub(super) fn preserves_space(name: &Name, value: &str) -> bool {
+    value == "preserve" && name.local() == "space" && name.namespace() == XML_NAMESPACE
+}
+
+fn inherits_preserved_space(tree: &Tree, id: NodeId) -> bool {
+    let mut attributes = tree.lineage(id).flat_map(|ancestor| tree.attributes(ancestor));
+    let nearest = attributes.find(|&attribute| tree.name(attribute).qualified() == "xml:space");
+    nearest.is_some_and(|attribute| preserves_space(tree.name(attribute), tree.text(attribute)))
+}
+
+impl XmlWriter {
+    pub(super) fn copy_subtree(&mut self, tree: &Tree, top: NodeId) {
+        let mut open_ends = std::mem::take(&mut self.open_ends);
+        for id in top..tree.end(top) {
+            match tree.kind(id) {
+                Kind::Document => {}
+                Kind::Element => {
+                    self.start(tree.name(id));
+                    self.bind_value_prefixes(tree, id);
+                    if id == top && self.indent && inherits_preserved_space(tree, id) {
+                        self.stop_indenting();
+                    }
+                    open_ends.push(tree.end(id));
+                }
+                Kind::Attribute => self.write_attribute(tree.name(id), tree.text(id)),
+                Kind::Text if self.indent && id != top && tree.text(id).bytes().all(is_space) => {
+                    self.write_text(tree.text(id));
+                }
+                Kind::Text => self.text(tree.text(id)),
+                Kind::Comment => self.write_markup(&["<!--", tree.text(id), "-->"]),
+                Kind::ProcessingInstruction => {
+                    let space = if tree.text(id).is_empty() { "" } else { " " };
+                    self.write_markup(&["<?", tree.name(id).local(), space, tree.text(id), "?>"]);
+                }
+            }
+            while open_ends.pop_if(|end| *end == id + 1).is_some() {
+                self.end();
+            }
+        }
+        self.open_ends = open_ends;
+    }
+
+    /// Declares the prefixes that the element's own attribute values and text use.
+    fn bind_value_prefixes(&mut self, tree: &Tree, element: NodeId) {
+        if tree.has_bindings() {
+            for id in tree.attributes(element).chain(tree.children(element)) {
+                self.bind_prefixes_used_by(tree, id);
+            }
+        }
+    }
+
+    pub(super) fn bind_prefixes_used_by(&mut self, tree: &Tree, id: NodeId) {
+        for binding in tree.bindings_used_by(id) {
+            self.try_bind(binding);
+        }
+    }
+}
