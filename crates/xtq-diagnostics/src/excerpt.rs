@@ -1,0 +1,76 @@
+//! The text as it is shown: long lines cut down to what is marked, and nothing that a terminal would obey.
+
+use std::ops::Range;
+
+use crate::Span;
+
+/// Lines of up to this many bytes are shown whole.
+const LONGEST_LINE: usize = 200;
+/// The bytes of a longer line that are kept on each side of where a mark starts or ends.
+const CONTEXT: usize = 40;
+
+pub(crate) struct Excerpt {
+    /// Has the lines of the original, each with a space at its end for a mark there to point at.
+    pub(crate) text: String,
+    /// For each character of `text`, the byte of the original that it stands for.
+    origins: Vec<usize>,
+}
+
+impl Excerpt {
+    pub(crate) fn new(original: &str, marks: &[Span]) -> Self {
+        let edges: Vec<usize> =
+            marks.iter().flat_map(|span| [span.start as usize, span.end as usize]).collect();
+        let mut excerpt = Excerpt { text: String::new(), origins: Vec::new() };
+        let mut start = 0;
+        for line in original.split('\n') {
+            let shown = line.strip_suffix('\r').unwrap_or(line);
+            excerpt.push_line(shown, start, &edges);
+            excerpt.push(' ', start + shown.len());
+            excerpt.push('\n', start + line.len());
+            start += line.len() + 1;
+        }
+        excerpt
+    }
+
+    fn push_line(&mut self, line: &str, start: usize, edges: &[usize]) {
+        let mut in_gap = false;
+        for (at, character) in line.char_indices().map(|(at, character)| (start + at, character)) {
+            let kept = line.len() <= LONGEST_LINE || edges.iter().any(|edge| edge.abs_diff(at) <= CONTEXT);
+            if kept && (at, character) != (0, '\u{feff}') {
+                self.push(printable(character), at);
+            } else if !kept && !in_gap {
+                self.push('…', at);
+            }
+            in_gap = !kept;
+        }
+    }
+
+    fn push(&mut self, character: char, origin: usize) {
+        self.text.push(character);
+        self.origins.push(origin);
+    }
+
+    /// The characters that show `span`: at least one, whatever the span.
+    pub(crate) fn characters(&self, span: Span) -> Range<usize> {
+        let index = |byte: u32| self.origins.partition_point(|&origin| origin < byte as usize);
+        let start = index(span.start).min(self.origins.len() - 2);
+        start..index(span.end).clamp(start + 1, self.origins.len() - 1)
+    }
+}
+
+/// Stands in for characters that would move the cursor or end the line.
+pub(crate) fn printable(character: char) -> char {
+    match character {
+        '\t' => '\t',
+        '\n' | '\r' | '\u{2028}' | '\u{2029}' => ' ',
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    }
+}
+
+/// The line and the column of a byte, from 1, with columns counted in characters.
+pub(crate) fn line_and_column(text: &str, byte: usize) -> (usize, usize) {
+    let before = text[..text.floor_char_boundary(byte)].trim_start_matches('\u{feff}');
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    (before.matches('\n').count() + 1, line.chars().count() + 1)
+}

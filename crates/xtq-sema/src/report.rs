@@ -1,0 +1,107 @@
+//! The diagnostics of one item, and the words that they quote from it.
+
+use xtq_diagnostics::{Diagnostic, Span};
+use xtq_syntax::TextRange;
+use xtq_syntax::xtq::SyntaxNode;
+
+use crate::source_map::{SourceMap, byte_span};
+
+/// More diagnostics than this for one item would not be read.
+const MOST_DIAGNOSTICS: usize = 30;
+/// Quotations are cut to this many characters.
+const LONGEST_QUOTE: usize = 60;
+
+/// The spans that its methods take count tokens, as do those of the diagnostics that it is given.
+pub(crate) struct Report {
+    text: String,
+    source_map: SourceMap,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Report {
+    pub(crate) fn new(root: &SyntaxNode) -> Self {
+        Report { text: root.to_string(), source_map: SourceMap::new(root), diagnostics: Vec::new() }
+    }
+
+    pub(crate) fn finish(self) -> (SourceMap, Vec<Diagnostic>) {
+        (self.source_map, self.diagnostics)
+    }
+
+    pub(crate) fn source_map(&self) -> &SourceMap {
+        &self.source_map
+    }
+
+    pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
+        let diagnostic = diagnostic.map_spans(|span| self.source_map.bytes(span));
+        // What follows `(A || B)` is checked once in each branch.
+        let is_repeat =
+            |earlier: &Diagnostic| (earlier.code(), earlier.span()) == (diagnostic.code(), diagnostic.span());
+        if !self.is_full() && !self.diagnostics.iter().any(is_repeat) {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// Whether more diagnostics would be dropped. Warnings come last, so they never crowd out an error.
+    pub(crate) fn is_full(&self) -> bool {
+        self.diagnostics.len() >= MOST_DIAGNOSTICS
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The tokens in a range of the item's tree.
+    pub(crate) fn span(&self, range: TextRange) -> Span {
+        self.source_map.tokens(byte_span(range))
+    }
+
+    /// The text exactly, for a repair.
+    pub(crate) fn text(&self, span: Span) -> &str {
+        &self.text[self.source_map.bytes(span).range()]
+    }
+
+    /// The text on one short line, for a message.
+    pub(crate) fn quote(&self, span: Span) -> String {
+        abridge(self.text(span))
+    }
+
+    /// The operator between two operands, whose spans leave out their parentheses.
+    pub(crate) fn operator(&self, left: Span, right: Span) -> Span {
+        let mut between = (left.end..right.start).map(|at| Span::new(at, at + 1));
+        between.find(|&token| !matches!(self.text(token), "(" | ")")).unwrap_or(right)
+    }
+}
+
+pub(crate) fn abridge(text: &str) -> String {
+    let mut characters = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let mut line: String = characters.by_ref().take(LONGEST_QUOTE).collect();
+    line.extend(characters.next().map(|_| '…'));
+    line
+}
+
+/// The candidate that `name` is most likely a slip for.
+pub(crate) fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+    let letters = |word: &str| word.to_lowercase().chars().take(LONGEST_QUOTE).collect::<Vec<_>>();
+    let name = letters(name);
+    let scored =
+        candidates.into_iter().map(|candidate| (edit_distance(&name, &letters(candidate)), candidate));
+    scored.min().filter(|(distance, _)| *distance <= (name.len() + 1) / 3).map(|(_, candidate)| candidate)
+}
+
+/// A swap of neighbours counts as one edit.
+fn edit_distance(a: &[char], b: &[char]) -> usize {
+    let mut rows: Vec<Vec<usize>> = vec![(0..=b.len()).collect()];
+    for i in 1..=a.len() {
+        let mut row = vec![i];
+        for j in 1..=b.len() {
+            let changed = rows[i - 1][j - 1] + usize::from(a[i - 1] != b[j - 1]);
+            let mut best = changed.min(rows[i - 1][j] + 1).min(row[j - 1] + 1);
+            if i > 1 && j > 1 && (a[i - 1], a[i - 2]) == (b[j - 2], b[j - 1]) {
+                best = best.min(rows[i - 2][j - 2] + 1);
+            }
+            row.push(best);
+        }
+        rows.push(row);
+    }
+    rows[a.len()][b.len()]
+}

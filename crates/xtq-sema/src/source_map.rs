@@ -1,0 +1,40 @@
+//! Between spans that count tokens and spans that count bytes.
+
+use xtq_diagnostics::Span;
+use xtq_syntax::xtq::SyntaxNode;
+
+/// Where the significant tokens of a declaration lie in its text.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SourceMap {
+    tokens: Vec<Span>,
+}
+
+impl SourceMap {
+    pub(crate) fn new(root: &SyntaxNode) -> Self {
+        let tokens = root.descendants_with_tokens().filter_map(|element| element.into_token());
+        let significant = tokens.filter(|token| !token.kind().is_trivia());
+        SourceMap { tokens: significant.map(|token| byte_span(token.text_range())).collect() }
+    }
+
+    /// The bytes of a span from a [`Statement`](crate::Statement), counted from the start of its declaration.
+    pub fn bytes(&self, span: Span) -> Span {
+        let end_of_text = self.tokens.last().map_or(0, |token| token.end);
+        let start = self.tokens.get(span.start as usize).map_or(end_of_text, |token| token.start);
+        let last = span.end.checked_sub(1).and_then(|last| self.tokens.get(last as usize));
+        Span::new(start, last.map_or(start, |token| token.end.max(start)))
+    }
+
+    /// The tokens that start within `bytes`.
+    pub(crate) fn tokens(&self, bytes: Span) -> Span {
+        let index = |byte| self.tokens.partition_point(|token| token.start < byte) as u32;
+        Span::new(index(bytes.start), index(bytes.end))
+    }
+
+    pub(crate) fn token_count(&self) -> usize {
+        self.tokens.len()
+    }
+}
+
+pub(crate) fn byte_span(range: xtq_syntax::TextRange) -> Span {
+    Span::new(range.start().into(), range.end().into())
+}

@@ -1,0 +1,20 @@
+//! Text to syntax trees, with one module a language. This crate knows nothing of what a query means.
+//!
+//! Parsing never fails. It gives a tree that prints back byte for byte, and a diagnostic for each mistake.
+//!
+//! ```
+//! let text = "query //book(/title=>$t construct {$t} (: every title :)";
+//! let parse = xtq_syntax::xtq::parse(text);
+//!
+//! assert_eq!(parse.program().syntax().to_string(), text);
+//! assert_eq!(parse.diagnostics()[0].message(), "this `(` is never closed");
+//! assert!(parse.program().main().is_some());
+//! ```
+
+mod plumbing;
+pub mod xtq;
+
+pub use rowan::TextRange;
+
+/// How deeply a query may nest unless the caller says otherwise.
+pub const DEFAULT_MAX_NESTING: usize = 200;

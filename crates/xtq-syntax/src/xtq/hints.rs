@@ -1,0 +1,183 @@
+//! Advice for a mistake, mostly for habits from XPath, XQuery, jq and SQL.
+
+use xtq_diagnostics::Diagnostic;
+
+use super::messages::Place;
+use super::{SyntaxKind as K, grammar};
+
+const OUTLINE: &str = "a query reads `query PATTERN where CONDITION construct RESULT`, and `where` may be left out:\n\
+                       query //book(/title=>$t, /price=>$p) where $p < 30 construct {title=>$t}";
+const PREDICATE: &str = "XTQ has no `[…]` filter as XPath has. Test for a value in the pattern, `/book(@year=>\"2012\")`,\n\
+                         or bind it and compare: `/book(/price=>$p) where $p < 30`";
+
+/// Advises, and offers, to write `replacement` for the token at `place`.
+fn replace(error: Diagnostic, place: Place, advice: &str, replacement: String) -> Diagnostic {
+    error
+        .help(format!("{advice}: `{replacement}`"))
+        .repair(format!("write `{replacement}`"), [(place.span(), replacement)])
+}
+
+pub(super) fn for_foreign(error: Diagnostic, ours: &str, place: Place) -> Diagnostic {
+    // `/title->$t` is read as the name `title-` and `>`.
+    let is_thin_arrow = place.text(0) == ">" && place.text(-1).ends_with('-');
+    let mut span = place.span();
+    span.start -= u32::from(is_thin_arrow);
+    let spaced = if matches!(place.text(0), "!" | "&&" | "/") { format!(" {ours} ") } else { ours.into() };
+    let error = error.repair(format!("write `{ours}`"), [(span, spaced)]);
+    match (ours, place.text(0)) {
+        ("=>", ">") if !is_thin_arrow => {
+            error.help("to compare, bind the value and test it after the pattern: `/price=>$p where $p > 30`")
+        }
+        ("=>", _) => {
+            error.note("`=>` joins a name to its content: `/title=>$t` in a pattern, `title=>$t` in a result")
+        }
+        ("||", _) => {
+            error.note("in a pattern, `A || B` matches either; `|` chooses between them in the result")
+        }
+        ("div", _) => error.note("`/` is a step of a path"),
+        ("construct" | "query", _) => error.help(OUTLINE),
+        _ => error,
+    }
+}
+
+pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagnostic {
+    let found = place.text(0);
+    let is_name = place.is(0, K::Name);
+    let help = match what {
+        grammar::QUERY | grammar::CONSTRUCT => OUTLINE,
+        grammar::PATTERN => return for_pattern(error, place),
+        grammar::EXPRESSION => return for_expression(error, place),
+        grammar::TARGET if is_name => {
+            let error = replace(error, place, "a variable starts with `$`", format!("${found}"));
+            return replace(error, place, "text to test for goes in quotes", format!("\"{found}\""));
+        }
+        grammar::TARGET => {
+            "write `=>$x` to bind the content, or `=>\"text\"` to test it.\n\
+                            If a shell ate the variable, put the query in single quotes"
+        }
+        grammar::VALUE_PATTERN
+            if is_name && matches!(place.text(1), "]" | "," | ")" | "::") && !after_step(place) =>
+        {
+            return replace(error, place, "a variable starts with `$`", format!("${found}"));
+        }
+        grammar::VALUE_PATTERN if place.text(-1) == "[" && (is_name || matches!(found, "@" | ".")) => {
+            PREDICATE
+        }
+        grammar::VALUE_PATTERN => "such as `$x`, `*`, a constant, `($x, $y)`, `{$x}` or `$head::$tail`",
+        grammar::STEP_NAME if found == ".." => {
+            "there is no step upwards: start at the parent and match both, `//book(@year=>$y, /title=>$t)`"
+        }
+        grammar::STEP_NAME if place.is(0, K::Number) => "to divide, write `div`",
+        grammar::STEP_NAME => "a step takes a name, `*` for any, `~` for text, or a variable for the name",
+        grammar::TYPE if place.is(0, K::Variable) => {
+            "a declaration lists only types; its pattern names the arguments:\n\
+             declare twice(num):num as (query #input[$x] construct $x * 2)"
+        }
+        grammar::TYPE => {
+            "the types are `cdata` (text), `num`, `bool`, `doc`, `loc`, `*` (any), `{T}` and `(T, U)`"
+        }
+        grammar::RESULT_TYPE => "as in `declare twice(num):num as (query #input[$x] construct $x * 2)`",
+        grammar::END if found == "where" => {
+            "`where` goes before `construct`, or inside a set: `{$t where $t > 1}`"
+        }
+        grammar::END if found == "declare" => "declarations go before the main query",
+        grammar::END => "a program has one main query, with at most one `where` and one `construct`",
+        grammar::ARROW => "in a result, `@name=>E` builds an attribute; to read one, write `$x@name`",
+        grammar::DOT => "as in `foreach $a. $a != \"Li\"`",
+        grammar::POSITION => "a slice is `.(2..5)` or `.(2..)`, in whole numbers from 1",
+        grammar::ELSE => "to build nothing otherwise, write `else ~`",
+        grammar::FILE_NAME => {
+            "as in `doc(\"bib.xml\")`; with no `doc`, a pattern runs on the command line's inputs"
+        }
+        _ => return error,
+    };
+    error.help(help)
+}
+
+/// Whether the `[` before `place` follows a step's name.
+fn after_step(place: Place) -> bool {
+    place.text(-1) == "[" && matches!(place.text(-3), "/" | "//")
+}
+
+fn for_pattern(error: Diagnostic, place: Place) -> Diagnostic {
+    match (place.text(-2), place.text(-1), place.text(0)) {
+        ("text", "(", ")") => error.help(
+            "XTQ has no `text()`: `/title=>$t` binds the content, and `/title/~=>$t` each text node in it",
+        ),
+        ("node", "(", ")") => error.help("XTQ has no `node()`: `/*` matches any element, and `/~` any text"),
+        (_, _, ".") => {
+            error.help("steps are written with `/`, as in `/store/book`, and `//book` looks at any depth")
+        }
+        (_, _, name) if place.is(0, K::Name) || name == "*" => replace(
+            error,
+            place,
+            "a step starts with `/` (a child), `//` (at any depth) or `@`",
+            format!("/{name}"),
+        ),
+        (_, _, variable) if place.is(0, K::Variable) => error.help(format!(
+            "a variable is bound by a step, and the steps below follow it: `/a=>{variable}/b`"
+        )),
+        _ => error.help("such as `/title=>$t`, `//book(…)` or `@id=>$i`"),
+    }
+}
+
+fn for_expression(error: Diagnostic, place: Place) -> Diagnostic {
+    let found = place.text(0);
+    let is_hyphenated = place.text(-1) == "-"
+        && place
+            .token(-2)
+            .is_some_and(|before| before.kind == K::Variable && before.span.end + 1 == place.span().start);
+    match found {
+        _ if is_hyphenated => {
+            error.help(format!("a variable's name holds no `-`: write `{}_{found}`", place.text(-2)))
+        }
+        "true" | "false" => replace(error, place, "truth values are calls", format!("{found}()")),
+        "null" | "NULL" => error.help("test for a missing value with `empty($x)` or `exists($x)`"),
+        "for" | "let" => error.help("XTQ has no loops: `{title=>$t}` builds one member for each `$t`"),
+        "some" | "every" => error.help("write `forsome $a. CONDITION` or `foreach $a. CONDITION`"),
+        "/" | "//" | "." => error.help("after the pattern, a path starts at a variable: `$b/title`"),
+        "*" => error
+            .help("there is no `*` for everything: bind the element, `//book=>$b`, and build `{book=>$b}`"),
+        "<" => error.help("elements are built with `=>`: `book=>(@year=>$y, title=>$t)`"),
+        "[" => error.help("a list is written as a set: `{$t}`"),
+        "}" if place.text(-1) == "{" => error.help("the empty set is `nil`"),
+        _ if place.is(0, K::Name) => {
+            let error = replace(error, place, "a variable starts with `$`", format!("${found}"));
+            error.help(format!(
+                "text goes in quotes, `\"{found}\"`, and an element needs content, `{found}=>…`"
+            ))
+        }
+        _ => error,
+    }
+}
+
+pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
+    let starts_item = place.token(0).is_some_and(|token| {
+        matches!(token.kind, K::Name | K::Variable | K::String | K::Number)
+            || matches!(token.symbol, "{" | "doc")
+    });
+    let help = match place.text(0).to_ascii_lowercase().as_str() {
+        "order" | "sort" | "sort_by" | "orderby" => "sort a set by writing after it: `{…} orderby ($x desc)`",
+        "group" | "group_by" => "group by marking the key with `%`: `{year=>(@is=>$y%, {title=>$t})}`",
+        "limit" => "take the first members of a set with `{…}.(1..10)`",
+        "like" => "test text with `contains`, `starts-with`, `ends-with` or `matches`",
+        "is" => "test for a missing value with `empty($x)` or `exists($x)`",
+        "in" => "compare with each value: `$x = 1 or $x = 2`",
+        "return" | "select" => "the result comes after `construct`",
+        "where" => "`where` goes after the whole pattern, or last in a set: `{$t where $t > 1}`",
+        "[" => PREDICATE,
+        "." => "steps are written with `/`, as in `$b/title`; a slice is `.(1..3)`",
+        "::" => "XTQ has no named axes: `/` is a child, `//` a descendant and `@` an attribute",
+        ":" => "a name is joined to its content by `=>`: `title=>$t`",
+        "-" if place.is(-1, K::Variable) => "a variable's name holds no `-`: use `_`",
+        "," => "conditions are joined by `and` or `or`",
+        ";" => "only a namespace declaration ends in `;`",
+        ")" | "]" | "}" => "remove it, or add the bracket that it should close",
+        "=" | "!=" | "<" | "<=" | ">" | ">=" => {
+            "a comparison has two sides and goes after `where`: `where 1 < $x and $x < 9`"
+        }
+        _ if starts_item => "a `,` or an operator may be missing before it",
+        _ => return error,
+    };
+    error.help(help)
+}
