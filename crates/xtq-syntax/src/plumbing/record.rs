@@ -30,12 +30,19 @@ pub(crate) struct Mistake {
     pub(crate) tokens: Range<usize>,
 }
 
+pub(super) struct OpenBracket {
+    /// Its token index.
+    pub(super) at: usize,
+    pub(super) closer: &'static str,
+    /// Whether clauses stand directly in it, as they do outside all brackets.
+    pub(super) holds_clauses: bool,
+}
+
 pub(crate) struct Record<K> {
     /// Each node comes after its children.
     pub(crate) nodes: Vec<Extent<K>>,
     pub(crate) mistakes: Vec<Mistake>,
-    /// The brackets that are open: each one's token index and its closer.
-    pub(super) open: Vec<(usize, &'static str)>,
+    pub(super) open: Vec<OpenBracket>,
     /// Whether every bracket of the text has its partner, so that recovery can trust them.
     pub(super) balanced: bool,
     /// How many more rules may be entered, one inside the other.

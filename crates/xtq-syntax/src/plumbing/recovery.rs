@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::combinators::{Reader, Rule, all, either, many, mistake, optional, position, symbols, token_if};
-use super::record::{Problem, Record};
+use super::record::{OpenBracket, Problem, Record};
 use super::{Kind, closer_of, is_closer};
 
 /// Records that `what` is missing, and takes nothing.
@@ -47,7 +47,7 @@ pub(crate) fn stray<'t, K: Kind>(resumers: &'static [&'static str]) -> Rule<'t, 
             return Err(Default::default());
         }
         let record = input.state();
-        record.mistake(Problem::Stray(record.open.last().map(|(at, _)| *at)), start..end);
+        record.mistake(Problem::Stray(record.open.last().map(|open| open.at)), start..end);
         Ok(())
     })
     .boxed()
@@ -57,14 +57,27 @@ impl<K: Kind> Record<K> {
     /// Whether stray tokens end before `symbol`, when they have opened `depth` brackets of their own.
     fn stops_at(&self, symbol: &str, depth: usize) -> bool {
         if K::ANCHORS.contains(&symbol) {
-            return !self.balanced || depth == 0 && self.open.is_empty();
+            return !self.balanced || depth == 0 && self.open.last().is_none_or(|open| open.holds_clauses);
         }
-        depth == 0 && self.open.iter().any(|(_, closer)| *closer == symbol)
+        depth == 0 && self.open.iter().any(|open| open.closer == symbol)
     }
 }
 
 /// `inside` between `opener` and its closer. Fails only if the opener is not there.
 pub(crate) fn bracketed<'t, K: Kind>(opener: &'static str, inside: Rule<'t, K>) -> Rule<'t, K> {
+    between_brackets(opener, inside, false)
+}
+
+/// As [`bracketed`], around clauses: recovery inside stops at their keywords.
+pub(crate) fn bracketed_clauses<'t, K: Kind>(opener: &'static str, inside: Rule<'t, K>) -> Rule<'t, K> {
+    between_brackets(opener, inside, true)
+}
+
+fn between_brackets<'t, K: Kind>(
+    opener: &'static str,
+    inside: Rule<'t, K>,
+    holds_clauses: bool,
+) -> Rule<'t, K> {
     let closer = closer_of(opener).expect("an opening bracket");
     let inside = all([inside, optional(stray(&[]))]);
     custom(move |input: &mut Reader<'t, '_, K>| {
@@ -72,7 +85,7 @@ pub(crate) fn bracketed<'t, K: Kind>(opener: &'static str, inside: Rule<'t, K>) 
         if input.next().is_none_or(|token| token.symbol != opener) {
             return Err(Default::default());
         }
-        input.state().open.push((opened_at, closer));
+        input.state().open.push(OpenBracket { at: opened_at, closer, holds_clauses });
         let outcome = input.check(&inside);
         input.state().open.pop();
         if input.peek().is_some_and(|token| token.symbol == closer) {

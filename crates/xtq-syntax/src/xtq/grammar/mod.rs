@@ -8,7 +8,7 @@ use chumsky::prelude::{Parser, end};
 use super::SyntaxKind as K;
 use crate::plumbing::combinators::*;
 use crate::plumbing::record::Problem;
-use crate::plumbing::recovery::{bracketed, expect, foreign, missing, resuming, stray};
+use crate::plumbing::recovery::{bracketed, bracketed_clauses, expect, foreign, missing, resuming, stray};
 
 type Rule<'t> = crate::plumbing::combinators::Rule<'t, K>;
 
@@ -57,7 +57,8 @@ fn namespace<'t>() -> Rule<'t> {
 fn function(statement: Rule<'_>) -> Rule<'_> {
     let a_type = a_type();
     let parameters = node(K::Parameters, bracketed("(", separated(a_type.clone())));
-    let parenthesized = all([ahead(all([symbol("("), symbol("query")])), bracketed("(", statement.clone())]);
+    let parenthesized =
+        all([ahead(all([symbol("("), symbol("query")])), bracketed_clauses("(", statement.clone())]);
     let rule = all([
         symbol("declare"),
         expect("the function's name", word()),
