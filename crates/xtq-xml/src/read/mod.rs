@@ -5,7 +5,9 @@
 //! 3. `parse` checks a window and projects it to a fragment. `pipeline` runs this on every core.
 //! 4. `stitch` joins the fragments into batches, on the caller's thread.
 
+mod content;
 mod declaration;
+mod dtd;
 mod error;
 mod fragment;
 mod options;

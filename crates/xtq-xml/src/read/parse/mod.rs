@@ -1,11 +1,14 @@
 //! Checks one window and projects it.
 
+mod draft;
 mod names;
+mod prepare;
 mod project;
 mod skeleton;
 
 use std::sync::Arc;
 
+use self::draft::Draft;
 use self::names::Names;
 use self::project::{Lines, Projector};
 use self::skeleton::Skeleton;
@@ -13,10 +16,10 @@ use super::ReadOptions;
 use super::error::{Extent, Fault};
 use super::fragment::{Content, Fragment, Remark};
 use super::scan::Window;
-use super::source::NOT_UTF8;
 use crate::Projection;
 use crate::projection::Automaton;
 
+/// One thread's parser, with what it keeps from window to window.
 pub(super) struct Parser {
     options: Arc<ReadOptions>,
     automaton: Automaton,
@@ -26,47 +29,45 @@ pub(super) struct Parser {
 
 impl Parser {
     pub(super) fn new(projection: Projection, options: Arc<ReadOptions>) -> Parser {
-        Parser {
-            options,
-            automaton: Automaton::new(projection),
-            names: Names::default(),
-            skeleton: Skeleton::default(),
-        }
+        let automaton = Automaton::new(projection);
+        Parser { options, automaton, names: Names::default(), skeleton: Skeleton::default() }
     }
 
     pub(super) fn parse(&mut self, window: Window) -> Fragment {
         let body = &window.text[window.body()..];
-        let remark = |fault: Fault| Remark {
-            before: Extent::of(&body[..fault.offset.saturating_sub(window.body())]),
-            message: fault.cause,
+        let remark = |fault: Fault| {
+            let before = &body[..fault.offset.saturating_sub(window.body()).min(body.len())];
+            Remark { before: Extent::of(before), message: fault.cause }
         };
-        let content = self.content(&window).map_err(remark);
+        let (draft, repairs) = prepare::prepare(&window, &self.options);
         Fragment {
             origin: window.origin.clone(),
             size: body.len(),
             extent: Extent::of(body),
-            content,
-            warnings: Vec::new(),
-            repairs: None,
+            content: self.project(&window, &draft).map_err(remark),
+            warnings: window.warnings.iter().cloned().map(remark).collect(),
+            repairs: repairs.first.map(|first| (repairs.count, remark(first))),
         }
     }
 
-    fn content(&mut self, window: &Window) -> Result<Content, Fault> {
-        let text =
-            simdutf8::compat::from_utf8(&window.text).map_err(|e| Fault::new(e.valid_up_to(), NOT_UTF8))?;
-        let closers = window.fault.is_none().then_some(&window.closers[..]);
-        let Some(skeleton) = self.skeleton.parse(text, &window.tags, closers)? else {
-            return Err(window.fault.clone().unwrap());
-        };
+    fn project(&mut self, window: &Window, draft: &Draft<'_>) -> Result<Content, Fault> {
+        let traced = |fault: Fault| Fault { offset: draft.trace(fault.offset), ..fault };
+        if let Some(fault) = &draft.fault {
+            return Err(self
+                .skeleton
+                .first_fault(&draft.text, &draft.tags)
+                .map_or_else(|| fault.clone(), traced));
+        }
+        let skeleton = self.skeleton.parse(&draft.text, &draft.tags, &window.closers).map_err(traced)?;
         let projector = Projector {
             automaton: &mut self.automaton,
             names: &mut self.names,
             skeleton: &skeleton,
-            text,
-            lines: Lines::new(&window.text, window.body(), &|at| at),
+            text: &draft.text,
+            lines: Lines::new(window, draft),
             keep_comments: self.options.keep_comments,
             content: Content::default(),
         };
-        Ok(projector.project(&window.tags, window.reopened))
+        Ok(projector.project(&draft.tags, window.reopened))
     }
 }

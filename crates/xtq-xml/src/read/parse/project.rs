@@ -2,6 +2,7 @@
 
 use roxmltree::{Document, Node};
 
+use super::draft::Draft;
 use super::names::Names;
 use crate::chars::push_with_line_feeds;
 use crate::name::{XML_NAMESPACE, leading_name};
@@ -9,36 +10,31 @@ use crate::projection::{Automaton, State};
 use crate::read::error::count_lines;
 use crate::read::fragment::{Content, Event};
 use crate::read::references::push_unescaped;
+use crate::read::scan::Window;
 use crate::read::scan::tokens::{Tag, TagKind};
 
 /// In the skeleton, the document node and the wrapper come before the first element.
 const FIRST_ELEMENT: u32 = 2;
 
-/// Finds the lines of ascending offsets.
+/// Finds the lines, in the window, of ascending offsets in its draft.
 pub(super) struct Lines<'a> {
     /// The window as it was read.
     original: &'a [u8],
-    /// Maps an offset in the text being projected to one in the original.
-    trace: &'a dyn Fn(usize) -> usize,
+    draft: &'a Draft<'a>,
     has_returns: bool,
     offset: usize,
     line: u32,
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(original: &'a [u8], body: usize, trace: &'a dyn Fn(usize) -> usize) -> Lines<'a> {
-        Lines {
-            original,
-            trace,
-            has_returns: memchr::memchr(b'\r', original).is_some(),
-            offset: body,
-            line: 0,
-        }
+    pub(super) fn new(window: &'a Window, draft: &'a Draft<'a>) -> Lines<'a> {
+        let has_returns = memchr::memchr(b'\r', &window.text).is_some();
+        Lines { original: &window.text, draft, has_returns, offset: window.body(), line: 0 }
     }
 
     #[inline]
     fn at(&mut self, offset: usize) -> u32 {
-        let offset = (self.trace)(offset);
+        let offset = self.draft.trace(offset);
         self.line += count_lines(&self.original[self.offset..offset], self.has_returns) as u32;
         self.offset = offset;
         self.line

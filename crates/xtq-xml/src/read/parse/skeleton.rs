@@ -24,30 +24,32 @@ pub(super) struct Skeleton {
 }
 
 impl Skeleton {
-    /// Parses the element tags of `text`. With no `closers`, the window ends in a fault: the tags are
-    /// checked as far as they go, and there is no document.
-    pub(super) fn parse(
-        &mut self,
-        text: &str,
-        tags: &[Tag],
-        closers: Option<&[u8]>,
-    ) -> Result<Option<Document<'_>>, Fault> {
+    /// Parses the element tags of `text`, followed by `closers`.
+    pub(super) fn parse(&mut self, text: &str, tags: &[Tag], closers: &[u8]) -> Result<Document<'_>, Fault> {
         self.build(text.as_bytes(), tags);
-        if let Some(closers) = closers {
-            self.push(closers);
-            self.push(WRAPPER.1);
-        }
+        self.push(closers);
+        self.push(WRAPPER.1);
+        self.parse_built().map_err(|fault| Fault { offset: trace(fault.offset, tags), ..fault })
+    }
+
+    /// Checks the element tags of a text that breaks off. Open elements are no fault.
+    pub(super) fn first_fault(&mut self, text: &str, tags: &[Tag]) -> Option<Fault> {
+        self.build(text.as_bytes(), tags);
+        let end = self.length;
+        let fault = self.parse_built().err().filter(|fault| fault.offset < end)?;
+        Some(Fault { offset: trace(fault.offset, tags), ..fault })
+    }
+
+    fn parse_built(&mut self) -> Result<Document<'_>, Fault> {
         let overlooked = check_reserved_names(&mut self.bytes[..self.length]).err();
         let bytes = &self.bytes[..self.length];
         let skeleton = simdutf8::basic::from_utf8(bytes).map_err(|_| Fault::new(0, "a name is not UTF-8"))?;
-        let found = match Document::parse(skeleton) {
-            Ok(document) if overlooked.is_none() => return Ok(Some(document)),
-            Ok(_) | Err(Error::UnclosedRootNode) => None,
-            Err(error) => Some(Fault::new(offset_of(&error, skeleton), describe(&error))),
-        };
-        match overlooked.into_iter().chain(found).min_by_key(|fault| fault.offset) {
-            Some(fault) => Err(Fault { offset: trace(fault.offset, tags), ..fault }),
-            None => Ok(None),
+        let parsed = Document::parse(skeleton)
+            .map_err(|error| Fault::new(offset_of(&error, skeleton), describe(&error)));
+        match (overlooked, parsed) {
+            (Some(first), Err(second)) if second.offset < first.offset => Err(second),
+            (Some(fault), _) => Err(fault),
+            (None, parsed) => parsed,
         }
     }
 
@@ -145,6 +147,9 @@ fn check_tag(tag: &mut [u8]) -> Result<(), Fault> {
 }
 
 fn offset_of(error: &Error, skeleton: &str) -> usize {
+    if matches!(error, Error::UnclosedRootNode | Error::UnexpectedEndOfStream) {
+        return skeleton.len();
+    }
     let position = error.pos();
     let line_start: usize =
         skeleton.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();

@@ -8,7 +8,9 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use self::scanner::Scanner;
+pub(super) use self::scanner::too_deep;
 use self::tokens::Tag;
+use super::dtd::{Dtd, DtdCache};
 use super::error::Fault;
 use super::fragment::Origin;
 use super::source::Survey;
@@ -24,6 +26,7 @@ pub(super) struct Window {
     pub(super) reopened: usize,
     /// The end tags of the elements that are open where the window ends.
     pub(super) closers: Vec<u8>,
+    pub(super) dtd: Option<Arc<Dtd>>,
     /// What ended the scan. An earlier fault may still be found in the text.
     pub(super) fault: Option<Fault>,
     pub(super) warnings: Vec<Fault>,
@@ -39,6 +42,7 @@ impl Window {
 /// The windows of a list of inputs, up to the first fault that scanning finds.
 pub(super) struct Windows {
     options: Arc<ReadOptions>,
+    dtds: Arc<DtdCache>,
     /// The inputs still to open, each with its survey once that is made.
     inputs: VecDeque<(Input, Option<Survey>)>,
     current: Option<Scanner>,
@@ -46,7 +50,8 @@ pub(super) struct Windows {
 
 impl Windows {
     pub(super) fn new(inputs: Vec<Input>, options: Arc<ReadOptions>) -> Windows {
-        Windows { options, inputs: inputs.into_iter().map(|input| (input, None)).collect(), current: None }
+        let inputs = inputs.into_iter().map(|input| (input, None)).collect();
+        Windows { options, dtds: Arc::default(), inputs, current: None }
     }
 
     pub(super) fn is_finished(&self) -> bool {
@@ -70,7 +75,12 @@ impl Windows {
         };
         let count = self.inputs.iter_mut().map_while(fits).count();
         let inputs = self.inputs.drain(..count).collect();
-        (count > 0).then(|| Windows { options: self.options.clone(), inputs, current: None })
+        (count > 0).then(|| Windows {
+            options: self.options.clone(),
+            dtds: self.dtds.clone(),
+            inputs,
+            current: None,
+        })
     }
 
     fn open_next(&mut self) -> Result<Option<Scanner>, ReadError> {
@@ -81,7 +91,7 @@ impl Windows {
                 }
                 survey => {
                     let source = input.open(&self.options, matches!(survey, Survey::Stream))?;
-                    return Ok(Some(Scanner::new(source, self.options.clone())));
+                    return Ok(Some(Scanner::new(source, self.options.clone(), self.dtds.clone())));
                 }
             }
         }
@@ -103,7 +113,7 @@ impl Iterator for Windows {
             }
         }
         let (window, is_last) = self.current.as_mut()?.next_window();
-        if is_last {
+        if is_last || window.fault.is_some() {
             self.current = None;
         }
         if window.fault.is_some() {

@@ -7,6 +7,7 @@ use super::Window;
 use super::tokens::{Halt, Tag, TagKind, Tokens, raw_attributes};
 use super::top_level::Phase;
 use crate::read::ReadOptions;
+use crate::read::dtd::{Budget, DtdCache};
 use crate::read::error::Fault;
 use crate::read::fragment::Origin;
 use crate::read::source::Source;
@@ -17,6 +18,8 @@ const CHEAP_TO_REOPEN: usize = 4 << 10;
 pub(super) struct Scanner {
     pub(super) source: Source,
     pub(super) options: Arc<ReadOptions>,
+    pub(super) dtds: Arc<DtdCache>,
+    budget: Budget,
     /// The window being filled. Its text may run on past its last tag.
     pub(super) window: Window,
     /// The indices of the open start tags. Entries from `depth` on are stale.
@@ -26,15 +29,17 @@ pub(super) struct Scanner {
     /// How the input ended, once it has.
     ending: Option<Result<(), String>>,
     /// Bytes of text in earlier windows.
-    pub(super) consumed: usize,
+    consumed: usize,
 }
 
 impl Scanner {
-    pub(super) fn new(source: Source, options: Arc<ReadOptions>) -> Scanner {
+    pub(super) fn new(source: Source, options: Arc<ReadOptions>, dtds: Arc<DtdCache>) -> Scanner {
         let origin = Origin { name: source.name.clone(), is_first_window: true, is_live: source.is_live };
         Scanner {
             source,
             options,
+            dtds,
+            budget: Budget::default(),
             window: empty_window(origin),
             open: vec![0; 16],
             depth: 0,
@@ -46,6 +51,17 @@ impl Scanner {
 
     /// The next window, and whether it is the last.
     pub(super) fn next_window(&mut self) -> (Window, bool) {
+        let consumed = self.consumed;
+        let (mut window, is_last) = self.scan_window();
+        if let Err(fault) = self.budget.spend(&window, consumed, self.options.max_expansion)
+            && window.fault.as_ref().is_none_or(|other| fault.offset < other.offset)
+        {
+            window.fault = Some(fault);
+        }
+        (window, is_last)
+    }
+
+    fn scan_window(&mut self) -> (Window, bool) {
         loop {
             let Some(halt) = self.scan() else { return self.cut() };
             if self.ending.is_some() || matches!(halt, Halt::Fault(_) | Halt::Doctype(_)) {
@@ -184,6 +200,7 @@ impl Scanner {
             next.tags.push(Tag::new(TagKind::Start, start, next.text.len()));
         }
         next.reopened = self.depth;
+        next.dtd = self.window.dtd.clone();
         next.text.extend_from_slice(&text[scanned..]);
         let closers = self.open_tags().rev().flat_map(|tag| [b"</", tag.name(text), b">"]);
         self.window.closers = closers.flatten().copied().collect();
@@ -205,6 +222,7 @@ fn empty_window(origin: Origin) -> Window {
         tags: Vec::new(),
         reopened: 0,
         closers: Vec::new(),
+        dtd: None,
         fault: None,
         warnings: Vec::new(),
     }

@@ -4,7 +4,9 @@ use super::scanner::{Scanner, too_deep};
 use super::tokens::{Halt, Tag, TagKind, Tokens, doctype_end};
 use crate::chars::leading_space;
 use crate::read::declaration::{self, Heads, starts_declaration};
+use crate::read::dtd::Doctype;
 use crate::read::error::Fault;
+use crate::read::source::NOT_UTF8;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
@@ -33,6 +35,9 @@ impl Scanner {
         };
         match tag.kind {
             TagKind::Instruction if starts_declaration(tag.bytes(text)) => {
+                if self.window.dtd.is_some() && !self.window.tags.is_empty() {
+                    return Ok(false);
+                }
                 self.read_declaration(tag)?;
                 tag.kind = TagKind::Prolog;
             }
@@ -82,11 +87,28 @@ impl Scanner {
             return Err(Fault::new(tag.start(), cause));
         }
         self.phase = Phase::Prolog { standalone: declared.standalone };
+        self.window.dtd = None;
         Ok(())
     }
 
+    /// A window has one DTD, so it must end here if it has elements of an earlier document.
     fn scan_doctype(&mut self, start: usize) -> Result<bool, Halt> {
+        if self.phase == Phase::AfterDoctype {
+            return Err(Fault::new(start, "a document can have only one document type").into());
+        }
+        if self.window.tags.iter().any(|tag| tag.kind.is_element_tag()) {
+            return Ok(false);
+        }
         let end = doctype_end(&self.window.text, start).ok_or(Halt::Unfinished(start))?;
+        let text = str::from_utf8(&self.window.text[start..end]);
+        let doctype = Doctype {
+            text: text.map_err(|error| Fault::new(start + error.valid_up_to(), NOT_UTF8))?.into(),
+            folder: self.source.folder.clone(),
+            standalone: self.phase == Phase::Prolog { standalone: true },
+        };
+        let dtd = self.dtds.read(doctype, &self.options).map_err(|fault| fault.shifted(start))?;
+        self.window.warnings.extend(dtd.warning.iter().map(|warning| Fault::new(start, warning)));
+        self.window.dtd = Some(dtd);
         self.phase = Phase::AfterDoctype;
         self.window.tags.push(Tag::new(TagKind::Prolog, start, end));
         Ok(true)

@@ -1,0 +1,144 @@
+//! A window on its way to being plain XML, which remembers where each part of it came from.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::read::error::Fault;
+use crate::read::scan::Window;
+use crate::read::scan::tokens::{Tag, tokenize};
+use crate::read::source::NOT_UTF8;
+
+struct Edit {
+    old: Range<usize>,
+    new: Range<usize>,
+    has_markup: bool,
+}
+
+/// Replacements in a text, made in order.
+#[derive(Default)]
+pub(super) struct Rewrite {
+    text: String,
+    edits: Vec<Edit>,
+}
+
+impl Rewrite {
+    fn copied(&self) -> usize {
+        self.edits.last().map_or(0, |edit| edit.old.end)
+    }
+
+    /// Replaces a range of `source` with what `write` appends, unless that fails.
+    pub(super) fn try_replace<E>(
+        &mut self,
+        source: &str,
+        old: Range<usize>,
+        write: impl FnOnce(&mut String) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if self.edits.is_empty() {
+            self.text.reserve(source.len());
+        }
+        let before = self.text.len();
+        self.text.push_str(&source[self.copied()..old.start]);
+        let start = self.text.len();
+        // A lone carriage return must not pair up with a line feed that the edit brings next to it.
+        if self.text.ends_with('\r') {
+            self.text.push('\n');
+        }
+        write(&mut self.text).inspect_err(|_| self.text.truncate(before))?;
+        let has_markup = self.text.as_bytes()[start..].contains(&b'<');
+        self.edits.push(Edit { old, new: start..self.text.len(), has_markup });
+        Ok(())
+    }
+
+    pub(super) fn replace(&mut self, source: &str, old: Range<usize>, new: &str) {
+        let Ok(()) = self.try_replace(source, old, |text| {
+            text.push_str(new);
+            Ok::<_, std::convert::Infallible>(())
+        });
+    }
+
+    /// Where `tags` are after the edits, with the tags that the edits brought.
+    fn move_tags(&self, tags: &[Tag]) -> Vec<Tag> {
+        let (mut moved, mut edits) = (Vec::with_capacity(tags.len()), self.edits.iter().peekable());
+        let mut anchor = (0, 0);
+        let mut move_offset = |offset: usize, moved: &mut Vec<Tag>| {
+            while let Some(Edit { old, new, has_markup }) = edits.next_if(|edit| edit.old.end <= offset) {
+                anchor = (old.end, new.end);
+                if *has_markup {
+                    let brought = tokenize(&self.text.as_bytes()[new.clone()]).0.into_iter();
+                    moved.extend(
+                        brought.map(|tag| Tag::new(tag.kind, new.start + tag.start(), new.start + tag.end())),
+                    );
+                }
+            }
+            anchor.1 + (offset - anchor.0)
+        };
+        for tag in tags {
+            let (start, end) = (move_offset(tag.start(), &mut moved), move_offset(tag.end(), &mut moved));
+            moved.push(Tag::new(tag.kind, start, end));
+        }
+        move_offset(self.copied(), &mut moved);
+        moved
+    }
+}
+
+/// Each check cuts the draft short at the fault that it finds, so later checks can only find earlier
+/// faults, and the one left at the end is the first.
+pub(super) struct Draft<'a> {
+    pub(super) text: Cow<'a, str>,
+    pub(super) tags: Cow<'a, [Tag]>,
+    /// At an offset of the window as it was read.
+    pub(super) fault: Option<Fault>,
+    history: Vec<Vec<Edit>>,
+}
+
+impl<'a> Draft<'a> {
+    pub(super) fn new(window: &'a Window) -> Draft<'a> {
+        let bytes = &window.text[..window.fault.as_ref().map_or(window.text.len(), |fault| fault.offset)];
+        let (text, fault) = match simdutf8::basic::from_utf8(bytes) {
+            Ok(text) => (text, window.fault.clone()),
+            Err(_) => {
+                let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+                let is_cut_off = str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none());
+                let cause =
+                    window.fault.as_ref().filter(|_| is_cut_off).map_or(NOT_UTF8, |fault| &fault.cause);
+                (valid, Some(Fault::new(valid.len(), cause)))
+            }
+        };
+        let tags = &window.tags[..window.tags.partition_point(|tag| tag.end() <= text.len())];
+        Draft { text: text.into(), tags: tags.into(), fault, history: Vec::new() }
+    }
+
+    /// The offset in the window of an offset in the draft. All of a replacement maps to what it replaced.
+    #[inline]
+    pub(super) fn trace(&self, offset: usize) -> usize {
+        self.history.iter().rfold(offset, |offset, edits| {
+            match edits[..edits.partition_point(|edit| edit.new.start <= offset)].last() {
+                Some(edit) if offset < edit.new.end => edit.old.start,
+                Some(edit) => edit.old.end + (offset - edit.new.end),
+                None => offset,
+            }
+        })
+    }
+
+    pub(super) fn stop_at(&mut self, fault: Fault) {
+        let whole_tags = self.tags.partition_point(|tag| tag.end() <= fault.offset);
+        self.tags.to_mut().truncate(whole_tags);
+        self.text.to_mut().truncate(fault.offset);
+        self.fault = Some(Fault { offset: self.trace(fault.offset), ..fault });
+    }
+
+    /// Makes the replacements. Returns whether they brought any tags.
+    pub(super) fn apply(&mut self, mut rewrite: Rewrite) -> bool {
+        let Some(first) = rewrite.edits.first().map(|edit| edit.old.start) else { return false };
+        rewrite.text.push_str(&self.text[rewrite.copied()..]);
+        if rewrite.text.len() > Tag::MAX_TEXT {
+            self.stop_at(Fault::new(first, "the entities from here on expand to 4 GiB or more at once"));
+            return false;
+        }
+        let tags_before = self.tags.len();
+        self.tags = rewrite.move_tags(&self.tags).into();
+        self.text = rewrite.text.into();
+        self.history.push(rewrite.edits);
+        self.tags.len() > tags_before
+    }
+}
