@@ -2,7 +2,7 @@
 //!
 //! The combinations of branches grow exponentially, so they are described by a formula and never listed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::hir::{Expr, ExprKind};
 use crate::levels::{LevelId, LevelKind, Levels, VariableId};
@@ -56,10 +56,7 @@ impl Branches {
 
     /// The choices that the formula names, in its order.
     pub fn choices(&self) -> Vec<LevelId> {
-        match self {
-            Branches::Took(choice, _) => vec![*choice],
-            Branches::All(parts) | Branches::Any(parts) => parts.iter().flat_map(Branches::choices).collect(),
-        }
+        self.branches().into_iter().map(|(choice, _)| choice).collect()
     }
 
     /// The branches that the formula names, in its order.
@@ -117,7 +114,12 @@ impl Branches {
             Branches::All(parts) => {
                 independent_groups(parts, taken, levels).into_iter().all(|(choice, group)| {
                     let group = Branches::all(group);
-                    (0..levels.branch_count(choice)).any(|branch| {
+                    // A formula only ever asks for branches, so one that it does not name cannot do better.
+                    let routes =
+                        group.branches().into_iter().flat_map(|(inner, branch)| levels.route(inner, branch));
+                    let named: BTreeSet<usize> =
+                        routes.filter(|(other, _)| *other == choice).map(|(_, branch)| branch).collect();
+                    named.into_iter().any(|branch| {
                         let mut taken = taken.clone();
                         taken.insert(choice, branch);
                         group.is_possible_given(&taken, levels)

@@ -17,6 +17,7 @@
 pub mod branches;
 mod checks;
 mod environment;
+mod explain;
 #[doc(hidden)]
 pub mod hir;
 mod item;
@@ -30,6 +31,7 @@ mod source_map;
 pub mod terms;
 
 pub use environment::{Environment, Externals, environment};
+pub use explain::explain_terms;
 pub use hir::Statement;
 pub use item::{Checked, Item, ItemSyntax, check_item, items};
 pub use program::{CheckedProgram, check, check_with};

@@ -65,6 +65,14 @@ impl Report {
         abridge(self.text(span))
     }
 
+    /// The edit that puts `word` for an operator, with a space on each side that has none.
+    pub(crate) fn replace_operator(&self, operator: Span, word: &str) -> (Span, String) {
+        let bytes = self.source_map.bytes(operator).range();
+        let before = if self.text[..bytes.start].ends_with(char::is_whitespace) { "" } else { " " };
+        let after = if self.text[bytes.end..].starts_with(char::is_whitespace) { "" } else { " " };
+        (operator, [before, word, after].concat())
+    }
+
     /// The operator between two operands, whose spans leave out their parentheses.
     pub(crate) fn operator(&self, left: Span, right: Span) -> Span {
         let mut between = (left.end..right.start).map(|at| Span::new(at, at + 1));

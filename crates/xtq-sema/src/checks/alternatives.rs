@@ -6,6 +6,8 @@ use super::{Checker, Outcome};
 use crate::branches::Branches;
 use crate::hir::{Expr, ExprKind};
 
+const MATCH_BOTH: &str = "to have both in one match, write `,` instead of `||` in the pattern";
+
 impl Checker<'_> {
     pub(super) fn overlap(&self, first: &Expr, second: &Expr) -> bool {
         Branches::all([first, second].map(|expr| self.levels.needed_by(expr))).is_possible(self.levels)
@@ -71,18 +73,14 @@ impl Checker<'_> {
             }
             ExprKind::Tuple(_) if are_sets => ("||", "to build each one whose branch matched"),
             ExprKind::Tuple(_) | ExprKind::And(_) | ExprKind::Or(_) => ("|", "to take whichever matched"),
-            _ => return error.help("to have both in one match, write `,` instead of `||` in the pattern"),
+            _ => return error.help(MATCH_BOTH),
         };
-        let error = error
-            .help(format!("{advice}, write `{one} {operator} {other}`"))
-            .help("to have both in one match, write `,` instead of `||` in the pattern");
+        let error = error.help(format!("{advice}, write `{one} {operator} {other}`")).help(MATCH_BOTH);
         if whole.parts().len() > 2 {
             return error;
         }
-        error.repair(
-            format!("write `{operator}`"),
-            [(self.report.operator(parts[0].span, parts[1].span), operator)],
-        )
+        let written = self.report.operator(parts[0].span, parts[1].span);
+        error.repair(format!("write `{operator}`"), [self.report.replace_operator(written, operator)])
     }
 
     /// No row may hold two of the alternatives of a `|` or a `||`.
@@ -106,7 +104,10 @@ impl Checker<'_> {
             let error = error.help(format!("to build both, write `{one}, {other}`"));
             (",", error.help(format!("to fall back on the second, write `default({one}, {other})`")))
         };
-        Err(error.repair(format!("write `{instead}`"), operators.into_iter().map(|span| (span, instead))))
+        Err(error.repair(
+            format!("write `{instead}`"),
+            operators.into_iter().map(|span| self.report.replace_operator(span, instead)),
+        ))
     }
 
     /// The operators between neighbours.

@@ -56,8 +56,8 @@ impl Checker<'_> {
             .note("each reading gives another answer; `hid $v` says \"once for each `$v`\"");
         let overall =
             predicate.direct().first().copied().or_else(|| self.variable_fixing(&LevelSet::new(), set, free));
+        let outermost = free.first().map(|&id| self.spell(id)).unwrap_or_default();
         if let Some(variable) = overall {
-            let outermost = free.first().map(|&id| self.spell(id)).unwrap_or_default();
             let reading = format!("for each `{}`, over every `{outermost}`", self.name(variable));
             error = self.offer(error, &reading, operand, &self.name(variable), None);
         }
@@ -70,7 +70,12 @@ impl Checker<'_> {
                 None => self.offer(error, &reading, operand, &self.new_variable(id), Some(id)),
             };
         }
-        error
+        match overall {
+            Some(_) => error,
+            None => error.help(format!(
+                "over every `{outermost}` at once, bind something above it and name that after `hid`"
+            )),
+        }
     }
 
     /// A variable that fixes just these of the `free` levels, and none that the set itself ranges over.

@@ -69,7 +69,7 @@ impl Checker<'_> {
             let parts: Vec<String> = parts.iter().map(|part| self.quote(part)).collect();
             error(what).help(format!("write `{}`", parts.join(&format!(" {word} ")))).repair(
                 format!("write `{word}`"),
-                operators.into_iter().map(|span| (span, format!(" {word} "))),
+                operators.into_iter().map(|span| self.report.replace_operator(span, word)),
             )
         };
         match &test.kind {

@@ -71,7 +71,8 @@ impl Resolver<'_> {
                 .help(format!("did you mean `{near}`?"))
                 .repair(format!("write `{near}`"), [(span, spell(near))]),
             None => error
-                .help("declare it before the query: `declare NAME(*):* as (query #input[$x] construct …)`"),
+                .help("declare it before the query: `declare NAME(*):* as (query #input[$x] construct …)`")
+                .help(format!("to build an element, write `{}=>(…)`", abridge(name))),
         }
     }
 
@@ -147,6 +148,7 @@ fn synonym(name: &str) -> Option<&'static str> {
 fn instead_of_function(name: &str) -> Option<&'static str> {
     Some(match name {
         "if" => "a choice is written `if (C) then A else B`",
+        "not" => "`not` binds more loosely than what is before it: write `(not C)`",
         "select" | "filter" => "filter with `where`, after the pattern or in a set: `{$t where $t > 1}`",
         "position" | "last" => "take members by position with `{…}.(1..1)`; the last is `head(reverse({…}))`",
         "sort" | "sort_by" => "sort a set with `{…} orderby ($x asc)`",

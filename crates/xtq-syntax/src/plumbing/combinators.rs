@@ -47,8 +47,15 @@ pub(crate) fn either<'t, K: Kind>(rules: impl Into<Vec<Rule<'t, K>>>) -> Rule<'t
 }
 
 /// Succeeds where `rule` would, and takes nothing. For a few tokens of lookahead only.
-pub(crate) fn ahead<K: Kind>(rule: Rule<'_, K>) -> Rule<'_, K> {
-    rule.rewind().boxed()
+pub(crate) fn ahead<'t, K: Kind>(rule: Rule<'t, K>) -> Rule<'t, K> {
+    // chumsky's own `rewind` would keep what the rule recorded.
+    custom(move |input: &mut Reader<'t, '_, K>| {
+        let before = input.save();
+        let outcome = input.check(&rule);
+        input.rewind(before);
+        outcome
+    })
+    .boxed()
 }
 
 pub(crate) fn not_ahead<K: Kind>(rule: Rule<'_, K>) -> Rule<'_, K> {

@@ -70,6 +70,11 @@ impl<K: Kind> Record<K> {
     pub(crate) fn distinct_mistakes(&self) -> impl Iterator<Item = &Mistake> {
         let mut previous_end = None;
         self.mistakes.iter().filter(move |mistake| {
+            // Another language's symbol is read as ours, so it is no echo and has none.
+            if matches!(mistake.problem, Problem::Foreign(_)) {
+                previous_end = None;
+                return true;
+            }
             previous_end.replace(mistake.tokens.end).is_none_or(|end| mistake.tokens.start > end)
         })
     }

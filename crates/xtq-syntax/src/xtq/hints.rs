@@ -7,6 +7,7 @@ use super::{SyntaxKind as K, grammar};
 
 const OUTLINE: &str = "a query reads `query PATTERN where CONDITION construct RESULT`, and `where` may be left out:\n\
                        query //book(/title=>$t, /price=>$p) where $p < 30 construct {title=>$t}";
+pub(super) const QUOTES: &str = r#"a backslash escapes nothing; write a quote twice: `"say ""hi"""`"#;
 const PREDICATE: &str = "XTQ has no `[…]` filter as XPath has. Test for a value in the pattern, `/book(@year=>\"2012\")`,\n\
                          or bind it and compare: `/book(/price=>$p) where $p < 30`";
 
@@ -22,7 +23,7 @@ pub(super) fn for_foreign(error: Diagnostic, ours: &str, place: Place) -> Diagno
     let is_thin_arrow = place.text(0) == ">" && place.text(-1).ends_with('-');
     let mut span = place.span();
     span.start -= u32::from(is_thin_arrow);
-    let spaced = if matches!(place.text(0), "!" | "&&" | "/") { format!(" {ours} ") } else { ours.into() };
+    let spaced = if matches!(place.text(0), "!" | "&&" | "/") { place.spaced(ours) } else { ours.into() };
     let error = error.repair(format!("write `{ours}`"), [(span, spaced)]);
     match (ours, place.text(0)) {
         ("=>", ">") if !is_thin_arrow => {
@@ -157,6 +158,11 @@ pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
             || matches!(token.symbol, "{" | "doc")
     });
     let help = match place.text(0).to_ascii_lowercase().as_str() {
+        _ if place.is(-1, K::String) && place.text(-1).ends_with("\\\"") => QUOTES,
+        "=>" if place.text(-1) == "]" => {
+            "`[…]` picks no position: bind them all, and take `{…}.(1..1)` in the result"
+        }
+        "=>" if place.text(-1) == ")" => "the variable goes before the parenthesis: `/book=>$b(/title=>$t)`",
         "order" | "sort" | "sort_by" | "orderby" => "sort a set by writing after it: `{…} orderby ($x desc)`",
         "group" | "group_by" => "group by marking the key with `%`: `{year=>(@is=>$y%, {title=>$t})}`",
         "limit" => "take the first members of a set with `{…}.(1..10)`",

@@ -36,6 +36,15 @@ impl<'p> Place<'p> {
         self.token(0).map_or(self.after_previous(), |token| token.span)
     }
 
+    /// `word` with a space on each side where the token here touches its neighbour.
+    pub(super) fn spaced(self, word: &str) -> String {
+        let span = self.span();
+        let space = |touches: bool| if touches { " " } else { "" };
+        let before = space(self.token(-1).is_some_and(|token| token.span.end == span.start));
+        let after = space(self.token(1).is_some_and(|token| token.span.start == span.end));
+        [before, word, after].concat()
+    }
+
     fn after_previous(self) -> Span {
         let end = self.token(-1).map_or(0, |token| token.span.end);
         Span::new(end, end)
@@ -53,7 +62,8 @@ impl<'p> Place<'p> {
 pub(super) fn describe_all(tokens: &[Token], record: &Record<K>) -> Vec<Diagnostic> {
     let mut described = Vec::new();
     let mut after_open_string = false;
-    for mistake in record.distinct_mistakes().take(MOST_MISTAKES) {
+    let is_xtq_at_all = tokens.iter().any(|token| matches!(token.symbol, "query" | "construct"));
+    for mistake in record.distinct_mistakes().take(if is_xtq_at_all { MOST_MISTAKES } else { 1 }) {
         // A string that is never closed swallows the closing brackets of its line.
         if !(after_open_string && matches!(mistake.problem, Problem::Unclosed(_))) {
             described.push(describe(tokens, mistake));
@@ -129,9 +139,9 @@ fn unknown_token(place: Place) -> Diagnostic {
         '#' => error(format!("unexpected {}", place.found()))
             .label(span, "not a source")
             .help("the sources are `doc(\"…\")`, `#input` and `#func[…]`; a comment is written `(: … :)`"),
-        '\\' => error("unexpected `\\`")
-            .label(span, "a backslash escapes nothing")
-            .help("for a quote inside a string, write it twice: `\"say \"\"hi\"\"\"`"),
+        '\\' => {
+            error("unexpected `\\`").label(span, "this means nothing outside a string").help(hints::QUOTES)
+        }
         other => error(format!("unexpected character `{}`", other.escape_debug()))
             .label(span, "this means nothing outside a string"),
     }

@@ -114,6 +114,7 @@ fn primary<'t>(inner: &Expressions<'t>, postfix: Rule<'t>) -> Rule<'t> {
         optional(all([symbol("in"), postfix])),
         expect(DOT, all([symbol("."), inner.disjunction.clone()])),
     ]);
+    let start_tag = all([symbol("<"), token(K::Name)]);
     let without_variable = either([token(K::Name), token(K::Unknown), symbol("."), ahead(steps.clone())]);
     either([
         node(K::Literal, either([constant(), symbols(&["~", "nil"])])),
@@ -122,6 +123,7 @@ fn primary<'t>(inner: &Expressions<'t>, postfix: Rule<'t>) -> Rule<'t> {
         node(K::Set, bracketed("{", set)),
         node(K::Quantifier, quantifier),
         call_or_if(inner),
+        all([ahead(start_tag), missing(EXPRESSION), stray(&[])]),
         mistake(Problem::Expected(EXPRESSION), optional(all([without_variable, many(step())]))),
     ])
 }
