@@ -30,6 +30,13 @@ fn each_root_ends_a_batch() {
 }
 
 #[test]
+fn a_reader_and_its_trees_can_cross_threads() {
+    let mut reader = Reader::new(input("<a>b</a>"), &options(|_| {}), &Projection::everything(), BY_RECORD);
+    let tree = std::thread::spawn(move || reader.next().unwrap().unwrap().tree).join().unwrap();
+    assert_eq!(std::thread::scope(|scope| scope.spawn(|| tree.text(1)).join().unwrap()), "b");
+}
+
+#[test]
 fn no_inputs_give_one_empty_batch() {
     let reader = Reader::new(Vec::new(), &options(|_| {}), &Projection::new(), BY_RECORD);
     assert_eq!(reader.map(|batch| batch.unwrap().tree.len()).collect::<Vec<_>>(), [1]);

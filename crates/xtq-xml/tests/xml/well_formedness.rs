@@ -53,6 +53,8 @@ const REFUSED: &str = r#"
 <a xmlns:p="u" xmlns:q="u" p:b="1" ^q:b="2"/> => twice
 <a></a ^b> => expected `>`
 <a><b>^</a></b> => does not match
+<a><b c="1"></b ^c="1">and some more text</a> => expected `>`
+<a><bc>^</bd>and some more text</a> => does not match
 <^p:a/> => not declared
 <^:a/> => colon
 <a ^:b="1"/> => colon

@@ -112,12 +112,12 @@ impl<'a> Draft<'a> {
     #[inline]
     pub(super) fn trace(&self, offset: usize) -> usize {
         self.history.iter().rfold(offset, |offset, edits| {
-            match edits[..edits.partition_point(|edit| edit.new.start <= offset)].last() {
-                Some(edit) if offset < edit.new.end => edit.old.start,
-                Some(edit) => edit.old.end + (offset - edit.new.end),
-                None => offset,
-            }
+            undo(&edits[..edits.partition_point(|edit| edit.new.start <= offset)], offset)
         })
+    }
+
+    pub(super) fn tracer(&self) -> Tracer<'_> {
+        Tracer { rewrites: self.history.iter().map(|edits| (&edits[..], 0)).collect() }
     }
 
     pub(super) fn stop_at(&mut self, fault: Fault) {
@@ -140,5 +140,31 @@ impl<'a> Draft<'a> {
         self.text = rewrite.text.into();
         self.history.push(rewrite.edits);
         self.tags.len() > tags_before
+    }
+}
+
+/// [`Draft::trace`] for ascending offsets, which need no search.
+pub(super) struct Tracer<'a> {
+    /// The edits of each rewrite, and how many have been passed.
+    rewrites: Vec<(&'a [Edit], usize)>,
+}
+
+impl Tracer<'_> {
+    #[inline]
+    pub(super) fn trace(&mut self, offset: usize) -> usize {
+        self.rewrites.iter_mut().rfold(offset, |offset, (edits, passed)| {
+            *passed += edits[*passed..].iter().take_while(|edit| edit.new.start <= offset).count();
+            undo(&edits[..*passed], offset)
+        })
+    }
+}
+
+/// Where `offset` was before the edits, which are those that start at or before it.
+#[inline]
+fn undo(edits: &[Edit], offset: usize) -> usize {
+    match edits.last() {
+        Some(edit) if offset < edit.new.end => edit.old.start,
+        Some(edit) => edit.old.end + (offset - edit.new.end),
+        None => offset,
     }
 }

@@ -51,14 +51,9 @@ impl Parser {
     }
 
     fn project(&mut self, window: &Window, draft: &Draft<'_>) -> Result<Content, Fault> {
-        let traced = |fault: Fault| Fault { offset: draft.trace(fault.offset), ..fault };
-        if let Some(fault) = &draft.fault {
-            return Err(self
-                .skeleton
-                .first_fault(&draft.text, &draft.tags)
-                .map_or_else(|| fault.clone(), traced));
-        }
-        let skeleton = self.skeleton.parse(&draft.text, &draft.tags, &window.closers).map_err(traced)?;
+        let is_sound = draft.fault.is_none();
+        let parsed = is_sound.then(|| self.skeleton.parse(&draft.text, &draft.tags, &window.closers));
+        let Some(skeleton) = parsed.flatten() else { return Err(self.first_fault(draft)) };
         let projector = Projector {
             automaton: &mut self.automaton,
             names: &mut self.names,
@@ -69,5 +64,15 @@ impl Parser {
             content: Content::default(),
         };
         Ok(projector.project(&draft.tags, window.reopened))
+    }
+
+    /// A fault in the tags comes before the one at which the draft was cut short.
+    fn first_fault(&mut self, draft: &Draft<'_>) -> Fault {
+        match self.skeleton.first_fault(&draft.text, &draft.tags) {
+            Some(fault) => Fault { offset: draft.trace(fault.offset), ..fault },
+            None => {
+                draft.fault.clone().unwrap_or_else(|| Fault::new(0, "the tags from here on are malformed"))
+            }
+        }
     }
 }

@@ -54,20 +54,28 @@ pub(super) fn prepare<'a>(window: &'a Window, options: &ReadOptions) -> (Draft<'
     (draft, repairs)
 }
 
-fn check_characters(draft: &mut Draft<'_>, repairs: Option<&mut Repairs>) {
-    let Some(repairs) = repairs else {
-        let first = forbidden_chars(&draft.text).next();
-        if let Some((offset, c)) = first {
-            draft.stop_at(Fault::new(offset, forbidden_char(c) + "; --recover reads it as U+FFFD"));
-        }
-        return;
-    };
+fn check_characters(draft: &mut Draft<'_>, mut repairs: Option<&mut Repairs>) {
     let mut rewrite = Rewrite::default();
-    for (offset, c) in forbidden_chars(&draft.text) {
-        repairs.note(offset, || forbidden_char(c));
-        rewrite.replace(&draft.text, offset..offset + c.len_utf8(), REPLACEMENT);
+    let result = forbidden_chars(&draft.text).try_for_each(|(offset, c)| match &mut repairs {
+        // The scanner has already copied the name, to close the element at the end of the window.
+        _ if is_in_element_name(draft, offset) => Err(Fault::new(offset, forbidden_char(c))),
+        None => Err(Fault::new(offset, forbidden_char(c) + "; --recover reads it as U+FFFD")),
+        Some(repairs) => {
+            repairs.note(offset, || forbidden_char(c));
+            rewrite.replace(&draft.text, offset..offset + c.len_utf8(), REPLACEMENT);
+            Ok(())
+        }
+    });
+    if let Err(fault) = result {
+        draft.stop_at(fault);
     }
     draft.apply(rewrite);
+}
+
+fn is_in_element_name(draft: &Draft<'_>, offset: usize) -> bool {
+    let tag = draft.tags.get(draft.tags.partition_point(|tag| tag.end() <= offset));
+    tag.filter(|tag| tag.kind.starts_element() && tag.start() < offset)
+        .is_some_and(|tag| offset <= tag.start() + tag.name(draft.text.as_bytes()).len())
 }
 
 /// Leaves only references to characters and predefined entities. Returns whether that brought tags.

@@ -2,7 +2,7 @@
 
 use roxmltree::{Document, Node};
 
-use super::draft::Draft;
+use super::draft::{Draft, Tracer};
 use super::names::Names;
 use crate::chars::push_with_line_feeds;
 use crate::name::{XML_NAMESPACE, leading_name};
@@ -20,7 +20,7 @@ const FIRST_ELEMENT: u32 = 2;
 pub(super) struct Lines<'a> {
     /// The window as it was read.
     original: &'a [u8],
-    draft: &'a Draft<'a>,
+    tracer: Tracer<'a>,
     has_returns: bool,
     offset: usize,
     line: u32,
@@ -29,12 +29,12 @@ pub(super) struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub(super) fn new(window: &'a Window, draft: &'a Draft<'a>) -> Lines<'a> {
         let has_returns = memchr::memchr(b'\r', &window.text).is_some();
-        Lines { original: &window.text, draft, has_returns, offset: window.body(), line: 0 }
+        Lines { original: &window.text, tracer: draft.tracer(), has_returns, offset: window.body(), line: 0 }
     }
 
     #[inline]
     fn at(&mut self, offset: usize) -> u32 {
-        let offset = self.draft.trace(offset);
+        let offset = self.tracer.trace(offset);
         self.line += count_lines(&self.original[self.offset..offset], self.has_returns) as u32;
         self.offset = offset;
         self.line

@@ -8,13 +8,22 @@ use roxmltree::{Document, Error};
 
 use crate::chars::is_space;
 use crate::read::error::Fault;
-use crate::read::scan::tokens::{Tag, raw_attributes};
+use crate::read::scan::tokens::{Tag, TagKind, raw_attributes};
 
 /// The element around all others, since a window may hold several roots.
 const WRAPPER: (&[u8], &[u8]) = (b"<_>", b"</_>");
 
 /// Most tags fit in this many bytes, and copying a fixed number is quicker than copying just enough.
 const STRIDE: usize = 32;
+
+/// How an element with no child elements is shown to roxmltree.
+#[derive(Clone, Copy, PartialEq)]
+enum Leaves {
+    /// As `<a></a>`, so that offsets are easy to trace.
+    AsWritten,
+    /// As `<a/>`, which spares it most end tags.
+    Folded,
+}
 
 #[derive(Default)]
 pub(super) struct Skeleton {
@@ -24,17 +33,18 @@ pub(super) struct Skeleton {
 }
 
 impl Skeleton {
-    /// Parses the element tags of `text`, followed by `closers`.
-    pub(super) fn parse(&mut self, text: &str, tags: &[Tag], closers: &[u8]) -> Result<Document<'_>, Fault> {
-        self.build(text.as_bytes(), tags);
+    /// Parses the element tags of `text`, followed by `closers`. If that fails, ask
+    /// [`Skeleton::first_fault`] why.
+    pub(super) fn parse(&mut self, text: &str, tags: &[Tag], closers: &[u8]) -> Option<Document<'_>> {
+        self.build(text.as_bytes(), tags, Leaves::Folded);
         self.push(closers);
         self.push(WRAPPER.1);
-        self.parse_built().map_err(|fault| Fault { offset: trace(fault.offset, tags), ..fault })
+        self.parse_built().ok()
     }
 
-    /// Checks the element tags of a text that breaks off. Open elements are no fault.
+    /// Checks the element tags of `text`. Elements that are still open at its end are no fault.
     pub(super) fn first_fault(&mut self, text: &str, tags: &[Tag]) -> Option<Fault> {
-        self.build(text.as_bytes(), tags);
+        self.build(text.as_bytes(), tags, Leaves::AsWritten);
         let end = self.length;
         let fault = self.parse_built().err().filter(|fault| fault.offset < end)?;
         Some(Fault { offset: trace(fault.offset, tags), ..fault })
@@ -53,18 +63,26 @@ impl Skeleton {
         }
     }
 
-    fn build(&mut self, text: &[u8], tags: &[Tag]) {
+    fn build(&mut self, text: &[u8], tags: &[Tag], leaves: Leaves) {
         self.length = 0;
         self.push(WRAPPER.0);
-        self.make_room(text.len() + STRIDE);
+        let tags = tags.iter().filter(|tag| tag.kind.is_element_tag());
+        self.make_room(tags.clone().map(|tag| tag.end() - tag.start()).sum::<usize>() + STRIDE);
         let (bytes, mut length) = (&mut self.bytes[..], self.length);
-        for tag in tags.iter().filter(|tag| tag.kind.is_element_tag()) {
+        let mut previous = Tag::new(TagKind::End, 0, 0);
+        for &tag in tags {
             let size = tag.end() - tag.start();
-            match text[tag.start()..].first_chunk::<STRIDE>() {
-                Some(stride) if size <= STRIDE => bytes[length..length + STRIDE].copy_from_slice(stride),
-                _ => bytes[length..length + size].copy_from_slice(tag.bytes(text)),
+            if leaves == Leaves::Folded && plainly_closes(text, previous, tag) {
+                bytes[length - 1..length + 1].copy_from_slice(b"/>");
+                length += 1;
+            } else {
+                match text[tag.start()..].first_chunk::<STRIDE>() {
+                    Some(stride) if size <= STRIDE => bytes[length..length + STRIDE].copy_from_slice(stride),
+                    _ => bytes[length..length + size].copy_from_slice(tag.bytes(text)),
+                }
+                length += size;
             }
-            length += size;
+            previous = tag;
         }
         self.length = length;
     }
@@ -80,6 +98,23 @@ impl Skeleton {
         self.bytes[self.length..][..bytes.len()].copy_from_slice(bytes);
         self.length += bytes.len();
     }
+}
+
+/// Whether the tags are `<name>` and `</name>` to the byte, with a short name and no space.
+#[inline]
+fn plainly_closes(text: &[u8], start: Tag, end: Tag) -> bool {
+    const ONES: u128 = u128::MAX / 0xFF;
+    let length = start.end() - start.start();
+    let is_pair =
+        (start.kind == TagKind::Start) & (end.kind == TagKind::End) & (end.end() - end.start() == length + 1);
+    if !(is_pair & (3..=17).contains(&length)) {
+        return false;
+    }
+    let word = |at: usize| text[at..].first_chunk().map(|&bytes| u128::from_le_bytes(bytes));
+    let (Some(opened), Some(closed)) = (word(start.start() + 1), word(end.start() + 2)) else { return false };
+    // The lowest bit that this sets is in the first byte that is a space or below.
+    let spaces = opened.wrapping_sub(ONES * 0x21) & !opened & (ONES * 0x80);
+    ((opened ^ closed) | spaces).trailing_zeros() as usize >= 8 * (length - 1)
 }
 
 /// The offset in the window of an offset in its skeleton.
