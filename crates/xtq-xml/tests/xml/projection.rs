@@ -39,6 +39,14 @@ fn a_dropped_element_divides_text_and_a_dropped_comment_does_not() {
 }
 
 #[test]
+fn an_element_with_the_prefix_xml_matches_by_its_local_name() {
+    let mut projection = Projection::new();
+    add_path(&mut projection, "/r/a");
+    let tree = xtq_xml::read(input("<r><xml:a></xml:a><xml:b/></r>"), &options(|_| {}), &projection).unwrap();
+    assert_eq!(show(&tree, 1), "<r><xml:a/></r>");
+}
+
+#[test]
 fn comments_are_kept_on_request() {
     let tree =
         xtq_xml::read(input(XML), &options(|it| it.keep_comments = true), &Projection::everything()).unwrap();

@@ -57,6 +57,8 @@ const REFUSED: &str = r#"
 <a><bc>^</bd>and some more text</a> => does not match
 <^p:a/> => not declared
 <^:a/> => colon
+<^xml:/> => a name
+<^xml:a:b/> => a name
 <a ^:b="1"/> => colon
 <a ^xmlns:p=""/> => empty namespace
 <a ^xmlns:xmlns="u"/> => cannot be declared

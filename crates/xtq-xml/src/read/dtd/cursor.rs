@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::external::{self, Loaded, Permission, Refusal};
 use super::{Doctype, Dtd, budget};
-use crate::chars::{leading_space, push_with_line_feeds};
+use crate::chars::{forbidden_chars, is_xml_char, leading_space, push_with_line_feeds};
 use crate::name::leading_name;
 use crate::read::error::{Extent, Fault};
 use crate::read::{ReadError, ReadOptions};
@@ -171,6 +171,10 @@ impl<'a> Cursor<'a> {
             literal.push_str(written);
         }
         self.advance(written.len() + 2);
+        // The check of the window reports these characters, or counts them as repaired.
+        if forbidden_chars(&literal).next().is_some() {
+            literal = literal.replace(|c| !is_xml_char(c), "\u{FFFD}");
+        }
         Ok(literal)
     }
 

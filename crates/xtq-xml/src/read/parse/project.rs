@@ -66,8 +66,8 @@ impl<'a> Projector<'a> {
         let mut state = self.automaton.document();
         state.keeps_text = false;
         let mut walk = Walk { state, outer: Vec::new(), dead: 0, next_element: FIRST_ELEMENT };
-        for _ in 0..reopened {
-            match self.enter(&mut walk) {
+        for &tag in &tags[..reopened] {
+            match self.enter(&mut walk, tag) {
                 Some((_, state)) => walk.outer.push(std::mem::replace(&mut walk.state, state)),
                 None => walk.dead += 1,
             }
@@ -99,7 +99,7 @@ impl<'a> Projector<'a> {
     #[inline]
     fn visit(&mut self, walk: &mut Walk, tag: Tag) {
         match tag.kind {
-            TagKind::Start | TagKind::Empty => match self.enter(walk) {
+            TagKind::Start | TagKind::Empty => match self.enter(walk, tag) {
                 Some((element, state)) => {
                     self.start(element, tag, state);
                     walk.outer.push(std::mem::replace(&mut walk.state, state));
@@ -123,10 +123,12 @@ impl<'a> Projector<'a> {
 
     /// The next element and its state, unless it is dead.
     #[inline]
-    fn enter(&mut self, walk: &mut Walk) -> Option<(Node<'a, 'a>, State)> {
+    fn enter(&mut self, walk: &mut Walk, tag: Tag) -> Option<(Node<'a, 'a>, State)> {
         walk.next_element += 1;
         let element = self.skeleton.get_node((walk.next_element - 1).into()).filter(|_| walk.dead == 0)?;
-        let mut state = self.automaton.child(walk.state, element.tag_name().name());
+        // In the skeleton, the prefix `xml` is disguised as part of the local name.
+        let disguise = if tag.bytes(self.text.as_bytes()).starts_with(b"<xml:") { "xml:".len() } else { 0 };
+        let mut state = self.automaton.child(walk.state, &element.tag_name().name()[disguise..]);
         state.is_kept |= walk.outer.is_empty();
         (!state.is_dead()).then_some((element, state))
     }

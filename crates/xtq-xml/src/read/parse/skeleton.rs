@@ -7,6 +7,7 @@ use memchr::memmem;
 use roxmltree::{Document, Error};
 
 use crate::chars::is_space;
+use crate::name::{is_ncname, leading_name};
 use crate::read::error::Fault;
 use crate::read::scan::tokens::{Tag, TagKind, raw_attributes};
 
@@ -162,7 +163,9 @@ fn check_tag(tag: &mut [u8]) -> Result<(), Fault> {
     match &mut tag[name..] {
         [b':', ..] => return Err(Fault::new(name, LEADING_COLON)),
         // roxmltree binds `xml` only for attributes, so it is shown the element under another name.
-        [first @ b'x', b'm', b'l', colon @ b':', ..] => (*first, *colon) = (b'_', b'-'),
+        [first @ b'x', b'm', b'l', colon @ b':', rest @ ..] if starts_with_ncname(rest) => {
+            (*first, *colon) = (b'_', b'-')
+        }
         _ => {}
     }
     for attribute in raw_attributes(tag) {
@@ -179,6 +182,10 @@ fn check_tag(tag: &mut [u8]) -> Result<(), Fault> {
         return Err(Fault::new(attribute.offset, cause));
     }
     Ok(())
+}
+
+fn starts_with_ncname(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_ok_and(|text| is_ncname(leading_name(text)))
 }
 
 fn offset_of(error: &Error, skeleton: &str) -> usize {
