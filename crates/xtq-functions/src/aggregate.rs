@@ -1,0 +1,116 @@
+//! Aggregates, taken a value at a time so that no set has to be held.
+
+use std::cmp::Ordering;
+
+use crate::{Arithmetic, Error, Number, SortKey, Value, trim};
+
+/// A way to reduce a sequence to one value.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Aggregate {
+    Count,
+    Sum,
+    Avg,
+    Min,
+    Max,
+    /// The first item, or null.
+    Head,
+    Empty,
+}
+
+impl Aggregate {
+    pub fn name(self) -> &'static str {
+        match self {
+            Aggregate::Count => "count",
+            Aggregate::Sum => "sum",
+            Aggregate::Avg => "avg",
+            Aggregate::Min => "min",
+            Aggregate::Max => "max",
+            Aggregate::Head => "head",
+            Aggregate::Empty => "empty",
+        }
+    }
+
+    /// Whether it depends on how many items there are, and on nothing else.
+    pub fn ignores_values(self) -> bool {
+        matches!(self, Aggregate::Count | Aggregate::Empty)
+    }
+}
+
+/// An aggregate of the values seen so far.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Accumulator {
+    aggregate: Aggregate,
+    count: usize,
+    value: Value,
+    is_detached: bool,
+}
+
+impl Accumulator {
+    pub fn new(aggregate: Aggregate) -> Accumulator {
+        Accumulator { aggregate, count: 0, value: Value::Null, is_detached: true }
+    }
+
+    /// Whether no further value can change the result.
+    pub fn is_settled(&self) -> bool {
+        self.count > 0 && matches!(self.aggregate, Aggregate::Head | Aggregate::Empty)
+    }
+
+    pub fn add(&mut self, value: Value) -> Result<(), Error> {
+        match self.aggregate {
+            Aggregate::Count | Aggregate::Empty => {}
+            Aggregate::Head if self.count == 0 => self.keep(value),
+            Aggregate::Head => {}
+            Aggregate::Sum | Aggregate::Avg => {
+                let Some(number) = value.to_operand()? else { return Ok(()) };
+                self.value = Value::Number(self.sum().apply(Arithmetic::Add, &number)?);
+            }
+            Aggregate::Min => self.keep_if(Ordering::Less, value)?,
+            Aggregate::Max => self.keep_if(Ordering::Greater, value)?,
+        }
+        self.count += 1;
+        Ok(())
+    }
+
+    fn sum(&self) -> Number {
+        match &self.value {
+            Value::Number(sum) => sum.clone(),
+            _ => Number::ZERO,
+        }
+    }
+
+    fn keep(&mut self, value: Value) {
+        (self.value, self.is_detached) = (value, false);
+    }
+
+    fn keep_if(&mut self, better: Ordering, value: Value) -> Result<(), Error> {
+        let value = match value.to_number()? {
+            Some(number) => Value::Number(number),
+            None if trim(&value.to_text()?).is_empty() => return Ok(()),
+            None => value,
+        };
+        if self.value.is_null() || SortKey::of(&value)?.cmp(&SortKey::of(&self.value)?) == better {
+            self.keep(value);
+        }
+        Ok(())
+    }
+
+    /// Lets go of the tree that the kept value came from.
+    pub fn detach(&mut self) {
+        if !std::mem::replace(&mut self.is_detached, true) {
+            self.value = self.value.detached();
+        }
+    }
+
+    pub fn finish(self) -> Result<Value, Error> {
+        Ok(match self.aggregate {
+            Aggregate::Count => Value::Number(self.count.into()),
+            Aggregate::Empty => Value::Bool(self.count == 0),
+            Aggregate::Sum => Value::Number(self.sum()),
+            Aggregate::Avg if self.count == 0 => Value::Null,
+            Aggregate::Avg => Value::Number(self.sum().apply(Arithmetic::Divide, &self.count.into())?),
+            Aggregate::Min | Aggregate::Max | Aggregate::Head => self.value,
+        })
+    }
+}

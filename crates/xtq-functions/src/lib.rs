@@ -1,0 +1,65 @@
+//! Values, exact decimals and the built-in functions. This crate knows no syntax and no plans.
+//!
+//! ```
+//! use xtq_functions::{Arithmetic, Builtin, Number};
+//!
+//! let [a, b] = ["0.1", " 0.2 "].map(|text| Number::parse(text).unwrap());
+//! assert_eq!(a.apply(Arithmetic::Add, &b)?.to_string(), "0.3");
+//! assert!(Builtin::lookup("substring").unwrap().signature().accepts(3));
+//! # Ok::<(), xtq_functions::Error>(())
+//! ```
+
+mod aggregate;
+mod compare;
+mod content;
+mod error;
+mod library;
+mod list;
+mod number;
+mod operator;
+mod signature;
+mod structure;
+mod value;
+
+pub use error::Error;
+pub use number::Number;
+pub use operator::{Arithmetic, Comparison};
+pub use signature::{Builtin, Signature, Sort};
+
+#[doc(hidden)]
+pub use {
+    aggregate::{Accumulator, Aggregate},
+    compare::{SortKey, is_just_before},
+    content::write_attribute,
+    list::List,
+    value::{Built, Labelled, Node, Record, Value},
+    xtq_xml::Name,
+};
+
+/// What functions and comparisons keep for the length of a run.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct Context {
+    regexes: library::Regexes,
+    scratch: Vec<u8>,
+    /// The first text that was compared with a number, and was none.
+    pub not_a_number: Option<String>,
+}
+
+/// Runs one step of a recursion whose depth the input decides, on a fresh stack if need be.
+#[doc(hidden)]
+#[inline]
+pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, step)
+}
+
+fn is_space(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\n' | '\r')
+}
+
+/// The text without XML's blank space around it. A no-break space is text.
+#[doc(hidden)]
+pub fn trim(text: &str) -> &str {
+    // The form feed, which this trims too, is no XML character.
+    text.trim_ascii()
+}

@@ -1,0 +1,110 @@
+//! The built-in functions.
+
+mod numbers;
+mod regex;
+mod strings;
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+pub(crate) use self::regex::Regexes;
+use crate::number::Rounding;
+use crate::{Accumulator, Aggregate, Builtin, Context, Error, Node, Number, Value};
+
+/// The arguments of a call. One that was left out reads as null.
+#[derive(Clone, Copy)]
+struct Arguments<'a>(&'a [Value]);
+
+impl<'a> Arguments<'a> {
+    fn get(self, index: usize) -> &'a Value {
+        self.0.get(index).unwrap_or(&Value::Null)
+    }
+
+    fn text(self, index: usize) -> Result<Cow<'a, str>, Error> {
+        self.get(index).to_text()
+    }
+
+    fn integer(self, index: usize) -> Result<Option<i64>, Error> {
+        self.get(index).to_operand()?.map(|number| number.nearest_integer()).transpose()
+    }
+}
+
+impl Builtin {
+    /// The aggregate that this function takes of its set, if that is all it does.
+    #[doc(hidden)]
+    pub fn aggregate(self) -> Option<Aggregate> {
+        Some(match self {
+            Builtin::Count => Aggregate::Count,
+            Builtin::Sum => Aggregate::Sum,
+            Builtin::Avg => Aggregate::Avg,
+            Builtin::Min => Aggregate::Min,
+            Builtin::Max => Aggregate::Max,
+            Builtin::Head => Aggregate::Head,
+            Builtin::Empty => Aggregate::Empty,
+            _ => return None,
+        })
+    }
+}
+
+impl Context {
+    /// Calls a built-in function. One that asks about a match takes its location.
+    #[doc(hidden)]
+    pub fn call(&mut self, builtin: Builtin, arguments: &[Value]) -> Result<Value, Error> {
+        use Builtin::*;
+        let arguments = Arguments(arguments);
+        let first = arguments.get(0);
+        if let Some(aggregate) = builtin.aggregate() {
+            let mut accumulator = Accumulator::new(aggregate);
+            first.members().try_for_each(|member| accumulator.add(member.clone()))?;
+            return accumulator.finish();
+        }
+        Ok(match builtin {
+            Exists => Value::Bool(first.members().next().is_some()),
+            Tail => Value::Set(first.clone().into_members().tail()),
+            Reverse => Value::Set(first.clone().into_members().iter().rev().cloned().collect()),
+            DistinctValues => distinct_values(first)?,
+            Default => arguments.get(usize::from(first.is_null())).clone(),
+            Boolean => Value::Bool(first.holds()),
+            Loc | Name | LocalName | NamespaceUri | File | Line => {
+                first.node().and_then(|node| about(builtin, node)).unwrap_or_default()
+            }
+            Number => first.to_number()?.into(),
+            Abs => first.to_operand()?.map(|number| number.abs()).into(),
+            Ceiling => numbers::round(arguments, Rounding::Ceiling)?,
+            Floor => numbers::round(arguments, Rounding::Floor)?,
+            Round => numbers::round(arguments, Rounding::HalfUp)?,
+            RoundHalfToEven => numbers::round(arguments, Rounding::HalfEven)?,
+            FormatNumber => numbers::format(arguments)?,
+            Matches => self.regexes.matches(arguments)?,
+            Replace => self.regexes.replace(arguments)?,
+            Tokenize => self.regexes.tokenize(arguments)?,
+            _ => strings::call(builtin, arguments)?,
+        })
+    }
+}
+
+fn about(builtin: Builtin, node: &Node) -> Option<Value> {
+    let name = node.tree.name(node.id);
+    Some(match builtin {
+        Builtin::Name => Value::text(name.qualified()),
+        Builtin::LocalName => Value::text(name.local()),
+        Builtin::NamespaceUri => Value::text(name.namespace()),
+        Builtin::File => Value::text(node.tree.place(node.id)?.0),
+        Builtin::Line => Value::Number(Number::from(i64::from(node.tree.place(node.id)?.1))),
+        _ => Value::Location(node.clone()),
+    })
+}
+
+/// The first of each value, told apart as keys are. Null is no value.
+fn distinct_values(set: &Value) -> Result<Value, Error> {
+    let (mut seen, mut distinct) = (FxHashSet::default(), Vec::new());
+    for member in set.members().filter(|member| !member.is_null()) {
+        let mut key = Vec::new();
+        member.encode_structure(&mut key)?;
+        if seen.insert(key) {
+            distinct.push(member.clone());
+        }
+    }
+    Ok(Value::Set(distinct.into()))
+}
