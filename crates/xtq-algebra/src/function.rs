@@ -1,0 +1,115 @@
+//! Functions and programs.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use xtq_functions::with_stack;
+
+use crate::pattern::Patterns;
+use crate::{Expr, Op, Var};
+
+/// A main query and the functions that it may call. `Display` prints it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Program {
+    #[doc(hidden)]
+    pub functions: Vec<Arc<Function>>,
+    #[doc(hidden)]
+    pub main: Arc<Function>,
+}
+
+/// A declared function or a main query: the unit that is lowered and optimized. `Display` prints it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Function {
+    /// `None` for the main query.
+    #[doc(hidden)]
+    pub name: Option<Arc<str>>,
+    #[doc(hidden)]
+    pub parameters: Vec<Var>,
+    #[doc(hidden)]
+    pub body: Expr,
+    #[doc(hidden)]
+    pub patterns: Patterns,
+    #[doc(hidden)]
+    pub variables: Variables,
+}
+
+impl Program {
+    /// A program of these parts.
+    pub fn new(functions: Vec<Arc<Function>>, main: Arc<Function>) -> Program {
+        Program { functions, main }
+    }
+
+    /// The declared functions, then the main query.
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Function>> {
+        self.functions.iter().chain([&self.main])
+    }
+}
+
+/// The variables of one function, each with a name for the printer.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Variables {
+    names: Vec<String>,
+}
+
+impl Variables {
+    pub fn fresh(&mut self, name: &str) -> Var {
+        self.names.push(name.to_owned());
+        Var(self.names.len() as u32 - 1)
+    }
+
+    pub fn name(&self, var: Var) -> &str {
+        &self.names[var.0 as usize]
+    }
+
+    pub fn count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The same expression with binders of its own, so that it can stand beside the original.
+    pub fn copy(&mut self, expr: &Expr) -> Expr {
+        let mut copy = expr.clone();
+        copy.rename(&mut FxHashMap::default(), &mut |var| {
+            let name = self.name(var).to_owned();
+            self.fresh(&name)
+        });
+        copy
+    }
+}
+
+impl Function {
+    /// Numbers the variables anew, without those that rewriting has dropped: each takes room in every call.
+    pub(crate) fn renumber(&mut self) {
+        let (old, mut renamed) = (std::mem::take(&mut self.variables), FxHashMap::default());
+        let mut fresh = |var| self.variables.fresh(old.name(var));
+        for parameter in &mut self.parameters {
+            *parameter = *renamed.entry(*parameter).or_insert(fresh(*parameter));
+        }
+        self.body.rename(&mut renamed, &mut fresh);
+    }
+}
+
+impl Expr {
+    fn rename(&mut self, renamed: &mut FxHashMap<Var, Var>, fresh: &mut dyn FnMut(Var) -> Var) {
+        let (bound, read): (Vec<&mut Var>, &mut [Var]) = match &mut self.op {
+            Op::Variable(var) => (vec![], std::slice::from_mut(var)),
+            Op::Let(var) | Op::TypedLet(var, _) | Op::For(var) => (vec![var], &mut []),
+            Op::Case(_, first, second) | Op::Group { item: first, group: second } => {
+                (vec![first, second], &mut [])
+            }
+            Op::Lookup(lookup) | Op::CountRelated(lookup) => {
+                (vec![&mut lookup.item, &mut lookup.cache], &mut lookup.reads)
+            }
+            Op::Invariant { cache, reads } => (vec![cache], reads),
+            _ => (vec![], &mut []),
+        };
+        for var in read {
+            *var = *renamed.get(var).unwrap_or(var);
+        }
+        for var in bound {
+            let new = fresh(*var);
+            renamed.insert(std::mem::replace(var, new), new);
+        }
+        with_stack(|| self.args.iter_mut().for_each(|arg| arg.rename(renamed, fresh)));
+    }
+}

@@ -1,0 +1,199 @@
+//! Joins: a loop whose filter compares its item with something from outside draws on an index instead.
+//!
+//! The index only narrows the loop's source. The body stays as it was and tests each candidate again, so
+//! any comparison that the body cannot do without may be used, however deep in an `exists` it stands.
+
+use xtq_functions::{Aggregate, Comparison};
+
+use super::nest::{Clauses, Enclosing, Nest};
+use super::{Law, Rewriter};
+use crate::analysis::VarSet;
+use crate::{Expr, Lookup, Op, Relation, TwoSets, Var};
+
+const HASH_JOIN: Law = Law::ours("hash-join", "a loop filtered by = takes its items from a hash table");
+const ANTI_JOIN: Law =
+    Law::ours("anti-join", "a search for an item that is not unequal looks in a hash table");
+const RANGE_JOIN: Law = Law::ours("range-join", "a loop filtered by < or > searches a sorted index");
+const COUNTED_JOIN: Law =
+    Law::ours("counted-join", "the count of a join is the size of a range of its index");
+
+/// Probes hold joins of their own, which are copied with them. This keeps a long chain from exploding.
+const MAX_PROBE_SIZE: usize = 200;
+
+/// What becomes of the items of an expression.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Ordered,
+    /// Only whether there is one.
+    Existence,
+}
+
+/// A test between an expression of the loop's item and one from outside the loop.
+struct Link<'a> {
+    clause: usize,
+    relation: Relation,
+    key: &'a Expr,
+    probe: &'a Expr,
+}
+
+pub(super) fn plan(rewriter: &mut Rewriter, body: &mut Expr) {
+    rewriter.plan_joins(&mut Enclosing::default(), body, Use::Ordered);
+}
+
+impl Rewriter<'_> {
+    fn plan_joins(&mut self, enclosing: &mut Enclosing, expr: &mut Expr, usage: Use) {
+        match expr.op {
+            Op::Aggregate(Aggregate::Count) => {
+                if let Some(counted) = self.counted_join(enclosing, &expr.args[0]) {
+                    *expr = counted.at(expr.span);
+                    self.record(COUNTED_JOIN);
+                }
+            }
+            Op::For(var) => {
+                if let Some(lookup) = self.lookup(enclosing, var, expr, usage) {
+                    expr.args[0] = lookup;
+                }
+            }
+            _ => {}
+        }
+        let (tails, is_empty) = (expr.tails(), expr.op == Op::Aggregate(Aggregate::Empty));
+        enclosing.descend(expr, |enclosing, arg, at| {
+            let inner = if is_empty {
+                Use::Existence
+            } else if tails.contains(&at) {
+                usage
+            } else {
+                Use::Ordered
+            };
+            self.plan_joins(enclosing, arg, inner);
+        });
+    }
+
+    /// The tests that compare something that depends on the `own` clauses with something that does not.
+    fn links<'a>(&self, nest: &Nest<'a>, own: &Clauses) -> Vec<Link<'a>> {
+        let is_own = |side| !nest.needed_by(side).is_disjoint(own);
+        let tests = nest.clauses.iter().enumerate().filter(|(_, clause)| clause.var().is_none());
+        let links = tests.filter_map(|(clause, test)| {
+            let is_negated = test.expr.op == Op::Not;
+            let test = if is_negated { &test.expr.args[0] } else { test.expr };
+            let (Op::Compare(operator, two_sets), [left, right]) = (&test.op, test.args.as_slice()) else {
+                return None;
+            };
+            let (operator, key, probe) = match (is_own(left), is_own(right)) {
+                (true, false) => (*operator, left, right),
+                (false, true) => (operator.swapped(), right, left),
+                _ => return None,
+            };
+            let relation = match (operator == Comparison::NotEqual, is_negated) {
+                (true, true) => Relation::NotUnequal,
+                (false, false) => Relation::Holds(operator),
+                _ => return None,
+            };
+            let by_members =
+                *two_sets == TwoSets::ByMembers || test.args.iter().any(|s| s.is_scalar(self.patterns));
+            by_members.then_some(Link { clause, relation, key, probe })
+        });
+        links.collect()
+    }
+
+    fn lookup(&mut self, enclosing: &Enclosing, var: Var, looped: &Expr, usage: Use) -> Option<Expr> {
+        let source = &looped.args[0];
+        let mut reads = source.free_variables();
+        if enclosing.idle_loops(&reads).is_empty() {
+            return None;
+        }
+        let (nest, own) = (Nest::of(looped), Clauses::from([0]));
+        let (mut relations, mut args) = (Vec::new(), vec![source.clone()]);
+        for link in self.links(&nest, &own) {
+            let keys = nest.around(&(&nest.needed_by(link.key) - &own), link.key.clone());
+            let probes = nest.around(&narrowing(&nest, nest.needed_by(link.probe)), link.probe.clone());
+            let keyed = &(&reads | &keys.free_variables()) - &VarSet::from([var]);
+            if probes.size() <= MAX_PROBE_SIZE && enclosing.reuses(&keyed, &probes.free_variables()) {
+                reads = keyed;
+                relations.push(link.relation);
+                args.extend([keys, probes]);
+                self.record(match link.relation {
+                    Relation::Holds(Comparison::Equal) => HASH_JOIN,
+                    Relation::Holds(_) => RANGE_JOIN,
+                    Relation::NotUnequal => ANTI_JOIN,
+                });
+            }
+        }
+        if relations.is_empty() {
+            return None;
+        }
+        let any_order = usage == Use::Existence;
+        let lookup = Lookup {
+            item: var,
+            relations,
+            any_order,
+            cache: self.variables.fresh("index"),
+            reads: Vec::from_iter(reads),
+        };
+        Some(self.copy_arguments(Op::Lookup(lookup), args))
+    }
+
+    /// `count` of loops whose only link to the outside is one comparison.
+    fn counted_join(&mut self, enclosing: &Enclosing, counted: &Expr) -> Option<Expr> {
+        let nest = Nest::of(counted);
+        let select = |wanted: &dyn Fn(usize) -> bool| {
+            (0..nest.clauses.len()).filter(|&at| wanted(at)).collect::<Clauses>()
+        };
+        let own = select(&|at| nest.clauses[at].var().is_some() && !nest.clauses[at].is_existential);
+        if !nest.is_exact || own.is_empty() {
+            return None;
+        }
+        self.links(&nest, &own).into_iter().find_map(|link| {
+            let outside = select(&|at| nest.clauses[at].needs.is_disjoint(&own));
+            let inside = select(&|at| !outside.contains(&at) && at != link.clause);
+            let rows = select(&|at| inside.contains(&at) && !nest.clauses[at].is_existential);
+            let is_apart = inside.iter().all(|&at| nest.clauses[at].needs.is_disjoint(&outside))
+                && nest.needed_by(link.key).is_disjoint(&outside);
+            let vars: Vec<Var> = own.iter().filter_map(|&at| nest.clauses[at].var()).collect();
+            let item = self.variables.fresh("row");
+            let source = nest
+                .around(&rows, Expr::new(Op::Row, Vec::from_iter(vars.iter().copied().map(Expr::variable))));
+            let keys = vars
+                .iter()
+                .enumerate()
+                .rfold(nest.around(&(&inside - &rows), link.key.clone()), |keys, (at, &var)| {
+                    Expr::bind(var, Expr::variable(item).under(Op::Field(at)), keys)
+                });
+            let probes = nest.around(&outside, link.probe.clone());
+            let reads = &(&source.free_variables() | &keys.free_variables()) - &VarSet::from([item]);
+            if !is_apart
+                || link.relation == Relation::NotUnequal
+                || !enclosing.reuses(&reads, &probes.free_variables())
+            {
+                return None;
+            }
+            let cache = self.variables.fresh("index");
+            let lookup = Lookup {
+                item,
+                relations: vec![link.relation],
+                any_order: false,
+                cache,
+                reads: Vec::from_iter(reads),
+            };
+            Some(self.copy_arguments(Op::CountRelated(lookup), vec![source, keys, probes]))
+        })
+    }
+
+    /// The arguments were cut from one nest, so they share binders with it and with one another.
+    fn copy_arguments(&mut self, op: Op, args: Vec<Expr>) -> Expr {
+        let args: Vec<Expr> = args.iter().map(|arg| self.variables.copy(arg)).collect();
+        self.variables.copy(&Expr::new(op, args))
+    }
+}
+
+/// The clauses that a probe needs, with the filters tied to them that do not depend on the loop's item.
+fn narrowing(nest: &Nest, mut chosen: Clauses) -> Clauses {
+    loop {
+        let mut filters =
+            nest.clauses.iter().filter(|clause| clause.var().is_none() && !clause.needs.contains(&0));
+        match filters.find(|filter| !filter.needs.is_disjoint(&chosen) && !filter.needs.is_subset(&chosen)) {
+            Some(filter) => chosen.extend(&filter.needs),
+            None => return chosen,
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The laws: named rewrites that keep an expression's value.
+
+mod equivalences;
+mod hoist;
+mod joins;
+mod monad;
+mod nest;
+mod unread;
+
+use std::fmt;
+
+use xtq_functions::with_stack;
+
+use crate::pattern::Patterns;
+use crate::{Expr, Function, Variables};
+
+/// A named rewrite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Law {
+    /// Its number in the paper, if it is one of the paper's.
+    number: Option<u8>,
+    name: &'static str,
+    statement: &'static str,
+}
+
+impl Law {
+    const fn numbered(number: u8, name: &'static str, statement: &'static str) -> Law {
+        Law { number: Some(number), name, statement }
+    }
+
+    const fn ours(name: &'static str, statement: &'static str) -> Law {
+        Law { number: None, name, statement }
+    }
+
+    /// A short name, such as `hash-join`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+}
+
+impl fmt::Display for Law {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = self.number.map(|number| format!("law {number}, ")).unwrap_or_default();
+        write!(f, "{number}{}: {}", self.name, self.statement)
+    }
+}
+
+/// A function after rewriting.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rewritten {
+    /// What the laws made of it.
+    pub function: Function,
+    /// Each law that applied and how often, in the order of first use.
+    pub laws: Vec<(Law, usize)>,
+}
+
+/// A rewrite of an expression's top. It changes nothing unless it returns the law that it applied.
+type Rule = fn(&mut Rewriter, &mut Expr) -> Option<Law>;
+
+struct Rewriter<'a> {
+    patterns: &'a Patterns,
+    variables: Variables,
+    laws: Vec<(Law, usize)>,
+}
+
+/// Rewrites the reducible forms into the core, by laws 1 to 4.
+pub fn reduce(function: &Function) -> Rewritten {
+    rewrite(function, |rewriter, body| rewriter.exhaust(body, &[equivalences::apply]))
+}
+
+/// Applies all the laws.
+pub fn optimize(function: &Function) -> Rewritten {
+    rewrite(function, |rewriter, body| {
+        rewriter.exhaust(body, &[equivalences::apply, monad::simplify, monad::commute, unread::apply]);
+        joins::plan(rewriter, body);
+        hoist::mark(rewriter, body);
+    })
+}
+
+fn rewrite(function: &Function, passes: impl FnOnce(&mut Rewriter, &mut Expr)) -> Rewritten {
+    let variables = function.variables.clone();
+    let mut rewriter = Rewriter { patterns: &function.patterns, variables, laws: Vec::new() };
+    let mut result = function.clone();
+    passes(&mut rewriter, &mut result.body);
+    result.variables = rewriter.variables;
+    result.renumber();
+    Rewritten { function: result, laws: rewriter.laws }
+}
+
+impl Rewriter<'_> {
+    fn record(&mut self, law: Law) {
+        match self.laws.iter_mut().find(|(known, _)| *known == law) {
+            Some((_, count)) => *count += 1,
+            None => self.laws.push((law, 1)),
+        }
+    }
+
+    /// Sweeps the expression until no rule applies anywhere.
+    fn exhaust(&mut self, expr: &mut Expr, rules: &[Rule]) {
+        while self.sweep(expr, rules) {}
+    }
+
+    fn sweep(&mut self, expr: &mut Expr, rules: &[Rule]) -> bool {
+        let mut changed = false;
+        while let Some(law) = rules.iter().find_map(|rule| rule(self, expr)) {
+            self.record(law);
+            changed = true;
+        }
+        for arg in &mut expr.args {
+            changed |= with_stack(|| self.sweep(arg, rules));
+        }
+        changed
+    }
+}

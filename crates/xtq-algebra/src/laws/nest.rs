@@ -1,0 +1,130 @@
+//! Nested loops and filters as a flat list of clauses, and the loops around an expression.
+
+use rustc_hash::FxHashMap;
+use xtq_functions::Aggregate;
+
+use crate::analysis::VarSet;
+use crate::{Expr, Op, Var};
+
+/// The variables in scope, each with all those that its value depends on.
+#[derive(Default)]
+pub(super) struct Enclosing {
+    sources: FxHashMap<Var, VarSet>,
+    loops: Vec<Var>,
+}
+
+impl Enclosing {
+    /// Runs `visit` on each argument of `expr`, with what `expr` binds there in scope.
+    pub(super) fn descend(
+        &mut self,
+        expr: &mut Expr,
+        mut visit: impl FnMut(&mut Enclosing, &mut Expr, usize),
+    ) {
+        for at in 0..expr.args.len() {
+            let depth = self.loops.len();
+            if let Some(var) = expr.op.binder(at) {
+                // A lookup only narrows its source: its items do not depend on the probes.
+                let source = &expr.args[0];
+                let source = if matches!(source.op, Op::Lookup(_)) { &source.args[0] } else { source };
+                self.sources.insert(var, self.closure(&source.free_variables()));
+                self.loops.extend(expr.op.repeats(at).then_some(var));
+            }
+            xtq_functions::with_stack(|| visit(self, &mut expr.args[at], at));
+            self.loops.truncate(depth);
+        }
+    }
+
+    fn closure(&self, vars: &VarSet) -> VarSet {
+        vars.iter().filter_map(|var| self.sources.get(var)).flatten().chain(vars).copied().collect()
+    }
+
+    /// The enclosing loops that can go round while these variables keep their values.
+    pub(super) fn idle_loops(&self, reads: &VarSet) -> VarSet {
+        let fixed = self.closure(reads);
+        self.loops.iter().filter(|var| !fixed.contains(var)).copied().collect()
+    }
+
+    /// Whether one index over `keyed` would serve several different probes.
+    pub(super) fn reuses(&self, keyed: &VarSet, probed: &VarSet) -> bool {
+        !self.idle_loops(keyed).is_disjoint(&self.closure(probed))
+    }
+}
+
+pub(super) struct Clause<'a> {
+    /// `For` or `Let` with its source, or `If` with a test.
+    pub(super) op: &'a Op,
+    pub(super) expr: &'a Expr,
+    /// Whether it stands inside an `exists`, where only some binding has to be found.
+    pub(super) is_existential: bool,
+    /// The clauses that it depends on, directly or not, itself included.
+    pub(super) needs: Clauses,
+}
+
+pub(super) type Clauses = std::collections::BTreeSet<usize>;
+
+/// An expression gives an item only if some binding of the clauses passes all their tests.
+pub(super) struct Nest<'a> {
+    pub(super) clauses: Vec<Clause<'a>>,
+    /// Whether each such binding gives exactly one constant item, so that the clauses say it all.
+    pub(super) is_exact: bool,
+}
+
+impl<'a> Nest<'a> {
+    pub(super) fn of(expr: &'a Expr) -> Nest<'a> {
+        let mut nest = Nest { clauses: Vec::new(), is_exact: true };
+        nest.add_items(expr, false);
+        nest
+    }
+
+    fn add_items(&mut self, mut expr: &'a Expr, is_existential: bool) {
+        loop {
+            match (&expr.op, expr.args.as_slice()) {
+                (Op::For(_) | Op::Let(_), [source, _]) => self.push(&expr.op, source, is_existential),
+                (Op::If, [test, _, otherwise]) if otherwise.is_nothing() => {
+                    self.add_test(test, is_existential)
+                }
+                _ => break,
+            }
+            expr = &expr.args[1];
+        }
+        self.is_exact &= matches!(expr.op, Op::Constant(_));
+    }
+
+    fn add_test(&mut self, test: &'a Expr, is_existential: bool) {
+        xtq_functions::with_stack(|| match (&test.op, test.args.as_slice()) {
+            (Op::And, tests) => tests.iter().for_each(|test| self.add_test(test, is_existential)),
+            (Op::Not, [empty]) if empty.op == Op::Aggregate(Aggregate::Empty) => {
+                self.add_items(&empty.args[0], true)
+            }
+            _ => self.push(&Op::If, test, is_existential),
+        });
+    }
+
+    fn push(&mut self, op: &'a Op, expr: &'a Expr, is_existential: bool) {
+        let mut needs = self.needed_by(expr);
+        needs.insert(self.clauses.len());
+        self.clauses.push(Clause { op, expr, is_existential, needs });
+    }
+
+    /// The clauses that bind the variables of `expr`, and those that they depend on.
+    pub(super) fn needed_by(&self, expr: &Expr) -> Clauses {
+        let reads = expr.free_variables();
+        let binders =
+            self.clauses.iter().filter(|clause| clause.var().is_some_and(|var| reads.contains(&var)));
+        binders.flat_map(|clause| &clause.needs).copied().collect()
+    }
+
+    /// `item` for each binding of the chosen clauses. The result shares its binders with the original.
+    pub(super) fn around(&self, chosen: &Clauses, item: Expr) -> Expr {
+        chosen.iter().rev().map(|&at| &self.clauses[at]).fold(item, |body, clause| match clause.op {
+            Op::If => Expr::choose(clause.expr.clone(), body, Expr::nothing()),
+            binder => Expr::new(binder.clone(), [clause.expr.clone(), body]),
+        })
+    }
+}
+
+impl Clause<'_> {
+    pub(super) fn var(&self) -> Option<Var> {
+        self.op.binder(1)
+    }
+}

@@ -1,0 +1,292 @@
+//! The printer. The core is written as in the paper, and every other operator as a call.
+
+use std::fmt;
+
+use xtq_functions::{Name, with_stack};
+
+use crate::pattern::{LevelId, LevelKind, Part, Test};
+use crate::{CasePattern, Constant, Expr, Function, Lookup, Only, Op, Program, Reading, Relation, Var};
+
+/// The longest expression that stays on one line.
+const WIDTH: usize = 80;
+/// Lines this deep are not indented further, which keeps the text of a huge query small.
+const MAX_INDENT: usize = 120;
+
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+impl fmt::Display for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parameters: Vec<String> = self.parameters.iter().map(|&var| self.show_var(var)).collect();
+        match &self.name {
+            Some(name) => writeln!(f, "fun {name}({}) =", parameters.join("; "))?,
+            None => writeln!(f, "query")?,
+        }
+        writeln!(f, "{}", indent(&self.show(&self.body)))
+    }
+}
+
+impl fmt::Display for Constant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Constant::Null => f.write_str("null"),
+            Constant::Bool(holds) => write!(f, "{holds}"),
+            Constant::Number(number) => write!(f, "{number}"),
+            Constant::Text(text) => write!(f, "{text:?}"),
+        }
+    }
+}
+
+fn indent(text: &str) -> String {
+    let is_deep = |line: &str| line.len() - line.trim_start().len() >= MAX_INDENT;
+    let lines = text.lines().map(|line| if is_deep(line) { line.to_owned() } else { format!("  {line}") });
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+fn fits(text: &str) -> bool {
+    text.len() <= WIDTH && !text.contains('\n')
+}
+
+fn enclose(open: &str, parts: &[String], separator: &str, close: &str) -> String {
+    let flat = format!("{open}{}{close}", parts.join(&format!("{separator} ")));
+    if fits(&flat) || parts.is_empty() {
+        return flat;
+    }
+    format!("{open}\n{}{close}", indent(&parts.join(&format!("{separator}\n"))))
+}
+
+fn headed(head: String, body: &str) -> String {
+    let flat = format!("{head} {body}");
+    if fits(&flat) { flat } else { format!("{head}\n{}", indent(body)) }
+}
+
+impl Function {
+    #[doc(hidden)]
+    pub fn show_var(&self, var: Var) -> String {
+        format!("{}_{}", self.variables.name(var), var.0)
+    }
+
+    /// An expression of this function, as text.
+    #[doc(hidden)]
+    pub fn show(&self, expr: &Expr) -> String {
+        with_stack(|| {
+            self.show_binder(expr).or_else(|| self.show_infix(expr)).unwrap_or_else(|| self.show_call(expr))
+        })
+    }
+
+    /// In brackets if it would otherwise run on into what follows.
+    fn operand(&self, expr: &Expr) -> String {
+        use Op::*;
+        let is_open = matches!(
+            expr.op,
+            If | Let(_)
+                | TypedLet(..)
+                | For(_)
+                | Where
+                | Group { .. }
+                | And
+                | Or
+                | Compare(..)
+                | Arithmetic(_)
+                | JustBefore
+                | Cons
+        );
+        if is_open { enclose("(", &[self.show(expr)], "", ")") } else { self.show(expr) }
+    }
+
+    fn show_binder(&self, expr: &Expr) -> Option<String> {
+        let (arg, var) = (|at: usize| self.show(&expr.args[at]), |var: &Var| self.show_var(*var));
+        let first = || self.operand(&expr.args[0]);
+        Some(match &expr.op {
+            Op::For(item) => headed(format!("for {} in {} do", var(item), first()), &arg(1)),
+            Op::Let(name) => format!("let {} = {} do\n{}", var(name), first(), arg(1)),
+            Op::TypedLet(name, stated) => {
+                format!("let {} : {stated} = {} do\n{}", var(name), first(), arg(1))
+            }
+            Op::Where => headed(format!("where {} do", arg(0)), &arg(1)),
+            Op::If => {
+                let sides =
+                    [headed(format!("if {} then", arg(0)), &arg(1)), headed("else".to_owned(), &arg(2))];
+                Some(sides.join(" ")).filter(|flat| fits(flat)).unwrap_or_else(|| sides.join("\n"))
+            }
+            Op::Case(pattern, then, otherwise) => {
+                let pattern = match pattern {
+                    CasePattern::Tag(name) => name.qualified(),
+                    CasePattern::AnyElement => "~",
+                    CasePattern::Scalar => "UrScalar",
+                };
+                let sides = [
+                    headed(format!("{} : {pattern} =>", var(then)), &arg(1)),
+                    headed(format!("| {} =>", var(otherwise)), &arg(2)),
+                ];
+                enclose(&format!("case {} of ", first()), &sides, "", " end").replace("of \n", "of\n")
+            }
+            Op::Group { item, group } => {
+                let head =
+                    format!("for {} in group({} in {} by {}) do", var(group), var(item), first(), arg(1));
+                headed(head, &arg(2))
+            }
+            _ => return None,
+        })
+    }
+
+    fn show_infix(&self, expr: &Expr) -> Option<String> {
+        let first = || self.operand(&expr.args[0]);
+        let symbol = match &expr.op {
+            Op::Constant(constant) => return Some(constant.to_string()),
+            Op::Variable(var) => return Some(self.show_var(*var)),
+            Op::External(name) => return Some(format!("${name}")),
+            Op::Project(name) => return Some(format!("{}/{}", first(), name.qualified())),
+            Op::Ascribe(stated) => return Some(format!("({} : {stated})", first())),
+            Op::Field(at) => return Some(format!("{}.{}", first(), at + 1)),
+            Op::Labelled(label) => return Some(format!("{label}&{}", first())),
+            Op::Path(steps) => return Some(steps.iter().fold(first(), |path, step| format!("{path}{step}"))),
+            Op::Below(level, only) => {
+                let only = match only {
+                    Only::All => "?".to_owned(),
+                    Only::Matched => String::new(),
+                    Only::Branch(branch) => format!("#{}", branch + 1),
+                };
+                return Some(format!("{}.{}{only}", first(), self.patterns[*level].name));
+            }
+            Op::And => "and",
+            Op::Or => "or",
+            Op::Compare(operator, _) => operator.symbol(),
+            Op::Arithmetic(operator) => operator.symbol(),
+            Op::JustBefore => "<<",
+            Op::Cons => "::",
+            _ => return None,
+        };
+        let sides: Vec<String> = expr.args.iter().map(|side| self.operand(side)).collect();
+        Some(
+            Some(sides.join(&format!(" {symbol} ")))
+                .filter(|flat| fits(flat))
+                .unwrap_or_else(|| sides.join(&format!("\n{symbol} "))),
+        )
+    }
+
+    fn show_call(&self, expr: &Expr) -> String {
+        let mut args: Vec<String> = expr.args.iter().map(|arg| self.show(arg)).collect();
+        let node = |sign: &str, name: &Option<Name>, mut args: Vec<String>| {
+            let name = name
+                .as_ref()
+                .map_or_else(|| format!("~({})", args.remove(0)), |name| name.qualified().to_owned());
+            enclose(&format!("{sign}{name}["), &args, ",", "]")
+        };
+        let name = match &expr.op {
+            Op::Sequence => return enclose("(", &args, ",", ")"),
+            Op::Set => return enclose("{", &args, ",", "}"),
+            Op::Element(name) => return node("", name, args),
+            Op::Attribute(name) => return node("@", name, args),
+            Op::Call(name) => return enclose(&format!("{name}("), &args, ";", ")"),
+            Op::Match(level) | Op::MatchResult(level) => {
+                args.push(self.show_level(*level));
+                "match".to_owned()
+            }
+            Op::Record(keys) => {
+                args = keys.iter().zip(args).map(|(key, value)| format!("{key:?}: {value}")).collect();
+                "record".to_owned()
+            }
+            Op::Lookup(lookup) | Op::CountRelated(lookup) => {
+                args = self.show_lookup(lookup, &args);
+                if matches!(expr.op, Op::Lookup(_)) { "lookup" } else { "count-related" }.to_owned()
+            }
+            op => self.call_name(op),
+        };
+        enclose(&format!("{name}("), &args, ",", ")")
+    }
+
+    fn call_name(&self, op: &Op) -> String {
+        let list = |parts: Vec<&str>| parts.join(", ");
+        match op {
+            Op::Aggregate(aggregate) => aggregate.name().to_owned(),
+            Op::Builtin(builtin) => builtin.name().to_owned(),
+            Op::Slice { skip, take } => {
+                format!(
+                    "slice[{}..{}]",
+                    skip + 1,
+                    take.map(|take| (skip + take).to_string()).unwrap_or_default()
+                )
+            }
+            Op::Sort(keys) => format!(
+                "sort[{}]",
+                list(keys.iter().map(|&down| if down { "desc" } else { "asc" }).collect())
+            ),
+            Op::Arrange(keys) => {
+                format!("arrange[{}]", list(keys.iter().map(|key| &*self.patterns[key.1].name).collect()))
+            }
+            Op::Took(branch) => format!("took#{}", branch + 1),
+            Op::Read(_, Reading::Value) => "content".to_owned(),
+            Op::Read(_, reading) => hyphenate(&format!("{reading:?}")),
+            Op::Invariant { .. } => "once".to_owned(),
+            Op::Return { .. } => "return".to_owned(),
+            plain => hyphenate(&format!("{plain:?}")),
+        }
+    }
+
+    fn show_lookup(&self, lookup: &Lookup, args: &[String]) -> Vec<String> {
+        let sides = lookup.relations.iter().zip(args[1..].chunks(2)).flat_map(|(relation, sides)| {
+            let (index, symbol) = match relation {
+                Relation::Holds(operator) if !operator.is_equality() => ("sorted", operator.symbol()),
+                Relation::Holds(operator) => ("hashed", operator.symbol()),
+                Relation::NotUnequal => ("hashed", "not !="),
+            };
+            [headed(format!("{index} by"), &sides[0]), headed(symbol.to_owned(), &sides[1])]
+        });
+        std::iter::once(format!("{} in {}", self.show_var(lookup.item), args[0])).chain(sides).collect()
+    }
+
+    fn show_level(&self, id: LevelId) -> String {
+        let level = &self.patterns[id];
+        let head = match &level.kind {
+            LevelKind::Root => return self.show_part(&level.below),
+            LevelKind::Document(source) => source.to_string(),
+            LevelKind::Path(steps, test) => {
+                let path: String = steps.iter().map(ToString::to_string).collect();
+                match test {
+                    None => path,
+                    Some(Test::Exists) => return format!("exists {path}"),
+                    Some(Test::Equals(constant)) => format!("{path} = {constant}"),
+                }
+            }
+            LevelKind::Choice { branches, .. } => enclose("any(", &self.show_parts(branches), ",", ")"),
+            plain => hyphenate(&format!("{plain:?}")),
+        };
+        let parts = [(" ", &level.below), (" beside ", &level.beside)]
+            .into_iter()
+            .filter(|(_, part)| !part.is_empty());
+        parts.fold(format!("{}: {head}", level.name), |text, (glue, part)| match part {
+            Part::Level(_) => text + &enclose(&format!("{glue}("), &[self.show_part(part)], "", ")"),
+            _ => text + glue + &self.show_part(part),
+        })
+    }
+
+    fn show_parts(&self, parts: &[Part]) -> Vec<String> {
+        parts.iter().map(|part| self.show_part(part)).collect()
+    }
+
+    fn show_part(&self, part: &Part) -> String {
+        with_stack(|| match part {
+            Part::Level(id) => self.show_level(*id),
+            Part::All(parts) => enclose("(", &self.show_parts(parts), ",", ")"),
+            Part::Tuple(parts) => enclose("tuple(", &self.show_parts(parts), ",", ")"),
+            Part::Optional(part) => enclose("optional(", &[self.show_part(part)], "", ")"),
+            Part::Cons(head, tail) => {
+                enclose("cons(", &[self.show_part(head), self.show_part(tail)], ",", ")")
+            }
+            Part::Labelled(label, part) => enclose(&format!("{label}&("), &[self.show_part(part)], "", ")"),
+            Part::Nil => "nil".to_owned(),
+            Part::Constant(constant) => constant.to_string(),
+        })
+    }
+}
+
+/// `IsMatched` as `is-matched`.
+fn hyphenate(name: &str) -> String {
+    let words =
+        name.char_indices().flat_map(|(at, c)| [(at > 0 && c.is_uppercase()).then_some('-'), Some(c)]);
+    words.flatten().collect::<String>().to_lowercase()
+}
