@@ -1,0 +1,273 @@
+//! The operators that give one value.
+
+use std::sync::Arc;
+
+use xtq_algebra::{Expr, Op, TwoSets, Var};
+use xtq_functions::{
+    Accumulator, Aggregate, Builtin, Comparison, Error, Record, Sort, Value, is_just_before, with_stack,
+};
+use xtq_xml::{Name, is_ncname};
+
+use super::stream::Deferred;
+use super::walk::element_name;
+use super::{Cell, Flow, Machine};
+
+impl<'p> Machine<'p, '_> {
+    /// The items of an expression: the one, or else a sequence.
+    #[inline]
+    pub(super) fn eval(&mut self, expr: &'p Expr) -> Flow<Value> {
+        match &expr.op {
+            Op::Variable(var) => self.read(*var),
+            Op::Constant(constant) => Ok(constant.value()),
+            Op::Read(_, reading) => {
+                let number = self.match_number(&expr.args[0])?;
+                Ok(self.matches.read(number, *reading))
+            }
+            _ => with_stack(|| self.eval_compound(expr)),
+        }
+    }
+
+    fn eval_compound(&mut self, expr: &'p Expr) -> Flow<Value> {
+        let args = expr.args.as_slice();
+        match &expr.op {
+            Op::If => {
+                let holds = self.test(&args[0])?;
+                self.eval(&args[if holds { 1 } else { 2 }])
+            }
+            Op::Let(var) => {
+                self.set(*var, Cell::Pending(&args[0]));
+                self.eval(&args[1])
+            }
+            Op::Sequence
+            | Op::For(_)
+            | Op::Case(..)
+            | Op::Group { .. }
+            | Op::Children
+            | Op::Members
+            | Op::Slice { .. }
+            | Op::Sort(_)
+            | Op::Below(..)
+            | Op::Arrange(_)
+            | Op::Lookup(_) => self.collect(expr).map(Value::sequence),
+            Op::And
+            | Op::Or
+            | Op::Not
+            | Op::Compare(..)
+            | Op::Holds
+            | Op::IsNull
+            | Op::IsMatched
+            | Op::Took(_) => self.test(expr).map(Value::Bool),
+            Op::Aggregate(aggregate) => self.aggregate(*aggregate, expr),
+            Op::Set => Ok(Value::Set(self.collect(&args[0])?.into())),
+            Op::Call(name) => self.eval_all(args).and_then(|arguments| self.call(name, arguments, expr.span)),
+            Op::CountRelated(lookup) => self.count_related(lookup, expr),
+            Op::Invariant { cache, reads } => self.invariant(*cache, reads, &args[0]),
+            Op::Tuple | Op::Row => Ok(Value::Tuple(self.eval_all(args)?.into())),
+            Op::Builtin(builtin) if args.len() > 2 => {
+                let arguments = self.eval_all(args)?;
+                let result = self.context.call(*builtin, &arguments);
+                self.at(result, expr)
+            }
+            Op::Union | Op::Record(_) | Op::MatchResult(_) | Op::CallByName => self.eval_many(expr),
+            _ => {
+                let mut operands = [Value::Null, Value::Null];
+                for (operand, arg) in operands.iter_mut().zip(args) {
+                    *operand = self.eval(arg)?;
+                }
+                self.apply(expr, operands)
+            }
+        }
+    }
+
+    fn eval_all(&mut self, exprs: &'p [Expr]) -> Flow<Vec<Value>> {
+        let mut values = Vec::with_capacity(exprs.len());
+        for expr in exprs {
+            values.push(self.eval(expr)?);
+        }
+        Ok(values)
+    }
+
+    #[inline(never)]
+    fn eval_many(&mut self, expr: &'p Expr) -> Flow<Value> {
+        let mut values = self.eval_all(&expr.args)?;
+        match &expr.op {
+            Op::Record(keys) => {
+                Ok(Value::Record(Arc::new(Record { keys: keys.clone(), values: values.into() })))
+            }
+            Op::MatchResult(level) => self.match_result(*level, values),
+            Op::CallByName => self.call_by_name(values.remove(0), values.remove(0), expr),
+            _ => Ok(Value::Union(values.into())),
+        }
+    }
+
+    /// An operator of at most two operands, all of which it needs.
+    #[inline(never)]
+    fn apply(&mut self, expr: &'p Expr, operands: [Value; 2]) -> Flow<Value> {
+        if let Op::Builtin(builtin) = expr.op {
+            let result = self.context.call(builtin, &operands[..expr.args.len()]);
+            return self.at(result, expr);
+        }
+        let [first, second] = operands;
+        let result = match &expr.op {
+            Op::Match(root) => return self.match_root(*root, first),
+            Op::Field(at) => return Deferred::raise(first.parts().and_then(|parts| parts.get(*at))),
+            Op::Arithmetic(operator) => {
+                first.to_operand().and_then(|left| match (left, second.to_operand()?) {
+                    (Some(left), Some(right)) => left.apply(*operator, &right).map(Value::Number),
+                    _ => Ok(Value::Null),
+                })
+            }
+            Op::Element(Some(name)) => Ok(Value::element(name.clone(), first)),
+            Op::Element(None) => computed_name(&first).map(|name| Value::element(name, second)),
+            Op::Attribute(Some(name)) => Value::attribute(name.clone(), first),
+            Op::Attribute(None) => attribute_name(&first).and_then(|name| Value::attribute(name, second)),
+            Op::Name => Ok(element_name(&first).map_or(Value::Null, |name| Value::text(name.qualified()))),
+            Op::Labelled(label) => Ok(Value::labelled(label.clone(), first)),
+            Op::Cons => Ok(Value::Set(second.into_members().prepend(first))),
+            Op::JustBefore => is_just_before(&first, &second).map(Value::Bool),
+            Op::Path(steps) => self.path_value(&first, steps),
+            Op::Single if matches!(first, Value::Set(_)) => {
+                first.to_text().map(|_| first.members().next().cloned().unwrap_or_default())
+            }
+            Op::Single | Op::Ascribe(_) => Ok(first),
+            Op::Return { as_set } => Ok(returned(first, *as_set)),
+            Op::External(name) => match self.options.variables.iter().rfind(|(known, _)| **known == **name) {
+                Some((_, text)) => Ok(Value::text(text.as_str())),
+                None => Err(Error::new("unbound-variable", format!("no value was given for ${name}"))),
+            },
+            Op::Fail => Err(Error::new("no-value", "this has no value".to_owned())),
+            other => Err(Error::new("not-reduced", format!("{other:?} must be reduced before it runs"))),
+        };
+        self.at(result, expr)
+    }
+
+    pub(super) fn test(&mut self, expr: &'p Expr) -> Flow<bool> {
+        let args = expr.args.as_slice();
+        Ok(match &expr.op {
+            Op::And | Op::Or => {
+                let decisive = expr.op == Op::Or;
+                for arg in args {
+                    if with_stack(|| self.test(arg))? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                !decisive
+            }
+            Op::Not => !self.test(&args[0])?,
+            Op::Holds => self.eval(&args[0])?.holds(),
+            Op::IsNull => self.eval(&args[0])?.is_null(),
+            Op::IsMatched => self.match_number(&args[0]).map(|number| self.matches.is_matched(number))?,
+            Op::Took(branch) => {
+                self.match_number(&args[0]).map(|number| self.matches.took(number, *branch))?
+            }
+            Op::Compare(operator, two_sets) => {
+                let (left, right) = (self.eval(&args[0])?, self.eval(&args[1])?);
+                let result = match (&left, &right, two_sets) {
+                    (Value::Set(_), Value::Set(_), TwoSets::AsWholes) => {
+                        self.context.compare(*operator, &left, &right)
+                    }
+                    _ => self.compare_members(*operator, &left, &right),
+                };
+                self.at(result, expr)?
+            }
+            _ => self.eval(expr)?.holds(),
+        })
+    }
+
+    pub(super) fn compare_members(
+        &mut self,
+        operator: Comparison,
+        left: &Value,
+        right: &Value,
+    ) -> Result<bool, Error> {
+        for left in left.members() {
+            for right in right.members() {
+                if self.context.compare(operator, left, right)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn aggregate(&mut self, aggregate: Aggregate, expr: &'p Expr) -> Flow<Value> {
+        let mut accumulator = Accumulator::new(aggregate);
+        self.accumulate(&mut accumulator, &expr.args[0])?;
+        self.at(accumulator.finish(), expr)
+    }
+
+    pub(super) fn accumulate(&mut self, accumulator: &mut Accumulator, items: &'p Expr) -> Flow {
+        self.each_while(items, |this, item| {
+            this.at(accumulator.add(item), items)?;
+            Ok(!accumulator.is_settled())
+        })
+    }
+
+    fn invariant(&mut self, cache: Var, reads: &[Var], expr: &'p Expr) -> Flow<Value> {
+        let stamps = || reads.iter().map(|&var| self.stamp(var));
+        if let Cell::Kept(kept) = &self.cells[self.base + cache.0 as usize].1
+            && kept.0.iter().copied().eq(stamps())
+        {
+            return Ok(kept.1.clone());
+        }
+        let (stamps, value) = (stamps().collect(), self.eval(expr)?);
+        *self.cell(cache) = Cell::Kept(Box::new((stamps, value.clone())));
+        Ok(value)
+    }
+
+    /// A tuple is the arguments of a built-in function, and the one argument of a declared one.
+    fn call_by_name(&mut self, name: Value, argument: Value, expr: &'p Expr) -> Flow<Value> {
+        let name: Arc<str> = self.at(name.to_text(), expr)?.into();
+        let Some(builtin) = Builtin::lookup(&name).filter(|_| !self.plan.functions.contains_key(&name))
+        else {
+            return self.call(&name, vec![argument], expr.span);
+        };
+        let arguments = match argument {
+            Value::Tuple(parts) => parts.iter().cloned().collect(),
+            single => vec![single],
+        };
+        let signature = builtin.signature();
+        let result = match signature.accepts(arguments.len()) && signature.parameters != [Sort::Variable] {
+            true => self.context.call(builtin, &arguments),
+            false => Err(Error::new(
+                "type-mismatch",
+                format!("`{name}` cannot take these {} values", arguments.len()),
+            )),
+        };
+        self.at(result, expr)
+    }
+}
+
+pub(super) fn computed_name(value: &Value) -> Result<Name, Error> {
+    match value.to_text()? {
+        text if is_ncname(&text) => Ok(Name::new("", &text, "")),
+        _ => Err(Error::new("bad-name", format!("{} is not an XML name", value.describe())).with_help(
+            "put the text in an attribute, as in field=>(@name=>$n, …), or mend it with replace(…)",
+        )),
+    }
+}
+
+fn attribute_name(value: &Value) -> Result<Name, Error> {
+    match computed_name(value)? {
+        name if name.local() == "xmlns" => {
+            Err(Error::new("bad-name", "no attribute may be called xmlns".to_owned()))
+        }
+        name => Ok(name),
+    }
+}
+
+/// Of a `||`, a function gives the sides that were built.
+fn returned(value: Value, as_set: bool) -> Value {
+    let value = match value {
+        Value::Union(sides) => {
+            let mut built: Vec<Value> = sides.iter().filter(|side| !side.is_null()).cloned().collect();
+            match built.len() {
+                0 | 1 => built.pop().unwrap_or_default(),
+                _ if as_set => Value::Set(built.iter().flat_map(Value::members).cloned().collect()),
+                _ => Value::Union(sides),
+            }
+        }
+        other => other,
+    };
+    if as_set { Value::Set(value.into_members()) } else { value }
+}

@@ -1,0 +1,180 @@
+//! The join operators, and the choice of when an index pays.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use xtq_algebra::{Expr, Lookup, Op, Relation};
+use xtq_functions::Value;
+
+use super::index::Column;
+use super::walk::Consumer;
+use super::{Cell, Flow, Machine, Stamp, Stop};
+use crate::RunError;
+
+/// The indexes of one join, by the bindings of the variables that each was made from.
+#[derive(Default)]
+pub(super) struct Indexes {
+    epoch: u64,
+    by_stamps: FxHashMap<Vec<Stamp>, Use>,
+}
+
+#[derive(Clone)]
+enum Use {
+    /// One scan costs less than an index, so the first is just that.
+    Scanned,
+    Indexed(Rc<Index>),
+}
+
+struct Index {
+    items: Vec<Value>,
+    columns: Vec<Column>,
+}
+
+impl<'p, 'o> Machine<'p, 'o> {
+    pub(super) fn look_up(
+        &mut self,
+        lookup: &'p Lookup,
+        args: &'p [Expr],
+        consume: Consumer<'_, 'p, 'o>,
+    ) -> Flow {
+        let Some(index) = self.index(lookup, args)? else { return self.each(&args[0], consume) };
+        let size = |lists: &Vec<&[u32]>| lists.iter().map(|list| list.len()).sum::<usize>();
+        let mut fewest: Option<Vec<&[u32]>> = None;
+        for (column, sides) in index.columns.iter().zip(args[1..].chunks(2)) {
+            let Some(mut lists) = self.meeting(column, &sides[1])? else { continue };
+            lists.extend(Some(column.irregular.as_slice()).filter(|irregular| !irregular.is_empty()));
+            if fewest.as_ref().is_none_or(|fewest| size(&lists) < size(fewest)) {
+                fewest = Some(lists);
+            }
+        }
+        let mut give = |item: &u32| consume(self, index.items[*item as usize].clone());
+        match fewest.as_deref() {
+            None => (0..index.items.len() as u32).try_for_each(|item| give(&item)),
+            Some(lists) if lookup.any_order => lists.iter().copied().flatten().try_for_each(give),
+            Some(lists) => merged(lists).iter().try_for_each(give),
+        }
+    }
+
+    pub(super) fn count_related(&mut self, lookup: &'p Lookup, expr: &'p Expr) -> Flow<Value> {
+        let args = expr.args.as_slice();
+        if let Some(index) = self.index(lookup, args)?
+            && let [column] = index.columns.as_slice()
+            && column.irregular.is_empty()
+        {
+            let probes = self.attempt(&args[2])?;
+            let mut lists = Vec::new();
+            let meet = |probe| column.meeting(probe, &mut self.context, &mut lists);
+            if let Some(probes) = &probes
+                && probes.iter().try_for_each(meet).is_some()
+            {
+                // One probe finds an item with one key in one list at most.
+                let are_disjoint = lists.len() <= 1
+                    || !column.has_several
+                        && matches!(probes[..], [ref only] if !matches!(only, Value::Set(_)));
+                let count = if are_disjoint {
+                    lists.iter().map(|list| list.len()).sum()
+                } else {
+                    merged(&lists).len()
+                };
+                return Ok(Value::Number(count.into()));
+            }
+        }
+        self.count_by_scanning(lookup, expr)
+    }
+
+    fn count_by_scanning(&mut self, lookup: &'p Lookup, expr: &'p Expr) -> Flow<Value> {
+        let ([Relation::Holds(operator)], [source, keys, probes]) =
+            (lookup.relations.as_slice(), expr.args.as_slice())
+        else {
+            return Ok(Value::Null);
+        };
+        let (mut count, mut known_probes) = (0_usize, None);
+        self.each(source, &mut |this, item| {
+            let probes: &Vec<Value> = match &known_probes {
+                Some(probes) => probes,
+                None => known_probes.insert(this.collect(probes)?),
+            };
+            if probes.is_empty() {
+                return Ok(());
+            }
+            this.bind(lookup.item, item);
+            this.each_while(keys, |this, key| {
+                for probe in probes {
+                    let holds = this.compare_members(*operator, &key, probe);
+                    if this.at(holds, expr)? {
+                        count += 1;
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
+            })
+        })?;
+        Ok(Value::Number(count.into()))
+    }
+
+    /// The lists of items that meet the probes, or `None` if the index cannot tell.
+    fn meeting<'c>(&mut self, column: &'c Column, probes: &'p Expr) -> Flow<Option<Vec<&'c [u32]>>> {
+        let (Some(probes), mut lists) = (self.attempt(probes)?, Vec::new()) else { return Ok(None) };
+        let met = probes.iter().try_for_each(|probe| column.meeting(probe, &mut self.context, &mut lists));
+        Ok(met.map(|()| lists))
+    }
+
+    /// The items of an expression that plain loops might never have reached. Its errors wait until they do.
+    fn attempt(&mut self, expr: &'p Expr) -> Flow<Option<Vec<Value>>> {
+        match self.collect(expr) {
+            Err(Stop::Failed(error)) if matches!(*error, RunError::Query { .. }) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    fn index(&mut self, lookup: &'p Lookup, args: &'p [Expr]) -> Flow<Option<Rc<Index>>> {
+        let (source, epoch, fewest) = (&args[0], self.epoch, self.options.min_indexed);
+        if matches!(source.op, Op::Below(..)) {
+            let mut cursor = self.below(source)?;
+            if std::iter::from_fn(|| cursor.next(&self.matches)).take(fewest).count() < fewest {
+                return Ok(None);
+            }
+        }
+        let stamps: Vec<Stamp> = lookup.reads.iter().map(|&var| self.stamp(var)).collect();
+        let mut indexes = match std::mem::take(self.cell(lookup.cache)) {
+            Cell::Indexes(indexes) if indexes.epoch == epoch => indexes,
+            _ => Box::new(Indexes { epoch, ..Indexes::default() }),
+        };
+        let index = match indexes.by_stamps.get(&stamps) {
+            Some(Use::Indexed(index)) => Some(index.clone()),
+            Some(Use::Scanned) => self.build_index(lookup, args)?.inspect(|index| {
+                indexes.by_stamps.insert(stamps, Use::Indexed(index.clone()));
+            }),
+            None => {
+                indexes.by_stamps.insert(stamps, Use::Scanned);
+                None
+            }
+        };
+        *self.cell(lookup.cache) = Cell::Indexes(indexes);
+        Ok(index)
+    }
+
+    fn build_index(&mut self, lookup: &'p Lookup, args: &'p [Expr]) -> Flow<Option<Rc<Index>>> {
+        let Some(items) = self.attempt(&args[0])? else { return Ok(None) };
+        let mut columns: Vec<Column> =
+            lookup.relations.iter().map(|&relation| Column::new(relation)).collect();
+        for (number, item) in (0..).zip(&items) {
+            self.bind(lookup.item, item.clone());
+            for (column, sides) in columns.iter_mut().zip(args[1..].chunks(2)) {
+                match self.attempt(&sides[0])? {
+                    Some(keys) => keys.into_iter().for_each(|key| column.add(number, Some(key))),
+                    None => column.add(number, None),
+                }
+            }
+        }
+        Ok(Some(Rc::new(Index { items, columns })))
+    }
+}
+
+/// The items of all the lists, each once and in order.
+fn merged(lists: &[&[u32]]) -> Vec<u32> {
+    let mut items = lists.concat();
+    items.sort_unstable();
+    items.dedup();
+    items
+}

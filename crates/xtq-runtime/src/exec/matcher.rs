@@ -1,0 +1,319 @@
+//! The `match` operator. It keeps only the matches that some row holds, and fills in null for the rest.
+
+use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Step, Test, UNMATCHED};
+use xtq_algebra::{Constant, Expr, Only, Op};
+use xtq_diagnostics::Span;
+use xtq_functions::{Comparison, Node, Value, with_stack};
+use xtq_xml::Tree;
+
+use super::matches::{ABSENT, Chain, Cursor, END, NULL, State};
+use super::{Flow, Machine};
+
+/// What a part is matched against.
+#[derive(Clone, Copy)]
+struct Subject<'v> {
+    value: &'v Value,
+    argument: &'v Value,
+    mode: Mode,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Live,
+    /// Below a null match: every level is null, and a test fails.
+    Null,
+    /// In a `?` part with no row: every level is null, tests or not.
+    Forced,
+}
+
+/// What the rows of a part hold, which a `||` needs to know. Ordered so that parts combine by `max`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rows {
+    NoLevels,
+    AllNull,
+    SomeMatch,
+}
+
+/// `None` if there is no row.
+type Outcome = Flow<Option<Rows>>;
+
+/// The matches of one level so far.
+struct Found<'p> {
+    level: &'p Level,
+    chain: Chain,
+    /// The chains of the levels beside, which all the matches share.
+    beside: Option<u32>,
+    has_candidate: bool,
+}
+
+impl<'v> Subject<'v> {
+    fn on<'w>(self, value: &'w Value) -> Subject<'w>
+    where
+        'v: 'w,
+    {
+        Subject { value, argument: self.argument, mode: self.mode }
+    }
+
+    fn nulled(self, mode: Mode) -> Subject<'v> {
+        Subject {
+            value: &Value::Null,
+            mode: if self.mode == Mode::Forced { Mode::Forced } else { mode },
+            ..self
+        }
+    }
+}
+
+impl<'p> Machine<'p, '_> {
+    #[inline]
+    pub(super) fn match_number(&mut self, expr: &'p Expr) -> Flow<u32> {
+        if let Op::Variable(var) = expr.op
+            && let super::Cell::Value(Value::Match(number)) = self.cell(var)
+        {
+            return Ok(*number);
+        }
+        self.evaluated_match_number(expr)
+    }
+
+    fn evaluated_match_number(&mut self, expr: &'p Expr) -> Flow<u32> {
+        Ok(if let Value::Match(number) = self.eval(expr)? { number } else { ABSENT })
+    }
+
+    #[inline]
+    pub(super) fn below(&mut self, expr: &'p Expr) -> Flow<Cursor> {
+        let Op::Below(id, only) = expr.op else { return Ok(Cursor { at: END, only: Only::All }) };
+        let (level, holder) = (&self.function.patterns[id], self.match_number(&expr.args[0])?);
+        let at = self.matches.first_below(holder, level.holder.map_or(0, |(_, place)| place));
+        // A join in a branch that was not taken removes no row.
+        let passes = at == ABSENT && only == Only::Branch(MATCHED) && matches!(level.kind, LevelKind::Join);
+        Ok(Cursor { at, only: if passes { Only::All } else { only } })
+    }
+
+    pub(super) fn match_root(&mut self, root: LevelId, argument: Value) -> Flow<Value> {
+        let subject = Subject { value: &Value::Null, argument: &argument, mode: Mode::Live };
+        self.match_once(root, subject, Value::Null, State::Ranked(0))
+    }
+
+    /// `call` is a function's name, its argument and its result.
+    pub(super) fn match_result(&mut self, level: LevelId, mut call: Vec<Value>) -> Flow<Value> {
+        let result = call.pop().unwrap_or_default();
+        let subject = Subject { value: &result, argument: &Value::Null, mode: Mode::Live };
+        self.match_once(level, subject, Value::Tuple(call.into()), State::Called)
+    }
+
+    fn match_once(&mut self, id: LevelId, subject: Subject, value: Value, state: State) -> Flow<Value> {
+        let level = &self.function.patterns[id];
+        let chains = self.matches.add_chains(level.children.len(), None);
+        Ok(match self.match_part(&level.below, subject, chains)? {
+            Some(_) => Value::Match(self.matches.add(value, state, chains)),
+            None => Value::sequence(Vec::new()),
+        })
+    }
+
+    /// Matches a part, and hangs its levels in these chains.
+    fn match_part(&mut self, part: &'p Part, subject: Subject, chains: u32) -> Outcome {
+        let is_forced = subject.mode == Mode::Forced;
+        let passes = |holds: bool| Ok(holds.then_some(Rows::NoLevels));
+        match (part, subject.value) {
+            (Part::Level(id), _) => with_stack(|| self.match_level(*id, subject, chains)),
+            (Part::All(parts), _) => self.match_all(parts.iter().map(|part| (part, subject)), chains),
+            (Part::Optional(inner), _) => match self.match_part(inner, subject, chains)? {
+                None => self.match_part(inner, subject.nulled(Mode::Forced), chains),
+                rows => Ok(rows),
+            },
+            (Part::Tuple(parts), Value::Tuple(values)) if parts.len() == values.len() => {
+                self.match_all(parts.iter().zip(values.iter().map(|value| subject.on(value))), chains)
+            }
+            (Part::Cons(head, tail), Value::Set(members)) if !members.is_empty() => {
+                let (first, rest) = (members.get(0).unwrap_or(&Value::Null), Value::Set(members.tail()));
+                self.match_all(
+                    [(&**head, subject.on(first)), (&**tail, subject.on(&rest))].into_iter(),
+                    chains,
+                )
+            }
+            (Part::Labelled(label, inner), Value::Labelled(labelled)) if *label == labelled.label => {
+                self.match_part(inner, subject.on(&labelled.value), chains)
+            }
+            _ if is_forced => {
+                part.levels()
+                    .into_iter()
+                    .try_for_each(|id| self.match_level(id, subject, chains).map(drop))?;
+                Ok(Some(Rows::AllNull))
+            }
+            (Part::Nil, value) => passes(value.members().next().is_none()),
+            (Part::Constant(constant), value) => passes(self.equals(value, constant)?),
+            _ => Ok(None),
+        }
+    }
+
+    fn match_all<'v>(
+        &mut self,
+        parts: impl Iterator<Item = (&'p Part, Subject<'v>)>,
+        chains: u32,
+    ) -> Outcome {
+        let mut rows = Rows::NoLevels;
+        for (part, subject) in parts {
+            let Some(own) = self.match_part(part, subject, chains)? else { return Ok(None) };
+            rows = rows.max(own);
+        }
+        Ok(Some(rows))
+    }
+
+    fn equals(&mut self, value: &Value, constant: &Constant) -> Flow<bool> {
+        let result = self.context.compare(Comparison::Equal, value, &constant.value());
+        result.map_err(|error| self.fail(error, Span::default()))
+    }
+
+    fn match_level(&mut self, id: LevelId, subject: Subject, chains: u32) -> Outcome {
+        let level = &self.function.patterns[id];
+        let mut found = Found { level, chain: Chain::EMPTY, beside: None, has_candidate: false };
+        let mut beside = Rows::NoLevels;
+        if !level.beside.is_empty() {
+            let shared = self.matches.add_chains(level.children.len(), None);
+            let Some(rows) = self.match_part(&level.beside, subject, shared)? else { return Ok(None) };
+            (found.beside, beside) = (Some(shared), rows);
+        }
+        let rows = match &level.kind {
+            LevelKind::Choice { branches, by_side } => {
+                self.match_choice(&mut found, branches, *by_side, subject)?
+            }
+            LevelKind::Join => {
+                let sides = [(UNMATCHED, subject.nulled(Mode::Forced)), (MATCHED, subject)];
+                let mut rows = None;
+                for (side, subject) in sides {
+                    rows = self.offer(
+                        &mut found,
+                        &level.below,
+                        subject,
+                        Value::Null,
+                        State::Ranked(side as u32),
+                    )?;
+                }
+                rows
+            }
+            _ => self.match_values(&mut found, id, subject)?,
+        };
+        self.matches.set_chain(chains, level.holder.map_or(0, |(_, place)| place), found.chain.first);
+        Ok(rows.map(|rows| rows.max(beside)))
+    }
+
+    /// Adds a match if `below` has a row in it.
+    fn offer(
+        &mut self,
+        found: &mut Found<'p>,
+        below: &'p Part,
+        subject: Subject,
+        value: Value,
+        state: State,
+    ) -> Outcome {
+        let mark = self.matches.mark();
+        let chains = self.matches.add_chains(found.level.children.len(), found.beside);
+        let rows = match state {
+            _ if below.is_empty() => Some(Rows::NoLevels),
+            _ if value.is_null() => self.match_part(below, subject, chains)?,
+            _ => self.match_part(below, subject.on(&value), chains)?,
+        };
+        found.has_candidate = true;
+        if rows.is_some() {
+            let number = self.matches.add(value, state, chains);
+            self.matches.append(&mut found.chain, number);
+        } else {
+            self.matches.release(mark);
+        }
+        Ok(rows)
+    }
+
+    fn match_values(&mut self, found: &mut Found<'p>, id: LevelId, subject: Subject) -> Outcome {
+        let (level, inside) = (found.level, subject.on(&Value::Null));
+        let mut offer = |this: &mut Self, value, rank| {
+            this.offer(found, &level.below, inside, value, State::Ranked(rank))
+        };
+        match &level.kind {
+            _ if subject.mode != Mode::Live => {}
+            LevelKind::Path(steps, test) => self.match_path(found, steps, test.as_ref(), subject)?,
+            LevelKind::Document(source) => {
+                let document = Node { tree: self.documents.load(source)?, id: Tree::DOCUMENT };
+                offer(self, Value::Content(document), id.0 as u32)?;
+            }
+            LevelKind::Argument => drop(offer(self, subject.argument.clone(), 0)?),
+            LevelKind::Value => drop(offer(self, subject.value.clone(), 0)?),
+            LevelKind::Members => {
+                for (rank, member) in subject.value.members().enumerate() {
+                    offer(self, member.clone(), rank as u32)?;
+                }
+            }
+            _ => {}
+        }
+        let is_test = matches!(level.kind, LevelKind::Path(_, Some(_))) && subject.mode != Mode::Forced;
+        if found.has_candidate || is_test {
+            return Ok((found.chain.first != END).then_some(Rows::SomeMatch));
+        }
+        if level.children.is_empty() && level.below.is_empty() {
+            found.chain.first = NULL;
+            return Ok(Some(Rows::AllNull));
+        }
+        // A function's result is matched once it is known, so its pattern asks nothing yet.
+        let mode = if matches!(level.kind, LevelKind::Function) { Mode::Forced } else { Mode::Null };
+        Ok(self
+            .offer(found, &level.below, subject.nulled(mode), Value::Null, State::Null)?
+            .map(|_| Rows::AllNull))
+    }
+
+    fn match_path(
+        &mut self,
+        found: &mut Found<'p>,
+        steps: &[Step],
+        test: Option<&Test>,
+        subject: Subject,
+    ) -> Flow {
+        let level = found.level;
+        let is_one_enough = test == Some(&Test::Exists) && level.children.is_empty();
+        self.follow(subject.value, steps, |this, node| {
+            let value = Value::Content(node);
+            if let Some(Test::Equals(constant)) = test
+                && !this.equals(&value, constant)?
+            {
+                return Ok(true);
+            }
+            this.offer(found, &level.below, subject, value, State::Node)?;
+            Ok(!is_one_enough)
+        })
+    }
+
+    /// A branch in which nothing matched gives no row, unless that is so of all: then the first gives one.
+    fn match_choice(
+        &mut self,
+        found: &mut Found<'p>,
+        branches: &'p [Part],
+        by_side: bool,
+        subject: Subject,
+    ) -> Outcome {
+        let (mut rows, mut first_null) = (None, None);
+        for (at, branch) in branches.iter().enumerate() {
+            let subject = match subject.value {
+                _ if !by_side || subject.mode == Mode::Forced => subject,
+                Value::Union(sides) => match sides.get(at) {
+                    Some(side) if !side.is_null() => subject.on(side),
+                    _ => continue,
+                },
+                _ => continue,
+            };
+            let mut own = Found { chain: Chain::EMPTY, ..*found };
+            match self.offer(&mut own, branch, subject, Value::Null, State::Ranked(at as u32))? {
+                None => {}
+                Some(Rows::AllNull) if !by_side => first_null = first_null.or(Some(own.chain.first)),
+                Some(kept) => {
+                    self.matches.append(&mut found.chain, own.chain.first);
+                    rows = rows.max(Some(kept));
+                }
+            }
+            if subject.mode == Mode::Forced {
+                break;
+            }
+        }
+        if let (None, Some(number)) = (rows, first_null) {
+            self.matches.append(&mut found.chain, number);
+            return Ok(Some(Rows::AllNull));
+        }
+        Ok(rows)
+    }
+}

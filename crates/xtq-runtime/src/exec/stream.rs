@@ -1,0 +1,136 @@
+//! Runs a query a batch at a time. Only the folds' running results outlive a batch.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use xtq_diagnostics::{Diagnostic, Span};
+use xtq_functions::{Accumulator, Value};
+
+use super::groups::Keys;
+use super::matches::Matches;
+use super::walk::Consumer;
+use super::{Cell, Flow, Machine, Stop};
+use crate::RunError;
+use crate::plan::{Fold, Stream};
+
+/// A fold's result so far.
+pub(super) enum Progress {
+    Aggregate(Accumulator),
+    Groups(Box<(Keys, Vec<Vec<Progress>>)>),
+    Failed(Arc<Deferred>),
+}
+
+/// The error of a fold. It counts only if the result is read: the group may yet be filtered out.
+pub(super) struct Deferred {
+    function: Option<String>,
+    diagnostic: Diagnostic,
+}
+
+impl Deferred {
+    /// A field of a tuple, or the error that stands in for it.
+    pub(super) fn raise(field: Option<&Value>) -> Flow<Value> {
+        match field {
+            Some(Value::Opaque(opaque))
+                if let Some(Deferred { function, diagnostic }) = opaque.downcast_ref() =>
+            {
+                Err(RunError::Query { function: function.clone(), diagnostic: diagnostic.clone() }.into())
+            }
+            field => Ok(field.cloned().unwrap_or_default()),
+        }
+    }
+}
+
+fn start(folds: &[Fold]) -> Vec<Progress> {
+    let start = |fold: &Fold| match fold {
+        Fold::Aggregate(aggregate, _) => Progress::Aggregate(Accumulator::new(*aggregate)),
+        Fold::Groups { .. } => Progress::Groups(Box::default()),
+    };
+    folds.iter().map(start).collect()
+}
+
+impl<'p, 'o> Machine<'p, 'o> {
+    pub(super) fn run_stream(&mut self, stream: &'p Stream) -> Flow {
+        self.folds = start(&stream.folds);
+        self.set(stream.batches, Cell::Batches);
+        self.set(stream.results, Cell::Results);
+        self.write(&stream.main.body)?;
+        // The rest of the input must still be well-formed.
+        self.each_batch(&mut |_, _| Ok(()))
+    }
+
+    /// Gives the match of each batch that is left, after feeding it to the folds.
+    pub(super) fn each_batch(&mut self, consume: Consumer<'_, 'p, 'o>) -> Flow {
+        let Ok(stream) = &self.plan.stream else { return Ok(()) };
+        while self.documents.advance(&stream.source)? {
+            if self.epoch > 0 {
+                self.flush(0)?;
+            }
+            (self.epoch, self.matches) = (self.epoch + 1, Matches::new());
+            let found = self.match_root(stream.root, Value::Null)?;
+            self.bind(stream.batch, found.clone());
+            let mut progress = std::mem::take(&mut self.folds);
+            self.feed(&stream.folds, &mut progress)?;
+            self.folds = progress;
+            found.members().try_for_each(|root| consume(self, root.clone()))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn fold_results(&mut self) -> Flow<Value> {
+        self.each_batch(&mut |_, _| Ok(()))?;
+        let progress = std::mem::take(&mut self.folds);
+        self.finish(progress)
+    }
+
+    fn feed(&mut self, folds: &'p [Fold], progress: &mut [Progress]) -> Flow {
+        for (fold, progress) in folds.iter().zip(progress) {
+            match self.feed_one(fold, progress) {
+                Err(Stop::Failed(error)) => match *error {
+                    RunError::Query { function, diagnostic } => {
+                        *progress = Progress::Failed(Arc::new(Deferred { function, diagnostic }));
+                    }
+                    other => return Err(other.into()),
+                },
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    }
+
+    fn feed_one(&mut self, fold: &'p Fold, progress: &mut Progress) -> Flow {
+        match (fold, progress) {
+            (Fold::Aggregate(_, items), Progress::Aggregate(accumulator)) if !accumulator.is_settled() => {
+                self.accumulate(accumulator, items)?;
+                accumulator.detach();
+            }
+            (Fold::Groups { rows, item, key, group, folds }, Progress::Groups(state)) => {
+                let (keys, groups) = &mut **state;
+                let mut shares: FxHashMap<usize, Vec<Value>> = FxHashMap::default();
+                for row in self.collect(rows)? {
+                    let number = self.key_number(keys, *item, &row, key)?;
+                    groups.extend((number == groups.len()).then(|| start(folds)));
+                    shares.entry(number).or_default().push(row);
+                }
+                for (number, rows) in shares {
+                    self.bind(*group, Value::sequence(rows));
+                    self.feed(folds, &mut groups[number])?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish(&self, progress: Vec<Progress>) -> Flow<Value> {
+        let results = progress.into_iter().map(|progress| match progress {
+            Progress::Aggregate(accumulator) => {
+                accumulator.finish().map_err(|error| self.fail(error, Span::default()))
+            }
+            Progress::Groups(state) => {
+                state.1.into_iter().map(|group| self.finish(group)).collect::<Flow<_>>().map(Value::sequence)
+            }
+            Progress::Failed(deferred) => Ok(Value::Opaque(deferred)),
+        });
+        results.collect::<Flow<_>>().map(Value::Tuple)
+    }
+}

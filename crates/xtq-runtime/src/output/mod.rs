@@ -1,0 +1,138 @@
+//! The output formats. Each gathers bytes, which the evaluator hands on from time to time.
+
+pub(crate) mod json;
+mod table;
+mod text;
+
+use std::io::{self, Write};
+
+use xtq_functions::{Error, Value, with_stack};
+use xtq_xml::{Sink, XmlWriter};
+
+use self::table::Table;
+use self::text::Text;
+use crate::{RunError, RunOptions};
+
+/// How a result is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// One top-level item a line, with no declaration.
+    #[default]
+    Xml,
+    /// The text of each top-level item, a line each, unescaped.
+    Text,
+    /// One JSON value, whose shape comes from the query.
+    Json,
+    /// One JSON value a line for each member of the outermost set.
+    JsonLines,
+    /// Comma-separated values, under a header.
+    Csv,
+    /// Tab-separated values, under a header.
+    Tsv,
+}
+
+pub(crate) struct Output<'o> {
+    format: Format,
+    out: &'o mut dyn Write,
+    xml: XmlWriter,
+    /// Also holds the bytes of JSON.
+    text: Text,
+    table: Option<Table>,
+    indenter: Option<json::Indenter>,
+    /// No flush is tried again below this size.
+    postponed: usize,
+    pub(crate) is_empty: bool,
+    /// Whether an attribute stood outside every element, where XML cannot show it.
+    pub(crate) lost_attribute: bool,
+}
+
+impl<'o> Output<'o> {
+    pub(crate) fn new(format: Format, options: &RunOptions, out: &'o mut dyn Write) -> Output<'o> {
+        let table = match format {
+            Format::Csv => Some(Table::new(b',', options.verbatim)),
+            Format::Tsv => Some(Table::new(b'\t', options.verbatim)),
+            _ => None,
+        };
+        Output {
+            format,
+            out,
+            xml: XmlWriter::new(options.indent),
+            text: Text::default(),
+            table,
+            indenter: (options.indent && format == Format::Json).then(json::Indenter::default),
+            postponed: 0,
+            is_empty: true,
+            lost_attribute: false,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn sink(&mut self) -> &mut dyn Sink {
+        if self.format == Format::Xml { &mut self.xml } else { &mut self.text }
+    }
+
+    pub(crate) fn json(&mut self) -> &mut Vec<u8> {
+        &mut self.text.bytes
+    }
+
+    pub(crate) fn end_line(&mut self) {
+        self.is_empty = false;
+        if self.format == Format::Xml { self.xml.newline() } else { self.text.bytes.push(b'\n') }
+    }
+
+    pub(crate) fn end_json(&mut self, has_content: bool) {
+        self.is_empty &= !has_content;
+        self.text.bytes.push(b'\n');
+    }
+
+    /// Writes a top-level item.
+    pub(crate) fn item(&mut self, item: &Value) -> Result<(), Error> {
+        match (&mut self.table, self.format, item.parts()) {
+            (Some(table), ..) => {
+                self.is_empty &= !table.write(item, &mut self.text.bytes);
+                return Ok(());
+            }
+            (_, Format::Json | Format::JsonLines, _) => json::write(item, &mut self.text.bytes)?,
+            (.., Some(parts)) => return parts.iter().try_for_each(|part| with_stack(|| self.item(part))),
+            _ if item.is_null() => return Ok(()),
+            (_, Format::Text, _) => self.text.text(&item.joined_text()),
+            _ => {
+                self.lost_attribute |= matches!(item, Value::Built(built) if built.is_attribute);
+                item.write_children(&mut self.xml)?;
+            }
+        }
+        self.end_line();
+        Ok(())
+    }
+
+    fn buffered(&self) -> usize {
+        self.xml.buffered() + self.text.bytes.len()
+    }
+
+    #[inline]
+    pub(crate) fn wants_flush(&self, at_least: usize) -> bool {
+        self.buffered() > at_least.max(self.postponed)
+    }
+
+    pub(crate) fn postpone_flush(&mut self) {
+        self.postponed = self.buffered() * 2;
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<(), RunError> {
+        self.hand_on().map_err(RunError::Output)?;
+        // An indenting writer holds an element back until it knows whether there is text in it.
+        self.postpone_flush();
+        Ok(())
+    }
+
+    fn hand_on(&mut self) -> io::Result<()> {
+        self.xml.drain_to(self.out)?;
+        match &mut self.indenter {
+            Some(indenter) => self.out.write_all(&indenter.indent(&self.text.bytes))?,
+            None => self.out.write_all(&self.text.bytes)?,
+        }
+        self.text.bytes.clear();
+        self.out.flush()
+    }
+}

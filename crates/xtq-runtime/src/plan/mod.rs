@@ -1,0 +1,78 @@
+//! A plan: the functions to run, what to keep of each document, and whether the input can stream.
+
+mod attributes;
+mod projection;
+mod records;
+mod streaming;
+
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use xtq_algebra::pattern::Source;
+use xtq_algebra::{Function, Program};
+
+pub(crate) use self::attributes::{gives_only_elements, has_late_attribute};
+use self::projection::Needs;
+pub(crate) use self::projection::sources;
+pub(crate) use self::streaming::{Fold, Stream};
+use crate::Format;
+
+/// A program that is ready to run, any number of times and from any thread. `Display` describes it.
+#[derive(Debug)]
+pub struct Plan {
+    program: Program,
+    pub(crate) format: Format,
+    pub(crate) functions: FxHashMap<Arc<str>, Arc<Function>>,
+    pub(crate) needs: Needs,
+    /// How the main query runs a batch at a time, or why it cannot.
+    pub(crate) stream: Result<Stream, String>,
+}
+
+impl Plan {
+    /// The plan for a program that [`xtq_algebra::optimize`] has rewritten. It must have been lowered to
+    /// the shape that the format needs.
+    pub fn new(program: Program, format: Format) -> Plan {
+        let mut plan = Plan::simple(program, format);
+        plan.stream = streaming::split(&plan);
+        plan.needs = Needs::of(&plan.program, plan.stream.as_ref().map_or(&[], |stream| &stream.records));
+        plan
+    }
+
+    /// A plan that reads each document whole. The program must have been through [`xtq_algebra::reduce`].
+    pub fn simple(program: Program, format: Format) -> Plan {
+        let named =
+            program.functions.iter().filter_map(|function| Some((function.name.clone()?, function.clone())));
+        Plan {
+            functions: named.collect(),
+            needs: Needs::everything(&program),
+            stream: Err("optimization is off".to_owned()),
+            program,
+            format,
+        }
+    }
+
+    /// Whether the query reads the inputs that its caller gives.
+    pub fn reads_inputs(&self) -> bool {
+        self.needs.sources().any(|source| *source == Source::Inputs)
+    }
+
+    pub(crate) fn main(&self) -> &Function {
+        self.stream.as_ref().map_or(&self.program.main, |stream| &stream.main)
+    }
+
+    /// The main query as one expression over whole documents.
+    pub(crate) fn unsplit_main(&self) -> &Function {
+        &self.program.main
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.stream {
+            Ok(stream) => writeln!(f, "{}", stream.summary())?,
+            Err(reason) => writeln!(f, "streams: no, because {reason}")?,
+        }
+        write!(f, "{}\n{}", self.needs, self.program)
+    }
+}

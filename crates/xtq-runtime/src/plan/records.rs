@@ -1,0 +1,169 @@
+//! Which expressions treat each record by itself.
+//!
+//! The reader can cut a document into batches of whole records, each under copies of their ancestors. An
+//! expression is record by record if its items over the document are its items over each batch in turn.
+
+use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Target};
+use xtq_algebra::{Expr, Only, Op, Reading, Var};
+use xtq_functions::with_stack;
+
+/// A variable that holds a batch's share of something.
+#[derive(Clone, Copy)]
+pub(super) struct Share<'a> {
+    pub(super) var: Var,
+    pub(super) of: Whole<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Whole<'a> {
+    /// The matches of this root.
+    Matches(LevelId),
+    /// One match, of an ancestor of the records.
+    Ancestor,
+    /// The rows of a group, each of which lies in a record of these levels.
+    Rows(&'a [LevelId]),
+}
+
+pub(super) struct Records<'a>(pub(super) &'a Patterns);
+
+impl Records<'_> {
+    /// The levels of the records, if `expr` takes them one at a time from `share`.
+    pub(super) fn of(&self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
+        let is_apart = |others: &[Expr]| !others.iter().any(|other| other.mentions(share.var));
+        let telling_apart = |source: &Expr, told: Vec<LevelId>| {
+            self.of(source, share).filter(|records| records.iter().all(|record| told.contains(record)))
+        };
+        with_stack(|| match (&expr.op, expr.args.as_slice(), share.of) {
+            (Op::Variable(var), _, Whole::Rows(records)) if *var == share.var => Some(records.to_vec()),
+            (Op::For(item), [source, body], _) if is_apart(&expr.args[1..]) => {
+                self.of_loop(*item, source, body, share)
+            }
+            (Op::If, [_, then, otherwise], _) if otherwise.is_nothing() && is_apart(&expr.args[..1]) => {
+                self.of(then, share)
+            }
+            (Op::Arrange(keys), [rows], _) => telling_apart(rows, keys.iter().map(|key| key.1).collect()),
+            (Op::Group { .. }, [rows, key, _], _) if is_apart(&expr.args[1..]) => {
+                telling_apart(rows, identities(key))
+            }
+            _ => None,
+        })
+    }
+
+    fn of_loop(&self, item: Var, source: &Expr, body: &Expr, share: Share) -> Option<Vec<LevelId>> {
+        let level = match (&source.op, share.of) {
+            (Op::Variable(var), Whole::Matches(root)) if *var == share.var => root,
+            (Op::Below(level, only), Whole::Ancestor) if source.args[0].op == Op::Variable(share.var) => {
+                // A batch with no match of the level has a null one, which the whole document may lack.
+                let is_document = matches!(self.0[*level].kind, LevelKind::Document(_));
+                if !is_document && *only != Only::Matched && !is_silent(body, &mut vec![item]) {
+                    return None;
+                }
+                *level
+            }
+            _ => return self.of(source, share),
+        };
+        let deeper = self.can_be_cut(level).then(|| self.of(body, Share { var: item, of: Whole::Ancestor }));
+        deeper.flatten().or_else(|| match &self.0[level].kind {
+            LevelKind::Choice { branches, .. } => {
+                let records = branches.iter().map(|branch| match branch {
+                    Part::Level(record) if self.can_be_record(*record) => Some(*record),
+                    _ => None,
+                });
+                records
+                    .collect::<Option<Vec<_>>>()
+                    .filter(|records| only_loops_over(body, item, records.len()))
+            }
+            _ => self.can_be_record(level).then(|| vec![level]),
+        })
+    }
+
+    fn can_be_record(&self, id: LevelId) -> bool {
+        let LevelKind::Path(steps, _) = &self.0[id].kind else { return false };
+        // The element that `//@name` or `//~` belongs to could be any, the root included.
+        self.0[id].beside.is_empty()
+            && steps.last().is_some_and(|last| last.target == Target::Element || !last.descends)
+    }
+
+    /// Whether a part of a match of this level has just the matches below that the whole has there.
+    fn can_be_cut(&self, id: LevelId) -> bool {
+        let level = &self.0[id];
+        let never_nests = match &level.kind {
+            LevelKind::Root | LevelKind::Document(_) => true,
+            LevelKind::Path(steps, None) => {
+                steps.iter().all(|step| !step.descends && step.target == Target::Element)
+            }
+            _ => false,
+        };
+        never_nests
+            && level.beside.is_empty()
+            && (matches!(level.below, Part::Level(_)) || self.always_matches(&level.below))
+    }
+
+    fn always_matches(&self, part: &Part) -> bool {
+        match part {
+            Part::All(parts) => parts.iter().all(|part| self.always_matches(part)),
+            Part::Optional(inner) => matches!(**inner, Part::Level(_)),
+            Part::Level(id) => {
+                let level = &self.0[*id];
+                matches!(level.kind, LevelKind::Path(_, None))
+                    && level.beside.is_empty()
+                    && self.always_matches(&level.below)
+            }
+            _ => false,
+        }
+    }
+}
+
+/// The levels by whose matches a key tells rows apart.
+pub(super) fn identities(key: &Expr) -> Vec<LevelId> {
+    let levels = key.args.iter().filter_map(|part| match part.op {
+        Op::Read(level, Reading::Identity) => Some(level),
+        _ => None,
+    });
+    levels.collect()
+}
+
+/// Whether `body` is loops over all the `count` levels below `choice`, and looks below it nowhere else.
+fn only_loops_over(body: &Expr, choice: Var, count: usize) -> bool {
+    let is_below = |expr: &Expr| matches!(expr.op, Op::Below(..)) && expr.args[0].op == Op::Variable(choice);
+    let nest = std::iter::successors(Some(body), |outer| match outer.op {
+        Op::For(_) => Some(&outer.args[1]),
+        Op::If if outer.args[2].is_nothing() => Some(&outer.args[1]),
+        _ => None,
+    });
+    let mut looks = 0;
+    body.visit(&mut |expr| looks += usize::from(is_below(expr)));
+    looks == count
+        && nest.filter(|expr| matches!(expr.op, Op::For(_)) && is_below(&expr.args[0])).count() == count
+}
+
+/// Whether `expr` gives nothing when these variables hold matches in which all is null.
+fn is_silent(expr: &Expr, null: &mut Vec<Var>) -> bool {
+    with_stack(|| match (&expr.op, expr.args.as_slice()) {
+        (Op::Below(_, Only::Matched), [holder]) => holds_one_of(holder, null),
+        (Op::For(item), [source, body]) => {
+            if matches!(source.op, Op::Below(..)) && holds_one_of(&source.args[0], null) {
+                null.push(*item);
+            }
+            is_silent(source, null) || is_silent(body, null)
+        }
+        (Op::If, [test, then, otherwise]) => {
+            (fails(test, null) || is_silent(then, null)) && is_silent(otherwise, null)
+        }
+        (Op::Arrange(_) | Op::Group { .. }, [rows, ..]) => is_silent(rows, null),
+        _ => expr.is_nothing(),
+    })
+}
+
+fn fails(test: &Expr, null: &[Var]) -> bool {
+    match test.op {
+        Op::IsMatched => holds_one_of(&test.args[0], null),
+        Op::And => test.args.iter().any(|part| fails(part, null)),
+        Op::Or => test.args.iter().all(|part| fails(part, null)),
+        _ => false,
+    }
+}
+
+fn holds_one_of(expr: &Expr, vars: &[Var]) -> bool {
+    matches!(expr.op, Op::Variable(var) if vars.contains(&var))
+}
