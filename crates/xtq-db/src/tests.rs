@@ -1,0 +1,54 @@
+//! Counts what salsa executes after an edit.
+
+use std::sync::{Arc, Mutex};
+
+use salsa::Database as _;
+
+use crate::{Database, Target};
+
+const PROGRAM: &str = "declare twice(num):num as (query #input[$x] construct $x * 2)
+declare half(num):num as (query #input[$x] construct $x div 2)
+query //price=>$p construct {twice(half($p))}";
+
+/// How many declarations are checked, lowered and optimized anew after replacing `old` with `new`.
+fn executions(old: &str, new: &str) -> [usize; 3] {
+    assert!(PROGRAM.contains(old));
+    let executed = Arc::new(Mutex::new(Vec::new()));
+    let log = executed.clone();
+    let storage = salsa::Storage::new(Some(Box::new(move |event| {
+        if let salsa::EventKind::WillExecute { database_key } = event.kind {
+            log.lock().unwrap().push(database_key);
+        }
+    })));
+    let mut db = Database { storage };
+    let file = db.open(PROGRAM, Default::default());
+    assert!(db.rewritten(file, Target::Markup, true).is_some());
+    executed.lock().unwrap().clear();
+
+    db.edit(file, &PROGRAM.replace(old, new));
+    assert_eq!(db.diagnostics(file, Target::Markup), []);
+    assert!(db.rewritten(file, Target::Markup, true).is_some());
+    let executed = executed.lock().unwrap();
+    let names: Vec<_> = executed.iter().map(|key| db.ingredient_debug_name(key.ingredient_index())).collect();
+    ["check", "lower", "rewrite"].map(|query| names.iter().filter(|name| **name == query).count())
+}
+
+#[test]
+fn editing_a_body_redoes_that_function_alone() {
+    assert_eq!(executions("$x * 2", "$x + $x + 0"), [1, 1, 1]);
+}
+
+#[test]
+fn a_comment_between_declarations_redoes_nothing() {
+    assert_eq!(executions("declare half", "(: rounds nothing :)\ndeclare half"), [0, 0, 0]);
+}
+
+#[test]
+fn a_comment_or_layout_inside_a_body_lowers_nothing() {
+    assert_eq!(executions(" construct $x * 2", " (: doubled :)\n  construct $x*2"), [1, 0, 0]);
+}
+
+#[test]
+fn editing_a_signature_checks_all_but_lowers_one() {
+    assert_eq!(executions("twice(num):num", "twice(num):*"), [3, 1, 1]);
+}

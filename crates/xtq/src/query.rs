@@ -1,0 +1,128 @@
+use std::io::Write;
+
+use xtq_db::{Database, File, Places, Settings, Target};
+use xtq_diagnostics::Diagnostic;
+use xtq_runtime::{Format, Outcome, Plan, RunError, RunOptions};
+use xtq_xml::Input;
+
+use crate::{Error, Report};
+
+/// What a query is compiled for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CompileOptions {
+    /// What messages call the query, such as the name of its file.
+    pub name: String,
+    /// How its result is written.
+    pub format: Format,
+    /// The variables that each run will give, without the `$`.
+    pub variables: Vec<String>,
+    /// Prefixes, each with its namespace.
+    pub namespaces: Vec<(String, String)>,
+    /// Whether to optimize. It changes no result.
+    pub optimize: bool,
+    /// How deep the query's text may nest.
+    pub max_nesting: usize,
+}
+
+impl Default for CompileOptions {
+    fn default() -> CompileOptions {
+        CompileOptions {
+            name: "query".to_owned(),
+            format: Format::default(),
+            variables: Vec::new(),
+            namespaces: Vec::new(),
+            optimize: true,
+            max_nesting: Settings::default().max_nesting,
+        }
+    }
+}
+
+/// A query's text, on its way through the compiler.
+pub(crate) struct Compilation<'a> {
+    pub(crate) db: Database,
+    pub(crate) file: File,
+    pub(crate) target: Target,
+    text: &'a str,
+    options: &'a CompileOptions,
+}
+
+impl<'a> Compilation<'a> {
+    pub(crate) fn new(text: &'a str, options: &'a CompileOptions) -> Compilation<'a> {
+        let (mut db, mut settings) = (Database::default(), Settings::default());
+        settings.externals.variables = options.variables.clone();
+        settings.externals.namespaces = options.namespaces.clone();
+        settings.max_nesting = options.max_nesting;
+        let target = match options.format {
+            Format::Json => Target::Data,
+            Format::JsonLines => Target::Lines,
+            Format::Csv | Format::Tsv => Target::Table,
+            _ => Target::Markup,
+        };
+        Compilation { file: db.open(text, settings), db, target, text, options }
+    }
+
+    pub(crate) fn query(&self) -> Result<Query, Error> {
+        let CompileOptions { name, format, optimize, .. } = self.options;
+        let report = Report::new(name, self.text, self.db.diagnostics(self.file, self.target));
+        let program = self.db.rewritten(self.file, self.target, *optimize);
+        let Some(program) = program.filter(|_| !report.diagnostics().iter().any(Diagnostic::is_error)) else {
+            return Err(Error::Query(report));
+        };
+        let plan = if *optimize { Plan::new(program, *format) } else { Plan::simple(program, *format) };
+        Ok(Query { plan, places: self.db.places(self.file), warnings: report })
+    }
+}
+
+/// A compiled query. It is `Send` and `Sync`.
+#[derive(Debug)]
+pub struct Query {
+    pub(crate) plan: Plan,
+    places: Places,
+    warnings: Report,
+}
+
+impl Query {
+    /// Compiles a query whose result is XML.
+    pub fn compile(text: &str) -> Result<Query, Error> {
+        Query::compile_with(text, &CompileOptions::default())
+    }
+
+    /// Compiles a query.
+    pub fn compile_with(text: &str, options: &CompileOptions) -> Result<Query, Error> {
+        Compilation::new(text, options).query()
+    }
+
+    /// What the compiler found doubtful.
+    pub fn warnings(&self) -> &Report {
+        &self.warnings
+    }
+
+    /// Whether it reads the inputs that a run is given, rather than only documents that it names.
+    pub fn reads_inputs(&self) -> bool {
+        self.plan.reads_inputs()
+    }
+
+    /// Runs the query. A large result is written as it is made, so after an error `out` may hold its start.
+    pub fn run(
+        &self,
+        inputs: impl IntoIterator<Item = Input>,
+        options: &RunOptions,
+        out: &mut dyn Write,
+    ) -> Result<Outcome, Error> {
+        self.plan.run(inputs.into_iter().collect(), options, out).map_err(|error| match error {
+            RunError::Query { function, diagnostic } => {
+                Error::Run(self.warnings.with(self.places.locate(function.as_deref(), diagnostic)))
+            }
+            RunError::Output(error) => Error::Output(error),
+            other => Error::Input(other.to_string()),
+        })
+    }
+
+    /// Runs the query with the default options, and returns what it writes.
+    pub fn run_to_string(&self, inputs: impl IntoIterator<Item = Input>) -> Result<String, Error> {
+        let mut out = Vec::new();
+        self.run(inputs, &RunOptions::default(), &mut out)?;
+        String::from_utf8(out).map_err(|error| Error::Output(std::io::Error::other(error)))
+    }
+}
