@@ -11,6 +11,7 @@
 //! assert!(parse.program().main().is_some());
 //! ```
 
+pub mod alg;
 mod plumbing;
 pub mod xtq;
 

@@ -5,9 +5,13 @@
 //! another; after that it records what is wrong and goes on. So nothing is parsed twice, and time is linear.
 
 pub(crate) mod combinators;
+pub(crate) mod driver;
+pub(crate) mod lexing;
+pub(crate) mod messages;
 pub(crate) mod record;
 pub(crate) mod recovery;
 pub(crate) mod tree;
+pub(crate) mod views;
 
 use xtq_diagnostics::Span;
 
@@ -15,6 +19,8 @@ use xtq_diagnostics::Span;
 pub(crate) trait Kind: Copy + Eq + std::fmt::Debug + Into<rowan::SyntaxKind> + 'static {
     /// The node for text that makes no sense, or, if empty, for something that is missing.
     const ERROR: Self;
+    /// The token for characters that begin no other.
+    const UNKNOWN: Self;
     /// The keywords that open a clause. Recovery starts afresh at them.
     const ANCHORS: &'static [&'static str];
 

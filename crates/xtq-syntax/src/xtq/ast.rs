@@ -1,80 +1,9 @@
 //! Typed views of the tree. A part that a faulty query lacks is `None`.
 
-use rowan::GreenNode;
-
 use super::{SyntaxKind as K, SyntaxNode, SyntaxToken};
+use crate::plumbing::views::{choice, parts, view_tools, views};
 
-/// A view of the nodes of some kinds.
-pub trait View: Sized {
-    fn cast(node: SyntaxNode) -> Option<Self>;
-}
-
-macro_rules! views {
-    ($($name:ident)*) => {$(
-        #[derive(Clone, Debug)]
-        pub struct $name(pub(super) SyntaxNode);
-
-        impl $name {
-            pub fn syntax(&self) -> &SyntaxNode {
-                &self.0
-            }
-        }
-
-        impl View for $name {
-            fn cast(node: SyntaxNode) -> Option<Self> {
-                (node.kind() == K::$name).then_some($name(node))
-            }
-        }
-    )*};
-}
-
-/// A view for each variant, and an enum over them.
-macro_rules! choice {
-    ($name:ident { $($variant:ident($view:ident))* }) => {
-        views!($($view)*);
-
-        #[derive(Clone, Debug)]
-        pub enum $name { $($variant($view)),* }
-
-        impl $name {
-            pub fn syntax(&self) -> &SyntaxNode {
-                match self { $($name::$variant(view) => &view.0),* }
-            }
-        }
-
-        impl View for $name {
-            fn cast(node: SyntaxNode) -> Option<Self> {
-                match node.kind() {
-                    $(K::$view => Some($name::$variant($view(node))),)*
-                    _ => None,
-                }
-            }
-        }
-    };
-}
-
-/// Accessors: `nth(n)` child of a type, `every` child of a type, or the first `token` of some kinds.
-macro_rules! parts {
-    ($($view:ident { $($method:ident: $how:ident $what:tt),* })*) => {
-        $(impl $view { $(parts!(@$how $method $what);)* })*
-    };
-    (@nth $method:ident ($n:literal, $part:ty)) => {
-        pub fn $method(&self) -> Option<$part> {
-            self.0.children().filter_map(<$part>::cast).nth($n)
-        }
-    };
-    (@every $method:ident ($part:ty)) => {
-        pub fn $method(&self) -> impl Iterator<Item = $part> + use<> {
-            self.0.children().filter_map(<$part>::cast)
-        }
-    };
-    (@token $method:ident ($($kind:ident)|*)) => {
-        pub fn $method(&self) -> Option<SyntaxToken> {
-            tokens(&self.0).find(|token| matches!(token.kind(), $(K::$kind)|*))
-        }
-    };
-}
-
+view_tools!();
 views!(Program Namespace Function Parameters Statement PatternClause WhereClause ConstructClause Target OrderItem);
 
 choice!(Type {
@@ -152,38 +81,11 @@ parts! {
     List { operator: token(Keyword | Punctuation), parts: every(Expr) }
 }
 
-/// The significant tokens directly in `node`.
-pub fn tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
-    node.children_with_tokens()
-        .filter_map(|child| child.into_token())
-        .filter(|token| !token.kind().is_trivia())
-}
-
-/// Whether there is a mistake of syntax anywhere in `node`.
-pub fn has_errors(node: &SyntaxNode) -> bool {
-    node.descendants().any(|inner| inner.kind() == K::Error)
-}
-
 /// What a string token stands for.
 pub fn unquote(token: &SyntaxToken) -> String {
     let text = token.text();
     let quote = &text[..1];
     text[1..text.len() - 1].replace(&quote.repeat(2), quote)
-}
-
-/// A node without its place in any text: equal wherever it stands, and free to cross threads.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Detached(GreenNode);
-
-impl Detached {
-    pub fn new(node: &SyntaxNode) -> Self {
-        Detached(node.green().into_owned())
-    }
-
-    /// The node as a root, with offsets that count from its own start.
-    pub fn root(&self) -> SyntaxNode {
-        SyntaxNode::new_root(self.0.clone())
-    }
 }
 
 fn word_at(node: &SyntaxNode, position: usize) -> Option<SyntaxToken> {

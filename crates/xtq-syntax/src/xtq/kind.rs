@@ -1,17 +1,7 @@
 //! The kinds of token and node in an XTQ tree.
 
-macro_rules! kinds {
-    ($($kind:ident)*) => {
-        /// What a token or a node is. Each kind of node has a view in [`ast`](super::ast).
-        #[doc(hidden)]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub enum SyntaxKind { $($kind),* }
-
-        const KINDS: &[SyntaxKind] = &[$(SyntaxKind::$kind),*];
-    };
-}
-
-kinds! {
+crate::plumbing::views::kinds! {
+    Xtq:
     // Tokens
     Whitespace Comment Name Keyword Variable String Number Punctuation Unknown
     // Programs
@@ -55,34 +45,12 @@ impl SyntaxKind {
     }
 }
 
-impl From<SyntaxKind> for rowan::SyntaxKind {
-    fn from(kind: SyntaxKind) -> Self {
-        rowan::SyntaxKind(kind as u16)
-    }
-}
-
 impl crate::plumbing::Kind for SyntaxKind {
     const ERROR: Self = SyntaxKind::Error;
+    const UNKNOWN: Self = SyntaxKind::Unknown;
     const ANCHORS: &'static [&'static str] = &["declare", "query", "where", "construct"];
 
     fn is_trivia(self) -> bool {
         SyntaxKind::is_trivia(self)
-    }
-}
-
-/// XTQ, as a language of rowan's.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Xtq {}
-
-impl rowan::Language for Xtq {
-    type Kind = SyntaxKind;
-
-    fn kind_from_raw(raw: rowan::SyntaxKind) -> SyntaxKind {
-        KINDS[usize::from(raw.0)]
-    }
-
-    fn kind_to_raw(kind: SyntaxKind) -> rowan::SyntaxKind {
-        kind.into()
     }
 }

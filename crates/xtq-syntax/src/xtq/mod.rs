@@ -8,14 +8,14 @@ mod kind;
 mod lexer;
 mod messages;
 
-use chumsky::Parser;
 use rowan::GreenNode;
 use xtq_diagnostics::Diagnostic;
 
 pub use self::kind::{SyntaxKind, Xtq};
 use crate::DEFAULT_MAX_NESTING;
-use crate::plumbing::record::{Extent, Record};
-use crate::plumbing::tree::{Outline, dump};
+use crate::plumbing::combinators::Rule;
+use crate::plumbing::driver::{Describe, Grammar, Nesting, parse_tokens};
+use crate::plumbing::tree::dump;
 
 /// A node of an XTQ tree.
 pub type SyntaxNode = rowan::SyntaxNode<Xtq>;
@@ -55,21 +55,19 @@ pub fn parse(text: &str) -> Parse {
 ///
 /// Past that limit there is one error and the tree is flat, so that whatever walks it has no deep recursion to fear.
 pub fn parse_with(text: &str, max_nesting: usize) -> Parse {
-    let all_tokens = lexer::lex(text);
-    let tokens: Vec<_> = all_tokens.iter().copied().filter(|token| !token.kind.is_trivia()).collect();
-    // This only stops the parser early. The limit proper is on the tree, where long chains show too.
-    let mut record = Record::new(&tokens, max_nesting.saturating_mul(3).saturating_add(8));
-    let outcome = grammar::program().parse_with_state(&tokens, &mut record);
-    debug_assert!(outcome.has_output(), "the grammar takes any tokens");
+    let (tree, diagnostics) = parse_tokens::<Xtq>(&lexer::lex(text), max_nesting);
+    Parse { tree, diagnostics }
+}
 
-    let outline = Outline::new(&record.nodes);
-    if let Some(at) = record.too_deep.or_else(|| outline.deeper_than(max_nesting, SyntaxKind::nesting)) {
-        let flat = [Extent { kind: SyntaxKind::Error, tokens: 0..tokens.len() }];
-        let tree = Outline::new(&flat).build(SyntaxKind::Program, &all_tokens);
-        return Parse { tree, diagnostics: vec![messages::too_deep(&tokens, at, max_nesting)] };
+impl Grammar for Xtq {
+    type Kind = SyntaxKind;
+    const ROOT: SyntaxKind = SyntaxKind::Program;
+    const NESTING: Nesting<SyntaxKind> = SyntaxKind::nesting;
+    const DESCRIBE: Describe<SyntaxKind> = messages::describe_all;
+
+    fn program<'t>() -> Rule<'t, SyntaxKind> {
+        grammar::program()
     }
-    let tree = outline.build(SyntaxKind::Program, &all_tokens);
-    Parse { tree, diagnostics: messages::describe_all(&tokens, &record) }
 }
 
 /// Whether `text` opens with `query …` or `declare NAME(`, after any comments and namespace declarations.

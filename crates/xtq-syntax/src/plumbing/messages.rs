@@ -1,0 +1,122 @@
+//! The words for the mistakes that can be made in any of the languages.
+
+use xtq_diagnostics::{Diagnostic, Span};
+
+use super::record::{Mistake, Problem, Record};
+use super::{Kind, Token, closer_of};
+
+/// Text with more mistakes than this is hardly a query, and more messages would not help.
+const MOST_MISTAKES: usize = 20;
+
+/// A place among the significant tokens.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'p, K> {
+    pub(crate) tokens: &'p [Token<'p, K>],
+    pub(crate) at: usize,
+}
+
+impl<'p, K: Kind> Place<'p, K> {
+    /// The token this far from here.
+    pub(crate) fn token(self, offset: isize) -> Option<&'p Token<'p, K>> {
+        self.tokens.get(self.at.checked_add_signed(offset)?)
+    }
+
+    /// The text of that token, or nothing.
+    pub(crate) fn text(self, offset: isize) -> &'p str {
+        self.token(offset).map_or("", |token| token.text)
+    }
+
+    pub(crate) fn is(self, offset: isize, kind: K) -> bool {
+        self.token(offset).is_some_and(|token| token.kind == kind)
+    }
+
+    pub(crate) fn span(self) -> Span {
+        self.token(0).map_or(self.after_previous(), |token| token.span)
+    }
+
+    /// `word` with a space on each side where the token here touches its neighbour.
+    pub(crate) fn spaced(self, word: &str) -> String {
+        let span = self.span();
+        let space = |touches: bool| if touches { " " } else { "" };
+        let before = space(self.token(-1).is_some_and(|token| token.span.end == span.start));
+        let after = space(self.token(1).is_some_and(|token| token.span.start == span.end));
+        [before, word, after].concat()
+    }
+
+    fn after_previous(self) -> Span {
+        let end = self.token(-1).map_or(0, |token| token.span.end);
+        Span::new(end, end)
+    }
+
+    pub(crate) fn found(self) -> String {
+        match self.text(0) {
+            "" => "the end of the query".into(),
+            text if text.chars().count() > 30 => format!("`{}…`", text.chars().take(30).collect::<String>()),
+            text => format!("`{text}`"),
+        }
+    }
+}
+
+/// Describes the distinct mistakes, or only the first if the text seems to be in another language.
+pub(crate) fn describe_each<K: Kind>(
+    tokens: &[Token<K>],
+    record: &Record<K>,
+    is_our_language: bool,
+    describe: fn(&[Token<K>], &Mistake) -> Diagnostic,
+) -> Vec<Diagnostic> {
+    let mut described = Vec::new();
+    let mut after_open_string = false;
+    for mistake in record.distinct_mistakes().take(if is_our_language { MOST_MISTAKES } else { 1 }) {
+        // A string that is never closed swallows the closing brackets of its line.
+        if !(after_open_string && matches!(mistake.problem, Problem::Unclosed(_))) {
+            described.push(describe(tokens, mistake));
+        }
+        after_open_string |= tokens.get(mistake.tokens.start).is_some_and(is_open_string);
+    }
+    described
+}
+
+fn is_open_string<K: Kind>(token: &Token<K>) -> bool {
+    token.kind == K::UNKNOWN && token.text.starts_with(['"', '\''])
+}
+
+pub(crate) fn error(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error("syntax", message)
+}
+
+pub(crate) fn expected<K: Kind>(what: &str, place: Place<K>) -> Diagnostic {
+    error(format!("expected {what}, found {}", place.found())).label(place.span(), format!("expected {what}"))
+}
+
+pub(crate) fn stray<K: Kind>(place: Place<K>, opened_at: Option<usize>) -> Diagnostic {
+    let mut error = error(format!("unexpected {}", place.found()))
+        .label(place.span(), "this does not continue what comes before it");
+    if let Some(opener) = opened_at.map(|at| &place.tokens[at])
+        && matches!(place.text(0), ")" | "]" | "}")
+    {
+        let closer = closer_of(opener.symbol).unwrap_or_default();
+        error = error.label(opener.span, format!("this is still open, and needs `{closer}`"));
+    }
+    error
+}
+
+pub(crate) fn open_comment(comment: Span) -> Diagnostic {
+    let opening = Span::new(comment.start, comment.start + 2);
+    error("this comment is never closed").label(opening, "opened here").help("end it with `:)`")
+}
+
+pub(crate) fn unclosed<K: Kind>(opener: &Token<K>, place: Place<K>) -> Diagnostic {
+    let closer = closer_of(opener.symbol).unwrap_or_default();
+    error(format!("this `{}` is never closed", opener.symbol))
+        .label(opener.span, "opened here")
+        .label(place.span(), format!("still open at {}", place.found()))
+        .help(format!("add `{closer}`"))
+        .repair(format!("add `{closer}`"), [(place.after_previous(), closer)])
+}
+
+pub(super) fn too_deep<K: Kind>(tokens: &[Token<K>], at: usize, limit: usize) -> Diagnostic {
+    error(format!("the query nests more than {limit} deep"))
+        .label(Place { tokens, at }.span(), "too deep here")
+        .note("brackets count, and so does each operator or step in a chain")
+        .help("move a part into a declared function, or raise the limit with `--max-nesting`")
+}
