@@ -23,6 +23,7 @@
 //! ```
 
 mod chars;
+mod dtd_outline;
 mod name;
 mod projection;
 mod read;
@@ -30,6 +31,8 @@ mod sink;
 mod store;
 mod write;
 
+#[doc(hidden)]
+pub use dtd_outline::{DtdOutline, ModelToken};
 pub use name::{Name, is_ncname};
 pub use projection::{Axis, NodeTest, PathId, Projection};
 pub use read::{Batch, Batching, Input, ReadError, ReadOptions, Reader, is_known_encoding, read};

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::external::{self, Loaded, Permission, Refusal};
 use super::{Doctype, Dtd, budget};
+use crate::ModelToken;
 use crate::chars::{forbidden_chars, is_xml_char, leading_space, push_with_line_feeds};
 use crate::name::leading_name;
 use crate::read::error::{Extent, Fault};
@@ -48,6 +49,8 @@ pub(super) struct Cursor<'a> {
     pub(super) parameters: FxHashMap<String, Parameter>,
     /// Whether declarations are ignored, since one that was not read might override them (section 5.1).
     pub(super) is_ignoring: bool,
+    /// The element declarations, if they are wanted.
+    pub(super) elements: Option<Vec<(String, Vec<ModelToken>)>>,
     frame: Frame,
     outer: Vec<Frame>,
     open_entities: FxHashSet<String>,
@@ -63,6 +66,7 @@ impl<'a> Cursor<'a> {
             dtd: Dtd { size: doctype.text.len(), ..Dtd::default() },
             parameters: FxHashMap::default(),
             is_ignoring: false,
+            elements: None,
             frame: Frame { text: doctype.text.clone(), is_whole: true, ..Frame::default() },
             outer: Vec::new(),
             open_entities: FxHashSet::default(),

@@ -2,6 +2,7 @@
 
 use super::cursor::{Cursor, Parameter, Step};
 use super::external::{self, Permission};
+use crate::ModelToken;
 use crate::name::leading_name_chars;
 use crate::read::references::{self, Reference};
 
@@ -10,6 +11,7 @@ pub(super) struct AttributeDeclaration {
     pub(super) element: String,
     pub(super) name: String,
     pub(super) is_tokenized: bool,
+    pub(super) is_required: bool,
     /// As written, with its references.
     pub(super) default: Option<String>,
 }
@@ -34,8 +36,14 @@ impl Cursor<'_> {
 
     /// Production 45.
     pub(super) fn element_declaration(&mut self) -> Step {
-        self.declared_name()?;
-        if self.keyword(&["EMPTY", "ANY"]).is_none() {
+        let name = self.declared_name()?;
+        if let Some(elements) = &mut self.elements {
+            elements.push((name, Vec::new()));
+        }
+        let keyword = self.keyword(&["EMPTY", "ANY"]);
+        if keyword == Some("ANY") {
+            self.record(ModelToken::Any);
+        } else if keyword.is_none() {
             self.expect("(")?;
             self.skip_space()?;
             if self.eat("#PCDATA") { self.mixed_content()? } else { self.element_content()? }
@@ -43,41 +51,65 @@ impl Cursor<'_> {
         self.close_declaration()
     }
 
-    /// Production 51, after `#PCDATA`.
-    fn mixed_content(&mut self) -> Step {
-        let has_names = self.alternatives(|cursor| cursor.name().map(drop))?;
-        if self.eat("*") || !has_names { Ok(()) } else { self.expected("`*`") }
-    }
-
-    /// Any number of `| item`, then `)`. Says if there were any.
-    fn alternatives(&mut self, item: fn(&mut Self) -> Step) -> Step<bool> {
-        let mut has_items = false;
-        loop {
-            self.skip_space()?;
-            if !self.eat("|") {
-                return self.expect(")").map(|()| has_items);
-            }
-            self.skip_space()?;
-            item(self)?;
-            has_items = true;
+    /// Adds to the model of the element that is being declared.
+    fn record(&mut self, token: ModelToken) {
+        if let Some((_, model)) = self.elements.as_mut().and_then(|elements| elements.last_mut()) {
+            model.push(token);
         }
     }
 
-    /// Production 47, after `(`. The stack holds each open group's separator, once it is known.
+    fn element_name(&mut self) -> Step {
+        self.name().map(|name| self.record(ModelToken::Element(name)))
+    }
+
+    /// Production 51, after `#PCDATA`.
+    fn mixed_content(&mut self) -> Step {
+        self.record(ModelToken::Text);
+        let names = self.alternatives(Self::element_name)?;
+        if names > 0 {
+            self.record(ModelToken::Choice(names + 1));
+            self.record(ModelToken::Star);
+        }
+        if self.eat("*") || names == 0 { Ok(()) } else { self.expected("`*`") }
+    }
+
+    /// Any number of `| item`, then `)`. Says how many there were.
+    fn alternatives(&mut self, item: fn(&mut Self) -> Step) -> Step<usize> {
+        let mut items = 0;
+        loop {
+            self.skip_space()?;
+            if !self.eat("|") {
+                return self.expect(")").map(|()| items);
+            }
+            self.skip_space()?;
+            item(self)?;
+            items += 1;
+        }
+    }
+
+    /// Production 47, after `(`. The stack holds each open group's separator, once it is known,
+    /// and how many members it has.
     fn element_content(&mut self) -> Step {
-        let mut groups = vec![None];
+        let mut groups = vec![(None, 0)];
         loop {
             self.skip_space()?;
             if self.eat("(") {
-                groups.push(None);
+                groups.push((None, 0));
                 continue;
             }
-            self.name()?;
+            self.element_name()?;
             loop {
-                let _ = self.eat("?") || self.eat("*") || self.eat("+");
-                let Some(separator) = groups.last_mut() else { return Ok(()) };
+                let marks = [("?", ModelToken::Optional), ("*", ModelToken::Star), ("+", ModelToken::Plus)];
+                if let Some((_, token)) = marks.into_iter().find(|(mark, _)| self.eat(mark)) {
+                    self.record(token);
+                }
+                let Some((separator, members)) = groups.last_mut() else { return Ok(()) };
+                *members += 1;
                 self.skip_space()?;
                 if self.eat(")") {
+                    let group =
+                        if *separator == Some("|") { ModelToken::Choice } else { ModelToken::Sequence };
+                    self.record(group(*members));
                     groups.pop();
                     continue;
                 }
@@ -99,9 +131,16 @@ impl Cursor<'_> {
             self.require_space()?;
             let is_tokenized = self.attribute_type()?;
             self.require_space()?;
+            let is_required = self.rest().starts_with("#REQUIRED");
             let default = self.attribute_default()?;
             if !self.is_ignoring {
-                declared.push(AttributeDeclaration { element: element.clone(), name, is_tokenized, default });
+                declared.push(AttributeDeclaration {
+                    element: element.clone(),
+                    name,
+                    is_tokenized,
+                    is_required,
+                    default,
+                });
             }
         }
         self.expect(">")

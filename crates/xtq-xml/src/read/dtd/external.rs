@@ -73,7 +73,7 @@ fn is_in(path: &Path, folder: &Path) -> bool {
 }
 
 /// The path in a relative URI or a `file:` URI. A path that starts with two slashes names a host.
-fn local_path(uri: &str) -> Option<String> {
+pub(super) fn local_path(uri: &str) -> Option<String> {
     let is_scheme = |scheme: &str| scheme.len() > 1 && !scheme.contains(['/', '\\']);
     let encoded = match uri.split_once(':') {
         Some(("file", path)) => path.strip_prefix("//").filter(|path| path.starts_with('/')).unwrap_or(path),
@@ -92,7 +92,7 @@ fn local_path(uri: &str) -> Option<String> {
     String::from_utf8(bytes).ok().filter(|_| !names_host)
 }
 
-fn read(path: PathBuf) -> Result<Loaded, ReadError> {
+pub(super) fn read(path: PathBuf) -> Result<Loaded, ReadError> {
     let name = path.to_string_lossy();
     let file = File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
     let mut source = Text::open(Box::new(file), None).map_err(|cause| ReadError::new(&name, cause))?;

@@ -6,6 +6,7 @@ mod cursor;
 mod declarations;
 mod entities;
 mod external;
+mod outline;
 mod subsets;
 
 use std::path::{Path, PathBuf};

@@ -48,7 +48,7 @@ impl Cursor<'_> {
     }
 
     /// Reads declarations up to the `]` of the internal subset, or the end of the external one.
-    fn subset(&mut self, attributes: &mut Vec<AttributeDeclaration>) -> Step {
+    pub(super) fn subset(&mut self, attributes: &mut Vec<AttributeDeclaration>) -> Step {
         let depth = self.depth();
         loop {
             self.advance(leading_space(self.rest().as_bytes()));
@@ -146,7 +146,7 @@ impl Cursor<'_> {
     fn finish(&mut self, attributes: Vec<AttributeDeclaration>) -> Step {
         self.dtd.entities.measure(|_| 0);
         let mut seen = FxHashSet::default();
-        for AttributeDeclaration { element, name, is_tokenized, default } in &attributes {
+        for AttributeDeclaration { element, name, is_tokenized, default, .. } in &attributes {
             if seen.insert((element, name)) && (*is_tokenized || default.is_some()) {
                 let default = default.as_deref().map(|written| self.expand_default(written)).transpose()?;
                 let list = self.dtd.attribute_lists.entry(element.as_bytes().into()).or_default();
