@@ -273,8 +273,11 @@ impl<'d> Automaton<'d> {
         for &state in self.sets[states].iter() {
             match self.states[state] {
                 State::Take(unit, next) => {
-                    exits.by_label.entry(self.units[unit].label.clone()).or_default().push(unit);
-                    exits.targets.entry(unit).or_default().push(next);
+                    let targets = exits.targets.entry(unit).or_default();
+                    if targets.is_empty() {
+                        exits.by_label.entry(self.units[unit].label.clone()).or_default().push(unit);
+                    }
+                    targets.push(next);
                 }
                 State::Accept(unit) => accepted.push(unit),
                 State::Fork(_) => {}
