@@ -17,6 +17,7 @@ mod references;
 mod scan;
 mod source;
 mod stitch;
+mod turns;
 
 pub use self::error::ReadError;
 pub use self::options::{Batching, ReadOptions};

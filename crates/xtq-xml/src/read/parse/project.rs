@@ -52,20 +52,24 @@ pub(super) struct Projector<'a> {
 }
 
 /// Where the walk is.
-struct Walk {
+struct Walk<'a> {
     /// The state of the innermost open element that is not dead, or of the document.
     state: State,
     outer: Vec<State>,
     /// How many dead elements are open.
     dead: usize,
     next_element: u32,
+    /// The innermost open elements, if only searched so far. Most end without holding anything that is
+    /// kept, and then never need their names and lines.
+    unrecorded: Vec<(Node<'a, 'a>, Tag, State)>,
 }
 
 impl<'a> Projector<'a> {
     pub(super) fn project(mut self, tags: &[Tag], reopened: usize) -> Content {
         let mut state = self.automaton.document();
         state.keeps_text = false;
-        let mut walk = Walk { state, outer: Vec::new(), dead: 0, next_element: FIRST_ELEMENT };
+        let mut walk =
+            Walk { state, outer: Vec::new(), dead: 0, next_element: FIRST_ELEMENT, unrecorded: Vec::new() };
         for &tag in &tags[..reopened] {
             match self.enter(&mut walk, tag) {
                 Some((_, state)) => walk.outer.push(std::mem::replace(&mut walk.state, state)),
@@ -92,16 +96,23 @@ impl<'a> Projector<'a> {
             text_start = tag.end();
             self.visit(&mut walk, tag);
         }
+        self.record(&mut walk);
         self.content.names = self.names.take();
         self.content
     }
 
     #[inline]
-    fn visit(&mut self, walk: &mut Walk, tag: Tag) {
+    fn visit(&mut self, walk: &mut Walk<'a>, tag: Tag) {
         match tag.kind {
             TagKind::Start | TagKind::Empty => match self.enter(walk, tag) {
                 Some((element, state)) => {
-                    self.start(element, tag, state);
+                    walk.unrecorded.push((element, tag, state));
+                    if state.is_kept
+                        || state.keeps_text
+                        || state.keeps_attributes && element.attributes().len() > 0
+                    {
+                        self.record(walk);
+                    }
                     walk.outer.push(std::mem::replace(&mut walk.state, state));
                     if tag.kind == TagKind::Empty {
                         self.end(walk);
@@ -123,7 +134,7 @@ impl<'a> Projector<'a> {
 
     /// The next element and its state, unless it is dead.
     #[inline]
-    fn enter(&mut self, walk: &mut Walk, tag: Tag) -> Option<(Node<'a, 'a>, State)> {
+    fn enter(&mut self, walk: &mut Walk<'a>, tag: Tag) -> Option<(Node<'a, 'a>, State)> {
         walk.next_element += 1;
         let element = self.skeleton.get_node((walk.next_element - 1).into()).filter(|_| walk.dead == 0)?;
         // In the skeleton, the prefix `xml` is disguised as part of the local name.
@@ -131,6 +142,13 @@ impl<'a> Projector<'a> {
         let mut state = self.automaton.child(walk.state, &element.tag_name().name()[disguise..]);
         state.is_kept |= walk.outer.is_empty();
         (!state.is_dead()).then_some((element, state))
+    }
+
+    #[inline]
+    fn record(&mut self, walk: &mut Walk<'a>) {
+        for (element, tag, state) in walk.unrecorded.drain(..) {
+            self.start(element, tag, state);
+        }
     }
 
     #[inline]
@@ -172,10 +190,10 @@ impl<'a> Projector<'a> {
     }
 
     #[inline]
-    fn end(&mut self, walk: &mut Walk) {
+    fn end(&mut self, walk: &mut Walk<'a>) {
         walk.state = walk.outer.pop().unwrap_or(walk.state);
         let is_needless = |event: &mut Event| matches!(event, Event::Start { is_kept: false, .. });
-        if self.content.events.pop_if(is_needless).is_some() {
+        if walk.unrecorded.pop().is_some() || self.content.events.pop_if(is_needless).is_some() {
             self.gap(walk.state);
         } else {
             self.content.events.push(Event::End);

@@ -58,6 +58,26 @@ impl Windows {
         self.current.is_none() && self.inputs.is_empty()
     }
 
+    pub(super) fn window_size(&self) -> usize {
+        self.options.window_size
+    }
+
+    /// Whether the next window comes from a pipe, or another stream that may keep its reader waiting.
+    pub(super) fn may_block(&mut self) -> bool {
+        match (&self.current, self.inputs.front_mut()) {
+            (Some(scanner), _) => scanner.source.is_live,
+            (None, Some((input, survey))) => {
+                matches!(survey.get_or_insert_with(|| input.survey()), Survey::Stream)
+            }
+            (None, None) => false,
+        }
+    }
+
+    /// Moves all that is left out.
+    pub(super) fn take(&mut self) -> Windows {
+        std::mem::replace(self, Windows::new(Vec::new(), self.options.clone()))
+    }
+
     /// Takes about a window's worth of the next inputs, if they are small files.
     pub(super) fn split_off_small_files(&mut self, cost_of_opening: usize) -> Option<Windows> {
         if self.current.is_some() {
