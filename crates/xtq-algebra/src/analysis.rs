@@ -102,7 +102,16 @@ impl Expr {
                 tail.as_truth().is_some()
                     || matches!(
                         op,
-                        Compare(..) | And | Or | Not | Holds | IsNull | JustBefore | IsMatched | Took(_)
+                        Compare(..)
+                            | And
+                            | Or
+                            | Not
+                            | Holds
+                            | IsNull
+                            | JustBefore
+                            | IsMatched
+                            | Took(_)
+                            | Vouched(_)
                     )
             }
         })

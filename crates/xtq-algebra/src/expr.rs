@@ -158,6 +158,8 @@ pub enum Op {
     Lookup(Lookup),
     /// `[source, keys, probes]`: how many items have a key that stands so to a probe.
     CountRelated(Lookup),
+    /// `[test]`, which is skipped while the lookup with this cache gives only items that pass it.
+    Vouched(Var),
     /// `[value]`, computed anew only when one of the variables has changed.
     Invariant {
         cache: Var,

@@ -92,7 +92,7 @@ impl Function {
 impl Expr {
     fn rename(&mut self, renamed: &mut FxHashMap<Var, Var>, fresh: &mut dyn FnMut(Var) -> Var) {
         let (bound, read): (Vec<&mut Var>, &mut [Var]) = match &mut self.op {
-            Op::Variable(var) => (vec![], std::slice::from_mut(var)),
+            Op::Variable(var) | Op::Vouched(var) => (vec![], std::slice::from_mut(var)),
             Op::Let(var) | Op::TypedLet(var, _) | Op::For(var) => (vec![var], &mut []),
             Op::Case(_, first, second) | Op::Group { item: first, group: second } => {
                 (vec![first, second], &mut [])

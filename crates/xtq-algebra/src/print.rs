@@ -221,6 +221,7 @@ impl Function {
             Op::Took(branch) => format!("took#{}", branch + 1),
             Op::Read(_, Reading::Value) => "content".to_owned(),
             Op::Read(_, reading) => hyphenate(&format!("{reading:?}")),
+            Op::Vouched(_) => "unless-indexed".to_owned(),
             Op::Invariant { .. } => "once".to_owned(),
             Op::Return { .. } => "return".to_owned(),
             plain => hyphenate(&format!("{plain:?}")),

@@ -49,6 +49,6 @@ fn a_comment_or_layout_inside_a_body_lowers_nothing() {
 }
 
 #[test]
-fn editing_a_signature_checks_all_but_lowers_one() {
-    assert_eq!(executions("twice(num):num", "twice(num):*"), [3, 1, 1]);
+fn editing_a_signature_checks_all_and_lowers_one() {
+    assert_eq!(executions("twice(num):num", "twice(num):*"), [3, 1, 0]);
 }

@@ -11,7 +11,7 @@ use crate::{Expr, Op};
 const HOIST: Law = Law::ours("hoist", "what does not depend on a loop is computed once for all its rounds");
 
 pub(super) fn mark(rewriter: &mut Rewriter, body: &mut Expr) {
-    rewriter.hoist(&mut Enclosing::default(), body, None);
+    rewriter.hoist(&mut Enclosing::new(rewriter.patterns), body, None);
 }
 
 impl Rewriter<'_> {

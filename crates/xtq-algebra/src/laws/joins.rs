@@ -1,7 +1,8 @@
 //! Joins: a loop whose filter compares its item with something from outside draws on an index instead.
 //!
-//! The index only narrows the loop's source. The body stays as it was and tests each candidate again, so
-//! any comparison that the body cannot do without may be used, however deep in an `exists` it stands.
+//! The index only narrows the loop's source. The body keeps its tests, so any comparison that it
+//! cannot do without may be used, however deep in an `exists` it stands. A test that the index answers in
+//! full is skipped for the items that the index vouches for.
 
 use xtq_functions::{Aggregate, Comparison};
 
@@ -37,7 +38,7 @@ struct Link<'a> {
 }
 
 pub(super) fn plan(rewriter: &mut Rewriter, body: &mut Expr) {
-    rewriter.plan_joins(&mut Enclosing::default(), body, Use::Ordered);
+    rewriter.plan_joins(&mut Enclosing::new(rewriter.patterns), body, Use::Ordered);
 }
 
 impl Rewriter<'_> {
@@ -50,7 +51,10 @@ impl Rewriter<'_> {
                 }
             }
             Op::For(var) => {
-                if let Some(lookup) = self.lookup(enclosing, var, expr, usage) {
+                if let Some((lookup, answered)) = self.lookup(enclosing, var, expr, usage) {
+                    if let (Op::Lookup(Lookup { cache, .. }), Some(answered)) = (&lookup.op, answered) {
+                        vouch(&mut expr.args[1], &answered, *cache);
+                    }
                     expr.args[0] = lookup;
                 }
             }
@@ -96,20 +100,33 @@ impl Rewriter<'_> {
         links.collect()
     }
 
-    fn lookup(&mut self, enclosing: &Enclosing, var: Var, looped: &Expr, usage: Use) -> Option<Expr> {
+    /// The narrowed source of a loop and, if it has one relation, the clauses that this says all about.
+    fn lookup(
+        &mut self,
+        enclosing: &Enclosing,
+        var: Var,
+        looped: &Expr,
+        usage: Use,
+    ) -> Option<(Expr, Option<Clauses>)> {
         let source = &looped.args[0];
         let mut reads = source.free_variables();
-        if enclosing.idle_loops(&reads).is_empty() {
+        if enclosing.is_short(source) || enclosing.idle_loops(&reads).is_empty() {
             return None;
         }
         let (nest, own) = (Nest::of(looped), Clauses::from([0]));
         let (mut relations, mut args) = (Vec::new(), vec![source.clone()]);
+        let mut answered = None;
         for link in self.links(&nest, &own) {
-            let keys = nest.around(&(&nest.needed_by(link.key) - &own), link.key.clone());
-            let probes = nest.around(&narrowing(&nest, nest.needed_by(link.probe)), link.probe.clone());
+            let (inside, outside) =
+                (&nest.needed_by(link.key) - &own, narrowing(&nest, nest.needed_by(link.probe)));
+            let (keys, probes) =
+                (nest.around(&inside, link.key.clone()), nest.around(&outside, link.probe.clone()));
             let keyed = &(&reads | &keys.free_variables()) - &VarSet::from([var]);
             if probes.size() <= MAX_PROBE_SIZE && enclosing.reuses(&keyed, &probes.free_variables()) {
                 reads = keyed;
+                let is_alone = relations.is_empty() && inside.is_disjoint(&outside);
+                answered =
+                    is_alone.then(|| inside.iter().chain(&outside).copied().chain([link.clause]).collect());
                 relations.push(link.relation);
                 args.extend([keys, probes]);
                 self.record(match link.relation {
@@ -130,7 +147,7 @@ impl Rewriter<'_> {
             cache: self.variables.fresh("index"),
             reads: Vec::from_iter(reads),
         };
-        Some(self.copy_arguments(Op::Lookup(lookup), args))
+        Some((self.copy_arguments(Op::Lookup(lookup), args), answered))
     }
 
     /// `count` of loops whose only link to the outside is one comparison.
@@ -183,6 +200,24 @@ impl Rewriter<'_> {
     fn copy_arguments(&mut self, op: Op, args: Vec<Expr>) -> Expr {
         let args: Vec<Expr> = args.iter().map(|arg| self.variables.copy(arg)).collect();
         self.variables.copy(&Expr::new(op, args))
+    }
+}
+
+/// Marks the test at the start of a loop's body whose clauses are just the `answered` ones, if there is one.
+fn vouch(body: &mut Expr, answered: &Clauses, cache: Var) {
+    if body.op != Op::If || !body.args[2].is_nothing() {
+        return;
+    }
+    let test = &mut body.args[0];
+    let conjuncts = if test.op == Op::And { test.args.as_mut_slice() } else { std::slice::from_mut(test) };
+    // The loop itself is clause 0.
+    let mut end = 1;
+    for conjunct in conjuncts {
+        let (own, start) = (Nest::of_test(conjunct), end);
+        end += own.clauses.len();
+        if own.is_exact && answered.iter().copied().eq(start..end) {
+            *conjunct = conjunct.take().under(Op::Vouched(cache));
+        }
     }
 }
 

@@ -4,16 +4,37 @@ use rustc_hash::FxHashMap;
 use xtq_functions::Aggregate;
 
 use crate::analysis::VarSet;
+use crate::pattern::{LevelKind, Patterns, Step, Target};
 use crate::{Expr, Op, Var};
 
 /// The variables in scope, each with all those that its value depends on.
-#[derive(Default)]
-pub(super) struct Enclosing {
+pub(super) struct Enclosing<'a> {
+    patterns: &'a Patterns,
     sources: FxHashMap<Var, VarSet>,
     loops: Vec<Var>,
+    /// For each field of a row, the variables that choose the row.
+    fields: FxHashMap<Var, VarSet>,
 }
 
-impl Enclosing {
+impl<'a> Enclosing<'a> {
+    pub(super) fn new(patterns: &'a Patterns) -> Enclosing<'a> {
+        Enclosing { patterns, sources: FxHashMap::default(), loops: Vec::new(), fields: FxHashMap::default() }
+    }
+
+    /// Whether a loop over this goes round about once, and so is not worth optimizing for.
+    pub(super) fn is_short(&self, source: &Expr) -> bool {
+        match source.op {
+            Op::Below(level, _) => match &self.patterns[level].kind {
+                LevelKind::Path(steps, _) => {
+                    matches!(steps[..], [Step { descends: false, target: Target::Attribute, name: Some(_) }])
+                }
+                kind => matches!(kind, LevelKind::Document(_) | LevelKind::Argument | LevelKind::Value),
+            },
+            Op::Field(_) | Op::Aggregate(_) => true,
+            _ => false,
+        }
+    }
+
     /// Runs `visit` on each argument of `expr`, with what `expr` binds there in scope.
     pub(super) fn descend(
         &mut self,
@@ -26,8 +47,13 @@ impl Enclosing {
                 // A lookup only narrows its source: its items do not depend on the probes.
                 let source = &expr.args[0];
                 let source = if matches!(source.op, Op::Lookup(_)) { &source.args[0] } else { source };
-                self.sources.insert(var, self.closure(&source.free_variables()));
-                self.loops.extend(expr.op.repeats(at).then_some(var));
+                // Many rows hold the same match in a field, so the next row need not change it.
+                let is_field = matches!(source.op, Op::Field(_));
+                let sources = if is_field { VarSet::new() } else { self.closure(&source.free_variables()) };
+                self.sources.insert(var, sources);
+                self.loops.extend((expr.op.repeats(at) && !self.is_short(source)).then_some(var));
+                let rows = is_field.then(|| (var, self.closure(&source.free_variables())));
+                self.fields.extend(rows);
             }
             xtq_functions::with_stack(|| visit(self, &mut expr.args[at], at));
             self.loops.truncate(depth);
@@ -46,7 +72,10 @@ impl Enclosing {
 
     /// Whether one index over `keyed` would serve several different probes.
     pub(super) fn reuses(&self, keyed: &VarSet, probed: &VarSet) -> bool {
-        !self.idle_loops(keyed).is_disjoint(&self.closure(probed))
+        let probed = self.closure(probed);
+        let rows = probed.iter().filter_map(|var| self.fields.get(var)).flatten();
+        let idle = self.idle_loops(keyed);
+        probed.iter().chain(rows).any(|var| idle.contains(var))
     }
 }
 
@@ -73,6 +102,12 @@ impl<'a> Nest<'a> {
     pub(super) fn of(expr: &'a Expr) -> Nest<'a> {
         let mut nest = Nest { clauses: Vec::new(), is_exact: true };
         nest.add_items(expr, false);
+        nest
+    }
+
+    pub(super) fn of_test(test: &'a Expr) -> Nest<'a> {
+        let mut nest = Nest { clauses: Vec::new(), is_exact: true };
+        nest.add_test(test, false);
         nest
     }
 

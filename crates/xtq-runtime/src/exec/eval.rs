@@ -23,8 +23,19 @@ impl<'p> Machine<'p, '_> {
                 let number = self.match_number(&expr.args[0])?;
                 Ok(self.matches.read(number, *reading))
             }
+            Op::Field(at) => self.field(&expr.args[0], *at),
             _ => with_stack(|| self.eval_compound(expr)),
         }
+    }
+
+    fn field(&mut self, tuple: &'p Expr, at: usize) -> Flow<Value> {
+        let field = |tuple: &Value| Deferred::raise(tuple.parts().and_then(|parts| parts.get(at)));
+        if let Op::Variable(var) = tuple.op
+            && let Cell::Value(tuple) = self.cell(var)
+        {
+            return field(tuple);
+        }
+        field(&self.eval(tuple)?)
     }
 
     fn eval_compound(&mut self, expr: &'p Expr) -> Flow<Value> {
@@ -56,7 +67,8 @@ impl<'p> Machine<'p, '_> {
             | Op::Holds
             | Op::IsNull
             | Op::IsMatched
-            | Op::Took(_) => self.test(expr).map(Value::Bool),
+            | Op::Took(_)
+            | Op::Vouched(_) => self.test(expr).map(Value::Bool),
             Op::Aggregate(aggregate) => self.aggregate(*aggregate, expr),
             Op::Set => Ok(Value::Set(self.collect(&args[0])?.into())),
             Op::Call(name) => self.eval_all(args).and_then(|arguments| self.call(name, arguments, expr.span)),
@@ -110,7 +122,6 @@ impl<'p> Machine<'p, '_> {
         let [first, second] = operands;
         let result = match &expr.op {
             Op::Match(root) => return self.match_root(*root, first),
-            Op::Field(at) => return Deferred::raise(first.parts().and_then(|parts| parts.get(*at))),
             Op::Arithmetic(operator) => {
                 first.to_operand().and_then(|left| match (left, second.to_operand()?) {
                     (Some(left), Some(right)) => left.apply(*operator, &right).map(Value::Number),
@@ -153,6 +164,7 @@ impl<'p> Machine<'p, '_> {
                 }
                 !decisive
             }
+            Op::Vouched(cache) => self.is_vouched_for(*cache) || self.test(&args[0])?,
             Op::Not => !self.test(&args[0])?,
             Op::Holds => self.eval(&args[0])?.holds(),
             Op::IsNull => self.eval(&args[0])?.is_null(),
@@ -192,13 +204,13 @@ impl<'p> Machine<'p, '_> {
 
     fn aggregate(&mut self, aggregate: Aggregate, expr: &'p Expr) -> Flow<Value> {
         let mut accumulator = Accumulator::new(aggregate);
-        self.accumulate(&mut accumulator, &expr.args[0])?;
+        self.accumulate(&mut accumulator, expr)?;
         self.at(accumulator.finish(), expr)
     }
 
-    pub(super) fn accumulate(&mut self, accumulator: &mut Accumulator, items: &'p Expr) -> Flow {
-        self.each_while(items, |this, item| {
-            this.at(accumulator.add(item), items)?;
+    pub(super) fn accumulate(&mut self, accumulator: &mut Accumulator, aggregate: &'p Expr) -> Flow {
+        self.each_while(&aggregate.args[0], |this, item| {
+            this.at(accumulator.add(item), aggregate)?;
             Ok(!accumulator.is_settled())
         })
     }
@@ -210,8 +222,13 @@ impl<'p> Machine<'p, '_> {
         {
             return Ok(kept.1.clone());
         }
-        let (stamps, value) = (stamps().collect(), self.eval(expr)?);
-        *self.cell(cache) = Cell::Kept(Box::new((stamps, value.clone())));
+        let value = self.eval(expr)?;
+        let mut kept =
+            if let Cell::Kept(kept) = std::mem::take(self.cell(cache)) { kept } else { Box::default() };
+        kept.0.clear();
+        kept.0.extend(reads.iter().map(|&var| self.stamp(var)));
+        kept.1 = value.clone();
+        *self.cell(cache) = Cell::Kept(kept);
         Ok(value)
     }
 

@@ -3,16 +3,20 @@
 use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use xtq_algebra::pattern::LevelId;
 use xtq_algebra::{Expr, Op, Var};
 use xtq_functions::{SortKey, Value};
 
 use super::{Flow, Machine};
 
+/// Short keys lie in the table itself, which spares a large one a cache miss for each probe.
+pub(super) type ByBytes<T> = FxHashMap<SmallVec<[u8; 16]>, T>;
+
 /// Numbers keys in the order of their first appearance.
 #[derive(Default)]
 pub(super) struct Keys {
-    numbers: FxHashMap<Box<[u8]>, usize>,
+    numbers: ByBytes<usize>,
     encoded: Vec<u8>,
 }
 

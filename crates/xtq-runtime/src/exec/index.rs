@@ -5,9 +5,11 @@
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 use xtq_algebra::Relation;
 use xtq_functions::{Comparison, Context, Error, Number, SortKey, Value};
+
+use super::groups::ByBytes;
 
 /// How a value compares.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +47,7 @@ pub(super) struct Column {
 }
 
 enum Arranged {
-    Hashed(FxHashMap<Box<[u8]>, Vec<u32>>),
+    Hashed(ByBytes<SmallVec<[u32; 4]>>),
     /// Each item once, under the one of its keys that is likeliest to meet a probe.
     Sorted(Vec<SortKey>, Vec<u32>),
     /// Reading a key was an error, which the comparison itself will report if it gets there.
@@ -161,7 +163,7 @@ impl Column {
             Arranged::Hashed(table) => {
                 let mut encoded = Vec::new();
                 encode(view, probe, &mut encoded).ok()?;
-                Some(table.get(encoded.as_slice()).map_or(&[], Vec::as_slice))
+                Some(table.get(encoded.as_slice()).map_or(&[], SmallVec::as_slice))
             }
             Arranged::Sorted(keys, items) => {
                 let probe = match (view, number) {
@@ -207,7 +209,7 @@ impl Column {
     }
 
     fn hashed(&self, view: View) -> Result<Arranged, Error> {
-        let (mut table, mut encoded) = (FxHashMap::<Box<[u8]>, Vec<u32>>::default(), Vec::new());
+        let (mut table, mut encoded) = (ByBytes::<SmallVec<[u32; 4]>>::default(), Vec::new());
         for key in self.keys_in(view) {
             let (item, key) = key?;
             encoded.clear();
@@ -215,7 +217,7 @@ impl Column {
             match table.get_mut(encoded.as_slice()) {
                 Some(items) if items.last() == Some(&item) => {}
                 Some(items) => items.push(item),
-                None => drop(table.insert(encoded.as_slice().into(), vec![item])),
+                None => drop(table.insert(encoded.as_slice().into(), smallvec![item])),
             }
         }
         Ok(Arranged::Hashed(table))

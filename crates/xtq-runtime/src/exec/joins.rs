@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use xtq_algebra::{Expr, Lookup, Op, Relation};
+use smallvec::SmallVec;
+use xtq_algebra::{Expr, Lookup, Op, Relation, Var};
 use xtq_functions::Value;
 
 use super::index::Column;
@@ -15,7 +16,9 @@ use crate::RunError;
 #[derive(Default)]
 pub(super) struct Indexes {
     epoch: u64,
-    by_stamps: FxHashMap<Vec<Stamp>, Use>,
+    /// Whether the items now being given are exactly those that meet the relation.
+    is_exact: bool,
+    by_stamps: FxHashMap<SmallVec<[Stamp; 2]>, Use>,
 }
 
 #[derive(Clone)]
@@ -37,6 +40,9 @@ impl<'p, 'o> Machine<'p, 'o> {
         args: &'p [Expr],
         consume: Consumer<'_, 'p, 'o>,
     ) -> Flow {
+        if let Cell::Indexes(indexes) = self.cell(lookup.cache) {
+            indexes.is_exact = false;
+        }
         let Some(index) = self.index(lookup, args)? else { return self.each(&args[0], consume) };
         let size = |lists: &Vec<&[u32]>| lists.iter().map(|list| list.len()).sum::<usize>();
         let mut fewest: Option<Vec<&[u32]>> = None;
@@ -47,12 +53,21 @@ impl<'p, 'o> Machine<'p, 'o> {
                 fewest = Some(lists);
             }
         }
+        if let Cell::Indexes(indexes) = self.cell(lookup.cache) {
+            indexes.is_exact =
+                fewest.is_some() && index.columns.iter().all(|column| column.irregular.is_empty());
+        }
         let mut give = |item: &u32| consume(self, index.items[*item as usize].clone());
         match fewest.as_deref() {
             None => (0..index.items.len() as u32).try_for_each(|item| give(&item)),
             Some(lists) if lookup.any_order => lists.iter().copied().flatten().try_for_each(give),
+            Some([list]) if list.is_sorted_by(|a, b| a < b) => list.iter().try_for_each(give),
             Some(lists) => merged(lists).iter().try_for_each(give),
         }
+    }
+
+    pub(super) fn is_vouched_for(&mut self, cache: Var) -> bool {
+        matches!(self.cell(cache), Cell::Indexes(indexes) if indexes.is_exact)
     }
 
     pub(super) fn count_related(&mut self, lookup: &'p Lookup, expr: &'p Expr) -> Flow<Value> {
@@ -135,7 +150,7 @@ impl<'p, 'o> Machine<'p, 'o> {
                 return Ok(None);
             }
         }
-        let stamps: Vec<Stamp> = lookup.reads.iter().map(|&var| self.stamp(var)).collect();
+        let stamps: SmallVec<[Stamp; 2]> = lookup.reads.iter().map(|&var| self.stamp(var)).collect();
         let mut indexes = match std::mem::take(self.cell(lookup.cache)) {
             Cell::Indexes(indexes) if indexes.epoch == epoch => indexes,
             _ => Box::new(Indexes { epoch, ..Indexes::default() }),

@@ -28,6 +28,7 @@ pub(super) struct Deferred {
 
 impl Deferred {
     /// A field of a tuple, or the error that stands in for it.
+    #[inline]
     pub(super) fn raise(field: Option<&Value>) -> Flow<Value> {
         match field {
             Some(Value::Opaque(opaque))
@@ -99,8 +100,8 @@ impl<'p, 'o> Machine<'p, 'o> {
 
     fn feed_one(&mut self, fold: &'p Fold, progress: &mut Progress) -> Flow {
         match (fold, progress) {
-            (Fold::Aggregate(_, items), Progress::Aggregate(accumulator)) if !accumulator.is_settled() => {
-                self.accumulate(accumulator, items)?;
+            (Fold::Aggregate(_, expr), Progress::Aggregate(accumulator)) if !accumulator.is_settled() => {
+                self.accumulate(accumulator, expr)?;
                 accumulator.detach();
             }
             (Fold::Groups { rows, item, key, group, folds }, Progress::Groups(state)) => {

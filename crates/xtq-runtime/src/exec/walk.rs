@@ -56,6 +56,10 @@ impl<'p, 'o> Machine<'p, 'o> {
         };
         match source.op {
             Op::Below(..) => self.each_below(source, round),
+            Op::Field(_) => match self.eval(source)? {
+                Value::Sequence(items) => items.iter().try_for_each(|item| round(self, item.clone())),
+                item => round(self, item),
+            },
             _ => self.each(source, &mut round),
         }
     }

@@ -155,14 +155,7 @@ impl Walk<'_> {
                     self.needs.keep_whole(&reach);
                 }
                 if self.records.contains(&id) {
-                    // An attribute or a text belongs to the record of its element.
-                    let owner = match steps.split_last() {
-                        Some((last, before)) if last.target != Target::Element => {
-                            self.needs.follow(from, before)
-                        }
-                        _ => reach.clone(),
-                    };
-                    self.needs.0[owner.need].projection.mark_record(owner.id);
+                    self.needs.0[reach.need].projection.mark_record(reach.id);
                 }
                 Some(reach)
             }

@@ -4,7 +4,7 @@
 //! expression is record by record if its items over the document are its items over each batch in turn.
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Target};
-use xtq_algebra::{Expr, Only, Op, Reading, Var};
+use xtq_algebra::{Expr, Function, Only, Op, Reading, Var};
 use xtq_functions::with_stack;
 
 /// A variable that holds a batch's share of something.
@@ -24,12 +24,33 @@ pub(super) enum Whole<'a> {
     Rows(&'a [LevelId]),
 }
 
-pub(super) struct Records<'a>(pub(super) &'a Patterns);
+pub(super) struct Records<'a> {
+    patterns: &'a Patterns,
+    /// The levels whose matches are stored in rows and looked into later, and so must be whole.
+    revisited: Vec<LevelId>,
+}
 
 impl Records<'_> {
+    pub(super) fn new(function: &Function) -> Records<'_> {
+        let (mut fields, mut revisited) = (Vec::new(), Vec::new());
+        function.body.visit(&mut |expr| match (&expr.op, expr.args.as_slice()) {
+            (Op::For(var) | Op::Let(var), [Expr { op: Op::Field(_), .. }, _]) => fields.push(*var),
+            (Op::Below(level, _), [holder]) if holds_one_of(holder, &fields) => {
+                revisited.extend(function.patterns[*level].holder.map(|(holder, _)| holder));
+            }
+            (Op::Read(level, reading), [read])
+                if *reading != Reading::Identity && holds_one_of(read, &fields) =>
+            {
+                revisited.push(*level);
+            }
+            _ => {}
+        });
+        Records { patterns: &function.patterns, revisited }
+    }
+
     /// The levels of the records, if `expr` takes them one at a time from `share`.
     pub(super) fn of(&self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
-        let is_apart = |others: &[Expr]| !others.iter().any(|other| other.mentions(share.var));
+        let is_apart = |others: &[Expr]| !others.iter().any(|other| looks_at(other, share.var));
         let telling_apart = |source: &Expr, told: Vec<LevelId>| {
             self.of(source, share).filter(|records| records.iter().all(|record| told.contains(record)))
         };
@@ -54,7 +75,7 @@ impl Records<'_> {
             (Op::Variable(var), Whole::Matches(root)) if *var == share.var => root,
             (Op::Below(level, only), Whole::Ancestor) if source.args[0].op == Op::Variable(share.var) => {
                 // A batch with no match of the level has a null one, which the whole document may lack.
-                let is_document = matches!(self.0[*level].kind, LevelKind::Document(_));
+                let is_document = matches!(self.patterns[*level].kind, LevelKind::Document(_));
                 if !is_document && *only != Only::Matched && !is_silent(body, &mut vec![item]) {
                     return None;
                 }
@@ -63,8 +84,8 @@ impl Records<'_> {
             _ => return self.of(source, share),
         };
         let deeper = self.can_be_cut(level).then(|| self.of(body, Share { var: item, of: Whole::Ancestor }));
-        deeper.flatten().or_else(|| match &self.0[level].kind {
-            LevelKind::Choice { branches, .. } => {
+        deeper.flatten().or_else(|| match &self.patterns[level].kind {
+            LevelKind::Choice { branches, .. } if !self.revisited.contains(&level) => {
                 let records = branches.iter().map(|branch| match branch {
                     Part::Level(record) if self.can_be_record(*record) => Some(*record),
                     _ => None,
@@ -78,15 +99,12 @@ impl Records<'_> {
     }
 
     fn can_be_record(&self, id: LevelId) -> bool {
-        let LevelKind::Path(steps, _) = &self.0[id].kind else { return false };
-        // The element that `//@name` or `//~` belongs to could be any, the root included.
-        self.0[id].beside.is_empty()
-            && steps.last().is_some_and(|last| last.target == Target::Element || !last.descends)
+        self.patterns.holds_nodes(id) && self.patterns[id].beside.is_empty()
     }
 
     /// Whether a part of a match of this level has just the matches below that the whole has there.
     fn can_be_cut(&self, id: LevelId) -> bool {
-        let level = &self.0[id];
+        let level = &self.patterns[id];
         let never_nests = match &level.kind {
             LevelKind::Root | LevelKind::Document(_) => true,
             LevelKind::Path(steps, None) => {
@@ -95,6 +113,7 @@ impl Records<'_> {
             _ => false,
         };
         never_nests
+            && !self.revisited.contains(&id)
             && level.beside.is_empty()
             && (matches!(level.below, Part::Level(_)) || self.always_matches(&level.below))
     }
@@ -104,7 +123,7 @@ impl Records<'_> {
             Part::All(parts) => parts.iter().all(|part| self.always_matches(part)),
             Part::Optional(inner) => matches!(**inner, Part::Level(_)),
             Part::Level(id) => {
-                let level = &self.0[*id];
+                let level = &self.patterns[*id];
                 matches!(level.kind, LevelKind::Path(_, None))
                     && level.beside.is_empty()
                     && self.always_matches(&level.below)
@@ -112,6 +131,12 @@ impl Records<'_> {
             _ => false,
         }
     }
+}
+
+/// Whether `expr` does more with a variable than store it in a row.
+fn looks_at(expr: &Expr, var: Var) -> bool {
+    expr.op == Op::Variable(var)
+        || expr.op != Op::Row && with_stack(|| expr.args.iter().any(|arg| looks_at(arg, var)))
 }
 
 /// The levels by whose matches a key tells rows apart.

@@ -31,15 +31,10 @@ pub(crate) struct Stream {
 
 #[derive(Debug)]
 pub(crate) enum Fold {
+    /// The expression is the aggregate, of one batch.
     Aggregate(Aggregate, Expr),
     /// Gives a tuple of the inner folds' results for each key. They see a batch's rows of it as `group`.
-    Groups {
-        rows: Expr,
-        item: Var,
-        key: Expr,
-        group: Var,
-        folds: Vec<Fold>,
-    },
+    Groups { rows: Expr, item: Var, key: Expr, group: Var, folds: Vec<Fold> },
 }
 
 pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
@@ -58,7 +53,13 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
     };
     let mut variables = original.variables.clone();
     let (batches, results) = (variables.fresh("batches"), variables.fresh("results"));
-    let mut splitter = Splitter { plan, variables, batches: Some(batches), records: Vec::new() };
+    let mut splitter = Splitter {
+        plan,
+        analysis: Records::new(original),
+        variables,
+        batches: Some(batches),
+        records: Vec::new(),
+    };
     let mut folding =
         Folding { share: Share { var: batch, of: Whole::Matches(root) }, results, folds: Vec::new() };
     splitter.split(&mut frame, &mut folding, None)?;
@@ -79,6 +80,7 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
 
 struct Splitter<'a> {
     plan: &'a Plan,
+    analysis: Records<'a>,
     variables: Variables,
     /// Until a loop has taken it.
     batches: Option<Var>,
@@ -103,7 +105,7 @@ impl Folding<'_> {
 impl Splitter<'_> {
     fn records_of(&mut self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
         let is_closed = expr.free_variables().iter().all(|&var| var == share.var);
-        let records = Records(&self.plan.unsplit_main().patterns).of(expr, share).filter(|_| is_closed)?;
+        let records = self.analysis.of(expr, share).filter(|_| is_closed)?;
         self.records.extend(&records);
         Some(records)
     }
@@ -120,7 +122,7 @@ impl Splitter<'_> {
         match &mut expr.op {
             Op::Variable(_) => return Err(RELATES.to_owned()),
             &mut Op::Aggregate(aggregate) if self.records_of(&expr.args[0], share).is_some() => {
-                *expr = folding.add(Fold::Aggregate(aggregate, expr.args[0].take())).at(expr.span);
+                *expr = folding.add(Fold::Aggregate(aggregate, expr.take()));
                 return Ok(());
             }
             &mut Op::Group { item, group } if identities(&expr.args[1]).is_empty() => {
@@ -133,7 +135,7 @@ impl Splitter<'_> {
         }
         for at in 0..expr.args.len() {
             let reason = self.holder(expr, at);
-            with_stack(|| self.split(&mut expr.args[at], folding, reason.as_deref().or(held)))?;
+            with_stack(|| self.split(&mut expr.args[at], folding, held.or(reason.as_deref())))?;
         }
         Ok(())
     }
