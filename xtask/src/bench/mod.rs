@@ -1,0 +1,12 @@
+//! Benchmarks. Each figure is of a whole process that reads its input and writes its result to a file.
+
+mod chart;
+mod measure;
+mod race;
+mod scale;
+mod stream;
+mod xmark;
+
+pub(crate) use race::race;
+pub(crate) use scale::scale;
+pub(crate) use stream::stream;
