@@ -1,5 +1,6 @@
 //! Tests of the whole product, through the library and the command.
 
+mod algebra;
 mod command;
 mod generate;
 mod library;

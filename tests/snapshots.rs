@@ -19,7 +19,7 @@ fn transcript(file: &Path, before: &[&str]) -> String {
 
 #[test]
 fn results() {
-    insta::glob!("../fixtures", "{queries,formats,run-errors}/*.xtq", |file| {
+    insta::glob!("../fixtures", "{queries,formats,run-errors,algebra,schema-checks}/*.{xtq,alg}", |file| {
         let result = transcript(file, &[]);
         assert_eq!(transcript(file, &["--no-optimize"]), result, "{}", file.display());
         insta::assert_snapshot!(result);
@@ -28,8 +28,8 @@ fn results() {
 
 #[test]
 fn stages() {
-    insta::glob!("../fixtures", "stages/*.xtq", |file| {
+    insta::glob!("../fixtures", "stages/*.{xtq,alg}", |file| {
         let stage = |name| format!("==== {name}\n{}", transcript(file, &["explain", "--stage", name]));
-        insta::assert_snapshot!(["algebra", "laws", "plan"].map(stage).concat());
+        insta::assert_snapshot!(["algebra", "laws", "types", "plan"].map(stage).concat());
     });
 }

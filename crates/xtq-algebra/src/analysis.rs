@@ -85,7 +85,10 @@ impl Expr {
             | MatchResult(_)
             | Below(..)
             | Arrange(_)
-            | Lookup(_) => false,
+            | Lookup(_)
+            | Global(_)
+            | Document(..)
+            | Distinct => false,
             _ => true,
         }
     }
@@ -112,6 +115,7 @@ impl Expr {
                             | IsMatched
                             | Took(_)
                             | Vouched(_)
+                            | Order(_)
                     )
             }
         })
@@ -120,7 +124,12 @@ impl Expr {
     /// Whether each item is null, a number, a string or a truth value.
     pub fn is_atomic(&self) -> bool {
         self.gives_only(&|tail| match &tail.op {
-            Op::Constant(_) | Op::Arithmetic(_) | Op::CountRelated(_) | Op::External(_) | Op::Name => true,
+            Op::Constant(_)
+            | Op::Total(_)
+            | Op::Arithmetic(_)
+            | Op::CountRelated(_)
+            | Op::External(_)
+            | Op::Name => true,
             Op::Aggregate(aggregate) => {
                 matches!(aggregate, Aggregate::Count | Aggregate::Sum | Aggregate::Avg | Aggregate::Empty)
             }
@@ -191,6 +200,11 @@ impl Expr {
                     | IsMatched
                     | Took(_)
                     | Row
+                    | Children
+                    | Name
+                    | Case(..)
+                    | Order(_)
+                    | Ascribe(_)
             )
         })
     }

@@ -7,6 +7,8 @@ use std::sync::Arc;
 use xtq_diagnostics::Span;
 use xtq_functions::{Aggregate, Arithmetic, Builtin, Comparison, Name, Number, Value};
 
+use xtq_types::{Scalar, Type};
+
 use crate::pattern::{LevelId, Step};
 
 /// A variable. Within a function, each is bound in one place only, so no rewrite can capture one.
@@ -73,9 +75,22 @@ pub enum Op {
     Or,
     Not,
     /// `[value]`, which is stated to have the type.
-    Ascribe(Arc<str>),
+    Ascribe(Type),
     /// Gives no value: evaluating it is an error.
     Fail,
+
+    /// The value of a `let` outside every expression.
+    Global(Arc<str>),
+    /// The root of a document, read by a type.
+    Document(Arc<str>, Type),
+    /// `[left, right]`, compared as they are: no text is read as a number.
+    Order(Comparison),
+    /// `[numbers]`. An aggregate that has no value is an error, not null.
+    Total(Aggregate),
+    /// `[sequence]`
+    Distinct,
+    /// `[value]`: the text that shows it, and this type, as the paper does.
+    Answer(Type),
 
     // The paper's reducible forms, which laws 1 to 4 remove.
     /// `[elements]`
@@ -85,7 +100,7 @@ pub enum Op {
     /// `[element]`
     Value,
     /// `[value, body]`
-    TypedLet(Var, Arc<str>),
+    TypedLet(Var, Type),
 
     // Attributes, and values that nest.
     /// As [`Op::Element`].
@@ -171,7 +186,19 @@ pub enum Op {
 pub enum CasePattern {
     Tag(Name),
     AnyElement,
-    Scalar,
+    Scalar(Scalar),
+}
+
+impl CasePattern {
+    pub fn accepts_scalar(&self, value: &Value) -> bool {
+        match (self, value) {
+            (CasePattern::Scalar(Scalar::Boolean | Scalar::Ur), Value::Bool(_))
+            | (CasePattern::Scalar(Scalar::String | Scalar::Ur), Value::Text(_))
+            | (CasePattern::Scalar(Scalar::Decimal), Value::Number(_)) => true,
+            (CasePattern::Scalar(Scalar::Integer | Scalar::Ur), Value::Number(number)) => number.is_integer(),
+            _ => false,
+        }
+    }
 }
 
 /// How two sets compare.

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xtq_functions::with_stack;
+use xtq_types::Type;
 
 use crate::pattern::Patterns;
-use crate::{Expr, Op, Var};
+use crate::{Declared, Expr, Op, Var};
 
 /// A main query and the functions that it may call. `Display` prints it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +16,29 @@ pub struct Program {
     pub functions: Vec<Arc<Function>>,
     #[doc(hidden)]
     pub main: Arc<Function>,
+    #[doc(hidden)]
+    pub declared: Declared,
+}
+
+/// What a function is to its program.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Function,
+    Global,
+    /// The one query of its program.
+    Main,
+    /// One of any number of queries, which a driver calls in turn.
+    Query,
+    Driver,
+}
+
+/// Types that the typing rules enforce.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    pub parameters: Vec<Type>,
+    pub result: Type,
 }
 
 /// A declared function or a main query: the unit that is lowered and optimized. `Display` prints it.
@@ -23,6 +47,10 @@ pub struct Function {
     /// `None` for the main query.
     #[doc(hidden)]
     pub name: Option<Arc<str>>,
+    #[doc(hidden)]
+    pub role: Role,
+    #[doc(hidden)]
+    pub signature: Option<Signature>,
     #[doc(hidden)]
     pub parameters: Vec<Var>,
     #[doc(hidden)]
@@ -36,7 +64,40 @@ pub struct Function {
 impl Program {
     /// A program of these parts.
     pub fn new(functions: Vec<Arc<Function>>, main: Arc<Function>) -> Program {
-        Program { functions, main }
+        Program { functions, main, declared: Declared::default() }
+    }
+
+    /// A program that runs the queries among `items` in turn. With `as_sets`, each gives one set.
+    pub fn of_items(items: Vec<Arc<Function>>, declared: Declared, as_sets: bool) -> Program {
+        let names =
+            items.iter().filter(|item| item.role == Role::Query).filter_map(|query| query.name.clone());
+        let calls = names
+            .map(|name| Expr::new(Op::Call(name), []))
+            .map(|call| if as_sets { call.under(Op::Set) } else { call });
+        let driver = Function {
+            name: None,
+            role: Role::Driver,
+            signature: None,
+            parameters: Vec::new(),
+            body: Expr::new(Op::Sequence, Vec::from_iter(calls)),
+            patterns: Patterns::default(),
+            variables: Variables::default(),
+        };
+        Program { functions: items, main: Arc::new(driver), declared }
+    }
+
+    pub(crate) fn queries(&self) -> impl Iterator<Item = &Arc<Function>> {
+        self.iter().filter(|function| function.is_query())
+    }
+
+    /// Makes each query give the text of its value and of its type, which is the next of these.
+    pub fn show_answers(&mut self, types: Vec<Type>) {
+        let queries =
+            self.functions.iter_mut().chain([&mut self.main]).filter(|function| function.is_query());
+        for (query, result) in queries.zip(types) {
+            let query = Arc::make_mut(query);
+            query.body = query.body.take().under(Op::Answer(result));
+        }
     }
 
     /// The declared functions, then the main query.
@@ -78,6 +139,15 @@ impl Variables {
 }
 
 impl Function {
+    fn is_query(&self) -> bool {
+        matches!(self.role, Role::Main | Role::Query)
+    }
+
+    /// Whether it must pass the typing rules.
+    pub(crate) fn is_typed(&self) -> bool {
+        self.signature.is_some() || self.role == Role::Query
+    }
+
     /// Numbers the variables anew, without those that rewriting has dropped: each takes room in every call.
     pub(crate) fn renumber(&mut self) {
         let (old, mut renamed) = (std::mem::take(&mut self.variables), FxHashMap::default());

@@ -4,6 +4,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use xtq_diagnostics::Span;
+
 use crate::Constant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -90,6 +92,7 @@ pub struct Step {
     pub target: Target,
     /// `None` matches any name.
     pub name: Option<NameTest>,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,6 +161,14 @@ impl Patterns {
 
     pub fn iter(&self) -> impl Iterator<Item = (LevelId, &Level)> {
         self.levels.iter().enumerate().map(|(at, level)| (LevelId(at), level))
+    }
+
+    /// The source of each document level.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.levels.iter().filter_map(|level| match &level.kind {
+            LevelKind::Document(source) => Some(source),
+            _ => None,
+        })
     }
 
     /// Whether a level's value is a node's content, and so null exactly where it has no match.

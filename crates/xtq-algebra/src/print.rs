@@ -3,9 +3,10 @@
 use std::fmt;
 
 use xtq_functions::{Name, with_stack};
+use xtq_types::{Form, Type};
 
 use crate::pattern::{LevelId, LevelKind, Part, Test};
-use crate::{CasePattern, Constant, Expr, Function, Lookup, Only, Op, Program, Reading, Relation, Var};
+use crate::{CasePattern, Constant, Expr, Function, Lookup, Only, Op, Program, Reading, Relation, Role, Var};
 
 /// The longest expression that stays on one line.
 const WIDTH: usize = 80;
@@ -14,16 +15,33 @@ const MAX_INDENT: usize = 120;
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))
+        let types = self.declared.definitions.iter().map(|(name, body)| format!("type {name} = {body}\n"));
+        let functions = self.iter().filter(|function| function.role != Role::Driver).map(ToString::to_string);
+        let types = Some(types.collect::<String>()).filter(|types| !types.is_empty());
+        f.write_str(&types.into_iter().chain(functions).collect::<Vec<_>>().join("\n"))
     }
 }
 
 impl fmt::Display for Function {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parameters: Vec<String> = self.parameters.iter().map(|&var| self.show_var(var)).collect();
-        match &self.name {
-            Some(name) => writeln!(f, "fun {name}({}) =", parameters.join("; "))?,
-            None => writeln!(f, "query")?,
+        let typed = |name: String, stated: Option<&Type>| {
+            stated.map_or(name.clone(), |stated| format!("{name} : {stated}"))
+        };
+        let (name, signature) = (self.name.as_deref().unwrap_or_default(), self.signature.as_ref());
+        let parameters = self
+            .parameters
+            .iter()
+            .enumerate()
+            .map(|(at, &var)| typed(self.show_var(var), signature.map(|it| &it.parameters[at])));
+        let result = signature.map(|signature| &signature.result);
+        match self.role {
+            Role::Function => writeln!(
+                f,
+                "{} =",
+                typed(format!("fun {name}({})", Vec::from_iter(parameters).join("; ")), result)
+            )?,
+            Role::Global => writeln!(f, "{} =", typed(name.to_owned(), result))?,
+            _ => writeln!(f, "query")?,
         }
         writeln!(f, "{}", indent(&self.show(&self.body)))
     }
@@ -35,8 +53,26 @@ impl fmt::Display for Constant {
             Constant::Null => f.write_str("null"),
             Constant::Bool(holds) => write!(f, "{holds}"),
             Constant::Number(number) => write!(f, "{number}"),
-            Constant::Text(text) => write!(f, "{text:?}"),
+            Constant::Text(text) => f.write_str(&quoted(text)),
         }
+    }
+}
+
+/// A string, as the algebra writes one.
+pub fn quoted(text: &str) -> String {
+    let escapes = [("\\", "\\\\"), ("\"", "\\\""), ("\n", "\\n"), ("\t", "\\t"), ("\r", "\\r")];
+    format!(
+        "\"{}\"",
+        escapes.iter().fold(text.to_owned(), |text, (plain, escaped)| text.replace(plain, escaped))
+    )
+}
+
+/// After a colon in an expression, a comma would end the type and a bar the branch of a `case`.
+fn annotation(stated: &Type) -> String {
+    if matches!(stated.form(), Form::Sequence(_) | Form::Choice(_)) {
+        format!("({stated})")
+    } else {
+        stated.to_string()
     }
 }
 
@@ -90,6 +126,7 @@ impl Function {
                 | And
                 | Or
                 | Compare(..)
+                | Order(_)
                 | Arithmetic(_)
                 | JustBefore
                 | Cons
@@ -116,7 +153,7 @@ impl Function {
                 let pattern = match pattern {
                     CasePattern::Tag(name) => name.qualified(),
                     CasePattern::AnyElement => "~",
-                    CasePattern::Scalar => "UrScalar",
+                    CasePattern::Scalar(kind) => &kind.to_string(),
                 };
                 let sides = [
                     headed(format!("{} : {pattern} =>", var(then)), &arg(1)),
@@ -140,7 +177,11 @@ impl Function {
             Op::Variable(var) => return Some(self.show_var(*var)),
             Op::External(name) => return Some(format!("${name}")),
             Op::Project(name) => return Some(format!("{}/{}", first(), name.qualified())),
-            Op::Ascribe(stated) => return Some(format!("({} : {stated})", first())),
+            Op::Ascribe(stated) => return Some(format!("({} : {})", first(), annotation(stated))),
+            Op::Document(url, stated) => {
+                return Some(format!("(doc({}) : {})", quoted(url), annotation(stated)));
+            }
+            Op::Global(name) => return name.rsplit(' ').next().map(str::to_owned),
             Op::Field(at) => return Some(format!("{}.{}", first(), at + 1)),
             Op::Labelled(label) => return Some(format!("{label}&{}", first())),
             Op::Path(steps) => return Some(steps.iter().fold(first(), |path, step| format!("{path}{step}"))),
@@ -154,7 +195,7 @@ impl Function {
             }
             Op::And => "and",
             Op::Or => "or",
-            Op::Compare(operator, _) => operator.symbol(),
+            Op::Compare(operator, _) | Op::Order(operator) => operator.symbol(),
             Op::Arithmetic(operator) => operator.symbol(),
             Op::JustBefore => "<<",
             Op::Cons => "::",
@@ -202,7 +243,9 @@ impl Function {
     fn call_name(&self, op: &Op) -> String {
         let list = |parts: Vec<&str>| parts.join(", ");
         match op {
-            Op::Aggregate(aggregate) => aggregate.name().to_owned(),
+            Op::Aggregate(aggregate) | Op::Total(aggregate) => aggregate.name().to_owned(),
+            Op::Fail => "error".to_owned(),
+            Op::Answer(_) => "answer".to_owned(),
             Op::Builtin(builtin) => builtin.name().to_owned(),
             Op::Slice { skip, take } => {
                 format!(

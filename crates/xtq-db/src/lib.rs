@@ -14,18 +14,17 @@
 //! assert!(db.rewritten(file, Target::Markup, true).is_some());
 //! ```
 
-mod queries;
+mod alg;
+mod xtq;
 
 use std::sync::Arc;
 
 use salsa::Setter;
-use xtq_algebra::{Function, Law, Program};
+use xtq_algebra::{Declared, Function, Law, Program};
 use xtq_diagnostics::{Diagnostic, Span};
 pub use xtq_lower::Target;
 use xtq_sema::{Externals, SourceMap, Statement};
-use xtq_syntax::xtq::Parse;
-
-use crate::queries::{Declaration, Source};
+use xtq_types::{Definitions, Schema};
 
 /// Query texts, and all that has been computed from them.
 #[salsa::db]
@@ -41,10 +40,63 @@ impl salsa::Database for Database {}
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct File(Source);
 
+/// A front end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Language {
+    /// A pattern, a condition and a construct.
+    #[default]
+    Xtq,
+    /// The algebra's own syntax.
+    Algebra,
+}
+
+#[salsa::input]
+struct Source {
+    #[returns(deref)]
+    text: String,
+    #[returns(copy)]
+    language: Language,
+    schema: Option<Schema>,
+    externals: Externals,
+    #[returns(copy)]
+    max_nesting: usize,
+}
+
+/// A declaration of any language, as far as it got.
+struct Unit<'db> {
+    name: Option<&'db str>,
+    offset: u32,
+    source_map: &'db SourceMap,
+    /// Their spans count bytes of the declaration.
+    early: &'db [Diagnostic],
+    /// Their spans count its tokens.
+    late: &'db [Diagnostic],
+    lowered: Option<&'db Arc<Function>>,
+}
+
+#[derive(PartialEq, Eq)]
+struct Runnable {
+    function: Arc<Function>,
+    laws: Vec<(Law, usize)>,
+}
+
+impl Runnable {
+    fn new(lowered: &Function, declared: &Declared, optimize: bool) -> Runnable {
+        let rewritten =
+            if optimize { xtq_algebra::optimize(lowered, declared) } else { xtq_algebra::reduce(lowered) };
+        Runnable { function: Arc::new(rewritten.function), laws: rewritten.laws }
+    }
+}
+
 /// What a text is compiled with.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
+    /// What it is written in.
+    pub language: Language,
+    /// What its inputs are expected to fit.
+    pub schema: Option<Schema>,
     /// The caller's variables and namespaces.
     pub externals: Externals,
     /// How deep the text may nest.
@@ -53,7 +105,12 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { externals: Externals::default(), max_nesting: xtq_syntax::DEFAULT_MAX_NESTING }
+        Settings {
+            language: Language::Xtq,
+            schema: None,
+            externals: Externals::default(),
+            max_nesting: xtq_syntax::DEFAULT_MAX_NESTING,
+        }
     }
 }
 
@@ -78,7 +135,14 @@ fn shifted(span: Span, offset: u32) -> Span {
 impl Database {
     /// Adds a text.
     pub fn open(&mut self, text: &str, settings: Settings) -> File {
-        File(Source::new(self, text.to_owned(), settings.externals, settings.max_nesting))
+        File(Source::new(
+            self,
+            text.to_owned(),
+            settings.language,
+            settings.schema,
+            settings.externals,
+            settings.max_nesting,
+        ))
     }
 
     /// Replaces a text.
@@ -86,55 +150,79 @@ impl Database {
         file.0.set_text(self).to(text.to_owned());
     }
 
-    /// The lossless syntax tree.
-    pub fn parse(&self, file: File) -> &Parse {
-        queries::parse(self, file.0)
+    /// The lossless syntax tree, as text.
+    pub fn syntax(&self, file: File) -> String {
+        match file.0.language(self) {
+            Language::Xtq => xtq::parse(self, file.0).dump(),
+            Language::Algebra => alg::parse(self, file.0).dump(),
+        }
     }
 
     /// The errors and warnings of every stage, in the order of the text.
     pub fn diagnostics(&self, file: File, target: Target) -> Vec<Diagnostic> {
-        let mut all = [self.parse(file).diagnostics(), &queries::gather(self, file.0).1].concat();
-        for (declaration, target) in self.declarations(file, target) {
-            let (checked, offset) = (queries::check(self, declaration), declaration.offset(self));
-            all.extend(
-                checked.diagnostics.iter().map(|found| found.clone().map_spans(|span| shifted(span, offset))),
-            );
-            if let Some(Err(found)) = queries::lower(self, declaration, target) {
-                all.push(found.clone().map_spans(|span| shifted(checked.source_map.bytes(span), offset)));
+        let mut all = match file.0.language(self) {
+            Language::Xtq => [xtq::parse(self, file.0).diagnostics(), &xtq::gather(self, file.0).1].concat(),
+            Language::Algebra => {
+                [alg::parse(self, file.0).diagnostics(), &alg::gather(self, file.0).1].concat()
             }
+        };
+        if file.0.language(self) == Language::Algebra && target == Target::Table {
+            all.push(Diagnostic::error("not-a-table", "only an XTQ construct can give a table its columns"));
+        }
+        for unit in self.units(file, target) {
+            let misses = unit
+                .lowered
+                .zip(file.0.schema(self).as_ref())
+                .map(|(lowered, schema)| xtq_algebra::check_paths(lowered, schema));
+            let late = unit.late.iter().cloned().chain(misses.into_iter().flatten());
+            let late = late.map(|found| found.map_spans(|span| unit.source_map.bytes(span)));
+            all.extend(
+                unit.early
+                    .iter()
+                    .cloned()
+                    .chain(late)
+                    .map(|found| found.map_spans(|span| shifted(span, unit.offset))),
+            );
         }
         all.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
         all
     }
 
-    /// The checked statements that have no errors: the functions, and then the main one.
+    /// The checked XTQ statements that have no errors: the functions, and then the main one.
     pub fn statements(&self, file: File) -> Vec<&Statement> {
-        let declarations = queries::declarations(self, file.0).iter();
-        declarations.filter_map(|&declaration| queries::statement(self, declaration).as_ref()).collect()
+        let declarations = (file.0.language(self) == Language::Xtq).then(|| xtq::declarations(self, file.0));
+        declarations
+            .into_iter()
+            .flatten()
+            .filter_map(|&declaration| xtq::statement(self, declaration).as_ref())
+            .collect()
     }
 
-    /// The algebra, as lowering gives it. `None` if a declaration has errors.
+    /// The types that the text declares.
+    pub fn definitions(&self, file: File) -> Definitions {
+        match file.0.language(self) {
+            Language::Xtq => Definitions::default(),
+            Language::Algebra => alg::declared(self, file.0).definitions.clone(),
+        }
+    }
+
+    /// The algebra, as lowering gives it. `None` if a declaration could not be lowered.
     pub fn lowered(&self, file: File, target: Target) -> Option<Program> {
-        let lowered = self
-            .declarations(file, target)
-            .map(|(declaration, target)| queries::lower(self, declaration, target).clone()?.ok());
-        program(lowered.collect::<Option<_>>()?)
+        let lowered = self.units(file, target).into_iter().map(|unit| unit.lowered.cloned());
+        self.program(file, target, lowered.collect::<Option<_>>()?)
     }
 
     /// The algebra after all the laws, or unless `optimize`, after those that running it needs.
     pub fn rewritten(&self, file: File, target: Target, optimize: bool) -> Option<Program> {
-        program(
-            self.runnables(file, target, optimize)
-                .map(|runnable| Some(runnable?.function.clone()))
-                .collect::<Option<_>>()?,
-        )
+        let runnables = self.runnables(file, target, optimize)?;
+        self.program(file, target, runnables.iter().map(|runnable| runnable.function.clone()).collect())
     }
 
     /// The laws that [`Database::rewritten`] applies, each with how often.
     pub fn laws(&self, file: File, target: Target, optimize: bool) -> Vec<(Law, usize)> {
         let mut laws: Vec<(Law, usize)> = Vec::new();
         for &(law, count) in
-            self.runnables(file, target, optimize).flatten().flat_map(|runnable| &runnable.laws)
+            self.runnables(file, target, optimize).into_iter().flatten().flat_map(|it| &it.laws)
         {
             match laws.iter_mut().find(|(known, _)| *known == law) {
                 Some((_, total)) => *total += count,
@@ -144,42 +232,36 @@ impl Database {
         laws
     }
 
-    /// Where the spans of the lowered program lie in the text.
-    pub fn places(&self, file: File) -> Places {
-        let place = |&declaration: &Declaration| {
-            (
-                declaration.name(self).clone(),
-                declaration.offset(self),
-                queries::check(self, declaration).source_map.clone(),
-            )
-        };
-        Places(queries::declarations(self, file.0).iter().map(place).collect())
+    /// Where the spans of the program that is lowered for this target lie in the text.
+    pub fn places(&self, file: File, target: Target) -> Places {
+        let place = |unit: Unit| (unit.name.map(str::to_owned), unit.offset, unit.source_map.clone());
+        Places(self.units(file, target).into_iter().map(place).collect())
     }
 
-    /// Only the main statement takes the target's shape, so a function is lowered once for all targets.
-    fn declarations(&self, file: File, target: Target) -> impl Iterator<Item = (Declaration<'_>, Target)> {
-        let targeted = move |&declaration: &Declaration| {
-            if declaration.name(self).is_some() { Target::Markup } else { target }
-        };
-        queries::declarations(self, file.0)
-            .iter()
-            .map(move |declaration| (*declaration, targeted(declaration)))
+    fn units(&self, file: File, target: Target) -> Vec<Unit<'_>> {
+        match file.0.language(self) {
+            Language::Xtq => xtq::units(self, file.0, target),
+            Language::Algebra => alg::units(self, file.0),
+        }
     }
 
-    fn runnables(
-        &self,
-        file: File,
-        target: Target,
-        optimize: bool,
-    ) -> impl Iterator<Item = Option<&queries::Runnable>> {
-        self.declarations(file, target)
-            .map(move |(declaration, target)| queries::rewrite(self, declaration, target, optimize).as_ref())
+    fn runnables(&self, file: File, target: Target, optimize: bool) -> Option<Vec<&Runnable>> {
+        match file.0.language(self) {
+            Language::Xtq => xtq::runnables(self, file.0, target, optimize),
+            Language::Algebra => alg::runnables(self, file.0, optimize),
+        }
     }
-}
 
-fn program(mut functions: Vec<Arc<Function>>) -> Option<Program> {
-    let main = functions.pop()?;
-    Some(Program::new(functions, main))
+    fn program(&self, file: File, target: Target, mut functions: Vec<Arc<Function>>) -> Option<Program> {
+        match file.0.language(self) {
+            Language::Xtq => functions.pop().map(|main| Program::new(functions, main)),
+            Language::Algebra => Some(Program::of_items(
+                functions,
+                alg::declared(self, file.0).clone(),
+                target == Target::Data,
+            )),
+        }
+    }
 }
 
 #[cfg(test)]

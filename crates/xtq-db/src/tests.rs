@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use salsa::Database as _;
 
-use crate::{Database, Target};
+use crate::{Database, Language, Settings, Target};
 
 const PROGRAM: &str = "declare twice(num):num as (query #input[$x] construct $x * 2)
 declare half(num):num as (query #input[$x] construct $x div 2)
@@ -12,7 +12,11 @@ query //price=>$p construct {twice(half($p))}";
 
 /// How many declarations are checked, lowered and optimized anew after replacing `old` with `new`.
 fn executions(old: &str, new: &str) -> [usize; 3] {
-    assert!(PROGRAM.contains(old));
+    count(Language::Xtq, PROGRAM, (old, new), ["check", "lower", "rewrite"])
+}
+
+fn count(language: Language, program: &str, (old, new): (&str, &str), queries: [&str; 3]) -> [usize; 3] {
+    assert!(program.contains(old));
     let executed = Arc::new(Mutex::new(Vec::new()));
     let log = executed.clone();
     let storage = salsa::Storage::new(Some(Box::new(move |event| {
@@ -21,16 +25,16 @@ fn executions(old: &str, new: &str) -> [usize; 3] {
         }
     })));
     let mut db = Database { storage };
-    let file = db.open(PROGRAM, Default::default());
+    let file = db.open(program, Settings { language, ..Settings::default() });
     assert!(db.rewritten(file, Target::Markup, true).is_some());
     executed.lock().unwrap().clear();
 
-    db.edit(file, &PROGRAM.replace(old, new));
+    db.edit(file, &program.replace(old, new));
     assert_eq!(db.diagnostics(file, Target::Markup), []);
     assert!(db.rewritten(file, Target::Markup, true).is_some());
     let executed = executed.lock().unwrap();
     let names: Vec<_> = executed.iter().map(|key| db.ingredient_debug_name(key.ingredient_index())).collect();
-    ["check", "lower", "rewrite"].map(|query| names.iter().filter(|name| **name == query).count())
+    queries.map(|query| names.iter().filter(|name| **name == query).count())
 }
 
 #[test]
@@ -51,4 +55,12 @@ fn a_comment_or_layout_inside_a_body_lowers_nothing() {
 #[test]
 fn editing_a_signature_checks_all_and_lowers_one() {
     assert_eq!(executions("twice(num):num", "twice(num):*"), [3, 1, 0]);
+}
+
+#[test]
+fn the_algebra_is_typed_an_item_at_a_time() {
+    let program = "fun next(n : Integer) : Integer = n + 1  let one : Integer = next(0)  query one";
+    let executions = |edit| count(Language::Algebra, program, edit, ["read", "mismatches", "rewrite"]);
+    assert_eq!(executions(("n + 1", "n + 2")), [1, 1, 1]);
+    assert_eq!(executions(("n + 1", "n (: the one before :) + 1")), [1, 0, 0]);
 }

@@ -179,6 +179,14 @@ impl Number {
         Ok(Number::from_big(&big.with_scale_round(decimals.max(-3 * MAX_DIGITS as i64), mode)))
     }
 
+    /// Whether it has no fraction.
+    pub fn is_integer(&self) -> bool {
+        match &self.0 {
+            Digits::Small { scale, .. } => *scale == 0,
+            Digits::Big(big) => big.fractional_digit_count() <= 0,
+        }
+    }
+
     pub(crate) fn abs(&self) -> Number {
         if *self < Number::ZERO { Number::from_big(&self.big().abs()) } else { self.clone() }
     }

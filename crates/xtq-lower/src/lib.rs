@@ -8,6 +8,7 @@
 //! assert!(program.to_string().contains("t: //book/title"));
 //! ```
 
+pub mod alg;
 mod calls;
 mod conditions;
 mod data;
@@ -24,7 +25,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use xtq_algebra::pattern::Patterns;
-use xtq_algebra::{Expr, Function, Op, Program, Var, Variables};
+use xtq_algebra::{Expr, Function, Op, Program, Role, Var, Variables};
 use xtq_diagnostics::Diagnostic;
 use xtq_functions::Aggregate;
 use xtq_sema::hir::{ExprKind, Signature, Statement};
@@ -74,6 +75,8 @@ pub fn lower(statement: &Statement, target: Target) -> Result<Function, Diagnost
     let matched = parameter.map_or_else(Expr::null, Expr::variable).under(Op::Match(level_id(lowerer.root)));
     Ok(Function {
         name: statement.signature.as_ref().map(|signature| signature.name.as_str().into()),
+        role: if parameter.is_some() { Role::Function } else { Role::Main },
+        signature: None,
         parameters: parameter.into_iter().collect(),
         body: Expr::bind(lowerer.whole_match, matched, body),
         patterns: lowerer.patterns,

@@ -98,7 +98,7 @@ pub(crate) fn steps(steps: &[hir::Step]) -> Vec<ir::Step> {
             _ if step.is_attribute => Target::Attribute,
             _ => Target::Element,
         };
-        ir::Step { descends: step.descends, target, name }
+        ir::Step { descends: step.descends, target, name, span: step.span }
     };
     steps.iter().map(step).collect()
 }

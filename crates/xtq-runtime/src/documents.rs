@@ -3,19 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use indexmap::map::Entry;
 use xtq_algebra::Function;
 use xtq_algebra::pattern::Source;
 use xtq_xml::{Batch, Batching, Input, ReadError, Reader, Tree};
 
-use crate::plan::sources;
 use crate::{Plan, RunError, RunOptions};
 
 pub(crate) struct Documents<'p> {
     plan: &'p Plan,
     options: &'p RunOptions,
     inputs: Vec<Input>,
-    feeds: FxHashMap<Source, Feed>,
+    feeds: IndexMap<Source, Feed>,
 }
 
 struct Feed {
@@ -36,11 +36,11 @@ impl From<ReadError> for RunError {
 
 impl<'p> Documents<'p> {
     pub(crate) fn new(plan: &'p Plan, options: &'p RunOptions, inputs: Vec<Input>) -> Documents<'p> {
-        Documents { plan, options, inputs, feeds: FxHashMap::default() }
+        Documents { plan, options, inputs, feeds: IndexMap::default() }
     }
 
     pub(crate) fn load_all(&mut self, function: &Function) -> Result<(), RunError> {
-        sources(function).try_for_each(|source| self.load(source).map(drop))
+        function.patterns.sources().try_for_each(|source| self.load(source).map(drop))
     }
 
     /// The source's tree: all of it, or if it streams, its current batch.
@@ -77,8 +77,7 @@ impl<'p> Documents<'p> {
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let feeds = self.plan.needs.sources().filter_map(|source| self.feeds.get(source));
-        feeds.flat_map(|feed| feed.reader.warnings()).collect()
+        self.feeds.values().flat_map(|feed| feed.reader.warnings()).collect()
     }
 
     fn is_by_root(&self, source: &Source) -> bool {
@@ -88,8 +87,8 @@ impl<'p> Documents<'p> {
     fn feed(&mut self, source: &Source) -> Result<&mut Feed, RunError> {
         let by_root = self.is_by_root(source);
         let vacant = match self.feeds.entry(source.clone()) {
-            std::collections::hash_map::Entry::Occupied(feed) => return Ok(feed.into_mut()),
-            std::collections::hash_map::Entry::Vacant(vacant) => vacant,
+            Entry::Occupied(feed) => return Ok(feed.into_mut()),
+            Entry::Vacant(vacant) => vacant,
         };
         let inputs = match source {
             Source::Inputs => std::mem::take(&mut self.inputs),

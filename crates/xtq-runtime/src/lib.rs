@@ -6,7 +6,7 @@
 //!
 //! let checked = xtq_sema::check("query //price=>$p construct sum({$p})");
 //! let lowered = xtq_lower::lower_program(&checked, xtq_lower::Target::Markup).unwrap();
-//! let main = xtq_algebra::optimize(lowered.iter().last().unwrap()).function;
+//! let main = xtq_algebra::optimize(lowered.iter().last().unwrap(), &Default::default()).function;
 //! let plan = Plan::new(xtq_algebra::Program::new(Vec::new(), Arc::new(main)), Format::Xml);
 //!
 //! let input = xtq_xml::Input::bytes("shop.xml", "<r><price>0.1</price><price>0.2</price></r>".as_bytes());

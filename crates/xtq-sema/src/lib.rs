@@ -35,4 +35,6 @@ pub use explain::explain_terms;
 pub use hir::Statement;
 pub use item::{Checked, Item, ItemSyntax, check_item, items};
 pub use program::{CheckedProgram, check, check_with};
+#[doc(hidden)]
+pub use report::nearest;
 pub use source_map::SourceMap;

@@ -88,7 +88,7 @@ pub(crate) fn abridge(text: &str) -> String {
 }
 
 /// The candidate that `name` is most likely a slip for.
-pub(crate) fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+pub fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
     let letters = |word: &str| word.to_lowercase().chars().take(LONGEST_QUOTE).collect::<Vec<_>>();
     let name = letters(name);
     let scored =

@@ -16,6 +16,12 @@ impl SourceMap {
         SourceMap { tokens: significant.map(|token| byte_span(token.text_range())).collect() }
     }
 
+    /// The map of a declaration in another language, from the bytes of its significant tokens.
+    #[doc(hidden)]
+    pub fn of_tokens(tokens: Vec<Span>) -> Self {
+        SourceMap { tokens }
+    }
+
     /// The bytes of a span from a [`Statement`](crate::Statement), counted from the start of its declaration.
     pub fn bytes(&self, span: Span) -> Span {
         let end_of_text = self.tokens.last().map_or(0, |token| token.end);
@@ -25,7 +31,8 @@ impl SourceMap {
     }
 
     /// The tokens that start within `bytes`.
-    pub(crate) fn tokens(&self, bytes: Span) -> Span {
+    #[doc(hidden)]
+    pub fn tokens(&self, bytes: Span) -> Span {
         let index = |byte| self.tokens.partition_point(|token| token.start < byte) as u32;
         Span::new(index(bytes.start), index(bytes.end))
     }

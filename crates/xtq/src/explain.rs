@@ -1,5 +1,5 @@
 use crate::query::Compilation;
-use crate::{CompileOptions, Error};
+use crate::{CompileOptions, Error, Language};
 
 /// A stage of the compiler.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub enum Stage {
     Algebra,
     /// The laws that the optimizer applied.
     Laws,
+    /// The type of the result, for each query.
+    Types,
     /// Whether the query streams, what it keeps of each document, and the algebra that runs.
     Plan,
 }
@@ -23,10 +25,12 @@ pub fn explain(text: &str, stage: Stage, options: &CompileOptions) -> Result<Str
     let Compilation { db, file, target, .. } = &compilation;
     // Even a faulty query has a tree.
     if stage == Stage::Syntax {
-        return Ok(db.parse(*file).dump());
+        return Ok(db.syntax(*file));
     }
     let query = compilation.query()?;
     Ok(match stage {
+        Stage::Terms if options.language != Language::Xtq => "only XTQ has terms\n".to_owned(),
+        Stage::Types => compilation.result_types().iter().map(|result| format!("{result}\n")).collect(),
         Stage::Terms => {
             db.statements(*file).into_iter().map(xtq_sema::explain_terms).collect::<Vec<_>>().join("\n")
         }

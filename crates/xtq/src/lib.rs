@@ -35,10 +35,13 @@
 mod error;
 mod explain;
 mod query;
+mod schema;
 
 pub use error::{Error, Report};
 pub use explain::{Stage, explain};
-pub use query::{CompileOptions, Query};
+pub use query::{CompileOptions, Query, read_source};
+pub use schema::Schema;
+pub use xtq_db::Language;
 pub use xtq_diagnostics::Diagnostic;
 pub use xtq_runtime::{Format, Outcome, RunOptions};
 pub use xtq_xml::{Input, ReadOptions};

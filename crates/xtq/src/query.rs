@@ -1,11 +1,13 @@
 use std::io::Write;
+use std::path::Path;
 
-use xtq_db::{Database, File, Places, Settings, Target};
+use xtq_db::{Database, File, Language, Places, Settings, Target};
 use xtq_diagnostics::Diagnostic;
 use xtq_runtime::{Format, Outcome, Plan, RunError, RunOptions};
+use xtq_types::Type;
 use xtq_xml::Input;
 
-use crate::{Error, Report};
+use crate::{Error, Report, Schema};
 
 /// What a query is compiled for.
 #[derive(Clone, Debug)]
@@ -13,6 +15,10 @@ use crate::{Error, Report};
 pub struct CompileOptions {
     /// What messages call the query, such as the name of its file.
     pub name: String,
+    /// What it is written in.
+    pub language: Language,
+    /// What its inputs are expected to fit.
+    pub schema: Option<Schema>,
     /// How its result is written.
     pub format: Format,
     /// The variables that each run will give, without the `$`.
@@ -29,6 +35,8 @@ impl Default for CompileOptions {
     fn default() -> CompileOptions {
         CompileOptions {
             name: "query".to_owned(),
+            language: Language::default(),
+            schema: None,
             format: Format::default(),
             variables: Vec::new(),
             namespaces: Vec::new(),
@@ -52,6 +60,8 @@ impl<'a> Compilation<'a> {
         let (mut db, mut settings) = (Database::default(), Settings::default());
         settings.externals.variables = options.variables.clone();
         settings.externals.namespaces = options.namespaces.clone();
+        settings.language = options.language;
+        settings.schema = options.schema.as_ref().map(|schema| schema.0.clone());
         settings.max_nesting = options.max_nesting;
         let target = match options.format {
             Format::Json => Target::Data,
@@ -62,15 +72,26 @@ impl<'a> Compilation<'a> {
         Compilation { file: db.open(text, settings), db, target, text, options }
     }
 
+    /// The type of each query's result, as elements and text.
+    pub(crate) fn result_types(&self) -> Vec<Type> {
+        let schema = self.options.schema.as_ref().map(|schema| &schema.0);
+        let lowered = self.db.lowered(self.file, Target::Markup);
+        lowered.map(|program| xtq_algebra::result_types(&program, schema)).unwrap_or_default()
+    }
+
     pub(crate) fn query(&self) -> Result<Query, Error> {
         let CompileOptions { name, format, optimize, .. } = self.options;
         let report = Report::new(name, self.text, self.db.diagnostics(self.file, self.target));
         let program = self.db.rewritten(self.file, self.target, *optimize);
-        let Some(program) = program.filter(|_| !report.diagnostics().iter().any(Diagnostic::is_error)) else {
+        let Some(mut program) = program.filter(|_| !report.diagnostics().iter().any(Diagnostic::is_error))
+        else {
             return Err(Error::Query(report));
         };
+        if *format == Format::Algebra {
+            program.show_answers(self.result_types());
+        }
         let plan = if *optimize { Plan::new(program, *format) } else { Plan::simple(program, *format) };
-        Ok(Query { plan, places: self.db.places(self.file), warnings: report })
+        Ok(Query { plan, places: self.db.places(self.file, self.target), warnings: report })
     }
 }
 
@@ -124,5 +145,22 @@ impl Query {
         let mut out = Vec::new();
         self.run(inputs, &RunOptions::default(), &mut out)?;
         String::from_utf8(out).map_err(|error| Error::Output(std::io::Error::other(error)))
+    }
+}
+
+/// Reads a query's file, which is UTF-8 unless a byte-order mark says otherwise.
+pub fn read_source(path: &Path) -> Result<String, Error> {
+    let name = path.display();
+    let bytes = std::fs::read(path).map_err(|error| Error::Input(format!("{name}: {error}")))?;
+    match encoding_rs::UTF_8.decode(&bytes) {
+        (text, _, false) => Ok(text.into_owned()),
+        (text, encoding, true) => {
+            let before = text.chars().take_while(|&c| c != char::REPLACEMENT_CHARACTER);
+            let line = 1 + before.filter(|&c| c == '\n').count();
+            Err(Error::Input(format!(
+                "{name}:{line}: this is not {}; save the file as UTF-8",
+                encoding.name()
+            )))
+        }
     }
 }

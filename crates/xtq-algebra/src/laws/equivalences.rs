@@ -1,7 +1,7 @@
 //! Laws 1 to 4, which define the reducible forms.
 
 use super::{Law, Rewriter};
-use crate::{CasePattern, Expr, Op, Variables};
+use crate::{CasePattern, Expr, Op};
 
 const PROJECTION: Law =
     Law::numbered(1, "projection", "e/a is a loop over the children of e, with a case for a");
@@ -14,15 +14,19 @@ pub(super) fn apply(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     let (law, reduced) = match (&expr.op, expr.args.as_mut_slice()) {
         (Op::Project(name), [source]) => {
             let (parent, child) = (variables.fresh("v"), variables.fresh("v"));
-            let named =
-                select(variables, Expr::variable(child), CasePattern::Tag(name.clone()), Expr::nothing());
+            let (fits, other) = (variables.fresh("v"), variables.fresh("v"));
+            let sides = [Expr::variable(child), Expr::variable(fits), Expr::nothing()];
+            let named = Expr::new(Op::Case(CasePattern::Tag(name.clone()), fits, other), sides);
             let children = Expr::variable(parent).at(span).under(Op::Children);
             (PROJECTION, Expr::for_each(parent, source.take(), Expr::for_each(child, children, named)))
         }
         (Op::Where, [test, body]) => (WHERE, Expr::new(Op::If, [test.take(), body.take(), Expr::nothing()])),
         (Op::Value, [element]) => {
             let failure = Expr::new(Op::Fail, []).at(span);
-            (VALUE, select(variables, element.take().under(Op::Children), CasePattern::Scalar, failure))
+            // `UrScalar` holds no fractions, so the case asks for an element and refuses it.
+            let (nested, scalar) = (variables.fresh("v"), variables.fresh("v"));
+            let sides = [element.take().under(Op::Children), failure, Expr::variable(scalar)];
+            (VALUE, Expr::new(Op::Case(CasePattern::AnyElement, nested, scalar), sides))
         }
         (Op::TypedLet(var, stated), [value, body]) => {
             (TYPED_LET, Expr::bind(*var, value.take().under(Op::Ascribe(stated.clone())), body.take()))
@@ -31,10 +35,4 @@ pub(super) fn apply(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     };
     *expr = reduced.at(span);
     Some(law)
-}
-
-/// The subject if it fits the pattern.
-fn select(variables: &mut Variables, subject: Expr, pattern: CasePattern, otherwise: Expr) -> Expr {
-    let (fits, other) = (variables.fresh("v"), variables.fresh("v"));
-    Expr::new(Op::Case(pattern, fits, other), [subject, Expr::variable(fits), otherwise])
 }

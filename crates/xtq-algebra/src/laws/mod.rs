@@ -5,6 +5,7 @@ mod hoist;
 mod joins;
 mod monad;
 mod nest;
+mod typed;
 mod unread;
 
 use std::fmt;
@@ -12,7 +13,7 @@ use std::fmt;
 use xtq_functions::with_stack;
 
 use crate::pattern::Patterns;
-use crate::{Expr, Function, Variables};
+use crate::{Declared, Expr, Function, Variables, typing};
 
 /// A named rewrite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,10 +70,18 @@ pub fn reduce(function: &Function) -> Rewritten {
     rewrite(function, |rewriter, body| rewriter.exhaust(body, &[equivalences::apply]))
 }
 
-/// Applies all the laws.
-pub fn optimize(function: &Function) -> Rewritten {
+/// Applies all the laws. Those that need types apply only to a function that must pass the typing rules.
+pub fn optimize(function: &Function, declared: &Declared) -> Rewritten {
+    const UNTYPED: [Rule; 4] = [equivalences::apply, monad::simplify, monad::commute, unread::apply];
     rewrite(function, |rewriter, body| {
-        rewriter.exhaust(body, &[equivalences::apply, monad::simplify, monad::commute, unread::apply]);
+        rewriter.exhaust(body, &UNTYPED);
+        while function.is_typed() {
+            let facts = typing::facts(&Function { body: body.clone(), ..function.clone() }, declared);
+            if !typed::apply(rewriter, &facts, body) {
+                break;
+            }
+            rewriter.exhaust(body, &UNTYPED);
+        }
         joins::plan(rewriter, body);
         hoist::mark(rewriter, body);
     })

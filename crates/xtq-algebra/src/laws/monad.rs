@@ -3,7 +3,7 @@
 use xtq_functions::with_stack;
 
 use super::{Law, Rewriter};
-use crate::{CasePattern, Constant, Expr, Op, Var};
+use crate::{CasePattern, Expr, Op, Var};
 
 const EMPTY_LOOP: Law = Law::numbered(5, "empty-loop", "a loop over () is ()");
 const SPLIT_LOOP: Law =
@@ -88,13 +88,13 @@ fn fits(pattern: &CasePattern, subject: &Expr) -> Option<bool> {
     match (pattern, &subject.op) {
         (CasePattern::Tag(wanted), Op::Element(name)) => Some(wanted == name.as_ref()?),
         (_, Op::Element(_)) => Some(*pattern == CasePattern::AnyElement),
-        (_, Op::Constant(constant)) if *constant != Constant::Null => Some(*pattern == CasePattern::Scalar),
+        (_, Op::Constant(constant)) => Some(pattern.accepts_scalar(&constant.value())),
         _ => None,
     }
 }
 
 /// A loop evaluates its source, but a substitution only what is read. No error may be lost by that.
-fn is_needed_or_harmless(var: Var, source: &Expr, body: &Expr) -> bool {
+pub(super) fn is_needed_or_harmless(var: Var, source: &Expr, body: &Expr) -> bool {
     let mut first = body;
     while first.op != Op::Variable(var) && !matches!(first.op, Op::Let(_)) && !first.args.is_empty() {
         first = &first.args[0];
@@ -103,7 +103,7 @@ fn is_needed_or_harmless(var: Var, source: &Expr, body: &Expr) -> bool {
 }
 
 /// `body` with `value` for `var`, or under a `let` where that would repeat work or build a node twice.
-fn substitute(var: Var, value: Expr, mut body: Expr) -> Expr {
+pub(super) fn substitute(var: Var, value: Expr, mut body: Expr) -> Expr {
     if !matches!(value.op, Op::Constant(_) | Op::Variable(_)) && reads(&body, var) > 1 {
         return Expr::bind(var, value, body);
     }

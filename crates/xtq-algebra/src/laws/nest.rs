@@ -26,7 +26,10 @@ impl<'a> Enclosing<'a> {
         match source.op {
             Op::Below(level, _) => match &self.patterns[level].kind {
                 LevelKind::Path(steps, _) => {
-                    matches!(steps[..], [Step { descends: false, target: Target::Attribute, name: Some(_) }])
+                    matches!(
+                        steps[..],
+                        [Step { descends: false, target: Target::Attribute, name: Some(_), .. }]
+                    )
                 }
                 kind => matches!(kind, LevelKind::Document(_) | LevelKind::Argument | LevelKind::Value),
             },

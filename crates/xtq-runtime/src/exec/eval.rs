@@ -70,6 +70,9 @@ impl<'p> Machine<'p, '_> {
             | Op::Took(_)
             | Op::Vouched(_) => self.test(expr).map(Value::Bool),
             Op::Aggregate(aggregate) => self.aggregate(*aggregate, expr),
+            Op::Global(_) | Op::Document(..) | Op::Order(_) | Op::Total(_) | Op::Distinct | Op::Answer(_) => {
+                self.eval_typed(expr)
+            }
             Op::Set => Ok(Value::Set(self.collect(&args[0])?.into())),
             Op::Call(name) => self.eval_all(args).and_then(|arguments| self.call(name, arguments, expr.span)),
             Op::CountRelated(lookup) => self.count_related(lookup, expr),
@@ -202,7 +205,7 @@ impl<'p> Machine<'p, '_> {
         Ok(false)
     }
 
-    fn aggregate(&mut self, aggregate: Aggregate, expr: &'p Expr) -> Flow<Value> {
+    pub(super) fn aggregate(&mut self, aggregate: Aggregate, expr: &'p Expr) -> Flow<Value> {
         let mut accumulator = Accumulator::new(aggregate);
         self.accumulate(&mut accumulator, expr)?;
         self.at(accumulator.finish(), expr)

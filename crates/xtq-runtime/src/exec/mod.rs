@@ -8,14 +8,17 @@ mod matcher;
 mod matches;
 mod paths;
 mod stream;
+mod typed;
 mod walk;
 mod write;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use xtq_algebra::{Expr, Function, Var};
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Context, Error, Value, with_stack};
+use xtq_types::Type;
 use xtq_xml::NodeId;
 
 use self::matches::Matches;
@@ -75,6 +78,9 @@ pub(crate) struct Machine<'p, 'o> {
     folds: Vec<stream::Progress>,
     /// The content of the elements that are being written.
     open: Vec<&'p Expr>,
+    /// `None` while a global is being computed.
+    globals: FxHashMap<Arc<str>, Option<Value>>,
+    validated: FxHashMap<(Arc<str>, Type), Value>,
     pub(crate) context: Context,
     pub(crate) documents: Documents<'p>,
     pub(crate) output: Output<'o>,
@@ -100,6 +106,8 @@ impl<'p, 'o> Machine<'p, 'o> {
             reached: Vec::new(),
             folds: Vec::new(),
             open: Vec::new(),
+            globals: FxHashMap::default(),
+            validated: FxHashMap::default(),
             context: Context::default(),
             documents,
             output,

@@ -156,13 +156,16 @@ fn fits(pattern: &CasePattern, subject: &Value) -> bool {
     match pattern {
         CasePattern::Tag(name) => element_name(subject) == Some(name),
         CasePattern::AnyElement => element_name(subject).is_some(),
-        CasePattern::Scalar => matches!(subject, Value::Bool(_) | Value::Number(_) | Value::Text(_)),
+        CasePattern::Scalar(_) => pattern.accepts_scalar(subject),
     }
 }
 
 fn children(value: &Value) -> Vec<Value> {
     match value {
-        Value::Built(built) => built.content.members().cloned().collect(),
+        Value::Built(built) if !built.is_attribute => {
+            let is_child = |item: &&Value| !matches!(item, Value::Built(inner) if inner.is_attribute);
+            built.content.members().filter(is_child).cloned().collect()
+        }
         Value::Node(node) => node.tree.children(node.id).map(|child| Value::Node(node.at(child))).collect(),
         _ => Vec::new(),
     }

@@ -14,7 +14,7 @@ const CHUNK: usize = 64 << 10;
 impl<'p> Machine<'p, '_> {
     pub(super) fn write(&mut self, expr: &'p Expr) -> Flow {
         self.walk(expr, &mut |this, expr| match this.plan.format {
-            Format::Xml | Format::Text => this.write_lines(expr),
+            Format::Xml | Format::Text | Format::Algebra => this.write_lines(expr),
             Format::Json => {
                 let has_content = this.write_json(expr)?;
                 this.output.end_json(has_content);

@@ -1,6 +1,7 @@
 //! The output formats. Each gathers bytes, which the evaluator hands on from time to time.
 
 pub(crate) mod json;
+pub(crate) mod notation;
 mod table;
 mod text;
 
@@ -30,6 +31,8 @@ pub enum Format {
     Csv,
     /// Tab-separated values, under a header.
     Tsv,
+    /// The value and its type, in the algebra's notation.
+    Algebra,
 }
 
 pub(crate) struct Output<'o> {
@@ -96,7 +99,7 @@ impl<'o> Output<'o> {
             (_, Format::Json | Format::JsonLines, _) => json::write(item, &mut self.text.bytes)?,
             (.., Some(parts)) => return parts.iter().try_for_each(|part| with_stack(|| self.item(part))),
             _ if item.is_null() => return Ok(()),
-            (_, Format::Text, _) => self.text.text(&item.joined_text()),
+            (_, Format::Text | Format::Algebra, _) => self.text.text(&item.joined_text()),
             _ => {
                 self.lost_attribute |= matches!(item, Value::Built(built) if built.is_attribute);
                 item.write_children(&mut self.xml)?;

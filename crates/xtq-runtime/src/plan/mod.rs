@@ -14,7 +14,6 @@ use xtq_algebra::{Function, Program};
 
 pub(crate) use self::attributes::{gives_only_elements, has_late_attribute};
 use self::projection::Needs;
-pub(crate) use self::projection::sources;
 pub(crate) use self::streaming::{Fold, Stream};
 use crate::Format;
 
@@ -55,6 +54,10 @@ impl Plan {
     /// Whether the query reads the inputs that its caller gives.
     pub fn reads_inputs(&self) -> bool {
         self.needs.sources().any(|source| *source == Source::Inputs)
+    }
+
+    pub(crate) fn definitions(&self) -> &xtq_types::Definitions {
+        &self.program.declared.definitions
     }
 
     pub(crate) fn main(&self) -> &Function {

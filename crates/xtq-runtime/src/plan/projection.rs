@@ -29,7 +29,7 @@ struct Reach {
 impl Needs {
     pub(super) fn everything(program: &Program) -> Needs {
         let mut needs = Needs::default();
-        for source in program.iter().flat_map(|function| sources(function)) {
+        for source in program.iter().flat_map(|function| function.patterns.sources()) {
             let need = needs.root(source).need;
             needs.0[need].projection = Projection::everything();
             needs.0[need].paths = vec!["everything".to_owned()];
@@ -43,10 +43,17 @@ impl Needs {
         if program.iter().any(|function| function.body.contains(&|op| *op == Op::JustBefore)) {
             let mut needs = Needs::default();
             needs.add(&program.main, records);
-            for source in program.iter().flat_map(|function| sources(function)) {
+            for source in program.iter().flat_map(|function| function.patterns.sources()) {
                 let root = needs.root(source);
-                let elements =
-                    needs.follow(&root, &[Step { descends: false, target: Target::Element, name: None }]);
+                let elements = needs.follow(
+                    &root,
+                    &[Step {
+                        descends: false,
+                        target: Target::Element,
+                        name: None,
+                        span: Default::default(),
+                    }],
+                );
                 needs.keep_whole(&elements);
             }
             return needs;
@@ -115,13 +122,6 @@ impl Needs {
 }
 
 const WHOLE: &str = ", with its content";
-
-pub(crate) fn sources(function: &Function) -> impl Iterator<Item = &Source> {
-    function.patterns.iter().filter_map(|(_, level)| match &level.kind {
-        LevelKind::Document(source) => Some(source),
-        _ => None,
-    })
-}
 
 struct Walk<'a> {
     needs: &'a mut Needs,

@@ -6,7 +6,6 @@ use xtq_algebra::pattern::{LevelId, LevelKind, Source};
 use xtq_algebra::{Expr, Function, Op, Var, Variables};
 use xtq_functions::{Aggregate, with_stack};
 
-use super::projection::sources;
 use super::records::{Records, Share, Whole, identities};
 use super::{Plan, has_late_attribute};
 
@@ -39,12 +38,12 @@ pub(crate) enum Fold {
 
 pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
     let original = plan.unsplit_main();
-    let source = match Vec::from_iter(sources(original)).as_slice() {
+    let source = match Vec::from_iter(original.patterns.sources()).as_slice() {
         [] => return Err("its pattern names no document".to_owned()),
         [source] => (*source).clone(),
         _ => return Err("its pattern names several sources".to_owned()),
     };
-    if plan.functions.values().any(|function| sources(function).any(|other| *other == source)) {
+    if plan.functions.values().any(|function| function.patterns.sources().any(|other| *other == source)) {
         return Err("a declared function reads the same document".to_owned());
     }
     let (batch, root, mut frame) = match (&original.body.op, original.body.args.as_slice()) {

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use xtq::{CompileOptions, Format, ReadOptions, RunOptions, Stage};
+use xtq::{CompileOptions, Format, Language, ReadOptions, RunOptions, Stage};
 
 const EXAMPLES: &str = "\
 Get data out of XML, or reshape it.
@@ -111,9 +111,12 @@ pub(crate) struct Run {
 
 #[derive(Args)]
 pub(crate) struct Compile {
-    /// The query's language
+    /// The query's language [default: algebra for an .alg file, and else xtq]
     #[arg(long, value_enum)]
-    lang: Option<Language>,
+    lang: Option<LanguageName>,
+    /// A DTD, an XSD or an .alg file of types: warn of paths that can never match
+    #[arg(long, value_name = "FILE")]
+    pub(crate) schema: Option<PathBuf>,
     /// Bind $NAME. The text is a value, never a piece of the query
     #[arg(long, value_name = "NAME=TEXT", value_parser = variable)]
     var: Vec<(String, String)>,
@@ -135,8 +138,9 @@ pub(crate) struct Compile {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Language {
+enum LanguageName {
     Xtq,
+    Algebra,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -147,6 +151,7 @@ enum FormatName {
     Jsonl,
     Csv,
     Tsv,
+    Algebra,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -155,6 +160,7 @@ pub(crate) enum StageName {
     Terms,
     Algebra,
     Laws,
+    Types,
     Plan,
 }
 
@@ -165,15 +171,21 @@ impl From<StageName> for Stage {
             StageName::Terms => Stage::Terms,
             StageName::Algebra => Stage::Algebra,
             StageName::Laws => Stage::Laws,
+            StageName::Types => Stage::Types,
             StageName::Plan => Stage::Plan,
         }
     }
 }
 
 impl Compile {
-    pub(crate) fn options(&self, name: &str) -> CompileOptions {
+    pub(crate) fn options(&self, name: &str, by_extension: Language) -> CompileOptions {
         let mut options = CompileOptions::default();
         options.name = name.to_owned();
+        options.language = match self.lang {
+            None => by_extension,
+            Some(LanguageName::Xtq) => Language::Xtq,
+            Some(LanguageName::Algebra) => Language::Algebra,
+        };
         options.format = match if self.raw { FormatName::Text } else { self.to } {
             FormatName::Xml => Format::Xml,
             FormatName::Text => Format::Text,
@@ -181,6 +193,7 @@ impl Compile {
             FormatName::Jsonl => Format::JsonLines,
             FormatName::Csv => Format::Csv,
             FormatName::Tsv => Format::Tsv,
+            FormatName::Algebra => Format::Algebra,
         };
         options.variables = self.var.iter().map(|(name, _)| name.clone()).collect();
         options.namespaces = self.ns.clone();

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::Parser;
-use xtq::{Error, Input, Outcome, Query, Stage};
+use xtq::{CompileOptions, Error, Input, Language, Outcome, Query, Schema, Stage};
 
 use crate::arguments::{Arguments, Command, Compile, Run};
 use crate::destination::Destination;
@@ -77,6 +77,8 @@ fn has_colour() -> bool {
 struct Text {
     name: String,
     text: String,
+    /// Unless --lang says otherwise.
+    language: Language,
 }
 
 impl Text {
@@ -89,30 +91,23 @@ impl Text {
                     "{text} is a file: give the query first, or name its file with -f"
                 )));
             }
-            return Ok(Text { name: "query".to_owned(), text: text.to_owned() });
+            return Ok(Text { name: "query".to_owned(), text: text.to_owned(), language: Language::Xtq });
         };
-        let name = file.display().to_string();
-        let bytes = std::fs::read(file).map_err(|error| Error::Input(format!("{name}: {error}")))?;
-        // A byte-order mark overrides UTF-8, and is dropped.
-        match encoding_rs::UTF_8.decode(&bytes) {
-            (text, _, false) => Ok(Text { name, text: text.into_owned() }),
-            (text, encoding, true) => {
-                let line = 1 + text
-                    .chars()
-                    .take_while(|&c| c != char::REPLACEMENT_CHARACTER)
-                    .filter(|&c| c == '\n')
-                    .count();
-                Err(Error::Input(format!(
-                    "{name}:{line}: this is not {}; save the query as UTF-8",
-                    encoding.name()
-                ))
-                .into())
-            }
-        }
+        let language =
+            if file.extension().is_some_and(|it| it == "alg") { Language::Algebra } else { Language::Xtq };
+        Ok(Text { name: file.display().to_string(), text: xtq::read_source(file)?, language })
+    }
+
+    fn options(&self, compile: &Compile) -> Result<CompileOptions, Failure> {
+        let mut options = compile.options(&self.name, self.language);
+        options.schema = compile.schema.as_deref().map(Schema::read).transpose()?;
+        Ok(options)
     }
 
     fn compile(&self, compile: &Compile) -> Result<Query, Failure> {
-        let query = Query::compile_with(&self.text, &compile.options(&self.name))?;
+        let options = self.options(compile)?;
+        options.schema.iter().flat_map(Schema::notes).for_each(|note| say(&format!("note: {note}\n")));
+        let query = Query::compile_with(&self.text, &options)?;
         say(&query.warnings().render(has_colour()));
         Ok(query)
     }
@@ -123,7 +118,7 @@ fn check(file: &Path, compile: &Compile) -> Result<(), Failure> {
 }
 
 fn explain(text: &Text, stage: Stage, compile: &Compile) -> Result<(), Failure> {
-    let explanation = xtq::explain(&text.text, stage, &compile.options(&text.name))?;
+    let explanation = xtq::explain(&text.text, stage, &text.options(compile)?)?;
     io::stdout().write_all(explanation.as_bytes()).map_err(Error::Output)?;
     if stage == Stage::Syntax { text.compile(compile).map(drop) } else { Ok(()) }
 }

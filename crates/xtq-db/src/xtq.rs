@@ -1,22 +1,15 @@
-//! The stages as salsa queries. The unit is a declaration.
+//! The stages of XTQ as salsa queries. The unit is a declaration.
 
 use std::sync::Arc;
 
 use salsa::Database as Db;
-use xtq_algebra::{Function, Law};
+use xtq_algebra::{Declared, Function};
 use xtq_diagnostics::Diagnostic;
 use xtq_lower::Target;
-use xtq_sema::{Checked, Environment, Externals, ItemSyntax, Statement};
+use xtq_sema::{Checked, Environment, ItemSyntax, Statement};
 use xtq_syntax::xtq::Parse;
 
-#[salsa::input]
-pub(crate) struct Source {
-    #[returns(deref)]
-    pub(crate) text: String,
-    pub(crate) externals: Externals,
-    #[returns(copy)]
-    pub(crate) max_nesting: usize,
-}
+use crate::{Runnable, Source, Unit};
 
 /// It stays the same declaration for as long as it keeps its name.
 #[salsa::tracked]
@@ -29,12 +22,6 @@ pub(crate) struct Declaration<'db> {
     #[tracked]
     #[returns(copy)]
     pub(crate) offset: u32,
-}
-
-#[derive(PartialEq, Eq)]
-pub(crate) struct Runnable {
-    pub(crate) function: Arc<Function>,
-    pub(crate) laws: Vec<(Law, usize)>,
 }
 
 #[salsa::tracked]
@@ -87,6 +74,39 @@ pub(crate) fn rewrite<'db>(
     optimize: bool,
 ) -> Option<Runnable> {
     let lowered = lower(db, declaration, target).as_ref()?.as_ref().ok()?;
-    let rewritten = if optimize { xtq_algebra::optimize(lowered) } else { xtq_algebra::reduce(lowered) };
-    Some(Runnable { function: Arc::new(rewritten.function), laws: rewritten.laws })
+    Some(Runnable::new(lowered, &Declared::default(), optimize))
+}
+
+/// Only the main statement takes the target's shape, so a function is lowered once for all targets.
+fn targeted(db: &dyn Db, source: Source, target: Target) -> impl Iterator<Item = (Declaration<'_>, Target)> {
+    let with_target = move |&declaration| {
+        (declaration, if Declaration::name(declaration, db).is_some() { Target::Markup } else { target })
+    };
+    declarations(db, source).iter().map(with_target)
+}
+
+pub(crate) fn units(db: &dyn Db, source: Source, target: Target) -> Vec<Unit<'_>> {
+    let unit = |(declaration, target)| {
+        let (checked, lowered) = (check(db, declaration), lower(db, declaration, target).as_ref());
+        Unit {
+            name: declaration.name(db).as_deref(),
+            offset: declaration.offset(db),
+            source_map: &checked.source_map,
+            early: &checked.diagnostics,
+            late: lowered.and_then(|lowered| lowered.as_ref().err()).map_or(&[], std::slice::from_ref),
+            lowered: lowered.and_then(|lowered| lowered.as_ref().ok()),
+        }
+    };
+    targeted(db, source, target).map(unit).collect()
+}
+
+pub(crate) fn runnables(
+    db: &dyn Db,
+    source: Source,
+    target: Target,
+    optimize: bool,
+) -> Option<Vec<&Runnable>> {
+    targeted(db, source, target)
+        .map(|(declaration, target)| rewrite(db, declaration, target, optimize).as_ref())
+        .collect()
 }

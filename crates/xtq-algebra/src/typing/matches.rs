@@ -1,0 +1,146 @@
+//! What the paths of a pattern can reach in documents that fit a schema.
+
+use rustc_hash::FxHashMap;
+use xtq_diagnostics::Diagnostic;
+use xtq_functions::with_stack;
+use xtq_types::{self as types, Definitions, Form, Scalar, Schema, Type};
+
+use super::{Typer, nested};
+use crate::pattern::{LevelId, LevelKind, Part, Source, Step, Target};
+use crate::{Expr, Function, Op, Reading};
+
+/// The unit types of the nodes at each level that a schema says something of.
+pub(super) struct Reached {
+    schema: Option<Schema>,
+    units: FxHashMap<LevelId, Vec<Type>>,
+    /// The last step of each level that has steps.
+    targets: FxHashMap<LevelId, Target>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// Warns of each step that can match nothing in a document that fits the schema.
+pub fn check_paths(function: &Function, schema: &Schema) -> Vec<Diagnostic> {
+    let reached = Reached::of(function, Some(schema));
+    let mut warnings = reached.warnings.clone();
+    function.body.visit(&mut |expr| {
+        if let Op::Path(steps) = &expr.op {
+            warnings.extend(reached.follow_value(&expr.args[0], steps).and_then(Result::err));
+        }
+    });
+    // Lowering repeats a step for each branch that it follows, and a test for each set that needs it.
+    warnings.sort_by_key(Diagnostic::span);
+    warnings.chunk_by(|a, b| a.span() == b.span()).map(|same| same[0].clone()).collect()
+}
+
+impl Reached {
+    pub(super) fn of(function: &Function, schema: Option<&Schema>) -> Reached {
+        let last_targets = function.patterns.iter().filter_map(|(id, level)| match &level.kind {
+            LevelKind::Path(steps, _) => Some((id, steps.last()?.target)),
+            _ => None,
+        });
+        let mut reached = Reached {
+            schema: schema.cloned(),
+            units: FxHashMap::default(),
+            targets: last_targets.collect(),
+            warnings: Vec::new(),
+        };
+        for (_, level) in function.patterns.iter().filter(|(_, level)| level.kind == LevelKind::Root) {
+            reached.part(function, &level.below, None);
+        }
+        reached
+    }
+
+    fn part(&mut self, function: &Function, part: &Part, from: Option<&[Type]>) {
+        part.levels().into_iter().for_each(|id| with_stack(|| self.level(function, id, from)));
+    }
+
+    fn level(&mut self, function: &Function, id: LevelId, from: Option<&[Type]>) {
+        let level = &function.patterns[id];
+        // A schema is for the inputs, or for the one document that a query names instead.
+        let is_covered = |source: &Source| {
+            *source == Source::Inputs || function.patterns.sources().all(|other| other == source)
+        };
+        let inside = match (&level.kind, from) {
+            (LevelKind::Document(source), _) if is_covered(source) => {
+                self.schema.as_ref().map(|schema| vec![schema.document()])
+            }
+            (LevelKind::Path(steps, _), Some(from)) => match self.follow(from, steps) {
+                Some(Err(warning)) => {
+                    self.warnings.push(warning);
+                    Some(Vec::new())
+                }
+                found => found.and_then(Result::ok),
+            },
+            (LevelKind::Choice { .. } | LevelKind::Join, from) => from.map(<[Type]>::to_vec),
+            _ => None,
+        };
+        if let LevelKind::Choice { branches, .. } = &level.kind {
+            branches.iter().for_each(|branch| self.part(function, branch, inside.as_deref()));
+        }
+        self.part(function, &level.below, inside.as_deref());
+        self.part(function, &level.beside, from);
+        self.units.extend(inside.map(|inside| (id, inside)));
+    }
+
+    fn follow(&self, from: &[Type], steps: &[Step]) -> Option<Result<Vec<Type>, Diagnostic>> {
+        let schema = self.schema.as_ref()?;
+        Some(steps.iter().try_fold(from.to_vec(), |units, step| {
+            let name = step.name.as_ref().map(|name| name.local.clone());
+            let test = match step.target {
+                Target::Element => types::Test::Element(name),
+                Target::Attribute => types::Test::Attribute(name),
+                Target::Text => types::Test::Text,
+            };
+            let axis = if step.descends { types::Axis::Descendant } else { types::Axis::Child };
+            schema.step(&units, &types::Step::new(axis, test)).map_err(|miss| {
+                Diagnostic::warning("never-matches", miss.to_string())
+                    .label(step.span, "by the schema, this matches nothing")
+            })
+        }))
+    }
+
+    fn follow_value(&self, value: &Expr, steps: &[Step]) -> Option<Result<Vec<Type>, Diagnostic>> {
+        let Op::Read(level, Reading::Value) = value.op else { return None };
+        self.follow(self.units.get(&level)?, steps)
+    }
+
+    pub(super) fn content(&self, level: LevelId, types: &Definitions) -> Type {
+        content(self.targets.get(&level).copied(), self.units.get(&level), types)
+    }
+
+    /// The type of one of the contents that `$x/path` finds.
+    pub(super) fn path(&self, value: &Expr, steps: &[Step], types: &Definitions) -> Type {
+        content(
+            steps.last().map(|step| step.target),
+            self.follow_value(value, steps).and_then(Result::ok).as_ref(),
+            types,
+        )
+    }
+}
+
+fn content(target: Option<Target>, units: Option<&Vec<Type>>, types: &Definitions) -> Type {
+    let string = Type::scalar(Scalar::String);
+    let unknown = || {
+        let children = Type::choice([string.clone(), Type::ur_element()]).star();
+        nested::content(Type::sequence([Type::attribute("~", string.clone()).star(), children]))
+    };
+    let of_unit = |unit: &Type| match types.resolve(unit).form() {
+        Form::Element(_, inner) => nested::content(inner.clone()),
+        _ => unknown(),
+    };
+    match (target, units) {
+        (Some(Target::Element), Some(units)) => Type::choice(units.iter().map(of_unit)),
+        (Some(Target::Element), None) => unknown(),
+        _ => string,
+    }
+}
+
+impl Typer<'_> {
+    /// How many matches a level has below one match.
+    pub(super) fn infer_below(&self, level: LevelId, each: Type) -> Type {
+        match self.function.patterns[level].kind {
+            LevelKind::Document(_) | LevelKind::Argument | LevelKind::Value => each.optional(),
+            _ => each.star(),
+        }
+    }
+}
