@@ -93,7 +93,7 @@ struct Exits {
 }
 
 pub(crate) struct Automaton<'d> {
-    definitions: &'d Definitions,
+    pub(crate) definitions: &'d Definitions,
     pub(crate) units: Vec<Unit>,
     pub(crate) states: Vec<State>,
     unit_ids: FxHashMap<(Label, Type), UnitId>,

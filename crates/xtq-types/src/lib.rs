@@ -38,6 +38,7 @@ mod definitions;
 mod display;
 mod fold;
 mod schema;
+mod shape;
 mod simplify;
 mod subtype;
 mod types;

@@ -107,7 +107,7 @@ impl<'d> Search<'d> {
 
     /// The prefix that is a smallest counter-example.
     fn run(&mut self, narrow: &Type, wide: &Type) -> Limited<Option<PrefixId>> {
-        if narrow == wide {
+        if self.automaton.definitions.is_included_by_shape(narrow, wide) {
             return Ok(None);
         }
         let [left, right] = [narrow, wide].map(|side| self.automaton.unit(Label::Part, side));

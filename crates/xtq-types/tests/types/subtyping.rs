@@ -78,3 +78,16 @@ fn deep_and_shared_types_are_safe() {
     assert_eq!(Definitions::default().units(&doubled), [parse("a[]"), parse("b[]")]);
     assert!(doubled.to_string().ends_with('…'));
 }
+
+#[test]
+fn a_large_ambiguous_schema_includes_its_renamed_copy() {
+    let declare = |side: char| {
+        let name = move |n: usize| format!("{side}{}", n % 300);
+        (0..300).map(move |n| {
+            format!("type {} = a[{}* | {}, {}]\n", name(n), name(n + 1), name(n + 1), name(n * 3))
+        })
+    };
+    let types = define(&declare('L').chain(declare('R')).collect::<String>());
+    assert_eq!(types.is_subtype(&parse("L0"), &parse("R0")), Ok(true));
+    assert_eq!(types.is_subtype(&parse("L0"), &parse("a[R1+]")), Ok(false));
+}
