@@ -139,6 +139,9 @@ impl Plan {
         warnings.extend(machine.context.not_a_number.take().map(|text| {
             format!("{text} was compared with a number but is none, so the comparison was false")
         }));
+        warnings.extend(machine.unequal_to_null.map(|constant| {
+            format!("`!= {constant}` was false where a value is missing; `not(… = {constant})` holds there")
+        }));
         warnings.extend(machine.output.lost_attribute.then(|| {
             "an attribute outside every element is written as an empty line; put it in an element".to_owned()
         }));

@@ -177,6 +177,9 @@ impl<'p> Machine<'p, '_> {
             }
             Op::Compare(operator, two_sets) => {
                 let (left, right) = (self.eval(&args[0])?, self.eval(&args[1])?);
+                if *operator == Comparison::NotEqual && (left.is_null() || right.is_null()) {
+                    self.note_missing(args);
+                }
                 let result = match (&left, &right, two_sets) {
                     (Value::Set(_), Value::Set(_), TwoSets::AsWholes) => {
                         self.context.compare(*operator, &left, &right)
@@ -187,6 +190,15 @@ impl<'p> Machine<'p, '_> {
             }
             _ => self.eval(expr)?.holds(),
         })
+    }
+
+    /// People who write `$scope != "test"` often expect it to hold where there is no scope.
+    #[cold]
+    fn note_missing(&mut self, sides: &'p [Expr]) {
+        let constant = sides
+            .iter()
+            .find_map(|side| if let Op::Constant(constant) = &side.op { Some(constant) } else { None });
+        self.unequal_to_null = self.unequal_to_null.or(constant);
     }
 
     pub(super) fn compare_members(

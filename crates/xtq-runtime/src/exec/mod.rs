@@ -15,7 +15,7 @@ mod write;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use xtq_algebra::{Expr, Function, Var};
+use xtq_algebra::{Constant, Expr, Function, Var};
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Context, Error, Value, with_stack};
 use xtq_types::Type;
@@ -81,6 +81,8 @@ pub(crate) struct Machine<'p, 'o> {
     /// `None` while a global is being computed.
     globals: FxHashMap<Arc<str>, Option<Value>>,
     validated: FxHashMap<(Arc<str>, Type), Value>,
+    /// The first constant that `!=` compared with null.
+    pub(crate) unequal_to_null: Option<&'p Constant>,
     pub(crate) context: Context,
     pub(crate) documents: Documents<'p>,
     pub(crate) output: Output<'o>,
@@ -108,6 +110,7 @@ impl<'p, 'o> Machine<'p, 'o> {
             open: Vec::new(),
             globals: FxHashMap::default(),
             validated: FxHashMap::default(),
+            unequal_to_null: None,
             context: Context::default(),
             documents,
             output,

@@ -12,7 +12,7 @@ Get data out of XML, or reshape it.
 
 Examples:
   xtq -r 'query //title=>$t construct {$t}' feed.xml
-  xtq --to csv 'query //dependency(/artifactId=>$a, /version=>$v) construct {row=>(name=>$a, version=>$v)}' pom.xml
+  xtq --to csv 'query //a(@href=>$h, /b=>$b) construct {row=>(url=>$h, text=>$b)}' page.xml
   xtq --to json 'query //testcase(@name=>$n, /failure) construct {$n}' reports/
   xtq -f report.xtq dump.xml.gz -o report.xml";
 
