@@ -42,6 +42,9 @@ fn recursion_goes_deep_on_a_small_stack() {
     let fold = "declare total({num}):num as (query #input[$x::$rest] construct $x + default(total($rest), 0))
         query //n=>$n construct total({$n})";
     assert_eq!(run(fold, &xml), "20000\n");
+    let reverse = "declare onto({*}, {*}):{*} as (query #input([(nil, $a)] || [($x::$r, $b)]) construct $a || onto($r, $x::$b))
+        query //n=>$n construct count(onto({$n}, nil))";
+    assert_eq!(run(reverse, &xml), "10000\n");
     let nest = "declare nest({*}):doc as (query #input[$x::$rest] construct in=>(nest($rest), ~))
         query //n=>$n construct nest({$n})";
     assert_eq!(run(nest, &xml), format!("{}<in/>{}\n", "<in>".repeat(9999), "</in>".repeat(9999)));

@@ -1,28 +1,41 @@
-use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::{Value, with_stack};
 
+/// How far inside a value [`List::prepend`] looks for the list itself.
+const SEARCH_DEPTH: usize = 4;
+
 /// A shared list of values. Taking its tail or putting a value in front is cheap, as recursion needs.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct List {
     values: Arc<Values>,
     skipped: usize,
 }
 
-#[derive(Debug, Default)]
-struct Values(VecDeque<Value>);
+#[derive(Debug)]
+enum Values {
+    Fixed(Vec<Value>),
+    /// Filled from the back. The first list to claim the slot before its own shares the rest.
+    Growing(Vec<OnceLock<Value>>),
+}
 
 impl Drop for Values {
     fn drop(&mut self) {
-        with_stack(|| self.0.clear());
+        with_stack(|| match self {
+            Values::Fixed(values) => values.clear(),
+            Values::Growing(slots) => slots.clear(),
+        });
     }
 }
 
 impl List {
     /// How many values it holds.
+    #[inline]
     pub fn len(&self) -> usize {
-        self.values.0.len() - self.skipped
+        match &*self.values {
+            Values::Fixed(values) => values.len() - self.skipped,
+            Values::Growing(slots) => slots.len() - self.skipped,
+        }
     }
 
     /// Whether it holds none.
@@ -31,13 +44,17 @@ impl List {
     }
 
     /// The value at an index, counted from 0.
+    #[inline]
     pub fn get(&self, index: usize) -> Option<&Value> {
-        self.values.0.get(self.skipped + index)
+        match &*self.values {
+            Values::Fixed(values) => values.get(self.skipped + index),
+            Values::Growing(slots) => slots.get(self.skipped + index)?.get(),
+        }
     }
 
     /// The values in order.
-    pub fn iter(&self) -> std::collections::vec_deque::Iter<'_, Value> {
-        self.values.0.range(self.skipped..)
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Value> {
+        (0..self.len()).filter_map(|index| self.get(index))
     }
 
     /// All but the first value.
@@ -46,24 +63,81 @@ impl List {
     }
 
     /// The list with one more value in front.
-    pub fn prepend(mut self, head: Value) -> List {
-        let Some(Values(values)) = Arc::get_mut(&mut self.values) else {
-            return std::iter::once(head).chain(self.iter().cloned()).collect();
-        };
-        values.drain(..std::mem::take(&mut self.skipped));
-        values.push_front(head);
-        self
+    pub fn prepend(self, mut head: Value) -> List {
+        // A list that held itself would never be freed.
+        if let (Values::Growing(slots), Some(before)) = (&*self.values, self.skipped.checked_sub(1))
+            && (Arc::strong_count(&self.values) == 1 || !self.may_be_in(&head, SEARCH_DEPTH))
+        {
+            match slots[before].set(head) {
+                Ok(()) => return List { skipped: before, ..self },
+                Err(unplaced) => head = unplaced,
+            }
+        }
+        let room = self.len() / 2 + 1;
+        let values = std::iter::once(head).chain(self.iter().cloned()).map(OnceLock::from);
+        let slots = std::iter::repeat_with(OnceLock::new).take(room).chain(values);
+        List { values: Arc::new(Values::Growing(slots.collect())), skipped: room }
+    }
+
+    fn may_be_in(&self, value: &Value, depth: usize) -> bool {
+        let is_inside = |inner| depth == 0 || self.may_be_in(inner, depth - 1);
+        match (value, value.parts()) {
+            (Value::Built(built), _) => is_inside(&built.content),
+            (Value::Labelled(labelled), _) => is_inside(&labelled.value),
+            // Any other growing list may come to hold this one.
+            (_, Some(parts)) => {
+                matches!(*parts.values, Values::Growing(_))
+                    || parts.skipped > 0
+                    || parts.iter().any(is_inside)
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Default for List {
+    fn default() -> List {
+        Vec::new().into()
     }
 }
 
 impl From<Vec<Value>> for List {
     fn from(values: Vec<Value>) -> List {
-        List { values: Arc::new(Values(values.into())), skipped: 0 }
+        List { values: Arc::new(Values::Fixed(values)), skipped: 0 }
     }
 }
 
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> List {
         Vec::from_iter(values).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn text(list: &List) -> String {
+        list.iter().map(Value::joined_text).collect()
+    }
+
+    #[test]
+    fn lists_with_one_tail_stay_apart() {
+        let tail = List::default().prepend(Value::text("z"));
+        let (first, second) =
+            (tail.clone().prepend(Value::text("a")), tail.clone().prepend(Value::text("b")));
+        assert!(Arc::ptr_eq(&first.values, &tail.values));
+        assert_eq!(
+            [&first, &second, &tail, &first.tail().prepend(Value::text("c"))].map(text),
+            ["az", "bz", "z", "cz"]
+        );
+    }
+
+    #[test]
+    fn a_list_in_front_of_itself_is_freed() {
+        let list = List::default().prepend(Value::text("z"));
+        let values = Arc::downgrade(&list.values);
+        assert_eq!(text(&list.clone().prepend(Value::Set(list))), "zz");
+        assert!(values.upgrade().is_none());
     }
 }

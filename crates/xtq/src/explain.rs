@@ -21,8 +21,11 @@ pub enum Stage {
 
 /// What a stage makes of a query. The text is for people, and its form may change.
 pub fn explain(text: &str, stage: Stage, options: &CompileOptions) -> Result<String, Error> {
-    let compilation = Compilation::new(text, options);
-    let Compilation { db, file, target, .. } = &compilation;
+    Compilation::run(text, options, |compilation| show(compilation, stage, options))
+}
+
+fn show(compilation: &Compilation, stage: Stage, options: &CompileOptions) -> Result<String, Error> {
+    let Compilation { db, file, target, .. } = compilation;
     // Even a faulty query has a tree.
     if stage == Stage::Syntax {
         return Ok(db.syntax(*file));

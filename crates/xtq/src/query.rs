@@ -9,6 +9,8 @@ use xtq_xml::Input;
 
 use crate::{Error, Report, Schema};
 
+const STACK_PER_LEVEL: usize = 8 << 10;
+
 /// What a query is compiled for.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -56,7 +58,13 @@ pub(crate) struct Compilation<'a> {
 }
 
 impl<'a> Compilation<'a> {
-    pub(crate) fn new(text: &'a str, options: &'a CompileOptions) -> Compilation<'a> {
+    /// Some stages recurse as deep as the text nests, so they get a stack that is large enough for that.
+    pub(crate) fn run<T>(text: &'a str, options: &'a CompileOptions, stages: impl FnOnce(&Self) -> T) -> T {
+        let stack = options.max_nesting.min(text.len()).saturating_mul(STACK_PER_LEVEL);
+        stacker::maybe_grow(stack, stack + (1 << 20), || stages(&Compilation::new(text, options)))
+    }
+
+    fn new(text: &'a str, options: &'a CompileOptions) -> Compilation<'a> {
         let (mut db, mut settings) = (Database::default(), Settings::default());
         settings.externals.variables = options.variables.clone();
         settings.externals.namespaces = options.namespaces.clone();
@@ -111,7 +119,7 @@ impl Query {
 
     /// Compiles a query.
     pub fn compile_with(text: &str, options: &CompileOptions) -> Result<Query, Error> {
-        Compilation::new(text, options).query()
+        Compilation::run(text, options, Compilation::query)
     }
 
     /// What the compiler found doubtful.

@@ -30,11 +30,12 @@ impl Schema {
 fn of_types(path: &Path) -> Result<Schema, Error> {
     let (text, options) =
         (read_source(path)?, CompileOptions { language: Language::Algebra, ..CompileOptions::default() });
-    let Compilation { db, file, .. } = Compilation::new(&text, &options);
-    let faults = db.diagnostics(file, Target::Markup);
+    let (faults, definitions) = Compilation::run(&text, &options, |Compilation { db, file, .. }| {
+        (db.diagnostics(*file, Target::Markup), db.definitions(*file))
+    });
     if !faults.is_empty() {
         let (name, report) = (path.display(), Report::new(&path.display().to_string(), &text, faults));
         return Err(Error::Input(format!("{name} is faulty\n{}", report.render(false).trim_end())));
     }
-    Ok(Schema(xtq_types::Schema::from_definitions(db.definitions(file))))
+    Ok(Schema(xtq_types::Schema::from_definitions(definitions)))
 }
