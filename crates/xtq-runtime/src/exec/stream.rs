@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Accumulator, Value};
 
@@ -106,7 +107,8 @@ impl<'p, 'o> Machine<'p, 'o> {
             }
             (Fold::Groups { rows, item, key, group, folds }, Progress::Groups(state)) => {
                 let (keys, groups) = &mut **state;
-                let mut shares: FxHashMap<usize, Vec<Value>> = FxHashMap::default();
+                // In order of appearance, which is the order of the rows in memory.
+                let mut shares: IndexMap<usize, Vec<Value>, FxBuildHasher> = IndexMap::default();
                 for row in self.collect(rows)? {
                     let number = self.key_number(keys, *item, &row, key)?;
                     groups.extend((number == groups.len()).then(|| start(folds)));
