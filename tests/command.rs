@@ -24,6 +24,7 @@ fn each_kind_of_end_has_its_exit_code() {
         (&[NAMES, "--to", "yaml"], "<r/>", 2),
         (&[NAMES, "--encoding", "morse"], "<r/>", 2),
         (&["examples/prizes.xml"], "", 2),
+        (&["--no-optimize", "check", "examples/twice.xtq"], "", 2),
         (&[NAMES], "<r>", 3),
         (&["query /r construct 1"], "<r>", 3),
         (&["query //name=>$n construct {$n}.(1..1)"], "<r><name>A</name><b></r>", 3),

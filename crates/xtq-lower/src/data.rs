@@ -2,7 +2,7 @@
 
 use xtq_algebra::{COMPUTED_KEY, Expr, Op};
 use xtq_diagnostics::Diagnostic;
-use xtq_functions::Builtin;
+use xtq_functions::{Aggregate, Builtin, Sort};
 use xtq_sema::hir::{self, BuiltName, Callee, ExprKind};
 
 use crate::Lowerer;
@@ -39,6 +39,11 @@ impl<'a> Lowerer<'a> {
             return self.object(place, content);
         }
         match &content.kind {
+            ExprKind::Call(Callee::Builtin(Builtin::Head), arguments)
+                if underlying_set(&arguments[0]).is_some() =>
+            {
+                members(self.data(place, &arguments[0])).under(Op::Aggregate(Aggregate::Head))
+            }
             ExprKind::Path(..) => self.value(place, content).under(Op::Single),
             ExprKind::Option(_)
             | ExprKind::If(..)
@@ -192,6 +197,13 @@ impl<'a> Lowerer<'a> {
     }
 }
 
+fn is_a_set(expr: &hir::Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Call(Callee::Builtin(builtin), _) => builtin.signature().result == Sort::Set,
+        kind => matches!(kind, ExprKind::Set(_) | ExprKind::Slice(..) | ExprKind::Cons(..) | ExprKind::Nil),
+    }
+}
+
 fn record_content<'a>(field: &Field<'a>) -> Option<&'a hir::Expr> {
     match &field.expr.kind {
         ExprKind::Element(BuiltName::Fixed { .. }, content) if is_object(content) => Some(content),
@@ -229,7 +241,7 @@ fn flatten<'a>(field: Field<'a>, cells: &mut Vec<Field<'a>>) -> Result<(), Diagn
         ExprKind::Element(_, content) | ExprKind::Attribute(_, content) => content,
         _ => field.expr,
     };
-    if let Some(set) = fields(content).into_iter().find(|inner| underlying_set(inner.expr).is_some()) {
+    if let Some(set) = fields(content).into_iter().find(|inner| is_a_set(inner.expr)) {
         return Err(Diagnostic::error("not-a-table", "a cell holds one value, but this is a set")
             .label(set.expr.span, "there can be several of these in a row")
             .help("join them with `string-join({…}, \", \")`, or drop the braces for one row for each"));

@@ -86,6 +86,9 @@ impl Text {
         let Some(file) = file else {
             let word = word.ok_or_else(|| Failure::Usage("give a query, or -f FILE".to_owned()))?;
             let text = word.to_str().ok_or_else(|| Failure::Usage("the query is not UTF-8".to_owned()))?;
+            if matches!(text, "check" | "explain") {
+                return Err(Failure::Usage(format!("options go after the command: xtq {text} [OPTIONS] …")));
+            }
             if !text.contains(char::is_whitespace) && Path::new(text).is_file() {
                 return Err(Failure::Usage(format!(
                     "{text} is a file: give the query first, or name its file with -f"
