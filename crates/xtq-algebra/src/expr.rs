@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use xtq_diagnostics::Span;
-use xtq_functions::{Aggregate, Arithmetic, Builtin, Comparison, Name, Number, Value};
+use xtq_functions::{Aggregate, Arithmetic, Builtin, Comparison, Name, Number, Value, with_stack};
 
 use xtq_types::{Scalar, Type};
 
@@ -373,6 +373,15 @@ impl Expr {
     /// Whether this is `()`.
     pub fn is_nothing(&self) -> bool {
         self.op == Op::Sequence && self.args.is_empty()
+    }
+
+    /// Puts `value` wherever `var` is read.
+    pub fn replace(&mut self, var: Var, value: &Expr) {
+        if self.op == Op::Variable(var) {
+            *self = value.clone();
+        } else {
+            with_stack(|| self.args.iter_mut().for_each(|arg| arg.replace(var, value)));
+        }
     }
 
     /// Moves the expression out, and leaves `()`.

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use xtq_diagnostics::Span;
+use xtq_types::{Axis, NodeTest};
 
 use crate::Constant;
 
@@ -116,6 +117,22 @@ pub enum Space {
     Prefix(String),
     Namespace(String),
     Any,
+}
+
+impl Step {
+    pub fn axis(&self) -> Axis {
+        if self.descends { Axis::Descendant } else { Axis::Child }
+    }
+
+    /// The step's test by local name alone, as projections and schemas take it.
+    pub fn local_test(&self) -> NodeTest {
+        let name = self.name.as_ref().map(|name| name.local.clone());
+        match self.target {
+            Target::Element => NodeTest::Element(name),
+            Target::Attribute => NodeTest::Attribute(name),
+            Target::Text => NodeTest::Text,
+        }
+    }
 }
 
 impl Part {

@@ -48,8 +48,9 @@ mod value;
 
 pub use automaton::{TooComplex, WORK_LIMIT};
 pub use definitions::{DefinitionError, Definitions};
-pub use schema::{Axis, Miss, Schema, SchemaError, Step, Test};
+pub use schema::{Miss, Schema, SchemaError, Step};
 pub use types::{Form, Occurrence, Scalar, Tag, Type};
 pub use units::{Count, Pattern};
 pub use validate::Misfit;
 pub use value::{Item, Value};
+pub use xtq_xml::{Axis, NodeTest};

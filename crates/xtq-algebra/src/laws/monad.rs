@@ -107,7 +107,7 @@ pub(super) fn substitute(var: Var, value: Expr, mut body: Expr) -> Expr {
     if !matches!(value.op, Op::Constant(_) | Op::Variable(_)) && reads(&body, var) > 1 {
         return Expr::bind(var, value, body);
     }
-    replace(&mut body, var, &value);
+    body.replace(var, &value);
     body
 }
 
@@ -118,12 +118,4 @@ fn reads(expr: &Expr, var: Var) -> usize {
         if expr.op.repeats(at) { count * 2 } else { count }
     });
     usize::from(expr.op == Op::Variable(var)) + each.sum::<usize>()
-}
-
-fn replace(expr: &mut Expr, var: Var, value: &Expr) {
-    if expr.op == Op::Variable(var) {
-        *expr = value.clone();
-    } else {
-        with_stack(|| expr.args.iter_mut().for_each(|arg| replace(arg, var, value)));
-    }
 }

@@ -60,7 +60,7 @@ impl Typer<'_> {
                 arguments
                     .iter()
                     .zip(&signature.parameters)
-                    .for_each(|(argument, wanted)| drop(self.check(argument, wanted)));
+                    .for_each(|(argument, wanted)| self.check(argument, wanted));
                 signature.result.clone()
             }
             (Op::Children, [element]) => {
@@ -92,7 +92,7 @@ impl Typer<'_> {
                 Type::choice(self.types().units(&items)).star()
             }
             (Op::And | Op::Or | Op::Not, tests) => {
-                tests.iter().for_each(|test| drop(self.check(test, &scalar(Scalar::Boolean))));
+                tests.iter().for_each(|test| self.check(test, &scalar(Scalar::Boolean)));
                 scalar(Scalar::Boolean)
             }
             (Op::Order(_) | Op::Aggregate(Aggregate::Empty), operands) => {
@@ -119,10 +119,9 @@ impl Typer<'_> {
         })
     }
 
-    fn check(&mut self, expr: &Expr, wanted: &Type) -> Type {
+    fn check(&mut self, expr: &Expr, wanted: &Type) {
         let found = self.infer(expr);
         self.expect(&found, wanted, expr.span);
-        found
     }
 
     fn infer_single(&mut self, expr: &Expr, what: &str) -> Type {

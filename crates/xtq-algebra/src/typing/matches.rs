@@ -85,14 +85,7 @@ impl Reached {
     fn follow(&self, from: &[Type], steps: &[Step]) -> Option<Result<Vec<Type>, Diagnostic>> {
         let schema = self.schema.as_ref()?;
         Some(steps.iter().try_fold(from.to_vec(), |units, step| {
-            let name = step.name.as_ref().map(|name| name.local.clone());
-            let test = match step.target {
-                Target::Element => types::Test::Element(name),
-                Target::Attribute => types::Test::Attribute(name),
-                Target::Text => types::Test::Text,
-            };
-            let axis = if step.descends { types::Axis::Descendant } else { types::Axis::Child };
-            schema.step(&units, &types::Step::new(axis, test)).map_err(|miss| {
+            schema.step(&units, &types::Step::new(step.axis(), step.local_test())).map_err(|miss| {
                 Diagnostic::warning("never-matches", miss.to_string())
                     .label(step.span, "by the schema, this matches nothing")
             })

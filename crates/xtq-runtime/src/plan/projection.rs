@@ -5,7 +5,7 @@ use std::fmt;
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Source, Step, Target, Test};
 use xtq_algebra::{Expr, Function, Op, Program, Reading};
 use xtq_functions::with_stack;
-use xtq_xml::{Axis, NodeTest, PathId, Projection};
+use xtq_xml::{PathId, Projection};
 
 #[derive(Debug, Default)]
 pub(crate) struct Needs(Vec<Need>);
@@ -93,17 +93,7 @@ impl Needs {
     fn follow(&mut self, from: &Reach, steps: &[Step]) -> Reach {
         let (need, mut reach) = (&mut self.0[from.need], from.clone());
         for step in steps {
-            let name = step.name.as_ref().map(|name| name.local.clone());
-            let test = match step.target {
-                Target::Element => NodeTest::Element(name),
-                Target::Attribute => NodeTest::Attribute(name),
-                Target::Text => NodeTest::Text,
-            };
-            reach.id = need.projection.step(
-                reach.id,
-                if step.descends { Axis::Descendant } else { Axis::Child },
-                test,
-            );
+            reach.id = need.projection.step(reach.id, step.axis(), step.local_test());
             reach.text += &step.to_string();
         }
         if !steps.is_empty() && !need.paths.iter().any(|path| path.trim_end_matches(WHOLE) == reach.text) {

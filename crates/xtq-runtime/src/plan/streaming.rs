@@ -149,7 +149,7 @@ impl Splitter<'_> {
                 Err("it writes an aggregate before a set, which must wait for it".to_owned())
             }
             (_, Some(batches)) => {
-                replace(expr, folding.share.var, batches);
+                expr.replace(folding.share.var, &Expr::variable(batches));
                 Ok(())
             }
         }
@@ -197,13 +197,6 @@ impl Splitter<'_> {
             _ => "it uses a whole set as one value".to_owned(),
         })
     }
-}
-
-fn replace(expr: &mut Expr, old: Var, new: Var) {
-    if expr.op == Op::Variable(old) {
-        expr.op = Op::Variable(new);
-    }
-    with_stack(|| expr.args.iter_mut().for_each(|arg| replace(arg, old, new)));
 }
 
 impl Stream {

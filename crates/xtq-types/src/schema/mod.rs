@@ -9,7 +9,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-pub use self::paths::{Axis, Miss, Step, Test};
+pub use self::paths::{Miss, Step};
 use crate::definitions::{is_reserved, names_in};
 use crate::{Definitions, Form, Type};
 

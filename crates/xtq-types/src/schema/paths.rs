@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::fmt;
 
 use rustc_hash::FxHashSet;
+use xtq_xml::{Axis, NodeTest};
 
 use super::Schema;
 use crate::display::one_of;
@@ -11,38 +12,16 @@ use crate::{Form, Scalar, Tag, Type};
 
 const DOCUMENT: &str = "document";
 
-/// How far down a step looks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Axis {
-    /// At a node's children and attributes.
-    Child,
-    /// At those of the node and of all below it.
-    Descendant,
-}
-
-/// What a step looks for. `None` is any name.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Test {
-    /// An element, by its local name.
-    Element(Option<String>),
-    /// An attribute, by its local name.
-    Attribute(Option<String>),
-    /// Text that is not blank.
-    Text,
-}
-
 /// One step of a path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Step {
     axis: Axis,
-    test: Test,
+    test: NodeTest,
 }
 
 impl Step {
     /// The step along `axis` to what passes `test`.
-    pub fn new(axis: Axis, test: Test) -> Step {
+    pub fn new(axis: Axis, test: NodeTest) -> Step {
         Step { axis, test }
     }
 }
@@ -130,20 +109,20 @@ impl Schema {
     }
 
     /// The part of `unit` that passes `test`.
-    fn narrowed(&self, unit: &Type, test: &Test) -> Option<Type> {
+    fn narrowed(&self, unit: &Type, test: &NodeTest) -> Option<Type> {
         match (self.form(unit), test) {
-            (Form::Element(Tag::Any, content), Test::Element(Some(name))) => {
+            (Form::Element(Tag::Any, content), NodeTest::Element(Some(name))) => {
                 let attributes = Type::attribute("~", Scalar::String.into()).star();
                 Some(Type::element(&**name, Type::sequence([attributes, content.clone()])))
             }
-            (Form::Attribute(Tag::Any, value), Test::Attribute(Some(name))) => {
+            (Form::Attribute(Tag::Any, value), NodeTest::Attribute(Some(name))) => {
                 Some(Type::attribute(&**name, value.clone()))
             }
-            (Form::Element(tag, _), Test::Element(name))
-            | (Form::Attribute(tag, _), Test::Attribute(name)) => {
+            (Form::Element(tag, _), NodeTest::Element(name))
+            | (Form::Attribute(tag, _), NodeTest::Attribute(name)) => {
                 (name.is_none() || name.as_deref() == tag.name()).then(|| unit.clone())
             }
-            (Form::Scalar(_), Test::Text) => Some(unit.clone()),
+            (Form::Scalar(_), NodeTest::Text) => Some(unit.clone()),
             _ => None,
         }
     }
@@ -166,11 +145,12 @@ impl Schema {
         let owner = one_of(&owners);
         let article = if owner.starts_with(['a', 'e', 'i', 'o', '@']) { "an" } else { "a" };
         let wanted = match &step.test {
-            Test::Element(Some(name)) => Ok(name.clone()),
-            Test::Attribute(Some(name)) => Ok(format!("@{name}")),
-            Test::Element(None) => Err("elements"),
-            Test::Attribute(None) => Err("attributes"),
-            Test::Text => Err("text"),
+            NodeTest::Element(Some(name)) => Ok(name.clone()),
+            NodeTest::Attribute(Some(name)) => Ok(format!("@{name}")),
+            NodeTest::Element(None) => Err("elements"),
+            NodeTest::Attribute(None) => Err("attributes"),
+            NodeTest::Text => Err("text"),
+            _ => Err("such node"),
         };
         let lacked = wanted.as_ref().map_or_else(|kind| kind.to_string(), |name| format!("`{name}`"));
         let depth = if step.axis == Axis::Descendant { " at any depth" } else { "" };

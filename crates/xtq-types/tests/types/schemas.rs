@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use xtq_types::{Axis, Schema, SchemaError, Step, Test};
+use xtq_types::{Axis, NodeTest, Schema, SchemaError, Step};
 
 use crate::{define, documents, parse};
 
@@ -68,9 +68,9 @@ fn step(text: &str) -> Step {
     let (axis, test) = text.strip_prefix('!').map_or((Axis::Child, text), |test| (Axis::Descendant, test));
     let name = |name: &str| (name != "*").then(|| name.to_owned());
     match test.strip_prefix('@') {
-        Some(attribute) => Step::new(axis, Test::Attribute(name(attribute))),
-        None if test == "text()" => Step::new(axis, Test::Text),
-        None => Step::new(axis, Test::Element(name(test))),
+        Some(attribute) => Step::new(axis, NodeTest::Attribute(name(attribute))),
+        None if test == "text()" => Step::new(axis, NodeTest::Text),
+        None => Step::new(axis, NodeTest::Element(name(test))),
     }
 }
 
