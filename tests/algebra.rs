@@ -127,7 +127,8 @@ fn written(items: &[Item], separator: &str) -> String {
 
 fn options(optimize: bool) -> CompileOptions {
     let mut options = CompileOptions::default();
-    (options.language, options.format, options.optimize) = (Language::Algebra, Format::Algebra, optimize);
+    (options.language, options.format, options.optimize) =
+        (Some(Language::Algebra), Format::Algebra, optimize);
     options
 }
 

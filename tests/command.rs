@@ -21,6 +21,14 @@ fn each_kind_of_end_has_its_exit_code() {
         (&["query //name=>$n construct $n"], "<r/>", 1),
         (&["check", "fixtures/diagnostics/bound-twice.xtq", "examples/twice.xtq"], "", 1),
         (&["check", "examples/twice.xtq"], "", 0),
+        (&["check", "fixtures/xquery-errors/lib/shapes.xqm"], "", 0),
+        (&["check", "fixtures/xquery-errors/lib/faulty.xqm"], "", 1),
+        (&["//name"], "<name>A</name>", 0),
+        (&["LICENSE-MIT"], "<LICENSE-MIT/>", 0),
+        (&["--lang", "xtq", "//name"], "<name>A</name>", 1),
+        (&["--lang", "xquery", "query"], "<query/>", 0),
+        (&["doc('absent.xml')"], "", 3),
+        (&["1", "--var", "a:b:c=1"], "", 2),
         (&[NAMES, "--to", "yaml"], "<r/>", 2),
         (&[NAMES, "--encoding", "morse"], "<r/>", 2),
         (&["examples/prizes.xml"], "", 2),
@@ -41,6 +49,45 @@ fn each_kind_of_end_has_its_exit_code() {
         assert_eq!(ended.code, Some(code), "{arguments:?} on {input}: {ended:?}");
         assert_eq!(ended.err.is_empty(), [0, 5].contains(&code), "{arguments:?} on {input}: {ended:?}");
     }
+}
+
+#[test]
+fn xquery_sees_the_callers_variables_and_namespaces() {
+    let query =
+        "declare variable $p:b external; string-join(($first-name, $p:b, $Q{urn:x?a=b}c, /r/p:n), ' ')";
+    let variables = ["--var", "first-name=1", "--var", "p:b=2", "--var", "Q{urn:x?a=b}c=3"];
+    let ended = finish(
+        xtq().args([query, "--ns", "=urn:d", "--ns", "p=urn:p"]).args(variables),
+        b"<r xmlns='urn:d'><n>0</n><n xmlns='urn:p'>4</n></r>",
+    );
+    assert_eq!(ended.out, "1 2 3 4\n", "{ended:?}");
+}
+
+#[test]
+fn a_library_names_documents_relative_to_its_own_file() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("my lib")).unwrap();
+    for (name, text) in [
+        ("q.xq", "import module namespace m = 'urn:m' at 'my%20lib/m.xqm'; $m:rate"),
+        (
+            "my lib/m.xqm",
+            "module namespace m = 'urn:m'; declare variable $m:rate := string(doc('rate.xml'));",
+        ),
+        ("my lib/rate.xml", "<rate>7</rate>"),
+    ] {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    let ended = finish(xtq().arg("-f").arg(folder.path().join("q.xq")), b"");
+    assert_eq!(ended.out, "7\n", "{ended:?}");
+}
+
+#[test]
+fn a_slip_in_xtq_is_not_blamed_on_xquery() {
+    let said = |query| finish(xtq().arg(query), b"").err;
+    assert!(said("qeury //name=>$n construct {$n}").contains("write `query` for `qeury`"));
+    assert!(said("//name=>$n construct {$n}").contains("query PATTERN construct RESULT"));
+    assert!(said("/all/name: $n :- //name: $n.").contains("--lang rules"));
+    assert!(!said("//name[").contains("XTQ"));
 }
 
 #[test]

@@ -12,15 +12,20 @@ impl Generator {
         Generator { random: Rng::with_seed(seed), variables: 0 }
     }
 
-    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+    pub(crate) fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.random.usize(..choices.len())].clone()
     }
 
-    fn percent(&mut self, chance: u8) -> bool {
+    pub(crate) fn percent(&mut self, chance: u8) -> bool {
         self.random.u8(..100) < chance
     }
 
-    fn several(&mut self, most: usize, glue: &str, mut one: impl FnMut(&mut Self) -> String) -> String {
+    pub(crate) fn several(
+        &mut self,
+        most: usize,
+        glue: &str,
+        mut one: impl FnMut(&mut Self) -> String,
+    ) -> String {
         (0..self.random.usize(1..=most)).map(|_| one(self)).collect::<Vec<_>>().join(glue)
     }
 

@@ -125,3 +125,10 @@ fn text_that_is_compared_with_a_number_draws_a_warning() {
         ["\"7,50\" (test.xml:2) was compared with a number but is none, so the comparison was false"]
     );
 }
+
+#[test]
+fn a_long_path_compiles_and_drops_on_a_small_stack() {
+    let run =
+        || Query::compile(&format!("count(<a/>{})", "/a".repeat(5000))).unwrap().run_to_string([]).unwrap();
+    assert_eq!(std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap(), "0\n");
+}

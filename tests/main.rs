@@ -1,13 +1,26 @@
 //! Tests of the whole product, through the library and the command.
 
 mod algebra;
+mod cancel;
+mod codes;
 mod command;
+mod fmt;
 mod generate;
+mod generate_xquery;
 mod library;
+mod lsp;
 mod manual;
 mod optimizer;
+mod pages;
+mod pieces;
+mod repl;
+mod rules;
+mod shape;
 mod snapshots;
 mod streaming;
+mod terminal;
+mod why;
+mod witness;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -14,19 +14,22 @@ fn result(query: &Query, document: &str, options: &RunOptions) -> Result<String,
     Ok(String::from_utf8(out).unwrap())
 }
 
+/// Runs random queries with and without the optimizer, and makes sure that they showed these features.
 /// `XTQ_SEEDS=100000 cargo test --release optimizer` tries more.
-#[test]
-fn random_queries_give_the_same_bytes_however_they_run() {
-    let seeds = std::env::var("XTQ_SEEDS").map_or(2500, |seeds| seeds.parse().unwrap());
+fn compare(
+    seeds: u64,
+    features: &[&str],
+    query: fn(&mut Generator) -> String,
+    document: fn(&mut Generator) -> String,
+) {
+    let seeds = std::env::var("XTQ_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap());
     // Every join gets an index, and every record a batch.
     let mut eager = RunOptions::default();
     (eager.min_indexed, eager.read.window_size, eager.read.threads) = (0, 8, 1);
-    let mut seen = BTreeMap::from(
-        ["hash-join", "anti-join", "range-join", "counted-join", "hoist", "streams: yes"].map(|it| (it, 0)),
-    );
+    let mut seen = BTreeMap::from_iter(features.iter().map(|&feature| (feature, 0)));
     for seed in 0..seeds {
         let (mut generator, mut options) = (Generator::new(seed), CompileOptions::default());
-        let text = generator.query();
+        let text = query(&mut generator);
         options.format = if seed % 4 == 0 { Format::Json } else { Format::Xml };
         let Ok(optimized) = Query::compile_with(&text, &options) else { continue };
         let explained =
@@ -35,7 +38,7 @@ fn random_queries_give_the_same_bytes_however_they_run() {
         options.optimize = false;
         let plain = Query::compile_with(&text, &options).unwrap();
         for _ in 0..3 {
-            let document = generator.document();
+            let document = document(&mut generator);
             // An index may skip a comparison that would have been an error.
             if let Ok(expected) = result(&plain, &document, &RunOptions::default()) {
                 assert_eq!(
@@ -47,4 +50,21 @@ fn random_queries_give_the_same_bytes_however_they_run() {
         }
     }
     assert!(seen.values().all(|&count| count >= 5), "the queries must exercise the optimizer: {seen:?}");
+}
+
+#[test]
+fn random_xtq_gives_the_same_bytes_however_it_runs() {
+    let features = ["hash-join", "anti-join", "range-join", "counted-join", "hoist", "streams: yes"];
+    compare(2500, &features, Generator::query, Generator::document);
+}
+
+#[test]
+fn random_xquery_gives_the_same_bytes_however_it_runs() {
+    let joins = ["hash-join", "range-join", "counted-join", "hoist", "streams: yes"];
+    let patterns = ["twig-position", "twig-predicate", "required-edge", "or {", "not {"];
+    let with_comments = |generator: &mut Generator| {
+        let document = generator.document().replace(">x<", ">x<!--c-->1<");
+        if generator.percent(20) { format!("<!--first-->{document}<?last?>") } else { document }
+    };
+    compare(1500, &[&joins[..], &patterns].concat(), Generator::xquery, with_comments);
 }

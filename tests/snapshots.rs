@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::{finish, xtq};
 
-fn transcript(file: &Path, before: &[&str]) -> String {
+pub(crate) fn transcript(file: &Path, before: &[&str]) -> String {
     let text = fs::read_to_string(file).unwrap();
     let header = text.lines().find_map(|line| line.strip_prefix("(: args: ")?.strip_suffix(" :)"));
     let mut command = xtq();
@@ -19,16 +19,20 @@ fn transcript(file: &Path, before: &[&str]) -> String {
 
 #[test]
 fn results() {
-    insta::glob!("../fixtures", "{queries,formats,run-errors,algebra,schema-checks}/*.{xtq,alg}", |file| {
-        let result = transcript(file, &[]);
-        assert_eq!(transcript(file, &["--no-optimize"]), result, "{}", file.display());
-        insta::assert_snapshot!(result);
-    });
+    insta::glob!(
+        "../fixtures",
+        "{queries,formats,run-errors,algebra,schema-checks,xquery,xquery-errors}/*.{xtq,alg,xq}",
+        |file| {
+            let result = transcript(file, &[]);
+            assert_eq!(transcript(file, &["--no-optimize"]), result, "{}", file.display());
+            insta::assert_snapshot!(result);
+        }
+    );
 }
 
 #[test]
 fn stages() {
-    insta::glob!("../fixtures", "stages/*.{xtq,alg}", |file| {
+    insta::glob!("../fixtures", "stages/*.{xtq,alg,xq}", |file| {
         let stage = |name| format!("==== {name}\n{}", transcript(file, &["explain", "--stage", name]));
         insta::assert_snapshot!(["algebra", "laws", "types", "plan"].map(stage).concat());
     });

@@ -36,6 +36,29 @@ fn explain_says_whether_a_query_streams() {
     insta::assert_snapshot!(queries.map(|query| format!("{query}\n    {}\n", verdict(query))).concat());
 }
 
+#[test]
+fn explain_says_whether_xquery_streams() {
+    let queries = [
+        "//item[price > 5]/name",
+        "/shop/item[1]/name",
+        "/shop/item[last()]",
+        "<all>{for $item at $at in //item return <row n='{$at}'>{$item/name}</row>}</all>",
+        "(//item)[position() <= 10]",
+        "count(//item), sum(//item/price)",
+        "/osm/node/@id | /osm/way/@id",
+        "//(node | way)/tag",
+        "for $i in //item group by $k := $i/kind order by count($i) return <g k='{$k}'>{avg($i/price)}</g>",
+        "declare variable $all := //item; declare function local:f($i) { $i/name }; $all ! local:f(.)",
+        "collection()//item/name",
+        "//item/../@id",
+        "//item[price > avg(//price)]",
+        "for $i in //item order by $i/name return $i",
+        "distinct-values(//item/kind)",
+        "try { //item } catch * { () }",
+    ];
+    insta::assert_snapshot!(queries.map(|query| format!("{query}\n    {}\n", verdict(query))).concat());
+}
+
 struct Counting(Cursor<Vec<u8>>, Arc<AtomicUsize>);
 
 impl Read for Counting {

@@ -1,16 +1,28 @@
 //! Development tasks.
 
 mod bench;
+mod package;
+mod python;
+mod qt3;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 const USAGE: &str = "usage:
   cargo xtask check                           format, lints, tests and documentation
+  cargo xtask python                          the Python package: lints, types and tests, also on Spark
+              [--bench FILE]                  instead, time it beside other readers on an XMark document
+  cargo xtask package                         install the command from this repository, and package the crates
   cargo xtask bench --suite DIR [NUMBER...]   XMark beside Saxon and BaseX; DIR is a checkout of w3c/qt3tests
               [--chart FILE]                  also draw the result as SVG
   cargo xtask stream --suite DIR              memory on 1.2 GB of XMark from a pipe
   cargo xtask scale                           growth of joins and groups, many small files, start-up
+  cargo xtask recursion                       growth of recursive rules along a chain
+  cargo xtask qt3 --suite DIR                 the W3C's tests of XQuery, against the list of known failures
+              [--set NAME]... [--case TEXT]   only these test sets; only cases whose names hold TEXT
+              [--verbose] [--no-optimize]     show each failure; run without the optimizer
+              [--update] [--known FILE]       strike what passes off the list; use another list
+              [--timeout SECONDS]             how long a case may take (default 20)
 
 The benchmarks build the release binary, unless --binary FILE names another. They need GNU time.";
 
@@ -26,14 +38,17 @@ struct Options {
 
 fn main() -> ExitCode {
     let mut arguments = std::env::args().skip(1);
-    let task = arguments.next();
-    let outcome = options(arguments).and_then(|options| match task.as_deref() {
-        Some("check") => check(),
-        Some("bench") => bench::race(&options),
-        Some("stream") => bench::stream(&options),
-        Some("scale") => bench::scale(&options),
+    let outcome = match arguments.next().as_deref() {
+        Some("check") => options(arguments).and_then(|_| check()),
+        Some("bench") => options(arguments).and_then(|options| bench::race(&options)),
+        Some("stream") => options(arguments).and_then(|options| bench::stream(&options)),
+        Some("scale") => options(arguments).and_then(|options| bench::scale(&options)),
+        Some("package") => options(arguments).and_then(|_| package::run()),
+        Some("python") => python::run(arguments),
+        Some("recursion") => options(arguments).and_then(|options| bench::recursion(&options)),
+        Some("qt3") => qt3::run(arguments),
         _ => Err(USAGE.into()),
-    });
+    };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -86,9 +101,14 @@ fn workspace() -> &'static Path {
 }
 
 fn cargo(arguments: &str) -> Result {
+    cargo_with(&Vec::from_iter(arguments.split(' ')))
+}
+
+fn cargo_with(words: &[&str]) -> Result {
+    let arguments = words.join(" ");
     eprintln!("$ cargo {arguments}");
     let status = Command::new(env!("CARGO"))
-        .args(arguments.split(' '))
+        .args(words)
         .current_dir(workspace())
         .env("RUSTDOCFLAGS", "-D warnings")
         .env("INSTA_UPDATE", "no")

@@ -1,11 +1,13 @@
 //! What can be told of an expression without running it: the side conditions of the laws.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use xtq_functions::{Aggregate, Sort, with_stack};
 
 use crate::pattern::Patterns;
-use crate::{Constant, Expr, Op, Reading, Var};
+use crate::{Constant, Expr, Function, Op, Reading, Var};
 
 /// A set of variables.
 pub type VarSet = BTreeSet<Var>;
@@ -24,6 +26,25 @@ impl Expr {
 
     pub fn mentions(&self, var: Var) -> bool {
         self.contains(&|op| matches!(op, Op::Variable(other) if *other == var))
+    }
+
+    /// The function or the global that this very operator calls.
+    pub fn callee(&self) -> Option<&Arc<str>> {
+        if let Op::Call(name) | Op::Global(name) = &self.op { Some(name) } else { None }
+    }
+
+    /// The names of the functions and the globals that it may come to, directly or not.
+    pub fn callees(&self, functions: &[Arc<Function>]) -> FxHashSet<Arc<str>> {
+        let bodies: FxHashMap<_, _> =
+            functions.iter().filter_map(|it| Some((it.name.as_ref()?, &it.body))).collect();
+        let (mut called, mut waiting) = (FxHashSet::default(), vec![self]);
+        while let Some(body) = waiting.pop() {
+            body.visit(&mut |expr| {
+                let new = expr.callee().filter(|&name| called.insert(name.clone()));
+                waiting.extend(new.and_then(|name| bodies.get(name)));
+            });
+        }
+        called
     }
 
     pub fn size(&self) -> usize {
@@ -68,6 +89,12 @@ impl Expr {
                 with_stack(|| self.args[self.tails()].iter().all(Expr::is_single))
             }
             Ascribe(_) | Invariant { .. } => self.args[0].is_single(),
+            Facts(op) => op.is_single(),
+            Apply(operator) => operator.is_test(),
+            Aggregate(aggregate) => !matches!(aggregate, xtq_functions::Aggregate::Typed(..)),
+            Given(_) | Step(..) | Follow(_) | InOrder | Numbered | OrderBy(_) | Windows { .. } | Try(..) => {
+                false
+            }
             Variable(_)
             | Sequence
             | For(_)
@@ -100,6 +127,7 @@ impl Expr {
             Builtin(builtin) => {
                 builtin.signature().result == xtq_functions::Sort::Bool && !builtin.signature().may_be_null
             }
+            Apply(operator) => operator.is_test(),
             Aggregate(aggregate) => *aggregate == xtq_functions::Aggregate::Empty,
             op => {
                 tail.as_truth().is_some()
@@ -131,12 +159,20 @@ impl Expr {
             | Op::External(_)
             | Op::Name => true,
             Op::Aggregate(aggregate) => {
-                matches!(aggregate, Aggregate::Count | Aggregate::Sum | Aggregate::Avg | Aggregate::Empty)
+                matches!(
+                    aggregate,
+                    Aggregate::Count
+                        | Aggregate::Sum
+                        | Aggregate::Avg
+                        | Aggregate::Empty
+                        | Aggregate::Typed(..)
+                )
             }
             Op::Builtin(builtin) => {
                 matches!(builtin.signature().result, Sort::Text | Sort::Number | Sort::Bool)
             }
             Op::Read(_, reading) => *reading == Reading::LocalName,
+            Op::Apply(operator) => operator.is_atomic(),
             _ => tail.is_test(),
         })
     }
@@ -211,6 +247,10 @@ impl Expr {
 
     /// Whether it may make a node, whose identity would tell one evaluation from two.
     pub fn may_build(&self) -> bool {
-        self.contains(&|op| matches!(op, Op::Element(_) | Op::Attribute(_) | Op::Call(_) | Op::CallByName))
+        self.contains(&|op| match op {
+            Op::Apply(operator) => operator.is_fresh(),
+            Op::NewElement { .. } | Op::NewDocument(_) => true,
+            _ => matches!(op, Op::Element(_) | Op::Attribute(_) | Op::Call(_) | Op::CallByName),
+        })
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use xtq_diagnostics::Span;
 use xtq_functions::with_stack;
 use xtq_types::Type;
 
@@ -33,6 +34,19 @@ pub enum Role {
     Driver,
 }
 
+/// How a function sees documents.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    /// As elements, attributes and text, in one forest of all the inputs. A pattern is matched whole.
+    Content,
+    /// As XPath does, with comments and namespaces, an input at a time. A level is matched when first asked for.
+    Xdm,
+}
+
+/// A span from [`Function::inlined`] holds the number of its function in the bits from this one up.
+pub(crate) const ORIGIN_BIT: u32 = 22;
+
 /// Types that the typing rules enforce.
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,6 +73,11 @@ pub struct Function {
     pub patterns: Patterns,
     #[doc(hidden)]
     pub variables: Variables,
+    #[doc(hidden)]
+    pub model: Model,
+    /// The functions whose bodies were copied into this one.
+    #[doc(hidden)]
+    pub inlined: Vec<Arc<str>>,
 }
 
 impl Program {
@@ -68,21 +87,19 @@ impl Program {
     }
 
     /// A program that runs the queries among `items` in turn. With `as_sets`, each gives one set.
+    #[doc(hidden)]
     pub fn of_items(items: Vec<Arc<Function>>, declared: Declared, as_sets: bool) -> Program {
         let names =
             items.iter().filter(|item| item.role == Role::Query).filter_map(|query| query.name.clone());
         let calls = names
             .map(|name| Expr::new(Op::Call(name), []))
             .map(|call| if as_sets { call.under(Op::Set) } else { call });
-        let driver = Function {
-            name: None,
-            role: Role::Driver,
-            signature: None,
-            parameters: Vec::new(),
-            body: Expr::new(Op::Sequence, Vec::from_iter(calls)),
-            patterns: Patterns::default(),
-            variables: Variables::default(),
-        };
+        let driver = Function::new(
+            None,
+            Role::Driver,
+            Expr::new(Op::Sequence, Vec::from_iter(calls)),
+            Variables::default(),
+        );
         Program { functions: items, main: Arc::new(driver), declared }
     }
 
@@ -91,6 +108,7 @@ impl Program {
     }
 
     /// Makes each query give the text of its value and of its type, which is the next of these.
+    #[doc(hidden)]
     pub fn show_answers(&mut self, types: Vec<Type>) {
         let queries =
             self.functions.iter_mut().chain([&mut self.main]).filter(|function| function.is_query());
@@ -98,6 +116,13 @@ impl Program {
             let query = Arc::make_mut(query);
             query.body = query.body.take().under(Op::Answer(result));
         }
+    }
+
+    /// Drops the functions that the main query never comes to.
+    #[doc(hidden)]
+    pub fn drop_uncalled(&mut self) {
+        let called = self.main.body.callees(&self.functions);
+        self.functions.retain(|function| function.name.as_ref().is_some_and(|name| called.contains(name)));
     }
 
     /// The declared functions, then the main query.
@@ -139,6 +164,33 @@ impl Variables {
 }
 
 impl Function {
+    /// A function with no parameters, no signature and no patterns.
+    #[doc(hidden)]
+    pub fn new(name: Option<Arc<str>>, role: Role, body: Expr, variables: Variables) -> Function {
+        let (signature, parameters, patterns, inlined) = Default::default();
+        Function {
+            name,
+            role,
+            signature,
+            parameters,
+            body,
+            patterns,
+            variables,
+            model: Model::Content,
+            inlined,
+        }
+    }
+
+    /// The function that a span of this one was written in, and the span there.
+    #[doc(hidden)]
+    pub fn origin(&self, span: Span) -> (Option<&str>, Span) {
+        let within = |at: u32| at & ((1 << ORIGIN_BIT) - 1);
+        match (span.start >> ORIGIN_BIT).checked_sub(1).and_then(|number| self.inlined.get(number as usize)) {
+            Some(name) => (Some(name), Span::new(within(span.start), within(span.end))),
+            None => (self.name.as_deref(), span),
+        }
+    }
+
     fn is_query(&self) -> bool {
         matches!(self.role, Role::Main | Role::Query)
     }
@@ -160,16 +212,21 @@ impl Function {
 }
 
 impl Expr {
-    fn rename(&mut self, renamed: &mut FxHashMap<Var, Var>, fresh: &mut dyn FnMut(Var) -> Var) {
+    pub(crate) fn rename(&mut self, renamed: &mut FxHashMap<Var, Var>, fresh: &mut dyn FnMut(Var) -> Var) {
         let (bound, read): (Vec<&mut Var>, &mut [Var]) = match &mut self.op {
             Op::Variable(var) | Op::Vouched(var) => (vec![], std::slice::from_mut(var)),
-            Op::Let(var) | Op::TypedLet(var, _) | Op::For(var) => (vec![var], &mut []),
+            Op::Let(var)
+            | Op::TypedLet(var, _)
+            | Op::For(var)
+            | Op::Windows { bounds: var, .. }
+            | Op::Try(var, _) => (vec![var], &mut []),
             Op::Case(_, first, second) | Op::Group { item: first, group: second } => {
                 (vec![first, second], &mut [])
             }
             Op::Lookup(lookup) | Op::CountRelated(lookup) => {
                 (vec![&mut lookup.item, &mut lookup.cache], &mut lookup.reads)
             }
+            Op::Facts(crate::facts::FactOp::Fixpoint(fixpoint)) => (vec![&mut fixpoint.round], &mut []),
             Op::Invariant { cache, reads } => (vec![cache], reads),
             _ => (vec![], &mut []),
         };

@@ -12,21 +12,30 @@
 
 mod analysis;
 mod expr;
+#[doc(hidden)]
+pub mod facts;
 mod function;
+mod inline;
 mod laws;
+mod op;
 #[doc(hidden)]
 pub mod pattern;
 mod print;
+#[doc(hidden)]
+pub mod twig;
 mod typing;
 
 pub use function::{Function, Program};
 pub use laws::{Law, Rewritten, optimize, reduce};
-pub use typing::{Declared, Typed, check_paths, infer, result_types};
+pub use typing::Declared;
 
 #[doc(hidden)]
 pub use {
     analysis::VarSet,
-    expr::*,
-    function::{Role, Signature, Variables},
+    expr::{Constant, Expr, Var},
+    function::{Model, Role, Signature, Variables},
+    inline::inline,
+    op::*,
     print::quoted,
+    typing::{Typed, check_paths, infer, result_types},
 };

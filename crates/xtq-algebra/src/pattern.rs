@@ -8,6 +8,7 @@ use xtq_diagnostics::Span;
 use xtq_types::{Axis, NodeTest};
 
 use crate::Constant;
+use crate::twig::Edge;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LevelId(pub usize);
@@ -45,6 +46,8 @@ pub enum LevelKind {
     Argument,
     /// The nodes that the steps reach, or null. With a test, there is no null.
     Path(Vec<Step>, Option<Test>),
+    /// The nodes that a twig reaches, and never null.
+    Twig(Edge),
     /// The value at hand, whole.
     Value,
     /// Each member of the value at hand, or null.
@@ -65,6 +68,8 @@ pub enum LevelKind {
 pub enum Source {
     Inputs,
     Url(Arc<str>),
+    /// The inputs, or the files that a URL names, each a document of its own.
+    Collection(Option<Arc<str>>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,6 +122,13 @@ pub enum Space {
     Prefix(String),
     Namespace(String),
     Any,
+}
+
+impl Source {
+    /// Whether it is the inputs that the caller gives.
+    pub fn is_given(&self) -> bool {
+        matches!(self, Source::Inputs | Source::Collection(None))
+    }
 }
 
 impl Step {
@@ -225,6 +237,8 @@ impl fmt::Display for Source {
         match self {
             Source::Inputs => f.write_str("inputs()"),
             Source::Url(url) => write!(f, "doc({url:?})"),
+            Source::Collection(None) => f.write_str("collection()"),
+            Source::Collection(Some(url)) => write!(f, "collection({url:?})"),
         }
     }
 }

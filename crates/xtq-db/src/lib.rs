@@ -15,6 +15,9 @@
 //! ```
 
 mod alg;
+mod editor;
+mod rules;
+mod xquery;
 mod xtq;
 
 use std::sync::Arc;
@@ -23,6 +26,7 @@ use salsa::Setter;
 use xtq_algebra::{Declared, Function, Law, Program};
 use xtq_diagnostics::{Diagnostic, Span};
 pub use xtq_lower::Target;
+use xtq_sema::xquery::{Context, Header};
 use xtq_sema::{Externals, SourceMap, Statement};
 use xtq_types::{Definitions, Schema};
 
@@ -33,10 +37,11 @@ pub struct Database {
     storage: salsa::Storage<Self>,
 }
 
+#[doc(hidden)]
 #[salsa::db]
 impl salsa::Database for Database {}
 
-/// A query's text in a [`Database`].
+/// A query's text in a [`Database`]. Only that database, or a clone of it, may be given it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct File(Source);
 
@@ -49,6 +54,17 @@ pub enum Language {
     Xtq,
     /// The algebra's own syntax.
     Algebra,
+    /// XQuery, and with it XPath.
+    XQuery,
+    /// XML-RL, a language of rules.
+    Rules,
+}
+
+impl Language {
+    /// XTQ if the text starts as XTQ does, and else XQuery.
+    pub fn of(text: &str) -> Language {
+        if xtq_syntax::xtq::starts_as_xtq(text) { Language::Xtq } else { Language::XQuery }
+    }
 }
 
 #[salsa::input]
@@ -61,6 +77,22 @@ struct Source {
     externals: Externals,
     #[returns(copy)]
     max_nesting: usize,
+    context: Context,
+    /// For a library module, the query that it is a part of.
+    #[returns(copy)]
+    #[default]
+    importer: Option<Source>,
+    #[default]
+    libraries: Vec<Source>,
+    #[default]
+    unread: Vec<(String, String)>,
+}
+
+impl Source {
+    /// Itself, and then its libraries.
+    fn modules(self, db: &dyn salsa::Database) -> impl Iterator<Item = Source> {
+        std::iter::once(self).chain(self.libraries(db).iter().copied())
+    }
 }
 
 /// A declaration of any language, as far as it got.
@@ -98,9 +130,13 @@ pub struct Settings {
     /// What its inputs are expected to fit.
     pub schema: Option<Schema>,
     /// The caller's variables and namespaces.
+    #[doc(hidden)]
     pub externals: Externals,
     /// How deep the text may nest.
     pub max_nesting: usize,
+    /// What the caller adds to XQuery's static context.
+    #[doc(hidden)]
+    pub context: Context,
 }
 
 impl Default for Settings {
@@ -110,20 +146,34 @@ impl Default for Settings {
             schema: None,
             externals: Externals::default(),
             max_nesting: xtq_syntax::DEFAULT_MAX_NESTING,
+            context: Context::default(),
         }
     }
 }
 
 /// Finds the places of a compiled program in its text.
 #[derive(Clone, Debug)]
-pub struct Places(Vec<(Option<String>, u32, SourceMap)>);
+#[doc(hidden)]
+pub struct Places(Vec<Place>);
+
+#[derive(Clone, Debug)]
+struct Place {
+    function: Option<String>,
+    module: usize,
+    offset: u32,
+    source_map: SourceMap,
+}
 
 impl Places {
-    /// Turns spans of a declared function, or with `None` of the main query, into bytes of the whole text.
-    pub fn locate(&self, function: Option<&str>, diagnostic: Diagnostic) -> Diagnostic {
-        match self.0.iter().find(|(name, ..)| name.as_deref() == function) {
-            Some((_, offset, map)) => diagnostic.map_spans(|span| shifted(map.bytes(span), *offset)),
-            None => diagnostic,
+    /// Turns spans of a declared function, or with `None` of the main query, into bytes of a whole text.
+    ///
+    /// The number says which: 0 is the query's, and its libraries count from 1.
+    pub fn locate(&self, function: Option<&str>, diagnostic: Diagnostic) -> (usize, Diagnostic) {
+        match self.0.iter().find(|place| place.function.as_deref() == function) {
+            Some(Place { module, offset, source_map, .. }) => {
+                (*module, diagnostic.map_spans(|span| shifted(source_map.bytes(span), *offset)))
+            }
+            None => (0, diagnostic),
         }
     }
 }
@@ -142,32 +192,82 @@ impl Database {
             settings.schema,
             settings.externals,
             settings.max_nesting,
+            settings.context,
         ))
+    }
+
+    /// Adds the text of an XQuery library module, for [`Database::link`] to make a part of `query`.
+    #[doc(hidden)]
+    pub fn open_library(&mut self, query: File, text: &str, base_uri: Option<String>) -> File {
+        let max_nesting = query.0.max_nesting(self);
+        let context = Context { base_uri, ..Context::default() };
+        let library = self
+            .open(text, Settings { language: Language::XQuery, max_nesting, context, ..Settings::default() });
+        library.0.set_importer(self).to(Some(query.0));
+        library
+    }
+
+    /// Gives a query its libraries. `unread` has each namespace whose module could not be read, and why.
+    #[doc(hidden)]
+    pub fn link(
+        &mut self,
+        query: File,
+        libraries: impl IntoIterator<Item = File>,
+        unread: Vec<(String, String)>,
+    ) {
+        let libraries: Vec<Source> = libraries.into_iter().map(|library| library.0).collect();
+        if (query.0.libraries(self), query.0.unread(self)) != (&libraries, &unread) {
+            query.0.set_libraries(self).to(libraries);
+            query.0.set_unread(self).to(unread);
+        }
+    }
+
+    /// The namespace that an XQuery module declares, and the modules that it imports.
+    #[doc(hidden)]
+    pub fn header(&self, file: File) -> Header {
+        match file.0.language(self) {
+            Language::XQuery => xtq_sema::xquery::header(xquery::parse(self, file.0)),
+            _ => Header::default(),
+        }
     }
 
     /// Replaces a text.
     pub fn edit(&mut self, file: File, text: &str) {
-        file.0.set_text(self).to(text.to_owned());
+        if file.0.text(self) != text {
+            file.0.set_text(self).to(text.to_owned());
+        }
     }
 
     /// The lossless syntax tree, as text.
+    #[doc(hidden)]
     pub fn syntax(&self, file: File) -> String {
         match file.0.language(self) {
             Language::Xtq => xtq::parse(self, file.0).dump(),
             Language::Algebra => alg::parse(self, file.0).dump(),
+            Language::XQuery => xquery::parse(self, file.0).dump(),
+            Language::Rules => rules::parse(self, file.0).dump(),
         }
     }
 
-    /// The errors and warnings of every stage, in the order of the text.
+    /// The errors and warnings of every stage, in the order of the text. Each library has its own.
     pub fn diagnostics(&self, file: File, target: Target) -> Vec<Diagnostic> {
         let mut all = match file.0.language(self) {
             Language::Xtq => [xtq::parse(self, file.0).diagnostics(), &xtq::gather(self, file.0).1].concat(),
             Language::Algebra => {
                 [alg::parse(self, file.0).diagnostics(), &alg::gather(self, file.0).1].concat()
             }
+            Language::XQuery => xquery::faults(self, file.0),
+            Language::Rules => rules::faults(self, file.0, target),
         };
-        if file.0.language(self) == Language::Algebra && target == Target::Table {
-            all.push(Diagnostic::error("not-a-table", "only an XTQ construct can give a table its columns"));
+        if !matches!(file.0.language(self), Language::Xtq | Language::Rules)
+            && file.0.importer(self).is_none()
+            && target == Target::Table
+        {
+            let error =
+                Diagnostic::error("not-a-table", "only an XTQ construct can give a table its columns");
+            all.push(error.help(
+                "use `--to jsonl`, or name them in XTQ: `query //book(/title=>$t) construct {row=>(title=>$t)}`",
+            ));
         }
         for unit in self.units(file, target) {
             let misses = unit
@@ -189,6 +289,7 @@ impl Database {
     }
 
     /// The checked XTQ statements that have no errors: the functions, and then the main one.
+    #[doc(hidden)]
     pub fn statements(&self, file: File) -> Vec<&Statement> {
         let declarations = (file.0.language(self) == Language::Xtq).then(|| xtq::declarations(self, file.0));
         declarations
@@ -199,16 +300,19 @@ impl Database {
     }
 
     /// The types that the text declares.
+    #[doc(hidden)]
     pub fn definitions(&self, file: File) -> Definitions {
         match file.0.language(self) {
-            Language::Xtq => Definitions::default(),
+            Language::Xtq | Language::XQuery | Language::Rules => Definitions::default(),
             Language::Algebra => alg::declared(self, file.0).definitions.clone(),
         }
     }
 
     /// The algebra, as lowering gives it. `None` if a declaration could not be lowered.
+    #[doc(hidden)]
     pub fn lowered(&self, file: File, target: Target) -> Option<Program> {
-        let lowered = self.units(file, target).into_iter().map(|unit| unit.lowered.cloned());
+        let units = file.0.modules(self).flat_map(|module| self.units(File(module), target));
+        let lowered = units.map(|unit| unit.lowered.cloned());
         self.program(file, target, lowered.collect::<Option<_>>()?)
     }
 
@@ -219,6 +323,7 @@ impl Database {
     }
 
     /// The laws that [`Database::rewritten`] applies, each with how often.
+    #[doc(hidden)]
     pub fn laws(&self, file: File, target: Target, optimize: bool) -> Vec<(Law, usize)> {
         let mut laws: Vec<(Law, usize)> = Vec::new();
         for &(law, count) in
@@ -233,15 +338,25 @@ impl Database {
     }
 
     /// Where the spans of the program that is lowered for this target lie in the text.
+    #[doc(hidden)]
     pub fn places(&self, file: File, target: Target) -> Places {
-        let place = |unit: Unit| (unit.name.map(str::to_owned), unit.offset, unit.source_map.clone());
-        Places(self.units(file, target).into_iter().map(place).collect())
+        let places = file.0.modules(self).enumerate().flat_map(|(module, source)| {
+            self.units(File(source), target).into_iter().map(move |unit| Place {
+                function: unit.name.map(str::to_owned),
+                module,
+                offset: unit.offset,
+                source_map: unit.source_map.clone(),
+            })
+        });
+        Places(places.collect())
     }
 
     fn units(&self, file: File, target: Target) -> Vec<Unit<'_>> {
         match file.0.language(self) {
             Language::Xtq => xtq::units(self, file.0, target),
             Language::Algebra => alg::units(self, file.0),
+            Language::XQuery => xquery::units(self, file.0),
+            Language::Rules => rules::units(self, file.0, target),
         }
     }
 
@@ -249,12 +364,18 @@ impl Database {
         match file.0.language(self) {
             Language::Xtq => xtq::runnables(self, file.0, target, optimize),
             Language::Algebra => alg::runnables(self, file.0, optimize),
+            Language::XQuery => xquery::runnables(self, file.0, optimize),
+            Language::Rules => rules::runnables(self, file.0, target, optimize),
         }
     }
 
     fn program(&self, file: File, target: Target, mut functions: Vec<Arc<Function>>) -> Option<Program> {
         match file.0.language(self) {
-            Language::Xtq => functions.pop().map(|main| Program::new(functions, main)),
+            Language::Xtq | Language::Rules => functions.pop().map(|main| Program::new(functions, main)),
+            Language::XQuery => {
+                let main = functions.remove(functions.iter().position(|function| function.name.is_none())?);
+                Some(Program::new(functions, main))
+            }
             Language::Algebra => Some(Program::of_items(
                 functions,
                 alg::declared(self, file.0).clone(),

@@ -58,9 +58,34 @@ fn editing_a_signature_checks_all_and_lowers_one() {
 }
 
 #[test]
+fn xquery_is_checked_a_declaration_at_a_time() {
+    let program = "declare variable $rate := 2;
+        declare function local:scale($x) { $x * $rate };
+        declare function local:half($x) { $x div 2 };
+        //price ! local:scale(local:half(.))";
+    let executions = |edit| count(Language::XQuery, program, edit, ["check", "lower", "rewrite"]);
+    assert_eq!(executions(("$x div 2", "$x * 0.5"))[..2], [1, 1]);
+    assert_eq!(executions(("$x div 2", "$x (: exactly :)  div 2")), [1, 0, 0]);
+    assert_eq!(
+        executions(("declare function local:half", "(: halves :) declare function local:half")),
+        [0, 0, 0]
+    );
+}
+
+#[test]
 fn the_algebra_is_typed_an_item_at_a_time() {
     let program = "fun next(n : Integer) : Integer = n + 1  let one : Integer = next(0)  query one";
     let executions = |edit| count(Language::Algebra, program, edit, ["read", "mismatches", "rewrite"]);
     assert_eq!(executions(("n + 1", "n + 2")), [1, 1, 1]);
     assert_eq!(executions(("n + 1", "n (: the one before :) + 1")), [1, 0, 0]);
+}
+
+#[test]
+fn rules_are_checked_one_at_a_time_and_lowered_together() {
+    let program = "(d)/d/v: $x + 1 :- //v: $x.  /r/v: $x :- (d)//v: $x.";
+    let executions =
+        |edit| count(Language::Rules, program, edit, ["check_rule", "lower_rules", "rewrite_rules"]);
+    assert_eq!(executions(("$x + 1", "$x * 2 + 1")), [1, 1, 1]);
+    assert_eq!(executions(("$x + 1", "$x (: the next :) + 1")), [1, 0, 0]);
+    assert_eq!(executions(("/r/v", "(: copies :) /r/v")), [0, 0, 0]);
 }

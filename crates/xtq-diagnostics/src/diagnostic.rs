@@ -1,5 +1,7 @@
 //! What is wrong, where, and how to mend it.
 
+use std::borrow::Cow;
+
 use crate::Span;
 
 /// Whether a diagnostic stops the query from running.
@@ -55,7 +57,7 @@ pub struct Diagnostic(Box<Parts>);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Parts {
     severity: Severity,
-    code: &'static str,
+    code: Cow<'static, str>,
     message: String,
     labels: Vec<Label>,
     notes: Vec<String>,
@@ -65,16 +67,16 @@ struct Parts {
 
 impl Diagnostic {
     /// An error with a stable `code` and a message of one line.
-    pub fn error(code: &'static str, message: impl Into<String>) -> Self {
-        Self::new(Severity::Error, code, message.into())
+    pub fn error(code: impl Into<Cow<'static, str>>, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, code.into(), message.into())
     }
 
     /// A warning with a stable `code` and a message of one line.
-    pub fn warning(code: &'static str, message: impl Into<String>) -> Self {
-        Self::new(Severity::Warning, code, message.into())
+    pub fn warning(code: impl Into<Cow<'static, str>>, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, code.into(), message.into())
     }
 
-    fn new(severity: Severity, code: &'static str, message: String) -> Self {
+    fn new(severity: Severity, code: Cow<'static, str>, message: String) -> Self {
         let (labels, notes, helps, repairs) = Default::default();
         Diagnostic(Box::new(Parts { severity, code, message, labels, notes, helps, repairs }))
     }
@@ -128,8 +130,8 @@ impl Diagnostic {
     }
 
     /// The stable name of its kind, such as `unbound-variable`.
-    pub fn code(&self) -> &'static str {
-        self.0.code
+    pub fn code(&self) -> &str {
+        &self.0.code
     }
 
     /// What is wrong, in one line.

@@ -19,6 +19,9 @@ mod diagnostic;
 mod excerpt;
 mod render;
 mod span;
+mod spelling;
 
 pub use diagnostic::{Diagnostic, Label, Repair, Severity};
 pub use span::Span;
+#[doc(hidden)]
+pub use spelling::nearest;

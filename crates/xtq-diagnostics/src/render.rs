@@ -12,7 +12,7 @@ impl Diagnostic {
     pub fn render(&self, file_name: &str, text: &str, colour: bool) -> String {
         let (word, tint) = if self.is_error() { ("error", Color::Red) } else { ("warning", Color::Yellow) };
         let paint = |text: &str, tint: Color| text.fg(colour.then_some(tint)).to_string();
-        let head = paint(&format!("{word}[{}]", self.code()), tint);
+        let head = paint(&format!("{word}[{}]", one_line(self.code())), tint);
         let mut drawn = format!("{head}: {}\n", one_line(self.message()));
         if let Some(place) = self.span() {
             let (line, column) = line_and_column(text, place.start as usize);

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use crate::xdm::{Collation, Total, TotalKind};
 use crate::{Arithmetic, Error, Number, SortKey, Value, trim};
 
 /// A way to reduce a sequence to one value.
@@ -16,6 +17,8 @@ pub enum Aggregate {
     /// The first item, or null.
     Head,
     Empty,
+    /// By XPath's rules, which go by the types of the items.
+    Typed(TotalKind),
 }
 
 impl Aggregate {
@@ -28,6 +31,10 @@ impl Aggregate {
             Aggregate::Max => "max",
             Aggregate::Head => "head",
             Aggregate::Empty => "empty",
+            Aggregate::Typed(TotalKind::Sum) => "fn:sum",
+            Aggregate::Typed(TotalKind::Avg) => "fn:avg",
+            Aggregate::Typed(TotalKind::Min) => "fn:min",
+            Aggregate::Typed(TotalKind::Max) => "fn:max",
         }
     }
 
@@ -45,11 +52,12 @@ pub struct Accumulator {
     count: usize,
     value: Value,
     is_detached: bool,
+    typed: Option<Box<Total>>,
 }
 
 impl Accumulator {
     pub fn new(aggregate: Aggregate) -> Accumulator {
-        Accumulator { aggregate, count: 0, value: Value::Null, is_detached: true }
+        Accumulator { aggregate, count: 0, value: Value::Null, is_detached: true, typed: None }
     }
 
     /// Whether no further value can change the result.
@@ -68,6 +76,7 @@ impl Accumulator {
             }
             Aggregate::Min => self.keep_if(Ordering::Less, value)?,
             Aggregate::Max => self.keep_if(Ordering::Greater, value)?,
+            Aggregate::Typed(kind) => self.typed.get_or_insert_with(|| total(kind)).add(&value)?,
         }
         self.count += 1;
         Ok(())
@@ -111,6 +120,11 @@ impl Accumulator {
             Aggregate::Avg if self.count == 0 => Value::Null,
             Aggregate::Avg => Value::Number(self.sum().apply(Arithmetic::Divide, &self.count.into())?),
             Aggregate::Min | Aggregate::Max | Aggregate::Head => self.value,
+            Aggregate::Typed(kind) => self.typed.unwrap_or_else(|| total(kind)).finish()?,
         })
     }
+}
+
+fn total(kind: TotalKind) -> Box<Total> {
+    Box::new(Total::new(kind, Collation::Codepoint))
 }

@@ -48,7 +48,7 @@ impl Value {
                 tree.children(*id).try_for_each(|child| copy(sink, tree, child))
             }
             Value::Node(node) if node.kind() != Kind::Attribute => copy(sink, &node.tree, node.id),
-            Value::Content(_) | Value::Text(_) | Value::Number(_) | Value::Bool(_) => {
+            Value::Content(_) | Value::Text(_) | Value::Number(_) | Value::Bool(_) | Value::Atomic(_) => {
                 sink.text(&self.joined_text());
                 Ok(())
             }

@@ -1,11 +1,10 @@
 //! Values, exact decimals and the built-in functions. This crate knows no syntax and no plans.
 //!
 //! ```
-//! use xtq_functions::{Arithmetic, Builtin, Number};
+//! use xtq_functions::{Arithmetic, Number};
 //!
 //! let [a, b] = ["0.1", " 0.2 "].map(|text| Number::parse(text).unwrap());
 //! assert_eq!(a.apply(Arithmetic::Add, &b)?.to_string(), "0.3");
-//! assert!(Builtin::lookup("substring").unwrap().signature().accepts(3));
 //! # Ok::<(), xtq_functions::Error>(())
 //! ```
 
@@ -20,11 +19,12 @@ mod operator;
 mod signature;
 mod structure;
 mod value;
+#[doc(hidden)]
+pub mod xdm;
 
 pub use error::Error;
 pub use number::Number;
-pub use operator::{Arithmetic, Comparison};
-pub use signature::{Builtin, Signature, Sort};
+pub use operator::Arithmetic;
 
 #[doc(hidden)]
 pub use {
@@ -32,6 +32,8 @@ pub use {
     compare::{SortKey, is_just_before},
     content::write_attribute,
     list::List,
+    operator::Comparison,
+    signature::{Builtin, Signature, Sort},
     value::{Built, Labelled, Node, Record, Value},
     xtq_xml::Name,
 };
@@ -40,8 +42,12 @@ pub use {
 #[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct Context {
-    regexes: library::Regexes,
+    regexes: xdm::Regexes,
     scratch: Vec<u8>,
+    /// Where a string is put together, so that only the result is allocated.
+    text: String,
+    /// What `fn:current-dateTime` gives, from its first call on. The contexts of one run must agree on it.
+    pub now: Option<std::time::SystemTime>,
     /// The first text that was compared with a number, and was none.
     pub not_a_number: Option<String>,
 }

@@ -6,9 +6,10 @@ use crate::{Value, with_stack};
 const SEARCH_DEPTH: usize = 4;
 
 /// A shared list of values. Taking its tail or putting a value in front is cheap, as recursion needs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct List {
-    values: Arc<Values>,
+    /// None for an empty list, which so takes no allocation.
+    values: Option<Arc<Values>>,
     skipped: usize,
 }
 
@@ -32,9 +33,10 @@ impl List {
     /// How many values it holds.
     #[inline]
     pub fn len(&self) -> usize {
-        match &*self.values {
-            Values::Fixed(values) => values.len() - self.skipped,
-            Values::Growing(slots) => slots.len() - self.skipped,
+        match self.values.as_deref() {
+            Some(Values::Fixed(values)) => values.len() - self.skipped,
+            Some(Values::Growing(slots)) => slots.len() - self.skipped,
+            None => 0,
         }
     }
 
@@ -46,7 +48,7 @@ impl List {
     /// The value at an index, counted from 0.
     #[inline]
     pub fn get(&self, index: usize) -> Option<&Value> {
-        match &*self.values {
+        match self.values.as_deref()? {
             Values::Fixed(values) => values.get(self.skipped + index),
             Values::Growing(slots) => slots.get(self.skipped + index)?.get(),
         }
@@ -65,8 +67,9 @@ impl List {
     /// The list with one more value in front.
     pub fn prepend(self, mut head: Value) -> List {
         // A list that held itself would never be freed.
-        if let (Values::Growing(slots), Some(before)) = (&*self.values, self.skipped.checked_sub(1))
-            && (Arc::strong_count(&self.values) == 1 || !self.may_be_in(&head, SEARCH_DEPTH))
+        if let Some(values) = &self.values
+            && let (Values::Growing(slots), Some(before)) = (&**values, self.skipped.checked_sub(1))
+            && (Arc::strong_count(values) == 1 || !self.may_be_in(&head, SEARCH_DEPTH))
         {
             match slots[before].set(head) {
                 Ok(()) => return List { skipped: before, ..self },
@@ -76,7 +79,7 @@ impl List {
         let room = self.len() / 2 + 1;
         let values = std::iter::once(head).chain(self.iter().cloned()).map(OnceLock::from);
         let slots = std::iter::repeat_with(OnceLock::new).take(room).chain(values);
-        List { values: Arc::new(Values::Growing(slots.collect())), skipped: room }
+        List { values: Some(Arc::new(Values::Growing(slots.collect()))), skipped: room }
     }
 
     fn may_be_in(&self, value: &Value, depth: usize) -> bool {
@@ -86,7 +89,7 @@ impl List {
             (Value::Labelled(labelled), _) => is_inside(&labelled.value),
             // Any other growing list may come to hold this one.
             (_, Some(parts)) => {
-                matches!(*parts.values, Values::Growing(_))
+                matches!(parts.values.as_deref(), Some(Values::Growing(_)))
                     || parts.skipped > 0
                     || parts.iter().any(is_inside)
             }
@@ -95,15 +98,9 @@ impl List {
     }
 }
 
-impl Default for List {
-    fn default() -> List {
-        Vec::new().into()
-    }
-}
-
 impl From<Vec<Value>> for List {
     fn from(values: Vec<Value>) -> List {
-        List { values: Arc::new(Values::Fixed(values)), skipped: 0 }
+        List { values: (!values.is_empty()).then(|| Arc::new(Values::Fixed(values))), skipped: 0 }
     }
 }
 
@@ -126,7 +123,7 @@ mod tests {
         let tail = List::default().prepend(Value::text("z"));
         let (first, second) =
             (tail.clone().prepend(Value::text("a")), tail.clone().prepend(Value::text("b")));
-        assert!(Arc::ptr_eq(&first.values, &tail.values));
+        assert!(Arc::ptr_eq(first.values.as_ref().unwrap(), tail.values.as_ref().unwrap()));
         assert_eq!(
             [&first, &second, &tail, &first.tail().prepend(Value::text("c"))].map(text),
             ["az", "bz", "z", "cz"]
@@ -136,7 +133,7 @@ mod tests {
     #[test]
     fn a_list_in_front_of_itself_is_freed() {
         let list = List::default().prepend(Value::text("z"));
-        let values = Arc::downgrade(&list.values);
+        let values = Arc::downgrade(list.values.as_ref().unwrap());
         assert_eq!(text(&list.clone().prepend(Value::Set(list))), "zz");
         assert!(values.upgrade().is_none());
     }

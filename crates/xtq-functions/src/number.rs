@@ -1,5 +1,7 @@
 //! Exact decimals. Those that fit 64 bits, nearly all, take no allocation.
 
+mod binary;
+
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -31,9 +33,27 @@ enum Digits {
 pub(crate) enum Rounding {
     Floor,
     Ceiling,
+    TowardsZero,
     /// Halves go towards positive infinity, as XPath's `round` has it.
     HalfUp,
     HalfEven,
+}
+
+impl Rounding {
+    /// The rounded quotient. The divisor is not zero, and both are far from the ends of their range.
+    pub(crate) fn divide(self, dividend: i128, divisor: i128) -> i128 {
+        let (dividend, divisor) = (dividend * divisor.signum(), divisor.abs());
+        let floor = dividend.div_euclid(divisor);
+        let rest = dividend - floor * divisor;
+        let goes_up = match self {
+            Rounding::Floor => false,
+            Rounding::Ceiling => rest > 0,
+            Rounding::TowardsZero => rest > 0 && floor < 0,
+            Rounding::HalfUp => rest * 2 >= divisor,
+            Rounding::HalfEven => rest * 2 > divisor || rest * 2 == divisor && floor % 2 != 0,
+        };
+        floor + i128::from(goes_up)
+    }
 }
 
 impl Number {
@@ -83,9 +103,11 @@ impl Number {
         Number(Digits::Small { units, scale })
     }
 
-    fn from_wide(units: i128, scale: u8) -> Number {
+    /// So many units of ten to the power of minus `scale`.
+    pub(crate) fn from_wide(units: i128, scale: u8) -> Number {
         match i64::try_from(units) {
             Ok(units) if scale <= MAX_SMALL_SCALE => Number::small(units, scale),
+            _ if scale > 0 && units % 10 == 0 => Number::from_wide(units / 10, scale - 1),
             _ => Number::from_big(&BigDecimal::new(units.into(), scale.into())),
         }
     }
@@ -123,12 +145,16 @@ impl Number {
     }
 
     /// Both numbers in units of the same size, and that size's scale.
+    #[inline]
     fn aligned(&self, other: &Number) -> Option<(i128, i128, u8)> {
         let (&Digits::Small { units: a, scale: left }, &Digits::Small { units: b, scale: right }) =
             (&self.0, &other.0)
         else {
             return None;
         };
+        if left == right {
+            return Some((a.into(), b.into(), left));
+        }
         let scale = left.max(right);
         let widen =
             |units: i64, from: u8| i128::from(units) * i128::from(10_i64.pow(u32::from(scale - from)));
@@ -152,6 +178,11 @@ impl Number {
             (Arithmetic::Add, Some((a, b, scale))) => return Ok(Number::from_wide(a + b, scale)),
             (Arithmetic::Subtract, Some((a, b, scale))) => return Ok(Number::from_wide(a - b, scale)),
             (Arithmetic::Modulo, Some((a, b, scale))) => return Ok(Number::from_wide(a % b, scale)),
+            (Arithmetic::Divide, Some((a, b, _))) if a % b == 0 => return Ok(Number::from_wide(a / b, 0)),
+            (Arithmetic::Divide, Some((a, b, _))) if i64::try_from(a).is_ok() => {
+                let units = Rounding::HalfEven.divide(a * 10_i128.pow(QUOTIENT_SCALE as u32), b);
+                return Ok(Number::from_wide(units, QUOTIENT_SCALE as u8));
+            }
             _ => {}
         }
         let (a, b) = (self.bounded()?, other.bounded()?);
@@ -165,6 +196,10 @@ impl Number {
     }
 
     pub(crate) fn round(&self, decimals: i64, rounding: Rounding) -> Result<Number, Error> {
+        if let (&Digits::Small { units, scale }, Ok(kept)) = (&self.0, u8::try_from(decimals)) {
+            let dropped = 10_i128.pow(u32::from(scale.saturating_sub(kept)));
+            return Ok(Number::from_wide(rounding.divide(units.into(), dropped), scale.min(kept)));
+        }
         let big = self.bounded()?;
         if big.fractional_digit_count() <= decimals {
             return Ok(self.clone());
@@ -172,6 +207,7 @@ impl Number {
         let mode = match rounding {
             Rounding::Floor => RoundingMode::Floor,
             Rounding::Ceiling => RoundingMode::Ceiling,
+            Rounding::TowardsZero => RoundingMode::Down,
             Rounding::HalfUp if big.is_negative() => RoundingMode::HalfDown,
             Rounding::HalfUp => RoundingMode::HalfUp,
             Rounding::HalfEven => RoundingMode::HalfEven,

@@ -15,6 +15,7 @@ impl Value {
                 number.encode(out);
             }
             Value::Text(text) => encode_text(text, out),
+            Value::Atomic(atomic) => atomic.encode(out),
             Value::Content(node) => encode_content(&node.tree, node.id, false, out),
             Value::Node(node) => encode_node(&node.tree, node.id, false, out),
             Value::Built(built) => {
@@ -41,7 +42,7 @@ impl Value {
 }
 
 /// The byte 0xFF, which UTF-8 never holds, ends the text.
-fn encode_text(text: &str, out: &mut Vec<u8>) {
+pub(crate) fn encode_text(text: &str, out: &mut Vec<u8>) {
     out.push(b'"');
     out.extend_from_slice(text.as_bytes());
     out.push(0xFF);

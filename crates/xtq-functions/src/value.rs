@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use xtq_xml::{Kind, Name, NodeId, Tree};
 
+use crate::xdm::Atomic;
 use crate::{Error, List, Number, trim, with_stack};
 
 /// A node of a document, which it keeps alive.
@@ -49,6 +50,8 @@ pub enum Value {
     Bool(bool),
     Number(Number),
     Text(Arc<str>),
+    /// An atomic value of XPath that the three variants before cannot stand for.
+    Atomic(Atomic),
     /// What a node holds: an element's attributes and children, or the text of any other node.
     Content(Node),
     /// A node itself.
@@ -109,6 +112,12 @@ impl Drop for Labelled {
 }
 
 impl Value {
+    /// The empty sequence.
+    #[inline]
+    pub fn empty() -> Value {
+        Value::Sequence(List::default())
+    }
+
     pub fn text(text: impl Into<Arc<str>>) -> Value {
         Value::Text(text.into())
     }
@@ -214,6 +223,7 @@ impl Value {
             Value::Content(node) | Value::Node(node) => Cow::Borrowed(node.tree.text(node.id)),
             Value::Number(number) => Cow::Owned(number.to_string()),
             Value::Bool(holds) => Cow::Borrowed(if *holds { "true" } else { "false" }),
+            Value::Atomic(atomic) => atomic.to_text(),
             Value::Built(built) if built.is_attribute => built.content.joined_text(),
             _ => {
                 let mut text = String::new();
@@ -225,7 +235,12 @@ impl Value {
 
     fn push_text(&self, out: &mut String) {
         with_stack(|| match self {
-            Value::Text(_) | Value::Content(_) | Value::Node(_) | Value::Number(_) | Value::Bool(_) => {
+            Value::Text(_)
+            | Value::Content(_)
+            | Value::Node(_)
+            | Value::Number(_)
+            | Value::Bool(_)
+            | Value::Atomic(_) => {
                 out.push_str(&self.joined_text());
             }
             Value::Built(built) if !built.is_attribute => built.content.push_text(out),
@@ -289,3 +304,6 @@ impl From<Option<Number>> for Value {
         number.map_or(Value::Null, Value::Number)
     }
 }
+
+// Values are moved all the time, so no variant may make them larger.
+const _: () = assert!(size_of::<Value>() <= 24);

@@ -73,7 +73,9 @@ impl<'a> Lowerer<'a> {
     fn mapped(&mut self, place: &Place<'a>, expr: &'a hir::Expr, member: Member<'_, 'a>) -> Expr {
         match &shown(expr).kind {
             ExprKind::Set(set) => self.members(place, set, member).under(Op::Set),
-            ExprKind::Slice(set, first, last) => slice(self.mapped(place, set, member), *first, *last),
+            ExprKind::Slice(set, first, last) => {
+                slice(self.mapped(place, set, member), *first, *last, expr.span)
+            }
             ExprKind::Call(Callee::Builtin(builtin), arguments) => {
                 self.mapped(place, &arguments[0], member).under(Op::Builtin(*builtin))
             }

@@ -1,9 +1,10 @@
 //! Expressions. Each becomes algebra that gives exactly one value, which may be null or a set.
 
 use xtq_algebra::{Expr, Op, Reading, TwoSets};
+use xtq_diagnostics::Span;
 use xtq_functions::{Aggregate, Builtin, Comparison, Name, Sort, with_stack};
 use xtq_sema::hir::{self, BuiltName, Callee, ExprKind};
-use xtq_sema::levels::{self, LevelSet, VariableId};
+use xtq_sema::levels::{self, LevelKind, LevelSet, VariableId};
 
 use crate::Lowerer;
 use crate::pattern::{constant, level_id, steps};
@@ -15,9 +16,10 @@ pub(crate) fn members(mut value: Expr) -> Expr {
     if value.op == Op::Set { value.args.remove(0) } else { value.under(Op::Members) }
 }
 
-pub(crate) fn slice(set: Expr, first: usize, last: Option<usize>) -> Expr {
+pub(crate) fn slice(set: Expr, first: usize, last: Option<usize>, span: Span) -> Expr {
     let skip = first.saturating_sub(1);
-    members(set).under(Op::Slice { skip, take: last.map(|last| last.saturating_sub(skip)) }).under(Op::Set)
+    let take = last.map(|last| last.saturating_sub(skip));
+    members(set).under(Op::Slice { skip, take }).at(span).under(Op::Set)
 }
 
 /// What is shown of an expression.
@@ -55,7 +57,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Set(set) => {
                 self.members(place, set, &mut |this, place| this.value(place, &set.member)).under(Op::Set)
             }
-            ExprKind::Slice(set, first, last) => slice(self.value(place, set), *first, *last),
+            ExprKind::Slice(set, first, last) => slice(self.value(place, set), *first, *last, expr.span),
             ExprKind::Option(alternatives) => (0..alternatives.len()).rfold(Expr::null(), |otherwise, at| {
                 let is_taken = self.is_taken(place, alternatives, at);
                 Expr::choose(is_taken, self.value(place, &alternatives[at]), otherwise)
@@ -110,10 +112,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn location(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
-        match shown(expr).kind {
-            ExprKind::Variable(variable) => self.read(place, variable, Some(Reading::Location)),
-            _ => self.value(place, expr),
+        let ExprKind::Variable(variable) = shown(expr).kind else { return self.value(place, expr) };
+        let location = self.read(place, variable, Some(Reading::Location));
+        if self.levels.places(variable).all(|level| self.levels[level].kind != LevelKind::Value) {
+            return location;
         }
+        // An argument may have no place. Its value then draws the error.
+        let is_placed = self.read(place, variable, Some(Reading::Location)).under(Op::IsNull).negated();
+        Expr::choose(is_placed, location, self.value(place, expr))
     }
 
     /// A variable whose level has no loop here is a key's, or a part of an argument: any row will do.

@@ -8,6 +8,7 @@
 //! assert!(program.to_string().contains("t: //book/title"));
 //! ```
 
+#[doc(hidden)]
 pub mod alg;
 mod calls;
 mod conditions;
@@ -17,9 +18,13 @@ mod fields;
 mod order;
 mod pattern;
 mod rows;
+#[doc(hidden)]
+pub mod rules;
 mod scope;
 mod sets;
 mod shows;
+#[doc(hidden)]
+pub mod xquery;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -53,6 +58,7 @@ pub enum Target {
 }
 
 /// Lowers one declaration. The spans of the result, and of an error, are in the statement's own terms.
+#[doc(hidden)]
 pub fn lower(statement: &Statement, target: Target) -> Result<Function, Diagnostic> {
     let mut lowerer = Lowerer::new(&statement.levels);
     let mut scope = Scope::default();
@@ -73,14 +79,12 @@ pub fn lower(statement: &Statement, target: Target) -> Result<Function, Diagnost
             .help("move some of its stages or joins into a declared function"));
     }
     let matched = parameter.map_or_else(Expr::null, Expr::variable).under(Op::Match(level_id(lowerer.root)));
+    let name = statement.signature.as_ref().map(|signature| signature.name.as_str().into());
+    let role = if parameter.is_some() { Role::Function } else { Role::Main };
     Ok(Function {
-        name: statement.signature.as_ref().map(|signature| signature.name.as_str().into()),
-        role: if parameter.is_some() { Role::Function } else { Role::Main },
-        signature: None,
         parameters: parameter.into_iter().collect(),
-        body: Expr::bind(lowerer.whole_match, matched, body),
         patterns: lowerer.patterns,
-        variables: lowerer.variables,
+        ..Function::new(name, role, Expr::bind(lowerer.whole_match, matched, body), lowerer.variables)
     })
 }
 

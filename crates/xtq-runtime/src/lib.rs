@@ -16,6 +16,7 @@
 //! # Ok::<(), xtq_runtime::RunError>(())
 //! ```
 
+mod columns;
 mod documents;
 mod exec;
 mod output;
@@ -24,14 +25,21 @@ mod plan;
 use std::fmt;
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use xtq_diagnostics::Diagnostic;
+use xtq_functions::Value;
 use xtq_xml::{Input, ReadOptions};
 
-use crate::documents::Documents;
+#[doc(hidden)]
+pub use crate::columns::{Column, Layout, Numbers};
+#[doc(hidden)]
+pub use crate::documents::Loaded;
 use crate::exec::Machine;
+#[doc(hidden)]
+pub use crate::exec::session::{Probed, Session};
 pub use crate::output::Format;
-use crate::output::Output;
 pub use crate::plan::Plan;
 
 /// The settings of one run.
@@ -52,8 +60,33 @@ pub struct RunOptions {
     pub base: PathBuf,
     /// How deep calls of declared functions may nest.
     pub max_recursion: usize,
+    /// How many facts one recursion of rules may derive.
+    pub max_facts: usize,
+    /// How much work a recursion of rules may do if it invents values, and so might never end.
+    pub max_steps: usize,
+    /// Return the documents that rules derive, in [`Outcome::derived`].
+    pub keep_derived: bool,
     /// How documents are read.
     pub read: ReadOptions,
+    /// Takes each line of XQuery's `fn:trace`. By default they go to standard error.
+    pub trace: fn(&str),
+    /// A flag that any thread may set to end the run soon, as cancelled. It does not end a wait for input.
+    pub cancel: Option<Arc<AtomicBool>>,
+    /// External variables of any type, and under the name `.` the context item.
+    #[doc(hidden)]
+    pub values: Vec<(String, Value)>,
+    /// The files of each collection. The default one has the empty name.
+    #[doc(hidden)]
+    pub collections: Vec<(String, Vec<PathBuf>)>,
+    /// The trees of the inputs, if they were loaded ahead.
+    #[doc(hidden)]
+    pub loaded: Option<Arc<Loaded>>,
+    /// The document for each URL. With these, no URL leads to a file.
+    #[doc(hidden)]
+    pub in_memory: Option<Vec<(String, Arc<[u8]>)>>,
+    /// Whether `base` gives the query a base URI.
+    #[doc(hidden)]
+    pub has_base_uri: bool,
     /// The fewest items that a join makes an index for.
     #[doc(hidden)]
     pub min_indexed: usize,
@@ -69,9 +102,27 @@ impl Default for RunOptions {
             documents: Vec::new(),
             base: PathBuf::new(),
             max_recursion: 40_000,
+            max_facts: 2_000_000,
+            max_steps: 100_000_000,
+            keep_derived: false,
             read: ReadOptions::default(),
+            trace: |line| drop(writeln!(io::stderr(), "{line}")),
+            cancel: None,
+            values: Vec::new(),
+            collections: Vec::new(),
+            loaded: None,
+            in_memory: None,
+            has_base_uri: true,
             min_indexed: 12,
         }
+    }
+}
+
+impl RunOptions {
+    /// A cancelled reader reports a fault, which a query may have caught.
+    fn unless_cancelled<T>(&self, result: Result<T, RunError>) -> Result<T, RunError> {
+        let is_cancelled = self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if is_cancelled { Err(RunError::Cancelled) } else { result }
     }
 }
 
@@ -83,6 +134,8 @@ pub struct Outcome {
     pub is_empty: bool,
     /// What the user should know.
     pub warnings: Vec<String>,
+    /// The URL and the XML of each derived document, if [`RunOptions::keep_derived`] asks for them.
+    pub derived: Vec<(String, String)>,
 }
 
 /// Why a run failed.
@@ -92,14 +145,18 @@ pub enum RunError {
     /// An input is missing, faulty or past a limit. The message names the place and the cause.
     Input(String),
     /// The query met a value that it cannot work with, or a limit.
+    #[non_exhaustive]
     Query {
         /// The declared function that it happened in, if any.
+        #[doc(hidden)]
         function: Option<String>,
-        /// Its spans are those of that function, or else of the main query.
+        /// Its spans are in the compiler's own terms, and are no places in the text.
         diagnostic: Diagnostic,
     },
     /// The result could not be written.
     Output(io::Error),
+    /// [`RunOptions::cancel`] was set.
+    Cancelled,
 }
 
 impl fmt::Display for RunError {
@@ -108,6 +165,7 @@ impl fmt::Display for RunError {
             RunError::Input(message) => f.write_str(message),
             RunError::Query { diagnostic, .. } => f.write_str(diagnostic.message()),
             RunError::Output(error) => write!(f, "cannot write the result: {error}"),
+            RunError::Cancelled => f.write_str("the run was cancelled"),
         }
     }
 }
@@ -123,17 +181,20 @@ impl Plan {
         options: &RunOptions,
         out: &mut dyn Write,
     ) -> Result<Outcome, RunError> {
-        let mut machine = Machine::new(
-            self,
-            options,
-            Documents::new(self, options, inputs),
-            Output::new(self.format, options, out),
-        );
-        machine.run()?;
-        while machine.documents.next_run()? {
-            machine.run()?;
+        Plan::drive(Machine::new(self, options, inputs, out), options, &mut Machine::run)
+    }
+
+    /// Lets `run` evaluate the query once, or once for each input.
+    fn drive<'p, 'o>(
+        mut machine: Machine<'p, 'o>,
+        options: &RunOptions,
+        run: &mut dyn FnMut(&mut Machine<'p, 'o>) -> Result<(), RunError>,
+    ) -> Result<Outcome, RunError> {
+        options.unless_cancelled(run(&mut machine))?;
+        while options.unless_cancelled(machine.documents.next_run())? {
+            options.unless_cancelled(run(&mut machine))?;
         }
-        machine.output.flush()?;
+        machine.output.finish()?;
 
         let mut warnings = machine.documents.warnings();
         warnings.extend(machine.context.not_a_number.take().map(|text| {
@@ -145,6 +206,12 @@ impl Plan {
         warnings.extend(machine.output.lost_attribute.then(|| {
             "an attribute outside every element is written as an empty line; put it in an element".to_owned()
         }));
-        Ok(Outcome { is_empty: machine.output.is_empty, warnings })
+        Ok(Outcome { is_empty: machine.output.is_empty, warnings, derived: Vec::from_iter(machine.derived) })
+    }
+
+    /// The result of an XQuery program on its first input, as a value.
+    #[doc(hidden)]
+    pub fn evaluate(&self, inputs: Vec<Input>, options: &RunOptions) -> Result<Value, RunError> {
+        options.unless_cancelled(Machine::new(self, options, inputs, &mut io::sink()).evaluate())
     }
 }

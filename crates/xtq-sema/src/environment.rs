@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use xtq_diagnostics::Diagnostic;
+use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xtq::{Parse, SyntaxToken, ast};
 
 use crate::hir::{Signature, Type};
@@ -43,10 +43,12 @@ impl Environment {
 pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Diagnostic>) {
     let program = parse.program();
     let mut diagnostics = Vec::new();
-    let functions = program.functions().filter_map(|function| Some((function.name()?, signature(&function))));
+    let named = |name: SyntaxToken| (name.text().to_owned(), byte_span(name.text_range()));
+    let functions =
+        program.functions().filter_map(|function| Some((named(function.name()?), signature(&function))));
     let functions = first_of_each("function", functions, &mut diagnostics);
     let declared = program.namespaces().filter_map(|namespace| {
-        Some((namespace.prefix()?, namespace.uri().as_ref().map(ast::unquote).unwrap_or_default()))
+        Some((named(namespace.prefix()?), namespace.uri().as_ref().map(ast::unquote).unwrap_or_default()))
     });
     let mut namespaces: BTreeMap<_, _> = externals.namespaces.iter().cloned().collect();
     namespaces.extend(first_of_each("prefix", declared, &mut diagnostics));
@@ -54,24 +56,20 @@ pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Di
     (Environment { functions, namespaces, variables }, diagnostics)
 }
 
-fn first_of_each<T>(
+pub(crate) fn first_of_each<T>(
     what: &str,
-    declared: impl Iterator<Item = (SyntaxToken, T)>,
+    declared: impl Iterator<Item = ((String, Span), T)>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> BTreeMap<String, T> {
     let mut first = BTreeMap::new();
-    for (name, meaning) in declared {
-        let span = byte_span(name.text_range());
-        let (earlier, _) = first.entry(name.text().to_owned()).or_insert((span, meaning));
+    for ((name, span), meaning) in declared {
+        let (earlier, _) = first.entry(name.clone()).or_insert((span, meaning));
         if *earlier != span {
             diagnostics.push(
-                Diagnostic::error(
-                    "declared-twice",
-                    format!("the {what} `{}` is declared twice", name.text()),
-                )
-                .label(span, "declared again here")
-                .label(*earlier, "first declared here")
-                .help("rename one of them, or remove it"),
+                Diagnostic::error("declared-twice", format!("the {what} `{name}` is declared twice"))
+                    .label(span, "declared again here")
+                    .label(*earlier, "first declared here")
+                    .help("rename one of them, or remove it"),
             );
         }
     }

@@ -5,7 +5,7 @@ use xtq_syntax::xtq::ast::{self, View};
 use xtq_syntax::xtq::{Parse, SyntaxNode};
 
 use crate::environment::{Environment, signature};
-use crate::hir::Statement;
+use crate::hir::{Signature, Statement};
 use crate::report::Report;
 use crate::source_map::SourceMap;
 use crate::{checks, resolve};
@@ -54,22 +54,29 @@ pub fn items(parse: &Parse) -> Vec<Item> {
 
 /// Resolves the names of one item and checks it. A clause with a mistake of syntax is passed over.
 pub fn check_item(syntax: &ItemSyntax, environment: &Environment) -> Checked {
-    let root = syntax.0.root();
-    let mut report = Report::new(&root);
-    // Every walk below recurses, at most a few frames for each token.
-    let stack = report.source_map().token_count().saturating_mul(8 << 10).clamp(256 << 10, 512 << 20);
-    let statement = stacker::maybe_grow(stack, stack, || statement(&root, environment, &mut report));
+    let (statement, report) = syntax.with_statement(|body, signature, report| {
+        let resolved = resolve::statement(body, environment, report, |clause| !ast::has_errors(clause))?;
+        checks::run(&resolved, signature.as_ref(), environment, report);
+        let resolve::Resolved { levels, condition, construct, .. } = resolved;
+        Some(Statement { levels, condition, construct: construct?, signature })
+    });
     let (source_map, diagnostics) = report.finish();
-    let is_sound = !ast::has_errors(&root) && !diagnostics.iter().any(Diagnostic::is_error);
+    let is_sound = !ast::has_errors(&syntax.0.root()) && !diagnostics.iter().any(Diagnostic::is_error);
     Checked { statement: statement.filter(|_| is_sound), source_map, diagnostics }
 }
 
-fn statement(root: &SyntaxNode, environment: &Environment, report: &mut Report) -> Option<Statement> {
-    let function = ast::Function::cast(root.clone());
-    let body = function.as_ref().map_or_else(|| ast::Statement::cast(root.clone()), ast::Function::body)?;
-    let signature = function.as_ref().and_then(signature);
-    let resolved = resolve::statement(&body, environment, report)?;
-    checks::run(&resolved, signature.as_ref(), environment, report);
-    let resolve::Resolved { levels, condition, construct, .. } = resolved;
-    Some(Statement { levels, condition, construct: construct?, signature })
+impl ItemSyntax {
+    /// Gives `walk` the item's statement, the signature of a function, and a fresh report.
+    pub(crate) fn with_statement<T>(
+        &self,
+        walk: impl FnOnce(&ast::Statement, Option<Signature>, &mut Report) -> Option<T>,
+    ) -> (Option<T>, Report) {
+        let root = self.0.root();
+        let (mut report, function) = (Report::new(&root), ast::Function::cast(root.clone()));
+        let body = function.as_ref().map_or_else(|| ast::Statement::cast(root), ast::Function::body);
+        // Every walk recurses, at most a few frames for each token.
+        let stack = report.source_map().token_count().saturating_mul(8 << 10).clamp(256 << 10, 512 << 20);
+        let walk = || walk(&body?, function.as_ref().and_then(signature), &mut report);
+        (stacker::maybe_grow(stack, stack, walk), report)
+    }
 }

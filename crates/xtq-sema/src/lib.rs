@@ -1,8 +1,5 @@
-//! Names, matching terms, term validity and condition consistency for XTQ. This crate knows nothing of the
-//! algebra, nor of salsa.
-//!
-//! The unit is a declaration. [`items`] splits a program, [`environment`] gathers what the declarations know of
-//! one another, and [`check_item`] checks one of them. [`check`] does all three.
+//! Names, matching terms, term validity and condition consistency for XTQ, and the static errors of XQuery.
+//! This crate knows nothing of the algebra, nor of salsa.
 //!
 //! ```
 //! let faulty = xtq_sema::check("query //book/title=>$t construct title=>$t");
@@ -10,7 +7,6 @@
 //!
 //! let mended = xtq_sema::check("query //book/title=>$t construct {title=>$t}");
 //! assert!(mended.diagnostics.is_empty());
-//! assert!(mended.main().is_some());
 //! ```
 
 #[doc(hidden)]
@@ -23,18 +19,28 @@ pub mod hir;
 mod item;
 #[doc(hidden)]
 pub mod levels;
+#[doc(hidden)]
+pub mod outline;
 mod program;
 mod report;
 mod resolve;
+#[doc(hidden)]
+pub mod rules;
 mod source_map;
 #[doc(hidden)]
 pub mod terms;
-
-pub use environment::{Environment, Externals, environment};
-pub use explain::explain_terms;
-pub use hir::Statement;
-pub use item::{Checked, Item, ItemSyntax, check_item, items};
-pub use program::{CheckedProgram, check, check_with};
 #[doc(hidden)]
-pub use report::nearest;
-pub use source_map::SourceMap;
+pub mod xquery;
+
+pub use program::{CheckedProgram, check};
+
+#[doc(hidden)]
+pub use {
+    environment::{Environment, Externals, environment},
+    explain::explain_terms,
+    hir::Statement,
+    item::{Checked, Item, ItemSyntax, check_item, items},
+    program::check_with,
+    report::nearest,
+    source_map::SourceMap,
+};

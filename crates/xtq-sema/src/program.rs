@@ -1,4 +1,7 @@
 //! A whole program at once, for callers that keep nothing between edits.
+//!
+//! The unit is a declaration. [`items`] splits a program, [`environment()`] gathers what the declarations know
+//! of one another, and [`check_item`] checks one of them.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xtq::{Parse, parse};
@@ -10,8 +13,10 @@ use crate::{Checked, Environment, Externals, Item, Statement, check_item, enviro
 #[non_exhaustive]
 pub struct CheckedProgram {
     /// What its declarations know of one another.
+    #[doc(hidden)]
     pub environment: Environment,
     /// The functions, and then the main statement.
+    #[doc(hidden)]
     pub items: Vec<(Item, Checked)>,
     /// Those of every stage, the parser's first. Their spans count bytes in the whole text.
     pub diagnostics: Vec<Diagnostic>,
@@ -24,6 +29,7 @@ impl CheckedProgram {
     }
 
     /// The main statement, if the program has no errors.
+    #[doc(hidden)]
     pub fn main(&self) -> Option<&Statement> {
         self.items.last().filter(|_| !self.has_errors())?.1.statement.as_ref()
     }

@@ -1,5 +1,6 @@
 //! The diagnostics of one item, and the words that they quote from it.
 
+pub use xtq_diagnostics::nearest;
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::TextRange;
 use xtq_syntax::xtq::SyntaxNode;
@@ -7,7 +8,7 @@ use xtq_syntax::xtq::SyntaxNode;
 use crate::source_map::{SourceMap, byte_span};
 
 /// More diagnostics than this for one item would not be read.
-const MOST_DIAGNOSTICS: usize = 30;
+pub(crate) const MOST_DIAGNOSTICS: usize = 30;
 /// Quotations are cut to this many characters.
 const LONGEST_QUOTE: usize = 60;
 
@@ -85,31 +86,4 @@ pub(crate) fn abridge(text: &str) -> String {
     let mut line: String = characters.by_ref().take(LONGEST_QUOTE).collect();
     line.extend(characters.next().map(|_| '…'));
     line
-}
-
-/// The candidate that `name` is most likely a slip for.
-pub fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
-    let letters = |word: &str| word.to_lowercase().chars().take(LONGEST_QUOTE).collect::<Vec<_>>();
-    let name = letters(name);
-    let scored =
-        candidates.into_iter().map(|candidate| (edit_distance(&name, &letters(candidate)), candidate));
-    scored.min().filter(|(distance, _)| *distance <= (name.len() + 1) / 3).map(|(_, candidate)| candidate)
-}
-
-/// A swap of neighbours counts as one edit.
-fn edit_distance(a: &[char], b: &[char]) -> usize {
-    let mut rows: Vec<Vec<usize>> = vec![(0..=b.len()).collect()];
-    for i in 1..=a.len() {
-        let mut row = vec![i];
-        for j in 1..=b.len() {
-            let changed = rows[i - 1][j - 1] + usize::from(a[i - 1] != b[j - 1]);
-            let mut best = changed.min(rows[i - 1][j] + 1).min(row[j - 1] + 1);
-            if i > 1 && j > 1 && (a[i - 1], a[i - 2]) == (b[j - 2], b[j - 1]) {
-                best = best.min(rows[i - 2][j - 2] + 1);
-            }
-            row.push(best);
-        }
-        rows.push(row);
-    }
-    rows[a.len()][b.len()]
 }

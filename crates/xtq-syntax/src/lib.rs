@@ -6,15 +6,17 @@
 //! let text = "query //book(/title=>$t construct {$t} (: every title :)";
 //! let parse = xtq_syntax::xtq::parse(text);
 //!
-//! assert_eq!(parse.program().syntax().to_string(), text);
+//! assert_eq!(parse.to_string(), text);
 //! assert_eq!(parse.diagnostics()[0].message(), "this `(` is never closed");
-//! assert!(parse.program().main().is_some());
 //! ```
 
 pub mod alg;
 mod plumbing;
+pub mod rules;
+pub mod xquery;
 pub mod xtq;
 
+#[doc(hidden)]
 pub use rowan::TextRange;
 
 /// How deeply a query may nest unless the caller says otherwise.

@@ -1,20 +1,9 @@
 //! The algebra's trees, recovery and limits.
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+mod common;
+
 use xtq_syntax::alg::ast::{self, Expr, Item, View};
 use xtq_syntax::alg::{Parse, parse, parse_with};
-
-/// Parses `text`, which must print back unchanged.
-fn check(text: &str) -> Parse {
-    let parsed = parse(text);
-    assert_eq!(parsed.program().syntax().to_string(), text);
-    parsed
-}
-
-fn messages(parsed: &Parse) -> Vec<&str> {
-    parsed.diagnostics().iter().map(|diagnostic| diagnostic.message()).collect()
-}
 
 /// A node's tokens, with braces around each node in it that has several.
 fn grouped(node: &xtq_syntax::alg::SyntaxNode) -> String {
@@ -52,7 +41,8 @@ fn query(text: &str) -> Expr {
 #[test]
 fn views_give_the_parts() {
     let Expr::Annotated(read) = query("\u{feff}query doc(\"a\\\\b\\\"\\n.xml\")\r\n: T") else { panic!() };
-    assert_eq!(read.document().as_deref(), Some("a\\b\"\n.xml"));
+    let file = read.inner().unwrap().syntax().descendants().find_map(ast::Literal::cast).unwrap();
+    assert_eq!(file.token().as_ref().map(ast::unquote).as_deref(), Some("a\\b\"\n.xml"));
 
     let Expr::Case(case) = query("query case v of a:x:b-c => 1 | e : ~ => 2 | r => 3 end") else { panic!() };
     let patterns: Vec<_> = case.branches().map(|branch| branch.pattern().map(|it| it.to_string())).collect();
@@ -102,29 +92,4 @@ fn nesting_is_limited() {
 const PIECES: &str = "type fun let query for in do where if then else case of end and or not true error a p:a a-b é \
                       1 1.5 \"s\" \" \\ (: :) ( ) [ ] , ; ? | / @ ~ * + - => ⇒ = == := < : $";
 
-fn pieces() -> impl Strategy<Value = String> {
-    let piece = (prop::sample::select(PIECES.split(' ').collect::<Vec<_>>()), "[ \n]?");
-    let start = prop::sample::select(&["", "query ", "query case v of ", "type T = ", "fun f("][..]);
-    let joined =
-        |pieces: Vec<(&str, String)>| pieces.into_iter().map(|(piece, space)| space + piece).collect();
-    (start, prop::collection::vec(piece, 0..30).prop_map(joined))
-        .prop_map(|(start, rest): (_, String)| [start, &rest].concat())
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 3000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn any_text_prints_back(text in prop_oneof![1 => any::<String>(), 4 => pieces()]) {
-        let parsed = check(&text);
-        prop_assert_eq!(ast::has_errors(parsed.program().syntax()), !parsed.diagnostics().is_empty());
-        for label in parsed.diagnostics().iter().flat_map(|diagnostic| diagnostic.labels()) {
-            prop_assert!(text.get(label.span.range()).is_some());
-        }
-    }
-}
+common::checks!(starts: &["", "query ", "query case v of ", "type T = ", "fun f("], pieces: PIECES);

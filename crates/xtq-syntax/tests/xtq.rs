@@ -1,19 +1,8 @@
 //! Trees, recovery and limits. The wording of the messages is tested with sema's, from `fixtures/diagnostics`.
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-use xtq_syntax::xtq::{Parse, parse, parse_with, starts_as_xtq};
+mod common;
 
-/// Parses `text`, which must print back unchanged.
-fn check(text: &str) -> Parse {
-    let parsed = parse(text);
-    assert_eq!(parsed.program().syntax().to_string(), text);
-    parsed
-}
-
-fn messages(parsed: &Parse) -> Vec<&str> {
-    parsed.diagnostics().iter().map(|diagnostic| diagnostic.message()).collect()
-}
+use xtq_syntax::xtq::{Parse, ast, parse, parse_with, starts_as_xtq};
 
 #[test]
 fn trees() {
@@ -103,29 +92,4 @@ const PIECES: &str = "query where construct declare namespace as doc #input #fun
                       and with par hid groupby orderby nil a p:a é $x 1 1.5 \"s\" \" ' (: :) ( ) [ ] { } , ; ? | || \
                       / // @ ~ * => ⇒ = == < % & :: : . .. - # $ “";
 
-fn pieces() -> impl Strategy<Value = String> {
-    let piece = (prop::sample::select(PIECES.split(' ').collect::<Vec<_>>()), "[ \r\n]?");
-    let start = prop::sample::select(&["", "query ", "query /a construct ", "declare f("][..]);
-    (start, prop::collection::vec(piece, 0..30)).prop_map(|(start, pieces)| {
-        pieces.iter().fold(start.to_owned(), |text, (piece, space)| text + piece + space)
-    })
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 2000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn any_text_prints_back(text in prop_oneof![1 => any::<String>(), 4 => pieces()]) {
-        let parsed = check(&text);
-        let has_error_node = xtq_syntax::xtq::ast::has_errors(parsed.program().syntax());
-        prop_assert_eq!(has_error_node, !parsed.diagnostics().is_empty());
-        for label in parsed.diagnostics().iter().flat_map(|diagnostic| diagnostic.labels()) {
-            prop_assert!(text.get(label.span.range()).is_some());
-        }
-    }
-}
+common::checks!(starts: &["", "query ", "query /a construct ", "declare f("], pieces: PIECES);

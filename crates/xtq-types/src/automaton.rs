@@ -15,12 +15,12 @@ use crate::value::Atoms;
 use crate::{Definitions, Form, Tag, Type};
 
 /// The most steps that one question about types may take. Inclusion is exponential at worst.
-pub const WORK_LIMIT: usize = 30_000_000;
+const WORK_LIMIT: usize = 30_000_000;
 
 /// What it costs to store something, in steps. It makes the limit one on memory too.
 pub(crate) const STORING: usize = 12;
 
-/// A question about types took more than [`WORK_LIMIT`] steps.
+/// A question about types took too many steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TooComplex;

@@ -29,12 +29,16 @@ struct Table {
 #[expect(missing_docs, reason = "the variants describe their fields")]
 pub enum DefinitionError {
     /// It has been declared before. The first declaration counts.
+    #[non_exhaustive]
     DeclaredTwice { name: String },
     /// It is built in.
+    #[non_exhaustive]
     BuiltIn { name: String },
     /// It mentions `missing`, which is not declared.
+    #[non_exhaustive]
     Undeclared { name: String, missing: String },
     /// It reaches itself outside an element, other than last and after some item.
+    #[non_exhaustive]
     NotRegular { name: String },
 }
 
@@ -130,11 +134,13 @@ impl Definitions {
     }
 
     /// The names in a type that are neither declared nor built in.
+    #[doc(hidden)]
     pub fn undeclared(&self, checked: &Type) -> Vec<String> {
         names_in(checked).into_iter().filter(|name| self.get(name).is_none()).map(str::to_owned).collect()
     }
 
     /// The type with names unfolded until its outermost form is no name.
+    #[doc(hidden)]
     pub fn resolve<'a>(&'a self, mut named: &'a Type) -> &'a Type {
         while let Form::Name(name) = named.form() {
             named = self.body(name);
@@ -148,6 +154,7 @@ impl Definitions {
     }
 
     /// Whether the type holds no value at all, not even the empty sequence.
+    #[doc(hidden)]
     pub fn is_empty(&self, checked: &Type) -> bool {
         !self.is_inhabited(checked, &mut Memo::default())
     }

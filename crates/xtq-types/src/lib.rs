@@ -46,11 +46,18 @@ mod units;
 mod validate;
 mod value;
 
-pub use automaton::{TooComplex, WORK_LIMIT};
+pub use automaton::TooComplex;
 pub use definitions::{DefinitionError, Definitions};
-pub use schema::{Miss, Schema, SchemaError, Step};
-pub use types::{Form, Occurrence, Scalar, Tag, Type};
-pub use units::{Count, Pattern};
-pub use validate::Misfit;
-pub use value::{Item, Value};
-pub use xtq_xml::{Axis, NodeTest};
+pub use schema::{Schema, SchemaError};
+pub use types::{Scalar, Tag, Type};
+pub use value::Value;
+
+#[doc(hidden)]
+pub use {
+    schema::{Miss, Step, TypeNames},
+    types::{Form, Occurrence},
+    units::{Count, Pattern},
+    validate::Misfit,
+    value::Item,
+    xtq_xml::{Axis, NodeTest},
+};

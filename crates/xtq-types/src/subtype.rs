@@ -32,6 +32,7 @@ impl Definitions {
     }
 
     /// Whether `value` has the type. To check a whole document, use [`validate`](Self::validate).
+    #[doc(hidden)]
     pub fn is_member(&self, value: &Value, of: &Type) -> Result<bool, TooComplex> {
         self.is_subtype(&value.narrowest_type(), of)
     }

@@ -56,10 +56,12 @@ pub enum Scalar {
 }
 
 /// The name of an element or an attribute. The string `"~"` converts to the wildcard.
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Tag {
+    #[doc(hidden)]
     Named(Arc<str>),
+    /// `~`
     Any,
 }
 
@@ -119,11 +121,13 @@ impl Type {
     }
 
     /// `UrTree`.
+    #[doc(hidden)]
     pub fn ur_tree() -> Type {
         Type::name(UR_TREE)
     }
 
     /// `UrElement`: any element, with any attributes and any content.
+    #[doc(hidden)]
     pub fn ur_element() -> Type {
         Type::name(UR_ELEMENT)
     }
@@ -153,6 +157,7 @@ impl Type {
 
     /// One opaque item, covariant in its parts and disjoint from all with another label or number of parts.
     /// It prints as `label(t1; t2)`, or with no parts as `label`.
+    #[doc(hidden)]
     pub fn wrapped(label: &str, parts: Vec<Type>) -> Type {
         if label != SET && parts.iter().any(Type::is_none) {
             return Type::none();
@@ -161,6 +166,7 @@ impl Type {
     }
 
     /// `{member}`: one opaque item, labelled `set`, with any number of members. `{none}` holds the empty set.
+    #[doc(hidden)]
     pub fn set(member: Type) -> Type {
         Type::wrapped(SET, vec![member])
     }

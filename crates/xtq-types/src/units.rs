@@ -35,6 +35,7 @@ pub enum Pattern {
     Scalar(Scalar),
 }
 
+#[doc(hidden)]
 impl Definitions {
     /// The distinct unit types whose values can occur in a value of `whole`, in the order written.
     /// A name that stands for a unit type is kept; [`resolve`](Self::resolve) opens it.
@@ -77,7 +78,6 @@ impl Definitions {
     }
 
     /// The least and the most items in a value, or `None` if the type holds no value.
-    #[doc(hidden)]
     pub fn count(&self, whole: &Type) -> Option<(Count, Count)> {
         let inhabited = RefCell::new(Memo::default());
         let no_items = (Count::Zero, Count::Zero);

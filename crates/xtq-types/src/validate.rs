@@ -49,6 +49,7 @@ impl Definitions {
     ///
     /// Blank text, comments and attributes that the type does not mention are left out. An element with
     /// nothing else in it holds a string if it must. Text is a string under `UrScalar`.
+    #[doc(hidden)]
     pub fn validate(&self, tree: &Tree, expected: &Type) -> Result<Value, Misfit> {
         let mut validator = Validator {
             automaton: Automaton::new(self),

@@ -29,11 +29,13 @@ pub enum Item {
 
 impl Value {
     /// The items in order.
+    #[doc(hidden)]
     pub fn items(&self) -> &[Item] {
         &self.0
     }
 
     /// The narrowest type that holds this value.
+    #[doc(hidden)]
     pub fn narrowest_type(&self) -> Type {
         deeper(|| Type::sequence(self.0.iter().map(Item::narrowest_type)))
     }

@@ -1,7 +1,8 @@
 //! The characters that XML 1.0 allows, and its white space.
 
 /// Production 2.
-pub(crate) fn is_xml_char(c: char) -> bool {
+#[inline]
+pub fn is_xml_char(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }
 
@@ -14,6 +15,11 @@ pub(crate) fn is_space(byte: u8) -> bool {
 /// The number of white space bytes that `bytes` starts with.
 pub(crate) fn leading_space(bytes: &[u8]) -> usize {
     bytes.iter().take_while(|&&byte| is_space(byte)).count()
+}
+
+/// The words of `text`, with one space between them.
+pub fn collapse_spaces(text: &str) -> String {
+    Vec::from_iter(text.split_ascii_whitespace()).join(" ")
 }
 
 /// Whether a character that XML forbids can start with `byte`. U+FFFE and U+FFFF start with 0xEF.

@@ -1,11 +1,11 @@
 //! Bytes to nodes, and nodes to bytes.
 //!
 //! This crate decompresses, decodes and parses XML in parallel windows, keeps the nodes that a
-//! [`Projection`] asks for in a compact [`Tree`], and writes nodes back with an [`XmlWriter`].
+//! [`Projection`] asks for in a compact [`Tree`], and writes them back.
 //! It knows nothing of queries.
 //!
 //! ```
-//! use xtq_xml::{Axis, Input, NodeTest, Projection, ReadOptions, Sink, Tree, XmlWriter};
+//! use xtq_xml::{Axis, Input, NodeTest, Projection, ReadOptions};
 //!
 //! let mut projection = Projection::new();
 //! let titles = projection.step(Projection::ROOT, Axis::Descendant, NodeTest::Element(Some("title".into())));
@@ -15,9 +15,8 @@
 //! let input = Input::bytes("bib.xml", xml.as_bytes());
 //! let tree = xtq_xml::read(vec![input], &ReadOptions::default(), &projection)?;
 //!
-//! let (mut writer, mut out) = (XmlWriter::new(false), Vec::new());
-//! writer.copy(&tree, Tree::DOCUMENT)?;
-//! writer.drain_to(&mut out)?;
+//! let mut out = Vec::new();
+//! tree.write_xml(&mut out)?;
 //! assert_eq!(out, b"<bib><book><title>TCP/IP</title></book></bib>");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -31,11 +30,18 @@ mod sink;
 mod store;
 mod write;
 
-#[doc(hidden)]
-pub use dtd_outline::{DtdOutline, ModelToken};
-pub use name::{Name, is_ncname};
 pub use projection::{Axis, NodeTest, PathId, Projection};
-pub use read::{Batch, Batching, Input, ReadError, ReadOptions, Reader, is_known_encoding, read};
-pub use sink::{DuplicateAttribute, Sink};
-pub use store::{Kind, NodeId, TooLarge, Tree, TreeBuilder};
-pub use write::XmlWriter;
+pub use read::{Input, ReadError, ReadOptions, read};
+pub use store::Tree;
+
+#[doc(hidden)]
+pub use {
+    chars::{collapse_spaces, is_xml_char},
+    dtd_outline::{DtdOutline, ModelToken},
+    name::{Name, is_ncname},
+    read::{Batch, Batching, Held, Piece, Reader},
+    read::{cut_into_pieces, is_known_encoding, read_document, read_fragment, unreadable},
+    sink::{Copying, DuplicateAttribute, Sink},
+    store::{Kind, NodeId, TooLarge, TreeBuilder},
+    write::XmlWriter,
+};

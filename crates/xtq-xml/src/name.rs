@@ -72,7 +72,8 @@ impl Name {
     }
 
     /// Whether the names are the same but for their prefixes.
-    pub(crate) fn means_same(&self, other: &Name) -> bool {
+    #[doc(hidden)]
+    pub fn means_same(&self, other: &Name) -> bool {
         self.local() == other.local() && self.namespace() == other.namespace()
     }
 }

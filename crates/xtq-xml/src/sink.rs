@@ -22,8 +22,38 @@ pub trait Sink {
     /// its children.
     fn copy(&mut self, tree: &Tree, id: NodeId) -> Result<(), DuplicateAttribute>;
 
+    /// Declares the prefix and the namespace of `binding` on the element that was just opened. They
+    /// must not contradict its name, or the names of its attributes.
+    #[doc(hidden)]
+    fn declare(&mut self, _binding: &Name) {}
+
+    /// Copies a node other than an attribute, as XQuery's constructors do.
+    #[doc(hidden)]
+    fn copy_with(&mut self, tree: &Tree, id: NodeId, _copying: Copying) {
+        // Only an attribute can be refused.
+        let _ = self.copy(tree, id);
+    }
+
     /// Closes the open element.
     fn end(&mut self);
+}
+
+/// What the copy of an element keeps.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Copying {
+    /// The namespaces in scope that its names do not use.
+    pub preserves_namespaces: bool,
+    /// Whether it gains those of its new parent.
+    pub inherits_namespaces: bool,
+    /// Which attributes are IDs and IDREFs.
+    pub preserves_types: bool,
+}
+
+impl Copying {
+    /// Keeps everything.
+    pub const FAITHFUL: Copying =
+        Copying { preserves_namespaces: true, inherits_namespaces: true, preserves_types: true };
 }
 
 /// An element was given two attributes of one name.

@@ -32,7 +32,8 @@ fn show(compilation: &Compilation, stage: Stage, options: &CompileOptions) -> Re
     }
     let query = compilation.query()?;
     Ok(match stage {
-        Stage::Terms if options.language != Language::Xtq => "only XTQ has terms\n".to_owned(),
+        Stage::Terms if compilation.language == Language::Rules => db.strata(*file).unwrap_or_default(),
+        Stage::Terms if compilation.language != Language::Xtq => "only XTQ has terms\n".to_owned(),
         Stage::Types => compilation.result_types().iter().map(|result| format!("{result}\n")).collect(),
         Stage::Terms => {
             db.statements(*file).into_iter().map(xtq_sema::explain_terms).collect::<Vec<_>>().join("\n")

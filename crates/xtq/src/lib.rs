@@ -15,6 +15,16 @@
 //! # Ok::<(), xtq::Error>(())
 //! ```
 //!
+//! A text that does not start as XTQ does is XQuery, and so may be a plain path:
+//!
+//! ```
+//! # use xtq::{Input, Query};
+//! let xml = "<bib><book year='2020'>Trees</book><book year='1999'>Sets</book></bib>";
+//! let result = Query::compile("//book[@year > 2000]/text()")?.run_to_string([Input::bytes("bib.xml", xml.as_bytes())])?;
+//! assert_eq!(result, "Trees\n");
+//! # Ok::<(), xtq::Error>(())
+//! ```
+//!
 //! Other formats, variables and limits are set through [`CompileOptions`] and [`RunOptions`]:
 //!
 //! ```
@@ -32,16 +42,34 @@
 //! # Ok::<(), xtq::Error>(())
 //! ```
 
+mod documents;
 mod error;
 mod explain;
+mod host;
+mod modules;
 mod query;
 mod schema;
+mod shape;
+mod slips;
+mod why;
+mod witness;
 
+pub use documents::Documents;
 pub use error::{Error, Report};
 pub use explain::{Stage, explain};
-pub use query::{CompileOptions, Query, read_source};
+pub use query::{CompileOptions, Query, check, read_source};
 pub use schema::Schema;
+pub use shape::shape;
+pub use why::{Explanation, why};
+pub use witness::{Search, witness};
 pub use xtq_db::Language;
 pub use xtq_diagnostics::Diagnostic;
+pub use xtq_insight::Shape;
 pub use xtq_runtime::{Format, Outcome, RunOptions};
+pub use xtq_witness::{Answer, Document, Options as WitnessOptions, Witness};
 pub use xtq_xml::{Input, ReadOptions};
+
+/// Runs the manual's examples as doc tests. No other build reads the page, which lies outside the package.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;

@@ -1,12 +1,16 @@
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use xtq_db::{Database, File, Language, Places, Settings, Target};
 use xtq_diagnostics::Diagnostic;
+use xtq_functions::xdm::DecimalFormat;
+use xtq_functions::{Name, Value};
 use xtq_runtime::{Format, Outcome, Plan, RunError, RunOptions};
 use xtq_types::Type;
 use xtq_xml::Input;
 
+use crate::modules::{self, Module};
+use crate::slips::suspect_xtq;
 use crate::{Error, Report, Schema};
 
 const STACK_PER_LEVEL: usize = 8 << 10;
@@ -17,33 +21,45 @@ const STACK_PER_LEVEL: usize = 8 << 10;
 pub struct CompileOptions {
     /// What messages call the query, such as the name of its file.
     pub name: String,
-    /// What it is written in.
-    pub language: Language,
+    /// What it is written in. With `None`, it is XTQ if it starts as XTQ does, and else XQuery.
+    pub language: Option<Language>,
     /// What its inputs are expected to fit.
     pub schema: Option<Schema>,
     /// How its result is written.
     pub format: Format,
     /// The variables that each run will give, without the `$`.
     pub variables: Vec<String>,
-    /// Prefixes, each with its namespace.
+    /// Prefixes, each with its namespace. For XQuery, the empty prefix sets the default element namespace.
     pub namespaces: Vec<(String, String)>,
     /// Whether to optimize. It changes no result.
     pub optimize: bool,
     /// How deep the query's text may nest.
     pub max_nesting: usize,
+    /// The folder that the locations of imported modules are relative to.
+    pub folder: PathBuf,
+    /// The file to read for a module's namespace or location. A namespace may have several.
+    pub modules: Vec<(String, PathBuf)>,
+    #[doc(hidden)]
+    pub base_uri: Option<String>,
+    #[doc(hidden)]
+    pub decimal_formats: Vec<(Option<Name>, DecimalFormat)>,
 }
 
 impl Default for CompileOptions {
     fn default() -> CompileOptions {
         CompileOptions {
             name: "query".to_owned(),
-            language: Language::default(),
+            language: None,
             schema: None,
             format: Format::default(),
             variables: Vec::new(),
             namespaces: Vec::new(),
             optimize: true,
             max_nesting: Settings::default().max_nesting,
+            folder: PathBuf::new(),
+            modules: Vec::new(),
+            base_uri: None,
+            decimal_formats: Vec::new(),
         }
     }
 }
@@ -53,6 +69,9 @@ pub(crate) struct Compilation<'a> {
     pub(crate) db: Database,
     pub(crate) file: File,
     pub(crate) target: Target,
+    pub(crate) language: Language,
+    /// The query, and then its libraries.
+    modules: Vec<Module>,
     text: &'a str,
     options: &'a CompileOptions,
 }
@@ -68,7 +87,10 @@ impl<'a> Compilation<'a> {
         let (mut db, mut settings) = (Database::default(), Settings::default());
         settings.externals.variables = options.variables.clone();
         settings.externals.namespaces = options.namespaces.clone();
-        settings.language = options.language;
+        settings.context.base_uri = options.base_uri.clone();
+        settings.context.decimal_formats = options.decimal_formats.clone();
+        let language = options.language.unwrap_or_else(|| Language::of(text));
+        settings.language = language;
         settings.schema = options.schema.as_ref().map(|schema| schema.0.clone());
         settings.max_nesting = options.max_nesting;
         let target = match options.format {
@@ -77,7 +99,34 @@ impl<'a> Compilation<'a> {
             Format::Csv | Format::Tsv => Target::Table,
             _ => Target::Markup,
         };
-        Compilation { file: db.open(text, settings), db, target, text, options }
+        let file = db.open(text, settings);
+        let modules = modules::load(&mut db, file, text, options);
+        Compilation { db, file, target, language, modules, text, options }
+    }
+
+    /// A fault in a library may be the cause of those in the query, so the libraries come first.
+    pub(crate) fn report(&self) -> Report {
+        let of_module = |at: usize| {
+            self.db.diagnostics(self.modules[at].file, self.target).into_iter().map(move |found| (at, found))
+        };
+        let mut found: Vec<_> = (1..self.modules.len()).chain([0]).flat_map(of_module).collect();
+        if let Some((0, first)) = found.first_mut()
+            && first.code() == "XPST0003"
+            && self.options.language.is_none()
+        {
+            *first = suspect_xtq(first.clone(), self.text);
+        }
+        Report::new(self.modules.iter().map(|module| module.text.clone()).collect(), found)
+    }
+
+    /// The warnings, if there is no error.
+    fn check(&self) -> Result<Report, Error> {
+        let report = self.report();
+        if report.diagnostics().iter().any(Diagnostic::is_error) {
+            Err(Error::Query(report))
+        } else {
+            Ok(report)
+        }
     }
 
     /// The type of each query's result, as elements and text.
@@ -88,12 +137,11 @@ impl<'a> Compilation<'a> {
     }
 
     pub(crate) fn query(&self) -> Result<Query, Error> {
-        let CompileOptions { name, format, optimize, .. } = self.options;
-        let report = Report::new(name, self.text, self.db.diagnostics(self.file, self.target));
-        let program = self.db.rewritten(self.file, self.target, *optimize);
-        let Some(mut program) = program.filter(|_| !report.diagnostics().iter().any(Diagnostic::is_error))
-        else {
-            return Err(Error::Query(report));
+        let CompileOptions { format, optimize, .. } = self.options;
+        let report = self.check()?;
+        let Some(mut program) = self.db.rewritten(self.file, self.target, *optimize) else {
+            let refusal = self.db.header(self.file).refusal_to_run();
+            return Err(Error::Query(refusal.map(|refusal| report.with((0, refusal))).unwrap_or(report)));
         };
         if *format == Format::Algebra {
             program.show_answers(self.result_types());
@@ -103,16 +151,21 @@ impl<'a> Compilation<'a> {
     }
 }
 
+/// The warnings of a query or of a library module, or else its errors. Nothing is planned or run.
+pub fn check(text: &str, options: &CompileOptions) -> Result<Report, Error> {
+    Compilation::run(text, options, Compilation::check)
+}
+
 /// A compiled query. It is `Send` and `Sync`.
 #[derive(Debug)]
 pub struct Query {
     pub(crate) plan: Plan,
-    places: Places,
+    pub(crate) places: Places,
     warnings: Report,
 }
 
 impl Query {
-    /// Compiles a query whose result is XML.
+    /// Compiles a query whose result is XML. It is XTQ if it starts as XTQ does, and else XQuery.
     pub fn compile(text: &str) -> Result<Query, Error> {
         Query::compile_with(text, &CompileOptions::default())
     }
@@ -139,13 +192,25 @@ impl Query {
         options: &RunOptions,
         out: &mut dyn Write,
     ) -> Result<Outcome, Error> {
-        self.plan.run(inputs.into_iter().collect(), options, out).map_err(|error| match error {
-            RunError::Query { function, diagnostic } => {
-                Error::Run(self.warnings.with(self.places.locate(function.as_deref(), diagnostic)))
+        self.plan.run(inputs.into_iter().collect(), options, out).map_err(|error| self.placed(error))
+    }
+
+    /// The result as a value. With no inputs there is no context item.
+    #[doc(hidden)]
+    pub fn evaluate(&self, inputs: Vec<Input>, options: &RunOptions) -> Result<Value, Error> {
+        self.plan.evaluate(inputs, options).map_err(|error| self.placed(error))
+    }
+
+    pub(crate) fn placed(&self, error: RunError) -> Error {
+        match error {
+            RunError::Query { function, diagnostic, .. } => {
+                let kind = if diagnostic.code() == "FODC0002" { Error::Document } else { Error::Run };
+                kind(self.warnings.with(self.places.locate(function.as_deref(), diagnostic)))
             }
             RunError::Output(error) => Error::Output(error),
+            RunError::Cancelled => Error::Cancelled,
             other => Error::Input(other.to_string()),
-        })
+        }
     }
 
     /// Runs the query with the default options, and returns what it writes.
@@ -159,7 +224,8 @@ impl Query {
 /// Reads a query's file, which is UTF-8 unless a byte-order mark says otherwise.
 pub fn read_source(path: &Path) -> Result<String, Error> {
     let name = path.display();
-    let bytes = std::fs::read(path).map_err(|error| Error::Input(format!("{name}: {error}")))?;
+    let bytes = std::fs::read(path)
+        .map_err(|error| Error::Input(format!("{name}: {}", xtq_xml::unreadable(&error))))?;
     match encoding_rs::UTF_8.decode(&bytes) {
         (text, _, false) => Ok(text.into_owned()),
         (text, encoding, true) => {

@@ -1,9 +1,9 @@
 use std::path::Path;
 
-use xtq_db::{Language, Target};
+use xtq_db::Language;
 
 use crate::query::{Compilation, read_source};
-use crate::{CompileOptions, Error, Report};
+use crate::{CompileOptions, Error};
 
 /// What a query's inputs are expected to look like. It gives warnings and types, and changes no result.
 #[derive(Clone, Debug)]
@@ -28,13 +28,13 @@ impl Schema {
 }
 
 fn of_types(path: &Path) -> Result<Schema, Error> {
-    let (text, options) =
-        (read_source(path)?, CompileOptions { language: Language::Algebra, ..CompileOptions::default() });
-    let (faults, definitions) = Compilation::run(&text, &options, |Compilation { db, file, .. }| {
-        (db.diagnostics(*file, Target::Markup), db.definitions(*file))
+    let (text, name) = (read_source(path)?, path.display().to_string());
+    let options =
+        CompileOptions { name: name.clone(), language: Some(Language::Algebra), ..CompileOptions::default() };
+    let (report, definitions) = Compilation::run(&text, &options, |compilation| {
+        (compilation.report(), compilation.db.definitions(compilation.file))
     });
-    if !faults.is_empty() {
-        let (name, report) = (path.display(), Report::new(&path.display().to_string(), &text, faults));
+    if !report.diagnostics().is_empty() {
         return Err(Error::Input(format!("{name} is faulty\n{}", report.render(false).trim_end())));
     }
     Ok(Schema(xtq_types::Schema::from_definitions(definitions)))

@@ -3,10 +3,12 @@
 mod chart;
 mod measure;
 mod race;
+mod recursion;
 mod scale;
 mod stream;
 mod xmark;
 
 pub(crate) use race::race;
+pub(crate) use recursion::recursion;
 pub(crate) use scale::scale;
 pub(crate) use stream::stream;

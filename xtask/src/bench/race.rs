@@ -21,6 +21,8 @@ engine.run_query_to_file(query_file=sys.argv[1], input_file_name=sys.argv[2], ou
 pub(super) struct Row {
     pub(super) number: usize,
     pub(super) xtq: Figures,
+    /// xtq again, on the text that the peers run.
+    xquery: Figures,
     /// Saxon, then BaseX. `None` past the cap.
     pub(super) peers: [Option<Figures>; 2],
 }
@@ -41,13 +43,18 @@ pub(crate) fn race(options: &Options) -> Result {
     let basex =
         [word("basex"), word("-w"), word("-sindent=no"), word("-i"), document.as_ref(), xquery.as_ref()];
 
-    println!("| query | xtq | Saxon | BaseX | times faster |\n|---|--:|--:|--:|--:|");
+    println!("| query | xtq, XTQ | xtq, XQuery | Saxon | BaseX | times faster |\n|---|--:|--:|--:|--:|--:|");
     let mut rows = Vec::new();
     for number in (1..=20).filter(|number| options.queries.is_empty() || options.queries.contains(number)) {
         fs::write(&xquery, xmark.xquery_text(number)?)?;
         let xtq = bench
             .median(&[binary.as_ref(), word("-f"), XMark::xtq_file(number).as_ref(), document.as_ref()], 3)?;
         let ours = canonical(&bench.output()?)?;
+        let as_xquery =
+            bench.median(&[binary.as_ref(), word("-f"), xquery.as_ref(), document.as_ref()], 3)?;
+        if canonical(&bench.output()?)? != ours {
+            return Err(format!("Q{number}: xtq's results for XTQ and for XQuery differ").into());
+        }
         let peers = [bench.once(&saxon, &|_| Ok(()))?, bench.once(&basex, &|_| Ok(()))?];
         for (_, result) in
             peers.iter().zip([&saved, &bench.file("stdout")]).filter(|(peer, _)| peer.is_some())
@@ -56,22 +63,30 @@ pub(crate) fn race(options: &Options) -> Result {
                 return Err(format!("Q{number}: a peer's result differs from xtq's").into());
             }
         }
-        let row = Row { number, xtq, peers };
-        let ratio = match row.faster_peer() {
-            Some(peer) => format!("{:.1}", peer / xtq.seconds),
-            None => format!("> {:.0}", (CAP_SECONDS / xtq.seconds).floor()),
+        let row = Row { number, xtq, xquery: as_xquery, peers };
+        let ratio = |ours: Figures| match row.faster_peer() {
+            Some(peer) => format!("{:.1}", peer / ours.seconds),
+            None => format!("> {:.0}", (CAP_SECONDS / ours.seconds).floor()),
         };
-        println!("| Q{number} | {} | {} | {} | {ratio} |", cell(Some(xtq)), cell(peers[0]), cell(peers[1]));
+        let cells = [Some(xtq), Some(as_xquery), peers[0], peers[1]].map(cell).join(" | ");
+        println!("| Q{number} | {cells} | {}, {} |", ratio(xtq), ratio(as_xquery));
         rows.push(row);
     }
-    let ratios: Vec<f64> = rows.iter().filter_map(|row| Some(row.faster_peer()? / row.xtq.seconds)).collect();
+    println!();
+    summarize("XTQ", &rows, |row| row.xtq);
+    summarize("XQuery", &rows, |row| row.xquery);
+    options.chart.iter().try_for_each(|file| Ok(fs::write(file, chart::draw(&rows))?))
+}
+
+fn summarize(language: &str, rows: &[Row], ours: fn(&Row) -> Figures) {
+    let ratios: Vec<f64> =
+        rows.iter().filter_map(|row| Some(row.faster_peer()? / ours(row).seconds)).collect();
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
     let worst = ratios.iter().copied().fold(f64::INFINITY, f64::min);
     println!(
-        "\nOver the {} queries that a peer finishes: geometric mean {mean:.1}, worst {worst:.1}.",
+        "{language}, over the {} queries that a peer finishes: geometric mean {mean:.1}, worst {worst:.1}.",
         ratios.len()
     );
-    options.chart.iter().try_for_each(|file| Ok(fs::write(file, chart::draw(&rows))?))
 }
 
 fn cell(figures: Option<Figures>) -> String {

@@ -3,6 +3,8 @@
 //! The work is marked where it stands rather than moved. It then runs only if it is reached, and it is
 //! also shared where an inner loop keeps coming back to the same match, as it does to a second document.
 
+use xtq_functions::xdm::Operator;
+
 use super::nest::Enclosing;
 use super::{Law, Rewriter};
 use crate::analysis::VarSet;
@@ -32,8 +34,23 @@ impl Rewriter<'_> {
 }
 
 fn is_worth_keeping(expr: &Expr) -> bool {
-    let is_costly =
-        |op: &Op| matches!(op, Op::For(_) | Op::Below(..) | Op::Call(_) | Op::Path(_) | Op::Group { .. });
-    let is_value = expr.tails().is_empty() && expr.is_single() && !matches!(expr.op, Op::MatchResult(_));
+    let is_costly = |op: &Op| {
+        matches!(
+            op,
+            Op::For(_)
+                | Op::Below(..)
+                | Op::Call(_)
+                | Op::Path(_)
+                | Op::Group { .. }
+                | Op::Follow(_)
+                | Op::Step(..)
+        ) || matches!(op, Op::Apply(Operator::Call(..) | Operator::Combine(_)))
+    };
+    let is_value = match &expr.op {
+        // A loop takes the numbers of a range one at a time.
+        Op::Apply(operator) => *operator != Operator::Range,
+        Op::Aggregate(_) | Op::InOrder => true,
+        _ => expr.tails().is_empty() && expr.is_single() && !matches!(expr.op, Op::MatchResult(_)),
+    };
     is_value && expr.contains(&is_costly) && (expr.is_atomic() || !expr.may_build())
 }

@@ -4,6 +4,7 @@
 //! cannot do without may be used, however deep in an `exists` it stands. A test that the index answers in
 //! full is skipped for the items that the index vouches for.
 
+use xtq_functions::xdm::Operator;
 use xtq_functions::{Aggregate, Comparison};
 
 use super::nest::{Clauses, Enclosing, Nest};
@@ -35,6 +36,14 @@ struct Link<'a> {
     relation: Relation,
     key: &'a Expr,
     probe: &'a Expr,
+    /// Whether each side must be one value, as for XPath's `eq`.
+    is_of_values: bool,
+}
+
+impl Link<'_> {
+    fn side(&self, side: &Expr) -> Expr {
+        if self.is_of_values { side.clone().under(Op::Apply(Operator::Comparand)) } else { side.clone() }
+    }
 }
 
 pub(super) fn plan(rewriter: &mut Rewriter, body: &mut Expr) {
@@ -58,6 +67,9 @@ impl Rewriter<'_> {
                     expr.args[0] = lookup;
                 }
             }
+            Op::Apply(Operator::CompareGenerally(Comparison::Equal, _)) => {
+                self.spell_out_search(enclosing, expr)
+            }
             _ => {}
         }
         let (tails, is_empty) = (expr.tails(), expr.op == Op::Aggregate(Aggregate::Empty));
@@ -78,26 +90,60 @@ impl Rewriter<'_> {
         let is_own = |side| !nest.needed_by(side).is_disjoint(own);
         let tests = nest.clauses.iter().enumerate().filter(|(_, clause)| clause.var().is_none());
         let links = tests.filter_map(|(clause, test)| {
-            let is_negated = test.expr.op == Op::Not;
-            let test = if is_negated { &test.expr.args[0] } else { test.expr };
-            let (Op::Compare(operator, two_sets), [left, right]) = (&test.op, test.args.as_slice()) else {
-                return None;
-            };
-            let (operator, key, probe) = match (is_own(left), is_own(right)) {
-                (true, false) => (*operator, left, right),
-                (false, true) => (operator.swapped(), right, left),
+            let (relation, comparison) = self.relation(test.expr)?;
+            let [left, right] = comparison.args.as_slice() else { return None };
+            let (relation, key, probe) = match (is_own(left), is_own(right)) {
+                (true, false) => (relation, left, right),
+                (false, true) => (relation.swapped(), right, left),
                 _ => return None,
             };
-            let relation = match (operator == Comparison::NotEqual, is_negated) {
-                (true, true) => Relation::NotUnequal,
-                (false, false) => Relation::Holds(operator),
-                _ => return None,
-            };
-            let by_members =
-                *two_sets == TwoSets::ByMembers || test.args.iter().any(|s| s.is_scalar(self.patterns));
-            by_members.then_some(Link { clause, relation, key, probe })
+            let is_of_values = matches!(comparison.operator(), Some(Operator::CompareValues(..)));
+            Some(Link { clause, relation, key, probe, is_of_values })
         });
         links.collect()
+    }
+
+    /// The comparison in a test that an index can answer, and how its left side must stand to its right.
+    fn relation<'a>(&self, test: &'a Expr) -> Option<(Relation, &'a Expr)> {
+        let is_wrapped = matches!(test.op, Op::Not | Op::Apply(Operator::Truth));
+        let comparison = if is_wrapped { &test.args[0] } else { test };
+        let (operator, relation) = match &comparison.op {
+            Op::Compare(operator, two_sets)
+                if *two_sets == TwoSets::ByMembers
+                    || comparison.args.iter().any(|s| s.is_scalar(self.patterns)) =>
+            {
+                if *operator == Comparison::NotEqual && test.op == Op::Not {
+                    return Some((Relation::NotUnequal, comparison));
+                }
+                (operator, Relation::Holds(*operator))
+            }
+            Op::Apply(Operator::CompareGenerally(operator, statics)) => {
+                (operator, Relation::Typed(*operator, statics.collation))
+            }
+            Op::Apply(Operator::CompareValues(operator, collation)) => {
+                (operator, Relation::Typed(*operator, *collation))
+            }
+            _ => return None,
+        };
+        (*operator != Comparison::NotEqual && test.op != Op::Not).then_some((relation, comparison))
+    }
+
+    /// Makes a comparison with a long sequence that no loop changes a search of it, which an index can serve.
+    fn spell_out_search(&mut self, enclosing: &Enclosing, comparison: &mut Expr) {
+        let is_long = |side: &Expr| {
+            let is_list =
+                matches!(side.op, Op::For(_) | Op::InOrder | Op::Follow(_) | Op::Variable(_) | Op::Global(_))
+                    || side.operator().and_then(Operator::function_name) == Some("fn:distinct-values");
+            is_list && !side.may_build() && enclosing.never_changes(&side.free_variables())
+        };
+        let sides = [0, 1].map(|at| is_long(&comparison.args[at]));
+        if sides[0] == sides[1] || enclosing.holds_one_item(&comparison.args[usize::from(sides[1])]) {
+            return;
+        }
+        let (member, span) = (self.variables.fresh("member"), comparison.span);
+        let long = std::mem::replace(&mut comparison.args[usize::from(sides[1])], Expr::variable(member));
+        let found = Expr::choose(comparison.take(), Expr::unit(), Expr::nothing());
+        *comparison = Expr::for_each(member, long, found).exists().at(span);
     }
 
     /// The narrowed source of a loop and, if it has one relation, the clauses that this says all about.
@@ -120,7 +166,7 @@ impl Rewriter<'_> {
             let (inside, outside) =
                 (&nest.needed_by(link.key) - &own, narrowing(&nest, nest.needed_by(link.probe)));
             let (keys, probes) =
-                (nest.around(&inside, link.key.clone()), nest.around(&outside, link.probe.clone()));
+                (nest.around(&inside, link.side(link.key)), nest.around(&outside, link.side(link.probe)));
             let keyed = &(&reads | &keys.free_variables()) - &VarSet::from([var]);
             if probes.size() <= MAX_PROBE_SIZE && enclosing.reuses(&keyed, &probes.free_variables()) {
                 reads = keyed;
@@ -130,8 +176,8 @@ impl Rewriter<'_> {
                 relations.push(link.relation);
                 args.extend([keys, probes]);
                 self.record(match link.relation {
-                    Relation::Holds(Comparison::Equal) => HASH_JOIN,
-                    Relation::Holds(_) => RANGE_JOIN,
+                    Relation::Holds(Comparison::Equal) | Relation::Typed(Comparison::Equal, _) => HASH_JOIN,
+                    Relation::Holds(_) | Relation::Typed(..) => RANGE_JOIN,
                     Relation::NotUnequal => ANTI_JOIN,
                 });
             }
@@ -173,10 +219,10 @@ impl Rewriter<'_> {
             let keys = vars
                 .iter()
                 .enumerate()
-                .rfold(nest.around(&(&inside - &rows), link.key.clone()), |keys, (at, &var)| {
+                .rfold(nest.around(&(&inside - &rows), link.side(link.key)), |keys, (at, &var)| {
                     Expr::bind(var, Expr::variable(item).under(Op::Field(at)), keys)
                 });
-            let probes = nest.around(&outside, link.probe.clone());
+            let probes = nest.around(&outside, link.side(link.probe));
             let reads = &(&source.free_variables() | &keys.free_variables()) - &VarSet::from([item]);
             if !is_apart
                 || link.relation == Relation::NotUnequal

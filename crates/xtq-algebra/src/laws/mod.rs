@@ -1,7 +1,10 @@
 //! The laws: named rewrites that keep an expression's value.
 
 mod equivalences;
+mod extraction;
+mod fixpoint;
 mod hoist;
+mod intrinsics;
 mod joins;
 mod monad;
 mod nest;
@@ -13,7 +16,7 @@ use std::fmt;
 use xtq_functions::with_stack;
 
 use crate::pattern::Patterns;
-use crate::{Declared, Expr, Function, Variables, typing};
+use crate::{Declared, Expr, Function, Model, Variables, typing};
 
 /// A named rewrite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,13 +70,24 @@ struct Rewriter<'a> {
 
 /// Rewrites the reducible forms into the core, by laws 1 to 4.
 pub fn reduce(function: &Function) -> Rewritten {
-    rewrite(function, |rewriter, body| rewriter.exhaust(body, &[equivalences::apply]))
+    rewrite(function, Vec::new(), |rewriter, body| rewriter.exhaust(body, &[equivalences::apply]))
 }
 
 /// Applies all the laws. Those that need types apply only to a function that must pass the typing rules.
 pub fn optimize(function: &Function, declared: &Declared) -> Rewritten {
+    if function.model == Model::Content {
+        return simplify_and_join(function, declared, Vec::new());
+    }
+    let mut patterns = Patterns::default();
+    let extracted =
+        rewrite(function, Vec::new(), |rewriter, body| patterns = extraction::extract(rewriter, body));
+    simplify_and_join(&Function { patterns, ..extracted.function }, declared, extracted.laws)
+}
+
+fn simplify_and_join(function: &Function, declared: &Declared, laws: Vec<(Law, usize)>) -> Rewritten {
     const UNTYPED: [Rule; 4] = [equivalences::apply, monad::simplify, monad::commute, unread::apply];
-    rewrite(function, |rewriter, body| {
+    rewrite(function, laws, |rewriter, body| {
+        fixpoint::plan(rewriter, body);
         rewriter.exhaust(body, &UNTYPED);
         while function.is_typed() {
             let facts = typing::facts(&Function { body: body.clone(), ..function.clone() }, declared);
@@ -87,9 +101,14 @@ pub fn optimize(function: &Function, declared: &Declared) -> Rewritten {
     })
 }
 
-fn rewrite(function: &Function, passes: impl FnOnce(&mut Rewriter, &mut Expr)) -> Rewritten {
+/// `laws` are those that have applied so far.
+fn rewrite(
+    function: &Function,
+    laws: Vec<(Law, usize)>,
+    passes: impl FnOnce(&mut Rewriter, &mut Expr),
+) -> Rewritten {
     let variables = function.variables.clone();
-    let mut rewriter = Rewriter { patterns: &function.patterns, variables, laws: Vec::new() };
+    let mut rewriter = Rewriter { patterns: &function.patterns, variables, laws };
     let mut result = function.clone();
     passes(&mut rewriter, &mut result.body);
     result.variables = rewriter.variables;

@@ -8,7 +8,7 @@ use crate::{CasePattern, Expr, Op, Var};
 const EMPTY_LOOP: Law = Law::numbered(5, "empty-loop", "a loop over () is ()");
 const SPLIT_LOOP: Law =
     Law::numbered(6, "split-loop", "a loop over (e1, e2) is a loop over e1, then one over e2");
-const SINGLE_LOOP: Law =
+pub(super) const SINGLE_LOOP: Law =
     Law::numbered(7, "single-loop", "a loop over one item is its body, with that item put in");
 const CASE_FITS: Law = Law::numbered(8, "case-fits", "a case of a value built to fit is its first branch");
 const CASE_MISSES: Law =
@@ -27,7 +27,7 @@ pub(super) fn simplify(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> 
         (Op::For(_), [source, _]) if source.is_nothing() => (EMPTY_LOOP, Expr::nothing()),
         (Op::For(var), [source, body]) if body.op == Op::Variable(*var) => (IDENTITY_LOOP, source.take()),
         (Op::For(_), [source, body]) if source.op == Op::Sequence && body.size() <= MAX_COPIED => {
-            let parts = source.take().args;
+            let parts = source.take().into_args();
             let loops = parts.into_iter().map(|part| fill(rewriter, expr, part));
             (SPLIT_LOOP, Expr::new(Op::Sequence, Vec::from_iter(loops)))
         }
@@ -111,11 +111,12 @@ pub(super) fn substitute(var: Var, value: Expr, mut body: Expr) -> Expr {
     body
 }
 
-/// How often `var` may be read. A read in a loop counts as several.
-fn reads(expr: &Expr, var: Var) -> usize {
+/// How often `var` may be read. A read in a loop counts as several, and so does one in a `try`, which must not
+/// catch the value's errors.
+pub(super) fn reads(expr: &Expr, var: Var) -> usize {
     let each = expr.args.iter().enumerate().map(|(at, arg)| {
         let count = with_stack(|| reads(arg, var)).min(2);
-        if expr.op.repeats(at) { count * 2 } else { count }
+        if expr.op.repeats(at) || matches!(expr.op, Op::Try(..)) { count * 2 } else { count }
     });
     usize::from(expr.op == Op::Variable(var)) + each.sum::<usize>()
 }

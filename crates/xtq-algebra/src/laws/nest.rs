@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use xtq_functions::Aggregate;
 
 use crate::analysis::VarSet;
-use crate::pattern::{LevelKind, Patterns, Step, Target};
+use crate::pattern::{LevelKind, Patterns, Source, Step, Target};
 use crate::{Expr, Op, Var};
 
 /// The variables in scope, each with all those that its value depends on.
@@ -14,11 +14,16 @@ pub(super) struct Enclosing<'a> {
     loops: Vec<Var>,
     /// For each field of a row, the variables that choose the row.
     fields: FxHashMap<Var, VarSet>,
+    /// The variables that hold the match of a whole pattern.
+    roots: VarSet,
+    /// Those of all loops, short ones too.
+    items: VarSet,
 }
 
 impl<'a> Enclosing<'a> {
     pub(super) fn new(patterns: &'a Patterns) -> Enclosing<'a> {
-        Enclosing { patterns, sources: FxHashMap::default(), loops: Vec::new(), fields: FxHashMap::default() }
+        let (sources, loops, fields, roots, items) = Default::default();
+        Enclosing { patterns, sources, loops, fields, roots, items }
     }
 
     /// Whether a loop over this goes round about once, and so is not worth optimizing for.
@@ -31,10 +36,15 @@ impl<'a> Enclosing<'a> {
                         [Step { descends: false, target: Target::Attribute, name: Some(_), .. }]
                     )
                 }
-                kind => matches!(kind, LevelKind::Document(_) | LevelKind::Argument | LevelKind::Value),
+                LevelKind::Twig(edge) => {
+                    matches!(&edge.twig.0[..], [step] if step.is_attribute && !step.descends && step.has_one_name())
+                }
+                LevelKind::Document(source) => !matches!(source, Source::Collection(_)),
+                kind => matches!(kind, LevelKind::Argument | LevelKind::Value),
             },
+            Op::Variable(var) => self.roots.contains(&var),
             Op::Field(_) | Op::Aggregate(_) => true,
-            _ => false,
+            _ => source.gives_tokens(),
         }
     }
 
@@ -50,6 +60,8 @@ impl<'a> Enclosing<'a> {
                 // A lookup only narrows its source: its items do not depend on the probes.
                 let source = &expr.args[0];
                 let source = if matches!(source.op, Op::Lookup(_)) { &source.args[0] } else { source };
+                self.roots.extend(matches!(source.op, Op::Match(_)).then_some(var));
+                self.items.extend(matches!(expr.op, Op::For(_)).then_some(var));
                 // Many rows hold the same match in a field, so the next row need not change it.
                 let is_field = matches!(source.op, Op::Field(_));
                 let sources = if is_field { VarSet::new() } else { self.closure(&source.free_variables()) };
@@ -71,6 +83,15 @@ impl<'a> Enclosing<'a> {
     pub(super) fn idle_loops(&self, reads: &VarSet) -> VarSet {
         let fixed = self.closure(reads);
         self.loops.iter().filter(|var| !fixed.contains(var)).copied().collect()
+    }
+
+    /// Whether these variables keep their values through all the enclosing loops, of which there is one.
+    pub(super) fn never_changes(&self, reads: &VarSet) -> bool {
+        !self.loops.is_empty() && self.idle_loops(reads).len() == self.loops.len()
+    }
+
+    pub(super) fn holds_one_item(&self, expr: &Expr) -> bool {
+        matches!(expr.op, Op::Variable(var) if self.items.contains(&var))
     }
 
     /// Whether one index over `keyed` would serve several different probes.

@@ -7,7 +7,7 @@ use crate::{Expr, Op, Reading};
 
 const PRESENCE: Law =
     Law::ours("presence", "asking whether a node's content is null asks only whether it matched");
-const UNREAD_ITEMS: Law =
+pub(super) const UNREAD_ITEMS: Law =
     Law::ours("unread-items", "count and empty need neither their items' values nor their order");
 
 pub(super) fn apply(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {

@@ -1,13 +1,14 @@
 //! What the paths of a pattern can reach in documents that fit a schema.
 
 use rustc_hash::FxHashMap;
-use xtq_diagnostics::Diagnostic;
+use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::with_stack;
 use xtq_types::{self as types, Definitions, Form, Scalar, Schema, Type};
 
 use super::{Typer, nested};
 use crate::pattern::{LevelId, LevelKind, Part, Source, Step, Target};
-use crate::{Expr, Function, Op, Reading};
+use crate::twig::{Condition, Twig};
+use crate::{Expr, Function, Model, Op, Reading, optimize};
 
 /// The unit types of the nodes at each level that a schema says something of.
 pub(super) struct Reached {
@@ -20,6 +21,9 @@ pub(super) struct Reached {
 
 /// Warns of each step that can match nothing in a document that fits the schema.
 pub fn check_paths(function: &Function, schema: &Schema) -> Vec<Diagnostic> {
+    // XQuery has patterns only once they are extracted.
+    let extracted = (function.model == Model::Xdm).then(|| optimize(function, &Default::default()).function);
+    let function = extracted.as_ref().unwrap_or(function);
     let reached = Reached::of(function, Some(schema));
     let mut warnings = reached.warnings.clone();
     function.body.visit(&mut |expr| {
@@ -57,9 +61,8 @@ impl Reached {
     fn level(&mut self, function: &Function, id: LevelId, from: Option<&[Type]>) {
         let level = &function.patterns[id];
         // A schema is for the inputs, or for the one document that a query names instead.
-        let is_covered = |source: &Source| {
-            *source == Source::Inputs || function.patterns.sources().all(|other| other == source)
-        };
+        let is_covered =
+            |source: &Source| source.is_given() || function.patterns.sources().all(|other| other == source);
         let inside = match (&level.kind, from) {
             (LevelKind::Document(source), _) if is_covered(source) => {
                 self.schema.as_ref().map(|schema| vec![schema.document()])
@@ -71,6 +74,10 @@ impl Reached {
                 }
                 found => found.and_then(Result::ok),
             },
+            (LevelKind::Twig(edge), Some(from)) => {
+                edge.guards.iter().for_each(|guard| self.test(from, guard));
+                self.follow_twig(from, &edge.twig)
+            }
             (LevelKind::Choice { .. } | LevelKind::Join, from) => from.map(<[Type]>::to_vec),
             _ => None,
         };
@@ -85,11 +92,31 @@ impl Reached {
     fn follow(&self, from: &[Type], steps: &[Step]) -> Option<Result<Vec<Type>, Diagnostic>> {
         let schema = self.schema.as_ref()?;
         Some(steps.iter().try_fold(from.to_vec(), |units, step| {
-            schema.step(&units, &types::Step::new(step.axis(), step.local_test())).map_err(|miss| {
-                Diagnostic::warning("never-matches", miss.to_string())
-                    .label(step.span, "by the schema, this matches nothing")
-            })
+            take_step(schema, &units, types::Step::new(step.axis(), step.local_test()), step.span)
         }))
+    }
+
+    /// `None` where the schema has nothing more to say: it knows no comments, and has warned once.
+    fn follow_twig(&mut self, from: &[Type], twig: &Twig) -> Option<Vec<Type>> {
+        twig.0.iter().try_fold(from.to_vec(), |units, step| {
+            let test = step.local_tests().pop().filter(|test| *test != types::NodeTest::Text)?;
+            let reached =
+                take_step(self.schema.as_ref()?, &units, types::Step::new(step.axis(), test), step.span);
+            let units = reached.map_err(|warning| self.warnings.push(warning)).ok()?;
+            step.conditions().for_each(|condition| self.test(&units, condition));
+            Some(units)
+        })
+    }
+
+    fn test(&mut self, from: &[Type], condition: &Condition) {
+        with_stack(|| match condition {
+            Condition::Has(twig) => drop(self.follow_twig(from, twig)),
+            Condition::And(parts) | Condition::Or(parts) => {
+                parts.iter().for_each(|part| self.test(from, part))
+            }
+            Condition::Not(inner) => self.test(from, inner),
+            Condition::Compare(..) => {}
+        });
     }
 
     fn follow_value(&self, value: &Expr, steps: &[Step]) -> Option<Result<Vec<Type>, Diagnostic>> {
@@ -109,6 +136,13 @@ impl Reached {
             types,
         )
     }
+}
+
+fn take_step(schema: &Schema, from: &[Type], step: types::Step, span: Span) -> Result<Vec<Type>, Diagnostic> {
+    schema.step(from, &step).map_err(|miss| {
+        Diagnostic::warning("never-matches", miss.to_string())
+            .label(span, "by the schema, this matches nothing")
+    })
 }
 
 fn content(target: Option<Target>, units: Option<&Vec<Type>>, types: &Definitions) -> Type {

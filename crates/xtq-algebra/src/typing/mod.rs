@@ -6,6 +6,7 @@
 mod core_rules;
 mod matches;
 mod nested;
+mod xdm;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -117,7 +118,10 @@ impl<'a> Typer<'a> {
         self.steps += 1;
         with_stack(|| match &expr.op {
             Op::Variable(var) => self.variables.get(var).cloned().unwrap_or_else(nested::any),
-            _ => self.infer_core(expr).unwrap_or_else(|| self.infer_nested(expr)),
+            _ => self
+                .infer_xdm(expr)
+                .or_else(|| self.infer_core(expr))
+                .unwrap_or_else(|| self.infer_nested(expr)),
         })
     }
 

@@ -25,6 +25,10 @@ pub(super) fn any() -> Type {
     atom(ANY)
 }
 
+pub(super) fn tuple(parts: Vec<Type>) -> Type {
+    Type::wrapped(TUPLE, parts)
+}
+
 pub(super) fn content(inner: Type) -> Type {
     Type::wrapped(CONTENT, vec![inner])
 }
@@ -41,7 +45,7 @@ fn parts<'t>(unit: &'t Type, wanted: &str) -> Option<&'t [Type]> {
 }
 
 /// What a value of unknown type may give an element.
-fn anything() -> Type {
+pub(super) fn anything() -> Type {
     let atomic = Type::choice([Scalar::String, Scalar::Decimal, Scalar::Boolean].map(Type::scalar));
     Type::choice([Type::attribute("~", atomic.clone()), atomic, Type::ur_element()]).star()
 }
@@ -79,7 +83,7 @@ impl Typer<'_> {
                 Type::attribute(name.as_ref().map_or("~", |name| name.qualified()), kinds)
             }
             Op::Tuple | Op::Row | Op::Union | Op::Record(_) | Op::Labelled(_) => {
-                Type::wrapped(TUPLE, args.iter().map(|part| self.infer(part)).collect())
+                tuple(args.iter().map(|part| self.infer(part)).collect())
             }
             Op::Field(at) => self.infer_field(&args[0], *at),
             Op::Set => Type::set(self.infer_item(&args[0])),
@@ -126,7 +130,7 @@ impl Typer<'_> {
     }
 
     /// The type of any one item of a sequence.
-    fn infer_item(&mut self, items: &Expr) -> Type {
+    pub(super) fn infer_item(&mut self, items: &Expr) -> Type {
         let items = self.infer(items);
         Type::choice(self.types().units(&items))
     }

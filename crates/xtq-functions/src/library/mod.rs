@@ -1,4 +1,4 @@
-//! The built-in functions.
+//! XTQ's built-in functions: its own rules for arguments, around the work of the W3C library.
 
 mod numbers;
 mod regex;
@@ -8,7 +8,6 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::regex::Regexes;
 use crate::number::Rounding;
 use crate::{Accumulator, Aggregate, Builtin, Context, Error, Node, Number, Value};
 
@@ -51,8 +50,16 @@ impl Context {
     /// Calls a built-in function. One that asks about a match takes its location.
     #[doc(hidden)]
     pub fn call(&mut self, builtin: Builtin, arguments: &[Value]) -> Result<Value, Error> {
+        self.apply(builtin, Arguments(arguments)).map_err(|error| match error.code() {
+            // XTQ's errors have names, not the W3C's codes.
+            "FORX0001" | "FORX0002" | "FORX0003" | "FORX0004" | "XPDY0130" => error.with_code("bad-regex"),
+            "FOCH0001" | "FOCH0003" | "FODF1310" => error.with_code("bad-argument"),
+            _ => error,
+        })
+    }
+
+    fn apply(&mut self, builtin: Builtin, arguments: Arguments) -> Result<Value, Error> {
         use Builtin::*;
-        let arguments = Arguments(arguments);
         let first = arguments.get(0);
         if let Some(aggregate) = builtin.aggregate() {
             let mut accumulator = Accumulator::new(aggregate);
@@ -76,9 +83,9 @@ impl Context {
             Round => numbers::round(arguments, Rounding::HalfUp)?,
             RoundHalfToEven => numbers::round(arguments, Rounding::HalfEven)?,
             FormatNumber => numbers::format(arguments)?,
-            Matches => self.regexes.matches(arguments)?,
-            Replace => self.regexes.replace(arguments)?,
-            Tokenize => self.regexes.tokenize(arguments)?,
+            Matches => regex::matches(&mut self.regexes, arguments)?,
+            Replace => regex::replace(&mut self.regexes, arguments)?,
+            Tokenize => regex::tokenize(&mut self.regexes, arguments)?,
             _ => strings::call(builtin, arguments)?,
         })
     }

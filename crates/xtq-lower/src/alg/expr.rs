@@ -57,9 +57,10 @@ impl<'a> Reader<'a> {
     ) -> Diagnostic {
         let error = Diagnostic::error(code, format!("no {what} is called `{}`", name.text()))
             .label(span_of(name), "not declared");
-        nearest(name.text(), known)
-            .into_iter()
-            .fold(error, |error, near| error.help(format!("did you mean `{near}`?")))
+        let Some(near) = nearest(name.text(), known) else { return error };
+        error
+            .help(format!("did you mean `{near}`?"))
+            .repair(format!("write `{near}`"), [(span_of(name), near)])
     }
 
     pub(super) fn check_type_name(&mut self, named: &ast::NamedType) {

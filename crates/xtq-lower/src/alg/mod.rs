@@ -141,13 +141,9 @@ pub fn read(name: &str, syntax: &ast::Detached, declared: &Declared) -> Read {
         };
         let (name, variables) = (Some(name.into()), std::mem::take(&mut reader.variables));
         Some(Function {
-            name,
-            role,
             signature: signature(&item),
             parameters,
-            body,
-            patterns: Default::default(),
-            variables,
+            ..Function::new(name, role, body, variables)
         })
     });
     let diagnostics = reader.errors;

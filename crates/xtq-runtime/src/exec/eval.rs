@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use xtq_algebra::{Expr, Op, TwoSets, Var};
+use xtq_functions::xdm::{Operator, part};
 use xtq_functions::{
     Accumulator, Aggregate, Builtin, Comparison, Error, Record, Sort, Value, is_just_before, with_stack,
 };
@@ -49,6 +50,13 @@ impl<'p> Machine<'p, '_> {
                 self.set(*var, Cell::Pending(&args[0]));
                 self.eval(&args[1])
             }
+            // A recursion over a list counts it, and takes its tail, at each call.
+            Op::Slice { skip, take } if let Some(list) = self.held_list(&args[0])? => {
+                Ok(part(&list, *skip..take.map_or(usize::MAX, |take| skip.saturating_add(take))))
+            }
+            Op::Aggregate(Aggregate::Count) if let Some(list) = self.held_list(&args[0])? => {
+                Ok(Value::Number(list.item_count().into()))
+            }
             Op::Sequence
             | Op::For(_)
             | Op::Case(..)
@@ -59,7 +67,19 @@ impl<'p> Machine<'p, '_> {
             | Op::Sort(_)
             | Op::Below(..)
             | Op::Arrange(_)
-            | Op::Lookup(_) => self.collect(expr).map(Value::sequence),
+            | Op::Step(..)
+            | Op::Follow(_)
+            | Op::InOrder
+            | Op::Numbered
+            | Op::OrderBy(_)
+            | Op::Windows { .. }
+            | Op::Lookup(_) => self.gather(expr),
+            Op::Apply(_)
+            | Op::Input
+            | Op::Given(_)
+            | Op::NewElement { .. }
+            | Op::NewDocument(_)
+            | Op::Try(..) => self.eval_xdm(expr),
             Op::And
             | Op::Or
             | Op::Not
@@ -73,6 +93,7 @@ impl<'p> Machine<'p, '_> {
             Op::Global(_) | Op::Document(..) | Op::Order(_) | Op::Total(_) | Op::Distinct | Op::Answer(_) => {
                 self.eval_typed(expr)
             }
+            Op::Facts(op) => self.eval_facts(op, expr),
             Op::Set => Ok(Value::Set(self.collect(&args[0])?.into())),
             Op::Call(name) => self.eval_all(args).and_then(|arguments| self.call(name, arguments, expr.span)),
             Op::CountRelated(lookup) => self.count_related(lookup, expr),
@@ -83,7 +104,9 @@ impl<'p> Machine<'p, '_> {
                 let result = self.context.call(*builtin, &arguments);
                 self.at(result, expr)
             }
-            Op::Union | Op::Record(_) | Op::MatchResult(_) | Op::CallByName => self.eval_many(expr),
+            Op::Union | Op::Record(_) | Op::MatchResult(_) | Op::CallByName | Op::Probe => {
+                self.eval_many(expr)
+            }
             _ => {
                 let mut operands = [Value::Null, Value::Null];
                 for (operand, arg) in operands.iter_mut().zip(args) {
@@ -92,6 +115,12 @@ impl<'p> Machine<'p, '_> {
                 self.apply(expr, operands)
             }
         }
+    }
+
+    /// The value of `expr`, if it is a variable that holds a sequence.
+    fn held_list(&mut self, expr: &'p Expr) -> Flow<Option<Value>> {
+        let Op::Variable(var) = expr.op else { return Ok(None) };
+        Ok(Some(self.read(var)?).filter(|value| matches!(value, Value::Sequence(_))))
     }
 
     fn eval_all(&mut self, exprs: &'p [Expr]) -> Flow<Vec<Value>> {
@@ -111,6 +140,7 @@ impl<'p> Machine<'p, '_> {
             }
             Op::MatchResult(level) => self.match_result(*level, values),
             Op::CallByName => self.call_by_name(values.remove(0), values.remove(0), expr),
+            Op::Probe => Ok(self.probe(values)),
             _ => Ok(Value::Union(values.into())),
         }
     }
@@ -168,6 +198,11 @@ impl<'p> Machine<'p, '_> {
                 !decisive
             }
             Op::Vouched(cache) => self.is_vouched_for(*cache) || self.test(&args[0])?,
+            Op::Apply(Operator::CompareGenerally(operator, statics)) => {
+                self.compare_generally(*operator, statics, expr)?
+            }
+            Op::Apply(Operator::Truth) => self.truth(expr)?,
+            Op::Apply(Operator::Evaluated) => self.eval(&args[0]).map(|_| true)?,
             Op::Not => !self.test(&args[0])?,
             Op::Holds => self.eval(&args[0])?.holds(),
             Op::IsNull => self.eval(&args[0])?.is_null(),
@@ -279,7 +314,7 @@ pub(super) fn computed_name(value: &Value) -> Result<Name, Error> {
     }
 }
 
-fn attribute_name(value: &Value) -> Result<Name, Error> {
+pub(super) fn attribute_name(value: &Value) -> Result<Name, Error> {
     match computed_name(value)? {
         name if name.local() == "xmlns" => {
             Err(Error::new("bad-name", "no attribute may be called xmlns".to_owned()))

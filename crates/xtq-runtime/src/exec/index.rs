@@ -1,4 +1,4 @@
-//! An index over the keys of a join's items.
+//! An index over the keys of a join that compares as XTQ does.
 //!
 //! What a comparison means depends on the kinds of both sides, and the kind of a probe is not known until it
 //! comes. So the keys are arranged on demand, in one view for each way in which a probe may read them.
@@ -34,7 +34,7 @@ enum View {
     WordsAsText,
 }
 
-pub(super) struct Column {
+pub(super) struct LooseColumn {
     relation: Relation,
     /// In the order of their items.
     keys: Vec<(u32, Value)>,
@@ -63,10 +63,10 @@ fn class(value: &Value) -> Option<Class> {
     }
 }
 
-impl Column {
-    pub(super) fn new(relation: Relation) -> Column {
+impl LooseColumn {
+    pub(super) fn new(relation: Relation) -> LooseColumn {
         let (keys, irregular) = (Vec::new(), Vec::new());
-        Column {
+        LooseColumn {
             relation,
             keys,
             irregular,

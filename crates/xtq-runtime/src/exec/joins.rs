@@ -1,16 +1,18 @@
 //! The join operators, and the choice of when an index pays.
 
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use xtq_algebra::{Expr, Lookup, Op, Relation, Var};
-use xtq_functions::Value;
+use xtq_functions::xdm::{Statics, compare_generally};
+use xtq_functions::{Comparison, Context, Error, Value};
 
-use super::index::Column;
+use super::index::LooseColumn;
+use super::typed_index::TypedColumn;
 use super::walk::Consumer;
-use super::{Cell, Flow, Machine, Stamp, Stop};
-use crate::RunError;
+use super::{Cell, Flow, Machine, Stamp};
 
 /// The indexes of one join, by the bindings of the variables that each was made from.
 #[derive(Default)]
@@ -33,6 +35,52 @@ struct Index {
     columns: Vec<Column>,
 }
 
+/// The keys of one relation.
+enum Column {
+    Loose(Box<LooseColumn>),
+    Typed(Box<TypedColumn>),
+}
+
+impl Column {
+    fn new(relation: Relation) -> Column {
+        match relation {
+            Relation::Typed(operator, collation) => {
+                Column::Typed(Box::new(TypedColumn::new(operator, collation)))
+            }
+            _ => Column::Loose(Box::new(LooseColumn::new(relation))),
+        }
+    }
+
+    fn add(&mut self, item: u32, key: Option<Value>) {
+        match self {
+            Column::Loose(column) => column.add(item, key),
+            Column::Typed(column) => column.add(item, key),
+        }
+    }
+
+    fn meeting<'c>(&'c self, probe: &Value, context: &mut Context, lists: &mut Vec<&'c [u32]>) -> Option<()> {
+        match self {
+            Column::Loose(column) => column.meeting(probe, context, lists),
+            Column::Typed(column) => column.meeting(probe, lists),
+        }
+    }
+
+    /// The items that any probe may meet.
+    fn irregular(&self) -> &[u32] {
+        match self {
+            Column::Loose(column) => &column.irregular,
+            Column::Typed(column) => &column.irregular,
+        }
+    }
+
+    fn has_several(&self) -> bool {
+        match self {
+            Column::Loose(column) => column.has_several,
+            Column::Typed(column) => column.has_several,
+        }
+    }
+}
+
 impl<'p, 'o> Machine<'p, 'o> {
     pub(super) fn look_up(
         &mut self,
@@ -48,14 +96,14 @@ impl<'p, 'o> Machine<'p, 'o> {
         let mut fewest: Option<Vec<&[u32]>> = None;
         for (column, sides) in index.columns.iter().zip(args[1..].chunks(2)) {
             let Some(mut lists) = self.meeting(column, &sides[1])? else { continue };
-            lists.extend(Some(column.irregular.as_slice()).filter(|irregular| !irregular.is_empty()));
+            lists.extend(Some(column.irregular()).filter(|irregular| !irregular.is_empty()));
             if fewest.as_ref().is_none_or(|fewest| size(&lists) < size(fewest)) {
                 fewest = Some(lists);
             }
         }
         if let Cell::Indexes(indexes) = self.cell(lookup.cache) {
             indexes.is_exact =
-                fewest.is_some() && index.columns.iter().all(|column| column.irregular.is_empty());
+                fewest.is_some() && index.columns.iter().all(|column| column.irregular().is_empty());
         }
         let mut give = |item: &u32| consume(self, index.items[*item as usize].clone());
         match fewest.as_deref() {
@@ -74,7 +122,7 @@ impl<'p, 'o> Machine<'p, 'o> {
         let args = expr.args.as_slice();
         if let Some(index) = self.index(lookup, args)?
             && let [column] = index.columns.as_slice()
-            && column.irregular.is_empty()
+            && column.irregular().is_empty()
         {
             let probes = self.attempt(&args[2])?;
             let mut lists = Vec::new();
@@ -84,7 +132,7 @@ impl<'p, 'o> Machine<'p, 'o> {
             {
                 // One probe finds an item with one key in one list at most.
                 let are_disjoint = lists.len() <= 1
-                    || !column.has_several
+                    || !column.has_several()
                         && matches!(probes[..], [ref only] if !matches!(only, Value::Set(_)));
                 let count = if are_disjoint {
                     lists.iter().map(|list| list.len()).sum()
@@ -98,8 +146,7 @@ impl<'p, 'o> Machine<'p, 'o> {
     }
 
     fn count_by_scanning(&mut self, lookup: &'p Lookup, expr: &'p Expr) -> Flow<Value> {
-        let ([Relation::Holds(operator)], [source, keys, probes]) =
-            (lookup.relations.as_slice(), expr.args.as_slice())
+        let (&[relation], [source, keys, probes]) = (lookup.relations.as_slice(), expr.args.as_slice())
         else {
             return Ok(Value::Null);
         };
@@ -115,7 +162,7 @@ impl<'p, 'o> Machine<'p, 'o> {
             this.bind(lookup.item, item);
             this.each_while(keys, |this, key| {
                 for probe in probes {
-                    let holds = this.compare_members(*operator, &key, probe);
+                    let holds = this.relates(relation, &key, probe);
                     if this.at(holds, expr)? {
                         count += 1;
                         return Ok(false);
@@ -125,6 +172,22 @@ impl<'p, 'o> Machine<'p, 'o> {
             })
         })?;
         Ok(Value::Number(count.into()))
+    }
+
+    fn relates(&mut self, relation: Relation, key: &Value, probe: &Value) -> Result<bool, Error> {
+        static PLAIN: LazyLock<Statics> = LazyLock::new(Statics::default);
+        match relation {
+            Relation::Holds(operator) => self.compare_members(operator, key, probe),
+            Relation::Typed(operator, collation) if collation == PLAIN.collation => {
+                compare_generally(operator, key, probe, &PLAIN)
+            }
+            Relation::Typed(operator, collation) => {
+                compare_generally(operator, key, probe, &Statics { collation, ..PLAIN.clone() })
+            }
+            Relation::NotUnequal => {
+                self.compare_members(Comparison::NotEqual, key, probe).map(|unequal| !unequal)
+            }
+        }
     }
 
     /// The lists of items that meet the probes, or `None` if the index cannot tell.
@@ -137,7 +200,7 @@ impl<'p, 'o> Machine<'p, 'o> {
     /// The items of an expression that plain loops might never have reached. Its errors wait until they do.
     fn attempt(&mut self, expr: &'p Expr) -> Flow<Option<Vec<Value>>> {
         match self.collect(expr) {
-            Err(Stop::Failed(error)) if matches!(*error, RunError::Query { .. }) => Ok(None),
+            Err(stop) if stop.is_of_query() => Ok(None),
             outcome => outcome.map(Some),
         }
     }

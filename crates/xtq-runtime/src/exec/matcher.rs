@@ -1,7 +1,7 @@
 //! The `match` operator. It keeps only the matches that some row holds, and fills in null for the rest.
 
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Step, Test, UNMATCHED};
-use xtq_algebra::{Constant, Expr, Only, Op};
+use xtq_algebra::{Constant, Expr, Model, Only, Op};
 use xtq_diagnostics::Span;
 use xtq_functions::{Comparison, Node, Value, with_stack};
 use xtq_xml::Tree;
@@ -83,12 +83,19 @@ impl<'p> Machine<'p, '_> {
         let Op::Below(id, only) = expr.op else { return Ok(Cursor { at: END, only: Only::All }) };
         let (level, holder) = (&self.function.patterns[id], self.match_number(&expr.args[0])?);
         let at = self.matches.first_below(holder, level.holder.map_or(0, |(_, place)| place));
+        if at == ABSENT && self.function.model == Model::Xdm {
+            return Ok(Cursor { at: self.match_on_demand(id, holder, expr.span)?, only: Only::All });
+        }
         // A join in a branch that was not taken removes no row.
         let passes = at == ABSENT && only == Only::Branch(MATCHED) && matches!(level.kind, LevelKind::Join);
         Ok(Cursor { at, only: if passes { Only::All } else { only } })
     }
 
     pub(super) fn match_root(&mut self, root: LevelId, argument: Value) -> Flow<Value> {
+        if self.function.model == Model::Xdm {
+            let chains = self.matches.add_chains(self.function.patterns[root].children.len(), None);
+            return Ok(Value::Match(self.matches.add(Value::Null, State::Ranked(0), chains)));
+        }
         let subject = Subject { value: &Value::Null, argument: &argument, mode: Mode::Live };
         self.match_once(root, subject, Value::Null, State::Ranked(0))
     }

@@ -3,7 +3,8 @@
 use xtq_algebra::{Only, Reading};
 use xtq_functions::{Node, Value};
 
-/// The one match of a level in a branch that was not taken. All below it is absent too.
+/// The one match of a level in a branch that was not taken. All below it is absent too. Where levels
+/// are matched on demand, it stands for the matches of one that has not been asked for.
 pub(super) const ABSENT: u32 = 0;
 /// The null match of any level that has none below it.
 pub(super) const NULL: u32 = 1;
@@ -82,6 +83,14 @@ impl Matches {
         self.chains[chains as usize + place] = first;
     }
 
+    pub(super) fn set_below(&mut self, number: u32, place: usize, first: u32) {
+        self.set_chain(self.matches[number as usize].chains, place, first);
+    }
+
+    pub(super) fn value(&self, number: u32) -> &Value {
+        &self.matches[number as usize].value
+    }
+
     pub(super) fn add(&mut self, value: Value, state: State, chains: u32) -> u32 {
         self.matches.push(Match { value, state, chains, next: END });
         self.matches.len() as u32 - 1
@@ -126,7 +135,7 @@ impl Matches {
         let part = |at| value.parts().and_then(|parts| parts.get(at)).cloned().unwrap_or_default();
         let of_node = |read: fn(&Node) -> Value| value.node().map_or(Value::Null, read);
         match reading {
-            Reading::Value => value.clone(),
+            Reading::Value | Reading::Node | Reading::BareNode => value.clone(),
             Reading::LocalName => of_node(|node| Value::text(node.tree.name(node.id).local())),
             Reading::Location => of_node(|node| Value::Location(node.clone())),
             Reading::Identity if *state == State::Called => value.clone(),

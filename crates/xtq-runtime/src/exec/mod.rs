@@ -1,29 +1,42 @@
 //! The evaluator. Loops push their items to a consumer, so no sequence is stored unless it must be.
 
+mod cells;
+mod columns;
+mod construct;
 mod eval;
+mod facts;
 mod groups;
 mod index;
 mod joins;
 mod matcher;
 mod matches;
 mod paths;
+pub(crate) mod session;
 mod stream;
+mod twigs;
 mod typed;
+mod typed_index;
 mod walk;
 mod write;
+mod xdm;
 
+use std::io::Write;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
-use xtq_algebra::{Constant, Expr, Function, Var};
+use xtq_algebra::{Constant, Expr, Function, Model};
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::{Context, Error, Value, with_stack};
+use xtq_functions::{Context, Error, Value};
 use xtq_types::Type;
-use xtq_xml::NodeId;
+use xtq_xml::{Input, NodeId};
 
+use self::cells::{Cell, Stamp};
 use self::matches::Matches;
+use self::xdm::{CONTEXT_ITEM, Raised};
 use crate::documents::Documents;
 use crate::output::Output;
+use crate::plan::Stream;
 use crate::{Plan, RunError, RunOptions};
 
 /// Why evaluation ends early.
@@ -35,35 +48,28 @@ pub(crate) enum Stop {
 
 pub(crate) type Flow<T = ()> = Result<T, Stop>;
 
+impl Stop {
+    #[cold]
+    #[inline(never)]
+    fn cancelled() -> Stop {
+        RunError::Cancelled.into()
+    }
+
+    fn is_of_query(&self) -> bool {
+        matches!(self, Stop::Failed(error) if matches!(**error, RunError::Query { .. }))
+    }
+}
+
 impl From<RunError> for Stop {
     fn from(error: RunError) -> Stop {
         Stop::Failed(Box::new(error))
     }
 }
 
-/// What a variable holds.
-#[derive(Default)]
-enum Cell<'p> {
-    #[default]
-    Unset,
-    Value(Value),
-    /// A `let` that nothing has read yet.
-    Pending(&'p Expr),
-    /// The last value of a hoisted expression, and the stamps of what it read.
-    Kept(Box<(Vec<Stamp>, Value)>),
-    Indexes(Box<joins::Indexes>),
-    /// The matches of the batches that are still to be read.
-    Batches,
-    /// The folds' results, which need the rest of the input.
-    Results,
-}
-
-/// Equal for two bindings of a variable only if they hold the same.
-type Stamp = u64;
-
 pub(crate) struct Machine<'p, 'o> {
     plan: &'p Plan,
     options: &'p RunOptions,
+    cancel: &'p AtomicBool,
     function: &'p Function,
     /// The variables of all active calls. Those of the current one start at `base`.
     cells: Vec<(Stamp, Cell<'p>)>,
@@ -80,7 +86,12 @@ pub(crate) struct Machine<'p, 'o> {
     open: Vec<&'p Expr>,
     /// `None` while a global is being computed.
     globals: FxHashMap<Arc<str>, Option<Value>>,
+    probed: session::Probed,
     validated: FxHashMap<(Arc<str>, Type), Value>,
+    raised: std::cell::Cell<Option<Raised>>,
+    facts: Box<facts::Facts>,
+    /// The XML of each derived document, by its URL.
+    pub(crate) derived: indexmap::IndexMap<String, String>,
     /// The first constant that `!=` compared with null.
     pub(crate) unequal_to_null: Option<&'p Constant>,
     pub(crate) context: Context,
@@ -92,12 +103,14 @@ impl<'p, 'o> Machine<'p, 'o> {
     pub(crate) fn new(
         plan: &'p Plan,
         options: &'p RunOptions,
-        documents: Documents<'p>,
-        output: Output<'o>,
+        inputs: Vec<Input>,
+        out: &'o mut dyn Write,
     ) -> Self {
+        static NEVER: AtomicBool = AtomicBool::new(false);
         Machine {
             plan,
             options,
+            cancel: options.cancel.as_deref().unwrap_or(&NEVER),
             function: plan.main(),
             cells: Vec::new(),
             base: 0,
@@ -109,24 +122,44 @@ impl<'p, 'o> Machine<'p, 'o> {
             folds: Vec::new(),
             open: Vec::new(),
             globals: FxHashMap::default(),
+            probed: FxHashMap::default(),
             validated: FxHashMap::default(),
+            facts: Box::default(),
+            derived: Default::default(),
             unequal_to_null: None,
             context: Context::default(),
-            documents,
-            output,
+            raised: Default::default(),
+            documents: Documents::new(plan, options, inputs),
+            output: Output::new(plan, options, out),
         }
     }
 
     /// Evaluates the main query once, and writes its result.
     pub(crate) fn run(&mut self) -> Result<(), RunError> {
-        let main = self.plan.main();
+        self.run_main(|this, body| this.write(body))
+    }
+
+    pub(crate) fn evaluate(&mut self) -> Result<Value, RunError> {
+        let mut result = Value::empty();
+        self.run_main(|this, body| this.eval(body).map(|value| result = value))?;
+        Ok(result)
+    }
+
+    /// Lets `use_body` evaluate the main query's body.
+    fn run_main(&mut self, use_body: impl FnOnce(&mut Self, &'p Expr) -> Flow) -> Result<(), RunError> {
+        let stream = self.plan.stream.as_ref().ok().filter(|stream| self.can_feed(stream));
+        let main = stream.map_or(self.plan.unsplit_main(), |stream| &stream.main);
+        (self.function, self.matches, self.documents.stream) = (main, Matches::new(), stream);
+        self.globals.clear();
         self.cells.clear();
         self.cells.resize_with(main.variables.count(), Default::default);
-        self.matches = Matches::new();
-        let outcome = match &self.plan.stream {
-            Ok(stream) => self.run_stream(stream),
+        let outcome = match (stream, main.model) {
+            (Some(stream), _) => self.run_stream(stream, use_body),
+            (None, Model::Xdm) => self.read_inputs().and_then(|()| use_body(self, &main.body)),
             // A faulty document is an error even if the result does not depend on it.
-            Err(_) => self.documents.load_all(main).map_err(Stop::from).and_then(|()| self.write(&main.body)),
+            (None, Model::Content) => {
+                self.documents.load_all(main).map_err(Stop::from).and_then(|()| use_body(self, &main.body))
+            }
         };
         match outcome {
             Ok(()) | Err(Stop::Enough) => Ok(()),
@@ -134,75 +167,28 @@ impl<'p, 'o> Machine<'p, 'o> {
         }
     }
 
-    fn cell(&mut self, var: Var) -> &mut Cell<'p> {
-        &mut self.cells[self.base + var.0 as usize].1
+    /// Whether there is a reader to give the stream its batches.
+    fn can_feed(&self, stream: &Stream) -> bool {
+        let has_inputs = self.documents.has_inputs() && self.given(CONTEXT_ITEM).is_none();
+        has_inputs || self.plan.model() == Model::Content || !stream.source.is_given()
     }
 
-    fn stamp(&self, var: Var) -> Stamp {
-        self.cells[self.base + var.0 as usize].0
-    }
-
+    /// Reading the flag costs less than counting rounds in order to read it seldom.
     #[inline]
-    fn set(&mut self, var: Var, cell: Cell<'p>) {
-        self.bindings += 1;
-        let stamp = match cell {
-            Cell::Value(Value::Match(number)) => 1 << 63 | self.epoch << 32 | u64::from(number),
-            _ => self.bindings,
-        };
-        self.cells[self.base + var.0 as usize] = (stamp, cell);
-    }
-
-    #[inline]
-    fn bind(&mut self, var: Var, value: Value) {
-        self.set(var, Cell::Value(value));
-    }
-
-    #[inline]
-    fn read(&mut self, var: Var) -> Flow<Value> {
-        match self.cell(var) {
-            Cell::Value(value) => Ok(value.clone()),
-            _ => self.force(var),
-        }
-    }
-
-    fn force(&mut self, var: Var) -> Flow<Value> {
-        let value = match *self.cell(var) {
-            Cell::Pending(expr) => self.eval(expr)?,
-            Cell::Results => self.fold_results()?,
-            _ => Value::Null,
-        };
-        *self.cell(var) = Cell::Value(value.clone());
-        Ok(value)
-    }
-
-    fn call(&mut self, name: &Arc<str>, arguments: Vec<Value>, span: Span) -> Flow<Value> {
-        let Some(function) = self.plan.functions.get(name) else {
-            return Err(
-                self.fail(Error::new("unknown-function", format!("no function is called {name:?}")), span)
-            );
-        };
-        if self.depth == self.options.max_recursion {
-            let message = format!("calls of `{name}` nest more than {} deep", self.depth);
-            let help = "check that the recursion ends; if it does, raise the limit with --max-recursion";
-            return Err(self.fail(Error::new("recursion-limit", message).with_help(help), span));
-        }
-        let (caller, base, mark) = (self.function, self.base, self.matches.mark());
-        (self.function, self.base, self.depth) = (function, self.cells.len(), self.depth + 1);
-        self.cells.resize_with(self.base + function.variables.count(), Default::default);
-        function.parameters.iter().zip(arguments).for_each(|(&parameter, value)| self.bind(parameter, value));
-        let result = with_stack(|| self.eval(&function.body));
-        self.cells.truncate(self.base);
-        self.matches.release(mark);
-        (self.function, self.base, self.depth) = (caller, base, self.depth - 1);
-        result
+    fn heed_cancel(&self) -> Flow {
+        if self.cancel.load(Ordering::Relaxed) { Err(Stop::cancelled()) } else { Ok(()) }
     }
 
     #[cold]
     fn fail(&self, error: Error, span: Span) -> Stop {
+        let (function, span) = self.function.origin(span);
         let diagnostic =
-            Diagnostic::error(error.code(), error.to_string()).label(span, "while evaluating this");
+            Diagnostic::error(error.shown_code(), error.to_string()).label(span, "while evaluating this");
         let diagnostic = error.help().into_iter().fold(diagnostic, Diagnostic::help);
-        RunError::Query { function: self.function.name.as_deref().map(str::to_owned), diagnostic }.into()
+        // A handler that recursed again would make a runaway recursion exponential.
+        self.raised
+            .set((error.code() != "recursion-limit").then_some(Raised { error, bound_at: Stamp::MAX }));
+        RunError::Query { function: function.map(str::to_owned), diagnostic }.into()
     }
 
     /// Gives an error of the library its place in the query.

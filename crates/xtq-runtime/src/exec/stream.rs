@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use xtq_algebra::{Expr, Model};
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Accumulator, Value};
 
@@ -51,11 +52,20 @@ fn start(folds: &[Fold]) -> Vec<Progress> {
 }
 
 impl<'p, 'o> Machine<'p, 'o> {
-    pub(super) fn run_stream(&mut self, stream: &'p Stream) -> Flow {
+    pub(super) fn run_stream(
+        &mut self,
+        stream: &'p Stream,
+        use_frame: impl FnOnce(&mut Self, &'p Expr) -> Flow,
+    ) -> Flow {
         self.folds = start(&stream.folds);
         self.set(stream.batches, Cell::Batches);
         self.set(stream.results, Cell::Results);
-        self.write(&stream.main.body)?;
+        let before = self.epoch;
+        use_frame(self, &stream.main.body)?;
+        // XQuery may guard against a document that is not there.
+        if self.plan.model() == Model::Xdm && self.epoch == before && !stream.source.is_given() {
+            return Ok(());
+        }
         // The rest of the input must still be well-formed.
         self.each_batch(&mut |_, _| Ok(()))
     }
@@ -63,7 +73,7 @@ impl<'p, 'o> Machine<'p, 'o> {
     /// Gives the match of each batch that is left, after feeding it to the folds.
     pub(super) fn each_batch(&mut self, consume: Consumer<'_, 'p, 'o>) -> Flow {
         let Ok(stream) = &self.plan.stream else { return Ok(()) };
-        while self.documents.advance(&stream.source)? {
+        while self.next_batch(stream)? {
             if self.epoch > 0 {
                 self.flush(0)?;
             }
@@ -76,6 +86,13 @@ impl<'p, 'o> Machine<'p, 'o> {
             found.members().try_for_each(|root| consume(self, root.clone()))?;
         }
         Ok(())
+    }
+
+    fn next_batch(&mut self, stream: &Stream) -> Flow<bool> {
+        self.documents.advance(&stream.source).map_err(|error| match self.plan.model() {
+            Model::Content => error.into(),
+            Model::Xdm => self.unread(self.documents.blame(&stream.source, error), stream.source_span),
+        })
     }
 
     pub(super) fn fold_results(&mut self) -> Flow<Value> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Expr, Op};
+use xtq_algebra::{Expr, Model, Op};
 use xtq_functions::{Error, Name, Number, Value, with_stack};
 use xtq_types::{Item, Type};
 
@@ -44,14 +44,15 @@ impl<'p> Machine<'p, '_> {
         match self.globals.get(name) {
             Some(Some(value)) => return Ok(value.clone()),
             Some(None) => {
-                return Err(
-                    self.fail(Error::new("no-value", format!("`{name}` needs its own value")), expr.span)
-                );
+                let code = if self.plan.model() == Model::Xdm { "XQDY0054" } else { "no-value" };
+                return Err(self.fail(Error::new(code, format!("`{name}` needs its own value")), expr.span));
             }
             None => self.globals.insert(name.clone(), None),
         };
-        let value =
-            self.call(name, Vec::new(), expr.span).inspect_err(|_| drop(self.globals.remove(name)))?;
+        let value = self.call(name, Vec::new(), expr.span).inspect_err(|_| {
+            self.globals.remove(name);
+            self.predate_error(0);
+        })?;
         self.globals.insert(name.clone(), Some(value.clone()));
         Ok(value)
     }

@@ -1,6 +1,7 @@
 //! Control flow, and the operators that give sequences.
 
 use xtq_algebra::{CasePattern, Expr, Op, Var};
+use xtq_functions::xdm::Operator;
 use xtq_functions::{Value, with_stack};
 use xtq_xml::Kind;
 
@@ -51,6 +52,7 @@ impl<'p, 'o> Machine<'p, 'o> {
 
     fn run_loop(&mut self, var: Var, source: &'p Expr, body: &'p Expr, visit: Visitor<'_, 'p, 'o>) -> Flow {
         let mut round = |this: &mut Self, item| {
+            this.heed_cancel()?;
             this.bind(var, item);
             this.walk(body, visit)
         };
@@ -83,13 +85,22 @@ impl<'p, 'o> Machine<'p, 'o> {
             Op::Below(..) => return self.each_below(expr, consume),
             Op::Lookup(lookup) => return self.look_up(lookup, &expr.args, consume),
             Op::Variable(var) if matches!(self.cell(*var), Cell::Batches) => return self.each_batch(consume),
-            Op::Slice { skip, take } => return self.slice(&expr.args[0], *skip, *take, consume),
+            Op::Slice { skip, take } => {
+                return with_stack(|| self.slice(&expr.args[0], *skip, *take, consume));
+            }
             Op::Members => {
                 return self
                     .eval(&expr.args[0])?
                     .members()
                     .try_for_each(|member| consume(self, member.clone()));
             }
+            Op::Step(..)
+            | Op::Follow(_)
+            | Op::InOrder
+            | Op::Numbered
+            | Op::OrderBy(_)
+            | Op::Windows { .. }
+            | Op::Apply(Operator::Range) => return with_stack(|| self.give_xdm(expr, consume)),
             Op::Sort(descending) => self.sort(expr, descending)?,
             Op::Arrange(keys) => self.arrange(&expr.args[0], keys)?,
             Op::Children => children(&self.eval(&expr.args[0])?),
@@ -110,6 +121,20 @@ impl<'p, 'o> Machine<'p, 'o> {
             Ok(())
         })?;
         Ok(items)
+    }
+
+    /// The items as one value. Most sequences have one item or none, and so need no list.
+    pub(super) fn gather(&mut self, expr: &'p Expr) -> Flow<Value> {
+        let (mut first, mut items) = (None, Vec::new());
+        self.each(expr, &mut |_, item| {
+            if first.is_none() && items.is_empty() {
+                first = Some(item);
+            } else {
+                items.extend(first.take().into_iter().chain([item]));
+            }
+            Ok(())
+        })?;
+        Ok(first.unwrap_or_else(|| if items.is_empty() { Value::empty() } else { Value::sequence(items) }))
     }
 
     /// Gives items to `consume` for as long as it returns true.
@@ -133,6 +158,10 @@ impl<'p, 'o> Machine<'p, 'o> {
         take: Option<usize>,
         consume: Consumer<'_, 'p, 'o>,
     ) -> Flow {
+        if items.operator() == Some(&Operator::Range) {
+            let mut numbers = self.range(items)?.items(skip).take(take.unwrap_or(usize::MAX));
+            return numbers.try_for_each(|number| consume(self, number));
+        }
         let (end, mut seen) = (skip.saturating_add(take.unwrap_or(usize::MAX)), 0);
         self.each_while(items, |this, item| {
             if (skip..end).contains(&seen) {

@@ -1,6 +1,6 @@
 //! Evaluates the main query straight into the output. Elements and arrays are written, not built first.
 
-use xtq_algebra::{COMPUTED_KEY, Expr, Op};
+use xtq_algebra::{COMPUTED_KEY, Expr, Model, Op};
 use xtq_functions::{Value, with_stack, write_attribute};
 
 use super::eval::computed_name;
@@ -9,12 +9,13 @@ use crate::output::{Format, json};
 use crate::plan::{gives_only_elements, has_late_attribute};
 
 /// How much output is gathered before it is handed on.
-const CHUNK: usize = 64 << 10;
+pub(super) const CHUNK: usize = 64 << 10;
 
 impl<'p> Machine<'p, '_> {
     pub(super) fn write(&mut self, expr: &'p Expr) -> Flow {
         self.walk(expr, &mut |this, expr| match this.plan.format {
             Format::Xml | Format::Text | Format::Algebra => this.write_lines(expr),
+            Format::Json if this.plan.model() == Model::Xdm => this.write_items(expr),
             Format::Json => {
                 let has_content = this.write_json(expr)?;
                 this.output.end_json(has_content);
@@ -52,6 +53,11 @@ impl<'p> Machine<'p, '_> {
             }
             Op::Element(_) => {
                 self.write_element(expr)?;
+                self.output.end_line();
+                self.flush(CHUNK)
+            }
+            Op::NewElement { .. } => {
+                self.write_new_element(expr)?;
                 self.output.end_line();
                 self.flush(CHUNK)
             }

@@ -32,6 +32,20 @@ pub(crate) fn write(value: &Value, out: &mut Vec<u8>) -> Result<(), Error> {
     })
 }
 
+/// An item of XQuery's. A node is mapped as copied content is, so an element's own name is dropped.
+pub(crate) fn write_item(item: &Value, out: &mut Vec<u8>) -> Result<(), Error> {
+    match item {
+        Value::Node(node) => write_content(&node.tree, node.id, out),
+        // JSON has no NaN and no infinity.
+        Value::Atomic(atomic) if atomic.to_double().is_some_and(f64::is_finite) => {
+            out.extend_from_slice(atomic.to_text().as_bytes());
+        }
+        Value::Atomic(atomic) => write_string(&atomic.to_text(), out),
+        _ => write(item, out)?,
+    }
+    Ok(())
+}
+
 fn write_string(text: &str, out: &mut Vec<u8>) {
     // Neither a string nor a vector can make it fail.
     let _ = serde_json::to_writer(out, text);
@@ -109,12 +123,17 @@ fn write_record(record: &Record, out: &mut Vec<u8>) -> Result<(), Error> {
     Ok(())
 }
 
+/// Whether a node's content counts as a string.
+pub(crate) fn is_text(tree: &Tree, id: NodeId) -> bool {
+    let is_bare = tree.attributes(id).next().is_none() || !trim(tree.text(id)).is_empty();
+    is_bare && !tree.children(id).any(|child| tree.kind(child) == Kind::Element)
+}
+
 /// Text is a string, whatever attributes it has. Other content has `@name`s, an array for each child name,
 /// and `#text`.
 fn write_content(tree: &Tree, id: NodeId, out: &mut Vec<u8>) {
     let is_element = |&child: &NodeId| tree.kind(child) == Kind::Element;
-    let is_bare = tree.attributes(id).next().is_none() || !trim(tree.text(id)).is_empty();
-    if is_bare && !tree.children(id).any(|child| is_element(&child)) {
+    if is_text(tree, id) {
         return write_string(tree.text(id), out);
     }
     let mut object = Object::new();

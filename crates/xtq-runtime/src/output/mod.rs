@@ -7,12 +7,13 @@ mod text;
 
 use std::io::{self, Write};
 
+use xtq_algebra::Model;
 use xtq_functions::{Error, Value, with_stack};
-use xtq_xml::{Sink, XmlWriter};
+use xtq_xml::{Kind, Sink, XmlWriter};
 
 use self::table::Table;
 use self::text::Text;
-use crate::{RunError, RunOptions};
+use crate::{Plan, RunError, RunOptions};
 
 /// How a result is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -37,6 +38,7 @@ pub enum Format {
 
 pub(crate) struct Output<'o> {
     format: Format,
+    model: Model,
     out: &'o mut dyn Write,
     xml: XmlWriter,
     /// Also holds the bytes of JSON.
@@ -51,7 +53,11 @@ pub(crate) struct Output<'o> {
 }
 
 impl<'o> Output<'o> {
-    pub(crate) fn new(format: Format, options: &RunOptions, out: &'o mut dyn Write) -> Output<'o> {
+    pub(crate) fn new(plan: &Plan, options: &RunOptions, out: &'o mut dyn Write) -> Output<'o> {
+        let (format, model, mut xml) = (plan.format, plan.model(), XmlWriter::new(options.indent));
+        if model == Model::Xdm {
+            xml.keep_namespaces();
+        }
         let table = match format {
             Format::Csv => Some(Table::new(b',', options.verbatim)),
             Format::Tsv => Some(Table::new(b'\t', options.verbatim)),
@@ -60,7 +66,8 @@ impl<'o> Output<'o> {
         Output {
             format,
             out,
-            xml: XmlWriter::new(options.indent),
+            model,
+            xml,
             text: Text::default(),
             table,
             indenter: (options.indent && format == Format::Json).then(json::Indenter::default),
@@ -96,10 +103,22 @@ impl<'o> Output<'o> {
                 self.is_empty &= !table.write(item, &mut self.text.bytes);
                 return Ok(());
             }
+            (_, Format::Json, _) if self.model == Model::Xdm => {
+                self.text.bytes.push(if std::mem::take(&mut self.is_empty) { b'[' } else { b',' });
+                return json::write_item(item, &mut self.text.bytes);
+            }
+            (_, Format::JsonLines, _) if self.model == Model::Xdm => {
+                json::write_item(item, &mut self.text.bytes)?
+            }
             (_, Format::Json | Format::JsonLines, _) => json::write(item, &mut self.text.bytes)?,
             (.., Some(parts)) => return parts.iter().try_for_each(|part| with_stack(|| self.item(part))),
             _ if item.is_null() => return Ok(()),
             (_, Format::Text | Format::Algebra, _) => self.text.text(&item.joined_text()),
+            _ if let Value::Node(node) = item
+                && node.kind() == Kind::Attribute =>
+            {
+                item.write_attributes(&mut self.xml, false)?
+            }
             _ => {
                 self.lost_attribute |= matches!(item, Value::Built(built) if built.is_attribute);
                 item.write_children(&mut self.xml)?;
@@ -120,6 +139,14 @@ impl<'o> Output<'o> {
 
     pub(crate) fn postpone_flush(&mut self) {
         self.postponed = self.buffered() * 2;
+    }
+
+    /// Writes what is left. The JSON of XQuery's items is one array, over all the runs.
+    pub(crate) fn finish(&mut self) -> Result<(), RunError> {
+        if (self.format, self.model) == (Format::Json, Model::Xdm) {
+            self.text.bytes.extend_from_slice(if self.is_empty { b"[]\n" } else { b"]\n" });
+        }
+        self.flush()
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), RunError> {

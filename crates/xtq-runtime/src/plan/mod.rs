@@ -1,7 +1,9 @@
 //! A plan: the functions to run, what to keep of each document, and whether the input can stream.
 
 mod attributes;
+mod partitions;
 mod projection;
+mod reach;
 mod records;
 mod streaming;
 
@@ -10,10 +12,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Function, Program};
+use xtq_algebra::{Function, Model, Program};
 
 pub(crate) use self::attributes::{gives_only_elements, has_late_attribute};
 use self::projection::Needs;
+use self::reach::Reach;
 pub(crate) use self::streaming::{Fold, Stream};
 use crate::Format;
 
@@ -24,6 +27,9 @@ pub struct Plan {
     pub(crate) format: Format,
     pub(crate) functions: FxHashMap<Arc<str>, Arc<Function>>,
     pub(crate) needs: Needs,
+    /// Whether the query runs on each input by itself, asked to or not.
+    pub(crate) runs_on_each: bool,
+    reach: Reach,
     /// How the main query runs a batch at a time, or why it cannot.
     pub(crate) stream: Result<Stream, String>,
 }
@@ -35,16 +41,25 @@ impl Plan {
         let mut plan = Plan::simple(program, format);
         plan.stream = streaming::split(&plan);
         plan.needs = Needs::of(&plan.program, plan.stream.as_ref().map_or(&[], |stream| &stream.records));
+        plan.needs.widen(&plan.reach);
         plan
     }
 
     /// A plan that reads each document whole. The program must have been through [`xtq_algebra::reduce`].
-    pub fn simple(program: Program, format: Format) -> Plan {
+    pub fn simple(mut program: Program, format: Format) -> Plan {
+        let is_xdm = program.main.model == Model::Xdm;
+        if is_xdm {
+            program.drop_uncalled();
+        }
+        let (reach, mut needs) = (Reach::of(&program), Needs::everything(&program));
+        needs.widen(&reach);
         let named =
             program.functions.iter().filter_map(|function| Some((function.name.clone()?, function.clone())));
         Plan {
             functions: named.collect(),
-            needs: Needs::everything(&program),
+            needs,
+            runs_on_each: is_xdm && !reach.reads_collection,
+            reach,
             stream: Err("optimization is off".to_owned()),
             program,
             format,
@@ -54,6 +69,10 @@ impl Plan {
     /// Whether the query reads the inputs that its caller gives.
     pub fn reads_inputs(&self) -> bool {
         self.needs.sources().any(|source| *source == Source::Inputs)
+    }
+
+    pub(crate) fn model(&self) -> Model {
+        self.program.main.model
     }
 
     pub(crate) fn definitions(&self) -> &xtq_types::Definitions {

@@ -3,9 +3,12 @@
 use std::fmt;
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Source, Step, Target, Test};
+use xtq_algebra::twig::{Condition, Twig};
 use xtq_algebra::{Expr, Function, Op, Program, Reading};
 use xtq_functions::with_stack;
-use xtq_xml::{PathId, Projection};
+use xtq_xml::{Axis, NodeTest, PathId, Projection};
+
+use super::Reach;
 
 #[derive(Debug, Default)]
 pub(crate) struct Needs(Vec<Need>);
@@ -16,11 +19,12 @@ struct Need {
     projection: Projection,
     /// The same, for people.
     paths: Vec<String>,
+    is_whole: bool,
 }
 
 /// A path in one source's projection.
 #[derive(Clone)]
-struct Reach {
+struct Place {
     need: usize,
     id: PathId,
     text: String,
@@ -30,11 +34,26 @@ impl Needs {
     pub(super) fn everything(program: &Program) -> Needs {
         let mut needs = Needs::default();
         for source in program.iter().flat_map(|function| function.patterns.sources()) {
-            let need = needs.root(source).need;
-            needs.0[need].projection = Projection::everything();
-            needs.0[need].paths = vec!["everything".to_owned()];
+            needs.keep_all(source);
         }
         needs
+    }
+
+    fn keep_all(&mut self, source: &Source) {
+        let root = self.root(source);
+        self.keep_whole(&root);
+    }
+
+    /// Adds what the program can get at outside its patterns.
+    pub(super) fn widen(&mut self, reach: &Reach) {
+        let sources = self.sources().cloned().chain(reach.reads_inputs.then_some(Source::Inputs));
+        for source in Vec::from_iter(sources.filter(|source| reach.needs_all_of(source).is_some())) {
+            self.keep_all(&source);
+        }
+    }
+
+    pub(crate) fn is_whole(&self, source: &Source) -> bool {
+        self.0.iter().all(|need| need.source != *source || need.is_whole)
     }
 
     /// `records` are the levels of the main query whose nodes a batch must hold whole.
@@ -82,29 +101,78 @@ impl Needs {
         walk.reads(&function.body);
     }
 
-    fn root(&mut self, source: &Source) -> Reach {
+    fn root(&mut self, source: &Source) -> Place {
+        let source = if source.is_given() { &Source::Inputs } else { source };
         let need = self.sources().position(|known| known == source).unwrap_or(self.0.len());
         if need == self.0.len() {
-            self.0.push(Need { source: source.clone(), projection: Projection::new(), paths: Vec::new() });
+            self.0.push(Need {
+                source: source.clone(),
+                projection: Projection::new(),
+                paths: Vec::new(),
+                is_whole: false,
+            });
         }
-        Reach { need, id: Projection::ROOT, text: String::new() }
+        Place { need, id: Projection::ROOT, text: String::new() }
     }
 
-    fn follow(&mut self, from: &Reach, steps: &[Step]) -> Reach {
-        let (need, mut reach) = (&mut self.0[from.need], from.clone());
-        for step in steps {
-            reach.id = need.projection.step(reach.id, step.axis(), step.local_test());
-            reach.text += &step.to_string();
-        }
-        if !steps.is_empty() && !need.paths.iter().any(|path| path.trim_end_matches(WHOLE) == reach.text) {
-            need.paths.push(reach.text.clone());
-        }
+    fn follow(&mut self, from: &Place, steps: &[Step]) -> Place {
+        let reach = steps.iter().fold(from.clone(), |reach, step| {
+            self.step(&reach, (step.axis(), step.local_test()), &step.to_string())
+        });
+        self.list(&reach);
         reach
     }
 
-    fn keep_whole(&mut self, reach: &Reach) {
+    fn step(&mut self, from: &Place, (axis, test): (Axis, NodeTest), text: &str) -> Place {
+        let id = self.0[from.need].projection.step(from.id, axis, test);
+        Place { need: from.need, id, text: format!("{}{text}", from.text) }
+    }
+
+    fn list(&mut self, reach: &Place) {
+        let paths = &mut self.0[reach.need].paths;
+        if !reach.text.is_empty() && !paths.iter().any(|path| path.trim_end_matches(WHOLE) == reach.text) {
+            paths.push(reach.text.clone());
+        }
+    }
+
+    /// `record` is the step whose nodes a batch must hold whole.
+    fn follow_twig(&mut self, from: &Place, twig: &Twig, record: Option<usize>) -> Place {
+        let mut reach = from.clone();
+        for (at, step) in twig.0.iter().enumerate() {
+            // The first of the tests is the only one whose nodes can have anything below them.
+            for test in step.local_tests().into_iter().enumerate().rev() {
+                let next = self.step(&reach, (step.axis(), test.1), &step.head());
+                if record == Some(at) {
+                    self.0[next.need].projection.mark_record(next.id);
+                }
+                if test.0 == 0 {
+                    reach = next;
+                }
+            }
+            step.conditions().for_each(|condition| self.test(&reach, condition));
+        }
+        self.list(&reach);
+        reach
+    }
+
+    fn test(&mut self, node: &Place, condition: &Condition) {
+        with_stack(|| match condition {
+            Condition::Has(twig) => drop(self.follow_twig(node, twig, None)),
+            Condition::Compare(..) => {
+                self.list(node);
+                self.keep_whole(node);
+            }
+            Condition::And(parts) | Condition::Or(parts) => {
+                parts.iter().for_each(|part| self.test(node, part))
+            }
+            Condition::Not(inner) => self.test(node, inner),
+        });
+    }
+
+    fn keep_whole(&mut self, reach: &Place) {
         let need = &mut self.0[reach.need];
         need.projection.keep_subtree(reach.id);
+        need.is_whole |= reach.id == Projection::ROOT;
         if let Some(path) = need.paths.iter_mut().find(|path| **path == reach.text) {
             path.push_str(WHOLE);
         }
@@ -118,12 +186,12 @@ struct Walk<'a> {
     function: &'a Function,
     records: &'a [LevelId],
     /// For each level that matches nodes of a source.
-    reached: Vec<Option<Reach>>,
+    reached: Vec<Option<Place>>,
 }
 
 impl Walk<'_> {
     /// `from` is `None` inside a value, which was kept whole by whatever read it.
-    fn part(&mut self, part: &Part, from: Option<&Reach>) {
+    fn part(&mut self, part: &Part, from: Option<&Place>) {
         match part {
             Part::Level(id) => with_stack(|| self.level(*id, from)),
             Part::All(parts) => parts.iter().for_each(|part| self.part(part, from)),
@@ -135,7 +203,7 @@ impl Walk<'_> {
         }
     }
 
-    fn level(&mut self, id: LevelId, from: Option<&Reach>) {
+    fn level(&mut self, id: LevelId, from: Option<&Place>) {
         let level = &self.function.patterns[id];
         let inside = match (&level.kind, from) {
             (LevelKind::Document(source), _) => Some(self.needs.root(source)),
@@ -148,6 +216,11 @@ impl Walk<'_> {
                     self.needs.0[reach.need].projection.mark_record(reach.id);
                 }
                 Some(reach)
+            }
+            (LevelKind::Twig(edge), Some(from)) => {
+                edge.guards.iter().for_each(|guard| self.needs.test(from, guard));
+                let record = edge.record_step().filter(|_| self.records.contains(&id));
+                Some(self.needs.follow_twig(from, &edge.twig, record))
             }
             (LevelKind::Choice { by_side: false, .. } | LevelKind::Join, _) => from.cloned(),
             _ => {
@@ -169,7 +242,7 @@ impl Walk<'_> {
             _ => (&[][..], expr),
         };
         match read.op {
-            Op::Read(level, Reading::Value) => {
+            Op::Read(level, Reading::Value | Reading::Node) => {
                 if let Some(from) = &self.reached[level.0] {
                     let reach = self.needs.follow(from, steps);
                     self.needs.keep_whole(&reach);
@@ -184,6 +257,9 @@ impl fmt::Display for Needs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|need| {
             writeln!(f, "keeps of {}:", need.source)?;
+            if need.is_whole {
+                return writeln!(f, "  everything");
+            }
             need.paths.iter().try_for_each(|path| writeln!(f, "  {path}"))
         })
     }

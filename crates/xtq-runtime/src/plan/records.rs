@@ -3,9 +3,10 @@
 //! The reader can cut a document into batches of whole records, each under copies of their ancestors. An
 //! expression is record by record if its items over the document are its items over each batch in turn.
 
-use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Target};
-use xtq_algebra::{Expr, Function, Only, Op, Reading, Var};
+use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Source, Target};
+use xtq_algebra::{Expr, Function, Model, Only, Op, Reading, Var};
 use xtq_functions::with_stack;
+use xtq_functions::xdm::{NodeTest, Operator};
 
 /// A variable that holds a batch's share of something.
 #[derive(Clone, Copy)]
@@ -26,6 +27,7 @@ pub(super) enum Whole<'a> {
 
 pub(super) struct Records<'a> {
     patterns: &'a Patterns,
+    model: Model,
     /// The levels whose matches are stored in rows and looked into later, and so must be whole.
     revisited: Vec<LevelId>,
 }
@@ -45,7 +47,7 @@ impl Records<'_> {
             }
             _ => {}
         });
-        Records { patterns: &function.patterns, revisited }
+        Records { patterns: &function.patterns, model: function.model, revisited }
     }
 
     /// The levels of the records, if `expr` takes them one at a time from `share`.
@@ -59,8 +61,20 @@ impl Records<'_> {
             (Op::For(item), [source, body], _) if is_apart(&expr.args[1..]) => {
                 self.of_loop(*item, source, body, share)
             }
+            (Op::Below(_, Only::Matched), _, Whole::Ancestor) if self.model == Model::Xdm => {
+                self.of_loop(share.var, expr, &Expr::nothing(), share)
+            }
             (Op::If, [_, then, otherwise], _) if otherwise.is_nothing() && is_apart(&expr.args[..1]) => {
                 self.of(then, share)
+            }
+            // The nodes of one batch come before those of the next, and a record's lie in its own.
+            (Op::InOrder, [nodes], _) if nodes.free_variables().len() == 1 && !leaves_record(nodes) => {
+                self.of(nodes, share)
+            }
+            (Op::Apply(Operator::Combine(_)), [left, right], Whole::Matches(_))
+                if !leaves_record(expr) && expr.free_variables().len() == 1 =>
+            {
+                Some([self.of(left, share)?, self.of(right, share)?].concat())
             }
             (Op::Arrange(keys), [rows], _) => telling_apart(rows, keys.iter().map(|key| key.1).collect()),
             (Op::Group { .. }, [rows, key, _], _) if is_apart(&expr.args[1..]) => {
@@ -99,7 +113,11 @@ impl Records<'_> {
     }
 
     fn can_be_record(&self, id: LevelId) -> bool {
-        self.patterns.holds_nodes(id) && self.patterns[id].beside.is_empty()
+        match &self.patterns[id].kind {
+            LevelKind::Twig(edge) => edge.record_step().is_some(),
+            LevelKind::Document(source) => matches!(source, Source::Collection(_)),
+            _ => self.patterns.holds_nodes(id) && self.patterns[id].beside.is_empty(),
+        }
     }
 
     /// Whether a part of a match of this level has just the matches below that the whole has there.
@@ -109,6 +127,12 @@ impl Records<'_> {
             LevelKind::Root | LevelKind::Document(_) => true,
             LevelKind::Path(steps, None) => {
                 steps.iter().all(|step| !step.descends && step.target == Target::Element)
+            }
+            LevelKind::Twig(edge) => {
+                edge.guards.is_empty()
+                    && edge.twig.0.iter().all(|step| {
+                        !step.descends && step.filters.is_empty() && matches!(step.test, NodeTest::Element(_))
+                    })
             }
             _ => false,
         };
@@ -121,6 +145,8 @@ impl Records<'_> {
     fn always_matches(&self, part: &Part) -> bool {
         match part {
             Part::All(parts) => parts.iter().all(|part| self.always_matches(part)),
+            // A required edge only drops a match that would give nothing in this batch anyway.
+            Part::Level(_) if self.model == Model::Xdm => true,
             Part::Optional(inner) => matches!(**inner, Part::Level(_)),
             Part::Level(id) => {
                 let level = &self.patterns[*id];
@@ -131,6 +157,14 @@ impl Records<'_> {
             _ => false,
         }
     }
+}
+
+/// Whether it may give the same node for two records.
+fn leaves_record(nodes: &Expr) -> bool {
+    nodes.contains(&|op| match op {
+        Op::Apply(operator) => operator.opens_documents(),
+        _ => matches!(op, Op::Global(_) | Op::Call(_) | Op::Given(_) | Op::Invariant { .. }),
+    })
 }
 
 /// Whether `expr` does more with a variable than store it in a row.

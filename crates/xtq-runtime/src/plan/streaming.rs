@@ -3,7 +3,9 @@
 //! The frame may also hold one loop over the batches themselves, whose items are written as they come.
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Source};
-use xtq_algebra::{Expr, Function, Op, Var, Variables};
+use xtq_algebra::twig::TwigStep;
+use xtq_algebra::{Expr, Function, Model, Op, Var, Variables};
+use xtq_diagnostics::Span;
 use xtq_functions::{Aggregate, with_stack};
 
 use super::records::{Records, Share, Whole, identities};
@@ -17,6 +19,8 @@ pub(crate) struct Stream {
     /// Its body is the frame.
     pub(crate) main: Function,
     pub(crate) source: Source,
+    /// Where the query names the source.
+    pub(crate) source_span: Span,
     pub(crate) root: LevelId,
     /// In the folds: the match of one batch.
     pub(crate) batch: Var,
@@ -46,6 +50,9 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
     if plan.functions.values().any(|function| function.patterns.sources().any(|other| *other == source)) {
         return Err("a declared function reads the same document".to_owned());
     }
+    if let Some(reason) = plan.reach.needs_all_of(&source) {
+        return Err(reason);
+    }
     let (batch, root, mut frame) = match (&original.body.op, original.body.args.as_slice()) {
         (Op::Let(var), [Expr { op: Op::Match(root), .. }, frame]) => (*var, *root, frame.clone()),
         _ => return Err("it is not one match of a pattern".to_owned()),
@@ -68,6 +75,7 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
     Ok(Stream {
         main,
         source,
+        source_span: original.body.args[0].span,
         root,
         batch,
         batches,
@@ -104,7 +112,12 @@ impl Folding<'_> {
 impl Splitter<'_> {
     fn records_of(&mut self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
         let is_closed = expr.free_variables().iter().all(|&var| var == share.var);
-        let records = self.analysis.of(expr, share).filter(|_| is_closed)?;
+        self.records_of_open(is_closed.then_some(expr)?, share)
+    }
+
+    /// A loop over the batches runs in its place in the frame, and so may read the frame's variables.
+    fn records_of_open(&mut self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
+        let records = self.analysis.of(expr, share)?;
         self.records.extend(&records);
         Some(records)
     }
@@ -115,11 +128,12 @@ impl Splitter<'_> {
         if !expr.mentions(share.var) {
             return Ok(());
         }
-        if self.records_of(expr, share).is_some() {
+        if self.records_of_open(expr, share).is_some() {
             return self.make_live(expr, folding, held);
         }
         match &mut expr.op {
             Op::Variable(_) => return Err(RELATES.to_owned()),
+            Op::Try(..) => return Err("an error could take back what `try` has given".to_owned()),
             &mut Op::Aggregate(aggregate) if self.records_of(&expr.args[0], share).is_some() => {
                 *expr = folding.add(Fold::Aggregate(aggregate, expr.take()));
                 return Ok(());
@@ -133,7 +147,7 @@ impl Splitter<'_> {
             _ => {}
         }
         for at in 0..expr.args.len() {
-            let reason = self.holder(expr, at);
+            let reason = self.holder(expr, at, share.var);
             with_stack(|| self.split(&mut expr.args[at], folding, held.or(reason.as_deref())))?;
         }
         Ok(())
@@ -149,7 +163,7 @@ impl Splitter<'_> {
                 Err("it writes an aggregate before a set, which must wait for it".to_owned())
             }
             (_, Some(batches)) => {
-                expr.replace(folding.share.var, &Expr::variable(batches));
+                *expr = Expr::for_each(folding.share.var, Expr::variable(batches), expr.take());
                 Ok(())
             }
         }
@@ -180,8 +194,10 @@ impl Splitter<'_> {
     }
 
     /// Why `expr` must have all of an argument before it can give anything, if it must.
-    fn holder(&self, expr: &Expr, argument: usize) -> Option<String> {
+    fn holder(&self, expr: &Expr, argument: usize, share: Var) -> Option<String> {
+        let is_xdm = self.plan.model() == Model::Xdm;
         Some(match &expr.op {
+            Op::Tuple if is_xdm => "a row holds a whole sequence".to_owned(),
             Op::Element(_)
                 if has_late_attribute(self.plan, self.plan.unsplit_main(), &expr.args[argument]) =>
             {
@@ -191,6 +207,11 @@ impl Splitter<'_> {
                 return None;
             }
             Op::Let(_) | Op::If if argument > 0 => return None,
+            Op::NewElement { .. } if argument > 0 => return None,
+            Op::For(_) if argument == 0 && is_xdm && !expr.args[1].mentions(share) => return None,
+            Op::Numbered => return None,
+            Op::OrderBy(_) => "order by must see every item before the first".to_owned(),
+            Op::Apply(operator) => format!("{operator} takes its whole sequence at once"),
             Op::Sort(_) => "orderby must see every member before the first".to_owned(),
             Op::Builtin(builtin) => format!("{} takes its whole set at once", builtin.name()),
             Op::Call(name) => format!("{name} takes its whole set at once"),
@@ -200,23 +221,42 @@ impl Splitter<'_> {
 }
 
 impl Stream {
-    pub(super) fn summary(&self) -> String {
+    /// Whether a batch may end inside a document.
+    pub(crate) fn cuts_documents(&self) -> bool {
+        !self.records.iter().any(|&record| matches!(self.main.patterns[record].kind, LevelKind::Document(_)))
+    }
+
+    /// The path to a record's nodes, a step at a time.
+    fn steps(&self, record: LevelId) -> Vec<String> {
         let patterns = &self.main.patterns;
-        let steps = |record: LevelId| {
-            let upwards = std::iter::successors(Some(record), |&level| Some(patterns[level].holder?.0));
-            let paths = upwards.filter_map(|level| match &patterns[level].kind {
-                LevelKind::Path(steps, _) => Some(steps),
-                _ => None,
-            });
-            Vec::from_iter(paths).into_iter().rev().flatten().collect::<Vec<_>>()
-        };
-        let records: Vec<_> = self.records.iter().map(|&record| steps(record)).collect();
-        let is_root = |steps: &Vec<&xtq_algebra::pattern::Step>| matches!(steps[..], [only] if !only.descends || only.name.is_none());
-        if records.iter().any(is_root) {
+        let upwards = std::iter::successors(Some(record), |&level| Some(patterns[level].holder?.0));
+        let paths = upwards.map(|level| match &patterns[level].kind {
+            LevelKind::Path(steps, _) => steps.iter().map(ToString::to_string).collect(),
+            LevelKind::Twig(edge) => {
+                let count =
+                    edge.record_step().filter(|_| level == record).map_or(usize::MAX, |last| last + 1);
+                edge.twig.0.iter().take(count).map(TwigStep::head).collect()
+            }
+            _ => Vec::new(),
+        });
+        Vec::from_iter(paths).into_iter().rev().flatten().collect()
+    }
+
+    pub(super) fn takes_whole_roots(&self) -> bool {
+        self.records.iter().any(|&record| match self.steps(record).as_slice() {
+            [] => true,
+            [only] => !only.starts_with("//") || ["//*", "//node()"].contains(&only.as_str()),
+            _ => false,
+        })
+    }
+
+    pub(super) fn summary(&self) -> String {
+        if self.takes_whole_roots() {
             return "streams: no, only a whole root element at a time, because each result may depend on all of it, as in a join".to_owned();
         }
-        let paths = records.iter().map(|steps| steps.iter().map(ToString::to_string).collect::<String>());
-        match paths.collect::<Vec<_>>().join(" and ") {
+        let mut paths = Vec::from_iter(self.records.iter().map(|&record| self.steps(record).concat()));
+        paths.dedup();
+        match paths.join(" and ") {
             paths if paths.is_empty() => "streams: yes".to_owned(),
             paths => format!("streams: yes, by {paths}"),
         }

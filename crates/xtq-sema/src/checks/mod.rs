@@ -4,12 +4,15 @@ mod alternatives;
 mod ambiguity;
 pub(crate) mod bindings;
 mod consistency;
+mod precedence;
+mod sightings;
 mod types;
 mod validity;
 mod warnings;
 
 use xtq_diagnostics::Diagnostic;
 
+pub(crate) use self::sightings::sightings;
 use crate::environment::Environment;
 use crate::hir::{Expr, Signature};
 use crate::levels::{LevelId, LevelKind, Levels, VariableId};
@@ -51,6 +54,7 @@ pub(crate) fn run(
     checker.check_functions(resolved.condition.as_ref());
     if let (false, Some(construct)) = (checker.report.has_errors(), construct) {
         checker.warn(condition, construct);
+        checker.warn_of_lost_names(construct);
     }
 }
 

@@ -19,15 +19,7 @@ impl Checker<'_> {
         exprs: impl Iterator<Item = &'e Expr>,
         signature: Option<&Signature>,
     ) {
-        let mut bound = Bound::new();
-        if let Some(signature) = signature {
-            let argument = match signature.parameters.as_slice() {
-                [only] => only.clone(),
-                several => Type::Tuple(several.to_vec()),
-            };
-            let inputs = self.levels.levels.iter().filter(|level| level.kind == LevelKind::Input);
-            inputs.for_each(|input| self.match_type(&input.below, &argument, &mut bound));
-        }
+        let bound = self.types_of_input(signature);
         for expr in exprs.flat_map(Expr::descendants) {
             let outcome = match &expr.kind {
                 _ if self.report.is_full() => return,
@@ -46,6 +38,19 @@ impl Checker<'_> {
             };
             self.record(outcome);
         }
+    }
+
+    pub(super) fn types_of_input(&self, signature: Option<&Signature>) -> Bound {
+        let mut bound = Bound::new();
+        if let Some(signature) = signature {
+            let argument = match signature.parameters.as_slice() {
+                [only] => only.clone(),
+                several => Type::Tuple(several.to_vec()),
+            };
+            let inputs = self.levels.levels.iter().filter(|level| level.kind == LevelKind::Input);
+            inputs.for_each(|input| self.match_type(&input.below, &argument, &mut bound));
+        }
+        bound
     }
 
     fn match_type(&self, part: &Part, given: &Type, bound: &mut Bound) {

@@ -4,22 +4,34 @@ use xtq_diagnostics::{Diagnostic, Span};
 
 use super::{Checker, Outcome};
 use crate::hir::{Expr, ExprKind, Set};
-use crate::levels::{LevelId, LevelSet, VariableId, VariableSet};
+use crate::levels::{LevelId, LevelSet, Levels, VariableId, VariableSet};
 
 /// What is single at some place in the construct.
 #[derive(Clone, Default)]
-struct Scope<'e> {
+pub(super) struct Scope<'e> {
     /// The levels that have one match here.
-    bound: LevelSet,
+    pub(super) bound: LevelSet,
     /// The variables whose value a key fixes.
-    fixed: VariableSet,
+    pub(super) fixed: VariableSet,
     /// The innermost set around this place.
     set: Option<&'e Set>,
 }
 
-impl Scope<'_> {
-    fn with(&self, levels: &LevelSet) -> Self {
+impl<'e> Scope<'e> {
+    pub(super) fn with(&self, levels: &LevelSet) -> Self {
         Scope { bound: &self.bound | levels, fixed: self.fixed.clone(), set: self.set }
+    }
+
+    /// The scopes of what a set shows, and of its own `where`.
+    pub(super) fn inside(&self, set: &'e Set, levels: &Levels) -> (Self, Self) {
+        let keys = set.keys();
+        let mut scope = Scope { set: Some(set), ..self.clone() };
+        scope.fixed.extend(keys.iter().flat_map(|key| key.fixed_by_key()));
+        if keys.is_empty() {
+            (scope.with(&levels.member_index(set)), scope.with(&levels.index_of(set)))
+        } else {
+            (scope.clone(), scope)
+        }
     }
 }
 
@@ -72,7 +84,7 @@ impl Checker<'_> {
     }
 
     /// The innermost level of these variables that can have several matches here.
-    fn repeating(&self, variables: &VariableSet, bound: &LevelSet) -> Option<LevelId> {
+    pub(super) fn repeating(&self, variables: &VariableSet, bound: &LevelSet) -> Option<LevelId> {
         self.levels
             .closure(variables)
             .difference(bound)
@@ -104,14 +116,7 @@ impl Checker<'_> {
         if !self.record(self.set_is_valid(set, span, outer)) {
             return;
         }
-        let keys = set.keys();
-        let mut scope = Scope { set: Some(set), ..outer.clone() };
-        scope.fixed.extend(keys.iter().flat_map(|key| key.fixed_by_key()));
-        let (shown, tested) = if keys.is_empty() {
-            (scope.with(&self.levels.member_index(set)), scope.with(&self.levels.index_of(set)))
-        } else {
-            (scope.clone(), scope)
-        };
+        let (shown, tested) = outer.inside(set, self.levels);
         set.shown_parts().for_each(|part| self.term(part, None, &shown));
         set.filter.iter().for_each(|filter| self.term(filter, None, &tested));
     }

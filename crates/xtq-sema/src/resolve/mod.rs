@@ -1,9 +1,9 @@
 //! From the syntax tree to levels and expressions, with every name resolved.
 //!
-//! Only clauses without mistakes of syntax come here, so `None` means that an error has been reported.
+//! The checks bring only clauses without mistakes of syntax here, so `None` means that an error has been reported.
 
 mod expressions;
-mod names;
+pub(crate) mod names;
 mod patterns;
 mod values;
 
@@ -42,12 +42,13 @@ struct Resolver<'r> {
 /// How many links the writing out of `(A || B)P` may add to a pattern.
 const MOST_REPEATED_LINKS: usize = 4096;
 
+/// It passes over each clause that `is_clean` refuses.
 pub(crate) fn statement(
     body: &ast::Statement,
     environment: &Environment,
     report: &mut Report,
+    is_clean: fn(&SyntaxNode) -> bool,
 ) -> Option<Resolved> {
-    let is_clean = |node: &SyntaxNode| !ast::has_errors(node);
     let pattern = body.query().filter(|clause| is_clean(clause.syntax()))?.pattern()?;
     let links_left = report.source_map().token_count() + MOST_REPEATED_LINKS;
     let (levels, variables, variable_ids, joins) = Default::default();

@@ -78,19 +78,8 @@ impl Resolver<'_> {
 
     pub(super) fn step(&self, step: &ast::Step) -> Option<Step> {
         let token = step.test()?;
-        let test = match (token.text(), token.text().split_once(':')) {
-            _ if token.kind() == SyntaxKind::Variable => NameTest::Any,
-            ("*", _) => NameTest::Any,
-            ("~", _) => NameTest::Text,
-            (name, None) => NameTest::Plain(name.into()),
-            (_, Some(("*", local))) => NameTest::AnyNamespace(local.into()),
-            (_, Some((prefix, local))) => match self.environment.namespaces.get(prefix) {
-                Some(namespace) => {
-                    NameTest::InNamespace { namespace: namespace.clone(), local: local.into() }
-                }
-                None => NameTest::Prefixed { prefix: prefix.into(), local: local.into() },
-            },
-        };
+        let name = if token.kind() == SyntaxKind::Variable { "*" } else { token.text() };
+        let test = name_test(name, self.environment);
         let span = Span::new(self.span(step.syntax()).start, self.token_span(&token).end);
         Some(Step { descends: step.is_deep(), is_attribute: step.is_attribute(), test, span })
     }
@@ -110,7 +99,20 @@ impl Resolver<'_> {
     }
 }
 
-fn undeclared_prefix(prefix: &str, local: &str, span: Span) -> Diagnostic {
+pub(crate) fn name_test(name: &str, environment: &crate::Environment) -> NameTest {
+    match (name, name.split_once(':')) {
+        ("*", _) => NameTest::Any,
+        ("~", _) => NameTest::Text,
+        (name, None) => NameTest::Plain(name.into()),
+        (_, Some(("*", local))) => NameTest::AnyNamespace(local.into()),
+        (_, Some((prefix, local))) => match environment.namespaces.get(prefix) {
+            Some(namespace) => NameTest::InNamespace { namespace: namespace.clone(), local: local.into() },
+            None => NameTest::Prefixed { prefix: prefix.into(), local: local.into() },
+        },
+    }
+}
+
+pub(crate) fn undeclared_prefix(prefix: &str, local: &str, span: Span) -> Diagnostic {
     let help = match prefix {
         "*" => format!("`*:` only matches; to build, write `{local}` or a declared prefix"),
         "xmlns" => {
@@ -126,7 +128,7 @@ fn undeclared_prefix(prefix: &str, local: &str, span: Span) -> Diagnostic {
 }
 
 /// What other languages call our functions.
-fn synonym(name: &str) -> Option<&'static str> {
+pub(crate) fn synonym(name: &str) -> Option<&'static str> {
     Some(match name {
         "length" | "len" => "string-length",
         "size" => "count",

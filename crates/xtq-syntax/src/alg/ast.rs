@@ -103,13 +103,3 @@ impl Branch {
         after_colon.filter(|token| token.kind() == K::Name || token.text() == "~")
     }
 }
-
-impl Annotated {
-    /// The file, if this is `doc("file") : T`.
-    pub fn document(&self) -> Option<String> {
-        let Expr::Call(call) = self.inner()? else { return None };
-        let [Expr::Literal(file)] = &call.arguments().collect::<Vec<_>>()[..] else { return None };
-        let file = file.token().filter(|token| token.kind() == K::String)?;
-        (call.name()?.text() == "doc").then(|| unquote(&file))
-    }
-}

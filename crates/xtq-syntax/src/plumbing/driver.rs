@@ -45,3 +45,74 @@ pub(crate) fn parse_tokens<G: Grammar>(
     let tree = outline.build(G::ROOT, all_tokens);
     (tree, G::DESCRIBE(&tokens, &record))
 }
+
+/// What the module of a language offers, from its `lexer`, `grammar`, `messages`, `ast` and `SyntaxKind`.
+macro_rules! language {
+    ($language:ident) => {
+        /// A node of this language's trees.
+        #[doc(hidden)]
+        pub type SyntaxNode = rowan::SyntaxNode<$language>;
+        /// A token of this language's trees.
+        #[doc(hidden)]
+        pub type SyntaxToken = rowan::SyntaxToken<$language>;
+
+        /// The tree of a text, and the mistakes in its syntax. `Display` gives the text back.
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        pub struct Parse {
+            tree: rowan::GreenNode,
+            diagnostics: Vec<xtq_diagnostics::Diagnostic>,
+        }
+
+        impl Parse {
+            /// The mistakes, in the order of the text. All are errors.
+            pub fn diagnostics(&self) -> &[xtq_diagnostics::Diagnostic] {
+                &self.diagnostics
+            }
+
+            /// The root of the tree.
+            #[doc(hidden)]
+            pub fn program(&self) -> ast::Program {
+                ast::Program(SyntaxNode::new_root(self.tree.clone()))
+            }
+
+            /// The tree as text: a node or a token a line, without white space. It is for people, and may change.
+            pub fn dump(&self) -> String {
+                $crate::plumbing::tree::dump(self.program().syntax(), SyntaxKind::Whitespace)
+            }
+        }
+
+        impl std::fmt::Display for Parse {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Display::fmt(&self.tree, f)
+            }
+        }
+
+        /// Parses a text that nests at most [`DEFAULT_MAX_NESTING`](crate::DEFAULT_MAX_NESTING) deep.
+        pub fn parse(text: &str) -> Parse {
+            parse_with(text, $crate::DEFAULT_MAX_NESTING)
+        }
+
+        /// Parses a text. Brackets, operators and steps inside one another count towards `max_nesting`.
+        ///
+        /// Past that limit there is one error and the tree is flat, so that whatever walks it has no deep
+        /// recursion to fear.
+        pub fn parse_with(text: &str, max_nesting: usize) -> Parse {
+            let (tree, diagnostics) =
+                $crate::plumbing::driver::parse_tokens::<$language>(&lexer::lex(text), max_nesting);
+            Parse { tree, diagnostics }
+        }
+
+        impl $crate::plumbing::driver::Grammar for $language {
+            type Kind = SyntaxKind;
+            const ROOT: SyntaxKind = SyntaxKind::Program;
+            const NESTING: $crate::plumbing::driver::Nesting<SyntaxKind> = SyntaxKind::nesting;
+            const DESCRIBE: $crate::plumbing::driver::Describe<SyntaxKind> = messages::describe_all;
+
+            fn program<'t>() -> $crate::plumbing::combinators::Rule<'t, SyntaxKind> {
+                grammar::program()
+            }
+        }
+    };
+}
+
+pub(crate) use language;

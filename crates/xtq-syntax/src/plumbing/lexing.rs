@@ -2,13 +2,13 @@
 
 use xtq_diagnostics::Span;
 
-use super::Token;
+use super::{Kind, Token};
 
 /// Cuts `text` up. From the rest and its first character, `next_token` gives a kind, a length and a symbol.
-pub(crate) fn tokenize<K>(
-    text: &str,
-    mut next_token: impl FnMut(&str, char) -> (K, usize, &'static str),
-) -> Vec<Token<'_, K>> {
+pub(crate) fn tokenize<'t, K>(
+    text: &'t str,
+    mut next_token: impl FnMut(&'t str, char) -> (K, usize, &'static str),
+) -> Vec<Token<'t, K>> {
     let mut tokens = Vec::new();
     let mut start = 0;
     while let Some(first) = text[start..].chars().next() {
@@ -23,6 +23,20 @@ pub(crate) fn tokenize<K>(
 /// `(: … :)`, if it is closed.
 pub(crate) fn comment(rest: &str) -> Option<usize> {
     rest[2..].find(":)").map(|end| end + 4)
+}
+
+/// A string that doubles its quote to escape it. One that is never closed ends with its line, so that the lines
+/// after it are still read.
+pub(crate) fn string<K: Kind>(rest: &str, quote: char, closed: K) -> (K, usize) {
+    let mut end = 1;
+    while let Some(found) = rest[end..].find(quote) {
+        end += found + 1;
+        if !rest[end..].starts_with(quote) {
+            return (closed, end);
+        }
+        end += 1;
+    }
+    (K::UNKNOWN, run(rest, |character| !matches!(character, '\n' | '\r')))
 }
 
 /// The length of the longest start of `text` whose characters all pass.

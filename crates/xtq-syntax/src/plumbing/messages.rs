@@ -6,7 +6,7 @@ use super::record::{Mistake, Problem, Record};
 use super::{Kind, Token, closer_of};
 
 /// Text with more mistakes than this is hardly a query, and more messages would not help.
-const MOST_MISTAKES: usize = 20;
+pub(crate) const MOST_MISTAKES: usize = 20;
 
 /// A place among the significant tokens.
 #[derive(Clone, Copy)]
@@ -85,11 +85,12 @@ pub(crate) fn error(message: impl Into<String>) -> Diagnostic {
 }
 
 pub(crate) fn expected<K: Kind>(what: &str, place: Place<K>) -> Diagnostic {
-    error(format!("expected {what}, found {}", place.found())).label(place.span(), format!("expected {what}"))
+    Diagnostic::error(K::CODE, format!("expected {what}, found {}", place.found()))
+        .label(place.span(), format!("expected {what}"))
 }
 
 pub(crate) fn stray<K: Kind>(place: Place<K>, opened_at: Option<usize>) -> Diagnostic {
-    let mut error = error(format!("unexpected {}", place.found()))
+    let mut error = Diagnostic::error(K::CODE, format!("unexpected {}", place.found()))
         .label(place.span(), "this does not continue what comes before it");
     if let Some(opener) = opened_at.map(|at| &place.tokens[at])
         && matches!(place.text(0), ")" | "]" | "}")
@@ -107,7 +108,7 @@ pub(crate) fn open_comment(comment: Span) -> Diagnostic {
 
 pub(crate) fn unclosed<K: Kind>(opener: &Token<K>, place: Place<K>) -> Diagnostic {
     let closer = closer_of(opener.symbol).unwrap_or_default();
-    error(format!("this `{}` is never closed", opener.symbol))
+    Diagnostic::error(K::CODE, format!("this `{}` is never closed", opener.symbol))
         .label(opener.span, "opened here")
         .label(place.span(), format!("still open at {}", place.found()))
         .help(format!("add `{closer}`"))
@@ -115,8 +116,8 @@ pub(crate) fn unclosed<K: Kind>(opener: &Token<K>, place: Place<K>) -> Diagnosti
 }
 
 pub(super) fn too_deep<K: Kind>(tokens: &[Token<K>], at: usize, limit: usize) -> Diagnostic {
-    error(format!("the query nests more than {limit} deep"))
+    Diagnostic::error(K::CODE, format!("the query nests more than {limit} deep"))
         .label(Place { tokens, at }.span(), "too deep here")
         .note("brackets count, and so does each operator or step in a chain")
-        .help("move a part into a declared function, or raise the limit with `--max-nesting`")
+        .help("move a part into a declared function; to run it as it is, raise `--max-nesting`")
 }

@@ -23,6 +23,8 @@ pub(crate) trait Kind: Copy + Eq + std::fmt::Debug + Into<rowan::SyntaxKind> + '
     const UNKNOWN: Self;
     /// The keywords that open a clause. Recovery starts afresh at them.
     const ANCHORS: &'static [&'static str];
+    /// The code of a mistake.
+    const CODE: &'static str = "syntax";
 
     /// White space and comments, which the grammar never sees.
     fn is_trivia(self) -> bool;

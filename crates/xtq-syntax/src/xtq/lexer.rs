@@ -32,7 +32,7 @@ fn next_token(rest: &str, first: char) -> (K, usize, &'static str) {
         '(' if rest.starts_with("(:") => {
             comment(rest).map_or((K::Unknown, rest.len()), |end| (K::Comment, end))
         }
-        '"' | '\'' => string(rest, first),
+        '"' | '\'' => string(rest, first, K::String),
         // Quotes from a word processor: one mistake, not one at each end.
         '“' | '‘' => (K::Unknown, 3 + curly_string_rest(after_first)),
         '0'..='9' => (K::Number, number(rest)),
@@ -61,19 +61,6 @@ fn mark_keywords(tokens: &mut [Token]) {
         }
         previous = token.symbol;
     }
-}
-
-/// A string that is never closed ends with its line, so that the lines after it are still read.
-fn string(rest: &str, quote: char) -> (K, usize) {
-    let mut end = 1;
-    while let Some(found) = rest[end..].find(quote) {
-        end += found + 1;
-        if !rest[end..].starts_with(quote) {
-            return (K::String, end);
-        }
-        end += 1;
-    }
-    (K::Unknown, run(rest, |character| !matches!(character, '\n' | '\r')))
 }
 
 fn curly_string_rest(rest: &str) -> usize {

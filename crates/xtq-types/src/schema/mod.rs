@@ -49,6 +49,7 @@ impl Schema {
     }
 
     /// Declared types as a schema. The root may be any element that a declaration has at its top.
+    #[doc(hidden)]
     pub fn from_definitions(definitions: Definitions) -> Schema {
         // A wildcard that is only a part of another type would, as a root, make every path possible.
         let used: Vec<&str> = definitions
@@ -78,11 +79,12 @@ fn local(qualified: &str) -> &str {
 }
 
 /// Makes a distinct name for the type of each element: `line-item` gives `LineItem`, then `LineItem_2`.
+#[doc(hidden)]
 #[derive(Default)]
-struct TypeNames(FxHashMap<String, usize>);
+pub struct TypeNames(FxHashMap<String, usize>);
 
 impl TypeNames {
-    fn fresh(&mut self, tag: &str) -> String {
+    pub fn fresh(&mut self, tag: &str) -> String {
         let mut name = String::new();
         for mut word in tag.split(|character: char| !character.is_alphanumeric()).map(str::chars) {
             name.extend(word.next().into_iter().flat_map(char::to_uppercase).chain(word));

@@ -51,6 +51,7 @@ struct Sighting {
     parent: Option<usize>,
 }
 
+#[doc(hidden)]
 impl Schema {
     /// The type of the document node, where a path starts.
     pub fn document(&self) -> Type {
@@ -207,24 +208,9 @@ fn distinct(words: impl Iterator<Item = String>) -> Vec<String> {
 
 /// The spelling nearest to `name`, if it is within about one slip for every three letters.
 fn most_alike<'s>(name: &str, spellings: &'s [String]) -> Option<&'s String> {
-    let letters = |word: &str| word.trim_start_matches('@').to_lowercase().chars().collect::<Vec<_>>();
+    let letters = |word: &str| word.trim_start_matches('@').to_lowercase();
     let name = letters(name);
-    let scored = spellings.iter().map(|spelling| (slips(&name, &letters(spelling)), spelling));
-    let near = scored.filter(|&(slips, _)| slips <= (name.len() + 1) / 3);
+    let scored = spellings.iter().map(|spelling| (strsim::osa_distance(&name, &letters(spelling)), spelling));
+    let near = scored.filter(|&(slips, _)| slips <= (name.chars().count() + 1) / 3);
     near.min_by_key(|&(slips, _)| slips).map(|(_, spelling)| spelling)
-}
-
-/// How many letters must be added, dropped, changed or swapped with a neighbour.
-fn slips(a: &[char], b: &[char]) -> usize {
-    let (mut older, mut last) = (Vec::new(), (0..=b.len()).collect::<Vec<_>>());
-    for i in 0..a.len() {
-        let mut row = vec![i + 1];
-        for j in 0..b.len() {
-            let plain = (last[j] + usize::from(a[i] != b[j])).min(last[j + 1] + 1).min(row[j] + 1);
-            let is_swap = i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j];
-            row.push(if is_swap { plain.min(older[j - 1] + 1) } else { plain });
-        }
-        older = std::mem::replace(&mut last, row);
-    }
-    last[b.len()]
 }

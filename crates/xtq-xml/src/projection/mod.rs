@@ -4,7 +4,7 @@ mod automaton;
 
 pub(crate) use automaton::{Automaton, State};
 
-/// A path of a [`Projection`].
+/// A path of a [`Projection`]. Only the projection that made it, or a clone of that, may be given it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PathId(usize);
 
@@ -26,7 +26,8 @@ pub enum NodeTest {
     Element(Option<String>),
     /// Attributes.
     Attribute(Option<String>),
-    /// Text nodes.
+    /// Text nodes, and with [`keep_comments`](crate::ReadOptions::keep_comments) the comments and
+    /// processing instructions beside them.
     Text,
 }
 
@@ -89,6 +90,7 @@ impl Projection {
     }
 
     /// Keeps each node that `path` reaches whole in one batch: see [`Batching`](crate::Batching).
+    #[doc(hidden)]
     pub fn mark_record(&mut self, path: PathId) {
         self.paths[path.0].is_record = true;
     }

@@ -20,6 +20,14 @@ impl ReadError {
         ReadError { position: Some((before.lines + 1, before.columns + 1)), ..ReadError::new(input, cause) }
     }
 
+    /// The same error, had the input started with `opening` and not with `columns` characters.
+    pub(super) fn with_opening_replaced(self, columns: usize, opening: Extent) -> ReadError {
+        let Some((line, column)) = self.position else { return self };
+        let removed = if line == 1 { columns as u64 } else { 0 };
+        let before = Extent { lines: line - 1, columns: (column - 1).saturating_sub(removed) };
+        ReadError::at(&self.input, opening.then(before), self.cause)
+    }
+
     /// The name of the input.
     pub fn input(&self) -> &str {
         &self.input

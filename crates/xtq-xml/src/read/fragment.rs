@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::error::Extent;
 use crate::Name;
+use crate::store::Mark;
 
 /// Which input a window is from.
 #[derive(Clone)]
@@ -12,6 +13,8 @@ pub(super) struct Origin {
     pub(super) is_first_window: bool,
     /// Whether the input is a pipe, whose next bytes may be long in coming.
     pub(super) is_live: bool,
+    /// If the window is only the head of a piece: how much of the file comes before that piece.
+    pub(super) resumes_at: Option<Extent>,
 }
 
 /// A `name` indexes [`Fragment::names`], a `length` takes the next bytes of [`Fragment::text`], and a
@@ -33,6 +36,8 @@ pub(super) enum Event {
         length: u32,
         is_record: bool,
     },
+    /// The type of the last attribute.
+    Mark(Mark),
     Text {
         length: u32,
         line: u32,
@@ -49,6 +54,8 @@ pub(super) enum Event {
     /// A dropped element, which keeps the text on its two sides apart.
     Gap,
     End,
+    /// What follows cannot belong to the last root element's document.
+    NextDocument,
 }
 
 /// A message about a place in a window.
@@ -65,6 +72,8 @@ pub(super) struct Content {
     pub(super) names: Vec<Name>,
     /// The last index of `events` that lies in no record.
     pub(super) boundary: Option<usize>,
+    /// Whether comments around root elements are kept, so that a document may go on after its root.
+    pub(super) keeps_outside: bool,
 }
 
 pub(super) struct Fragment {

@@ -17,13 +17,16 @@ mod references;
 mod scan;
 mod source;
 mod stitch;
+mod string;
 mod turns;
 
 pub use self::error::ReadError;
 pub use self::options::{Batching, ReadOptions};
 use self::pipeline::Pipeline;
-pub use self::source::{Input, is_known_encoding};
+pub use self::scan::cut_into_pieces;
+pub use self::source::{Held, Input, Piece, is_known_encoding, unreadable};
 use self::stitch::Stitcher;
+pub use self::string::{read_document, read_fragment};
 use crate::{Projection, Tree};
 
 /// A part of the input, as [`Batching`] divides it.
@@ -34,6 +37,9 @@ pub struct Batch {
     pub tree: Tree,
     /// Whether no root element of this batch goes on in the next.
     pub ends_root: bool,
+    /// The nodes before this one are the document, and copies of what the last batch left open.
+    #[doc(hidden)]
+    pub first_new: crate::NodeId,
 }
 
 /// Reads inputs batch by batch. It yields at least one batch or an error, and nothing after an error.
@@ -54,7 +60,7 @@ impl Reader {
         projection: &Projection,
         batching: Batching,
     ) -> Reader {
-        let stitcher = Stitcher::new(batching, options.window_size);
+        let stitcher = Stitcher::new(batching, options);
         Reader { pipeline: Some(Pipeline::new(inputs, options, projection)), stitcher }
     }
 
@@ -86,7 +92,7 @@ impl Iterator for Reader {
     }
 }
 
-/// Reads all of `inputs` into one tree. Use a [`Reader`] to get the warnings too.
+/// Reads all of `inputs` into one tree. Warnings are dropped.
 pub fn read(inputs: Vec<Input>, options: &ReadOptions, projection: &Projection) -> Result<Tree, ReadError> {
     let batch = Reader::new(inputs, options, projection, Batching::default()).next_batch()?;
     Ok(batch.expect("a reader yields at least one batch").tree)

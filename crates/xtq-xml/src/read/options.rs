@@ -1,7 +1,7 @@
 //! What a caller can ask of the reader.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 /// How inputs are read. Start from the default and set fields.
 #[derive(Clone, Debug)]
@@ -15,7 +15,8 @@ pub struct ReadOptions {
     pub recover: bool,
     /// Whether entities may name local files.
     pub external_entities: bool,
-    /// Whether comments and processing instructions are kept wherever text is.
+    /// Whether comments and processing instructions are kept wherever text is, or would be around the
+    /// root element. The rest of XQuery's data model comes with them: namespaces in scope.
     pub keep_comments: bool,
     /// How deeply elements may nest.
     pub max_depth: usize,
@@ -25,6 +26,9 @@ pub struct ReadOptions {
     pub window_size: usize,
     /// A counter to which the reader adds the raw bytes that it consumes.
     pub progress: Option<Arc<AtomicU64>>,
+    /// Once this is set, the reader fails at its next window.
+    #[doc(hidden)]
+    pub cancel: Option<Arc<AtomicBool>>,
 }
 
 impl Default for ReadOptions {
@@ -39,6 +43,7 @@ impl Default for ReadOptions {
             max_expansion: 100,
             window_size: 128 << 10,
             progress: None,
+            cancel: None,
         }
     }
 }
@@ -49,6 +54,7 @@ pub struct Batching {
     /// End a batch about every window, but never inside a record. The next batch starts with copies of
     /// the open elements and their attributes, less any attributes that are records themselves.
     pub by_record: bool,
-    /// End a batch with each root element.
+    /// End a batch with each root element, or with the kept comments that follow it before the next
+    /// declaration, document type or root.
     pub by_root: bool,
 }

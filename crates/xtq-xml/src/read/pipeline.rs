@@ -2,6 +2,7 @@
 //! enough to do.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::{thread, vec};
 
 use super::parse::Parser;
@@ -55,6 +56,9 @@ impl Iterator for Pipeline {
     type Item = Parsed;
 
     fn next(&mut self) -> Option<Parsed> {
+        if self.options.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Some(Err(ReadError::new("input", "reading it was cancelled")));
+        }
         if self.work_left_alone == Some(0) && !self.own.is_finished() {
             self.spread();
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::error::Extent;
 use super::fragment::{Content, Event, Fragment, Origin};
-use super::{Batch, Batching, ReadError};
+use super::{Batch, Batching, ReadError, ReadOptions};
 use crate::store::{Arrays, NameId};
 use crate::{Kind, NodeId};
 
@@ -33,6 +33,7 @@ struct Replay {
 pub(super) struct Stitcher {
     batching: Batching,
     window_size: usize,
+    keeps_scopes: bool,
     origin: Origin,
     /// How much of the current input has been accepted.
     extent: Extent,
@@ -43,27 +44,34 @@ pub(super) struct Stitcher {
     record_attributes: Vec<NodeId>,
     /// The nodes and the bytes that this batch took over from the last.
     reopened: (NodeId, usize),
+    /// Where those nodes end, now that some may have been discarded.
+    first_new: NodeId,
     /// Bytes of input accepted since the last batch.
     accepted: usize,
     has_yielded: bool,
+    /// Whether the batch's root element has ended, and only comments may still join it.
+    is_in_epilog: bool,
     warnings: Vec<ReadError>,
     repairs: Option<(usize, ReadError)>,
 }
 
 impl Stitcher {
-    pub(super) fn new(batching: Batching, window_size: usize) -> Stitcher {
+    pub(super) fn new(batching: Batching, options: &ReadOptions) -> Stitcher {
         Stitcher {
             batching,
-            window_size,
-            origin: Origin { name: Arc::from(""), is_first_window: true, is_live: false },
+            window_size: options.window_size,
+            keeps_scopes: options.keep_comments,
+            origin: Origin { name: Arc::from(""), is_first_window: true, is_live: false, resumes_at: None },
             extent: Extent::default(),
             replay: Replay::default(),
             arrays: Arrays::new(),
             open: Vec::new(),
             record_attributes: Vec::new(),
             reopened: (1, 0),
+            first_new: 1,
             accepted: 0,
             has_yielded: false,
+            is_in_epilog: false,
             warnings: Vec::new(),
             repairs: None,
         }
@@ -94,6 +102,12 @@ impl Stitcher {
         self.accepted += fragment.size;
         self.origin = fragment.origin;
         self.arrays.set_source(&self.origin.name);
+        if let Some(before) = self.origin.resumes_at {
+            // The head of a piece stands for the batch before, of which only the open elements stay.
+            self.add_events(self.replay.content.events.len());
+            self.take_batch();
+            (self.extent, self.repairs) = (before, None);
+        }
         Ok(())
     }
 
@@ -102,7 +116,7 @@ impl Stitcher {
         let boundary = self.replay.content.boundary.filter(|_| self.batching.by_record);
         let mut is_due = false;
         if let Some(boundary) = boundary.filter(|&boundary| boundary >= self.replay.next_event) {
-            is_due = self.add_events(boundary) || self.is_worth_a_batch();
+            is_due = self.add_events(boundary) || !self.is_in_epilog && self.is_worth_a_batch();
         }
         is_due = is_due || self.add_events(self.replay.content.events.len());
         self.arrays.check().map_err(|error| ReadError::at(&self.origin.name, self.extent, error))?;
@@ -120,7 +134,7 @@ impl Stitcher {
         self.arrays.tree().len() > nodes && self.accepted >= enough.max(bytes.saturating_sub(CHEAP_TO_REOPEN))
     }
 
-    /// Adds the events before `limit`. Stops early, and says so, if a root's end ends the batch.
+    /// Adds the events before `limit`. Stops early, and says so, if a document's end ends the batch.
     fn add_events(&mut self, limit: usize) -> bool {
         let Replay { content, next_event, next_text, name_ids, first_line } = &mut self.replay;
         let arrays = &mut self.arrays;
@@ -138,6 +152,12 @@ impl Stitcher {
         for &event in &content.events[*next_event..limit] {
             *next_event += 1;
             match event {
+                Event::Start { .. } | Event::NextDocument if self.is_in_epilog => {
+                    *next_event -= 1;
+                    return true;
+                }
+                Event::NextDocument => {}
+                Event::Mark(mark) => arrays.mark(mark),
                 Event::Start { name, line, is_kept } => {
                     let name = id_of(arrays, name);
                     arrays.start(name, first_line.saturating_add(line));
@@ -166,9 +186,13 @@ impl Stitcher {
                 Event::End => {
                     if let Some(element) = self.open.pop() {
                         close(arrays, &element);
+                        self.first_new = self.first_new.min(arrays.tree().len());
                     }
                     if self.open.is_empty() && self.batching.by_root {
-                        return true;
+                        if !content.keeps_outside {
+                            return true;
+                        }
+                        self.is_in_epilog = true;
                     }
                 }
             }
@@ -184,11 +208,15 @@ impl Stitcher {
         let bytes = was_open.iter().map(|element| self.reopen(&old, element.id)).sum();
         was_open.iter().rev().for_each(|element| close(&mut old, element));
         self.reopened = (self.arrays.tree().len(), bytes);
+        let first_new = std::mem::replace(&mut self.first_new, self.reopened.0).min(old.tree().len());
         self.record_attributes.clear();
         self.replay.name_ids.fill(0);
         self.accepted = 0;
-        self.has_yielded = true;
-        Batch { tree: old.finish(), ends_root: was_open.is_empty() }
+        (self.has_yielded, self.is_in_epilog) = (true, false);
+        if self.keeps_scopes {
+            old.keep_scopes();
+        }
+        Batch { tree: old.finish(), ends_root: was_open.is_empty(), first_new }
     }
 
     /// Opens a copy of an element of the last batch, and returns about how many bytes it took.
@@ -207,6 +235,7 @@ impl Stitcher {
         for attribute in old.attributes(id).filter(|id| self.record_attributes.binary_search(id).is_err()) {
             let name = self.arrays.intern(tree.name(attribute));
             self.arrays.valued(Kind::Attribute, name, tree.text(attribute), line);
+            tree.mark(attribute).into_iter().for_each(|mark| self.arrays.mark(mark));
             bytes += PER_NODE + tree.text(attribute).len();
         }
         bytes

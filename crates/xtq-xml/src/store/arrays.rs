@@ -1,12 +1,12 @@
 //! Appends nodes to a tree's arrays. Both the reader and [`TreeBuilder`](super::TreeBuilder) use it.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{KIND_BITS, Node};
+use super::tree::{KIND_BITS, Mark, Node};
 use crate::{Kind, Name, NodeId, Tree};
 
 /// An index into a table of names. Zero is the empty name.
@@ -14,6 +14,9 @@ pub(crate) type NameId = u32;
 
 /// Up to this many names, a search is quicker than making a hash table.
 const FEW_NAMES: usize = 12;
+
+/// Most constructed trees have no more nodes or names than this, and so never grow their arrays.
+const SMALL_TREE: usize = 8;
 
 /// A tree would pass the limits of its 32-bit indices.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,16 +43,24 @@ pub(crate) struct Arrays {
 impl Arrays {
     pub(crate) fn new() -> Arrays {
         let document = Node { label: Kind::Document as u32, parent: 0, extent: 1, text_start: 0, line: 0 };
-        let tree = Tree {
-            nodes: vec![document],
-            names: vec![Name::empty().clone()],
+        let mut tree = Tree {
+            nodes: Vec::with_capacity(SMALL_TREE),
+            names: Vec::with_capacity(SMALL_TREE),
             text: String::new(),
             values: String::new(),
-            value_bounds: vec![0],
+            value_bounds: Vec::new(),
             bindings: Vec::new(),
+            has_scopes: false,
+            marks: Vec::new(),
+            identifiers: OnceLock::new(),
+            uri: None,
+            base_uri: None,
             sources: Vec::new(),
             first_order: 0,
+            root: Tree::DOCUMENT,
         };
+        tree.nodes.push(document);
+        tree.names.push(Name::empty().clone());
         Arrays { tree, name_ids: FxHashMap::default(), open: Tree::DOCUMENT, in_text: false }
     }
 
@@ -122,6 +133,9 @@ impl Arrays {
     /// Adds an attribute, a comment or a processing instruction.
     #[inline]
     pub(crate) fn valued(&mut self, kind: Kind, name: NameId, value: &str, line: u32) {
+        if self.tree.value_bounds.is_empty() {
+            self.tree.value_bounds.push(0);
+        }
         self.push(kind, name, (self.tree.value_bounds.len() - 1) as u32, line);
         self.tree.values.push_str(value);
         self.tree.value_bounds.push(self.tree.values.len() as u32);
@@ -130,9 +144,14 @@ impl Arrays {
     #[inline]
     pub(crate) fn text(&mut self, text: &str, line: u32) {
         if !self.in_text && !text.is_empty() {
-            self.push(Kind::Text, 0, self.tree.len().wrapping_add(1), line);
+            self.start_text(line);
         }
         self.tree.text.push_str(text);
+    }
+
+    #[inline]
+    pub(crate) fn start_text(&mut self, line: u32) {
+        self.push(Kind::Text, 0, self.tree.len().wrapping_add(1), line);
     }
 
     /// Makes the next text a node of its own.
@@ -146,6 +165,16 @@ impl Arrays {
         if self.tree.bindings.last() != Some(&entry) {
             self.tree.bindings.push(entry);
         }
+    }
+
+    /// Marks the last node.
+    pub(crate) fn mark(&mut self, mark: Mark) {
+        self.tree.marks.push((self.tree.len().wrapping_sub(1), mark));
+    }
+
+    /// Promises that every declaration of a namespace is bound.
+    pub(crate) fn keep_scopes(&mut self) {
+        self.tree.has_scopes = true;
     }
 
     /// Names the input that the next nodes come from.

@@ -2,9 +2,12 @@
 
 mod arrays;
 mod builder;
+mod identifiers;
+mod scope;
 mod tree;
 
 pub use arrays::TooLarge;
 pub(crate) use arrays::{Arrays, NameId};
 pub use builder::TreeBuilder;
+pub(crate) use tree::Mark;
 pub use tree::{Kind, NodeId, Tree};

@@ -1,11 +1,11 @@
 //! An immutable tree of nodes in document order.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::identifiers::Identifiers;
 use super::{NameId, TreeBuilder};
 use crate::Name;
-use crate::name::is_name_char;
 
 /// A node's index in its [`Tree`].
 pub type NodeId = u32;
@@ -19,12 +19,25 @@ pub enum Kind {
     Element,
     /// An attribute. Namespace declarations are not attributes.
     Attribute,
-    /// A run of text, never empty.
+    /// A run of text, which is empty only if it has no parent.
     Text,
     /// A comment.
     Comment,
     /// A processing instruction, whose name is its target.
     ProcessingInstruction,
+}
+
+/// What few nodes have to say about themselves.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mark {
+    /// An attribute of the type ID.
+    Id,
+    /// An attribute of the type IDREF or IDREFS.
+    IdRefs,
+    /// An attribute of the type NMTOKENS.
+    NmTokens,
+    /// An element that inherits no namespaces.
+    Sealed,
 }
 
 /// The low bits of [`Node::label`] that hold the kind.
@@ -67,9 +80,7 @@ impl Node {
     }
 }
 
-/// Nodes in document order: an element, then its attributes, then its children.
-///
-/// Methods panic if given an id from another tree that is out of this one's range.
+/// The nodes that were kept of some inputs, in document order.
 pub struct Tree {
     pub(super) nodes: Vec<Node>,
     pub(super) names: Vec<Name>,
@@ -77,15 +88,26 @@ pub struct Tree {
     pub(super) text: String,
     /// The values of attributes, comments and processing instructions, end to end.
     pub(super) values: String,
-    /// Value `i` lies between bounds `i` and `i + 1`.
+    /// Value `i` lies between bounds `i` and `i + 1`. With no values, there are no bounds.
     pub(super) value_bounds: Vec<u32>,
-    /// Declared prefixes, by node. Each is a name with no local part.
+    /// Declared prefixes, by node. Only the prefix and the namespace of each name count.
     pub(super) bindings: Vec<(NodeId, NameId)>,
+    /// Whether `bindings` has every declaration, and not only those that values may use.
+    pub(super) has_scopes: bool,
+    /// By node.
+    pub(super) marks: Vec<(NodeId, Mark)>,
+    pub(super) identifiers: OnceLock<Box<Identifiers>>,
+    pub(super) uri: Option<Arc<str>>,
+    pub(super) base_uri: Option<Arc<str>>,
     /// The first node of each input, and the input's name.
     pub(super) sources: Vec<(NodeId, Arc<str>)>,
     pub(super) first_order: u64,
+    /// The topmost node. Past the document node, it has no parent and node 0 is out of reach.
+    pub(super) root: NodeId,
 }
 
+/// An element comes first, then its attributes, then its children. An id that is out of range panics.
+#[doc(hidden)]
 impl Tree {
     /// The document node, whose children are the root elements.
     pub const DOCUMENT: NodeId = 0;
@@ -118,7 +140,13 @@ impl Tree {
     /// The node's parent, which for an attribute is its element.
     #[inline]
     pub fn parent(&self, id: NodeId) -> Option<NodeId> {
-        (id != Tree::DOCUMENT).then(|| self.node(id).parent)
+        (id > self.root).then(|| self.node(id).parent)
+    }
+
+    /// The topmost node: the document, unless the tree was built without one.
+    #[inline]
+    pub fn root(&self) -> NodeId {
+        self.root
     }
 
     /// The node's name, which is empty for the document, text and comments.
@@ -180,8 +208,9 @@ impl Tree {
         self.source(id).filter(|_| line != 0).map(|source| (&**source, line))
     }
 
-    pub(crate) fn source(&self, id: NodeId) -> Option<&Arc<str>> {
-        let after = self.sources.partition_point(|&(first, _)| first <= id);
+    /// The name of the input that the node was read from.
+    pub fn source(&self, id: NodeId) -> Option<&Arc<str>> {
+        let after = self.sources.partition_point(|&(first, _)| first <= id.max(Tree::DOCUMENT + 1));
         self.sources[..after].last().map(|(_, name)| name)
     }
 
@@ -198,30 +227,32 @@ impl Tree {
     }
 
     /// The node and its ancestors, innermost first.
-    pub(crate) fn lineage(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+    pub fn lineage(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         std::iter::successors(Some(id), |&id| self.parent(id))
     }
 
-    pub(crate) fn has_bindings(&self) -> bool {
-        !self.bindings.is_empty()
+    pub(crate) fn mark(&self, id: NodeId) -> Option<Mark> {
+        let found = self.marks.binary_search_by_key(&id, |&(marked, _)| marked);
+        found.ok().map(|index| self.marks[index].1)
     }
 
-    /// The prefixes that the node itself declares.
-    pub(crate) fn own_bindings(&self, id: NodeId) -> impl Iterator<Item = &Name> {
-        let first = self.bindings.partition_point(|&(owner, _)| owner < id);
-        let own = self.bindings[first..].iter().take_while(move |&&(owner, _)| owner == id);
-        own.map(|&(_, name)| &self.names[name as usize])
+    /// Says where the document is, which is also its base URI.
+    pub fn set_uri(&mut self, uri: Arc<str>) {
+        self.base_uri = Some(uri.clone());
+        self.uri = Some(uri);
     }
 
-    /// The bindings that an attribute or a text node seems to use, as `xsi:type="xs:int"` uses `xs`.
-    pub(crate) fn bindings_used_by(&self, id: NodeId) -> impl Iterator<Item = &Name> {
-        let may_use = self.has_bindings() && matches!(self.kind(id), Kind::Attribute | Kind::Text);
-        let text = if may_use { self.text(id) } else { "" };
-        memchr::memchr_iter(b':', text.as_bytes()).filter_map(move |colon| {
-            let before = text[..colon].trim_end_matches(|c| c != ':' && is_name_char(c));
-            let prefix = &text[before.len()..colon];
-            self.lineage(id).flat_map(|id| self.own_bindings(id)).find(|bound| bound.prefix() == prefix)
-        })
+    pub fn set_base_uri(&mut self, uri: Option<Arc<str>>) {
+        self.base_uri = uri;
+    }
+
+    pub fn uri(&self) -> Option<&Arc<str>> {
+        self.uri.as_ref()
+    }
+
+    /// What the outermost `xml:base` is relative to.
+    pub fn base_uri(&self) -> Option<&Arc<str>> {
+        self.base_uri.as_ref()
     }
 }
 

@@ -3,7 +3,8 @@
 use super::XmlWriter;
 use crate::chars::is_space;
 use crate::name::XML_NAMESPACE;
-use crate::{Kind, Name, NodeId, Sink, Tree};
+use crate::store::Mark;
+use crate::{Copying, Kind, Name, NodeId, Sink, Tree};
 
 /// Whether an attribute is `xml:space="preserve"`.
 pub(super) fn preserves_space(name: &Name, value: &str) -> bool {
@@ -17,14 +18,20 @@ fn inherits_preserved_space(tree: &Tree, id: NodeId) -> bool {
 }
 
 impl XmlWriter {
-    pub(super) fn copy_subtree(&mut self, tree: &Tree, top: NodeId) {
+    pub(super) fn copy_subtree(&mut self, tree: &Tree, top: NodeId, copying: Option<Copying>) {
+        if top == Tree::DOCUMENT {
+            return self.copy_document(tree, copying);
+        }
         let mut open_ends = std::mem::take(&mut self.open_ends);
         for id in top..tree.end(top) {
             match tree.kind(id) {
                 Kind::Document => {}
                 Kind::Element => {
                     self.start(tree.name(id));
-                    self.bind_value_prefixes(tree, id);
+                    match copying {
+                        Some(copying) => self.declare_scope(tree, id, id == top, copying),
+                        None => self.bind_value_prefixes(tree, id),
+                    }
                     if id == top && self.indent && inherits_preserved_space(tree, id) {
                         self.stop_indenting();
                     }
@@ -46,6 +53,38 @@ impl XmlWriter {
             }
         }
         self.open_ends = open_ends;
+    }
+
+    fn copy_document(&mut self, tree: &Tree, copying: Option<Copying>) {
+        let children = tree.children(Tree::DOCUMENT);
+        let has_lines = self.indent
+            && self.open.is_empty()
+            && children.clone().all(|child| tree.kind(child) != Kind::Text);
+        let mut previous = None;
+        for child in children {
+            // A comment or a processing instruction beside the root element gets a line of its own.
+            let is_beside = |previous| [previous, child].iter().any(|&id| tree.kind(id) != Kind::Element);
+            if has_lines && previous.replace(child).is_some_and(is_beside) {
+                self.newline();
+            }
+            self.copy_subtree(tree, child, copying);
+        }
+    }
+
+    #[inline]
+    fn declare_scope(&mut self, tree: &Tree, element: NodeId, is_top: bool, copying: Copying) {
+        if copying.preserves_namespaces && tree.has_bindings() {
+            if is_top {
+                tree.declared_scope(element).into_iter().for_each(|binding| self.declare(binding));
+            } else {
+                tree.own_bindings(element).for_each(|binding| self.declare(binding));
+            }
+        }
+        let was_sealed = || copying.preserves_namespaces && tree.mark(element) == Some(Mark::Sealed);
+        let is_sealed = if is_top { !copying.inherits_namespaces } else { was_sealed() };
+        if is_sealed {
+            self.declare(Name::empty());
+        }
     }
 
     /// Declares the prefixes that the element's own attribute values and text use.

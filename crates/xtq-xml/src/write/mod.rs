@@ -9,7 +9,7 @@ use std::io::{self, Write};
 
 use self::buffer::{Buffer, Position};
 use self::namespaces::Scope;
-use crate::{DuplicateAttribute, Kind, Name, NodeId, Sink, Tree};
+use crate::{Copying, DuplicateAttribute, Kind, Name, NodeId, Sink, Tree};
 
 /// Whether an open element's children go on lines of their own.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +37,8 @@ struct OpenElement {
 /// A [`Sink`] that serializes into a buffer. An attribute may come after its element's children.
 pub struct XmlWriter {
     indent: bool,
+    /// How [`Sink::copy`] copies, if not with only the namespaces that are used.
+    copying: Option<Copying>,
     buffer: Buffer,
     open: Vec<OpenElement>,
     open_names: Vec<u8>,
@@ -54,6 +56,7 @@ impl XmlWriter {
     pub fn new(indent: bool) -> XmlWriter {
         XmlWriter {
             indent,
+            copying: None,
             buffer: Buffer::default(),
             open: Vec::new(),
             open_names: Vec::new(),
@@ -62,6 +65,12 @@ impl XmlWriter {
             scope: Scope::default(),
             fault: None,
         }
+    }
+
+    /// From now on, a copied element declares all the namespaces in its scope, used or not.
+    #[doc(hidden)]
+    pub fn keep_namespaces(&mut self) {
+        self.copying = Some(Copying::FAITHFUL);
     }
 
     /// The number of bytes held, not counting indentation.
@@ -202,6 +211,15 @@ impl XmlWriter {
     }
 }
 
+impl Tree {
+    /// Writes all its nodes as XML in UTF-8, with no declaration.
+    pub fn write_xml(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut writer = XmlWriter::new(false);
+        writer.copy(self, self.root()).map_err(io::Error::other)?;
+        writer.drain_to(out)
+    }
+}
+
 impl Sink for XmlWriter {
     fn start(&mut self, name: &Name) {
         if !name.is_legal() {
@@ -252,9 +270,22 @@ impl Sink for XmlWriter {
         if tree.kind(id) == Kind::Attribute {
             self.claim_attribute(tree.name(id))?;
         }
-        self.bind_prefixes_used_by(tree, id);
-        self.copy_subtree(tree, id);
+        if self.copying.is_none() {
+            self.bind_prefixes_used_by(tree, id);
+        }
+        self.copy_subtree(tree, id, self.copying);
         Ok(())
+    }
+
+    fn declare(&mut self, binding: &Name) {
+        // XML 1.0 can undeclare only the default namespace.
+        if binding.prefix().is_empty() || !binding.namespace().is_empty() {
+            self.try_bind(binding);
+        }
+    }
+
+    fn copy_with(&mut self, tree: &Tree, id: NodeId, copying: Copying) {
+        self.copy_subtree(tree, id, Some(copying));
     }
 
     fn end(&mut self) {

@@ -1,6 +1,7 @@
 //! Tests of the crate through its public interface.
 
 mod batches;
+mod data_model;
 mod fixtures;
 mod limits;
 mod projection;

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, Once};
 
 use tempfile::NamedTempFile;
 
@@ -23,19 +24,7 @@ impl Destination {
         }
         // A link stays a link, and the file behind it is replaced.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let draft =
-            tempfile::Builder::new().prefix(".xtq-").make_in(folder, |draft| File::create_new(draft))?;
-        if let Some(existing) = existing {
-            draft.as_file().set_permissions(existing.permissions())?;
-        }
-        let abandoned = draft.path().to_owned();
-        // Without the handler an interrupt leaves the draft behind, but still spares the file.
-        let _ = ctrlc::set_handler(move || {
-            let _ = fs::remove_file(&abandoned);
-            std::process::exit(130);
-        });
-        Ok(Destination::Replacing { draft, path })
+        Ok(Destination::Replacing { draft: draft(&path, existing)?, path })
     }
 
     pub(crate) fn writer(&mut self) -> &mut dyn Write {
@@ -51,4 +40,25 @@ impl Destination {
         draft.as_file().sync_data()?;
         draft.persist(path).map(drop).map_err(|failure| failure.error)
     }
+}
+
+/// A new file beside `path`, with the permissions of the one that it is to replace.
+pub(crate) fn draft(path: &Path, existing: Option<fs::Metadata>) -> io::Result<NamedTempFile> {
+    static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    static HANDLER: Once = Once::new();
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let draft = tempfile::Builder::new().prefix(".xtq-").make_in(folder, |draft| File::create_new(draft))?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    DRAFTS.lock().iter_mut().for_each(|drafts| drafts.push(draft.path().to_owned()));
+    // Without the handler an interrupt leaves the drafts behind, but still spares the files.
+    HANDLER.call_once(|| {
+        let _ = ctrlc::set_handler(|| {
+            let drafts = DRAFTS.lock();
+            drafts.iter().flat_map(|drafts| drafts.iter()).for_each(|draft| drop(fs::remove_file(draft)));
+            std::process::exit(130);
+        });
+    });
+    Ok(draft)
 }

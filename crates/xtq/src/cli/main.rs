@@ -1,183 +1,97 @@
-//! The `xtq` command.
+//! The `xtq` command. Each subcommand has a module with its arguments, a variant and an arm.
 
-mod arguments;
+mod check;
+mod compile;
+mod completions;
 mod destination;
+mod explain;
+mod fmt;
+mod folder;
+mod help;
+mod lsp;
+mod messages;
 mod progress;
+mod reading;
+mod repl;
+mod request;
+mod run;
+mod screen;
+mod shape;
+mod text;
+mod why;
+mod witness;
 
-use std::ffi::OsString;
-use std::io::{self, IsTerminal, Write};
-use std::path::Path;
 use std::process::ExitCode;
-use std::sync::Arc;
 
-use clap::Parser;
-use xtq::{CompileOptions, Error, Input, Language, Outcome, Query, Schema, Stage};
+use clap::{ColorChoice, FromArgMatches, Parser, Subcommand};
 
-use crate::arguments::{Arguments, Command, Compile, Run};
-use crate::destination::Destination;
-use crate::progress::{Displacing, Progress};
+use crate::messages::exit_code;
 
-enum Failure {
-    Usage(String),
-    Engine(Error),
-    NothingFound,
+const EXAMPLES: &str = "\
+Get data out of XML, or reshape it.
+
+Examples:
+  xtq -r '//book[price < 30]/title' bib.xml
+  xtq -r 'query //title=>$t construct {$t}' feed.xml
+  xtq --to csv 'query //a(@href=>$h, /b=>$b) construct {row=>(url=>$h, text=>$b)}' page.xml
+  xtq --to json 'query //testcase(@name=>$n, /failure) construct {$n}' reports/
+  xtq -f report.xtq dump.xml.gz -o report.xml";
+
+const EXIT_CODES: &str = "Exit codes: 0 done, 1 faulty query, 2 wrong usage, 3 faulty input, \
+4 error at run time or in writing, 5 empty result under -e, or no witness";
+
+#[derive(Parser)]
+#[command(name = "xtq", version, about = EXAMPLES, after_help = EXIT_CODES)]
+#[command(args_conflicts_with_subcommands = true, arg_required_else_help = true, args_override_self = true)]
+#[command(
+    override_usage = "xtq [OPTIONS] QUERY [INPUT]...\n       xtq [OPTIONS] -f FILE [INPUT]...\n       xtq COMMAND"
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    run: run::Run,
+    /// When to colour results and messages. auto is on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    color: ColorChoice,
 }
 
-impl From<Error> for Failure {
-    fn from(error: Error) -> Failure {
-        Failure::Engine(error)
-    }
+#[derive(Subcommand)]
+enum Command {
+    /// Report the errors and warnings of query files, without running them
+    Check(check::Check),
+    /// Show what a stage of the compiler makes of a query
+    Explain(explain::Explain),
+    /// Show the paths in unknown XML, with counts and sample values
+    Shape(shape::Shape),
+    /// Find the step or the condition at which a query has nothing left
+    Why(why::Why),
+    /// Load the inputs once, and answer one query after another
+    Repl(repl::Repl),
+    /// Lay out query files
+    Fmt(fmt::Fmt),
+    /// Print a script that makes a shell complete xtq's commands and options
+    Completions(completions::Completions),
+    /// Write small documents on which a query gives an expected answer, or any answer
+    Witness(witness::Witness),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp(lsp::Lsp),
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments =
+        Arguments::from_arg_matches(&help::command().get_matches()).unwrap_or_else(|error| error.exit());
+    screen::choose_colour(arguments.color);
     ExitCode::from(match &arguments.command {
-        None => exit_code(run(&arguments.run)),
-        Some(Command::Check { files, compile }) => {
-            files.iter().map(|file| exit_code(check(file, compile))).max().unwrap_or(0)
-        }
-        Some(Command::Explain { query, file, stage, compile }) => exit_code(
-            Text::read(file.as_deref(), query.as_ref())
-                .and_then(|text| explain(&text, (*stage).into(), compile)),
-        ),
+        None => exit_code(arguments.run.run()),
+        Some(Command::Check(check)) => check.run(),
+        Some(Command::Explain(explain)) => exit_code(explain.run()),
+        Some(Command::Shape(shape)) => exit_code(shape.run()),
+        Some(Command::Why(why)) => exit_code(why.run()),
+        Some(Command::Repl(repl)) => repl.run(),
+        Some(Command::Fmt(fmt)) => fmt.run(),
+        Some(Command::Completions(completions)) => exit_code(completions.run()),
+        Some(Command::Witness(witness)) => exit_code(witness.run()),
+        Some(Command::Lsp(lsp)) => lsp.run(),
     })
-}
-
-/// Reports a failure.
-fn exit_code(result: Result<(), Failure>) -> u8 {
-    match result {
-        Ok(()) => 0,
-        Err(Failure::Engine(Error::Output(error))) if error.kind() == io::ErrorKind::BrokenPipe => 0,
-        Err(Failure::Engine(error)) => {
-            say(&error.render(has_colour()));
-            match error {
-                Error::Query(_) => 1,
-                Error::Input(_) => 3,
-                _ => 4,
-            }
-        }
-        Err(Failure::Usage(message)) => {
-            say(&format!("error: {message}\n"));
-            2
-        }
-        Err(Failure::NothingFound) => 5,
-    }
-}
-
-/// There is nowhere to report that standard error cannot be written.
-fn say(message: &str) {
-    let _ = io::stderr().write_all(message.as_bytes());
-}
-
-fn has_colour() -> bool {
-    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-}
-
-/// A query's text, and what messages call it.
-struct Text {
-    name: String,
-    text: String,
-    /// Unless --lang says otherwise.
-    language: Language,
-}
-
-impl Text {
-    fn read(file: Option<&Path>, word: Option<&OsString>) -> Result<Text, Failure> {
-        let Some(file) = file else {
-            let word = word.ok_or_else(|| Failure::Usage("give a query, or -f FILE".to_owned()))?;
-            let text = word.to_str().ok_or_else(|| Failure::Usage("the query is not UTF-8".to_owned()))?;
-            if matches!(text, "check" | "explain") {
-                return Err(Failure::Usage(format!("options go after the command: xtq {text} [OPTIONS] …")));
-            }
-            if !text.contains(char::is_whitespace) && Path::new(text).is_file() {
-                return Err(Failure::Usage(format!(
-                    "{text} is a file: give the query first, or name its file with -f"
-                )));
-            }
-            return Ok(Text { name: "query".to_owned(), text: text.to_owned(), language: Language::Xtq });
-        };
-        let language =
-            if file.extension().is_some_and(|it| it == "alg") { Language::Algebra } else { Language::Xtq };
-        Ok(Text { name: file.display().to_string(), text: xtq::read_source(file)?, language })
-    }
-
-    fn options(&self, compile: &Compile) -> Result<CompileOptions, Failure> {
-        let mut options = compile.options(&self.name, self.language);
-        options.schema = compile.schema.as_deref().map(Schema::read).transpose()?;
-        Ok(options)
-    }
-
-    fn compile(&self, compile: &Compile) -> Result<Query, Failure> {
-        let options = self.options(compile)?;
-        options.schema.iter().flat_map(Schema::notes).for_each(|note| say(&format!("note: {note}\n")));
-        let query = Query::compile_with(&self.text, &options)?;
-        say(&query.warnings().render(has_colour()));
-        Ok(query)
-    }
-}
-
-fn check(file: &Path, compile: &Compile) -> Result<(), Failure> {
-    Text::read(Some(file), None)?.compile(compile).map(drop)
-}
-
-fn explain(text: &Text, stage: Stage, compile: &Compile) -> Result<(), Failure> {
-    let explanation = xtq::explain(&text.text, stage, &text.options(compile)?)?;
-    io::stdout().write_all(explanation.as_bytes()).map_err(Error::Output)?;
-    if stage == Stage::Syntax { text.compile(compile).map(drop) } else { Ok(()) }
-}
-
-fn run(run: &Run) -> Result<(), Failure> {
-    let query = Text::read(run.file.as_deref(), run.words.first())?.compile(&run.compile)?;
-    let inputs = &run.words[usize::from(run.file.is_none())..];
-    if !inputs.is_empty() && !query.reads_inputs() {
-        say("warning: the inputs are not read, because the query names its own documents\n");
-    }
-    let outcome = match run.output.as_deref().filter(|path| *path != Path::new("-")) {
-        None => execute(&query, run, inputs, &mut io::stdout().lock(), io::stdout().is_terminal())?,
-        Some(path) => {
-            let naming = |error: io::Error| {
-                Error::Output(io::Error::new(error.kind(), format!("{}: {error}", path.display())))
-            };
-            let mut destination = Destination::create(path).map_err(naming)?;
-            let outcome =
-                execute(&query, run, inputs, destination.writer(), false).map_err(|error| match error {
-                    Error::Output(error) => naming(error),
-                    other => other,
-                })?;
-            destination.commit().map_err(naming)?;
-            outcome
-        }
-    };
-    outcome.warnings.iter().for_each(|warning| say(&format!("warning: {warning}\n")));
-    if run.exit_status && outcome.is_empty { Err(Failure::NothingFound) } else { Ok(()) }
-}
-
-fn execute(
-    query: &Query,
-    run: &Run,
-    paths: &[OsString],
-    out: &mut dyn Write,
-    is_terminal: bool,
-) -> Result<Outcome, Error> {
-    let mut inputs: Vec<Input> =
-        paths.iter().map(|path| if path == "-" { Input::stdin() } else { Input::path(path) }).collect();
-    let is_typed = paths.is_empty() && query.reads_inputs() && io::stdin().is_terminal();
-    if is_typed {
-        say("reading XML from the terminal; end it with Ctrl-D\n");
-    }
-    inputs.extend(paths.is_empty().then(Input::stdin));
-
-    let mut options = run.options();
-    let progress = (io::stderr().is_terminal() && !is_typed).then(|| {
-        let sizes = paths
-            .iter()
-            .map(|path| std::fs::metadata(path).ok().filter(|file| file.is_file()).map(|file| file.len()));
-        let total = sizes.sum::<Option<u64>>().filter(|&total| total > 0);
-        Progress::start(options.read.progress.insert(Arc::default()).clone(), total)
-    });
-    if is_terminal {
-        query.run(inputs, &options, &mut Displacing { progress, out })
-    } else {
-        query.run(inputs, &options, out)
-    }
 }

@@ -1,13 +1,21 @@
 //! What the DTD does to an element's attributes: it adds defaults, and trims values that are tokens.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use crate::read::references::{self, Reference};
+use crate::store::Mark;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum AttributeType {
+    Cdata,
+    /// With a mark if it is an ID, refers to some, or is a list of tokens.
+    Tokenized(Option<Mark>),
+}
 
 #[derive(Default)]
 pub(in crate::read) struct AttributeList {
     /// The attributes whose type is not CDATA.
-    tokenized: FxHashSet<Box<[u8]>>,
+    tokenized: FxHashMap<Box<[u8]>, Option<Mark>>,
     /// Each attribute that has a default, and the text that adds it to a tag.
     defaults: Vec<(Box<[u8]>, String)>,
     cost: usize,
@@ -15,16 +23,20 @@ pub(in crate::read) struct AttributeList {
 
 impl AttributeList {
     /// `default` is ready to stand between double quotes.
-    pub(super) fn add(&mut self, name: &str, is_tokenized: bool, default: Option<String>) {
-        if is_tokenized {
-            self.tokenized.insert(name.as_bytes().into());
+    pub(super) fn add(&mut self, name: &str, kind: AttributeType, default: Option<String>) {
+        if let AttributeType::Tokenized(mark) = kind {
+            self.tokenized.insert(name.as_bytes().into(), mark);
         }
         if let Some(value) = default {
-            let value = if is_tokenized { collapse_spaces(&value) } else { value };
+            let value = if kind == AttributeType::Cdata { value } else { collapse_spaces(&value) };
             let written = format!(" {name}=\"{value}\"");
             self.cost += written.len();
             self.defaults.push((name.as_bytes().into(), written));
         }
+    }
+
+    pub(in crate::read) fn mark(&self, name: &str) -> Option<Mark> {
+        *self.tokenized.get(name.as_bytes())?
     }
 
     /// The most that defaults add to a tag.
@@ -34,7 +46,7 @@ impl AttributeList {
 
     /// The value as it must be written instead, if the attribute's type changes it (section 3.3.3).
     pub(in crate::read) fn normalize(&self, name: &[u8], written: &str) -> Option<String> {
-        let may_change = self.tokenized.contains(name) && written.contains([' ', '\t', '\n', '\r', '&']);
+        let may_change = self.tokenized.contains_key(name) && written.contains([' ', '\t', '\n', '\r', '&']);
         may_change.then(|| collapse_spaces(written))
     }
 
@@ -56,5 +68,5 @@ fn collapse_spaces(written: &str) -> String {
         ]);
         rest = &rest[at + length..];
     }
-    (spaced + rest).split_ascii_whitespace().collect::<Vec<_>>().join(" ")
+    crate::collapse_spaces(&(spaced + rest))
 }

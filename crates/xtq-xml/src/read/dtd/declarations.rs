@@ -1,16 +1,18 @@
 //! The grammar of the four markup declarations. Each function starts after the keyword.
 
+use super::attributes::AttributeType;
 use super::cursor::{Cursor, Parameter, Step};
 use super::external::{self, Permission};
 use crate::ModelToken;
 use crate::name::leading_name_chars;
 use crate::read::references::{self, Reference};
+use crate::store::Mark;
 
 /// One attribute of an `<!ATTLIST`.
 pub(super) struct AttributeDeclaration {
     pub(super) element: String,
     pub(super) name: String,
-    pub(super) is_tokenized: bool,
+    pub(super) kind: AttributeType,
     pub(super) is_required: bool,
     /// As written, with its references.
     pub(super) default: Option<String>,
@@ -129,7 +131,7 @@ impl Cursor<'_> {
         while self.skip_space()? && !self.rest().starts_with('>') {
             let name = self.name()?;
             self.require_space()?;
-            let is_tokenized = self.attribute_type()?;
+            let kind = self.attribute_type()?;
             self.require_space()?;
             let is_required = self.rest().starts_with("#REQUIRED");
             let default = self.attribute_default()?;
@@ -137,7 +139,7 @@ impl Cursor<'_> {
                 declared.push(AttributeDeclaration {
                     element: element.clone(),
                     name,
-                    is_tokenized,
+                    kind,
                     is_required,
                     default,
                 });
@@ -146,8 +148,8 @@ impl Cursor<'_> {
         self.expect(">")
     }
 
-    /// Production 54. Says whether the type is other than CDATA.
-    fn attribute_type(&mut self) -> Step<bool> {
+    /// Production 54.
+    fn attribute_type(&mut self) -> Step<AttributeType> {
         const TYPES: [&str; 9] =
             ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS", "NOTATION"];
         let item: fn(&mut Self) -> Step = match self.keyword(&TYPES) {
@@ -155,7 +157,11 @@ impl Cursor<'_> {
                 self.require_space()?;
                 |cursor| cursor.name().map(drop)
             }
-            Some(name) => return Ok(name != "CDATA"),
+            Some("CDATA") => return Ok(AttributeType::Cdata),
+            Some("ID") => return Ok(AttributeType::Tokenized(Some(Mark::Id))),
+            Some("IDREF" | "IDREFS") => return Ok(AttributeType::Tokenized(Some(Mark::IdRefs))),
+            Some("NMTOKENS") => return Ok(AttributeType::Tokenized(Some(Mark::NmTokens))),
+            Some(_) => return Ok(AttributeType::Tokenized(None)),
             None => Self::name_token,
         };
         if !self.eat("(") {
@@ -163,7 +169,7 @@ impl Cursor<'_> {
         }
         self.skip_space()?;
         item(self)?;
-        self.alternatives(item).map(|_| true)
+        self.alternatives(item).map(|_| AttributeType::Tokenized(None))
     }
 
     fn name_token(&mut self) -> Step {

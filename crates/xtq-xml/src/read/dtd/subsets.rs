@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::attributes::AttributeType;
 use super::cursor::{Cursor, Step, Stop};
 use super::declarations::AttributeDeclaration;
 use super::external::{self, Permission, Refusal};
@@ -146,11 +147,11 @@ impl Cursor<'_> {
     fn finish(&mut self, attributes: Vec<AttributeDeclaration>) -> Step {
         self.dtd.entities.measure(|_| 0);
         let mut seen = FxHashSet::default();
-        for AttributeDeclaration { element, name, is_tokenized, default, .. } in &attributes {
-            if seen.insert((element, name)) && (*is_tokenized || default.is_some()) {
+        for AttributeDeclaration { element, name, kind, default, .. } in &attributes {
+            if seen.insert((element, name)) && (*kind != AttributeType::Cdata || default.is_some()) {
                 let default = default.as_deref().map(|written| self.expand_default(written)).transpose()?;
                 let list = self.dtd.attribute_lists.entry(element.as_bytes().into()).or_default();
-                list.add(name, *is_tokenized, default);
+                list.add(name, *kind, default);
             }
         }
         let Dtd { entities, attribute_lists, can_amplify, .. } = &mut self.dtd;

@@ -61,9 +61,10 @@ impl Parser {
             text: &draft.text,
             lines: Lines::new(window, draft),
             keep_comments: self.options.keep_comments,
+            dtd: window.dtd.as_deref(),
             content: Content::default(),
         };
-        Ok(projector.project(&draft.tags, window.reopened))
+        Ok(projector.project(&draft.tags, window))
     }
 
     /// A fault in the tags comes before the one at which the draft was cut short.

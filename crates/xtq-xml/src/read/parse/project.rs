@@ -7,6 +7,7 @@ use super::names::Names;
 use crate::chars::push_with_line_feeds;
 use crate::name::{XML_NAMESPACE, leading_name};
 use crate::projection::{Automaton, State};
+use crate::read::dtd::Dtd;
 use crate::read::error::count_lines;
 use crate::read::fragment::{Content, Event};
 use crate::read::references::push_unescaped;
@@ -48,6 +49,7 @@ pub(super) struct Projector<'a> {
     pub(super) text: &'a str,
     pub(super) lines: Lines<'a>,
     pub(super) keep_comments: bool,
+    pub(super) dtd: Option<&'a Dtd>,
     pub(super) content: Content,
 }
 
@@ -65,8 +67,9 @@ struct Walk<'a> {
 }
 
 impl<'a> Projector<'a> {
-    pub(super) fn project(mut self, tags: &[Tag], reopened: usize) -> Content {
-        let mut state = self.automaton.document();
+    pub(super) fn project(mut self, tags: &[Tag], window: &Window) -> Content {
+        let (reopened, mut state) = (window.reopened, self.automaton.document());
+        self.content.keeps_outside = self.keep_comments && state.keeps_text;
         state.keeps_text = false;
         let mut walk =
             Walk { state, outer: Vec::new(), dead: 0, next_element: FIRST_ELEMENT, unrecorded: Vec::new() };
@@ -97,6 +100,9 @@ impl<'a> Projector<'a> {
             self.visit(&mut walk, tag);
         }
         self.record(&mut walk);
+        if self.content.keeps_outside && window.ends_input {
+            self.content.events.push(Event::NextDocument);
+        }
         self.content.names = self.names.take();
         self.content
     }
@@ -124,7 +130,9 @@ impl<'a> Projector<'a> {
                 }
             },
             TagKind::End => self.end(walk),
-            _ if walk.state.keeps_text => return self.other_markup(tag),
+            _ if walk.state.keeps_text || self.content.keeps_outside && walk.outer.is_empty() => {
+                return self.other_markup(tag);
+            }
             _ => return,
         }
         if !walk.state.in_record {
@@ -166,12 +174,16 @@ impl<'a> Projector<'a> {
             self.bindings(element);
         }
         if state.keeps_attributes {
+            let declared = self.dtd.and_then(|dtd| dtd.attribute_lists.get(qualified.as_bytes()));
             for attribute in element.attributes() {
                 if let Some(is_record) = self.automaton.attribute(state, attribute.name()) {
                     let qualified = &self.skeleton.input_text()[attribute.range_qname()];
                     let name = self.names.id(qualified, attribute.namespace().unwrap_or(""));
                     let length = self.push_text(attribute.value(), String::push_str);
                     self.content.events.push(Event::Attribute { name, length, is_record });
+                    if let Some(mark) = declared.and_then(|list| list.mark(qualified)) {
+                        self.content.events.push(Event::Mark(mark));
+                    }
                 }
             }
         }
@@ -181,7 +193,9 @@ impl<'a> Projector<'a> {
     fn bindings(&mut self, element: Node<'_, '_>) {
         let tag = &self.skeleton.input_text().as_bytes()[element.range().start..];
         for prefix in super::skeleton::declared_prefixes(tag) {
-            if let Some(bound) = element.namespaces().find(|it| it.name().map(str::as_bytes) == Some(prefix))
+            if (self.keep_comments || !prefix.is_empty())
+                && let Some(bound) =
+                    element.namespaces().find(|it| it.name().unwrap_or("").as_bytes() == prefix)
             {
                 let name = self.names.id(&format!("{}:", bound.name().unwrap_or("")), bound.uri());
                 self.content.events.push(Event::Binding { name });
@@ -223,6 +237,7 @@ impl<'a> Projector<'a> {
                 let length = self.push_text(data, push_with_line_feeds);
                 Event::Instruction { name: self.names.id(target, ""), length, line }
             }
+            TagKind::Prolog => Event::NextDocument,
             _ => return,
         };
         self.content.events.push(event);

@@ -135,9 +135,12 @@ fn first_tag(rest: &[u8]) -> &[u8] {
     &rest[..memchr::memchr(b'<', &rest[1..]).map_or(rest.len(), |length| length + 1)]
 }
 
-/// The prefixes declared by the tag that `rest` starts with.
+/// The prefixes declared by the tag that `rest` starts with. That of the default namespace is empty.
 pub(super) fn declared_prefixes(rest: &[u8]) -> impl Iterator<Item = &[u8]> {
-    raw_attributes(first_tag(rest)).filter_map(|attribute| attribute.name.strip_prefix(b"xmlns:"))
+    raw_attributes(first_tag(rest)).filter_map(|attribute| match attribute.name {
+        b"xmlns" => Some(&[][..]),
+        name => name.strip_prefix(b"xmlns:"),
+    })
 }
 
 /// Applies the rules of namespaces that roxmltree does not. They all concern names with `xml` or a colon.

@@ -1,5 +1,6 @@
 //! Cuts the inputs into windows that can be parsed apart from each other.
 
+mod cutter;
 mod scanner;
 pub(super) mod tokens;
 mod top_level;
@@ -7,6 +8,7 @@ mod top_level;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use self::cutter::cut_into_pieces;
 use self::scanner::Scanner;
 pub(super) use self::scanner::too_deep;
 use self::tokens::Tag;
@@ -27,6 +29,7 @@ pub(super) struct Window {
     /// The end tags of the elements that are open where the window ends.
     pub(super) closers: Vec<u8>,
     pub(super) dtd: Option<Arc<Dtd>>,
+    pub(super) ends_input: bool,
     /// What ended the scan. An earlier fault may still be found in the text.
     pub(super) fault: Option<Fault>,
     pub(super) warnings: Vec<Fault>,
@@ -139,6 +142,6 @@ impl Iterator for Windows {
         if window.fault.is_some() {
             self.inputs.clear();
         }
-        Some(Ok(window))
+        Some(Ok(Window { ends_input: is_last, ..window }))
     }
 }

@@ -13,7 +13,7 @@ use crate::read::fragment::Origin;
 use crate::read::source::Source;
 
 /// Reopening this many bytes of start tags for each read of a pipe costs too little to count.
-const CHEAP_TO_REOPEN: usize = 4 << 10;
+pub(super) const CHEAP_TO_REOPEN: usize = 4 << 10;
 
 pub(super) struct Scanner {
     pub(super) source: Source,
@@ -33,14 +33,16 @@ pub(super) struct Scanner {
 }
 
 impl Scanner {
-    pub(super) fn new(source: Source, options: Arc<ReadOptions>, dtds: Arc<DtdCache>) -> Scanner {
-        let origin = Origin { name: source.name.clone(), is_first_window: true, is_live: source.is_live };
+    pub(super) fn new(mut source: Source, options: Arc<ReadOptions>, dtds: Arc<DtdCache>) -> Scanner {
+        let (head, resumes_at) = source.head.take().unzip();
+        let origin =
+            Origin { name: source.name.clone(), is_first_window: true, is_live: source.is_live, resumes_at };
         Scanner {
             source,
             options,
             dtds,
             budget: Budget::default(),
-            window: empty_window(origin),
+            window: Window { text: head.unwrap_or_default(), ..empty_window(origin) },
             open: vec![0; 16],
             depth: 0,
             phase: Phase::Start,
@@ -68,7 +70,7 @@ impl Scanner {
                 let fault = self.fault_at_end(halt);
                 return (self.last_window(fault), true);
             }
-            if self.is_full() {
+            if self.is_full() || self.window.origin.resumes_at.is_some() {
                 return self.cut();
             }
             self.fill();
@@ -189,7 +191,8 @@ impl Scanner {
     /// Ends the window after its last tag, and starts the next with the open elements.
     fn cut(&mut self) -> (Window, bool) {
         let (scanned, text) = (self.scanned(), &self.window.text);
-        let mut next = empty_window(Origin { is_first_window: false, ..self.window.origin.clone() });
+        let mut next =
+            empty_window(Origin { is_first_window: false, resumes_at: None, ..self.window.origin.clone() });
         if !self.source.is_live {
             next.text.reserve(self.options.window_size.min(scanned) + 1024);
         }
@@ -223,6 +226,7 @@ fn empty_window(origin: Origin) -> Window {
         reopened: 0,
         closers: Vec::new(),
         dtd: None,
+        ends_input: false,
         fault: None,
         warnings: Vec::new(),
     }

@@ -43,6 +43,8 @@ pub(in crate::read) struct Text {
     /// A reason to doubt the declared encoding, once one is seen.
     pub(in crate::read) doubt: Option<String>,
     has_seen_non_ascii: bool,
+    /// Where the text starts in the input's bytes, unless those are compressed.
+    pub(in crate::read) start: Option<usize>,
 }
 
 impl Text {
@@ -50,20 +52,30 @@ impl Text {
         let mut raw = Vec::new();
         read_head(&mut bytes, &mut raw, |head| head.len() >= SIGNATURE_LENGTH || head.ends_with(b">"))?;
         let mut bytes = unpack(&mut raw, bytes);
+        let is_packed = raw.is_empty();
         read_head(&mut bytes, &mut raw, |head| head.len() >= 4 && head.contains(&b'>'))?;
         let (encoding, mark_length) = detect(&raw, forced)?;
         raw.drain(..mark_length);
+        let start = (!is_packed).then_some(mark_length);
+        Ok(Text { raw, start, ..Text::new(bytes, encoding, forced.is_some()) })
+    }
+
+    pub(super) fn new(bytes: Bytes, encoding: &'static Encoding, is_forced: bool) -> Text {
         let decoder = (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling());
-        let is_forced = forced.is_some();
-        Ok(Text {
+        Text {
             bytes,
-            raw,
+            raw: Vec::new(),
             decoder,
             is_forced,
             is_finished: false,
             doubt: None,
             has_seen_non_ascii: false,
-        })
+            start: None,
+        }
+    }
+
+    pub(in crate::read) fn encoding(&self) -> &'static Encoding {
+        self.decoder.as_ref().map_or(UTF_8, Decoder::encoding)
     }
 
     /// Whether a document that declares `label` can be read with the encoding already chosen.

@@ -2,6 +2,8 @@
 
 mod decode;
 mod decompress;
+mod held;
+mod piece;
 
 use std::fmt;
 use std::fs::{self, File};
@@ -12,6 +14,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::decode::is_known_encoding;
 pub(super) use self::decode::{NOT_UTF8, Text};
+pub use self::held::Held;
+pub use self::piece::Piece;
+use self::piece::Stored;
+use super::error::Extent;
 use super::{ReadError, ReadOptions};
 
 type Bytes = Box<dyn Read + Send>;
@@ -24,6 +30,8 @@ enum Place {
     Stdin,
     Bytes(String, Arc<[u8]>),
     Reader(String, Bytes),
+    Piece(String, Box<Stored>),
+    Held(Held),
 }
 
 /// An input that is ready to scan.
@@ -33,6 +41,8 @@ pub(super) struct Source {
     /// Where a DTD may be read from without permission.
     pub(super) folder: Option<PathBuf>,
     pub(super) is_live: bool,
+    /// For a piece from inside a file: the markup to read first, and the extent of the file before it.
+    pub(super) head: Option<(Vec<u8>, Extent)>,
 }
 
 /// What an input turns out to be, before it is opened.
@@ -67,7 +77,8 @@ impl Input {
         match &self.0 {
             Place::Path(path) => path.to_string_lossy().into(),
             Place::Stdin => "<stdin>".into(),
-            Place::Bytes(name, _) | Place::Reader(name, _) => name.as_str().into(),
+            Place::Bytes(name, _) | Place::Reader(name, _) | Place::Piece(name, _) => name.as_str().into(),
+            Place::Held(held) => held.name.clone(),
         }
     }
 
@@ -81,13 +92,16 @@ impl Input {
                 _ => Survey::Stream,
             },
             Place::Bytes(_, bytes) => Survey::File { size: bytes.len() as u64 },
+            Place::Piece(..) => Survey::File { size: u64::MAX },
+            Place::Held(held) => Survey::File { size: held.bytes.as_ref().len() as u64 },
             Place::Stdin | Place::Reader(..) => Survey::Stream,
         }
     }
 
-    pub(super) fn open(self, options: &ReadOptions, is_live: bool) -> Result<Source, ReadError> {
+    /// The bytes, and the folder that a DTD may be in.
+    fn into_bytes(self) -> Result<(Bytes, Option<PathBuf>), ReadError> {
         let name = self.name();
-        let (mut bytes, folder): (Bytes, _) = match self.0 {
+        Ok(match self.0 {
             Place::Path(path) => {
                 let file = File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
                 (Box::new(file), path.parent().map(Path::to_owned))
@@ -95,13 +109,23 @@ impl Input {
             Place::Stdin => (Box::new(io::stdin()), Some(PathBuf::new())),
             Place::Bytes(_, bytes) => (Box::new(Cursor::new(bytes)), None),
             Place::Reader(_, reader) => (reader, None),
-        };
+            Place::Piece(..) => return Err(ReadError::new(&name, "a piece cannot be read by itself")),
+            Place::Held(held) => (Box::new(Cursor::new(held.bytes)), held.folder),
+        })
+    }
+
+    pub(super) fn open(self, options: &ReadOptions, is_live: bool) -> Result<Source, ReadError> {
+        let name = self.name();
+        if let Place::Piece(_, stored) = self.0 {
+            return stored.open(name, options);
+        }
+        let (mut bytes, folder) = self.into_bytes()?;
         if let Some(progress) = &options.progress {
             bytes = Box::new(Counted { bytes, progress: progress.clone() });
         }
         let text =
             Text::open(bytes, options.encoding.as_deref()).map_err(|cause| ReadError::new(&name, cause))?;
-        Ok(Source { name, text, folder, is_live })
+        Ok(Source { name, text, folder, is_live, head: None })
     }
 }
 
@@ -128,7 +152,8 @@ fn list_folder(folder: &Path) -> Result<Vec<Input>, String> {
     Ok(paths.into_iter().map(|path| Input(Place::Path(path))).collect())
 }
 
-pub(super) fn unreadable(error: &io::Error) -> String {
+/// Why a file could not be read, for a message that has named it.
+pub fn unreadable(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "no such file or folder".to_owned(),
         _ => format!("cannot be read: {error}"),

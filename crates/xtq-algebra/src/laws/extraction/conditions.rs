@@ -1,0 +1,94 @@
+//! Tests that a tree pattern can say by itself.
+
+use xtq_functions::xdm::{Atomic, Collation, Operator};
+use xtq_functions::{Aggregate, with_stack};
+
+use crate::twig::{Condition, Filter, Twig};
+use crate::{Expr, Op, Var};
+
+/// `test` as a condition on the node in `var`.
+pub(super) fn condition(test: &Expr, var: Var) -> Option<Condition> {
+    let all = |tests: &[Expr]| tests.iter().map(|test| condition(test, var)).collect::<Option<Vec<_>>>();
+    let not = |inner| match inner {
+        Condition::Not(twice) => *twice,
+        inner => Condition::Not(Box::new(inner)),
+    };
+    with_stack(|| match (&test.op, test.args.as_slice()) {
+        (Op::And, tests) => all(tests).map(Condition::And),
+        (Op::Or, tests) => all(tests).map(Condition::Or),
+        (Op::Not, [inner]) => condition(inner, var).map(not),
+        (Op::Apply(Operator::Truth), [nodes]) => twig_from(nodes, var).map(Condition::Has),
+        (Op::Aggregate(Aggregate::Empty), [items]) => {
+            let is_counted = matches!(items.op, Op::For(_)) && matches!(items.args[1].op, Op::Constant(_));
+            twig_from(if is_counted { &items.args[0] } else { items }, var).map(Condition::Has).map(not)
+        }
+        (Op::Apply(Operator::CompareGenerally(operator, statics)), [left, right])
+            if statics.collation == Collation::Codepoint =>
+        {
+            let sides = [(*operator, left, right), (operator.swapped(), right, left)];
+            sides.into_iter().find_map(|(operator, nodes, constants)| {
+                let each = constants_in(constants)?
+                    .into_iter()
+                    .map(|it| Condition::Compare(operator, it, test.span));
+                let mut each = Vec::from_iter(each);
+                at_nodes(nodes, var, if each.len() == 1 { each.remove(0) } else { Condition::Or(each) })
+            })
+        }
+        _ => None,
+    })
+}
+
+fn twig_from(nodes: &Expr, var: Var) -> Option<Twig> {
+    match &nodes.op {
+        Op::Follow(twig) if nodes.args[0].op == Op::Variable(var) => Some(twig.clone()),
+        _ => None,
+    }
+}
+
+/// The condition that one of the nodes passes `inner`.
+fn at_nodes(nodes: &Expr, var: Var, inner: Condition) -> Option<Condition> {
+    if nodes.op == Op::Variable(var) {
+        return Some(inner);
+    }
+    let mut twig = twig_from(nodes, var)?;
+    twig.filter(Filter::Holds(inner));
+    Some(Condition::Has(twig))
+}
+
+/// A string or a number, or a list of them.
+fn constants_in(expr: &Expr) -> Option<Vec<Atomic>> {
+    let one = |expr: &Expr| {
+        let Op::Constant(constant) = &expr.op else { return None };
+        constant
+            .value()
+            .atomize()
+            .ok()
+            .filter(|it| it.to_double().is_some() || matches!(it, Atomic::String(..)))
+    };
+    if expr.op == Op::Sequence { expr.args.iter().map(one).collect() } else { one(expr).map(|it| vec![it]) }
+}
+
+/// Takes out of the test at the start of a loop's body all that `convert` makes a condition of. One that could
+/// fail is taken only if no other test has to pass before it.
+pub(super) fn take_conditions(
+    body: &mut Expr,
+    convert: impl Fn(&Expr) -> Option<Condition>,
+) -> Vec<Condition> {
+    if body.op != Op::If || !body.args[2].is_nothing() {
+        return Vec::new();
+    }
+    let test = body.args[0].take();
+    let (span, mut taken, mut left) = (test.span, Vec::new(), Vec::new());
+    for conjunct in if test.op == Op::And { test.into_args() } else { vec![test] } {
+        match convert(&conjunct).filter(|found| left.is_empty() || !found.can_fail()) {
+            Some(found) => taken.push(found),
+            None => left.push(conjunct),
+        }
+    }
+    match left.len() {
+        0 => *body = body.args[1].take(),
+        1 => body.args[0] = left.remove(0),
+        _ => body.args[0] = Expr::new(Op::And, left).at(span),
+    }
+    taken
+}

@@ -1,0 +1,172 @@
+//! The operators that make levels: those that name a document, and those that go on from matches.
+
+use xtq_functions::xdm::{Expectation, ItemType, NodeTest, Occurrence, Operator, SequenceType};
+
+use super::{Hanger, ROOT};
+use crate::laws::Law;
+use crate::laws::extraction::shape::{Matches, Order, Shape};
+use crate::pattern::{LevelKind, Source};
+use crate::twig::{Edge, Filter, Twig, TwigStep};
+use crate::{Constant, Expr, Only, Op, Reading};
+
+const TREE_PATTERN: Law =
+    Law::ours("tree-pattern", "a twig from a document, or from a match, is a level of the match");
+
+impl Hanger<'_, '_> {
+    pub(super) fn rewrite_paths(&mut self, expr: &mut Expr) -> Shape {
+        if let Some(source) = source_of(expr) {
+            return self.document(expr, source);
+        }
+        let shapes = Vec::from_iter(expr.args.iter_mut().map(|arg| self.rewrite(arg)));
+        if let [Shape::Matches(starts)] = shapes[..]
+            && let Some(shape) = self.rewrite_on_matches(expr, starts)
+        {
+            return shape;
+        }
+        let is_bare = expr.operator().is_some_and(Operator::ignores_content);
+        let reading = if is_bare { Reading::BareNode } else { Reading::Node };
+        expr.args
+            .iter_mut()
+            .zip(&shapes)
+            .for_each(|(arg, shape)| self.convert(arg, shape, &Shape::Plain, reading));
+        Shape::Plain
+    }
+
+    /// An operator whose one operand is matches, if it can do without their nodes.
+    fn rewrite_on_matches(&mut self, expr: &mut Expr, starts: Matches) -> Option<Shape> {
+        let is_sorted = starts.order >= Order::Sorted;
+        *expr = match &expr.op {
+            Op::Follow(twig) => {
+                return Some(Shape::Matches(self.follow_in_parts(twig.clone(), expr, starts)));
+            }
+            Op::InOrder if !is_sorted => {
+                return Some(Shape::Matches(Matches { order: Order::Sorted, ..starts }));
+            }
+            Op::InOrder | Op::Apply(Operator::Expect(_, Expectation::Path | Expectation::Step)) => {
+                expr.args[0].take()
+            }
+            Op::Apply(Operator::Expect(stated, _) | Operator::Convert(stated))
+                if self.always_fits(starts, expr, stated) =>
+            {
+                expr.args[0].take()
+            }
+            Op::Apply(Operator::Truth) => {
+                *expr = expr.args[0].take().exists();
+                return Some(Shape::Plain);
+            }
+            Op::Apply(Operator::Root) => {
+                let upwards =
+                    std::iter::successors(Some(starts.level), |id| Some(self.levels[id.0].holder?.0));
+                let upwards = Vec::from_iter(upwards);
+                let (source, ..) = self.documents.iter().find(|(_, level, _)| upwards.contains(level))?;
+                // The operand is a context item, and so exactly one.
+                return (!matches!(source, Source::Collection(_)))
+                    .then(|| source.clone())
+                    .map(|it| self.document(expr, it));
+            }
+            _ => return None,
+        };
+        Some(Shape::Matches(starts))
+    }
+
+    fn always_fits(&self, nodes: Matches, checked: &Expr, stated: &SequenceType) -> bool {
+        let SequenceType::Of(item, occurrence) = stated else { return false };
+        let is_one = nodes.base.is_some_and(|base| checked.args[0].op == Op::Variable(base));
+        let is_element = matches!(&self.levels[nodes.level.0].kind, LevelKind::Twig(edge)
+            if edge.twig.0.last().is_some_and(|step| matches!(step.test, NodeTest::Element(_))));
+        let is_of_kind = match item {
+            ItemType::Item | ItemType::Node(NodeTest::Any) => true,
+            ItemType::Node(NodeTest::Element(name)) => is_element && *name == Default::default(),
+            _ => false,
+        };
+        is_of_kind
+            && (is_one
+                || *occurrence == Occurrence::Any
+                || *occurrence == Occurrence::Optional && nodes.order == Order::Single)
+    }
+
+    fn document(&mut self, expr: &mut Expr, source: Source) -> Shape {
+        let order = if matches!(source, Source::Collection(_)) { Order::Flat } else { Order::Single };
+        let level =
+            self.documents.iter().find(|known| known.0 == source).map(|known| known.1).unwrap_or_else(|| {
+                let level = self.add(ROOT, LevelKind::Document(source.clone()), "doc");
+                self.documents.push((source, level, expr.span));
+                level
+            });
+        let root = self.rewriter.variables.fresh("root");
+        let documents = Expr::variable(root).at(expr.span).under(Op::Below(level, Only::Matched));
+        *expr = Expr::for_each(root, Expr::variable(self.whole).at(expr.span), documents);
+        Shape::Matches(Matches { level, order, base: None })
+    }
+
+    /// An input has one root, so `/feed/entry[1]` is `(/feed/entry)[1]`, which need not hold all the entries.
+    fn follow_in_parts(&mut self, mut twig: Twig, expr: &mut Expr, starts: Matches) -> Matches {
+        let is_input = self.levels[starts.level.0].kind == LevelKind::Document(Source::Inputs)
+            && starts.order == Order::Single;
+        let is_root = |step: &TwigStep| {
+            !step.descends && step.filters.is_empty() && matches!(step.test, NodeTest::Element(_))
+        };
+        let (skip, take) = match twig.0.as_slice() {
+            [root, TwigStep { descends: false, filters, .. }, ..] if is_input && is_root(root) => {
+                match filters.last() {
+                    Some(&Filter::Slice { skip, take }) => (skip, take),
+                    _ => return self.follow(twig, expr, starts),
+                }
+            }
+            _ => return self.follow(twig, expr, starts),
+        };
+        let rest = Twig(twig.0.split_off(2));
+        twig.0[1].filters.pop();
+        let sliced = self.follow(twig, expr, starts);
+        *expr = expr.take().under(Op::Slice { skip, take });
+        if rest.0.is_empty() {
+            return sliced;
+        }
+        *expr = expr.take().under(Op::Follow(rest.clone()));
+        self.follow(rest, expr, sliced)
+    }
+
+    /// Replaces `expr`, whose one argument gives the starts.
+    fn follow(&mut self, twig: Twig, expr: &mut Expr, starts: Matches) -> Matches {
+        let name = twig.0.last().and_then(|step| match &step.test {
+            NodeTest::Element(name) | NodeTest::Attribute(name) => name.local.clone(),
+            _ => None,
+        });
+        let order = if twig.is_flat() { Order::Flat } else { Order::Sorted };
+        let edge = Edge { twig, is_required: false, guards: Vec::new() };
+        let level = self.add(starts.level, LevelKind::Twig(edge), name.as_deref().unwrap_or("node"));
+        self.rewriter.record(TREE_PATTERN);
+        let (span, from) = (expr.span, expr.args[0].take());
+        let below = |start: Expr| start.under(Op::Below(level, Only::Matched)).at(span);
+        if starts.base.is_some_and(|base| from.op == Op::Variable(base)) {
+            *expr = below(from);
+        } else {
+            let start = self.rewriter.variables.fresh("m");
+            *expr = Expr::for_each(start, from, below(Expr::variable(start))).at(span);
+        }
+        if starts.order >= Order::Flat {
+            return Matches { level, order, base: starts.base };
+        }
+        *expr = expr.take().under(Op::InOrder);
+        Matches { level, order: Order::Sorted, base: starts.base }
+    }
+}
+
+/// The source that an expression names outright.
+fn source_of(expr: &Expr) -> Option<Source> {
+    let Op::Apply(Operator::Call(function, statics)) = &expr.op else {
+        return (expr.op == Op::Input).then_some(Source::Inputs);
+    };
+    let url = match expr.args.as_slice() {
+        [] => None,
+        [Expr { op: Op::Constant(Constant::Text(url)), .. }] => Some(url),
+        _ => return None,
+    };
+    let located = |url: &str| statics.locate(url).ok().map(Into::into);
+    match (function.name(), url) {
+        ("fn:doc", Some(url)) => located(url).map(Source::Url),
+        ("fn:collection", Some(url)) => located(url).map(|url| Source::Collection(Some(url))),
+        ("fn:collection", None) => Some(Source::Collection(None)),
+        _ => None,
+    }
+}

@@ -1,0 +1,113 @@
+//! Sequence types, and the function conversion rules.
+
+use std::fmt;
+
+use super::lexical::read;
+use super::{Atomic, AtomicType, Occurrence};
+use crate::xdm::NodeTest;
+use crate::{Error, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ItemType {
+    Item,
+    Atomic(AtomicType),
+    Node(NodeTest),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SequenceType {
+    Empty,
+    Of(ItemType, Occurrence),
+}
+
+impl ItemType {
+    #[inline]
+    pub fn matches(&self, item: &Value) -> bool {
+        match (self, item) {
+            (ItemType::Item, _) => true,
+            (ItemType::Atomic(wanted), _) => item.atomic_type().is_some_and(|own| own.derives_from(*wanted)),
+            (ItemType::Node(test), Value::Node(node)) => test.accepts(&node.tree, node.id),
+            (ItemType::Node(_), _) => false,
+        }
+    }
+}
+
+impl SequenceType {
+    #[inline]
+    pub fn matches(&self, value: &Value) -> bool {
+        match self {
+            SequenceType::Empty => value.item_count() == 0,
+            SequenceType::Of(wanted, occurrence) => {
+                occurrence.accepts(value.item_count())
+                    && (matches!(wanted, ItemType::Item) || value.members().all(|item| wanted.matches(item)))
+            }
+        }
+    }
+
+    /// The function conversion rules: atomizes, casts untyped text and promotes, as far as the type asks.
+    pub fn convert(&self, value: Value) -> Result<Value, Error> {
+        match *self {
+            _ if self.matches(&value) => Ok(value),
+            SequenceType::Of(ItemType::Atomic(to), occurrence) if occurrence.accepts(value.item_count()) => {
+                let convert = |item| {
+                    convert_item(item, to)?.map(Value::from).ok_or_else(|| self.mismatch("XPTY0004", item))
+                };
+                match &value {
+                    Value::Sequence(items) => {
+                        items.iter().map(convert).collect::<Result<_, _>>().map(Value::Sequence)
+                    }
+                    item => convert(item),
+                }
+            }
+            _ => Err(self.mismatch("XPTY0004", &value)),
+        }
+    }
+
+    /// The error for a value that does not match. It names the first item at fault.
+    #[cold]
+    pub fn mismatch(&self, code: &'static str, value: &Value) -> Error {
+        let stray = match self {
+            SequenceType::Of(wanted, occurrence) if occurrence.accepts(value.item_count()) => {
+                value.members().find(|item| !wanted.matches(item))
+            }
+            _ => None,
+        };
+        Error::new(code, format!("expected {self}, but found {}", stray.unwrap_or(value).describe_typed()))
+    }
+}
+
+/// None if the item cannot be made one of the type.
+fn convert_item(item: &Value, to: AtomicType) -> Result<Option<Atomic>, Error> {
+    if let Some(text) = item.untyped_text() {
+        return read(text, to, None, item).map(Some);
+    }
+    let atomic = item.atomize()?;
+    Ok(match (&atomic, to) {
+        _ if atomic.type_of().derives_from(to) => Some(atomic),
+        (
+            Atomic::Integer(..) | Atomic::Decimal(_) | Atomic::Float(_),
+            AtomicType::Float | AtomicType::Double,
+        ) => Some(atomic.cast_number(to)?),
+        (Atomic::AnyUri(text), AtomicType::String) => Some(Atomic::string(text.clone())),
+        _ => None,
+    })
+}
+
+impl fmt::Display for ItemType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            ItemType::Item => f.write_str("item()"),
+            ItemType::Atomic(atomic) => atomic.fmt(f),
+            ItemType::Node(test) => test.fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for SequenceType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            SequenceType::Empty => f.write_str("empty-sequence()"),
+            SequenceType::Of(item, occurrence) => write!(f, "{item}{}", occurrence.symbol()),
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Axes, tests, and the operators on nodes.
+
+use xtq_functions::xdm::*;
+use xtq_functions::{Node, Value};
+use xtq_xml::{Kind, TreeBuilder};
+
+use crate::{document, named, show};
+
+const XML: &str = "<r i='1'><a j='2'><b><c k='3'/></b></a>t<d l='4' m='5'><e/><f/></d><!--n--><g/></r>";
+
+fn walk(from: &Node, axis: &str, test: &NodeTest, limit: usize) -> String {
+    let (tree, mut found) = (&from.tree, Vec::new());
+    Axis::lookup(axis).unwrap().walk(tree, from.id, test, |id| {
+        found.push(match tree.kind(id) {
+            Kind::Document => "/",
+            Kind::Text | Kind::Comment => tree.text(id),
+            _ => tree.name(id).local(),
+        });
+        found.len() < limit
+    });
+    found.concat()
+}
+
+#[test]
+fn each_axis_starts_with_its_nearest_node() {
+    let top = document(XML);
+    for (axis, from_element, from_attribute) in [
+        ("child", "ef", ""),
+        ("descendant", "ef", ""),
+        ("descendant-or-self", "def", "m"),
+        ("attribute", "lm", ""),
+        ("self", "d", "m"),
+        ("parent", "r", "d"),
+        ("ancestor", "r/", "dr/"),
+        ("ancestor-or-self", "dr/", "mdr/"),
+        ("following-sibling", "ng", ""),
+        ("following", "ng", "efng"),
+        ("preceding-sibling", "ta", ""),
+        ("preceding", "tcba", "tcba"),
+    ] {
+        assert_eq!(Axis::lookup(axis).unwrap().name(), axis);
+        assert_eq!(walk(&named(&top, "d"), axis, &NodeTest::Any, 99), from_element, "{axis}");
+        assert_eq!(walk(&named(&top, "m"), axis, &NodeTest::Any, 99), from_attribute, "{axis}");
+        assert_eq!(walk(&named(&top, "d"), axis, &NodeTest::Any, 1), from_element[..1], "{axis}");
+    }
+}
+
+#[test]
+fn no_axis_leaves_a_parentless_element() {
+    let (mut builder, mut content) = (TreeBuilder::new(), Content::default());
+    content.item(&mut builder, &Value::Node(named(&document(XML), "d")), &Statics::default()).unwrap();
+    let element = finish_element(builder, None).unwrap();
+    for axis in ["parent", "ancestor", "preceding", "following", "preceding-sibling", "following-sibling"] {
+        assert_eq!(walk(&element, axis, &NodeTest::Any, 99), "", "{axis}");
+    }
+    assert_eq!(walk(&named(&element, "f"), "preceding", &NodeTest::Any, 99), "e");
+}
+
+#[test]
+fn a_name_test_holds_among_many_names() {
+    let children: String = (0..100).map(|number| format!("<n{number}/><p:n{number}/>")).collect();
+    let top = document(&format!("<r xmlns:p='u'>{children}{children}</r>"));
+    for (namespace, local, count) in [(None, "n1", 4), (Some("u"), "n1", 2), (Some(""), "n99", 2)] {
+        let test = NodeTest::Element(NamePattern {
+            namespace: namespace.map(Into::into),
+            local: Some(local.into()),
+        });
+        assert_eq!(walk(&top, "descendant", &test, 99), local.repeat(count));
+    }
+}
+
+#[test]
+fn operators_give_nodes_in_order_and_once() {
+    let top = document(XML);
+    let nodes = |names: &str| {
+        Value::sequence(names.chars().map(|name| Value::Node(named(&top, &name.to_string()))).collect())
+    };
+    let combined = |combination| show(&combine(combination, &nodes("gfge"), &nodes("fe")).unwrap());
+    assert_eq!(combined(Combination::Union), "<e/><f/><g/>");
+    assert_eq!(combined(Combination::Intersect), "<e/><f/>");
+    assert_eq!(combined(Combination::Except), "<g/>");
+    assert!(matches!(relate(NodeRelation::Precedes, &nodes("m"), &nodes("e")), Ok(Value::Bool(true))));
+    assert_eq!(relate(NodeRelation::Is, &nodes("ab"), &nodes("")).unwrap_err().code(), "XPTY0004");
+    assert_eq!(in_document_order(vec![nodes("a"), Value::text("x")]).unwrap_err().code(), "XPTY0018");
+}
+
+#[test]
+fn deep_equality_ignores_prefixes_comments_and_the_order_of_attributes() {
+    for (left, right, expected) in [
+        ("<p:a xmlns:p='u' x='1' y='2'><?p?>t</p:a>", "<a xmlns='u' y='2' x='1'>t<!--c--></a>", true),
+        ("<a><b/><c/></a>", "<a><b><c/></b></a>", false),
+        ("<a>x<!--c-->y</a>", "<a>xy</a>", false),
+        ("<a x='1'/>", "<a x='1' y='2'/>", false),
+        ("<a><b x='1'/></a>", "<a><b x='2'/></a>", false),
+    ] {
+        let [one, other] = [left, right].map(|xml| Value::Node(document(xml)));
+        assert_eq!(deep_equal(&one, &other, Collation::Codepoint).unwrap(), expected, "{left} {right}");
+    }
+}

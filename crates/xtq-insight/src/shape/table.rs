@@ -1,0 +1,99 @@
+//! The shape as an indented tree, with a column for each thing that is known of a path.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+use unicode_width::UnicodeWidthStr;
+use xtq_xml::Name;
+
+use super::{DOCUMENT, Edge, Path, Shape};
+use crate::words::escaped;
+
+/// A longer name pushes its own row to the right, and no other.
+const WIDEST_COLUMN: usize = 48;
+
+struct Table<'s> {
+    paths: &'s [Path],
+    rows: Vec<[String; 4]>,
+    /// The namespace that each prefix was last shown with.
+    prefixes: FxHashMap<&'s str, &'s str>,
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let heading = ["path", "occurs", "count", "value"].map(str::to_owned);
+        let mut table = Table { paths: &self.paths, rows: vec![heading], prefixes: FxHashMap::default() };
+        table.add(&self.paths[DOCUMENT], "", "");
+        let width = |at: usize| table.rows.iter().map(|row| row[at].width()).max().unwrap_or(0);
+        let (paths, counts) = (width(0).min(WIDEST_COLUMN), width(2));
+        for [path, occurs, count, value] in &table.rows {
+            let gap = " ".repeat(paths.saturating_sub(path.width()));
+            writeln!(f, "{}", format!("{path}{gap}  {occurs:6}  {count:>counts$}  {value}").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+impl<'s> Table<'s> {
+    /// Adds the rows below a path. `default` is the default namespace there.
+    fn add(&mut self, parent: &'s Path, indent: &str, default: &'s str) {
+        for edge in &parent.edges {
+            let (path, name) = (&self.paths[edge.target], &edge.name);
+            let value = if edge.leads_back {
+                format!("recurs: as the {} above", name.qualified())
+            } else {
+                value(path)
+            };
+            let is_plain = !edge.is_attribute && name.prefix().is_empty();
+            let declaration = match is_plain {
+                true => {
+                    (name.namespace() != default).then(|| format!("xmlns=\"{}\"", escaped(name.namespace())))
+                }
+                false => self.declaration(name),
+            };
+            let remarks = Vec::from_iter([value].into_iter().chain(declaration).filter(|it| !it.is_empty()));
+            let label = format!("{indent}{}{}", edge.at_sign(), escaped(name.qualified()));
+            self.rows.push([
+                label,
+                occurrence(edge, parent).to_owned(),
+                edge.count.to_string(),
+                remarks.join("  "),
+            ]);
+            if !edge.leads_back {
+                self.add(path, &format!("{indent}  "), if is_plain { name.namespace() } else { default });
+            }
+        }
+        if parent.unlisted > 0 {
+            let remark = "others, which are left out".to_owned();
+            self.rows.push([format!("{indent}…"), String::new(), parent.unlisted.to_string(), remark]);
+        }
+    }
+
+    /// What a prefix means, unless that has been shown.
+    fn declaration(&mut self, name: &'s Name) -> Option<String> {
+        let (prefix, namespace) = (name.prefix(), name.namespace());
+        let is_new =
+            !matches!(prefix, "" | "xml") && self.prefixes.insert(prefix, namespace) != Some(namespace);
+        is_new.then(|| format!("xmlns:{}=\"{}\"", escaped(prefix), escaped(namespace)))
+    }
+}
+
+fn occurrence(edge: &Edge, parent: &Path) -> &'static str {
+    match (edge.is_optional(parent), edge.repeats()) {
+        (false, false) => "1",
+        (true, false) => "0..1",
+        (false, true) => "1..n",
+        (true, true) => "0..n",
+    }
+}
+
+fn value(path: &Path) -> String {
+    let samples = path.values.samples.join(", ");
+    match path.values.kind {
+        None if path.edges.is_empty() && path.unlisted == 0 => "empty".to_owned(),
+        None => String::new(),
+        Some(_) if path.edges.iter().any(|edge| !edge.is_attribute) => format!("mixed: {samples}"),
+        Some(kind) if path.values.count < path.count => format!("{} or empty: {samples}", kind.name()),
+        Some(kind) => format!("{}: {samples}", kind.name()),
+    }
+}

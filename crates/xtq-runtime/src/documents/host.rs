@@ -1,0 +1,107 @@
+//! The documents of a run, as XQuery sees them: a document node for each, and errors that `try` can catch.
+
+use std::sync::Arc;
+
+use xtq_algebra::pattern::Source;
+use xtq_functions::xdm::Host;
+use xtq_functions::{Error, Node};
+use xtq_xml::{Tree, unreadable};
+
+use super::Documents;
+use super::locations::{absolute, files};
+use crate::RunError;
+
+/// Why a source gave no documents.
+pub(crate) enum Unread {
+    /// The query asked for what is not there.
+    Query(Error),
+    /// An input of the run is faulty.
+    Input(RunError),
+}
+
+impl Documents<'_> {
+    pub(crate) fn has_inputs(&self) -> bool {
+        self.has_inputs
+    }
+
+    pub(crate) fn nodes(&mut self, source: &Source) -> Result<Vec<Node>, Unread> {
+        let absent = |code, message: &str| Err(Unread::Query(Error::new(code, message.to_owned())));
+        if *self.key(source) == Source::Inputs && !self.has_inputs {
+            let code = if *source == Source::Inputs { "XPDY0002" } else { "FODC0002" };
+            return absent(code, "the query reads its input, but was given none");
+        }
+        let known = match source {
+            Source::Url(url) => self.by_uri.get(&absolute(url, self.base_uri.as_deref())).cloned(),
+            _ => None,
+        };
+        let trees = known.map_or_else(|| self.trees(source), |tree| Ok(vec![tree]));
+        let trees = trees.map_err(|error| self.blame(source, error))?;
+        if *source == Source::Inputs && trees.len() > 1 {
+            return absent(
+                "XPDY0002",
+                "a query that reads collection() has no context item if there are several inputs",
+            );
+        }
+        Ok(trees.into_iter().map(|tree| Node { tree, id: Tree::DOCUMENT }).collect())
+    }
+
+    pub(crate) fn blame(&self, source: &Source, error: RunError) -> Unread {
+        match self.key(source) {
+            Source::Inputs => Unread::Input(error),
+            _ => Unread::Query(Error::new("FODC0002", error.to_string())),
+        }
+    }
+
+    /// The fault of an input that a function of the library met.
+    pub(crate) fn take_fault(&mut self) -> Option<RunError> {
+        self.fault.take()
+    }
+
+    fn trees(&mut self, source: &Source) -> Result<Vec<Arc<Tree>>, RunError> {
+        if self.streams(source) {
+            return self.load(source).map(|batch| vec![batch]);
+        }
+        while self.advance(source)? {
+            let feed = self.feed(source)?;
+            feed.documents.extend(feed.tree.take());
+        }
+        Ok(self.feed(source)?.documents.clone())
+    }
+
+    fn nodes_for_library(&mut self, source: &Source) -> Result<Vec<Node>, Error> {
+        self.nodes(source).map_err(|unread| match unread {
+            Unread::Query(error) => error,
+            Unread::Input(fault) => Error::new("FODC0002", self.fault.insert(fault).to_string()),
+        })
+    }
+}
+
+impl Host for Documents<'_> {
+    fn base_uri(&self) -> Option<Arc<str>> {
+        self.base_uri.clone()
+    }
+
+    fn document(&mut self, uri: &str) -> Result<Node, Error> {
+        let mut nodes = self.nodes_for_library(&Source::Url(uri.into()))?;
+        nodes.pop().ok_or_else(|| Error::new("FODC0002", format!("{uri} holds no document")))
+    }
+
+    fn collection(&mut self, uri: Option<&str>) -> Result<Vec<Node>, Error> {
+        self.nodes_for_library(&Source::Collection(uri.map(Into::into)))
+    }
+
+    fn bytes(&mut self, uri: &str) -> Result<Vec<u8>, Error> {
+        let read =
+            files(uri, self.base_uri.as_deref(), self.options).and_then(|files| match files.as_slice() {
+                [file] => {
+                    std::fs::read(file).map_err(|error| format!("{}: {}", file.display(), unreadable(&error)))
+                }
+                _ => Err(format!("{uri} names several files")),
+            });
+        read.map_err(|message| Error::new("FOUT1170", message))
+    }
+
+    fn trace(&mut self, line: &str) {
+        (self.options.trace)(line);
+    }
+}

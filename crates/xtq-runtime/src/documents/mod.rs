@@ -1,0 +1,217 @@
+//! Finds and reads the documents of a run.
+
+mod host;
+mod loaded;
+mod locations;
+mod named;
+mod replay;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use xtq_algebra::pattern::Source;
+use xtq_algebra::{Function, Model};
+use xtq_xml::{Batching, Input, ReadError, Reader, Tree};
+
+pub(crate) use self::host::Unread;
+pub use self::loaded::Loaded;
+use self::loaded::{Batches, Part};
+use self::locations::{absolute, file_uri, inputs, uri_of};
+use crate::plan::Stream;
+use crate::{Plan, RunError, RunOptions};
+
+pub(crate) struct Documents<'p> {
+    plan: &'p Plan,
+    options: &'p RunOptions,
+    /// How the source that is read in batches is cut, if there is one.
+    pub(crate) stream: Option<&'p Stream>,
+    inputs: Vec<Input>,
+    has_inputs: bool,
+    feeds: IndexMap<Source, Feed>,
+    base_uri: Option<Arc<str>>,
+    /// The documents that were kept whole, so that any spelling of a URL gives the same nodes.
+    by_uri: FxHashMap<String, Arc<Tree>>,
+    fault: Option<RunError>,
+    named: named::Named,
+}
+
+struct Feed {
+    reader: Batches,
+    /// The whole source, or its current batch.
+    tree: Option<Arc<Tree>>,
+    /// Under [`Model::Xdm`], the documents of this run that have been read whole.
+    documents: Vec<Arc<Tree>>,
+    /// A batch that was read to see whether another run is due.
+    ahead: Option<Part>,
+    /// Whether this run has had its last batch.
+    is_spent: bool,
+    /// A reader reports a fault once, but a query that caught it may ask again.
+    fault: Option<String>,
+}
+
+impl From<ReadError> for RunError {
+    fn from(error: ReadError) -> RunError {
+        RunError::Input(error.to_string())
+    }
+}
+
+impl<'p> Documents<'p> {
+    pub(crate) fn new(plan: &'p Plan, options: &'p RunOptions, inputs: Vec<Input>) -> Documents<'p> {
+        let folder = (plan.model() == Model::Xdm && options.has_base_uri).then(|| file_uri(&options.base));
+        let base_uri = folder.flatten().map(|folder| format!("{folder}/").into());
+        let (has_inputs, feeds, by_uri) = (!inputs.is_empty(), IndexMap::default(), FxHashMap::default());
+        Documents {
+            plan,
+            options,
+            stream: None,
+            inputs,
+            has_inputs,
+            feeds,
+            base_uri,
+            by_uri,
+            fault: None,
+            named: Default::default(),
+        }
+    }
+
+    pub(crate) fn load_all(&mut self, function: &Function) -> Result<(), RunError> {
+        function.patterns.sources().try_for_each(|source| self.load(source).map(drop))
+    }
+
+    /// The source's tree: all of it, or if it streams, its current batch.
+    pub(crate) fn load(&mut self, source: &Source) -> Result<Arc<Tree>, RunError> {
+        if self.feed(source)?.tree.is_none() {
+            self.advance(source)?;
+        }
+        self.feed(source)?.tree.clone().ok_or_else(|| RunError::Input(format!("{source} holds no document")))
+    }
+
+    /// Moves on to the next batch of this run, if there is one.
+    pub(crate) fn advance(&mut self, source: &Source) -> Result<bool, RunError> {
+        let ends_with_root = self.runs_on_each() && *self.key(source) == Source::Inputs;
+        let feed = self.feed(source)?;
+        if let Some(fault) = &feed.fault {
+            return Err(RunError::Input(fault.clone()));
+        }
+        if feed.is_spent {
+            return Ok(false);
+        }
+        let batch = feed.ahead.take().map(Ok).or_else(|| feed.reader.next()).transpose();
+        let batch = batch.inspect_err(|error| feed.fault = Some(error.to_string()))?;
+        feed.is_spent = batch.as_ref().is_none_or(|batch| ends_with_root && batch.ends_root);
+        let Some(batch) = batch else { return Ok(false) };
+        let tree = self.share(source, batch.tree);
+        self.feed(source)?.tree = Some(tree);
+        Ok(true)
+    }
+
+    /// Gives a document that was kept whole its URI. Only such a one can be asked for it.
+    fn share(&mut self, source: &Source, mut tree: Arc<Tree>) -> Arc<Tree> {
+        if self.plan.model() != Model::Xdm
+            || !self.plan.needs.is_whole(self.key(source))
+            || self.streams(source)
+        {
+            return tree;
+        }
+        let uri = match source {
+            Source::Url(url) => Some(absolute(url, self.base_uri.as_deref())),
+            _ => uri_of(&tree),
+        };
+        let Some(uri) = uri else { return tree };
+        // One that was loaded ahead has it already.
+        if let Some(own) = Arc::get_mut(&mut tree) {
+            own.set_uri(uri.as_str().into());
+        }
+        self.by_uri.entry(uri).or_insert_with(|| tree.clone());
+        tree
+    }
+
+    /// With a run for each input: whether one is left for another run.
+    pub(crate) fn next_run(&mut self) -> Result<bool, RunError> {
+        let runs_on_each = self.runs_on_each();
+        let Some(feed) = self.feeds.get_mut(&Source::Inputs).filter(|_| runs_on_each) else {
+            return Ok(false);
+        };
+        for last in std::mem::take(&mut feed.documents) {
+            last.uri().and_then(|uri| self.by_uri.remove(&**uri));
+        }
+        (feed.tree, feed.is_spent) = (None, false);
+        feed.ahead = feed.reader.next().transpose()?;
+        Ok(feed.ahead.is_some())
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.feeds
+            .values()
+            .flat_map(|feed| feed.reader.warnings())
+            .chain(self.named.warnings.clone())
+            .collect()
+    }
+
+    fn runs_on_each(&self) -> bool {
+        self.options.each || self.plan.runs_on_each
+    }
+
+    fn streams(&self, source: &Source) -> bool {
+        self.stream.is_some_and(|stream| stream.source == *source)
+    }
+
+    /// The files that the caller gives for a collection.
+    fn listed(&self, source: &Source) -> Option<&'p [PathBuf]> {
+        let Source::Collection(url) = source else { return None };
+        let whole =
+            |url: &str| if url.is_empty() { String::new() } else { absolute(url, self.base_uri.as_deref()) };
+        let url = whole(url.as_deref().unwrap_or(""));
+        self.options
+            .collections
+            .iter()
+            .rfind(|(known, _)| whole(known) == url)
+            .map(|(_, files)| files.as_slice())
+    }
+
+    /// The source whose feed serves this one.
+    fn key<'s>(&self, source: &'s Source) -> &'s Source {
+        if *source == Source::Collection(None) && self.listed(source).is_none() {
+            &Source::Inputs
+        } else {
+            source
+        }
+    }
+
+    fn feed(&mut self, source: &Source) -> Result<&mut Feed, RunError> {
+        let key = self.key(source);
+        if let Some(at) = self.feeds.get_index_of(key) {
+            return Ok(&mut self.feeds[at]);
+        }
+        let inputs = match (key, self.listed(source)) {
+            (_, Some(files)) => files.iter().map(Input::path).collect(),
+            (Source::Url(url) | Source::Collection(Some(url)), _) => {
+                inputs(url, self.base_uri.as_deref(), self.options).map_err(RunError::Input)?
+            }
+            _ => std::mem::take(&mut self.inputs),
+        };
+        let is_xdm = self.plan.model() == Model::Xdm;
+        let batching = Batching {
+            by_record: self.streams(source) && self.stream.is_some_and(|stream| stream.cuts_documents()),
+            by_root: !matches!(key, Source::Url(_)) && (is_xdm || self.options.each),
+        };
+        let mut read = self.options.read.clone();
+        read.keep_comments |= is_xdm;
+        read.cancel = self.options.cancel.clone();
+        let is_spent = inputs.is_empty() && is_xdm;
+        let reader = match self.options.loaded.as_ref().filter(|_| *key == Source::Inputs && self.has_inputs)
+        {
+            Some(loaded) => loaded.batches(&read, batching)?,
+            None => Batches::Read(Box::new(Reader::new(
+                inputs,
+                &read,
+                &self.plan.needs.projection(key),
+                batching,
+            ))),
+        };
+        let feed = Feed { reader, tree: None, documents: Vec::new(), ahead: None, is_spent, fault: None };
+        Ok(self.feeds.entry(key.clone()).or_insert(feed))
+    }
+}

@@ -1,0 +1,125 @@
+//! Binding variables, and finding them again.
+
+use xtq_diagnostics::Diagnostic;
+use xtq_syntax::xquery::{SyntaxNode, ast};
+
+use super::Resolver;
+use super::calls::NO_FUNCTION_ITEMS;
+use crate::report::{abridge, nearest};
+use crate::xquery::environment::Symbol;
+use crate::xquery::hir::{Binding, ExprKind, Local};
+use crate::xquery::names::{Expanded, error, not_supported, place, suggest, twice};
+
+pub(super) struct InScope {
+    name: Expanded,
+    pub(super) local: Local,
+    /// Of the inline function that it is bound to, if it is.
+    pub(super) arity: Option<usize>,
+}
+
+impl Resolver<'_> {
+    /// What `inside` binds is out of scope after it.
+    pub(super) fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope.len();
+        let result = inside(self);
+        self.scope.truncate(outer);
+        result
+    }
+
+    pub(super) fn bind_name(&mut self, name: Expanded, arity: Option<usize>) -> Local {
+        let local = Local(self.locals.len() as u32);
+        self.locals.push(name.local.clone());
+        self.scope.push(InScope { name, local, arity });
+        local
+    }
+
+    pub(super) fn bound_name(&mut self, binding: &ast::Binding) -> Expanded {
+        binding.name().and_then(|name| self.expand(&name, "")).as_ref().map(Expanded::of).unwrap_or_default()
+    }
+
+    pub(super) fn bind(&mut self, binding: &ast::Binding) -> Binding {
+        let (name, stated) = (self.bound_name(binding), self.stated(binding.stated()));
+        Binding { local: self.bind_name(name, None), stated, span: self.span(binding.syntax()) }
+    }
+
+    /// Binds a variable whose name must differ from those of its `siblings`, and adds it to them.
+    pub(super) fn bind_distinct(
+        &mut self,
+        binding: &ast::Binding,
+        siblings: &mut Vec<ast::Binding>,
+        code: &'static str,
+    ) -> Binding {
+        let bound = self.bind(binding);
+        // Whatever was bound between the siblings has left the scope again.
+        if let [earlier @ .., this] = &self.scope[self.scope.len() - 1 - siblings.len()..]
+            && let Some(first) = earlier.iter().position(|sibling| sibling.name == this.name)
+        {
+            let what = format!("`${}`", abridge(&this.name.local));
+            self.report(
+                twice(code, &what, binding.syntax(), place(siblings[first].syntax()))
+                    .help("rename one of them"),
+            );
+        }
+        siblings.push(binding.clone());
+        bound
+    }
+
+    pub(super) fn parameters(&mut self, written: impl Iterator<Item = ast::Binding>) -> Vec<Binding> {
+        let mut siblings = Vec::new();
+        written.map(|parameter| self.bind_distinct(&parameter, &mut siblings, "XQST0039")).collect()
+    }
+
+    /// The innermost variable of this name, but for the first `outer` of the scope.
+    pub(super) fn in_scope(&self, name: &Expanded, outer: usize) -> Option<&InScope> {
+        self.scope[outer..].iter().rfind(|variable| variable.name == *name)
+    }
+
+    pub(super) fn variable(&mut self, variable: &ast::Variable) -> Option<ExprKind> {
+        let (name, node) = (Expanded::of(&self.expand(&variable.name()?, "")?), variable.syntax());
+        match self.in_scope(&name, 0) {
+            Some(InScope { local, arity: None, .. }) => return Some(ExprKind::Local(*local)),
+            Some(_) => return self.fail(not_supported("functions as values", node, NO_FUNCTION_ITEMS)),
+            None => {}
+        }
+        let (environment, symbol) = (self.environment, Symbol { name, arity: None });
+        let missing =
+            |label| error("XPST0008", format!("`{}` is not bound", abridge(&node.to_string())), node, label);
+        match environment.globals.get(&symbol) {
+            Some(global) if global.is_hidden => self.fail(missing("it is private to its module")),
+            Some(global) if self.key.as_ref() == Some(&global.key) => {
+                self.fail(missing("a variable's value cannot use the variable itself"))
+            }
+            Some(global) => Some(ExprKind::Global(global.key.clone())),
+            None => match environment.given.get(&symbol.name).filter(|_| environment.sees_given) {
+                Some(given) => Some(ExprKind::External(given.clone())),
+                None if self.is_full() => None,
+                None => self.fail(self.advise_on_variable(
+                    missing("nothing in scope has this name"),
+                    &symbol.name,
+                    node,
+                )),
+            },
+        }
+    }
+
+    fn advise_on_variable(&self, error: Diagnostic, name: &Expanded, node: &SyntaxNode) -> Diagnostic {
+        let environment = self.environment;
+        let globals =
+            environment.globals.iter().filter(|(symbol, global)| symbol.arity.is_none() && !global.is_hidden);
+        let known: Vec<&Expanded> = (self.scope.iter().rev().map(|variable| &variable.name))
+            .chain(globals.map(|(symbol, _)| &symbol.name))
+            .chain(environment.given.keys().filter(|_| environment.sees_given))
+            .collect();
+        let near = nearest(&name.local, known.iter().map(|known| known.local.as_str()));
+        match known.iter().find(|known| Some(known.local.as_str()) == near) {
+            _ if near != Some(&name.local) && self.locals.contains(&name.local) => error
+                .note("a variable of this name is bound earlier, but its scope has ended")
+                .help("after `return`, a comma ends the expression: put a sequence in parentheses"),
+            Some(near) => suggest(error, place(node), &format!("${}", near.spell(&self.statics, ""))),
+            None => error.help(format!(
+                "bind it with `let` or `for`, or pass it with `--var {}=TEXT`",
+                abridge(&name.spell(&self.statics, ""))
+            )),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Mistakes in words.
+
+use xtq_diagnostics::Diagnostic;
+
+use super::lexer::Token;
+use super::{SyntaxKind as K, flaws, grammar, hints};
+use crate::plumbing::Kind;
+use crate::plumbing::messages::{MOST_MISTAKES, expected, stray, unclosed};
+use crate::plumbing::record::{Mistake, Problem, Record};
+
+pub(super) type Place<'p> = crate::plumbing::messages::Place<'p, K>;
+
+pub(super) fn error(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(K::CODE, message)
+}
+
+/// With no reserved words to start afresh at, what follows a mistake is guesswork up to the declaration's end.
+pub(super) fn describe_all(tokens: &[Token], record: &Record<K>) -> Vec<Diagnostic> {
+    let mut described = Vec::new();
+    let mut trusted_from = 0;
+    for mistake in &record.mistakes {
+        if mistake.tokens.start < trusted_from {
+            continue;
+        }
+        described.push(describe(tokens, mistake));
+        if described.len() == MOST_MISTAKES {
+            break;
+        }
+        if !matches!(mistake.problem, Problem::Foreign(_)) {
+            let rest = &tokens[mistake.tokens.start..];
+            // After a bad token even a `;` may be part of a string.
+            match rest.iter().position(|token| token.symbol == ";" || token.kind == K::Unknown) {
+                Some(end) if rest[end].symbol == ";" && !is_cut_short(mistake, end) => {
+                    trusted_from = mistake.tokens.start + end + 1;
+                }
+                _ => break,
+            }
+        }
+    }
+    described
+}
+
+/// Whether the mistake is a `;` that comes too early, so that it does not end a declaration.
+fn is_cut_short(mistake: &Mistake, tokens_to_semicolon: usize) -> bool {
+    tokens_to_semicolon == 0 && matches!(mistake.problem, Problem::Unclosed(_))
+}
+
+fn describe(tokens: &[Token], mistake: &Mistake) -> Diagnostic {
+    let place = Place { tokens, at: mistake.tokens.start };
+    if place.is(0, K::Unknown) {
+        return flaws::describe(place);
+    }
+    let found = place.found();
+    match mistake.problem {
+        Problem::Expected(grammar::END) => hints::for_stray(stray(place, None), place),
+        Problem::Expected(grammar::END_TAG) => open_element(place),
+        Problem::Expected(grammar::LATE_DECLARATION) => error("this declaration comes too late")
+            .label(place.span().cover(tokens[mistake.tokens.end - 1].span), "move this up")
+            .note("namespaces, imports and settings come before all variables, functions and options"),
+        Problem::Expected(what) => hints::for_expected(expected(what, place), what, place),
+        Problem::Foreign(ours) => error(format!("XQuery writes `{ours}` here, not {found}"))
+            .label(place.span(), format!("write `{ours}`"))
+            .repair(format!("write `{ours}`"), [(place.span(), place.spaced(ours))]),
+        Problem::Unclosed(opened_at) => unclosed(&tokens[opened_at], place),
+        Problem::Stray(opened_at) => hints::for_stray(stray(place, opened_at), place),
+    }
+}
+
+/// The name of the innermost element that is open before the token at `place`.
+pub(super) fn innermost_element<'p>(place: Place<'p>) -> Option<&'p Token<'p>> {
+    let mut closed = 0_usize;
+    let start = place.tokens[..place.at].iter().rposition(|token| {
+        closed += usize::from(matches!(token.symbol, "</" | "/>"));
+        token.kind == K::TagStart && closed.checked_sub(1).map(|fewer| closed = fewer).is_none()
+    })?;
+    place.tokens.get(start + 1)
+}
+
+fn open_element(place: Place) -> Diagnostic {
+    let Some(name) = innermost_element(place) else { return expected(grammar::END_TAG, place) };
+    error(format!("this `<{}>` is never closed", name.text))
+        .label(name.span, "opened here")
+        .help(format!("end it with `</{0}>`, or write `<{0}/>` if it is empty", name.text))
+}

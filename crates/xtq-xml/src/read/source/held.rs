@@ -1,0 +1,55 @@
+//! Inputs whose bytes are kept, so that they can be parsed again without being read again.
+
+use std::io::Read;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Input, Place, Survey, unreadable};
+use crate::ReadError;
+
+/// The bytes of an input as they were once, still compressed if they were.
+#[derive(Clone)]
+#[doc(hidden)]
+pub struct Held {
+    pub(super) name: Arc<str>,
+    pub(super) bytes: Shared,
+    pub(super) folder: Option<PathBuf>,
+}
+
+/// An `Arc<[u8]>` would have to copy what was read.
+#[derive(Clone)]
+pub(super) struct Shared(Arc<Vec<u8>>);
+
+impl AsRef<[u8]> for Shared {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl Held {
+    /// Reads each input to its end. A folder gives its files.
+    pub fn read(inputs: Vec<Input>) -> Result<Vec<Held>, ReadError> {
+        let mut held = Vec::new();
+        for input in inputs {
+            if let Survey::Folder(files) = input.survey() {
+                held.extend(Held::read(files?)?);
+                continue;
+            }
+            let (name, mut bytes) = (input.name(), Vec::new());
+            let (mut stream, folder) = input.into_bytes()?;
+            stream.read_to_end(&mut bytes).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
+            held.push(Held { name, bytes: Shared(Arc::new(bytes)), folder });
+        }
+        Ok(held)
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// An input with the name, the bytes and the DTD's folder of the original.
+    pub fn input(&self) -> Input {
+        Input(Place::Held(self.clone()))
+    }
+}

@@ -1,0 +1,29 @@
+//! `xtq why`
+
+use std::io;
+
+use clap::Args;
+
+use crate::messages::{Failure, print, takes_colour, warn};
+use crate::reading::open;
+use crate::request::Request;
+
+#[derive(Args)]
+#[command(override_usage = "xtq why [OPTIONS] QUERY [INPUT]...\n       xtq why [OPTIONS] -f FILE [INPUT]...")]
+pub(crate) struct Why {
+    #[command(flatten)]
+    request: Request,
+}
+
+impl Why {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let Why { request } = self;
+        let (text, mut options) = (request.text()?, request.options());
+        let are_read = text.compile(&request.compile)?.reads_inputs();
+        let (inputs, progress) = open(request.inputs(are_read), are_read, &mut options.read);
+        let explanation = xtq::why(&text.text, &text.options(&request.compile)?, inputs, &options)?;
+        drop(progress);
+        warn(&explanation.warnings);
+        print(&explanation.render(takes_colour(&io::stdout())))
+    }
+}

@@ -1,0 +1,2 @@
+module namespace m = "urn:m";
+declare variable $m:seven := 7;

@@ -1,0 +1,1 @@
+<shelf><book/><book/></shelf>
