@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use xtq_diagnostics::{Diagnostic, Span};
+use xtq_syntax::byte_span;
 use xtq_syntax::xtq::{Parse, SyntaxToken, ast};
 
 use crate::hir::{Signature, Type};
-use crate::source_map::byte_span;
 
 /// What the caller gives a query.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -2,10 +2,11 @@
 
 pub use xtq_diagnostics::nearest;
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_syntax::TextRange;
 use xtq_syntax::xtq::SyntaxNode;
+use xtq_syntax::xtq::ast::token_spans;
+use xtq_syntax::{TextRange, byte_span};
 
-use crate::source_map::{SourceMap, byte_span};
+use crate::source_map::SourceMap;
 
 /// More diagnostics than this for one item would not be read.
 pub(crate) const MOST_DIAGNOSTICS: usize = 30;
@@ -21,7 +22,11 @@ pub(crate) struct Report {
 
 impl Report {
     pub(crate) fn new(root: &SyntaxNode) -> Self {
-        Report { text: root.to_string(), source_map: SourceMap::new(root), diagnostics: Vec::new() }
+        Report {
+            text: root.to_string(),
+            source_map: SourceMap::of_tokens(token_spans(root)),
+            diagnostics: Vec::new(),
+        }
     }
 
     pub(crate) fn finish(self) -> (SourceMap, Vec<Diagnostic>) {

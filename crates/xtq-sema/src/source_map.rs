@@ -1,7 +1,6 @@
 //! Between spans that count tokens and spans that count bytes.
 
 use xtq_diagnostics::Span;
-use xtq_syntax::xtq::SyntaxNode;
 
 /// Where the significant tokens of a declaration lie in its text.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -10,13 +9,7 @@ pub struct SourceMap {
 }
 
 impl SourceMap {
-    pub(crate) fn new(root: &SyntaxNode) -> Self {
-        let tokens = root.descendants_with_tokens().filter_map(|element| element.into_token());
-        let significant = tokens.filter(|token| !token.kind().is_trivia());
-        SourceMap { tokens: significant.map(|token| byte_span(token.text_range())).collect() }
-    }
-
-    /// The map of a declaration in another language, from the bytes of its significant tokens.
+    /// The map of a declaration, from the bytes of its significant tokens.
     #[doc(hidden)]
     pub fn of_tokens(tokens: Vec<Span>) -> Self {
         SourceMap { tokens }
@@ -40,8 +33,4 @@ impl SourceMap {
     pub(crate) fn token_count(&self) -> usize {
         self.tokens.len()
     }
-}
-
-pub(crate) fn byte_span(range: xtq_syntax::TextRange) -> Span {
-    Span::new(range.start().into(), range.end().into())
 }

@@ -18,6 +18,13 @@ pub mod xtq;
 
 #[doc(hidden)]
 pub use rowan::TextRange;
+use xtq_diagnostics::Span;
 
 /// How deeply a query may nest unless the caller says otherwise.
 pub const DEFAULT_MAX_NESTING: usize = 200;
+
+/// The span of a node or a token, from its `text_range()`.
+#[doc(hidden)]
+pub fn byte_span(range: TextRange) -> Span {
+    Span::new(range.start().into(), range.end().into())
+}

@@ -5,6 +5,7 @@ use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Aggregate, Arithmetic, Comparison, Name, Number, with_stack};
 use xtq_sema::{SourceMap, nearest};
 use xtq_syntax::alg::{SyntaxKind, SyntaxToken, ast};
+use xtq_syntax::byte_span;
 use xtq_types::{Form, Type};
 
 use super::global_key;
@@ -24,7 +25,7 @@ pub(super) struct Reader<'a> {
 }
 
 fn span_of(token: &SyntaxToken) -> Span {
-    ast::span(token.text_range())
+    byte_span(token.text_range())
 }
 
 impl<'a> Reader<'a> {

@@ -15,10 +15,11 @@ mod types;
 use std::collections::BTreeMap;
 
 use xtq_algebra::{Declared, Function, Role, Signature};
-use xtq_diagnostics::{Diagnostic, Span};
+use xtq_diagnostics::Diagnostic;
 use xtq_sema::SourceMap;
 use xtq_syntax::alg::ast::{self, View};
 use xtq_syntax::alg::{Parse, SyntaxToken};
+use xtq_syntax::byte_span;
 use xtq_types::Definitions;
 
 use self::expr::{BUILT_IN, Reader};
@@ -98,7 +99,7 @@ pub fn declare(parse: &Parse) -> (Declared, Vec<Diagnostic>) {
         let (name, _) = types.iter().rfind(|(name, _)| name.text() == fault.name())?;
         Some(
             Diagnostic::error("bad-type", fault.to_string())
-                .label(ast::span(name.text_range()), "declared here"),
+                .label(byte_span(name.text_range()), "declared here"),
         )
     });
     let (mut errors, mut signatures) = (Vec::from_iter(faults), BTreeMap::new());
@@ -107,7 +108,7 @@ pub fn declare(parse: &Parse) -> (Declared, Vec<Diagnostic>) {
         if BUILT_IN.contains(&key.as_str()) || signatures.insert(key.into(), signature).is_some() {
             let error = Diagnostic::error("declared-twice", format!("the name `{}` is taken", name.text()));
             errors.push(
-                error.label(ast::span(name.text_range()), "declared again here").help("choose another name"),
+                error.label(byte_span(name.text_range()), "declared again here").help("choose another name"),
             );
         }
     }
@@ -117,9 +118,7 @@ pub fn declare(parse: &Parse) -> (Declared, Vec<Diagnostic>) {
 /// Resolves the names of one item. It still has to be typed.
 pub fn read(name: &str, syntax: &ast::Detached, declared: &Declared) -> Read {
     let root = syntax.root();
-    let tokens = root.descendants_with_tokens().filter_map(|element| element.into_token());
-    let tokens = tokens.filter(|token| !token.kind().is_trivia()).map(|token| ast::span(token.text_range()));
-    let source_map = SourceMap::of_tokens(tokens.collect::<Vec<Span>>());
+    let source_map = SourceMap::of_tokens(ast::token_spans(&root));
     let mut reader = Reader::new(declared, &source_map);
     let item = ast::Item::cast(root.clone()).filter(|_| !ast::has_errors(&root));
     let function = item.and_then(|item| {

@@ -4,6 +4,7 @@ use xtq_diagnostics::Span;
 use xtq_functions::with_stack;
 use xtq_syntax::alg::ast::{self, View};
 use xtq_syntax::alg::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
+use xtq_syntax::byte_span;
 
 use super::builder::{Builder, class_of_punctuation, class_of_unknown, on_one_line};
 use super::{Axis, Class, Kind, Name, Outline, RouteId, RouteKind, Step, Symbol};
@@ -15,7 +16,7 @@ pub fn of_algebra(parse: &Parse) -> Outline {
     let mut walker = Walker(Builder::with_prefixes(std::iter::empty(), !parse.diagnostics().is_empty()));
     program.items().for_each(|item| _ = walker.global(&item));
     walker.visit(program.syntax());
-    let tokens = program.syntax().descendants_with_tokens().filter_map(|element| element.into_token());
+    let tokens = ast::all_tokens(program.syntax());
     walker.0.finish(tokens.map(|token| (span_of(&token), class(&token))))
 }
 
@@ -192,7 +193,7 @@ fn spell(stated: &ast::Type) -> String {
 }
 
 fn span_of(token: &SyntaxToken) -> Span {
-    ast::span(token.text_range())
+    byte_span(token.text_range())
 }
 
 fn class(token: &SyntaxToken) -> Option<Class> {

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use xtq_diagnostics::Span;
 use xtq_functions::with_stack;
+use xtq_syntax::byte_span;
 use xtq_syntax::rules::ast::{self, Term, View};
-use xtq_syntax::rules::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
+use xtq_syntax::rules::{Parse, SyntaxKind as K, SyntaxToken};
 
 use super::builder::{Builder, class_of_punctuation, class_of_unknown};
 use super::{Class, Kind, Name, Outline, RouteId, Symbol, SymbolId};
@@ -23,17 +24,17 @@ pub fn of_rules(parse: &Parse, environment: &Environment) -> Outline {
     let builder = Builder::with_prefixes(environment.namespaces(), !parse.diagnostics().is_empty());
     let mut walker = Walker { builder, matched: HashMap::new() };
     program.rules().for_each(|rule| walker.rule(&rule, environment));
-    walker.builder.finish(tokens(program.syntax()).map(|token| (span_of(&token), class(&token))))
+    walker.builder.finish(ast::all_tokens(program.syntax()).map(|token| (span_of(&token), class(&token))))
 }
 
 impl Walker {
     fn rule(&mut self, rule: &ast::Rule, environment: &Environment) {
-        let whole = ast::span(rule.syntax().text_range());
-        let bodies: Vec<Span> = rule.bodies().map(|body| ast::span(body.syntax().text_range())).collect();
+        let whole = byte_span(rule.syntax().text_range());
+        let bodies: Vec<Span> = rule.bodies().map(|body| byte_span(body.syntax().text_range())).collect();
         let head = Span::new(whole.start, bodies.first().map_or(whole.end, |body| body.start));
         let first_mention = self.builder.outline.mentions.len();
         let mut known = HashMap::new();
-        for token in tokens(rule.syntax()).filter(is_variable) {
+        for token in ast::all_tokens(rule.syntax()).filter(is_variable) {
             let (name, span) = (variable(&token), span_of(&token));
             let body = bodies[..bodies.partition_point(|body| body.start <= span.start)].last().copied();
             let is_external = token.kind() == K::Variable && environment.variables.contains(&name.local);
@@ -164,11 +165,7 @@ fn variable(token: &SyntaxToken) -> Name {
 }
 
 fn span_of(token: &SyntaxToken) -> Span {
-    ast::span(token.text_range())
-}
-
-fn tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
-    node.descendants_with_tokens().filter_map(|element| element.into_token())
+    byte_span(token.text_range())
 }
 
 fn class(token: &SyntaxToken) -> Option<Class> {

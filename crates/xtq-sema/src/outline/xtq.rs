@@ -2,13 +2,13 @@
 
 use xtq_diagnostics::Span;
 use xtq_functions::with_stack;
+use xtq_syntax::byte_span;
 use xtq_syntax::xtq::ast::{self, View};
 use xtq_syntax::xtq::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
 
 use super::builder::{Builder, class_of_punctuation, class_of_unknown};
 use super::{Class, Kind, Name, Outline, RouteId, RouteKind, Symbol};
 use crate::environment::signature;
-use crate::source_map::byte_span;
 use crate::{Environment, checks, items};
 
 struct Walker {
@@ -35,7 +35,7 @@ pub fn of_xtq(parse: &Parse, environment: &Environment) -> Outline {
         }
         walker.uses(&node);
     }
-    let classes = tokens(program.syntax()).map(|token| (span_of(&token), class(&token)));
+    let classes = ast::all_tokens(program.syntax()).map(|token| (span_of(&token), class(&token)));
     let mut outline = walker.builder.finish(classes);
     add_counts(&mut outline, parse, environment);
     outline
@@ -135,7 +135,7 @@ impl Walker {
     }
 
     fn uses(&mut self, item: &SyntaxNode) {
-        for token in tokens(item) {
+        for token in ast::all_tokens(item) {
             if token.kind() == K::Variable && !binds(&token) {
                 self.builder.mention(variable(&token), span_of(&token), None);
             }
@@ -159,7 +159,7 @@ impl Walker {
     /// The name in `#func[{("name", …)}]`.
     fn quoted_function(&mut self, link: &SyntaxNode) -> Option<()> {
         let is_opening = |token: &SyntaxToken| matches!(token.text(), "#func" | "[" | "{" | "(");
-        let name = tokens(link).find(|token| !token.kind().is_trivia() && !is_opening(token))?;
+        let name = ast::all_tokens(link).find(|token| !token.kind().is_trivia() && !is_opening(token))?;
         let inside = (name.kind() == K::String).then(|| &name.text()[1..name.text().len() - 1])?;
         let span = Span::new(span_of(&name).start + 1, span_of(&name).end - 1);
         self.builder.mention(Name::plain(Kind::Function, inside), span, None);
@@ -205,10 +205,6 @@ fn variable(token: &SyntaxToken) -> Name {
 
 fn span_of(token: &SyntaxToken) -> Span {
     byte_span(token.text_range())
-}
-
-fn tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
-    node.descendants_with_tokens().filter_map(|element| element.into_token())
 }
 
 fn class(token: &SyntaxToken) -> Option<Class> {

@@ -17,6 +17,7 @@ mod strata;
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::with_stack;
+use xtq_syntax::byte_span;
 use xtq_syntax::rules::ast::{self, View};
 use xtq_syntax::rules::{Parse, SyntaxNode};
 
@@ -41,7 +42,7 @@ pub struct Checked {
 pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Diagnostic>) {
     let declared = parse.program().namespaces().filter_map(|namespace| {
         let (prefix, uri) = (namespace.prefix()?, namespace.uri()?);
-        Some(((prefix.text().to_owned(), ast::span(prefix.text_range())), ast::unquote(&uri)))
+        Some(((prefix.text().to_owned(), byte_span(prefix.text_range())), ast::unquote(&uri)))
     });
     let (mut environment, mut diagnostics) = (Environment::default(), Vec::new());
     environment.variables.extend(externals.variables.iter().cloned());
@@ -51,15 +52,13 @@ pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Di
 }
 
 pub fn source_map(root: &SyntaxNode) -> SourceMap {
-    let tokens = root.descendants_with_tokens().filter_map(|element| element.into_token());
-    let significant = tokens.filter(|token| !token.kind().is_trivia());
-    SourceMap::of_tokens(significant.map(|token| ast::span(token.text_range())).collect())
+    SourceMap::of_tokens(ast::token_spans(root))
 }
 
 /// Each rule, with the number of tokens before it in the program whose map this is.
 pub fn items(parse: &Parse, map: &SourceMap) -> Vec<(u32, ast::Detached)> {
     let item = |rule: ast::Rule| {
-        (map.tokens(ast::span(rule.syntax().text_range())).start, ast::Detached::new(rule.syntax()))
+        (map.tokens(byte_span(rule.syntax().text_range())).start, ast::Detached::new(rule.syntax()))
     };
     parse.program().rules().map(item).collect()
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use xtq_diagnostics::{Diagnostic, Span};
+use xtq_syntax::byte_span;
 use xtq_syntax::rules::ast::{self, Term};
 use xtq_syntax::rules::{SyntaxKind, SyntaxNode, SyntaxToken};
 
@@ -31,11 +32,11 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn span(&self, node: &SyntaxNode) -> Span {
-        self.map.tokens(ast::span(node.text_range()))
+        self.map.tokens(byte_span(node.text_range()))
     }
 
     pub(super) fn token_span(&self, token: &SyntaxToken) -> Span {
-        self.map.tokens(ast::span(token.text_range()))
+        self.map.tokens(byte_span(token.text_range()))
     }
 
     /// A head is resolved once for each body, and reported once.

@@ -3,11 +3,11 @@
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::Name;
 use xtq_functions::xdm::{Collation, Statics};
+use xtq_syntax::byte_span;
 use xtq_syntax::xquery::SyntaxNode;
 use xtq_syntax::xquery::ast::{self, Qualifier};
 
 use crate::report::{abridge, nearest};
-use crate::source_map::byte_span;
 
 /// A name without its prefix.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

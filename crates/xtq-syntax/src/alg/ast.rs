@@ -6,6 +6,7 @@ use xtq_diagnostics::Span;
 
 use super::lexer::unescape;
 use super::{SyntaxKind as K, SyntaxNode, SyntaxToken};
+use crate::byte_span;
 use crate::plumbing::views::{choice, parts, view_tools, views};
 
 view_tools!();
@@ -62,11 +63,6 @@ parts! {
     Logic { operator: token(Keyword), parts: every(Expr) }
 }
 
-/// The span of a node or a token, from its `text_range()`.
-pub fn span(range: rowan::TextRange) -> Span {
-    Span::new(range.start().into(), range.end().into())
-}
-
 /// What a string token stands for.
 pub fn unquote(token: &SyntaxToken) -> String {
     let text = token.text();
@@ -80,19 +76,19 @@ pub fn unquote(token: &SyntaxToken) -> String {
 
 impl Item {
     pub fn span(&self) -> Span {
-        span(self.syntax().text_range())
+        byte_span(self.syntax().text_range())
     }
 }
 
 impl Type {
     pub fn span(&self) -> Span {
-        span(self.syntax().text_range())
+        byte_span(self.syntax().text_range())
     }
 }
 
 impl Expr {
     pub fn span(&self) -> Span {
-        span(self.syntax().text_range())
+        byte_span(self.syntax().text_range())
     }
 }
 

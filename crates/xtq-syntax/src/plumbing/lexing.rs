@@ -75,18 +75,26 @@ pub(crate) fn is_space(character: char) -> bool {
     character.is_whitespace() || character == '\u{feff}'
 }
 
-/// XML's NameStartChar without the colon, and any other letter.
+/// XML's NameStartChar without the colon.
+pub(crate) fn is_xml_name_start(character: char) -> bool {
+    matches!(character,
+        'a'..='z' | 'A'..='Z' | '_' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}' | '\u{f8}'..='\u{2ff}'
+        | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}' | '\u{200c}' | '\u{200d}' | '\u{2070}'..='\u{218f}'
+        | '\u{2c00}'..='\u{2fef}' | '\u{3001}'..='\u{d7ff}' | '\u{f900}'..='\u{fdcf}' | '\u{fdf0}'..='\u{fffd}'
+        | '\u{10000}'..='\u{effff}')
+}
+
+/// What XML's NameChar adds to NameStartChar, besides digits, the hyphen and the dot.
+pub(crate) fn is_name_mark(character: char) -> bool {
+    matches!(character, '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}')
+}
+
+/// What starts a name in XML, unless it is a space, and any other letter.
 pub(crate) fn is_name_start(character: char) -> bool {
-    let in_xml = matches!(character,
-        '_' | '\u{f8}'..='\u{2ff}' | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}' | '\u{200c}' | '\u{200d}'
-        | '\u{2070}'..='\u{218f}' | '\u{2c00}'..='\u{2fef}' | '\u{3001}'..='\u{d7ff}' | '\u{f900}'..='\u{fdcf}'
-        | '\u{fdf0}'..='\u{fffd}' | '\u{10000}'..='\u{effff}');
-    character.is_alphabetic() || in_xml && !is_space(character)
+    character.is_alphabetic() || is_xml_name_start(character) && !is_space(character)
 }
 
 /// XML's NameChar without the colon, the hyphen and the dot.
 pub(crate) fn is_word(character: char) -> bool {
-    is_name_start(character)
-        || character.is_numeric()
-        || matches!(character, '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}')
+    is_name_start(character) || character.is_numeric() || is_name_mark(character)
 }

@@ -49,6 +49,17 @@ macro_rules! view_tools {
                 .filter(|token| !token.kind().is_trivia())
         }
 
+        /// Every token within `node`, white space and comments too.
+        pub fn all_tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
+            node.descendants_with_tokens().filter_map(|element| element.into_token())
+        }
+
+        /// The bytes of each significant token within `node`.
+        pub fn token_spans(node: &SyntaxNode) -> Vec<xtq_diagnostics::Span> {
+            let significant = all_tokens(node).filter(|token| !token.kind().is_trivia());
+            significant.map(|token| $crate::byte_span(token.text_range())).collect()
+        }
+
         /// Whether there is a mistake of syntax anywhere in `node`.
         pub fn has_errors(node: &SyntaxNode) -> bool {
             node.descendants().any(|inner| inner.kind() == K::Error)

@@ -1,7 +1,5 @@
 //! Typed views of the tree. A part that a faulty program lacks is `None`.
 
-use xtq_diagnostics::Span;
-
 use super::{SyntaxKind as K, SyntaxNode, SyntaxToken};
 use crate::plumbing::views::{choice, parts, view_tools, views};
 
@@ -38,11 +36,6 @@ parts! {
     Binary { left: nth(0, Term), operator: token(Name | Punctuation), right: nth(1, Term) }
     // Two or more operands of `and`, or of `or`.
     Logic { operator: token(Name | Punctuation), parts: every(Term) }
-}
-
-/// The span of a node or a token, from its `text_range()`.
-pub fn span(range: rowan::TextRange) -> Span {
-    Span::new(range.start().into(), range.end().into())
 }
 
 /// What a token stands for as a constant or a URL.

@@ -2,20 +2,11 @@
 
 use super::SyntaxKind as K;
 use super::escapes::{Quoting, is_space, scan};
-use crate::plumbing::lexing::run;
-
-/// XML's NameStartChar without the colon.
-pub(super) fn is_name_start(character: char) -> bool {
-    matches!(character,
-        'a'..='z' | 'A'..='Z' | '_' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}' | '\u{f8}'..='\u{2ff}'
-        | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}' | '\u{200c}' | '\u{200d}' | '\u{2070}'..='\u{218f}'
-        | '\u{2c00}'..='\u{2fef}' | '\u{3001}'..='\u{d7ff}' | '\u{f900}'..='\u{fdcf}' | '\u{fdf0}'..='\u{fffd}'
-        | '\u{10000}'..='\u{effff}')
-}
+pub(super) use crate::plumbing::lexing::is_xml_name_start as is_name_start;
+use crate::plumbing::lexing::{is_name_mark, run};
 
 fn is_name_part(character: char) -> bool {
-    is_name_start(character)
-        || matches!(character, '0'..='9' | '-' | '.' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}')
+    is_name_start(character) || matches!(character, '0'..='9' | '-' | '.') || is_name_mark(character)
 }
 
 /// An NCName.

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use xtq_diagnostics::Span;
 use xtq_functions::with_stack;
 use xtq_functions::xdm::{FN_NAMESPACE, Function, XS_NAMESPACE};
+use xtq_syntax::byte_span;
 use xtq_syntax::xquery::ast::{self, View};
 use xtq_syntax::xquery::{SyntaxKind as K, SyntaxNode};
 
 use super::Walker;
 use super::values::{Amount, Value};
 use crate::outline::{Kind, Name, RouteId, SymbolId};
-use crate::source_map::byte_span;
 use crate::xquery::names::place;
 
 /// The functions that give some of the items of their first argument.

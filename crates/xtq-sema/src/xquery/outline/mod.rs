@@ -8,6 +8,7 @@ mod values;
 use std::collections::{HashMap, HashSet};
 
 use xtq_diagnostics::Span;
+use xtq_syntax::byte_span;
 use xtq_syntax::xquery::ast::{self, Qualifier, View};
 use xtq_syntax::xquery::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
 
@@ -19,7 +20,6 @@ use super::prolog::{Prolog, visibility};
 use crate::Externals;
 use crate::outline::builder::{Builder, class_of_punctuation, class_of_unknown, on_one_line};
 use crate::outline::{Class, Kind, Name, Outline, RouteId, Symbol, SymbolId};
-use crate::source_map::byte_span;
 
 struct Walker {
     builder: Builder,
@@ -52,7 +52,7 @@ pub fn of_xquery(parse: &Parse, externals: &Externals) -> Outline {
     for rest in program.syntax().children().filter(|node| matches!(node.kind(), K::QueryBody | K::Error)) {
         walker.visit(&rest, focus);
     }
-    let tokens = program.syntax().descendants_with_tokens().filter_map(|element| element.into_token());
+    let tokens = ast::all_tokens(program.syntax());
     walker.builder.finish(tokens.map(|token| (byte_span(token.text_range()), class(&token))))
 }
 

@@ -27,7 +27,7 @@ use super::environment::Environment;
 use super::hir::{Declaration, DeclarationKind};
 use super::names::{self, Expanded, error, place};
 use crate::report::MOST_DIAGNOSTICS;
-use crate::source_map::{SourceMap, byte_span};
+use crate::source_map::SourceMap;
 
 /// What checking an item gives.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,13 +43,10 @@ pub struct Checked {
 /// Checks an [`Item`](super::Item) in the environment of its module.
 pub fn check_item(key: Option<Arc<str>>, syntax: &Detached, environment: &Environment) -> Checked {
     let root = syntax.root();
-    let tokens = root.descendants_with_tokens().filter_map(|element| element.into_token());
-    let significant =
-        tokens.filter(|token| !token.kind().is_trivia()).map(|token| byte_span(token.text_range()));
     let mut resolver = Resolver {
         environment,
         key,
-        source_map: SourceMap::of_tokens(significant.collect()),
+        source_map: SourceMap::of_tokens(ast::token_spans(&root)),
         statics: environment.statics.clone(),
         enclosing_namespaces: Vec::new(),
         scope: Vec::new(),

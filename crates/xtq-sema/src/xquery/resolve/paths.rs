@@ -2,12 +2,12 @@
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Axis, NamePattern, NodeTest, XMLNS_NAMESPACE};
+use xtq_syntax::byte_span;
 use xtq_syntax::xquery::ast;
 
 use super::Resolver;
 use super::calls::NO_MAPS;
 use super::expressions::join;
-use crate::source_map::byte_span;
 use crate::xquery::hir::{Expr, ExprKind};
 use crate::xquery::names::{self, error, not_supported};
 
