@@ -80,6 +80,7 @@ impl Value {
         };
         holds.ok_or_else(|| {
             Error::new("FORG0006", format!("{} is neither true nor false", self.describe_typed()))
+                .offering_first_of(self)
         })
     }
 
@@ -102,6 +103,20 @@ impl Value {
     #[cold]
     fn is_not_one(&self) -> Error {
         Error::new("XPTY0004", format!("one item is needed here, but this is {}", self.describe_typed()))
+            .offering_first_of(self)
+    }
+}
+
+impl Error {
+    /// Adds how to get one item, if `value` has several. The parentheses matter: `//b[1]` is the first `b` of
+    /// every parent.
+    pub(crate) fn offering_first_of(self, value: &Value) -> Error {
+        if value.item_count() < 2 {
+            return self;
+        }
+        self.with_help(
+            "to take the first item, write `(…)[1]`, as in `(//b)[1]`; to take each in turn, use `for`",
+        )
     }
 }
 

@@ -72,7 +72,9 @@ impl SequenceType {
             }
             _ => None,
         };
-        Error::new(code, format!("expected {self}, but found {}", stray.unwrap_or(value).describe_typed()))
+        let found = stray.unwrap_or(value);
+        let error = Error::new(code, format!("expected {self}, but found {}", found.describe_typed()));
+        if *self == SequenceType::Empty { error } else { error.offering_first_of(found) }
     }
 }
 

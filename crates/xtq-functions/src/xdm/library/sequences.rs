@@ -129,7 +129,9 @@ fn counted(
     match call.get(0).item_count() {
         count if allowed.contains(&count) => Ok(call.get(0).clone()),
         0 => Err(Error::new(code, format!("fn:{name} is given the empty sequence"))),
-        count => Err(Error::new(code, format!("fn:{name} is given {count} items"))),
+        count => {
+            Err(Error::new(code, format!("fn:{name} is given {count} items")).offering_first_of(call.get(0)))
+        }
     }
 }
 

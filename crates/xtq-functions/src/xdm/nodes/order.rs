@@ -94,7 +94,7 @@ pub fn relate(relation: NodeRelation, left: &Value, right: &Value) -> Result<Val
             (Some(item), 0) => rank(item).map(Some).ok_or_else(|| not_a_node(symbol, item)),
             (_, more) => {
                 let message = format!("`{symbol}` takes one node on each side, but got {} items", more + 1);
-                Err(Error::new("XPTY0004", message))
+                Err(Error::new("XPTY0004", message).offering_first_of(value))
             }
         }
     };
