@@ -156,3 +156,13 @@ fn what_is_wrong_with_the_inputs_is_said() {
         assert!(ended.code == Some(code) && ended.out.is_empty() && ended.err.contains(message), "{ended:?}");
     }
 }
+
+#[test]
+fn help_exit_and_quit_need_no_colon() {
+    assert!(answers("", "help\n").contains(":shape"));
+    for word in ["exit", "quit", " quit; ", "exit()", ":exit"] {
+        assert_eq!(answers("", &format!("1\n{word}\n2\n")), "1\n", "{word}");
+    }
+    // In a longer query, they are names.
+    assert_eq!(answers("", "count(<a><exit/></a>/(\nexit\n))\n<a><help/></a>/help\n"), "1\n<help/>\n");
+}

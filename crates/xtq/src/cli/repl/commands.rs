@@ -1,4 +1,4 @@
-//! The entries that start with a colon.
+//! The entries that are commands: those that start with a colon, and `help`, `exit` and `quit`.
 
 use clap::ValueEnum;
 
@@ -32,7 +32,7 @@ pub(super) const COMMANDS: &[(&str, &str, &str)] = &[
     (":lang", "LANGUAGE", "xtq, xquery, rules or algebra; auto tells the first two apart"),
     (":limit", "LINES", "where a long result is cut; 0 for nowhere"),
     (":help", "", "this"),
-    (":quit", "", "end the session, as Ctrl-D does"),
+    (":quit", "", "end the session, as exit, quit and Ctrl-D do"),
 ];
 
 pub(super) fn help() -> String {
@@ -67,13 +67,19 @@ fn first_word(text: &str) -> (&str, &str) {
 
 impl Entry<'_> {
     pub(super) fn parse(text: &str) -> Result<Entry<'_>, Failure> {
+        // People bring `exit()` from Python and `quit;` from SQL.
+        match text.trim().trim_end_matches(';').trim_end_matches("()") {
+            "help" => return Ok(Entry::Help),
+            "exit" | "quit" => return Ok(Entry::Quit),
+            _ => {}
+        }
         let (command, rest) = first_word(text);
         let wrong = |_| Failure::Usage(format!("{command} takes one of {}", choices(command).join(", ")));
         Ok(match (command, rest) {
             ("", _) => Entry::Nothing,
             _ if !command.starts_with(':') => Entry::Query(text.trim_end()),
             (":help" | ":h" | ":?", _) => Entry::Help,
-            (":quit" | ":q", _) => Entry::Quit,
+            (":quit" | ":q" | ":exit", _) => Entry::Quit,
             (":shape", "") => Entry::Shape,
             (":shape", _) => return Err(Failure::Usage(":shape takes nothing".to_owned())),
             (":why", _) => Entry::Why(rest),
