@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use xtq::{Answer, CompileOptions, Input, Query, Search, WitnessOptions};
+use xtq_xml::{Kind, NodeId, Tree};
 
 use crate::generate::Generator;
 use crate::{Ended, finish, workspace, xtq};
@@ -86,6 +87,53 @@ fn known_answers(query: fn(&mut Generator) -> String) -> impl Iterator<Item = (S
     })
 }
 
+/// An answer's items, without what the manual says makes no difference: blank text and the order of attributes.
+/// It shares no code with the comparison that the search itself uses.
+fn canonical(answer: &str) -> Vec<String> {
+    let tree = xtq_xml::read_fragment("answer", answer).unwrap();
+    let mut items = Vec::new();
+    for id in tree.children(Tree::DOCUMENT) {
+        if tree.kind(id) == Kind::Text {
+            let lines = tree.text(id).lines().map(str::trim).filter(|line| !line.is_empty());
+            items.extend(lines.map(|line| format!("{line:?}")));
+        } else {
+            items.push(canonical_node(&tree, id));
+        }
+    }
+    items
+}
+
+fn canonical_node(tree: &Tree, id: NodeId) -> String {
+    let name = || format!("{{{}}}{}", tree.name(id).namespace(), tree.name(id).local());
+    match tree.kind(id) {
+        Kind::Element => {
+            let mut attributes = Vec::from_iter(tree.attributes(id).map(|id| canonical_node(tree, id)));
+            attributes.sort();
+            let children = String::from_iter(tree.children(id).map(|id| canonical_node(tree, id)));
+            format!("<{} {}>{children}</>", name(), attributes.join(" "))
+        }
+        Kind::Text if tree.text(id).trim().is_empty() => String::new(),
+        Kind::Text => format!("{:?}", tree.text(id)),
+        Kind::Comment => format!("<!--{}-->", tree.text(id)),
+        _ => format!("{}={:?}", name(), tree.text(id)),
+    }
+}
+
+#[test]
+fn answers_of_one_length_are_told_apart() {
+    let answer = canonical("<e a='1' b='2'><t>x y</t></e>\n12\n3\n");
+    assert_eq!(canonical("<e b='2' a='1'>\n <t>x y</t>\n</e>\n\n12\n3"), answer);
+    for other in [
+        "<e a='2' b='1'><t>x y</t></e>\n12\n3\n",
+        "<e a='1' b='2'><u>x y</u></e>\n12\n3\n",
+        "<e a='1' b='2'><t>xy </t></e>\n12\n3\n",
+        "<e a='1' b='2'><t>x y</t></e>\n1\n23\n",
+        "12\n3\n<e a='1' b='2'><t>x y</t></e>\n",
+    ] {
+        assert_ne!(canonical(other), answer, "{other}");
+    }
+}
+
 /// In each mode, nine in ten get a witness, and none is said to have none.
 /// `XTQ_SEEDS=1000 cargo test --release witness -- --nocapture` tries more, and shows the misses.
 fn find_most(query: fn(&mut Generator) -> String) {
@@ -98,11 +146,11 @@ fn find_most(query: fn(&mut Generator) -> String) {
                     let inputs =
                         witness.documents.iter().map(|it| Input::bytes(&it.path, it.text.as_bytes()));
                     let given = Query::compile(&text).unwrap().run_to_string(inputs).unwrap();
-                    let words = |text: &str| text.split_whitespace().collect::<String>().len();
-                    assert!(
-                        !given.is_empty() && expected.is_none_or(|it| words(it) == words(&given)),
-                        "{text}\n{given}"
-                    );
+                    assert_eq!(given, witness.answer, "{text}");
+                    match expected {
+                        Some(expected) => assert_eq!(canonical(&given), canonical(expected), "{text}"),
+                        None => assert!(!given.is_empty(), "{text}"),
+                    }
                 }
                 Search::Impossible(report) => panic!("{text}\ngives {answer}but {}", report.render(false)),
                 _ => {
