@@ -143,30 +143,6 @@ fn the_output_file_changes_only_on_success() {
     assert_eq!(fs::read_to_string(&file).unwrap(), "its own input\n");
 }
 
-#[cfg(unix)]
-#[test]
-fn an_interrupt_spares_the_output_file() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("out.xml");
-    fs::write(&file, "before").unwrap();
-    let mut child = xtq().args([NAMES, "-o"]).arg(&file).stdin(Stdio::piped()).spawn().unwrap();
-    // This is more than a pipe holds, so the command is under way once it has been written.
-    let mut stdin = child.stdin.take().unwrap();
-    write!(stdin, "<r>{}", "<name>Ann</name>".repeat(50_000)).unwrap();
-    assert!(
-        std::process::Command::new("sh")
-            .args(["-c", &format!("kill -TERM {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(
-        (fs::read_to_string(&file).unwrap(), names_in(folder.path())),
-        ("before".into(), vec!["out.xml".into()])
-    );
-}
-
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let mut child =

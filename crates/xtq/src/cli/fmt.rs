@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use xtq::{Error, Format, Language};
 
 use crate::compile::LanguageName;
-use crate::destination::Destination;
+use crate::destination::{Destination, is_replaceable};
 use crate::messages::{Failure, exit_code, has_colour, print, say};
 use crate::screen;
 
@@ -96,12 +96,8 @@ fn encode(text: &str, encoding: &'static Encoding) -> Vec<u8> {
 }
 
 fn replace(file: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(file)?;
-    if !existing.is_file() {
+    if !is_replaceable(file) {
         return Err(io::Error::other("only a file can be formatted in place; give - for standard input"));
-    }
-    if existing.permissions().readonly() {
-        return Err(io::Error::other("the file is read-only"));
     }
     let mut destination = Destination::create(file)?;
     destination.writer().write_all(bytes)?;

@@ -17,6 +17,7 @@ mod request;
 mod run;
 mod screen;
 mod shape;
+mod slips;
 mod text;
 mod why;
 mod witness;
@@ -79,11 +80,11 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let arguments =
-        Arguments::from_arg_matches(&help::command().get_matches()).unwrap_or_else(|error| error.exit());
+    let matches = help::command().try_get_matches().unwrap_or_else(|error| slips::with_tips(error).exit());
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     screen::choose_colour(arguments.color);
-    ExitCode::from(match &arguments.command {
-        None => exit_code(arguments.run.run()),
+    let code = match &arguments.command {
+        None => slips::run_with_hint(&arguments.run, &matches),
         Some(Command::Check(check)) => check.run(),
         Some(Command::Explain(explain)) => exit_code(explain.run()),
         Some(Command::Shape(shape)) => exit_code(shape.run()),
@@ -93,5 +94,7 @@ fn main() -> ExitCode {
         Some(Command::Completions(completions)) => exit_code(completions.run()),
         Some(Command::Witness(witness)) => exit_code(witness.run()),
         Some(Command::Lsp(lsp)) => lsp.run(),
-    })
+    };
+    destination::die_if_signalled();
+    ExitCode::from(code)
 }

@@ -36,7 +36,8 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    pub(crate) fn run(&self) -> Result<(), Failure> {
+    /// `empty_hint` replaces the usual hint for an empty result, and is shown off a terminal too.
+    pub(crate) fn run(&self, empty_hint: Option<&str>) -> Result<(), Failure> {
         let query = self.request.text()?.compile(&self.request.compile)?;
         let inputs = self.request.inputs(query.reads_inputs());
         let outcome = match self.output.as_deref().filter(|path| *path != Path::new("-")) {
@@ -61,8 +62,10 @@ impl Run {
         };
         warn(&outcome.warnings);
         // Under -e, an empty result is an answer that the caller expects.
-        if outcome.is_empty && !self.exit_status && io::stderr().is_terminal() {
-            say("hint: the result is empty; `xtq why` with the same query and inputs finds the cause\n");
+        if outcome.is_empty && !self.exit_status {
+            let usual =
+                "hint: the result is empty; `xtq why` with the same query and inputs finds the cause\n";
+            say(empty_hint.unwrap_or(if io::stderr().is_terminal() { usual } else { "" }));
         }
         if self.exit_status && outcome.is_empty { Err(Failure::NothingFound) } else { Ok(()) }
     }
