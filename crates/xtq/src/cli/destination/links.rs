@@ -13,6 +13,7 @@ use super::folder_of;
 const MAX_LINKS: usize = 40;
 
 pub(super) enum Target {
+    #[cfg_attr(not(unix), expect(dead_code))]
     Descriptor(File),
     /// It is no link, and need not exist.
     Path(PathBuf),
