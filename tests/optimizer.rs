@@ -1,4 +1,5 @@
-//! The optimizer, the indexes and streaming change no result.
+//! The optimizer, the indexes and streaming change no result, and lose no error but that of a test which an index
+//! makes needless.
 
 use std::collections::BTreeMap;
 
@@ -15,18 +16,20 @@ fn result(query: &Query, document: &str, options: &RunOptions) -> Result<String,
 }
 
 /// Runs random queries with and without the optimizer, and makes sure that they showed these features.
+/// Returns how many runs failed both ways.
 /// `XTQ_SEEDS=100000 cargo test --release optimizer` tries more.
 fn compare(
     seeds: u64,
     features: &[&str],
     query: fn(&mut Generator) -> String,
     document: fn(&mut Generator) -> String,
-) {
+) -> usize {
     let seeds = std::env::var("XTQ_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap());
     // Every join gets an index, and every record a batch.
     let mut eager = RunOptions::default();
     (eager.min_indexed, eager.read.window_size, eager.read.threads) = (0, 8, 1);
     let mut seen = BTreeMap::from_iter(features.iter().map(|&feature| (feature, 0)));
+    let mut failures = 0;
     for seed in 0..seeds {
         let (mut generator, mut options) = (Generator::new(seed), CompileOptions::default());
         let text = query(&mut generator);
@@ -35,21 +38,23 @@ fn compare(
         let explained =
             [Stage::Laws, Stage::Plan].map(|stage| xtq::explain(&text, stage, &options).unwrap()).concat();
         seen.iter_mut().for_each(|(feature, count)| *count += usize::from(explained.contains(feature)));
+        let has_index = ["lookup(", "count-related("].iter().any(|call| explained.contains(call));
         options.optimize = false;
         let plain = Query::compile_with(&text, &options).unwrap();
         for _ in 0..3 {
             let document = document(&mut generator);
-            // An index may skip a comparison that would have been an error.
-            if let Ok(expected) = result(&plain, &document, &RunOptions::default()) {
-                assert_eq!(
-                    result(&optimized, &document, &eager),
-                    Ok(expected),
-                    "seed {seed}\n{text}\n{document}"
-                );
+            let given = result(&optimized, &document, &eager);
+            let case = format!("seed {seed}\n{text}\n{document}");
+            match result(&plain, &document, &RunOptions::default()) {
+                Ok(expected) => assert_eq!(given, Ok(expected), "{case}"),
+                // Where there are several errors, either run may meet any of them first.
+                Err(_) if given.is_err() => failures += 1,
+                Err(error) => assert!(has_index, "{case}\nfails only without the optimizer:\n{error}"),
             }
         }
     }
     assert!(seen.values().all(|&count| count >= 5), "the queries must exercise the optimizer: {seen:?}");
+    failures
 }
 
 #[test]
@@ -67,4 +72,33 @@ fn random_xquery_gives_the_same_bytes_however_it_runs() {
         if generator.percent(20) { format!("<!--first-->{document}<?last?>") } else { document }
     };
     compare(1500, &[&joins[..], &patterns].concat(), Generator::xquery, with_comments);
+}
+
+/// The usual queries of XTQ cannot fail, so these calculate with text that is often no number.
+#[test]
+fn random_xtq_fails_however_it_runs() {
+    let query =
+        |generator: &mut Generator| generator.query().replace("number(", "(1 * ").replace("min(", "sum(");
+    let failures = compare(1000, &["hash-join", "streams: yes"], query, Generator::document);
+    assert!(failures >= 50, "only {failures} runs failed");
+}
+
+#[test]
+fn random_xquery_fails_however_it_runs() {
+    let query = |generator: &mut Generator| generator.xquery().replace("number(@k)", "xs:integer(@k)");
+    let failures = compare(750, &["hash-join", "streams: yes"], query, Generator::document);
+    assert!(failures >= 50, "only {failures} runs failed");
+}
+
+#[test]
+fn a_test_that_no_index_serves_keeps_its_error() {
+    for text in [
+        "/r/a[/r/a/xs:integer(@k) = 1]",
+        "//a[xs:integer(@k) > 1 and b]",
+        "count(for $a in //a where /r/a/xs:integer(@k) < 0 for $b in $a/a/b return $b)",
+    ] {
+        let query = Query::compile(text).unwrap();
+        let given = result(&query, "<r><a k='1'/><a k='x'/></r>", &RunOptions::default());
+        assert!(given.as_ref().is_err_and(|error| error.contains("FORG0001")), "{text}: {given:?}");
+    }
 }

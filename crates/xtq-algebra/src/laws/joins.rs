@@ -60,18 +60,21 @@ impl Rewriter<'_> {
                 }
             }
             Op::For(var) => {
-                if let Some((lookup, answered)) = self.lookup(enclosing, var, expr, usage) {
-                    if let (Op::Lookup(Lookup { cache, .. }), Some(answered)) = (&lookup.op, answered) {
-                        vouch(&mut expr.args[1], &answered, *cache);
-                    }
-                    expr.args[0] = lookup;
-                }
+                self.draw_from_index(enclosing, var, expr, usage);
             }
             Op::Apply(Operator::CompareGenerally(Comparison::Equal, _)) => {
-                self.spell_out_search(enclosing, expr)
+                if let Some(mut search) = self.indexed_search(enclosing, expr) {
+                    self.plan_operands(enclosing, &mut search, Use::Existence);
+                    *expr = search.exists().at(expr.span);
+                    return;
+                }
             }
             _ => {}
         }
+        self.plan_operands(enclosing, expr, usage);
+    }
+
+    fn plan_operands(&mut self, enclosing: &mut Enclosing, expr: &mut Expr, usage: Use) {
         let (tails, is_empty) = (expr.tails(), expr.op == Op::Aggregate(Aggregate::Empty));
         enclosing.descend(expr, |enclosing, arg, at| {
             let inner = if is_empty {
@@ -83,6 +86,16 @@ impl Rewriter<'_> {
             };
             self.plan_joins(enclosing, arg, inner);
         });
+    }
+
+    /// Makes an index the source of a loop, and says whether one could serve it.
+    fn draw_from_index(&mut self, enclosing: &Enclosing, var: Var, looped: &mut Expr, usage: Use) -> bool {
+        let Some((lookup, answered)) = self.lookup(enclosing, var, looped, usage) else { return false };
+        if let (Op::Lookup(Lookup { cache, .. }), Some(answered)) = (&lookup.op, answered) {
+            vouch(&mut looped.args[1], &answered, *cache);
+        }
+        looped.args[0] = lookup;
+        true
     }
 
     /// The tests that compare something that depends on the `own` clauses with something that does not.
@@ -128,8 +141,10 @@ impl Rewriter<'_> {
         (*operator != Comparison::NotEqual && test.op != Op::Not).then_some((relation, comparison))
     }
 
-    /// Makes a comparison with a long sequence that no loop changes a search of it, which an index can serve.
-    fn spell_out_search(&mut self, enclosing: &Enclosing, comparison: &mut Expr) {
+    /// A comparison with a long sequence that no loop changes, as a search of that sequence in an index.
+    ///
+    /// With no index the comparison stays: a search stops at its first find, and would lose a later item's error.
+    fn indexed_search(&mut self, enclosing: &Enclosing, comparison: &Expr) -> Option<Expr> {
         let is_long = |side: &Expr| {
             let is_list =
                 matches!(side.op, Op::For(_) | Op::InOrder | Op::Follow(_) | Op::Variable(_) | Op::Global(_))
@@ -138,12 +153,13 @@ impl Rewriter<'_> {
         };
         let sides = [0, 1].map(|at| is_long(&comparison.args[at]));
         if sides[0] == sides[1] || enclosing.holds_one_item(&comparison.args[usize::from(sides[1])]) {
-            return;
+            return None;
         }
-        let (member, span) = (self.variables.fresh("member"), comparison.span);
-        let long = std::mem::replace(&mut comparison.args[usize::from(sides[1])], Expr::variable(member));
-        let found = Expr::choose(comparison.take(), Expr::unit(), Expr::nothing());
-        *comparison = Expr::for_each(member, long, found).exists().at(span);
+        let member = self.variables.fresh("member");
+        let mut test = comparison.clone();
+        let long = std::mem::replace(&mut test.args[usize::from(sides[1])], Expr::variable(member));
+        let mut search = Expr::for_each(member, long, Expr::choose(test, Expr::unit(), Expr::nothing()));
+        self.draw_from_index(enclosing, member, &mut search, Use::Existence).then_some(search)
     }
 
     /// The narrowed source of a loop and, if it has one relation, the clauses that this says all about.

@@ -68,8 +68,8 @@ fn constants_in(expr: &Expr) -> Option<Vec<Atomic>> {
     if expr.op == Op::Sequence { expr.args.iter().map(one).collect() } else { one(expr).map(|it| vec![it]) }
 }
 
-/// Takes out of the test at the start of a loop's body all that `convert` makes a condition of. One that could
-/// fail is taken only if no other test has to pass before it.
+/// Takes out of the test at the start of a loop's body all that `convert` makes a condition of. What is taken
+/// runs before what is left, so it overtakes a test only if neither can fail: no error is gained, and none lost.
 pub(super) fn take_conditions(
     body: &mut Expr,
     convert: impl Fn(&Expr) -> Option<Condition>,
@@ -80,7 +80,8 @@ pub(super) fn take_conditions(
     let test = body.args[0].take();
     let (span, mut taken, mut left) = (test.span, Vec::new(), Vec::new());
     for conjunct in if test.op == Op::And { test.into_args() } else { vec![test] } {
-        match convert(&conjunct).filter(|found| left.is_empty() || !found.can_fail()) {
+        let may_overtake = |found: &Condition| !found.can_fail() && left.iter().all(Expr::cannot_fail);
+        match convert(&conjunct).filter(|found| left.is_empty() || may_overtake(found)) {
             Some(found) => taken.push(found),
             None => left.push(conjunct),
         }

@@ -51,9 +51,11 @@ pub(super) fn require(
     }) {
         return;
     }
+    // A dropped match skips the clauses before the empty loop too, and so would lose their errors. A let is lazy.
     let inner = std::iter::successors(Some(body), |outer| match outer.op {
-        Op::For(_) | Op::Let(_) => Some(&outer.args[1]),
-        Op::If if outer.args[2].is_nothing() => Some(&outer.args[1]),
+        Op::Let(_) => Some(&outer.args[1]),
+        Op::For(_) if outer.args[0].cannot_fail() => Some(&outer.args[1]),
+        Op::If if outer.args[2].is_nothing() && outer.args[0].cannot_fail() => Some(&outer.args[1]),
         _ => None,
     });
     for (depth, clause) in inner.enumerate() {
