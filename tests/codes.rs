@@ -16,8 +16,8 @@ const WITHOUT_EXAMPLE: [&str; 2] = ["too-large", "not-reduced"];
 /// The command never gives these.
 const OF_TABLES: [&str; 2] = ["too-many-digits", "not-record-by-record"];
 /// What stands before a code in the source.
-const BEFORE_CODE: [&str; 6] =
-    ["error(", "warning(", "Error::new(", "with_code(", "unknown(", "CODE: &'static str ="];
+const BEFORE_CODE: [&str; 7] =
+    ["error(", "warning(", "Warning::new(", "Error::new(", "with_code(", "unknown(", "CODE: &'static str ="];
 
 /// xtq's own codes: the W3C's are in capitals. One that is chosen by `let code = …` shows by its hyphen.
 fn codes_in(source: &str) -> impl Iterator<Item = &str> {
@@ -46,6 +46,7 @@ fn the_pages_are_those_of_the_codes_in_the_source() {
         let text = fs::read_to_string(workspace().join(path)).unwrap();
         in_source.extend(codes_in(&text).map(str::to_owned));
     }
+    in_source.extend(xtq::WARNING_CODES.iter().map(|&code| code.to_owned()));
     let with_page: BTreeSet<_> =
         Page::all().iter().filter_map(|page| page.code().map(str::to_owned)).collect();
     assert_eq!(Vec::from_iter(in_source.difference(&with_page)), [""; 0], "these codes have no page");
@@ -88,6 +89,14 @@ fn the_faulty_example_draws_the_code_and_the_mended_ones_do_not() {
         }
         assert!(page.blocks.len() >= 2, "{code} needs an example and its repair");
         assert_eq!(drawn(code, &page.blocks[0]), [code]);
+        let is_warning = page.blocks[0]
+            .script()
+            .is_some_and(|script| run(&script).err.contains(&format!("warning[{code}]")));
+        assert_eq!(
+            xtq::WARNING_CODES.contains(&code),
+            is_warning,
+            "--allow must know {code} if it is a warning"
+        );
         for mended in &page.blocks[1..] {
             assert_eq!(drawn(code, mended), [""; 0], "{code}: {}", mended.text);
         }

@@ -4,6 +4,7 @@ mod algebra;
 mod cancel;
 mod codes;
 mod command;
+mod doubts;
 mod fmt;
 mod generate;
 mod generate_xquery;

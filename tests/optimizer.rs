@@ -1,4 +1,4 @@
-//! The optimizer, the indexes and streaming change no result, and lose no error but that of a test which an index
+//! The optimizer, the indexes and streaming change no result and no doubt, and lose no error but that of a test which an index
 //! makes needless.
 
 use std::collections::BTreeMap;
@@ -7,12 +7,20 @@ use xtq::{CompileOptions, Format, Input, Query, RunOptions, Stage};
 
 use crate::generate::Generator;
 
-fn result(query: &Query, document: &str, options: &RunOptions) -> Result<String, String> {
+/// The result, and the warnings.
+fn result(query: &Query, document: &str, options: &RunOptions) -> Result<(String, Vec<String>), String> {
     let mut out = Vec::new();
-    query
+    let outcome = query
         .run([Input::bytes("random.xml", document.as_bytes())], options, &mut out)
         .map_err(|error| error.to_string())?;
-    Ok(String::from_utf8(out).unwrap())
+    Ok((String::from_utf8(out).unwrap(), outcome.warnings))
+}
+
+/// Whether two lists of warnings differ only in those about text that met a number.
+fn is_only_about_numbers(one: &[String], other: &[String]) -> bool {
+    let is_other =
+        |warning: &&String| !warning.contains("with a number") && !warning.contains("among numbers");
+    one.iter().filter(is_other).eq(other.iter().filter(is_other))
 }
 
 /// Runs random queries with and without the optimizer, and makes sure that they showed these features.
@@ -28,6 +36,8 @@ fn compare(
     // Every join gets an index, and every record a batch.
     let mut eager = RunOptions::default();
     (eager.min_indexed, eager.read.window_size, eager.read.threads) = (0, 8, 1);
+    let mut in_batches = eager.clone();
+    in_batches.min_indexed = RunOptions::default().min_indexed;
     let mut seen = BTreeMap::from_iter(features.iter().map(|&feature| (feature, 0)));
     let mut failures = 0;
     for seed in 0..seeds {
@@ -46,7 +56,16 @@ fn compare(
             let given = result(&optimized, &document, &eager);
             let case = format!("seed {seed}\n{text}\n{document}");
             match result(&plain, &document, &RunOptions::default()) {
-                Ok(expected) => assert_eq!(given, Ok(expected), "{case}"),
+                Ok((expected, expected_warnings)) => {
+                    let (given, warnings) = given.unwrap_or_else(|error| panic!("{case}\n{error}"));
+                    assert_eq!(given, expected, "{case}");
+                    // Within one record, an index may spare a comparison, and so what that would have noticed.
+                    if warnings != expected_warnings {
+                        assert!(has_index && is_only_about_numbers(&warnings, &expected_warnings), "{case}");
+                        let (_, warnings) = result(&optimized, &document, &in_batches).unwrap();
+                        assert_eq!(warnings, expected_warnings, "{case}");
+                    }
+                }
                 // Where there are several errors, either run may meet any of them first.
                 Err(_) if given.is_err() => failures += 1,
                 Err(error) => assert!(has_index, "{case}\nfails only without the optimizer:\n{error}"),

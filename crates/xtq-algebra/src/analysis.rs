@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use xtq_functions::xdm::Operator;
 use xtq_functions::{Aggregate, Sort, with_stack};
 
-use crate::pattern::Patterns;
+use crate::pattern::{Patterns, Source};
 use crate::{Constant, Expr, Function, Op, Reading, Var};
 
 /// A set of variables.
@@ -45,6 +46,25 @@ impl Expr {
             });
         }
         called
+    }
+
+    /// The source that it names outright.
+    pub fn named_source(&self) -> Option<Source> {
+        let Op::Apply(Operator::Call(function, statics)) = &self.op else {
+            return (self.op == Op::Input).then_some(Source::Inputs);
+        };
+        let url = match self.args.as_slice() {
+            [] => None,
+            [Expr { op: Op::Constant(Constant::Text(url)), .. }] => Some(url),
+            _ => return None,
+        };
+        let located = |url: &str| statics.locate(url).ok().map(Into::into);
+        match (function.name(), url) {
+            ("fn:doc", Some(url)) => located(url).map(Source::Url),
+            ("fn:collection", Some(url)) => located(url).map(|url| Source::Collection(Some(url))),
+            ("fn:collection", None) => Some(Source::Collection(None)),
+            _ => None,
+        }
     }
 
     pub fn size(&self) -> usize {

@@ -8,6 +8,7 @@ use xtq_functions::with_stack;
 use xtq_types::Type;
 
 use crate::pattern::Patterns;
+use crate::probe::Probe;
 use crate::{Declared, Expr, Op, Var};
 
 /// A main query and the functions that it may call. `Display` prints it.
@@ -78,6 +79,9 @@ pub struct Function {
     /// The functions whose bodies were copied into this one.
     #[doc(hidden)]
     pub inlined: Vec<Arc<str>>,
+    /// What a run of it looks out for.
+    #[doc(hidden)]
+    pub probes: Arc<[Probe]>,
 }
 
 impl Program {
@@ -178,6 +182,7 @@ impl Function {
             variables,
             model: Model::Content,
             inlined,
+            probes: Arc::default(),
         }
     }
 

@@ -22,6 +22,8 @@ mod op;
 pub mod pattern;
 mod print;
 #[doc(hidden)]
+pub mod probe;
+#[doc(hidden)]
 pub mod twig;
 mod typing;
 

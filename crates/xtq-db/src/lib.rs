@@ -17,6 +17,7 @@
 mod alg;
 mod editor;
 mod rules;
+mod warnings;
 mod xquery;
 mod xtq;
 
@@ -249,7 +250,8 @@ impl Database {
         }
     }
 
-    /// The errors and warnings of every stage, in the order of the text. Each library has its own.
+    /// The errors and warnings of every stage, in the order of the text, but for the warnings that its comments
+    /// allow. Each library has its own.
     pub fn diagnostics(&self, file: File, target: Target) -> Vec<Diagnostic> {
         let mut all = match file.0.language(self) {
             Language::Xtq => [xtq::parse(self, file.0).diagnostics(), &xtq::gather(self, file.0).1].concat(),
@@ -284,6 +286,8 @@ impl Database {
                     .map(|found| found.map_spans(|span| shifted(span, unit.offset))),
             );
         }
+        let allowed = self.allowed(file);
+        all.retain(|found| found.is_error() || !allowed.iter().any(|code| code == found.code()));
         all.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
         all
     }
@@ -319,7 +323,13 @@ impl Database {
     /// The algebra after all the laws, or unless `optimize`, after those that running it needs.
     pub fn rewritten(&self, file: File, target: Target, optimize: bool) -> Option<Program> {
         let runnables = self.runnables(file, target, optimize)?;
-        self.program(file, target, runnables.iter().map(|runnable| runnable.function.clone()).collect())
+        let mut program =
+            self.program(file, target, runnables.iter().map(|it| it.function.clone()).collect())?;
+        // XQuery's probes follow paths from one declaration into another, so they belong to the whole program.
+        if file.0.language(self) == Language::XQuery {
+            Arc::make_mut(&mut program.main).attach(xtq_lower::xquery::probes(&self.lowered(file, target)?));
+        }
+        Some(program)
     }
 
     /// The laws that [`Database::rewritten`] applies, each with how often.

@@ -111,6 +111,13 @@ impl Diagnostic {
         self
     }
 
+    /// The same as an error.
+    #[doc(hidden)]
+    pub fn into_error(mut self) -> Self {
+        self.0.severity = Severity::Error;
+        self
+    }
+
     /// Moves every span, those of the repairs too.
     pub fn map_spans(mut self, map: impl Fn(Span) -> Span) -> Self {
         let labels = self.0.labels.iter_mut().map(|label| &mut label.span);

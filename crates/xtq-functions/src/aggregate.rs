@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use crate::doubts::Suspicion;
 use crate::xdm::{Collation, Total, TotalKind};
 use crate::{Arithmetic, Error, Number, SortKey, Value, trim};
 
@@ -53,11 +54,20 @@ pub struct Accumulator {
     value: Value,
     is_detached: bool,
     typed: Option<Box<Total>>,
+    /// The first that `min` or `max` has raised.
+    suspicion: Option<Box<Suspicion>>,
 }
 
 impl Accumulator {
     pub fn new(aggregate: Aggregate) -> Accumulator {
-        Accumulator { aggregate, count: 0, value: Value::Null, is_detached: true, typed: None }
+        Accumulator {
+            aggregate,
+            count: 0,
+            value: Value::Null,
+            is_detached: true,
+            typed: None,
+            suspicion: None,
+        }
     }
 
     /// Whether no further value can change the result.
@@ -94,15 +104,29 @@ impl Accumulator {
     }
 
     fn keep_if(&mut self, better: Ordering, value: Value) -> Result<(), Error> {
-        let value = match value.to_number()? {
-            Some(number) => Value::Number(number),
+        let key = match value.to_number()? {
+            Some(number) => SortKey::Number(number),
             None if trim(&value.to_text()?).is_empty() => return Ok(()),
-            None => value,
+            None => SortKey::of_text(&value)?,
         };
-        if self.value.is_null() || SortKey::of(&value)?.cmp(&SortKey::of(&self.value)?) == better {
-            self.keep(value);
+        let is_better = self.value.is_null() || {
+            let best = match &self.value {
+                Value::Number(number) => SortKey::Number(number.clone()),
+                text => SortKey::of_text(text)?,
+            };
+            if self.suspicion.is_none() {
+                self.suspicion = Suspicion::of_extremes(&best, &key).map(|it| Box::new(it.detached()));
+            }
+            key.cmp(&best) == better
+        };
+        if is_better {
+            self.keep(if let SortKey::Number(number) = key { Value::Number(number) } else { value });
         }
         Ok(())
+    }
+
+    pub fn take_suspicion(&mut self) -> Option<Suspicion> {
+        self.suspicion.take().map(|suspicion| *suspicion)
     }
 
     /// Lets go of the tree that the kept value came from.

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use xtq_xml::Kind;
 
+use crate::doubts::Suspicion;
 use crate::{Comparison, Context, Error, Number, Value, trim};
 
 impl Context {
@@ -13,28 +14,82 @@ impl Context {
         let order = match (left, right) {
             (Value::Null, _) | (_, Value::Null) => None,
             (Value::Number(left), Value::Number(right)) => Some(left.cmp(right)),
-            (Value::Number(left), right) => self.against_number(right)?.map(|right| left.cmp(&right)),
-            (left, Value::Number(right)) => self.against_number(left)?.map(|left| left.cmp(right)),
+            (Value::Number(left), right) => {
+                self.against_number(operator, right)?.map(|right| left.cmp(&right))
+            }
+            (left, Value::Number(right)) => self.against_number(operator, left)?.map(|left| left.cmp(right)),
             _ if operator.is_equality() => {
                 return Ok(self.are_equal(left, right)? == (operator == Comparison::Equal));
             }
             (Value::Location(_), _) => Some(SortKey::of(left)?.cmp(&SortKey::of(right)?)),
             _ => Some(match (left.to_number()?, right.to_number()?) {
                 (Some(left), Some(right)) => left.cmp(&right),
-                _ => left.to_text()?.cmp(&right.to_text()?),
+                (left_number, right_number) => {
+                    let numeric = left_number.map(|_| 0).or(right_number.map(|_| 1));
+                    self.suspect(Suspicion::of_texts(operator, [left, right], numeric));
+                    left.to_text()?.cmp(&right.to_text()?)
+                }
             }),
         };
         Ok(order.is_some_and(|order| operator.accepts(order)))
     }
 
-    /// Reads a value that is compared with a number, and remembers the first that is none.
+    /// A set compares as any one of its members.
     #[doc(hidden)]
-    pub fn against_number(&mut self, value: &Value) -> Result<Option<Number>, Error> {
+    #[inline]
+    pub fn compare_members(
+        &mut self,
+        operator: Comparison,
+        left: &Value,
+        right: &Value,
+    ) -> Result<bool, Error> {
+        for left in left.members() {
+            for right in right.members() {
+                if self.compare(operator, left, right)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Reads a value that is compared with a number. Text that is none raises a suspicion.
+    #[doc(hidden)]
+    pub fn against_number(&mut self, operator: Comparison, value: &Value) -> Result<Option<Number>, Error> {
         let number = value.to_number()?;
-        if number.is_none() && self.not_a_number.is_none() && !trim(&value.joined_text()).is_empty() {
-            self.not_a_number = Some(value.describe());
+        if number.is_none() && !trim(&value.joined_text()).is_empty() {
+            self.suspect(Some(Suspicion::ComparedWithNumber(operator, value.clone())));
         }
         Ok(number)
+    }
+
+    /// Notices what people do not expect of `!=`: that it is false for a missing value, and that it holds for a set
+    /// of which only some members differ.
+    #[doc(hidden)]
+    #[inline]
+    pub fn suspect_inequality(&mut self, left: &Value, right: &Value, has_constant: bool) {
+        let suspicion = match (left, right) {
+            (Value::Null, Value::Null) | (Value::Set(_), Value::Set(_)) => None,
+            (Value::Null, other) | (other, Value::Null) => {
+                has_constant.then(|| Suspicion::UnequalToNull(other.clone()))
+            }
+            (Value::Set(members), other) | (other, Value::Set(members)) => {
+                let mut first =
+                    |operator| members.iter().find(|it| self.compare(operator, it, other) == Ok(true));
+                let equal = first(Comparison::NotEqual).and_then(|_| first(Comparison::Equal));
+                equal.cloned().map(Suspicion::SomeNotAll)
+            }
+            _ => None,
+        };
+        self.suspect(suspicion);
+    }
+
+    /// Of several suspicions in one operation, the first counts.
+    #[inline]
+    pub(crate) fn suspect(&mut self, suspicion: Option<Suspicion>) {
+        if suspicion.is_some() && self.suspicion.is_none() {
+            self.suspicion = suspicion;
+        }
     }
 
     fn are_equal(&mut self, left: &Value, right: &Value) -> Result<bool, Error> {
@@ -84,10 +139,17 @@ impl SortKey {
     pub fn of(value: &Value) -> Result<SortKey, Error> {
         Ok(match (value, value.to_number()?) {
             (Value::Null, _) => SortKey::Null,
-            (Value::Location(node), _) => SortKey::Number(Number::from(node.order() as i64)),
             (_, Some(number)) => SortKey::Number(number),
-            (Value::Text(_) | Value::Content(_), None) => SortKey::Text(value.clone()),
-            (_, None) => SortKey::Text(Value::text(value.to_text()?)),
+            (_, None) => SortKey::of_text(value)?,
+        })
+    }
+
+    /// The key of a value that is not null, and does not read as a number.
+    pub(crate) fn of_text(value: &Value) -> Result<SortKey, Error> {
+        Ok(match value {
+            Value::Location(node) => SortKey::Number(Number::from(node.order() as i64)),
+            Value::Text(_) | Value::Content(_) => SortKey::Text(value.clone()),
+            _ => SortKey::Text(Value::text(value.to_text()?)),
         })
     }
 

@@ -11,6 +11,9 @@
 mod aggregate;
 mod compare;
 mod content;
+#[doc(hidden)]
+#[allow(missing_docs, reason = "only sibling crates see these types")]
+pub mod doubts;
 mod error;
 mod library;
 mod list;
@@ -48,8 +51,8 @@ pub struct Context {
     text: String,
     /// What `fn:current-dateTime` gives, from its first call on. The contexts of one run must agree on it.
     pub now: Option<std::time::SystemTime>,
-    /// The first text that was compared with a number, and was none.
-    pub not_a_number: Option<String>,
+    /// What the last operator noticed about its operands, until the evaluator takes it.
+    pub suspicion: Option<doubts::Suspicion>,
 }
 
 /// Runs one step of a recursion whose depth the input decides, on a fresh stack if need be.

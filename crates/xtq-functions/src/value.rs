@@ -127,8 +127,9 @@ impl Value {
     }
 
     pub fn attribute(name: Name, content: Value) -> Result<Value, Error> {
-        // A number stays one, for the formats that tell it from text.
-        let is_plain = content.is_string() || matches!(content, Value::Number(_) | Value::Bool(_));
+        // A number stays one, and so does a nil element, for the formats that tell them from text.
+        let is_nil = matches!(&content, Value::Content(node) if node.tree.is_nil(node.id));
+        let is_plain = is_nil || content.is_string() || matches!(content, Value::Number(_) | Value::Bool(_));
         let content = if is_plain { content } else { Value::text(content.to_text()?) };
         Ok(Value::Built(Arc::new(Built { name, is_attribute: true, content, node: OnceLock::new() })))
     }

@@ -17,6 +17,7 @@ mod expr;
 mod fields;
 mod order;
 mod pattern;
+mod probes;
 mod rows;
 #[doc(hidden)]
 pub mod rules;
@@ -81,11 +82,13 @@ pub fn lower(statement: &Statement, target: Target) -> Result<Function, Diagnost
     let matched = parameter.map_or_else(Expr::null, Expr::variable).under(Op::Match(level_id(lowerer.root)));
     let name = statement.signature.as_ref().map(|signature| signature.name.as_str().into());
     let role = if parameter.is_some() { Role::Function } else { Role::Main };
-    Ok(Function {
+    let mut function = Function {
         parameters: parameter.into_iter().collect(),
         patterns: lowerer.patterns,
         ..Function::new(name, role, Expr::bind(lowerer.whole_match, matched, body), lowerer.variables)
-    })
+    };
+    probes::attach(&mut function, statement, target);
+    Ok(function)
 }
 
 /// Lowers a whole program. `None` if it has errors, or cannot be given the target's shape.

@@ -78,12 +78,19 @@ pub(crate) fn compile_options(given: &Bound<'_, PyDict>) -> PyResult<CompileOpti
             "base" => options.folder = value.extract()?,
             "schema" => options.schema = Some(Schema::read(&value.extract::<PathBuf>()?).map_err(raised)?),
             "optimize" => options.optimize = value.extract()?,
+            "strict" => options.strict = value.extract()?,
+            "allow" => options.allow = codes(value)?,
             "max_nesting" => options.max_nesting = value.extract()?,
             _ => return Ok(false),
         }
         Ok(true)
     })?;
     Ok(options)
+}
+
+fn codes(list: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
+    let known = |code: &String| xtq::warning_code(code).map_err(PyValueError::new_err);
+    list.extract::<Vec<String>>()?.iter().map(known).collect()
 }
 
 fn namespace((prefix, uri): (String, String)) -> PyResult<(String, String)> {
@@ -103,6 +110,9 @@ pub(crate) fn run_options(given: &Bound<'_, PyDict>) -> PyResult<RunOptions> {
             "base" => options.base = value.extract()?,
             "indent" => options.indent = value.extract()?,
             "verbatim" => options.verbatim = value.extract()?,
+            "keep_attributes" => options.keep_attributes = value.extract()?,
+            "strict" => options.strict = value.extract()?,
+            "allow" => options.allow = codes(value)?,
             "each" => options.each = value.extract()?,
             "max_recursion" => options.max_recursion = value.extract()?,
             "max_facts" => options.max_facts = value.extract()?,

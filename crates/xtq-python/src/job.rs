@@ -26,14 +26,16 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// As large as the command's main thread has.
 const STACK_SIZE: usize = 8 << 20;
 
+/// Each with its code, and as the command would print it.
+pub(crate) type Warnings = Vec<(String, String)>;
+
 pub(crate) enum Event {
     /// The job needs more bytes of the file object at this place among the inputs.
     Read(usize, SyncSender<Vec<u8>>),
     Text(Vec<u8>),
     Rows(Arc<Layout>, Column),
     Piece(Piece),
-    /// With the warnings.
-    End(Result<Vec<String>, Error>),
+    End(Result<Warnings, Error>),
 }
 
 /// The job's end of the channel.
@@ -100,7 +102,7 @@ impl Job {
     pub(crate) fn start(
         sources: Vec<Source>,
         mut options: RunOptions,
-        work: impl FnOnce(Vec<Input>, &RunOptions, &Link) -> Result<Vec<String>, Error> + Send + 'static,
+        work: impl FnOnce(Vec<Input>, &RunOptions, &Link) -> Result<Warnings, Error> + Send + 'static,
     ) -> PyResult<Job> {
         let (sender, events) = sync_channel(EVENTS_AHEAD);
         let (link, cancel) = (Link(sender), Arc::<AtomicBool>::default());

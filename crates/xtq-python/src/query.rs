@@ -11,7 +11,7 @@ use xtq_xml::cut_into_pieces;
 use crate::arguments::{self, Source, compile_options, run_options};
 use crate::arrow;
 use crate::errors::raised;
-use crate::job::{Event, Job};
+use crate::job::{Event, Job, Warnings};
 
 #[pyclass(frozen, module = "xtq._native")]
 pub(crate) struct Compiled(Arc<Query>);
@@ -30,8 +30,14 @@ impl Compiled {
         Ok(Compiled(Arc::new(py.detach(|| Query::compile_with(text, &options)).map_err(raised)?)))
     }
 
-    fn warnings(&self) -> String {
-        self.0.warnings().render(false)
+    fn warnings(&self) -> Warnings {
+        self.0.warnings().rendered()
+    }
+
+    /// The warning for inputs that the query does not read, unless it is allowed.
+    fn warn_of_unread_inputs(&self, options: &Bound<'_, PyDict>) -> PyResult<Warnings> {
+        let report = self.0.admit(xtq::unread_inputs(), &run_options(options)?);
+        Ok(report.map_err(|failed| raised(Error::Query(failed)))?.rendered())
     }
 
     fn reads_inputs(&self) -> bool {
@@ -51,7 +57,7 @@ impl Compiled {
     fn write(&self, sources: Vec<Source>, options: &Bound<'_, PyDict>) -> PyResult<Job> {
         let query = self.0.clone();
         Job::start(sources, run_options(options)?, move |inputs, options, link| {
-            Ok(query.run(inputs, options, &mut link.writer())?.warnings)
+            Ok(query.report(&query.run(inputs, options, &mut link.writer())?).rendered())
         })
     }
 
@@ -60,7 +66,7 @@ impl Compiled {
         let (query, layout) = (self.0.clone(), Arc::new(self.layout(numbers)?));
         Job::start(sources, run_options(options)?, move |inputs, options, link| {
             let take = &mut |rows| link.send(Event::Rows(layout.clone(), rows));
-            Ok(query.run_to_columns(inputs, options, &layout, take)?.warnings)
+            Ok(query.report(&query.run_to_columns(inputs, options, &layout, take)?).rendered())
         })
     }
 

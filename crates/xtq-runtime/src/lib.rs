@@ -21,6 +21,7 @@ mod documents;
 mod exec;
 mod output;
 mod plan;
+mod probes;
 
 use std::fmt;
 use std::io::{self, Write};
@@ -41,6 +42,8 @@ use crate::exec::Machine;
 pub use crate::exec::session::{Probed, Session};
 pub use crate::output::Format;
 pub use crate::plan::Plan;
+#[doc(hidden)]
+pub use crate::probes::Warning;
 
 /// The settings of one run.
 #[derive(Clone, Debug)]
@@ -50,6 +53,12 @@ pub struct RunOptions {
     pub indent: bool,
     /// Do not guard the cells of a table that a spreadsheet would run.
     pub verbatim: bool,
+    /// In JSON, write each copied element as an object, with its attributes, and its text under `#text`.
+    pub keep_attributes: bool,
+    /// Fail, instead of ending well with a warning.
+    pub strict: bool,
+    /// The codes of warnings that are not wanted.
+    pub allow: Vec<String>,
     /// Run the query on each root element of the inputs by itself.
     pub each: bool,
     /// The text of each external variable, by its name without the `$`.
@@ -97,6 +106,9 @@ impl Default for RunOptions {
         RunOptions {
             indent: false,
             verbatim: false,
+            keep_attributes: false,
+            strict: false,
+            allow: Vec::new(),
             each: false,
             variables: Vec::new(),
             documents: Vec::new(),
@@ -132,8 +144,11 @@ impl RunOptions {
 pub struct Outcome {
     /// Whether the result had no items. A table's header and JSON's `[]` or `null` are none.
     pub is_empty: bool,
-    /// What the user should know.
+    /// What the user should know, a line each.
     pub warnings: Vec<String>,
+    /// The same, with their codes and places.
+    #[doc(hidden)]
+    pub placed: Vec<Warning>,
     /// The URL and the XML of each derived document, if [`RunOptions::keep_derived`] asks for them.
     pub derived: Vec<(String, String)>,
 }
@@ -153,6 +168,12 @@ pub enum RunError {
         /// Its spans are in the compiler's own terms, and are no places in the text.
         diagnostic: Diagnostic,
     },
+    /// There were warnings, and [`RunOptions::strict`] was set.
+    #[non_exhaustive]
+    Strict {
+        #[doc(hidden)]
+        warnings: Vec<Warning>,
+    },
     /// The result could not be written.
     Output(io::Error),
     /// [`RunOptions::cancel`] was set.
@@ -164,6 +185,9 @@ impl fmt::Display for RunError {
         match self {
             RunError::Input(message) => f.write_str(message),
             RunError::Query { diagnostic, .. } => f.write_str(diagnostic.message()),
+            RunError::Strict { warnings } => {
+                f.write_str(&Vec::from_iter(warnings.iter().map(Warning::to_string)).join("\n"))
+            }
             RunError::Output(error) => write!(f, "cannot write the result: {error}"),
             RunError::Cancelled => f.write_str("the run was cancelled"),
         }
@@ -194,19 +218,23 @@ impl Plan {
         while options.unless_cancelled(machine.documents.next_run())? {
             options.unless_cancelled(run(&mut machine))?;
         }
+        let mut found = Vec::from_iter(std::mem::take(&mut machine.probes).into_warnings());
+        found.extend(machine.documents.names.take_warnings());
+        found.extend(machine.output.take_warnings(machine.plan.main()));
+        let of_inputs = machine.documents.warnings().into_iter().map(Warning::from);
+        let mut placed = Vec::from_iter(of_inputs.chain(probes::in_order(found)));
+        placed.retain(|warning| !options.allow.iter().any(|code| code == warning.finding.code));
+        // A result that is still held back is not written.
+        if options.strict && !placed.is_empty() {
+            return Err(RunError::Strict { warnings: placed });
+        }
         machine.output.finish()?;
-
-        let mut warnings = machine.documents.warnings();
-        warnings.extend(machine.context.not_a_number.take().map(|text| {
-            format!("{text} was compared with a number but is none, so the comparison was false")
-        }));
-        warnings.extend(machine.unequal_to_null.map(|constant| {
-            format!("`!= {constant}` was false where a value is missing; `not(… = {constant})` holds there")
-        }));
-        warnings.extend(machine.output.lost_attribute.then(|| {
-            "an attribute outside every element is written as an empty line; put it in an element".to_owned()
-        }));
-        Ok(Outcome { is_empty: machine.output.is_empty, warnings, derived: Vec::from_iter(machine.derived) })
+        Ok(Outcome {
+            is_empty: machine.output.is_empty,
+            warnings: placed.iter().map(Warning::to_string).collect(),
+            placed,
+            derived: Vec::from_iter(machine.derived),
+        })
     }
 
     /// The result of an XQuery program on its first input, as a value.

@@ -4,6 +4,7 @@
 use xtq_diagnostics::Span;
 use xtq_functions::{Arithmetic, Builtin, Comparison};
 
+use crate::doubts::Doubts;
 use crate::levels::{Levels, VariableId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +14,7 @@ pub struct Statement {
     pub construct: Expr,
     /// `None` for the main statement.
     pub signature: Option<Signature>,
+    pub doubts: Doubts,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -180,6 +182,14 @@ impl Expr {
         match &self.kind {
             ExprKind::Set(set) => Some(set),
             _ => None,
+        }
+    }
+
+    /// What is shown of an expression: it without its `%`, `hid` and `elim`.
+    pub fn shown(&self) -> &Expr {
+        match &self.kind {
+            ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => inner.shown(),
+            _ => self,
         }
     }
 

@@ -4,6 +4,7 @@ use xtq_diagnostics::Diagnostic;
 use xtq_syntax::xtq::ast::{self, View};
 use xtq_syntax::xtq::{Parse, SyntaxNode};
 
+use crate::doubts::{self, Advice};
 use crate::environment::{Environment, signature};
 use crate::hir::{Signature, Statement};
 use crate::report::Report;
@@ -35,6 +36,8 @@ pub struct Checked {
     pub source_map: SourceMap,
     /// All but the parser's. Their spans count bytes from the start of the item.
     pub diagnostics: Vec<Diagnostic>,
+    /// For the doubts that a run may raise. Its spans count bytes too.
+    pub advice: Vec<Advice>,
 }
 
 /// The functions of a program, and then its main statement, which is there however faulty the text.
@@ -54,15 +57,21 @@ pub fn items(parse: &Parse) -> Vec<Item> {
 
 /// Resolves the names of one item and checks it. A clause with a mistake of syntax is passed over.
 pub fn check_item(syntax: &ItemSyntax, environment: &Environment) -> Checked {
+    let mut advice = Vec::new();
     let (statement, report) = syntax.with_statement(|body, signature, report| {
         let resolved = resolve::statement(body, environment, report, |clause| !ast::has_errors(clause))?;
         checks::run(&resolved, signature.as_ref(), environment, report);
+        if ast::has_errors(&syntax.0.root()) || report.has_errors() {
+            return None;
+        }
         let resolve::Resolved { levels, condition, construct, .. } = resolved;
-        Some(Statement { levels, condition, construct: construct?, signature })
+        let mut statement =
+            Statement { levels, condition, construct: construct?, signature, doubts: Default::default() };
+        (statement.doubts, advice) = doubts::analyze(&statement, report);
+        Some(statement)
     });
     let (source_map, diagnostics) = report.finish();
-    let is_sound = !ast::has_errors(&syntax.0.root()) && !diagnostics.iter().any(Diagnostic::is_error);
-    Checked { statement: statement.filter(|_| is_sound), source_map, diagnostics }
+    Checked { statement, source_map, diagnostics, advice }
 }
 
 impl ItemSyntax {

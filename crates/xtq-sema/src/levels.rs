@@ -244,6 +244,23 @@ impl Levels {
         id == top || self.holders(id).any(|above| above == top)
     }
 
+    /// Whether a level is a source, or a `/` step to its root element.
+    pub fn is_top(&self, id: LevelId) -> bool {
+        match &self[id].kind {
+            _ if self[id].parent.is_none() => true,
+            LevelKind::Path { steps, .. } => {
+                matches!(&steps[..], [step] if self.leads_to_root(self[id].parent, step))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a step from this level can only reach a root element.
+    pub fn leads_to_root(&self, from: Option<LevelId>, step: &Step) -> bool {
+        let is_document = from.is_some_and(|from| matches!(self[from].kind, LevelKind::Document(_)));
+        is_document && !step.descends && !step.is_attribute
+    }
+
     /// The levels at which a variable is bound.
     pub fn places(&self, variable: VariableId) -> impl Iterator<Item = LevelId> {
         self[variable].places.iter().map(|place| place.level)

@@ -12,6 +12,8 @@
 #[doc(hidden)]
 pub mod branches;
 mod checks;
+#[doc(hidden)]
+pub mod doubts;
 mod environment;
 mod explain;
 #[doc(hidden)]

@@ -21,6 +21,13 @@ struct Parts {
 }
 
 impl Name {
+    /// Whether it is `xsi:nil`, by any prefix.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_xsi_nil(&self) -> bool {
+        self.local() == "nil" && self.namespace() == "http://www.w3.org/2001/XMLSchema-instance"
+    }
+
     /// Makes a name. An empty prefix or namespace means none.
     pub fn new(prefix: &str, local: &str, namespace: &str) -> Name {
         let qualified = if prefix.is_empty() { local.to_owned() } else { format!("{prefix}:{local}") };

@@ -7,11 +7,11 @@ use xtq_diagnostics::Diagnostic;
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
-    /// The query is faulty.
+    /// The query is faulty, or has a warning and is compiled or run strictly.
     Query(Report),
     /// An input is missing, faulty or past a limit. The message names the place and the cause.
     Input(String),
-    /// The query met a value that it cannot work with, or a limit.
+    /// The query met a value that it cannot work with, or a limit; or a strict run had a warning.
     Run(Report),
     /// A document that the query names could not be read.
     Document(Report),
@@ -57,6 +57,17 @@ impl Report {
 
     pub(crate) fn with_all(&self, found: impl IntoIterator<Item = (usize, Diagnostic)>) -> Report {
         Report::new(self.texts.clone(), found)
+    }
+
+    /// Each diagnostic, with the number of its text.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (usize, Diagnostic)> {
+        self.origins.iter().copied().zip(self.diagnostics.iter().cloned())
+    }
+
+    /// Each diagnostic's code, and the diagnostic as it is drawn.
+    #[doc(hidden)]
+    pub fn rendered(&self) -> Vec<(String, String)> {
+        self.entries().map(|entry| (entry.1.code().to_owned(), self.with(entry).render(false))).collect()
     }
 
     /// The query's text, or from 1 on that of a library module.

@@ -20,7 +20,9 @@ impl Query {
         layout: &Layout,
         take: &mut dyn FnMut(Column) -> io::Result<()>,
     ) -> Result<Outcome, Error> {
-        self.plan.run_to_columns(inputs, options, layout, take).map_err(|error| self.placed(error))
+        self.plan
+            .run_to_columns(inputs, &self.running(options)?, layout, take)
+            .map_err(|error| self.placed(error))
     }
 
     pub fn records_to_keep_whole(&self, each: bool) -> Result<Projection, Error> {

@@ -51,6 +51,7 @@ mod query;
 mod schema;
 mod shape;
 mod slips;
+mod warnings;
 mod why;
 mod witness;
 
@@ -60,6 +61,8 @@ pub use explain::{Stage, explain};
 pub use query::{CompileOptions, Query, check, read_source};
 pub use schema::Schema;
 pub use shape::shape;
+#[doc(hidden)]
+pub use warnings::{WARNING_CODES, unread_inputs, warning_code};
 pub use why::{Explanation, why};
 pub use witness::{Search, witness};
 pub use xtq_db::Language;

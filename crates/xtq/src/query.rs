@@ -6,6 +6,7 @@ use xtq_diagnostics::Diagnostic;
 use xtq_functions::xdm::DecimalFormat;
 use xtq_functions::{Name, Value};
 use xtq_runtime::{Format, Outcome, Plan, RunError, RunOptions};
+use xtq_sema::doubts::{Advice, LEFT_TO_THE_RUN};
 use xtq_types::Type;
 use xtq_xml::Input;
 
@@ -39,6 +40,10 @@ pub struct CompileOptions {
     pub folder: PathBuf,
     /// The file to read for a module's namespace or location. A namespace may have several.
     pub modules: Vec<(String, PathBuf)>,
+    /// Fail on any warning: of compiling, and of each run.
+    pub strict: bool,
+    /// The codes of warnings that are not wanted, in compiling or in any run.
+    pub allow: Vec<String>,
     #[doc(hidden)]
     pub base_uri: Option<String>,
     #[doc(hidden)]
@@ -58,6 +63,8 @@ impl Default for CompileOptions {
             max_nesting: Settings::default().max_nesting,
             folder: PathBuf::new(),
             modules: Vec::new(),
+            strict: false,
+            allow: Vec::new(),
             base_uri: None,
             decimal_formats: Vec::new(),
         }
@@ -119,14 +126,13 @@ impl<'a> Compilation<'a> {
         Report::new(self.modules.iter().map(|module| module.text.clone()).collect(), found)
     }
 
-    /// The warnings, if there is no error.
-    fn check(&self) -> Result<Report, Error> {
-        let report = self.report();
+    /// The warnings that count, if there is no error. Those of the codes in `left_out` do not.
+    fn check(&self, left_out: &[&str]) -> Result<Report, Error> {
+        let report = self.report().allowing(&self.options.allow).allowing(left_out);
         if report.diagnostics().iter().any(Diagnostic::is_error) {
-            Err(Error::Query(report))
-        } else {
-            Ok(report)
+            return Err(Error::Query(report));
         }
+        report.failing(self.options.strict).map_or(Ok(report), |failed| Err(Error::Query(failed)))
     }
 
     /// The type of each query's result, as elements and text.
@@ -138,7 +144,7 @@ impl<'a> Compilation<'a> {
 
     pub(crate) fn query(&self) -> Result<Query, Error> {
         let CompileOptions { format, optimize, .. } = self.options;
-        let report = self.check()?;
+        let report = self.check(&LEFT_TO_THE_RUN)?;
         let Some(mut program) = self.db.rewritten(self.file, self.target, *optimize) else {
             let refusal = self.db.header(self.file).refusal_to_run();
             return Err(Error::Query(refusal.map(|refusal| report.with((0, refusal))).unwrap_or(report)));
@@ -147,13 +153,18 @@ impl<'a> Compilation<'a> {
             program.show_answers(self.result_types());
         }
         let plan = if *optimize { Plan::new(program, *format) } else { Plan::simple(program, *format) };
-        Ok(Query { plan, places: self.db.places(self.file, self.target), warnings: report })
+        let mut options = self.options.clone();
+        options.allow.extend(self.modules.iter().flat_map(|module| self.db.allowed(module.file)));
+        let places = self.db.places(self.file, self.target);
+        Ok(Query { plan, places, warnings: report, advice: self.db.advice(self.file), options })
     }
 }
 
 /// The warnings of a query or of a library module, or else its errors. Nothing is planned or run.
+///
+/// With no data to go by, it also gives the likely ones among the doubts that a run raises only on evidence.
 pub fn check(text: &str, options: &CompileOptions) -> Result<Report, Error> {
-    Compilation::run(text, options, Compilation::check)
+    Compilation::run(text, options, |compilation| compilation.check(&[]))
 }
 
 /// A compiled query. It is `Send` and `Sync`.
@@ -162,6 +173,9 @@ pub struct Query {
     pub(crate) plan: Plan,
     pub(crate) places: Places,
     warnings: Report,
+    pub(crate) advice: Vec<Advice>,
+    /// Those that it was compiled with. The codes that its comments allow are added.
+    pub(crate) options: CompileOptions,
 }
 
 impl Query {
@@ -192,7 +206,9 @@ impl Query {
         options: &RunOptions,
         out: &mut dyn Write,
     ) -> Result<Outcome, Error> {
-        self.plan.run(inputs.into_iter().collect(), options, out).map_err(|error| self.placed(error))
+        self.plan
+            .run(inputs.into_iter().collect(), &self.running(options)?, out)
+            .map_err(|error| self.placed(error))
     }
 
     /// The result as a value. With no inputs there is no context item.
@@ -206,6 +222,10 @@ impl Query {
             RunError::Query { function, diagnostic, .. } => {
                 let kind = if diagnostic.code() == "FODC0002" { Error::Document } else { Error::Run };
                 kind(self.warnings.with(self.places.locate(function.as_deref(), diagnostic)))
+            }
+            RunError::Strict { warnings, .. } => {
+                let report = self.report_of(&warnings);
+                Error::Run(report.failing(true).unwrap_or(report))
             }
             RunError::Output(error) => Error::Output(error),
             RunError::Cancelled => Error::Cancelled,

@@ -4,6 +4,7 @@
 //! cannot do without may be used, however deep in an `exists` it stands. A test that the index answers in
 //! full is skipped for the items that the index vouches for.
 
+use xtq_diagnostics::Span;
 use xtq_functions::xdm::Operator;
 use xtq_functions::{Aggregate, Comparison};
 
@@ -36,6 +37,8 @@ struct Link<'a> {
     relation: Relation,
     key: &'a Expr,
     probe: &'a Expr,
+    /// The place of the comparison, which a doubt that the index raises must mark.
+    span: Span,
     /// Whether each side must be one value, as for XPath's `eq`.
     is_of_values: bool,
 }
@@ -111,7 +114,7 @@ impl Rewriter<'_> {
                 _ => return None,
             };
             let is_of_values = matches!(comparison.operator(), Some(Operator::CompareValues(..)));
-            Some(Link { clause, relation, key, probe, is_of_values })
+            Some(Link { clause, relation, key, probe, span: comparison.span, is_of_values })
         });
         links.collect()
     }
@@ -190,7 +193,7 @@ impl Rewriter<'_> {
                 answered =
                     is_alone.then(|| inside.iter().chain(&outside).copied().chain([link.clause]).collect());
                 relations.push(link.relation);
-                args.extend([keys, probes]);
+                args.extend([keys, probes.at(link.span)]);
                 self.record(match link.relation {
                     Relation::Holds(Comparison::Equal) | Relation::Typed(Comparison::Equal, _) => HASH_JOIN,
                     Relation::Holds(_) | Relation::Typed(..) => RANGE_JOIN,
@@ -238,7 +241,7 @@ impl Rewriter<'_> {
                 .rfold(nest.around(&(&inside - &rows), link.side(link.key)), |keys, (at, &var)| {
                     Expr::bind(var, Expr::variable(item).under(Op::Field(at)), keys)
                 });
-            let probes = nest.around(&outside, link.side(link.probe));
+            let probes = nest.around(&outside, link.side(link.probe)).at(link.span);
             let reads = &(&source.free_variables() | &keys.free_variables()) - &VarSet::from([item]);
             if !is_apart
                 || link.relation == Relation::NotUnequal

@@ -70,13 +70,18 @@ struct Rewriter<'a> {
 
 /// Rewrites the reducible forms into the core, by laws 1 to 4.
 pub fn reduce(function: &Function) -> Rewritten {
-    rewrite(function, Vec::new(), |rewriter, body| rewriter.exhaust(body, &[equivalences::apply]))
+    let mut reduced =
+        rewrite(function, Vec::new(), |rewriter, body| rewriter.exhaust(body, &[equivalences::apply]));
+    reduced.function.rewrite_searches(|search| reduce(search).function);
+    reduced
 }
 
 /// Applies all the laws. Those that need types apply only to a function that must pass the typing rules.
 pub fn optimize(function: &Function, declared: &Declared) -> Rewritten {
     if function.model == Model::Content {
-        return simplify_and_join(function, declared, Vec::new());
+        let mut optimized = simplify_and_join(function, declared, Vec::new());
+        optimized.function.rewrite_searches(|search| optimize(search, declared).function);
+        return optimized;
     }
     let mut patterns = Patterns::default();
     let extracted =

@@ -125,7 +125,10 @@ impl Frame {
         let (name, parameter) = view.unzip();
         let role = if name.is_some() { Role::Function } else { Role::Main };
         let (parameters, patterns) = (Vec::from_iter(parameter), Patterns::new(self.levels));
-        Function { parameters, patterns, ..Function::new(name, role, body, self.variables) }
+        let mut function =
+            Function { parameters, patterns, ..Function::new(name, role, body, self.variables) };
+        function.probe_operands();
+        function
     }
 }
 

@@ -3,6 +3,7 @@
 mod expr;
 mod flwor;
 mod paths;
+mod probes;
 
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ use xtq_sema::xquery::hir::{self, Binding, CONTEXT_ITEM, Declaration, Declaratio
 
 use self::flwor::Wrap;
 use self::paths::Focus;
+pub use self::probes::probes;
 
 /// Lowers one declaration. The spans of the result are in the declaration's own terms.
 pub fn lower(declaration: &Declaration) -> Function {

@@ -1,5 +1,8 @@
 """The exceptions, and the category of warnings."""
 
+import warnings
+from collections.abc import Iterable
+
 
 class Error(Exception):
     """`code` names the kind of fault. `message` is what the command would print."""
@@ -26,7 +29,18 @@ class RunError(Error):
 
 
 class XtqWarning(UserWarning):
-    """Something doubtful in a query, or repaired in an input."""
+    """Something doubtful in a query or in what the data makes of it, or repaired in an input."""
+
+    def __init__(self, message: str, code: str = "") -> None:
+        super().__init__(message)
+        #: The kind of warning, such as `text-order`.
+        self.code = code
+
+
+def warn(found: Iterable[tuple[str, str]], stacklevel: int) -> None:
+    """Issues the engine's warnings. `stacklevel` counts from the caller."""
+    for code, message in found:
+        warnings.warn(XtqWarning(message.rstrip(), code), stacklevel=stacklevel + 1)
 
 
 # Tracebacks then show the names that users import.

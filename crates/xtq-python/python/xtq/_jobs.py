@@ -2,11 +2,10 @@
 
 import io
 import os
-import warnings
 from collections.abc import Generator, Sequence
 from typing import Any, Protocol, TypeAlias
 
-from ._errors import XtqWarning
+from ._errors import warn
 from ._native import Job
 
 _READ_SIZE = 1 << 20
@@ -40,9 +39,8 @@ def results(job: Job, inputs: Sequence[Any]) -> Generator[Any, None, None]:
                     job.feed(_read(inputs[place]))
                 case "result", result:
                     yield result
-                case "end", messages:
-                    for message in messages:
-                        warnings.warn(message, XtqWarning, stacklevel=3)
+                case "end", found:
+                    warn(found, stacklevel=3)
                     return
     finally:
         job.close()

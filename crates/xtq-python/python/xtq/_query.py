@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import json
 import os
-import warnings
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 
-from ._errors import InputError, XtqWarning
+from ._errors import InputError, warn
 from ._jobs import Input, results, source
 from ._native import Compiled
 
@@ -28,6 +27,9 @@ class RunOptions(TypedDict, total=False):
 
     var: Mapping[str, str]
     each: bool
+    strict: bool
+    allow: str | Iterable[str]
+    keep_attributes: bool
     encoding: str
     recover: bool
     external_entities: bool
@@ -50,26 +52,29 @@ def compile(
     schema: Path | None = None,
     optimize: bool = True,
     max_nesting: int | None = None,
+    strict: bool = False,
+    allow: str | Iterable[str] = (),
 ) -> Query:
     """Compiles a query. With no `lang`, it is XTQ if it starts as XTQ does, and else XQuery.
 
     `var` names the external variables, and may give their values; a run may give others. `base` is the
     folder that `doc(…)` and imported modules are relative to. The rest are the command's options.
+    `strict` and `allow` hold for each run too.
     """
-    names = [var] if isinstance(var, str) else list(var)
     options = {
         "lang": lang,
-        "var": names,
+        "var": _listed(var),
         "ns": dict(ns or {}),
         "doc": {url: os.fspath(file) for url, file in (doc or {}).items()},
         "base": base and os.fspath(base),
         "schema": schema and os.fspath(schema),
         "optimize": optimize,
         "max_nesting": max_nesting,
+        "strict": strict,
+        "allow": _listed(allow),
     }
     query = Query(text, options, dict(var) if isinstance(var, Mapping) else {})
-    if doubts := query._compiled("xml").warnings():
-        warnings.warn(doubts.rstrip(), XtqWarning, stacklevel=2)
+    warn(query._compiled("xml").warnings(), stacklevel=2)
     return query
 
 
@@ -99,7 +104,7 @@ class Query:
     ) -> str:
         """The text that the command would print."""
         running = self._running({**options, "indent": indent, "verbatim": verbatim})
-        job = self._compiled(to).write(self._sources(inputs, to), running)
+        job = self._compiled(to).write(self._sources(inputs, to, running), running)
         return b"".join(results(job, inputs)).decode()
 
     def records(self, *inputs: Input, **options: Unpack[RunOptions]) -> Generator[Any, None, None]:
@@ -107,7 +112,8 @@ class Query:
 
         A number is an `int` or a `Decimal`.
         """
-        job = self._compiled("jsonl").write(self._sources(inputs, "jsonl"), self._running(options))
+        running = self._running(options)
+        job = self._compiled("jsonl").write(self._sources(inputs, "jsonl", running), running)
         return _records(results(job, inputs))
 
     def to_arrow(
@@ -117,7 +123,8 @@ class Query:
         import pyarrow
 
         compiled = self._compiled("jsonl")
-        job = compiled.tabulate(self._sources(inputs, "jsonl"), self._running(options), numbers)
+        running = self._running(options)
+        job = compiled.tabulate(self._sources(inputs, "jsonl", running), running, numbers)
         return pyarrow.Table.from_batches(list(results(job, inputs)), compiled.schema(numbers))
 
     def _compiled(self, to: str) -> Compiled:
@@ -125,20 +132,27 @@ class Query:
             self._by_format[to] = Compiled(self._text, {**self._options, "to": to})
         return self._by_format[to]
 
-    def _sources(self, inputs: tuple[Input, ...], to: str) -> list[object]:
+    def _sources(self, inputs: tuple[Input, ...], to: str, running: dict[str, Any]) -> list[object]:
         reads_inputs = self._compiled(to).reads_inputs()
         if reads_inputs and not inputs:
             raise InputError("input", "error: the query reads its input, but was given none")
         if inputs and not reads_inputs:
-            message = "the inputs are not read, because the query does not use them"
-            warnings.warn(message, XtqWarning, stacklevel=3)
+            warn(self._compiled(to).warn_of_unread_inputs(running), stacklevel=3)
         return [source(given) for given in inputs]
 
     def _running(self, options: Mapping[str, Any]) -> dict[str, Any]:
         values = {**self._values, **(options.get("var") or {})}
         if unknown := values.keys() - set(self._options["var"]):
             raise ValueError(f"${min(unknown)} must be named in the var of compile")
-        return {"doc": self._options["doc"], "base": self._options["base"], **options, "var": values}
+        own = {"doc": self._options["doc"], "base": self._options["base"]}
+        # A query that was pickled by an earlier release has neither of these.
+        strict = self._options.get("strict") or options.get("strict")
+        allow = [*self._options.get("allow", ()), *_listed(options.get("allow") or ())]
+        return {**own, **options, "var": values, "strict": strict, "allow": allow}
+
+
+def _listed(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 def _records(chunks: Generator[bytes, None, None]) -> Generator[Any, None, None]:

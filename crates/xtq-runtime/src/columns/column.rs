@@ -3,7 +3,7 @@
 use xtq_functions::{Error, Number, Value, with_stack};
 
 use super::Layout;
-use crate::output::json::is_text;
+use crate::output::content::is_text;
 
 /// The buffers are in the machine's byte order.
 #[doc(hidden)]
@@ -123,6 +123,7 @@ fn bare(mut value: &Value) -> &Value {
             Value::Labelled(labelled) => &labelled.value,
             Value::Built(built) if built.is_attribute => &built.content,
             Value::Location(_) => return &Value::Null,
+            Value::Content(node) | Value::Node(node) if node.tree.is_nil(node.id) => return &Value::Null,
             _ => return value,
         }
     }

@@ -5,7 +5,9 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
-use xtq_xml::{Batching, Held, Input, Kind, Projection, ReadError, ReadOptions, Reader, Tree};
+use xtq_xml::{
+    Batching, Folders, Held, Input, Kind, Projection, ReadError, ReadOptions, Reader, Tree, Warning,
+};
 
 use super::locations::uri_of;
 use crate::RunError;
@@ -36,10 +38,12 @@ pub(super) struct Part {
 impl Loaded {
     /// Reads the inputs, and parses them so that any fault shows now.
     pub fn read(inputs: Vec<Input>, options: &ReadOptions) -> Result<Loaded, RunError> {
+        let skipped = Folders::among(&inputs).warning();
         let held = Held::read(inputs)?;
         let form = Form { keep_comments: options.keep_comments, by_root: false };
-        let (parts, warnings) =
+        let (parts, mut warnings): (_, Vec<String>) =
             if held.is_empty() { Default::default() } else { parse(&held, options, form)? };
+        warnings.extend(skipped.map(|warning| warning.to_string()));
         let mut options = options.clone();
         options.progress = None;
         let forms = Mutex::new((!held.is_empty()).then_some((form, parts)).into_iter().collect());
@@ -124,9 +128,9 @@ pub(super) enum Batches {
 
 impl Batches {
     /// Those of loaded inputs were given when they were loaded.
-    pub(super) fn warnings(&self) -> Vec<String> {
+    pub(super) fn warnings(&self) -> Vec<Warning> {
         match self {
-            Batches::Read(reader) => reader.warnings(),
+            Batches::Read(reader) => reader.coded_warnings(),
             Batches::Loaded(_) => Vec::new(),
         }
     }

@@ -20,6 +20,7 @@ pub use self::loaded::Loaded;
 use self::loaded::{Batches, Part};
 use self::locations::{absolute, file_uri, inputs, uri_of};
 use crate::plan::Stream;
+use crate::probes::NameProbes;
 use crate::{Plan, RunError, RunOptions};
 
 pub(crate) struct Documents<'p> {
@@ -35,6 +36,7 @@ pub(crate) struct Documents<'p> {
     by_uri: FxHashMap<String, Arc<Tree>>,
     fault: Option<RunError>,
     named: named::Named,
+    pub(crate) names: NameProbes<'p>,
 }
 
 struct Feed {
@@ -73,6 +75,7 @@ impl<'p> Documents<'p> {
             by_uri,
             fault: None,
             named: Default::default(),
+            names: NameProbes::new(&plan.program),
         }
     }
 
@@ -103,6 +106,7 @@ impl<'p> Documents<'p> {
         feed.is_spent = batch.as_ref().is_none_or(|batch| ends_with_root && batch.ends_root);
         let Some(batch) = batch else { return Ok(false) };
         let tree = self.share(source, batch.tree);
+        self.names.observe(source, &tree);
         self.feed(source)?.tree = Some(tree);
         Ok(true)
     }
@@ -142,7 +146,7 @@ impl<'p> Documents<'p> {
         Ok(feed.ahead.is_some())
     }
 
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<xtq_xml::Warning> {
         self.feeds
             .values()
             .flat_map(|feed| feed.reader.warnings())

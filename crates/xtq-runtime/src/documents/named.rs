@@ -13,7 +13,7 @@ pub(super) struct Named {
     trees: FxHashMap<Box<str>, Arc<Tree>>,
     /// These are relative to the current folder, and other URLs to the query's.
     inputs: FxHashSet<Arc<str>>,
-    pub(super) warnings: Vec<String>,
+    pub(super) warnings: Vec<xtq_xml::Warning>,
 }
 
 impl Documents<'_> {
@@ -37,7 +37,7 @@ impl Documents<'_> {
         let mut reader = Reader::new(inputs, &read, &Projection::everything(), Batching::default());
         let batch = reader.next().ok_or_else(|| format!("{url} holds no document"))?;
         let tree = Arc::new(batch.map_err(|error| error.to_string())?.tree);
-        self.named.warnings.extend(reader.warnings());
+        self.named.warnings.extend(reader.coded_warnings());
         self.named.trees.insert(url.into(), tree.clone());
         Ok(tree)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xtq_algebra::{Expr, Var};
+use xtq_algebra::{Expr, Function, Var};
 use xtq_diagnostics::Span;
 use xtq_functions::{Error, Value, with_stack};
 
@@ -86,16 +86,27 @@ impl<'p> Machine<'p, '_> {
             );
         };
         self.heed_cancel()?;
-        if self.depth == self.options.max_recursion {
+        if self.depth >= self.options.max_recursion {
             let message = format!("calls of `{name}` nest more than {} deep", self.depth);
             let help = "check that the recursion ends; if it does, raise the limit with --max-recursion";
             return Err(self.fail(Error::new("recursion-limit", message).with_help(help), span));
         }
+        self.in_frame(function, arguments, |this| with_stack(|| this.eval(&function.body)))
+    }
+
+    /// Lets `evaluate` run in a new frame of a function, with its parameters bound.
+    #[inline]
+    pub(super) fn in_frame<T>(
+        &mut self,
+        function: &'p Function,
+        arguments: impl IntoIterator<Item = Value>,
+        evaluate: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let (caller, base, mark) = (self.function, self.base, self.matches.mark());
         (self.function, self.base, self.depth) = (function, self.cells.len(), self.depth + 1);
         self.cells.resize_with(self.base + function.variables.count(), Default::default);
         function.parameters.iter().zip(arguments).for_each(|(&parameter, value)| self.bind(parameter, value));
-        let result = with_stack(|| self.eval(&function.body));
+        let result = evaluate(self);
         self.cells.truncate(self.base);
         self.matches.release(mark);
         (self.function, self.base, self.depth) = (caller, base, self.depth - 1);

@@ -9,7 +9,6 @@ use xtq_functions::{
 };
 use xtq_xml::{Name, is_ncname};
 
-use super::stream::Deferred;
 use super::walk::element_name;
 use super::{Cell, Flow, Machine};
 
@@ -30,13 +29,13 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn field(&mut self, tuple: &'p Expr, at: usize) -> Flow<Value> {
-        let field = |tuple: &Value| Deferred::raise(tuple.parts().and_then(|parts| parts.get(at)));
-        if let Op::Variable(var) = tuple.op
-            && let Cell::Value(tuple) = self.cell(var)
-        {
-            return field(tuple);
-        }
-        field(&self.eval(tuple)?)
+        let field =
+            |tuple: &Value| tuple.parts().and_then(|parts| parts.get(at)).cloned().unwrap_or_default();
+        let value = match tuple.op {
+            Op::Variable(var) if let Cell::Value(tuple) = self.cell(var) => field(tuple),
+            _ => field(&self.eval(tuple)?),
+        };
+        if matches!(value, Value::Opaque(_)) { self.resume(value) } else { Ok(value) }
     }
 
     fn eval_compound(&mut self, expr: &'p Expr) -> Flow<Value> {
@@ -150,6 +149,7 @@ impl<'p> Machine<'p, '_> {
     fn apply(&mut self, expr: &'p Expr, operands: [Value; 2]) -> Flow<Value> {
         if let Op::Builtin(builtin) = expr.op {
             let result = self.context.call(builtin, &operands[..expr.args.len()]);
+            self.report_suspicion(expr.span);
             return self.at(result, expr);
         }
         let [first, second] = operands;
@@ -210,51 +210,32 @@ impl<'p> Machine<'p, '_> {
             Op::Took(branch) => {
                 self.match_number(&args[0]).map(|number| self.matches.took(number, *branch))?
             }
-            Op::Compare(operator, two_sets) => {
-                let (left, right) = (self.eval(&args[0])?, self.eval(&args[1])?);
-                if *operator == Comparison::NotEqual && (left.is_null() || right.is_null()) {
-                    self.note_missing(args);
-                }
-                let result = match (&left, &right, two_sets) {
-                    (Value::Set(_), Value::Set(_), TwoSets::AsWholes) => {
-                        self.context.compare(*operator, &left, &right)
-                    }
-                    _ => self.compare_members(*operator, &left, &right),
-                };
-                self.at(result, expr)?
-            }
+            Op::Compare(operator, two_sets) => self.compare(*operator, *two_sets, expr)?,
             _ => self.eval(expr)?.holds(),
         })
     }
 
-    /// People who write `$scope != "test"` often expect it to hold where there is no scope.
-    #[cold]
-    fn note_missing(&mut self, sides: &'p [Expr]) {
-        let constant = sides
-            .iter()
-            .find_map(|side| if let Op::Constant(constant) = &side.op { Some(constant) } else { None });
-        self.unequal_to_null = self.unequal_to_null.or(constant);
-    }
-
-    pub(super) fn compare_members(
-        &mut self,
-        operator: Comparison,
-        left: &Value,
-        right: &Value,
-    ) -> Result<bool, Error> {
-        for left in left.members() {
-            for right in right.members() {
-                if self.context.compare(operator, left, right)? {
-                    return Ok(true);
-                }
+    fn compare(&mut self, operator: Comparison, two_sets: TwoSets, expr: &'p Expr) -> Flow<bool> {
+        let left = self.eval(&expr.args[0])?;
+        let right = self.eval(&expr.args[1])?;
+        let result = match (&left, &right, two_sets) {
+            (Value::Set(_), Value::Set(_), TwoSets::AsWholes) => {
+                self.context.compare(operator, &left, &right)
             }
+            _ => self.context.compare_members(operator, &left, &right),
+        };
+        if operator == Comparison::NotEqual {
+            let has_constant = expr.args.iter().any(|side| matches!(side.op, Op::Constant(_)));
+            self.context.suspect_inequality(&left, &right, has_constant);
         }
-        Ok(false)
+        self.report_suspicion(expr.span);
+        self.at(result, expr)
     }
 
     pub(super) fn aggregate(&mut self, aggregate: Aggregate, expr: &'p Expr) -> Flow<Value> {
         let mut accumulator = Accumulator::new(aggregate);
         self.accumulate(&mut accumulator, expr)?;
+        self.report(expr.span, accumulator.take_suspicion());
         self.at(accumulator.finish(), expr)
     }
 
@@ -301,6 +282,7 @@ impl<'p> Machine<'p, '_> {
                 format!("`{name}` cannot take these {} values", arguments.len()),
             )),
         };
+        self.report_suspicion(expr.span);
         self.at(result, expr)
     }
 }

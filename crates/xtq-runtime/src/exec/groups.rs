@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use xtq_algebra::pattern::LevelId;
 use xtq_algebra::{Expr, Op, Var};
+use xtq_functions::doubts::Suspicion;
 use xtq_functions::{SortKey, Value};
 
 use super::{Flow, Machine};
@@ -76,6 +77,13 @@ impl<'p> Machine<'p, '_> {
                 each.map(|((left, right), &down)| if down { right.cmp(left) } else { left.cmp(right) });
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
+        // The first key in which two neighbours differ is the one that ordered them.
+        let suspicion = order.windows(2).find_map(|pair| {
+            let mut keys = pair[0].0.iter().zip(pair[1].0);
+            let (left, right) = keys.find(|(left, right)| left.cmp(right).is_ne())?;
+            Suspicion::of_sort_keys(left, right)
+        });
+        self.report(expr.span, suspicion);
         Ok(order.into_iter().map(|(_, item)| item).collect())
     }
 

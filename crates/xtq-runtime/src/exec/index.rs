@@ -121,7 +121,7 @@ impl LooseColumn {
         let class = class(probe)?;
         let is_order = matches!(self.relation, Relation::Holds(operator) if !operator.is_equality());
         let number = match class {
-            _ if self.has_numbers => context.against_number(probe).ok()?,
+            _ if self.has_numbers => context.against_number(self.operator(), probe).ok()?,
             Class::String | Class::Other if !is_order => None,
             _ => probe.to_number().ok()?,
         };
@@ -137,7 +137,7 @@ impl LooseColumn {
         if class == Class::Number
             && let Some(word) = self.some_word()
         {
-            context.against_number(word).ok()?;
+            context.against_number(self.operator(), word).ok()?;
             if self.relation == Relation::NotUnequal {
                 return None;
             }
@@ -150,6 +150,10 @@ impl LooseColumn {
             lists.extend((!found.is_empty()).then_some(found));
         }
         Some(())
+    }
+
+    fn operator(&self) -> Comparison {
+        if let Relation::Holds(operator) = self.relation { operator } else { Comparison::NotEqual }
     }
 
     /// A key that is no number.

@@ -127,9 +127,9 @@ impl<'p, 'o> Machine<'p, 'o> {
             let probes = self.attempt(&args[2])?;
             let mut lists = Vec::new();
             let meet = |probe| column.meeting(probe, &mut self.context, &mut lists);
-            if let Some(probes) = &probes
-                && probes.iter().try_for_each(meet).is_some()
-            {
+            let met = probes.as_ref().filter(|probes| probes.iter().try_for_each(meet).is_some());
+            self.report_suspicion(args[2].span);
+            if let Some(probes) = met {
                 // One probe finds an item with one key in one list at most.
                 let are_disjoint = lists.len() <= 1
                     || !column.has_several()
@@ -163,6 +163,7 @@ impl<'p, 'o> Machine<'p, 'o> {
             this.each_while(keys, |this, key| {
                 for probe in probes {
                     let holds = this.relates(relation, &key, probe);
+                    this.report_suspicion(expr.args[2].span);
                     if this.at(holds, expr)? {
                         count += 1;
                         return Ok(false);
@@ -177,7 +178,7 @@ impl<'p, 'o> Machine<'p, 'o> {
     fn relates(&mut self, relation: Relation, key: &Value, probe: &Value) -> Result<bool, Error> {
         static PLAIN: LazyLock<Statics> = LazyLock::new(Statics::default);
         match relation {
-            Relation::Holds(operator) => self.compare_members(operator, key, probe),
+            Relation::Holds(operator) => self.context.compare_members(operator, key, probe),
             Relation::Typed(operator, collation) if collation == PLAIN.collation => {
                 compare_generally(operator, key, probe, &PLAIN)
             }
@@ -185,15 +186,16 @@ impl<'p, 'o> Machine<'p, 'o> {
                 compare_generally(operator, key, probe, &Statics { collation, ..PLAIN.clone() })
             }
             Relation::NotUnequal => {
-                self.compare_members(Comparison::NotEqual, key, probe).map(|unequal| !unequal)
+                self.context.compare_members(Comparison::NotEqual, key, probe).map(|unequal| !unequal)
             }
         }
     }
 
     /// The lists of items that meet the probes, or `None` if the index cannot tell.
     fn meeting<'c>(&mut self, column: &'c Column, probes: &'p Expr) -> Flow<Option<Vec<&'c [u32]>>> {
-        let (Some(probes), mut lists) = (self.attempt(probes)?, Vec::new()) else { return Ok(None) };
-        let met = probes.iter().try_for_each(|probe| column.meeting(probe, &mut self.context, &mut lists));
+        let (Some(values), mut lists) = (self.attempt(probes)?, Vec::new()) else { return Ok(None) };
+        let met = values.iter().try_for_each(|probe| column.meeting(probe, &mut self.context, &mut lists));
+        self.report_suspicion(probes.span);
         Ok(met.map(|()| lists))
     }
 

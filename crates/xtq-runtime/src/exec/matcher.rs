@@ -97,7 +97,7 @@ impl<'p> Machine<'p, '_> {
             return Ok(Value::Match(self.matches.add(Value::Null, State::Ranked(0), chains)));
         }
         let subject = Subject { value: &Value::Null, argument: &argument, mode: Mode::Live };
-        self.match_once(root, subject, Value::Null, State::Ranked(0))
+        self.probed_match(|this| this.match_once(root, subject, Value::Null, State::Ranked(0)))
     }
 
     /// `call` is a function's name, its argument and its result.
@@ -147,7 +147,7 @@ impl<'p> Machine<'p, '_> {
                 Ok(Some(Rows::AllNull))
             }
             (Part::Nil, value) => passes(value.members().next().is_none()),
-            (Part::Constant(constant), value) => passes(self.equals(value, constant)?),
+            (Part::Constant(constant), value) => passes(self.equals(value, constant, Span::default())?),
             _ => Ok(None),
         }
     }
@@ -165,9 +165,10 @@ impl<'p> Machine<'p, '_> {
         Ok(Some(rows))
     }
 
-    fn equals(&mut self, value: &Value, constant: &Constant) -> Flow<bool> {
+    fn equals(&mut self, value: &Value, constant: &Constant, span: Span) -> Flow<bool> {
         let result = self.context.compare(Comparison::Equal, value, &constant.value());
-        result.map_err(|error| self.fail(error, Span::default()))
+        self.report_suspicion(span);
+        result.map_err(|error| self.fail(error, span))
     }
 
     fn match_level(&mut self, id: LevelId, subject: Subject, chains: u32) -> Outcome {
@@ -199,6 +200,12 @@ impl<'p> Machine<'p, '_> {
             }
             _ => self.match_values(&mut found, id, subject)?,
         };
+        if found.chain.has_several()
+            && level.kind != LevelKind::Join
+            && let Some(facts) = self.probes.levels.get_mut(id.0)
+        {
+            facts.has_several = true;
+        }
         self.matches.set_chain(chains, level.holder.map_or(0, |(_, place)| place), found.chain.first);
         Ok(rows.map(|rows| rows.max(beside)))
     }
@@ -254,6 +261,9 @@ impl<'p> Machine<'p, '_> {
         if found.has_candidate || is_test {
             return Ok((found.chain.first != END).then_some(Rows::SomeMatch));
         }
+        if let Some(facts) = self.probes.levels.get_mut(id.0) {
+            facts.has_null = true;
+        }
         if level.children.is_empty() && level.below.is_empty() {
             found.chain.first = NULL;
             return Ok(Some(Rows::AllNull));
@@ -274,10 +284,11 @@ impl<'p> Machine<'p, '_> {
     ) -> Flow {
         let level = found.level;
         let is_one_enough = test == Some(&Test::Exists) && level.children.is_empty();
+        let span = steps.last().map(|step| step.span).unwrap_or_default();
         self.follow(subject.value, steps, |this, node| {
             let value = Value::Content(node);
             if let Some(Test::Equals(constant)) = test
-                && !this.equals(&value, constant)?
+                && !this.equals(&value, constant, span)?
             {
                 return Ok(true);
             }

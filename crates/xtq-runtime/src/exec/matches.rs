@@ -148,6 +148,11 @@ impl Matches {
 
 impl Chain {
     pub(super) const EMPTY: Chain = Chain { first: END, last: END };
+
+    #[inline]
+    pub(super) fn has_several(&self) -> bool {
+        self.last != END && self.last != self.first
+    }
 }
 
 impl Cursor {

@@ -11,6 +11,7 @@ mod joins;
 mod matcher;
 mod matches;
 mod paths;
+mod probes;
 pub(crate) mod session;
 mod stream;
 mod twigs;
@@ -25,7 +26,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
-use xtq_algebra::{Constant, Expr, Function, Model};
+use xtq_algebra::{Expr, Function, Model};
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Context, Error, Value};
 use xtq_types::Type;
@@ -33,10 +34,12 @@ use xtq_xml::{Input, NodeId};
 
 use self::cells::{Cell, Stamp};
 use self::matches::Matches;
+pub(crate) use self::paths::step_accepts;
 use self::xdm::{CONTEXT_ITEM, Raised};
 use crate::documents::Documents;
 use crate::output::Output;
 use crate::plan::Stream;
+use crate::probes::Probes;
 use crate::{Plan, RunError, RunOptions};
 
 /// Why evaluation ends early.
@@ -67,7 +70,7 @@ impl From<RunError> for Stop {
 }
 
 pub(crate) struct Machine<'p, 'o> {
-    plan: &'p Plan,
+    pub(crate) plan: &'p Plan,
     options: &'p RunOptions,
     cancel: &'p AtomicBool,
     function: &'p Function,
@@ -92,8 +95,7 @@ pub(crate) struct Machine<'p, 'o> {
     facts: Box<facts::Facts>,
     /// The XML of each derived document, by its URL.
     pub(crate) derived: indexmap::IndexMap<String, String>,
-    /// The first constant that `!=` compared with null.
-    pub(crate) unequal_to_null: Option<&'p Constant>,
+    pub(crate) probes: Probes,
     pub(crate) context: Context,
     pub(crate) documents: Documents<'p>,
     pub(crate) output: Output<'o>,
@@ -126,7 +128,7 @@ impl<'p, 'o> Machine<'p, 'o> {
             validated: FxHashMap::default(),
             facts: Box::default(),
             derived: Default::default(),
-            unequal_to_null: None,
+            probes: Probes::default(),
             context: Context::default(),
             raised: Default::default(),
             documents: Documents::new(plan, options, inputs),
@@ -151,6 +153,7 @@ impl<'p, 'o> Machine<'p, 'o> {
         let main = stream.map_or(self.plan.unsplit_main(), |stream| &stream.main);
         (self.function, self.matches, self.documents.stream) = (main, Matches::new(), stream);
         self.globals.clear();
+        self.probes.start_run();
         self.cells.clear();
         self.cells.resize_with(main.variables.count(), Default::default);
         let outcome = match (stream, main.model) {

@@ -115,7 +115,7 @@ fn reach(tree: &Tree, start: NodeId, steps: &[Step], out: &mut Vec<NodeId>) {
 }
 
 #[inline]
-fn step_accepts(step: &Step, tree: &Tree, id: NodeId) -> bool {
+pub(crate) fn step_accepts(step: &Step, tree: &Tree, id: NodeId) -> bool {
     match (step.target, tree.kind(id)) {
         (Target::Text, Kind::Text) => !trim(tree.text(id)).is_empty(),
         (Target::Element, Kind::Element) | (Target::Attribute, Kind::Attribute) => {

@@ -58,6 +58,7 @@ impl<'p> Session<'p> {
         let mut out = io::sink();
         let mut machine = Machine::new(self.plan, self.options, Vec::new(), &mut out);
         machine.function = function;
+        machine.probes.is_muted = true;
         machine.cells.resize_with(function.variables.count(), Default::default);
         function
             .parameters
@@ -84,7 +85,7 @@ impl<'p> Session<'p> {
 
     /// What was repaired or passed over in reading.
     pub fn warnings(&self) -> Vec<String> {
-        self.documents.warnings()
+        self.documents.warnings().iter().map(ToString::to_string).collect()
     }
 }
 

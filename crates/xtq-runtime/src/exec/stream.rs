@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use xtq_algebra::{Expr, Model};
 use xtq_diagnostics::{Diagnostic, Span};
+use xtq_functions::doubts::Suspicion;
 use xtq_functions::{Accumulator, Value};
 
 use super::groups::Keys;
@@ -17,35 +18,20 @@ use crate::plan::{Fold, Stream};
 
 /// A fold's result so far.
 pub(super) enum Progress {
-    Aggregate(Accumulator),
+    Aggregate(Accumulator, Span),
     Groups(Box<(Keys, Vec<Vec<Progress>>)>),
     Failed(Arc<Deferred>),
 }
 
-/// The error of a fold. It counts only if the result is read: the group may yet be filtered out.
-pub(super) struct Deferred {
-    function: Option<String>,
-    diagnostic: Diagnostic,
-}
-
-impl Deferred {
-    /// A field of a tuple, or the error that stands in for it.
-    #[inline]
-    pub(super) fn raise(field: Option<&Value>) -> Flow<Value> {
-        match field {
-            Some(Value::Opaque(opaque))
-                if let Some(Deferred { function, diagnostic }) = opaque.downcast_ref() =>
-            {
-                Err(RunError::Query { function: function.clone(), diagnostic: diagnostic.clone() }.into())
-            }
-            field => Ok(field.cloned().unwrap_or_default()),
-        }
-    }
+/// What a fold has to report. It counts only if the result is read: the group may yet be filtered out.
+pub(super) enum Deferred {
+    Error { function: Option<String>, diagnostic: Diagnostic },
+    Suspicion { result: Value, span: Span, suspicion: Suspicion },
 }
 
 fn start(folds: &[Fold]) -> Vec<Progress> {
     let start = |fold: &Fold| match fold {
-        Fold::Aggregate(aggregate, _) => Progress::Aggregate(Accumulator::new(*aggregate)),
+        Fold::Aggregate(aggregate, expr) => Progress::Aggregate(Accumulator::new(*aggregate), expr.span),
         Fold::Groups { .. } => Progress::Groups(Box::default()),
     };
     folds.iter().map(start).collect()
@@ -101,12 +87,28 @@ impl<'p, 'o> Machine<'p, 'o> {
         self.finish(progress)
     }
 
+    /// The result of a fold that is now read, with what it had to report.
+    #[cold]
+    pub(super) fn resume(&mut self, field: Value) -> Flow<Value> {
+        let Value::Opaque(opaque) = &field else { return Ok(field) };
+        match opaque.downcast_ref() {
+            Some(Deferred::Error { function, diagnostic }) => {
+                Err(RunError::Query { function: function.clone(), diagnostic: diagnostic.clone() }.into())
+            }
+            Some(Deferred::Suspicion { result, span, suspicion }) => {
+                self.probes.report(self.function, *span, suspicion);
+                Ok(result.clone())
+            }
+            None => Ok(field),
+        }
+    }
+
     fn feed(&mut self, folds: &'p [Fold], progress: &mut [Progress]) -> Flow {
         for (fold, progress) in folds.iter().zip(progress) {
             match self.feed_one(fold, progress) {
                 Err(Stop::Failed(error)) => match *error {
                     RunError::Query { function, diagnostic } => {
-                        *progress = Progress::Failed(Arc::new(Deferred { function, diagnostic }));
+                        *progress = Progress::Failed(Arc::new(Deferred::Error { function, diagnostic }));
                     }
                     other => return Err(other.into()),
                 },
@@ -118,7 +120,7 @@ impl<'p, 'o> Machine<'p, 'o> {
 
     fn feed_one(&mut self, fold: &'p Fold, progress: &mut Progress) -> Flow {
         match (fold, progress) {
-            (Fold::Aggregate(_, expr), Progress::Aggregate(accumulator)) if !accumulator.is_settled() => {
+            (Fold::Aggregate(_, expr), Progress::Aggregate(accumulator, _)) if !accumulator.is_settled() => {
                 self.accumulate(accumulator, expr)?;
                 accumulator.detach();
             }
@@ -143,8 +145,15 @@ impl<'p, 'o> Machine<'p, 'o> {
 
     fn finish(&self, progress: Vec<Progress>) -> Flow<Value> {
         let results = progress.into_iter().map(|progress| match progress {
-            Progress::Aggregate(accumulator) => {
-                accumulator.finish().map_err(|error| self.fail(error, Span::default()))
+            Progress::Aggregate(mut accumulator, span) => {
+                let suspicion = accumulator.take_suspicion();
+                let result = accumulator.finish().map_err(|error| self.fail(error, span))?;
+                Ok(match suspicion {
+                    Some(suspicion) => {
+                        Value::Opaque(Arc::new(Deferred::Suspicion { result, span, suspicion }))
+                    }
+                    None => result,
+                })
             }
             Progress::Groups(state) => {
                 state.1.into_iter().map(|group| self.finish(group)).collect::<Flow<_>>().map(Value::sequence)

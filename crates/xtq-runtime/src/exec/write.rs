@@ -17,7 +17,7 @@ impl<'p> Machine<'p, '_> {
             Format::Xml | Format::Text | Format::Algebra => this.write_lines(expr),
             Format::Json if this.plan.model() == Model::Xdm => this.write_items(expr),
             Format::Json => {
-                let has_content = this.write_json(expr)?;
+                let has_content = this.write_json(expr, None)?;
                 this.output.end_json(has_content);
                 Ok(())
             }
@@ -109,8 +109,8 @@ impl<'p> Machine<'p, '_> {
         })
     }
 
-    /// Writes one value, and returns whether it is more than null or `[]`.
-    fn write_json(&mut self, expr: &'p Expr) -> Flow<bool> {
+    /// Writes one value, and returns whether it is more than null or `[]`. `key` is the innermost around it.
+    fn write_json(&mut self, expr: &'p Expr, key: Option<&str>) -> Flow<bool> {
         match &expr.op {
             Op::Set => {
                 let mut is_first = true;
@@ -121,12 +121,12 @@ impl<'p> Machine<'p, '_> {
                     };
                     if matches!(member.op, Op::Set | Op::Record(_)) {
                         separate(this);
-                        with_stack(|| this.write_json(member))?;
+                        with_stack(|| this.write_json(member, key))?;
                         return this.flush(CHUNK);
                     }
                     this.give(member, &mut |this, item| {
                         separate(this);
-                        this.write_json_value(&item, member)?;
+                        this.write_json_value(&item, key, member)?;
                         this.flush(CHUNK)
                     })
                 })?;
@@ -136,21 +136,21 @@ impl<'p> Machine<'p, '_> {
             Op::Record(keys) if !keys.is_empty() && !keys.iter().any(|key| key == COMPUTED_KEY) => {
                 for (at, (key, value)) in keys.iter().zip(&expr.args).enumerate() {
                     json::write_key(if at == 0 { b'{' } else { b',' }, key, self.output.json());
-                    with_stack(|| self.write_json(value))?;
+                    with_stack(|| self.write_json(value, Some(key)))?;
                 }
                 self.output.json().push(b'}');
                 Ok(true)
             }
             _ => {
                 let value = self.eval(expr)?;
-                self.write_json_value(&value, expr)?;
+                self.write_json_value(&value, key, expr)?;
                 Ok(value.members().next().is_some())
             }
         }
     }
 
-    fn write_json_value(&mut self, value: &Value, expr: &'p Expr) -> Flow {
-        let written = json::write(value, self.output.json());
+    fn write_json_value(&mut self, value: &Value, key: Option<&str>, expr: &'p Expr) -> Flow {
+        let written = self.output.json_value(value, key);
         self.at(written, expr)
     }
 }

@@ -1,49 +1,194 @@
 //! Values as JSON.
 
 use std::borrow::Cow;
-use std::io::Write;
+use std::convert::Infallible;
 
 use indexmap::IndexMap;
 use xtq_algebra::COMPUTED_KEY;
-use xtq_functions::{Error, Record, Value, trim, with_stack};
-use xtq_xml::{Kind, NodeId, Tree};
+use xtq_functions::doubts::Finding;
+use xtq_functions::{Error, Node, Record, Value, with_stack};
+use xtq_xml::{Kind, NodeId};
 
-pub(crate) fn write(value: &Value, out: &mut Vec<u8>) -> Result<(), Error> {
-    let is_built = |part: &Value| part.members().any(|member| matches!(member, Value::Built(_)));
-    with_stack(|| {
-        match value {
-            Value::Bool(_) | Value::Number(_) => out.extend_from_slice(value.joined_text().as_bytes()),
-            Value::Text(text) => write_string(text, out),
-            Value::Content(node) => write_content(&node.tree, node.id, out),
-            Value::Labelled(labelled) => write(&labelled.value, out)?,
-            Value::Record(record) => write_record(record, out)?,
-            Value::Built(built) if built.is_attribute => write(&built.content, out)?,
-            // What a function built has no shape in the construct, so it is mapped as copied content is.
-            Value::Tuple(parts) | Value::Union(parts) if parts.iter().any(is_built) => {
-                write(&Value::Content(value.to_content()?), out)?
-            }
-            Value::Built(_) | Value::Node(_) => write(&Value::Content(value.to_content()?), out)?,
-            _ => match value.parts() {
-                Some(parts) => write_array(parts.iter(), out, write)?,
-                None => out.extend_from_slice(b"null"),
-            },
-        }
-        Ok(())
-    })
+use super::Noticed;
+use super::content::{child_elements, data_attributes, is_text, text_runs};
+
+/// The key of content that has no name.
+const TEXT: &str = "#text";
+
+pub(super) struct Json {
+    pub(super) keep_attributes: bool,
+    /// Whether the construct names the values that stand under no key, as in `{amount=>$a}`.
+    pub(super) names_members: bool,
+    pub(super) mixed_text: Option<Noticed>,
+    pub(super) lost_attributes: Option<Noticed>,
 }
 
-/// An item of XQuery's. A node is mapped as copied content is, so an element's own name is dropped.
-pub(crate) fn write_item(item: &Value, out: &mut Vec<u8>) -> Result<(), Error> {
-    match item {
-        Value::Node(node) => write_content(&node.tree, node.id, out),
-        // JSON has no NaN and no infinity.
-        Value::Atomic(atomic) if atomic.to_double().is_some_and(f64::is_finite) => {
-            out.extend_from_slice(atomic.to_text().as_bytes());
-        }
-        Value::Atomic(atomic) => write_string(&atomic.to_text(), out),
-        _ => write(item, out)?,
+/// Where some copied content stands.
+#[derive(Clone, Copy)]
+struct Copied<'a> {
+    /// The node that the query copies. The content is its own, or that of an element inside it.
+    top: &'a Node,
+    /// The innermost key of the construct around it.
+    key: Option<&'a str>,
+}
+
+impl Json {
+    /// `key` is the innermost around the value.
+    pub(super) fn write(&mut self, value: &Value, key: Option<&str>, out: &mut Vec<u8>) -> Result<(), Error> {
+        let is_built = |part: &Value| part.members().any(|member| matches!(member, Value::Built(_)));
+        with_stack(|| {
+            match value {
+                Value::Bool(_) | Value::Number(_) => out.extend_from_slice(value.joined_text().as_bytes()),
+                Value::Text(text) => write_string(text, out),
+                Value::Content(top) => self.write_content(Copied { top, key }, top.id, out),
+                Value::Labelled(labelled) => self.write(&labelled.value, key, out)?,
+                Value::Record(record) => self.write_record(record, out)?,
+                Value::Built(built) if built.is_attribute => self.write(&built.content, key, out)?,
+                // What a function built has no shape in the construct, so it is mapped as copied content is.
+                Value::Tuple(parts) | Value::Union(parts) if parts.iter().any(is_built) => {
+                    self.write(&Value::Content(value.to_content()?), key, out)?
+                }
+                Value::Built(_) | Value::Node(_) => {
+                    self.write(&Value::Content(value.to_content()?), key, out)?
+                }
+                _ => match value.parts() {
+                    Some(parts) => write_array(parts.iter(), out, |part, out| self.write(part, key, out))?,
+                    None => out.extend_from_slice(b"null"),
+                },
+            }
+            Ok(())
+        })
     }
-    Ok(())
+
+    /// An item of XQuery's. A node is mapped as copied content is, so an element's own name is dropped.
+    pub(super) fn write_item(&mut self, item: &Value, out: &mut Vec<u8>) -> Result<(), Error> {
+        match item {
+            Value::Node(top) => self.write_content(Copied { top, key: None }, top.id, out),
+            // JSON has no NaN and no infinity.
+            Value::Atomic(atomic) if atomic.to_double().is_some_and(f64::is_finite) => {
+                out.extend_from_slice(atomic.to_text().as_bytes());
+            }
+            Value::Atomic(atomic) => write_string(&atomic.to_text(), out),
+            _ => self.write(item, None, out)?,
+        }
+        Ok(())
+    }
+
+    fn write_record(&mut self, record: &Record, out: &mut Vec<u8>) -> Result<(), Error> {
+        let (mut object, mut computed_keys) = (Object::new(), Vec::new());
+        for (key, value) in record.keys.iter().zip(record.values.iter()) {
+            if key != COMPUTED_KEY {
+                object.key(key, out);
+                self.write(value, Some(key), out)?;
+                continue;
+            }
+            let mut named: IndexMap<Cow<str>, Vec<&Value>> = IndexMap::new();
+            for pair in value.members().filter_map(Value::parts) {
+                let (Some(name), Some(content)) = (pair.get(0), pair.get(1)) else { continue };
+                named.entry(name.to_text()?).or_default().push(content);
+            }
+            for (name, contents) in &named {
+                if record.keys.iter().any(|key| key == name) || computed_keys.contains(name) {
+                    return Err(Error::new(
+                        "duplicate-key",
+                        format!("an object would have the key {name:?} twice"),
+                    )
+                    .with_help("put the computed names under a name of their own, as in fields=>{$n=>$v}"));
+                }
+                object.key(name, out);
+                match value {
+                    Value::Set(_) => {
+                        write_array(contents.iter().copied(), out, |it, out| self.write(it, Some(name), out))?
+                    }
+                    _ => self.write(contents[0], Some(name), out)?,
+                }
+            }
+            computed_keys.extend(named.into_keys());
+        }
+        object.close(out);
+        Ok(())
+    }
+
+    /// Text is a string and a nil element is null, whatever attributes they have. Other content has `@name`s, an
+    /// array for each child name, and `#text`.
+    fn write_content(&mut self, copied: Copied, id: NodeId, out: &mut Vec<u8>) {
+        let tree = &*copied.top.tree;
+        let is_nil = tree.is_nil(id);
+        let is_object = match self.keep_attributes && tree.kind(id) == Kind::Element {
+            true => !is_nil || data_attributes(tree, id).next().is_some(),
+            false => !is_nil && !is_text(tree, id),
+        };
+        if is_object {
+            return self.write_object(copied, id, out);
+        }
+        if let Some(attribute) = data_attributes(tree, id).next().filter(|_| self.lost_attributes.is_none()) {
+            self.notice_lost(copied, id, attribute);
+        }
+        if is_nil { out.extend_from_slice(b"null") } else { write_string(tree.text(id), out) }
+    }
+
+    fn write_object(&mut self, copied: Copied, id: NodeId, out: &mut Vec<u8>) {
+        let tree = &*copied.top.tree;
+        let mut object = Object::new();
+        for attribute in tree.attributes(id) {
+            object.key(&format!("@{}", tree.name(attribute).qualified()), out);
+            write_string(tree.text(attribute), out);
+        }
+        let mut named: IndexMap<&str, Vec<NodeId>> = IndexMap::new();
+        for child in child_elements(tree, id) {
+            named.entry(tree.name(child).qualified()).or_default().push(child);
+        }
+        let has_children = !named.is_empty();
+        let runs = text_runs(tree, id);
+        if has_children && runs > 0 && self.mixed_text.is_none() {
+            self.notice_mixed(copied, id);
+        }
+        for (name, children) in named {
+            object.key(name, out);
+            let Ok(()) = write_array(children, out, |child, out| {
+                with_stack(|| self.write_content(copied, child, out));
+                Ok::<(), Infallible>(())
+            });
+        }
+        // The runs that children cut a text into make no sense without the children's text between them.
+        if runs > 1 || self.keep_attributes && !has_children && !tree.text(id).is_empty() {
+            object.key(TEXT, out);
+            write_string(tree.text(id), out);
+        } else if runs == 1 {
+            let own = tree.children(id).filter(|&child| tree.kind(child) == Kind::Text);
+            object.key(TEXT, out);
+            write_string(&own.map(|child| tree.text(child)).collect::<String>(), out);
+        }
+        object.close(out);
+    }
+
+    /// A field that the construct names is its text, so it loses nothing that was asked for.
+    fn notice_lost(&mut self, copied: Copied, id: NodeId, attribute: NodeId) {
+        let is_named = copied.key.map_or(self.names_members, |key| key != TEXT);
+        if id == copied.top.id && is_named {
+            return;
+        }
+        let message =
+            format!("JSON left out {} of {}", copied.top.at(attribute).title(), copied.top.at(id).describe());
+        let finding = Finding::warning("lost-attributes", message)
+            .label("an element with text becomes a string")
+            .help("to make each element an object with its attributes, pass --keep-attributes");
+        self.lost_attributes = Some(Noticed::new(finding, copied.key));
+    }
+
+    fn notice_mixed(&mut self, copied: Copied, id: NodeId) {
+        let message =
+            format!("{} mixes text and elements, and became an object", copied.top.at(id).describe());
+        let finding =
+            Finding::warning("mixed-text", message).label("JSON does not keep the order of its parts");
+        let finding = match id == copied.top.id {
+            true => finding.case(0).help("to get its text, put `string(…)` around each item"),
+            false => {
+                finding.help("to get its text, select that element by itself, and put `string(…)` around it")
+            }
+        };
+        self.mixed_text = Some(Noticed::new(finding, copied.key));
+    }
 }
 
 fn write_string(text: &str, out: &mut Vec<u8>) {
@@ -87,120 +232,5 @@ impl Object {
 
     fn close(self, out: &mut Vec<u8>) {
         out.extend_from_slice(if self.opener == b'{' { b"{}" } else { b"}" });
-    }
-}
-
-fn write_record(record: &Record, out: &mut Vec<u8>) -> Result<(), Error> {
-    let (mut object, mut computed_keys) = (Object::new(), Vec::new());
-    for (key, value) in record.keys.iter().zip(record.values.iter()) {
-        if key != COMPUTED_KEY {
-            object.key(key, out);
-            write(value, out)?;
-            continue;
-        }
-        let mut named: IndexMap<Cow<str>, Vec<&Value>> = IndexMap::new();
-        for pair in value.members().filter_map(Value::parts) {
-            let (Some(name), Some(content)) = (pair.get(0), pair.get(1)) else { continue };
-            named.entry(name.to_text()?).or_default().push(content);
-        }
-        for (name, contents) in &named {
-            if record.keys.iter().any(|key| key == name) || computed_keys.contains(name) {
-                return Err(Error::new(
-                    "duplicate-key",
-                    format!("an object would have the key {name:?} twice"),
-                )
-                .with_help("put the computed names under a name of their own, as in fields=>{$n=>$v}"));
-            }
-            object.key(name, out);
-            match value {
-                Value::Set(_) => write_array(contents.iter().copied(), out, write)?,
-                _ => write(contents[0], out)?,
-            }
-        }
-        computed_keys.extend(named.into_keys());
-    }
-    object.close(out);
-    Ok(())
-}
-
-/// Whether a node's content counts as a string.
-pub(crate) fn is_text(tree: &Tree, id: NodeId) -> bool {
-    let is_bare = tree.attributes(id).next().is_none() || !trim(tree.text(id)).is_empty();
-    is_bare && !tree.children(id).any(|child| tree.kind(child) == Kind::Element)
-}
-
-/// Text is a string, whatever attributes it has. Other content has `@name`s, an array for each child name,
-/// and `#text`.
-fn write_content(tree: &Tree, id: NodeId, out: &mut Vec<u8>) {
-    let is_element = |&child: &NodeId| tree.kind(child) == Kind::Element;
-    if is_text(tree, id) {
-        return write_string(tree.text(id), out);
-    }
-    let mut object = Object::new();
-    for attribute in tree.attributes(id) {
-        object.key(&format!("@{}", tree.name(attribute).qualified()), out);
-        write_string(tree.text(attribute), out);
-    }
-    let mut named: IndexMap<&str, Vec<NodeId>> = IndexMap::new();
-    tree.children(id)
-        .filter(is_element)
-        .for_each(|child| named.entry(tree.name(child).qualified()).or_default().push(child));
-    for (name, children) in named {
-        object.key(name, out);
-        let Ok(()) = write_array(children, out, |child, out| {
-            with_stack(|| write_content(tree, child, out));
-            Ok::<(), std::convert::Infallible>(())
-        });
-    }
-    let text: String = tree
-        .children(id)
-        .filter(|&child| tree.kind(child) == Kind::Text)
-        .map(|child| tree.text(child))
-        .collect();
-    if !trim(&text).is_empty() {
-        object.key("#text", out);
-        write_string(&text, out);
-    }
-    object.close(out);
-}
-
-/// Lays out compact JSON, which may come in pieces.
-#[derive(Default)]
-pub(super) struct Indenter {
-    depth: usize,
-    in_string: bool,
-    is_escaped: bool,
-    /// A bracket was just opened. It gets a line break unless it closes at once.
-    is_fresh: bool,
-}
-
-impl Indenter {
-    pub(super) fn indent(&mut self, compact: &[u8]) -> Vec<u8> {
-        let mut out = Vec::with_capacity(compact.len() * 2);
-        let break_line = |out: &mut Vec<u8>, depth: usize| {
-            let _ = write!(out, "\n{}", "  ".repeat(depth));
-        };
-        for &byte in compact {
-            if self.in_string {
-                self.in_string = self.is_escaped || byte != b'"';
-                self.is_escaped = !self.is_escaped && byte == b'\\';
-                out.push(byte);
-                continue;
-            }
-            let closes = matches!(byte, b']' | b'}');
-            self.depth -= usize::from(closes);
-            if std::mem::take(&mut self.is_fresh) != closes {
-                break_line(&mut out, self.depth);
-            }
-            out.push(byte);
-            match byte {
-                b'[' | b'{' => (self.depth, self.is_fresh) = (self.depth + 1, true),
-                b',' => break_line(&mut out, self.depth),
-                b':' => out.push(b' '),
-                b'"' => self.in_string = true,
-                _ => {}
-            }
-        }
-        out
     }
 }

@@ -1,5 +1,7 @@
 //! The output formats. Each gathers bytes, which the evaluator hands on from time to time.
 
+pub(crate) mod content;
+mod indent;
 pub(crate) mod json;
 pub(crate) mod notation;
 mod table;
@@ -7,12 +9,17 @@ mod text;
 
 use std::io::{self, Write};
 
-use xtq_algebra::Model;
+use xtq_algebra::probe::Watch;
+use xtq_algebra::{Function, Model};
+use xtq_functions::doubts::Finding;
 use xtq_functions::{Error, Value, with_stack};
 use xtq_xml::{Kind, Sink, XmlWriter};
 
+use self::indent::Indenter;
+use self::json::Json;
 use self::table::Table;
 use self::text::Text;
+use crate::probes::{Warning, place_of_output};
 use crate::{Plan, RunError, RunOptions};
 
 /// How a result is written.
@@ -43,13 +50,27 @@ pub(crate) struct Output<'o> {
     xml: XmlWriter,
     /// Also holds the bytes of JSON.
     text: Text,
+    json: Json,
     table: Option<Table>,
-    indenter: Option<json::Indenter>,
+    indenter: Option<Indenter>,
     /// No flush is tried again below this size.
     postponed: usize,
     pub(crate) is_empty: bool,
     /// Whether an attribute stood outside every element, where XML cannot show it.
-    pub(crate) lost_attribute: bool,
+    has_loose_attribute: bool,
+}
+
+/// A doubt about the way that a value was written.
+struct Noticed {
+    finding: Finding,
+    /// The key or the column that the value was written under.
+    key: Option<String>,
+}
+
+impl Noticed {
+    fn new(finding: Finding, key: Option<&str>) -> Noticed {
+        Noticed { finding, key: key.map(str::to_owned) }
+    }
 }
 
 impl<'o> Output<'o> {
@@ -63,17 +84,25 @@ impl<'o> Output<'o> {
             Format::Tsv => Some(Table::new(b'\t', options.verbatim)),
             _ => None,
         };
+        let is_named = |watch: &Watch| matches!(watch, Watch::Output(names) if !names.is_empty());
+        let json = Json {
+            keep_attributes: options.keep_attributes,
+            names_members: plan.main().probes.iter().any(|probe| is_named(&probe.watch)),
+            mixed_text: None,
+            lost_attributes: None,
+        };
         Output {
+            json,
             format,
             out,
             model,
             xml,
             text: Text::default(),
             table,
-            indenter: (options.indent && format == Format::Json).then(json::Indenter::default),
+            indenter: (options.indent && format == Format::Json).then(Indenter::default),
             postponed: 0,
             is_empty: true,
-            lost_attribute: false,
+            has_loose_attribute: false,
         }
     }
 
@@ -84,6 +113,26 @@ impl<'o> Output<'o> {
 
     pub(crate) fn json(&mut self) -> &mut Vec<u8> {
         &mut self.text.bytes
+    }
+
+    pub(crate) fn json_value(&mut self, value: &Value, key: Option<&str>) -> Result<(), Error> {
+        self.json.write(value, key, &mut self.text.bytes)
+    }
+
+    /// What the format did to values that the query may not have meant it to.
+    pub(crate) fn take_warnings(&mut self, main: &Function) -> Vec<Warning> {
+        let mut noticed = vec![self.json.mixed_text.take(), self.json.lost_attributes.take()];
+        if let Some(table) = &mut self.table {
+            noticed.extend([table.guarded.take(), table.joined.take()]);
+        }
+        if self.has_loose_attribute {
+            let message =
+                "an attribute outside every element is written as an empty line; put it in an element";
+            let finding = Finding::warning("loose-attribute", message);
+            noticed.push(Some(Noticed::new(finding, None)));
+        }
+        let placed = |it: Noticed| Warning::new(None, place_of_output(main, it.key.as_deref()), it.finding);
+        noticed.into_iter().flatten().map(placed).collect()
     }
 
     pub(crate) fn end_line(&mut self) {
@@ -105,12 +154,12 @@ impl<'o> Output<'o> {
             }
             (_, Format::Json, _) if self.model == Model::Xdm => {
                 self.text.bytes.push(if std::mem::take(&mut self.is_empty) { b'[' } else { b',' });
-                return json::write_item(item, &mut self.text.bytes);
+                return self.json.write_item(item, &mut self.text.bytes);
             }
             (_, Format::JsonLines, _) if self.model == Model::Xdm => {
-                json::write_item(item, &mut self.text.bytes)?
+                self.json.write_item(item, &mut self.text.bytes)?
             }
-            (_, Format::Json | Format::JsonLines, _) => json::write(item, &mut self.text.bytes)?,
+            (_, Format::Json | Format::JsonLines, _) => self.json.write(item, None, &mut self.text.bytes)?,
             (.., Some(parts)) => return parts.iter().try_for_each(|part| with_stack(|| self.item(part))),
             _ if item.is_null() => return Ok(()),
             (_, Format::Text | Format::Algebra, _) => self.text.text(&item.joined_text()),
@@ -120,7 +169,7 @@ impl<'o> Output<'o> {
                 item.write_attributes(&mut self.xml, false)?
             }
             _ => {
-                self.lost_attribute |= matches!(item, Value::Built(built) if built.is_attribute);
+                self.has_loose_attribute |= matches!(item, Value::Built(built) if built.is_attribute);
                 item.write_children(&mut self.xml)?;
             }
         }

@@ -1,46 +1,100 @@
 //! CSV and TSV. Both quote a cell that holds the delimiter, a quote or a line break.
 
-use std::borrow::Cow;
+use std::sync::Arc;
 
 use csv_core::{Terminator, Writer, WriterBuilder};
-use xtq_functions::{Number, Value};
+use xtq_functions::doubts::Finding;
+use xtq_functions::{Node, Number, Value};
+
+use super::Noticed;
+use super::content::{field_paths, holder_of_fields};
 
 pub(super) struct Table {
     writer: Writer,
     verbatim: bool,
-    has_header: bool,
+    /// `None` until it is written.
+    header: Option<Arc<[String]>>,
+    pub(super) guarded: Option<Noticed>,
+    pub(super) joined: Option<Noticed>,
 }
 
 impl Table {
     pub(super) fn new(delimiter: u8, verbatim: bool) -> Table {
         let writer = WriterBuilder::new().delimiter(delimiter).terminator(Terminator::Any(b'\n')).build();
-        Table { writer, verbatim, has_header: false }
+        Table { writer, verbatim, header: None, guarded: None, joined: None }
     }
 
     /// Writes a tuple as a row, or the keys of the first record as the header. Returns whether it was a row.
     pub(super) fn write(&mut self, item: &Value, out: &mut Vec<u8>) -> bool {
         match item {
-            Value::Record(_) if self.has_header => {}
+            Value::Record(_) if self.header.is_some() => return false,
             Value::Record(header) => {
-                self.has_header = true;
-                self.line(header.keys.iter().map(Cow::from), out);
+                self.header = Some(header.keys.clone());
+                for (column, key) in header.keys.iter().enumerate() {
+                    self.cell(column, &Value::text(key.as_str()), out);
+                }
             }
             row => {
-                self.line(row.parts().into_iter().flat_map(|cells| cells.iter()).map(Value::joined_text), out)
+                for (column, value) in row.parts().into_iter().flat_map(|cells| cells.iter()).enumerate() {
+                    self.cell(column, value, out);
+                }
             }
         }
+        append(out, 4, |room| self.writer.terminator(room).1);
         !matches!(item, Value::Record(_))
     }
 
-    fn line<'c>(&mut self, cells: impl Iterator<Item = Cow<'c, str>>, out: &mut Vec<u8>) {
-        for (at, cell) in cells.enumerate() {
-            let cell = if !self.verbatim && is_formula(&cell) { format!("'{cell}").into() } else { cell };
-            if at > 0 {
-                append(out, 2, |room| self.writer.delimiter(room).1);
+    fn cell(&mut self, column: usize, value: &Value, out: &mut Vec<u8>) {
+        let value = match value {
+            Value::Built(built) if built.is_attribute => &built.content,
+            other => other,
+        };
+        let mut text = value.joined_text();
+        // Most cells are an attribute, or an element with one text in it.
+        if let Value::Content(node) = value
+            && node.tree.end(node.id) > node.id + 2
+        {
+            self.notice_joined(column, node);
+            if node.tree.is_nil(node.id) {
+                text = "".into();
             }
-            append(out, 2 * cell.len() + 2, |room| self.writer.field(cell.as_bytes(), room).2);
         }
-        append(out, 4, |room| self.writer.terminator(room).1);
+        if !self.verbatim && is_formula(&text) {
+            self.notice_guarded(column, value);
+            text = format!("'{text}").into();
+        }
+        if column > 0 {
+            append(out, 2, |room| self.writer.delimiter(room).1);
+        }
+        append(out, 2 * text.len() + 2, |room| self.writer.field(text.as_bytes(), room).2);
+    }
+
+    fn noticed(&self, finding: Finding, column: usize) -> Option<Noticed> {
+        let key = self.header.as_ref().and_then(|keys| keys.get(column));
+        Some(Noticed::new(finding, key.map(String::as_str)))
+    }
+
+    fn notice_guarded(&mut self, column: usize, value: &Value) {
+        if self.guarded.is_none() {
+            let message = "cells that a spreadsheet would run were given a leading '";
+            let finding = Finding::warning("guarded-cells", message)
+                .label("the first is in this column")
+                .note(format!("for example {}", value.describe()))
+                .help("to leave them as they are, pass --verbatim");
+            self.guarded = self.noticed(finding, column);
+        }
+    }
+
+    fn notice_joined(&mut self, column: usize, node: &Node) {
+        let holder = self.joined.is_none().then(|| holder_of_fields(&node.tree, node.id)).flatten();
+        let Some(holder) = holder else { return };
+        let message = format!("a cell ran together the children of {}", node.at(holder).describe());
+        let finding = Finding::warning("fields-joined", message)
+            .label("this is an element with fields of its own")
+            .help("give each child a column of its own; to keep them in one cell, put `string(…)` around it")
+            .note(format!("it holds {}", Value::text(node.tree.text(node.id)).describe()));
+        self.joined =
+            self.noticed(Finding { fields: field_paths(&node.tree, node.id, holder), ..finding }, column);
     }
 }
 

@@ -23,7 +23,7 @@ use crate::Format;
 /// A program that is ready to run, any number of times and from any thread. `Display` describes it.
 #[derive(Debug)]
 pub struct Plan {
-    program: Program,
+    pub(crate) program: Program,
     pub(crate) format: Format,
     pub(crate) functions: FxHashMap<Arc<str>, Arc<Function>>,
     pub(crate) needs: Needs,

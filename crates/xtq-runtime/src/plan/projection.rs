@@ -3,6 +3,7 @@
 use std::fmt;
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Source, Step, Target, Test};
+use xtq_algebra::probe::{NameWatch, Watch};
 use xtq_algebra::twig::{Condition, Twig};
 use xtq_algebra::{Expr, Function, Op, Program, Reading};
 use xtq_functions::with_stack;
@@ -99,6 +100,23 @@ impl Needs {
             walk.part(&level.below, None);
         }
         walk.reads(&function.body);
+        function.searches().for_each(|(_, search)| walk.reads(&search.function.body));
+        for probe in function.probes.iter() {
+            if let Watch::Name(watch) = &probe.watch {
+                self.keep_routes(watch);
+            }
+        }
+    }
+
+    /// A probe must see the nodes of a step even where the laws have dropped that step as unread.
+    fn keep_routes(&mut self, watch: &NameWatch) {
+        let source = if watch.source.is_given() { &Source::Inputs } else { &watch.source };
+        let Some(need) = self.0.iter_mut().find(|need| need.source == *source) else { return };
+        for route in &watch.routes {
+            route.iter().fold(Projection::ROOT, |from, step| {
+                need.projection.step(from, step.axis(), step.local_test())
+            });
+        }
     }
 
     fn root(&mut self, source: &Source) -> Place {

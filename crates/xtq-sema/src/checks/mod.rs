@@ -7,8 +7,8 @@ mod consistency;
 mod precedence;
 mod sightings;
 mod types;
+mod unfiltered;
 mod validity;
-mod warnings;
 
 use xtq_diagnostics::Diagnostic;
 
@@ -53,7 +53,7 @@ pub(crate) fn run(
     }
     checker.check_functions(resolved.condition.as_ref());
     if let (false, Some(construct)) = (checker.report.has_errors(), construct) {
-        checker.warn(condition, construct);
+        checker.warn_of_unfiltered_branch(condition);
         checker.warn_of_lost_names(construct);
     }
 }
@@ -80,14 +80,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Whether a level is a source, or a `/` step to its root element.
     fn is_top(&self, level: LevelId) -> bool {
-        let Some(parent) = self.levels[level].parent else { return true };
-        match (&self.levels[parent].kind, &self.levels[level].kind) {
-            (LevelKind::Document(_), LevelKind::Path { steps, .. }) => {
-                matches!(steps.as_slice(), [step] if !step.descends && !step.is_attribute)
-            }
-            _ => false,
-        }
+        self.levels.is_top(level)
     }
 }

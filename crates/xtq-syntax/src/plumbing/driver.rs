@@ -75,6 +75,13 @@ macro_rules! language {
                 ast::Program(SyntaxNode::new_root(self.tree.clone()))
             }
 
+            /// Each comment, with its brackets.
+            #[doc(hidden)]
+            pub fn comments(&self) -> Vec<String> {
+                let tokens = ast::all_tokens(self.program().syntax());
+                tokens.filter(|it| it.kind() == SyntaxKind::Comment).map(|it| it.text().to_owned()).collect()
+            }
+
             /// The tree as text: a node or a token a line, without white space. It is for people, and may change.
             pub fn dump(&self) -> String {
                 $crate::plumbing::tree::dump(self.program().syntax(), SyntaxKind::Whitespace)

@@ -81,7 +81,8 @@ pub(super) struct Fragment {
     pub(super) size: usize,
     pub(super) extent: Extent,
     pub(super) content: Result<Content, Remark>,
-    pub(super) warnings: Vec<Remark>,
+    /// Each after so much of the fragment.
+    pub(super) warnings: Vec<(Extent, super::Warning)>,
     /// How many faults were repaired, and the first.
     pub(super) repairs: Option<(usize, Remark)>,
 }

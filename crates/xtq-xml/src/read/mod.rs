@@ -19,14 +19,16 @@ mod source;
 mod stitch;
 mod string;
 mod turns;
+mod warning;
 
 pub use self::error::ReadError;
 pub use self::options::{Batching, ReadOptions};
 use self::pipeline::Pipeline;
 pub use self::scan::cut_into_pieces;
-pub use self::source::{Held, Input, Piece, is_known_encoding, unreadable};
+pub use self::source::{Folders, Held, Input, Piece, is_known_encoding, unreadable};
 use self::stitch::Stitcher;
 pub use self::string::{read_document, read_fragment};
+pub use self::warning::Warning;
 use crate::{Projection, Tree};
 
 /// A part of the input, as [`Batching`] divides it.
@@ -50,6 +52,7 @@ pub struct Reader {
     /// `None` once the input has ended or failed.
     pipeline: Option<Pipeline>,
     stitcher: Stitcher,
+    folders: Folders,
 }
 
 impl Reader {
@@ -61,12 +64,18 @@ impl Reader {
         batching: Batching,
     ) -> Reader {
         let stitcher = Stitcher::new(batching, options);
-        Reader { pipeline: Some(Pipeline::new(inputs, options, projection)), stitcher }
+        let folders = Folders::among(&inputs);
+        Reader { pipeline: Some(Pipeline::new(inputs, options, projection)), stitcher, folders }
     }
 
     /// What has been repaired or passed over so far, each with its place.
     pub fn warnings(&self) -> Vec<String> {
-        self.stitcher.warnings()
+        self.coded_warnings().iter().map(Warning::to_string).collect()
+    }
+
+    #[doc(hidden)]
+    pub fn coded_warnings(&self) -> Vec<Warning> {
+        self.folders.warning().into_iter().chain(self.stitcher.warnings()).collect()
     }
 
     fn next_batch(&mut self) -> Result<Option<Batch>, ReadError> {

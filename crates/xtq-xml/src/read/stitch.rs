@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Warning;
 use super::error::Extent;
 use super::fragment::{Content, Event, Fragment, Origin};
 use super::{Batch, Batching, ReadError, ReadOptions};
@@ -51,7 +52,7 @@ pub(super) struct Stitcher {
     has_yielded: bool,
     /// Whether the batch's root element has ended, and only comments may still join it.
     is_in_epilog: bool,
-    warnings: Vec<ReadError>,
+    warnings: Vec<Warning>,
     repairs: Option<(usize, ReadError)>,
 }
 
@@ -77,12 +78,16 @@ impl Stitcher {
         }
     }
 
-    pub(super) fn warnings(&self) -> Vec<String> {
+    pub(super) fn warnings(&self) -> Vec<Warning> {
         let repairs = self.repairs.iter().map(|(count, first)| match count {
             1 => format!("recovered from 1 fault, at {first}"),
             _ => format!("recovered from {count} faults, the first at {first}"),
         });
-        self.warnings.iter().map(ReadError::to_string).chain(repairs).collect()
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(repairs.map(|message| Warning::new("recovered", message)))
+            .collect()
     }
 
     /// Takes the next fragment. [`Stitcher::next_batch`] must have used up the last one.
@@ -90,7 +95,9 @@ impl Stitcher {
         let start = if fragment.origin.is_first_window { Extent::default() } else { self.extent };
         let place = |before, message| ReadError::at(&fragment.origin.name, start.then(before), message);
         let room = MAX_WARNINGS - self.warnings.len();
-        self.warnings.extend(fragment.warnings.into_iter().take(room).map(|it| place(it.before, it.message)));
+        for (before, warning) in fragment.warnings.into_iter().take(room) {
+            self.warnings.push(Warning { message: place(before, warning.message).to_string(), ..warning });
+        }
         if let Some((count, first)) = fragment.repairs {
             self.repairs.get_or_insert_with(|| (0, place(first.before, first.message))).0 += count;
         }

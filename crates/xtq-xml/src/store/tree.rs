@@ -202,6 +202,13 @@ impl Tree {
         })
     }
 
+    /// Whether the node is an element that XML Schema's `xsi:nil` marks as having no value.
+    #[inline]
+    pub fn is_nil(&self, id: NodeId) -> bool {
+        let is_true = |attribute| matches!(self.text(attribute).trim_ascii(), "true" | "1");
+        self.attributes(id).any(|attribute| self.name(attribute).is_xsi_nil() && is_true(attribute))
+    }
+
     /// The input and the line that the node was read from. An attribute has its element's line.
     pub fn place(&self, id: NodeId) -> Option<(&str, u32)> {
         let line = self.node(id).line;

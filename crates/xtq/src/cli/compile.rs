@@ -25,9 +25,15 @@ pub(crate) struct Compile {
     /// Run the query as it was lowered. The result is the same
     #[arg(long)]
     no_optimize: bool,
-    /// The format of the result
-    #[arg(long, value_enum, value_name = "FORMAT", default_value = "xml", help_heading = "Output")]
-    to: FormatName,
+    /// Fail on any warning: with 1 before the run, and with 4 during it
+    #[arg(long, help_heading = "Warnings")]
+    strict: bool,
+    /// Give no warning of this code
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = xtq::warning_code, help_heading = "Warnings")]
+    allow: Vec<String>,
+    /// The format of the result [default: xml]
+    #[arg(long, value_enum, value_name = "FORMAT", help_heading = "Output")]
+    to: Option<FormatName>,
     /// The same as --to text
     #[arg(short, long, conflicts_with = "to", help_heading = "Output")]
     raw: bool,
@@ -82,7 +88,11 @@ impl From<FormatName> for Format {
 
 impl Compile {
     pub(crate) fn format(&self) -> Format {
-        if self.raw { Format::Text } else { self.to.into() }
+        if self.raw { Format::Text } else { self.to.map_or(Format::Xml, Format::from) }
+    }
+
+    pub(crate) fn states_format(&self) -> bool {
+        self.raw || self.to.is_some()
     }
 
     pub(crate) fn options(&self, name: &str, by_extension: Option<Language>) -> CompileOptions {
@@ -94,6 +104,8 @@ impl Compile {
         options.namespaces = self.ns.clone();
         options.modules = self.doc.clone();
         options.optimize = !self.no_optimize;
+        options.strict = self.strict;
+        options.allow = self.allow.clone();
         options.max_nesting = self.max_nesting;
         options
     }

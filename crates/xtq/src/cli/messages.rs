@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use xtq::Error;
+use xtq::{Diagnostic, Error, Query};
 
 use crate::screen::harmless;
 pub(crate) use crate::screen::takes_colour;
@@ -45,8 +45,15 @@ pub(crate) fn say(message: &str) {
     let _ = write(io::stderr(), message);
 }
 
+/// For the warnings of reading, where no query is run.
 pub(crate) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| say(&format!("warning: {warning}\n")));
+}
+
+/// Says a warning unless it is allowed. Under --strict it is an error instead.
+pub(crate) fn warn_before_run(query: &Query, warning: Diagnostic) -> Result<(), Error> {
+    say(&query.admit(warning, &Default::default()).map_err(Error::Query)?.render(has_colour()));
+    Ok(())
 }
 
 /// Writes a command's answer to standard output.

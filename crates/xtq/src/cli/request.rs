@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Args;
-use xtq::RunOptions;
+use xtq::{Error, Query, RunOptions};
 
 use crate::compile::Compile;
-use crate::messages::{Failure, say};
+use crate::messages::{Failure, say, warn_before_run};
 use crate::reading::Reading;
 use crate::text::Text;
 
@@ -31,6 +31,9 @@ pub(crate) struct Running {
     /// Run the query on each input by itself
     #[arg(long, help_heading = "Input")]
     each: bool,
+    /// In JSON, make each copied element an object, with its attributes, and its text under #text
+    #[arg(long, help_heading = "Output")]
+    keep_attributes: bool,
     #[command(flatten)]
     reading: Reading,
     /// How deep calls of declared functions may nest
@@ -50,12 +53,12 @@ impl Request {
     }
 
     /// The paths of the inputs, with a warning if they are given in vain.
-    pub(crate) fn inputs(&self, are_read: bool) -> &[OsString] {
+    pub(crate) fn inputs(&self, query: &Query) -> Result<&[OsString], Error> {
         let inputs = &self.words[usize::from(self.file.is_none())..];
-        if !inputs.is_empty() && !are_read {
-            say("warning: the inputs are not read, because the query does not use them\n");
+        if !inputs.is_empty() && !query.reads_inputs() {
+            warn_before_run(query, xtq::unread_inputs())?;
         }
-        inputs
+        Ok(inputs)
     }
 
     pub(crate) fn options(&self) -> RunOptions {
@@ -70,6 +73,7 @@ impl Running {
     pub(crate) fn options(&self, compile: &Compile) -> RunOptions {
         let mut options = RunOptions::default();
         options.each = self.each;
+        options.keep_attributes = self.keep_attributes;
         options.variables = compile.var.clone();
         options.documents = compile.doc.clone();
         options.trace = |line| say(&format!("{line}\n"));

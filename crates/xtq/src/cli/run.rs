@@ -5,10 +5,10 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use xtq::{Error, Outcome, Query};
+use xtq::{Diagnostic, Error, Outcome, Query};
 
 use crate::destination::Destination;
-use crate::messages::{Failure, say, warn};
+use crate::messages::{Failure, has_colour, say, warn_before_run};
 use crate::progress::Displacing;
 use crate::reading::open;
 use crate::request::Request;
@@ -39,7 +39,10 @@ impl Run {
     /// `empty_hint` replaces the usual hint for an empty result, and is shown off a terminal too.
     pub(crate) fn run(&self, empty_hint: Option<&str>) -> Result<(), Failure> {
         let query = self.request.text()?.compile(&self.request.compile)?;
-        let inputs = self.request.inputs(query.reads_inputs());
+        let inputs = self.request.inputs(&query)?;
+        if let Some(warning) = self.format_differs() {
+            warn_before_run(&query, warning)?;
+        }
         let outcome = match self.output.as_deref().filter(|path| *path != Path::new("-")) {
             None => crate::screen::show(self.request.compile.format(), |out| {
                 self.execute(&query, inputs, out, io::stdout().is_terminal())
@@ -60,7 +63,7 @@ impl Run {
                 outcome
             }
         };
-        warn(&outcome.warnings);
+        say(&query.report(&outcome).render(has_colour()));
         // Under -e, an empty result is an answer that the caller expects.
         if outcome.is_empty && !self.exit_status {
             let usual =
@@ -68,6 +71,19 @@ impl Run {
             say(empty_hint.unwrap_or(if io::stderr().is_terminal() { usual } else { "" }));
         }
         if self.exit_status && outcome.is_empty { Err(Failure::NothingFound) } else { Ok(()) }
+    }
+
+    /// The name of the file does not choose the format, which people may think that it does.
+    fn format_differs(&self) -> Option<Diagnostic> {
+        let path = self.output.as_ref().filter(|_| !self.request.compile.states_format())?;
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        let format = match extension.as_str() {
+            "ndjson" => "jsonl",
+            same @ ("csv" | "tsv" | "json" | "jsonl") => same,
+            _ => return None,
+        };
+        let warning = Diagnostic::warning("format-differs", format!("{} is written as XML", path.display()));
+        Some(warning.help(format!("the name of the file does not choose the format; pass `--to {format}`")))
     }
 
     fn execute(
@@ -84,10 +100,16 @@ impl Run {
             // The files come first, so that a closed pipe does not lose them.
             let mut printed = Vec::new();
             options.keep_derived = true;
-            let mut outcome = query.run(inputs, &options, &mut printed)?;
-            let idle = "--out-dir has nothing to write: only a rule whose head has a URL derives a document";
-            outcome.warnings.extend(outcome.derived.is_empty().then(|| idle.to_owned()));
+            let outcome = query.run(inputs, &options, &mut printed)?;
             drop(progress);
+            if outcome.derived.is_empty() {
+                let idle =
+                    "--out-dir has nothing to write: only a rule whose head has a URL derives a document";
+                let report = query
+                    .admit(Diagnostic::warning("nothing-derived", idle), &options)
+                    .map_err(Error::Run)?;
+                say(&report.render(has_colour()));
+            }
             crate::folder::write(folder, &outcome.derived)
                 .and_then(|()| out.write_all(&printed))
                 .map_err(Error::Output)?;

@@ -19,8 +19,9 @@ impl Why {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let Why { request } = self;
         let (text, mut options) = (request.text()?, request.options());
-        let are_read = text.compile(&request.compile)?.reads_inputs();
-        let (inputs, progress) = open(request.inputs(are_read), are_read, &mut options.read);
+        let query = text.compile(&request.compile)?;
+        let are_read = query.reads_inputs();
+        let (inputs, progress) = open(request.inputs(&query)?, are_read, &mut options.read);
         let explanation = xtq::why(&text.text, &text.options(&request.compile)?, inputs, &options)?;
         drop(progress);
         warn(&explanation.warnings);

@@ -35,17 +35,16 @@ impl Parser {
 
     pub(super) fn parse(&mut self, window: Window) -> Fragment {
         let body = &window.text[window.body()..];
-        let remark = |fault: Fault| {
-            let before = &body[..fault.offset.saturating_sub(window.body()).min(body.len())];
-            Remark { before: Extent::of(before), message: fault.cause }
-        };
+        let before =
+            |offset: usize| Extent::of(&body[..offset.saturating_sub(window.body()).min(body.len())]);
+        let remark = |fault: Fault| Remark { before: before(fault.offset), message: fault.cause };
         let (draft, repairs) = prepare::prepare(&window, &self.options);
         Fragment {
             origin: window.origin.clone(),
             size: body.len(),
             extent: Extent::of(body),
             content: self.project(&window, &draft).map_err(remark),
-            warnings: window.warnings.iter().cloned().map(remark).collect(),
+            warnings: window.warnings.iter().map(|(offset, it)| (before(*offset), it.clone())).collect(),
             repairs: repairs.first.map(|first| (repairs.count, remark(first))),
         }
     }

@@ -32,7 +32,8 @@ pub(super) struct Window {
     pub(super) ends_input: bool,
     /// What ended the scan. An earlier fault may still be found in the text.
     pub(super) fault: Option<Fault>,
-    pub(super) warnings: Vec<Fault>,
+    /// Each at a byte offset.
+    pub(super) warnings: Vec<(usize, super::Warning)>,
 }
 
 impl Window {

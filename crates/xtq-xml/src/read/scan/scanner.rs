@@ -7,6 +7,7 @@ use super::Window;
 use super::tokens::{Halt, Tag, TagKind, Tokens, raw_attributes};
 use super::top_level::Phase;
 use crate::read::ReadOptions;
+use crate::read::Warning;
 use crate::read::dtd::{Budget, DtdCache};
 use crate::read::error::Fault;
 use crate::read::fragment::Origin;
@@ -111,7 +112,9 @@ impl Scanner {
             text.truncate(scanned);
             self.ending = Some(Err("a text node or a tag of 4 GiB or more starts here".to_owned()));
         }
-        self.window.warnings.extend(self.source.text.doubt.take().map(|doubt| Fault::new(scanned, doubt)));
+        self.window.warnings.extend(
+            self.source.text.doubt.take().map(|doubt| (scanned, Warning::new("doubtful-encoding", doubt))),
+        );
     }
 
     /// Adds tags until there are no more, or (`None`) until the window must end.

@@ -3,6 +3,7 @@
 use super::scanner::{Scanner, too_deep};
 use super::tokens::{Halt, Tag, TagKind, Tokens, doctype_end};
 use crate::chars::leading_space;
+use crate::read::Warning;
 use crate::read::declaration::{self, Heads, starts_declaration};
 use crate::read::dtd::Doctype;
 use crate::read::error::Fault;
@@ -107,7 +108,9 @@ impl Scanner {
             standalone: self.phase == Phase::Prolog { standalone: true },
         };
         let dtd = self.dtds.read(doctype, &self.options).map_err(|fault| fault.shifted(start))?;
-        self.window.warnings.extend(dtd.warning.iter().map(|warning| Fault::new(start, warning)));
+        self.window
+            .warnings
+            .extend(dtd.warning.iter().map(|warning| (start, Warning::new("unread-dtd", warning))));
         self.window.dtd = Some(dtd);
         self.phase = Phase::AfterDoctype;
         self.window.tags.push(Tag::new(TagKind::Prolog, start, end));

@@ -2,6 +2,7 @@
 
 mod decode;
 mod decompress;
+mod folder;
 mod held;
 mod piece;
 
@@ -14,6 +15,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::decode::is_known_encoding;
 pub(super) use self::decode::{NOT_UTF8, Text};
+pub use self::folder::Folders;
+use self::folder::list_folder;
 pub use self::held::Held;
 pub use self::piece::Piece;
 use self::piece::Stored;
@@ -133,23 +136,6 @@ impl fmt::Debug for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Input").field(&self.name()).finish()
     }
-}
-
-fn list_folder(folder: &Path) -> Result<Vec<Input>, String> {
-    let mut paths = Vec::new();
-    for entry in fs::read_dir(folder).map_err(|error| unreadable(&error))? {
-        let entry = entry.map_err(|error| unreadable(&error))?;
-        let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
-        let unpacked = [".gz", ".bz2", ".xz", ".zst"].iter().find_map(|suffix| name.strip_suffix(suffix));
-        if unpacked.unwrap_or(&name).ends_with(".xml") && !entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            paths.push(entry.path());
-        }
-    }
-    if paths.is_empty() {
-        return Err("the folder has no .xml files".to_owned());
-    }
-    paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-    Ok(paths.into_iter().map(|path| Input(Place::Path(path))).collect())
 }
 
 /// Why a file could not be read, for a message that has named it.

@@ -102,7 +102,7 @@ impl Session {
         let outcome =
             self.show(self.compiling.format, |out| query.run_on(&self.documents, &self.running, out))?;
         let Some(outcome) = outcome else { return Ok(()) };
-        warn(&outcome.warnings);
+        say(&query.report(&outcome).render(has_colour()));
         if outcome.is_empty && io::stderr().is_terminal() {
             say("hint: the result is empty; :why finds the cause\n");
         }

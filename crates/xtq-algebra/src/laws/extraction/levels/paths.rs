@@ -7,14 +7,14 @@ use crate::laws::Law;
 use crate::laws::extraction::shape::{Matches, Order, Shape};
 use crate::pattern::{LevelKind, Source};
 use crate::twig::{Edge, Filter, Twig, TwigStep};
-use crate::{Constant, Expr, Only, Op, Reading};
+use crate::{Expr, Only, Op, Reading};
 
 const TREE_PATTERN: Law =
     Law::ours("tree-pattern", "a twig from a document, or from a match, is a level of the match");
 
 impl Hanger<'_, '_> {
     pub(super) fn rewrite_paths(&mut self, expr: &mut Expr) -> Shape {
-        if let Some(source) = source_of(expr) {
+        if let Some(source) = expr.named_source() {
             return self.document(expr, source);
         }
         let shapes = Vec::from_iter(expr.args.iter_mut().map(|arg| self.rewrite(arg)));
@@ -149,24 +149,5 @@ impl Hanger<'_, '_> {
         }
         *expr = expr.take().under(Op::InOrder);
         Matches { level, order: Order::Sorted, base: starts.base }
-    }
-}
-
-/// The source that an expression names outright.
-fn source_of(expr: &Expr) -> Option<Source> {
-    let Op::Apply(Operator::Call(function, statics)) = &expr.op else {
-        return (expr.op == Op::Input).then_some(Source::Inputs);
-    };
-    let url = match expr.args.as_slice() {
-        [] => None,
-        [Expr { op: Op::Constant(Constant::Text(url)), .. }] => Some(url),
-        _ => return None,
-    };
-    let located = |url: &str| statics.locate(url).ok().map(Into::into);
-    match (function.name(), url) {
-        ("fn:doc", Some(url)) => located(url).map(Source::Url),
-        ("fn:collection", Some(url)) => located(url).map(|url| Source::Collection(Some(url))),
-        ("fn:collection", None) => Some(Source::Collection(None)),
-        _ => None,
     }
 }

@@ -1,0 +1,120 @@
+//! Probes: what a run looks out for, so that it can warn where the data gives the query a second reading.
+//!
+//! A probe stands beside a function's body and never in it. So it changes no result, and hides nothing from the
+//! laws or from streaming.
+
+#![allow(missing_docs, reason = "only sibling crates see these types")]
+
+use std::sync::Arc;
+
+use xtq_diagnostics::Span;
+use xtq_functions::doubts::{Symptom, Verdict};
+use xtq_functions::{Aggregate, Builtin};
+
+use crate::pattern::{LevelId, LevelKind, Source, Step, Test};
+use crate::{Function, Op};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Probe {
+    /// The place in the query that a finding marks.
+    pub span: Span,
+    pub watch: Watch,
+}
+
+/// What a probe looks at.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Watch {
+    /// The matches of the function's pattern, by a query of its own.
+    Matches(Box<Search>),
+    /// The values that the comparison, the sort, the `min` or the `max` at this span meets.
+    Operands,
+    /// The namespaces of the nodes that a step's name could mean.
+    Name(Box<NameWatch>),
+    /// What JSON or a table makes of a value. These are the names that the construct puts around it, innermost last.
+    Output(Vec<String>),
+}
+
+/// A query for evidence, which runs on each match of the pattern: of a batch, a whole document or a call.
+///
+/// It is algebra like any other, and the laws keep its value. That is why it finds the same however it is run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Search {
+    /// It takes the match, has the same patterns as the function, and gives the items for the verdict.
+    pub function: Function,
+    pub verdict: Verdict,
+    /// Added to the cases of a finding, to tell apart the searches that mark one place.
+    pub first_case: usize,
+    /// How many confirming items to pass over in each run.
+    pub skip: usize,
+    /// The search runs only if at least `needed` of these groups each show a symptom.
+    pub symptoms: Vec<Vec<(Symptom, LevelId)>>,
+    pub needed: usize,
+    /// The doubt is withdrawn if any of these levels has several matches anywhere in the run.
+    pub unless_several: Vec<LevelId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NameWatch {
+    pub source: Source,
+    /// The ways from the document node to the step, which is the last of each.
+    pub routes: Vec<Vec<Step>>,
+    /// Namespaces in which the query asks for the same local name elsewhere, and so knows of.
+    pub known: Vec<String>,
+    /// The declared function that the step is in.
+    pub function: Option<Arc<str>>,
+}
+
+impl Function {
+    /// Attaches a probe to each operator that orders or compares values as XTQ does, unless a search stands in for it.
+    #[doc(hidden)]
+    pub fn probe_operands(&mut self) {
+        // A constant in a value pattern has no span.
+        let mut spans = vec![Span::default()];
+        self.body.visit(&mut |expr| match expr.op {
+            Op::Compare(..)
+            | Op::Sort(_)
+            | Op::Aggregate(Aggregate::Min | Aggregate::Max)
+            | Op::Builtin(Builtin::Min | Builtin::Max) => spans.push(expr.span),
+            _ => {}
+        });
+        for (_, level) in self.patterns.iter() {
+            if let LevelKind::Path(steps, Some(Test::Equals(_))) = &level.kind {
+                spans.extend(steps.last().map(|step| step.span));
+            }
+        }
+        spans.sort();
+        spans.dedup();
+        let is_comparison =
+            |search: &Search| matches!(search.verdict, Verdict::Comparison(_) | Verdict::Join(_));
+        let searched = self.searches().filter(|(_, search)| is_comparison(search)).map(|(span, _)| span);
+        let searched = Vec::from_iter(searched);
+        spans.retain(|span| !searched.contains(span));
+        self.attach(spans.into_iter().map(|span| Probe { span, watch: Watch::Operands }));
+    }
+
+    #[doc(hidden)]
+    pub fn attach(&mut self, probes: impl IntoIterator<Item = Probe>) {
+        self.probes = self.probes.iter().cloned().chain(probes).collect();
+    }
+
+    /// The searches among its probes, each with the place that it marks.
+    #[doc(hidden)]
+    pub fn searches(&self) -> impl Iterator<Item = (Span, &Search)> {
+        self.probes.iter().filter_map(|probe| match &probe.watch {
+            Watch::Matches(search) => Some((probe.span, &**search)),
+            _ => None,
+        })
+    }
+
+    /// Gives each search the function that `rewrite` makes of its own.
+    pub(crate) fn rewrite_searches(&mut self, rewrite: impl Fn(&Function) -> Function) {
+        if self.searches().next().is_none() {
+            return;
+        }
+        for probe in Arc::make_mut(&mut self.probes) {
+            if let Watch::Matches(search) = &mut probe.watch {
+                search.function = rewrite(&search.function);
+            }
+        }
+    }
+}

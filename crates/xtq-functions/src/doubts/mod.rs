@@ -1,0 +1,95 @@
+//! What values show that a query has a second plausible reading, and how to say so.
+//!
+//! An operator that meets such values raises a [`Suspicion`]. Values that a probe's search has gathered are put
+//! to a [`Verdict`]. Both end in a [`Finding`], which the runtime gives its place in the query.
+
+mod dates;
+mod suspicion;
+mod verdict;
+
+use xtq_xml::Kind;
+
+pub use self::suspicion::Suspicion;
+pub use self::verdict::{Verdict, is_false};
+use crate::Node;
+
+/// A doubt that the data has confirmed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Finding {
+    pub code: &'static str,
+    pub message: String,
+    /// What is written beside the place in the query.
+    pub label: &'static str,
+    /// The example from the data, unless the message has it.
+    pub note: Option<String>,
+    /// Advice for when the compiler has none in the query's own words.
+    pub helps: Vec<String>,
+    /// Which variants of the doubt these values show. They select among the compiler's offers.
+    pub cases: Vec<usize>,
+    /// The paths to the fields of a value, for an offer that gives each a column.
+    pub fields: Vec<String>,
+}
+
+impl Finding {
+    pub fn warning(code: &'static str, message: impl Into<String>) -> Finding {
+        Finding { code, message: message.into(), ..Finding::default() }
+    }
+
+    pub fn label(self, label: &'static str) -> Finding {
+        Finding { label, ..self }
+    }
+
+    pub fn note(self, note: String) -> Finding {
+        Finding { note: Some(note), ..self }
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Finding {
+        self.helps.push(help.into());
+        self
+    }
+
+    pub fn case(mut self, case: usize) -> Finding {
+        self.cases.push(case);
+        self
+    }
+}
+
+/// A fact about the matches of one level that is cheap to establish. A search runs only where its symptoms show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symptom {
+    /// Somewhere the level has no match.
+    Null,
+    /// Somewhere it has several matches below one match of its parent.
+    Several,
+    /// One of its matches lies inside another.
+    Nested,
+    /// Two of its matches have the same text.
+    RepeatedText,
+    /// Some match has a text that is not plainly a number. It may be blank.
+    NotNumber,
+    /// Some match holds the text `false`.
+    False,
+}
+
+impl Node {
+    /// The node's name for a message: `<item>` or `@id`.
+    #[doc(hidden)]
+    pub fn title(&self) -> String {
+        let name = self.tree.name(self.id).qualified();
+        match self.kind() {
+            Kind::Element => format!("<{name}>"),
+            Kind::Attribute => format!("@{name}"),
+            Kind::Document => "the document".to_owned(),
+            _ => "a text".to_owned(),
+        }
+    }
+
+    /// The node's name, with its file and line if it was read from one.
+    #[doc(hidden)]
+    pub fn describe(&self) -> String {
+        match self.tree.place(self.id) {
+            Some((file, line)) => format!("{} ({file}:{line})", self.title()),
+            None => self.title(),
+        }
+    }
+}

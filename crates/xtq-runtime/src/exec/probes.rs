@@ -1,0 +1,175 @@
+//! Runs the searches of a function on the match of its pattern, and hands on what operators notice.
+
+use rustc_hash::FxHashSet;
+use xtq_algebra::pattern::{LevelId, Patterns};
+use xtq_algebra::probe::Search;
+use xtq_algebra::{Only, Op};
+use xtq_diagnostics::Span;
+use xtq_functions::doubts::{Finding, Suspicion, Symptom, is_false};
+use xtq_functions::{Value, trim, with_stack};
+use xtq_xml::Kind;
+
+use super::matches::{Cursor, Matches};
+use super::{Flow, Machine};
+use crate::probes::{LevelFacts, Warning};
+
+impl<'p> Machine<'p, '_> {
+    /// Reports what the operator at `span` has just noticed, if anything.
+    #[inline]
+    pub(super) fn report_suspicion(&mut self, span: Span) {
+        if self.context.suspicion.is_some() {
+            let suspicion = self.context.suspicion.take();
+            self.report(span, suspicion);
+        }
+    }
+
+    #[inline]
+    pub(super) fn report(&mut self, span: Span, suspicion: Option<Suspicion>) {
+        if let Some(suspicion) = suspicion {
+            self.probes.report(self.function, span, &suspicion);
+        }
+    }
+
+    /// Lets `match_pattern` match the function's pattern, and then runs the searches whose symptoms show.
+    pub(super) fn probed_match(
+        &mut self,
+        match_pattern: impl FnOnce(&mut Self) -> Flow<Value>,
+    ) -> Flow<Value> {
+        let function = self.function;
+        if self.probes.is_muted || function.searches().next().is_none() {
+            return match_pattern(self);
+        }
+        self.probes.levels.clear();
+        self.probes.levels.resize(function.patterns.iter().count(), LevelFacts::default());
+        let found = match_pattern(self)?;
+        // A search may call a function, whose match must leave these alone.
+        let levels = std::mem::take(&mut self.probes.levels);
+        let Value::Match(root) = found else { return Ok(found) };
+        for (span, search) in function.searches() {
+            let progress = self.probes.progress(search);
+            progress.is_withdrawn |= search.unless_several.iter().any(|level| levels[level.0].has_several);
+            if function.name.is_some() {
+                progress.skipped = 0;
+            }
+            let is_open = !progress.is_withdrawn && progress.found.is_none();
+            let observed =
+                Observed { patterns: &function.patterns, matches: &self.matches, levels: &levels, root };
+            if is_open
+                && observed.calls_for(search)
+                && let Some(mut finding) = self.search(search, root)?
+            {
+                finding.cases.iter_mut().for_each(|case| *case += search.first_case);
+                self.probes.progress(search).found =
+                    Some(Warning::new(function.name.as_deref(), span, finding));
+            }
+        }
+        self.probes.levels = levels;
+        Ok(found)
+    }
+
+    /// An error ends the search and no more. If the query comes to the same values, it will report them itself.
+    fn search(&mut self, search: &'p Search, root: u32) -> Flow<Option<Finding>> {
+        // Groups put the items out of document order. The earliest example is the same however the input is cut.
+        let takes_all = search.function.body.contains(&|op| matches!(op, Op::Group { .. }));
+        let mut earliest: Option<(u64, Finding)> = None;
+        self.probes.is_muted = true;
+        let outcome = self.in_frame(&search.function, [Value::Match(root)], |this| {
+            this.each_while(&search.function.body, |this, item| {
+                let Some((rank, finding)) = search.verdict.judge(&item, &mut this.context) else {
+                    return Ok(true);
+                };
+                let progress = this.probes.progress(search);
+                if progress.skipped < search.skip {
+                    progress.skipped += 1;
+                    return Ok(true);
+                }
+                if earliest.as_ref().is_none_or(|(known, _)| rank < *known) {
+                    earliest = Some((rank, finding));
+                }
+                Ok(takes_all)
+            })
+        });
+        self.probes.is_muted = false;
+        self.context.suspicion = None;
+        match outcome {
+            Err(stop) if !stop.is_of_query() => Err(stop),
+            _ => Ok(earliest.map(|(_, finding)| finding)),
+        }
+    }
+}
+
+/// One match of a whole pattern, and what the matcher saw while it made it.
+struct Observed<'a> {
+    patterns: &'a Patterns,
+    matches: &'a Matches,
+    levels: &'a [LevelFacts],
+    root: u32,
+}
+
+impl<'a> Observed<'a> {
+    fn calls_for(&self, search: &Search) -> bool {
+        let shows =
+            |group: &&Vec<(Symptom, LevelId)>| group.iter().any(|&(symptom, at)| self.shows(symptom, at));
+        search.symptoms.iter().filter(shows).take(search.needed).count() == search.needed
+    }
+
+    fn shows(&self, symptom: Symptom, level: LevelId) -> bool {
+        match symptom {
+            Symptom::Null => self.levels[level.0].has_null,
+            Symptom::Several => self.levels[level.0].has_several,
+            Symptom::Nested => {
+                let mut previous = 0..0;
+                self.any_value(level, &mut |value| {
+                    value.node().is_some_and(|node| {
+                        let subtree = node.order() + 1..node.tree.order(node.tree.end(node.id));
+                        std::mem::replace(&mut previous, subtree).contains(&node.order())
+                    })
+                })
+            }
+            Symptom::RepeatedText => {
+                let mut seen = FxHashSet::default();
+                self.any_value(level, &mut |value| match value.node() {
+                    Some(node) => !seen.insert(trim(node.tree.text(node.id))),
+                    None => true,
+                })
+            }
+            Symptom::NotNumber => self.any_value(level, &mut |value| !is_plain_number(&value.joined_text())),
+            Symptom::False => self.any_value(level, &mut |value| match value.node() {
+                Some(node) => (node.id..node.tree.end(node.id)).any(|id| {
+                    matches!(node.tree.kind(id), Kind::Attribute | Kind::Text) && is_false(node.tree.text(id))
+                }),
+                None => !matches!(value, Value::Bool(_) | Value::Number(_)),
+            }),
+        }
+    }
+
+    /// Whether the value of some match of the level passes the test. Null is not put to it.
+    fn any_value(&self, level: LevelId, test: &mut dyn FnMut(&'a Value) -> bool) -> bool {
+        let upwards =
+            std::iter::successors(self.patterns[level].holder, |(holder, _)| self.patterns[*holder].holder);
+        self.any_below(self.root, &Vec::from_iter(upwards.map(|(_, place)| place)), test)
+    }
+
+    /// `places` says which chain to follow at each level, the last for the first.
+    fn any_below(&self, holder: u32, places: &[usize], test: &mut dyn FnMut(&'a Value) -> bool) -> bool {
+        let Some((&place, deeper)) = places.split_last() else { return false };
+        let mut cursor = Cursor { at: self.matches.first_below(holder, place), only: Only::All };
+        let mut numbers = std::iter::from_fn(|| cursor.next(self.matches));
+        match deeper {
+            [] => {
+                numbers.map(|number| self.matches.value(number)).any(|value| !value.is_null() && test(value))
+            }
+            [_] => numbers.any(|number| self.any_below(number, deeper, test)),
+            _ => numbers.any(|number| with_stack(|| self.any_below(number, deeper, test))),
+        }
+    }
+}
+
+/// Digits with a sign or a point at most. It is quicker than reading the number, and refuses all that is none.
+fn is_plain_number(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    let unsigned = bytes.strip_prefix(b"-").unwrap_or(bytes);
+    let whole = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let is_fraction = |digits: &[u8]| !digits.is_empty() && digits.iter().all(u8::is_ascii_digit);
+    whole > 0 && (whole == unsigned.len() || unsigned[whole] == b'.' && is_fraction(&unsigned[whole + 1..]))
+}

@@ -1,0 +1,246 @@
+//! `unjoined-sets`: a member that combines sibling levels which nothing joins is built for every pair of them.
+
+use std::collections::BTreeMap;
+
+use xtq_diagnostics::{Diagnostic, Span};
+use xtq_functions::doubts::{Symptom, Verdict};
+
+use super::evidence::{location, row_tests, set_of, slice, tuple};
+use super::{Advice, Analysis};
+use crate::hir::{Expr, ExprKind, Set, Step};
+use crate::levels::{LevelId, LevelSet};
+use crate::terms::direct_in;
+
+const CODE: &str = "unjoined-sets";
+
+/// Siblings that tests join to one another, and that together are one factor of a product.
+#[derive(Clone)]
+struct Factor {
+    /// The first of the siblings that the member reads.
+    head: LevelId,
+    /// The levels in them that the member reads.
+    levels: LevelSet,
+}
+
+impl<'a> Analysis<'a> {
+    pub(super) fn unjoined_sets(&mut self, set: &'a Set) {
+        let keys = set.keys();
+        let read = match keys.is_empty() {
+            true => self.levels.member_index(set),
+            false => self.levels.closure(&direct_in(keys)),
+        };
+        let own = &read - &self.scope.bound;
+        let outer = &self.scope.bound | &self.scope.inherited(set);
+        let links = self.links(set);
+        for siblings in self.sibling_groups(&(&own | &outer)) {
+            let factors = self.factors(&siblings, &own, &links);
+            if factors.len() > 1 {
+                self.product(set, &factors, true);
+            } else if let Some(pair) = self.pair_across_sets(&siblings, &own, &outer, &links) {
+                self.product(set, &pair, false);
+            }
+        }
+    }
+
+    /// For each test that could join something for this set, the levels that it reads.
+    fn links(&self, set: &'a Set) -> Vec<LevelSet> {
+        let relates = |part: &&Expr| matches!(part.kind, ExprKind::Compare(..) | ExprKind::JustBefore(..));
+        let inside = set.parts().flat_map(Expr::descendants).filter(relates);
+        let nested_filters =
+            set.parts().flat_map(Expr::descendants).filter_map(|part| part.as_set()?.filter.as_ref());
+        let tests =
+            self.scope.passed(set).into_iter().chain(inside).chain(nested_filters.flat_map(Expr::conjuncts));
+        tests.map(|test| self.levels.closure(&test.mentioned())).collect()
+    }
+
+    /// The levels of the pattern that share a parent and a branch, wherever two of them are among `read`.
+    fn sibling_groups(&self, read: &LevelSet) -> Vec<Vec<LevelId>> {
+        let mut groups = BTreeMap::<_, Vec<LevelId>>::new();
+        for level in self.levels.ids().filter(|&level| !self.levels[level].is_switch()) {
+            groups.entry(self.levels[level].parent).or_default().push(level);
+        }
+        groups.into_values().filter(|group| group.iter().filter(|it| read.contains(it)).count() > 1).collect()
+    }
+
+    /// The factors of the product that the levels in `read` make.
+    fn factors(&self, siblings: &[LevelId], read: &LevelSet, links: &[LevelSet]) -> Vec<Factor> {
+        // A sibling with one match here joins nothing: two that are each joined to it still multiply.
+        let is_free = |level: &LevelId| read.contains(level) || !self.scope.bound.contains(level);
+        let mut classes = Vec::from_iter(siblings.iter().map(|&sibling| LevelSet::from([sibling])));
+        let mut merge = |linked: LevelSet| {
+            let merged: LevelSet =
+                classes.extract_if(.., |class| !class.is_disjoint(&linked)).flatten().collect();
+            classes.push(merged);
+        };
+        for link in links {
+            merge(link.iter().copied().filter(is_free).collect());
+        }
+        // The branches of a `||` add their rows, so they are one factor.
+        for &sibling in siblings {
+            if let Some(choice) = self.outermost_choice(sibling) {
+                merge(
+                    siblings
+                        .iter()
+                        .copied()
+                        .filter(|&it| self.outermost_choice(it) == Some(choice))
+                        .collect(),
+                );
+            }
+        }
+        let factor = |class: LevelSet| {
+            let is_inside = |level: &LevelId| self.upwards(*level).any(|above| class.contains(&above));
+            let levels: LevelSet = read.iter().copied().filter(is_inside).collect();
+            let head = *levels.first()?;
+            levels.iter().any(|&level| self.can_repeat(level)).then_some(Factor { head, levels })
+        };
+        let mut factors = Vec::from_iter(classes.into_iter().filter_map(factor));
+        factors.sort_by_key(|factor| factor.head);
+        factors
+    }
+
+    /// The outermost `||` between a level and its parent.
+    fn outermost_choice(&self, level: LevelId) -> Option<LevelId> {
+        let switches = self.levels.holders(level).take_while(|&above| self.levels[above].is_switch());
+        switches.filter(|&switch| self.levels.branch_count(switch) > 0).last()
+    }
+
+    /// A factor of an enclosing set and one of this set. Listing one sibling under another is usually meant, but not
+    /// if they are two fields of one repeated element, or if a key groups a collection that nothing joins it to.
+    fn pair_across_sets(
+        &self,
+        siblings: &[LevelId],
+        own: &LevelSet,
+        outer: &LevelSet,
+        links: &[LevelSet],
+    ) -> Option<[Factor; 2]> {
+        let factors = self.factors(siblings, &(own | outer), links);
+        let (outside, inside): (Vec<_>, Vec<_>) =
+            factors.into_iter().partition(|it| outer.contains(&it.head));
+        let is_suspect = |one: LevelId, other: LevelId| {
+            let shared = self.shared_steps(&[one, other]);
+            let is_field = |level| self.is_leaf(level) && self.steps(level).len() > shared;
+            let is_root =
+                shared == 1 && self.levels.leads_to_root(self.levels[one].parent, &self.steps(one)[0]);
+            let are_fields = shared > 0 && !is_root && is_field(one) && is_field(other);
+            are_fields
+                || self.scope.keyed.contains(&one) && self.is_collection(one) && self.is_collection(other)
+        };
+        let mut pairs = outside.iter().flat_map(|one| inside.iter().map(move |other| [one, other]));
+        pairs.find(|[one, other]| is_suspect(one.head, other.head)).map(|pair| pair.map(Factor::clone))
+    }
+
+    /// How many steps the paths of all these levels start with.
+    fn shared_steps(&self, levels: &[LevelId]) -> usize {
+        let is_same = |one: &Step, other: &Step| Step { span: other.span, ..one.clone() } == *other;
+        let first = self.steps(levels[0]);
+        let shared_with =
+            |&level: &LevelId| first.iter().zip(self.steps(level)).take_while(|(a, b)| is_same(a, b)).count();
+        levels.iter().map(shared_with).min().unwrap_or(0)
+    }
+
+    /// With `is_own`, the set ranges over all the factors. Otherwise an enclosing set has bound one, and the search
+    /// starts from outside them all.
+    fn product(&mut self, set: &Set, factors: &[Factor], is_own: bool) {
+        let parent = self.levels[factors[0].head].parent;
+        let tests = if is_own { row_tests(set) } else { Vec::new() };
+        let mut fields = vec![parent.map_or_else(|| tuple([]), |parent| self.location_of(parent))];
+        for factor in factors {
+            let member = location(self.variable_at(factor.levels.iter().copied()));
+            fields.push(slice(set_of(member, tests.clone()), 1, 2));
+        }
+        let evidence = match parent {
+            Some(_) => set_of(tuple(fields), Vec::new()),
+            None => tuple(fields),
+        };
+        let span = set.member.span;
+        let search = match is_own {
+            true => self.search_here(span, Verdict::Product, evidence),
+            false => Some(self.search(span, Verdict::Product, self.statement.condition.clone(), evidence)),
+        };
+        let Some(mut search) = search else { return };
+        search.first_case = self.new_cases(factors.len());
+        search.needed = 2;
+        for factor in factors {
+            search.symptoms.push(factor.levels.iter().map(|&level| (Symptom::Several, level)).collect());
+        }
+        self.advise_on_product(span, factors, search.first_case);
+        self.add(search);
+        if is_own {
+            self.warn_of_collections(span, factors);
+        }
+    }
+
+    fn advise_on_product(&mut self, span: Span, factors: &[Factor], first_case: usize) {
+        const JOIN: &str = "to join them, compare a variable of each in `where`";
+        let heads = Vec::from_iter(factors.iter().map(|factor| factor.head));
+        for (at, &head) in heads.iter().enumerate() {
+            let advice = Advice::new(CODE, span).case(first_case + at);
+            self.advise(advice.label(self.levels[head].span, "this matched several times"));
+            // The factors that start alike are mended together, with whichever two of them the data shows.
+            let starts_alike = |&other: &usize| self.shared_steps(&[head, heads[other]]) > 0;
+            let alike = Vec::from_iter((at + 1..heads.len()).filter(starts_alike));
+            let Some(moved) = alike.first().and_then(|_| self.move_shared_steps_out(span, head)) else {
+                continue;
+            };
+            for other in alike {
+                self.advise(moved.clone().case(first_case + at).case(first_case + other));
+            }
+        }
+        self.advise(Advice::new(CODE, span).help(JOIN));
+        self.advise(Advice::new(CODE, span).help("to list them apart, give each its own `{…}`"));
+    }
+
+    /// Turns `/l/q=>$q, /l/p=>$p` into `/l(/q=>$q, /p=>$p)`, with all the siblings of `head` that start as it does.
+    fn move_shared_steps_out(&self, span: Span, head: LevelId) -> Option<Advice> {
+        let is_alike = |&level: &LevelId| {
+            let is_sibling = self.levels[level].holder == self.levels[head].holder;
+            is_sibling
+                && self.levels[level].branch == self.levels[head].branch
+                && self.shared_steps(&[head, level]) > 0
+        };
+        let alike = Vec::from_iter(self.levels.ids().filter(is_alike));
+        let shared = self.shared_steps(&alike).checked_sub(1)?;
+        let mut binding = String::new();
+        let mut rests = Vec::new();
+        let mut edits = Vec::new();
+        for &level in &alike {
+            let whole = self.whole_span(level);
+            let mut rest = Span::new(self.steps(level)[shared].span.end, whole.end);
+            if matches!(self.token(rest.start), "=>" | "⇒") {
+                // Two variables for the shared step show that two matches of it are meant.
+                binding.is_empty().then_some(())?;
+                binding = self.report.text(Span::new(rest.start, rest.start + 2)).to_owned();
+                rest.start += 2;
+            }
+            if rest.start < rest.end {
+                rests.push(self.report.text(self.inside_parenthesis(rest).unwrap_or(rest)));
+            }
+            if level != alike[0] {
+                (self.token(whole.start - 1) == ",").then_some(())?;
+                edits.push((Span::new(whole.start - 1, whole.end), String::new()));
+            }
+        }
+        let first = self.whole_span(alike[0]);
+        let prefix = self.report.text(Span::new(first.start, self.steps(alike[0])[shared].span.end));
+        let merged = format!("{prefix}{binding}({})", rests.join(", "));
+        let help = format!("to keep the parts of one `{prefix}` together, write `{merged}`");
+        edits.push((first, merged));
+        Some(Advice::new(CODE, span).help(help).repair("keep them together", edits))
+    }
+
+    /// Two collections are likely to multiply on any data, so a check with no data says so.
+    fn warn_of_collections(&mut self, span: Span, factors: &[Factor]) {
+        let head = |factor: &Factor| factor.levels.iter().copied().find(|&level| self.is_collection(level));
+        let mut heads = factors.iter().filter_map(head);
+        let (Some(first), Some(second)) = (heads.next(), heads.next()) else { return };
+        let [one, other] = [first, second].map(|level| self.report.quote(self.levels[level].span));
+        self.report.push(
+            Diagnostic::warning(CODE, format!("every `{one}` is paired with every `{other}`"))
+                .label(span, "this is built once for each pair")
+                .label(self.levels[first].span, "no condition relates these")
+                .label(self.levels[second].span, "to these")
+                .help("to join them, compare a variable of each in `where`")
+                .help("to list them apart, give each its own `{…}`"),
+        );
+    }
+}
