@@ -139,6 +139,7 @@ impl Expr {
                             | Not
                             | Holds
                             | IsNull
+                            | IsTuple
                             | JustBefore
                             | IsMatched
                             | Took(_)
@@ -230,6 +231,7 @@ impl Expr {
                     | Members
                     | Holds
                     | IsNull
+                    | IsTuple
                     | External(_)
                     | Below(..)
                     | Read(..)

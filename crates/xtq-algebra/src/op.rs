@@ -110,6 +110,8 @@ pub enum Op {
     /// `[value]`: whether it holds as a test.
     Holds,
     IsNull,
+    /// `[value]`: whether it is a tuple, or the sides of a `||`.
+    IsTuple,
     /// `[location, location]`
     JustBefore,
     /// `[value]`. Gives null, the one content found, or the set of them.

@@ -15,6 +15,7 @@ mod error;
 mod library;
 mod list;
 mod number;
+mod operand;
 mod operator;
 mod signature;
 mod structure;

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use xtq_xml::{Kind, Name, NodeId, Tree};
 
 use crate::xdm::Atomic;
-use crate::{Error, List, Number, trim, with_stack};
+use crate::{Error, List, Number, with_stack};
 
 /// A node of a document, which it keeps alive.
 #[derive(Clone)]
@@ -254,17 +254,6 @@ impl Value {
         match self {
             Value::Number(number) => Ok(Some(number.clone())),
             other => Ok(Number::parse(&other.to_text()?)),
-        }
-    }
-
-    /// The value in arithmetic: blank text is null, and other text must be a number.
-    pub fn to_operand(&self) -> Result<Option<Number>, Error> {
-        match self.to_number()? {
-            None if !trim(&self.to_text()?).is_empty() => {
-                Err(Error::new("not-a-number", format!("{} is not a number", self.describe()))
-                    .with_help("number(…) gives null for such text, and sums and averages skip null"))
-            }
-            number => Ok(number),
         }
     }
 

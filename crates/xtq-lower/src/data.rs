@@ -1,8 +1,7 @@
 //! The construct as records and arrays, whose shape is the same for none, one or many.
 
 use xtq_algebra::{COMPUTED_KEY, Expr, Op};
-use xtq_diagnostics::Diagnostic;
-use xtq_functions::{Aggregate, Builtin, Sort};
+use xtq_functions::{Aggregate, Builtin};
 use xtq_sema::hir::{self, BuiltName, Callee, ExprKind};
 
 use crate::Lowerer;
@@ -14,7 +13,7 @@ use crate::scope::Place;
 use crate::sets::Member;
 
 /// A set may stand inside elements that hold nothing else.
-fn unwrapped(construct: &hir::Expr) -> Option<&hir::Expr> {
+pub(crate) fn unwrapped(construct: &hir::Expr) -> Option<&hir::Expr> {
     match &shown(construct).kind {
         ExprKind::Element(BuiltName::Fixed { .. }, content) => unwrapped(content),
         _ => underlying_set(construct).map(|_| construct),
@@ -22,7 +21,7 @@ fn unwrapped(construct: &hir::Expr) -> Option<&hir::Expr> {
 }
 
 /// Whether content is an object rather than one value or one array.
-fn is_object(content: &hir::Expr) -> bool {
+pub(crate) fn is_object(content: &hir::Expr) -> bool {
     let found = fields(content);
     let is_plain = |field: &Field| field.key == UNNAMED || underlying_set(field.expr).is_some();
     underlying_set(content).is_none()
@@ -70,7 +69,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The set of `expr`, with other members.
-    fn mapped(&mut self, place: &Place<'a>, expr: &'a hir::Expr, member: Member<'_, 'a>) -> Expr {
+    pub(crate) fn mapped(&mut self, place: &Place<'a>, expr: &'a hir::Expr, member: Member<'_, 'a>) -> Expr {
         match &shown(expr).kind {
             ExprKind::Set(set) => self.members(place, set, member).under(Op::Set),
             ExprKind::Slice(set, first, last) => {
@@ -109,7 +108,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The value under a field's key, its guards aside.
-    fn field(&mut self, place: &Place<'a>, field: &Field<'a>) -> Expr {
+    pub(crate) fn field(&mut self, place: &Place<'a>, field: &Field<'a>) -> Expr {
         match &field.expr.kind {
             ExprKind::Element(BuiltName::Computed(name), content)
             | ExprKind::Attribute(BuiltName::Computed(name), content) => {
@@ -140,7 +139,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The value of whichever of these exclusive fields has one.
-    fn first_of(
+    pub(crate) fn first_of(
         &mut self,
         place: &Place<'a>,
         found: &[Field<'a>],
@@ -166,93 +165,4 @@ impl<'a> Lowerer<'a> {
         };
         Expr::choose(test, self.guarded(place, rest, lower), Expr::null())
     }
-
-    /// A record that holds the header in its keys, then a tuple for each row.
-    pub(crate) fn table(&mut self, place: &Place<'a>, construct: &'a hir::Expr) -> Result<Expr, Diagnostic> {
-        let Some((rows, set)) = unwrapped(construct).and_then(|rows| Some((rows, underlying_set(rows)?)))
-        else {
-            return Err(Diagnostic::error("not-a-table", "a table needs a set of records")
-                .label(construct.span, "this is not a set")
-                .help("write a set with a field for each column, as in `{row=>(name=>$n, price=>$p)}`"));
-        };
-        let mut cells = Vec::new();
-        match alternatives(&set.member) {
-            Some(records) if records.iter().all(|record| record_content(record).is_some()) => {
-                records.iter().try_for_each(|record| flatten_record("", record, &mut cells))?;
-            }
-            _ => fields(&set.member).into_iter().try_for_each(|field| flatten(field, &mut cells))?,
-        }
-        let columns = by_key(cells).into_iter().flat_map(|(key, found)| match are_exclusive(&found) {
-            true => vec![(key, found)],
-            false => found.into_iter().map(|field| (key.clone(), vec![field])).collect(),
-        });
-        let columns = Vec::from_iter(columns);
-        let keys = written_keys(columns.iter().map(|(key, _)| key.as_str()));
-        let header = Expr::new(Op::Record(keys.into()), vec![Expr::null(); columns.len()]);
-        let rows = self.mapped(place, rows, &mut |this, place| {
-            let cells = columns
-                .iter()
-                .map(|(_, found)| this.first_of(place, found, &mut Self::field).under(Op::Single));
-            Expr::new(Op::Tuple, Vec::from_iter(cells))
-        });
-        Ok(Expr::new(Op::Sequence, [header, members(rows)]))
-    }
-}
-
-fn is_a_set(expr: &hir::Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Call(Callee::Builtin(builtin), _) => builtin.signature().result == Sort::Set,
-        kind => matches!(kind, ExprKind::Set(_) | ExprKind::Slice(..) | ExprKind::Cons(..) | ExprKind::Nil),
-    }
-}
-
-fn record_content<'a>(field: &Field<'a>) -> Option<&'a hir::Expr> {
-    match &field.expr.kind {
-        ExprKind::Element(BuiltName::Fixed { .. }, content) if is_object(content) => Some(content),
-        _ => None,
-    }
-}
-
-/// A record inside a record gives columns such as `address.city`.
-fn flatten_record<'a>(
-    prefix: &str,
-    record: &Field<'a>,
-    cells: &mut Vec<Field<'a>>,
-) -> Result<(), Diagnostic> {
-    let inner = record_content(record).map(fields).unwrap_or_default();
-    let written = written_keys(inner.iter().map(|field| field.key.as_str()));
-    for (field, written) in inner.into_iter().zip(written) {
-        let key = if prefix.is_empty() || field.key == COMPUTED_KEY {
-            field.key
-        } else {
-            format!("{prefix}.{written}")
-        };
-        flatten(
-            Field { key, guards: [&record.guards[..], &field.guards].concat(), expr: field.expr },
-            cells,
-        )?;
-    }
-    Ok(())
-}
-
-fn flatten<'a>(field: Field<'a>, cells: &mut Vec<Field<'a>>) -> Result<(), Diagnostic> {
-    if record_content(&field).is_some() {
-        return flatten_record(&field.key, &field, cells);
-    }
-    let content = match &field.expr.kind {
-        ExprKind::Element(_, content) | ExprKind::Attribute(_, content) => content,
-        _ => field.expr,
-    };
-    if let Some(set) = fields(content).into_iter().find(|inner| is_a_set(inner.expr)) {
-        return Err(Diagnostic::error("not-a-table", "a cell holds one value, but this is a set")
-            .label(set.expr.span, "there can be several of these in a row")
-            .help("join them with `string-join({…}, \", \")`, or drop the braces for one row for each"));
-    }
-    if field.key == COMPUTED_KEY {
-        return Err(Diagnostic::error("not-a-table", "a column's name must be written in the query")
-            .label(field.expr.span, "this name comes from the data")
-            .help("put the name in a column of its own, as in `(name=>$n, value=>$v)`"));
-    }
-    cells.push(field);
-    Ok(())
 }

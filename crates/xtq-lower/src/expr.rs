@@ -1,14 +1,13 @@
 //! Expressions. Each becomes algebra that gives exactly one value, which may be null or a set.
 
-use xtq_algebra::{Expr, Op, Reading, TwoSets};
+use xtq_algebra::{Expr, Op, Reading};
 use xtq_diagnostics::Span;
-use xtq_functions::{Aggregate, Builtin, Comparison, Name, Sort, with_stack};
+use xtq_functions::{Aggregate, Builtin, Name, Sort, with_stack};
 use xtq_sema::hir::{self, BuiltName, Callee, ExprKind};
 use xtq_sema::levels::{self, LevelKind, LevelSet, VariableId};
 
 use crate::Lowerer;
 use crate::pattern::{constant, level_id, steps};
-use crate::rows::filtered;
 use crate::scope::Place;
 
 /// The members of a value, without making the set first.
@@ -72,7 +71,9 @@ impl<'a> Lowerer<'a> {
                 Some(domain) => self.quantified(place, *quantifier, domain, test),
                 None => Expr::new(Op::Fail, []),
             },
-            ExprKind::Compare(operator, left, right) => self.compare(place, *operator, left, right, expr),
+            ExprKind::Compare(operator, left, right) => {
+                self.compare(place, *operator, left, right, expr.span)
+            }
             ExprKind::JustBefore(left, right) => {
                 Expr::new(Op::JustBefore, [self.location(place, left), self.location(place, right)])
             }
@@ -92,13 +93,10 @@ impl<'a> Lowerer<'a> {
                     .under(Op::Call(name.as_str().into()))
             }
             ExprKind::Call(Callee::Builtin(builtin), arguments) => {
-                match (builtin.aggregate(), arguments.as_slice()) {
-                    (Some(aggregate), [set]) => {
-                        members(self.value(place, set)).under(Op::Aggregate(aggregate))
-                    }
-                    (_, [set]) if *builtin == Builtin::Exists => members(self.value(place, set)).exists(),
+                match (builtin.signature().parameters, arguments.as_slice()) {
+                    ([Sort::Set, ..], _) => self.call_on_set(place, *builtin, arguments),
                     (_, [variable]) if *builtin == Builtin::Loc => self.location(place, variable),
-                    (_, [variable]) if builtin.signature().parameters == [Sort::Variable] => {
+                    ([Sort::Variable], [variable]) => {
                         self.location(place, variable).under(Op::Builtin(*builtin))
                     }
                     _ => apply(self, Op::Builtin(*builtin)),
@@ -161,30 +159,6 @@ impl<'a> Lowerer<'a> {
                 if own.is_empty() { Expr::truth(true) } else { has_match },
             ])
         }))
-    }
-
-    fn compare(
-        &mut self,
-        place: &Place<'a>,
-        operator: Comparison,
-        left: &'a hir::Expr,
-        right: &'a hir::Expr,
-        whole: &hir::Expr,
-    ) -> Expr {
-        let has_path = [left, right].iter().any(|side| matches!(side.kind, ExprKind::Path(..)));
-        let op = Op::Compare(operator, if has_path { TwoSets::ByMembers } else { TwoSets::AsWholes });
-        let mut sides = [self.value(place, left), self.value(place, right)];
-        // Against one value, a set is a search of its members, which the optimizer can make a join.
-        let is_searched = |at: usize| {
-            sides[at].op == Op::Set
-                && sides[at].args[0].is_scalar(&self.patterns)
-                && sides[1 - at].is_scalar(&self.patterns)
-        };
-        let Some(at) = (0..2).find(|&at| is_searched(at)) else { return Expr::new(op, sides) };
-        let member = self.variables.fresh("member");
-        let set = std::mem::replace(&mut sides[at], Expr::variable(member));
-        let test = Expr::new(op, sides).at(whole.span);
-        Expr::for_each(member, members(set), filtered(test, Expr::unit())).exists()
     }
 
     /// An element or an attribute, or null if its name or its content is.

@@ -11,11 +11,14 @@
 #[doc(hidden)]
 pub mod alg;
 mod calls;
+mod compare;
 mod conditions;
 mod data;
 mod expr;
 mod fields;
+mod not_a_table;
 mod order;
+mod parts;
 mod pattern;
 mod rows;
 #[doc(hidden)]
@@ -23,6 +26,7 @@ pub mod rules;
 mod scope;
 mod sets;
 mod shows;
+mod table;
 #[doc(hidden)]
 pub mod xquery;
 

@@ -24,6 +24,8 @@ pub struct Environment {
     pub(crate) functions: BTreeMap<String, Option<Signature>>,
     pub(crate) namespaces: BTreeMap<String, String>,
     pub(crate) variables: BTreeSet<String>,
+    /// Whether the text is that of a repair being tried. No repairs are then tried for its own errors.
+    pub(crate) is_on_trial: bool,
 }
 
 impl Environment {
@@ -53,7 +55,7 @@ pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Di
     let mut namespaces: BTreeMap<_, _> = externals.namespaces.iter().cloned().collect();
     namespaces.extend(first_of_each("prefix", declared, &mut diagnostics));
     let variables = externals.variables.iter().cloned().collect();
-    (Environment { functions, namespaces, variables }, diagnostics)
+    (Environment { functions, namespaces, variables, is_on_trial: false }, diagnostics)
 }
 
 pub(crate) fn first_of_each<T>(

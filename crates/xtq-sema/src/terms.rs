@@ -1,7 +1,7 @@
 //! What an expression reads, the index of each set, and what a set in a predicate is taken for.
 
 use xtq_diagnostics::Span;
-use xtq_functions::Builtin;
+use xtq_functions::{Arithmetic, Builtin};
 
 use crate::hir::{Callee, Expr, ExprKind, Set};
 use crate::levels::{LevelId, LevelSet, Levels, VariableId, VariableSet};
@@ -67,6 +67,24 @@ impl Expr {
             | ExprKind::Option(_) => self.parts().into_iter().flat_map(Expr::fixed_by_key).collect(),
             _ => VariableSet::new(),
         }
+    }
+
+    /// If this is a tuple of several constants, those constants. A negative number is one.
+    pub fn listed_constants(&self) -> Option<Vec<&Expr>> {
+        let ExprKind::Tuple(parts) = &self.kind else { return None };
+        let mut constants = Vec::new();
+        for part in parts {
+            match &part.kind {
+                ExprKind::Constant(_) => constants.push(part),
+                ExprKind::Arithmetic(Arithmetic::Subtract, left, right)
+                    if [left, right].iter().all(|side| matches!(side.kind, ExprKind::Constant(_))) =>
+                {
+                    constants.push(part)
+                }
+                _ => constants.extend(part.listed_constants()?),
+            }
+        }
+        (constants.len() > 1).then_some(constants)
     }
 
     /// The variables to which `default` gives a value, outside nested sets.

@@ -60,6 +60,7 @@ impl Typer<'_> {
             Op::Compare(..)
             | Op::Holds
             | Op::IsNull
+            | Op::IsTuple
             | Op::JustBefore
             | Op::IsMatched
             | Op::Took(_)

@@ -44,6 +44,13 @@ impl Builtin {
             _ => return None,
         })
     }
+
+    /// Whether it takes apart any tuple or `||` that it is given for its set, and not only one that is written there.
+    #[doc(hidden)]
+    pub fn takes_parts(self) -> bool {
+        use Builtin::*;
+        matches!(self, Sum | Avg | Min | Max | StringJoin | CodepointsToString)
+    }
 }
 
 impl Context {
@@ -63,7 +70,10 @@ impl Context {
         let first = arguments.get(0);
         if let Some(aggregate) = builtin.aggregate() {
             let mut accumulator = Accumulator::new(aggregate);
-            first.members().try_for_each(|member| accumulator.add(member.clone()))?;
+            match builtin.takes_parts() {
+                true => parts(first).try_for_each(|part| accumulator.add(part.clone()))?,
+                false => first.members().try_for_each(|member| accumulator.add(member.clone()))?,
+            }
             return accumulator.finish();
         }
         Ok(match builtin {
@@ -89,6 +99,30 @@ impl Context {
             _ => strings::call(builtin, arguments)?,
         })
     }
+}
+
+/// The parts of a tuple or a `||`, at any depth, with the members of each set among them. Any other value gives
+/// its members.
+fn parts(value: &Value) -> impl Iterator<Item = &Value> {
+    let mut pending = vec![value];
+    let leaves = std::iter::from_fn(move || {
+        loop {
+            let next = pending.pop()?;
+            match unlabelled(next) {
+                Value::Tuple(parts) | Value::Union(parts) => pending.extend(parts.iter().rev()),
+                set @ Value::Set(_) => return Some(set),
+                _ => return Some(next),
+            }
+        }
+    });
+    leaves.flat_map(Value::members)
+}
+
+fn unlabelled(mut value: &Value) -> &Value {
+    while let Value::Labelled(labelled) = value {
+        value = &labelled.value;
+    }
+    value
 }
 
 fn about(builtin: Builtin, node: &Node) -> Option<Value> {

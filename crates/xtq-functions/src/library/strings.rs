@@ -1,6 +1,6 @@
 //! Functions on strings, as XPath defines them. Null reads as the empty string.
 
-use super::Arguments;
+use super::{Arguments, parts};
 use crate::xdm::text;
 use crate::{Builtin, Error, Value};
 
@@ -11,7 +11,7 @@ pub(super) fn call(builtin: Builtin, arguments: Arguments) -> Result<Value, Erro
     Ok(match builtin {
         String if arguments.get(0).is_string() => arguments.get(0).clone(),
         StringJoin => {
-            let texts = arguments.get(0).members().map(Value::to_text).collect::<Result<Vec<_>, _>>()?;
+            let texts = parts(arguments.get(0)).map(Value::to_text).collect::<Result<Vec<_>, _>>()?;
             Value::text(texts.join(&text(1)?))
         }
         Concat => {
@@ -60,7 +60,7 @@ fn normalize_unicode(arguments: Arguments) -> Result<Value, Error> {
 
 fn from_codepoints(set: &Value) -> Result<Value, Error> {
     let mut text = String::new();
-    for member in set.members() {
+    for member in parts(set) {
         text.extend(member.to_operand()?.as_ref().map(text::from_codepoint).transpose()?);
     }
     Ok(Value::text(text))

@@ -212,6 +212,7 @@ impl<'p> Inference<'p> {
 
     fn builtin(&mut self, builtin: Builtin, args: &'p [Expr]) -> Shape {
         match (builtin, builtin.signature().result) {
+            _ if let Some(aggregate) = builtin.aggregate() => aggregated(aggregate, self.any(args).part()),
             (Builtin::Default, _) => self.any(args),
             (Builtin::Tail | Builtin::Reverse | Builtin::DistinctValues, _) => self.any(args).member().set(),
             (Builtin::StringLength | Builtin::Line | Builtin::Compare, _) => Shape::Integer,

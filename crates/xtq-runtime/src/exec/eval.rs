@@ -86,6 +86,7 @@ impl<'p> Machine<'p, '_> {
             | Op::Compare(..)
             | Op::Holds
             | Op::IsNull
+            | Op::IsTuple
             | Op::IsMatched
             | Op::Took(_)
             | Op::Vouched(_) => self.test(expr).map(Value::Bool),
@@ -206,6 +207,7 @@ impl<'p> Machine<'p, '_> {
             Op::Not => !self.test(&args[0])?,
             Op::Holds => self.eval(&args[0])?.holds(),
             Op::IsNull => self.eval(&args[0])?.is_null(),
+            Op::IsTuple => matches!(self.eval(&args[0])?, Value::Tuple(_) | Value::Union(_)),
             Op::IsMatched => self.match_number(&args[0]).map(|number| self.matches.is_matched(number))?,
             Op::Took(branch) => {
                 self.match_number(&args[0]).map(|number| self.matches.took(number, *branch))?

@@ -4,9 +4,7 @@ use xtq_diagnostics::{Diagnostic, Span};
 
 use super::{Checker, Outcome};
 use crate::branches::Branches;
-use crate::hir::{Expr, ExprKind};
-
-const MATCH_BOTH: &str = "to have both in one match, write `,` instead of `||` in the pattern";
+use crate::hir::Expr;
 
 impl Checker<'_> {
     pub(super) fn overlap(&self, first: &Expr, second: &Expr) -> bool {
@@ -31,10 +29,11 @@ impl Checker<'_> {
         let Some((first, second)) = clash else {
             return Err(Diagnostic::error("different-branches", "these never all occur together")
                 .label(culprit.span, "no choice of branches in the pattern binds all of this")
-                .help("write `|` between the parts that belong to different branches"));
+                .note("parts that belong to different branches have `|` between them"));
         };
         let error = self.never_together(first, second);
-        Err(self.offer_alternatives(error, culprit, [first, second], is_condition))
+        let error = self.offer_alternatives(error, culprit, is_condition);
+        Err(self.offer_one_match(error, first, second))
     }
 
     fn never_together(&self, first: &Expr, second: &Expr) -> Diagnostic {
@@ -58,34 +57,9 @@ impl Checker<'_> {
         error
     }
 
-    fn offer_alternatives(
-        &self,
-        error: Diagnostic,
-        whole: &Expr,
-        parts: [&Expr; 2],
-        is_condition: bool,
-    ) -> Diagnostic {
-        let [one, other] = parts.map(|part| self.quote(part));
-        let are_sets = parts.iter().all(|part| part.direct().is_empty());
-        let (operator, advice) = match &whole.kind {
-            ExprKind::And(_) | ExprKind::Or(_) if is_condition => {
-                ("par", "to filter each branch by its own test")
-            }
-            ExprKind::Tuple(_) if are_sets => ("||", "to build each one whose branch matched"),
-            ExprKind::Tuple(_) | ExprKind::And(_) | ExprKind::Or(_) => ("|", "to take whichever matched"),
-            _ => return error.help(MATCH_BOTH),
-        };
-        let error = error.help(format!("{advice}, write `{one} {operator} {other}`")).help(MATCH_BOTH);
-        if whole.parts().len() > 2 {
-            return error;
-        }
-        let written = self.report.operator(parts[0].span, parts[1].span);
-        error.repair(format!("write `{operator}`"), [self.report.replace_operator(written, operator)])
-    }
-
     /// No row may hold two of the alternatives of a `|` or a `||`.
-    pub(super) fn exclude_each_other(&self, alternatives: &[Expr], is_condition: bool) -> Outcome {
-        let alternatives: Vec<&Expr> = alternatives.iter().collect();
+    pub(super) fn exclude_each_other(&self, whole: &Expr, is_condition: bool) -> Outcome {
+        let alternatives = whole.parts();
         let Some((first, second)) = pairs(&alternatives).find(|(first, second)| self.overlap(first, second))
         else {
             return Ok(());
@@ -98,16 +72,7 @@ impl Checker<'_> {
                 .label(first.span, "one match can have both this")
                 .label(second.span, "and this")
                 .note(format!("`{written}` chooses by which branch of a `||` in the pattern matched"));
-        let (instead, error) = if is_condition {
-            ("or", error.help(format!("to pass if either holds, write `{one} or {other}`")))
-        } else {
-            let error = error.help(format!("to build both, write `{one}, {other}`"));
-            (",", error.help(format!("to fall back on the second, write `default({one}, {other})`")))
-        };
-        Err(error.repair(
-            format!("write `{instead}`"),
-            operators.into_iter().map(|span| self.report.replace_operator(span, instead)),
-        ))
+        Err(self.offer_for_same_branch(error, whole, is_condition))
     }
 
     /// The operators between neighbours.

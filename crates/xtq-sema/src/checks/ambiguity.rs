@@ -3,6 +3,7 @@
 use xtq_diagnostics::{Diagnostic, Span};
 
 use super::bindings::fresh_name;
+use super::code::{Code, one_line};
 use super::consistency::holds;
 use super::{Checker, Outcome};
 use crate::hir::{Expr, ExprKind, NameTest, Set};
@@ -13,18 +14,27 @@ const MOST_READINGS: usize = 6;
 
 impl Checker<'_> {
     pub(super) fn sets_are_unfiltered(&self, predicate: &Expr) -> Outcome {
-        let sets = predicate.outer_sets().into_iter().filter_map(Expr::as_set);
-        let Some((set, filter)) = sets.filter_map(|set| Some((set, set.filter.as_ref()?))).next() else {
+        let mut sets = predicate.outer_sets().into_iter().filter_map(Expr::as_set);
+        let Some((set, filter)) = sets.find_map(|set| Some((set, set.filter.as_ref()?))) else {
             return Ok(());
         };
-        let (member, test) = (self.quote(&set.member), self.quote(filter));
-        Err(Diagnostic::error(
+        let error = Diagnostic::error(
             "ambiguous-set",
             "a set in the `where` clause cannot have a `where` of its own",
         )
-        .label(filter.span, "it is not clear whether this also removes matches from the result")
-        .help(format!("if it should, filter first: `where {test} with …{{{member}}}…`"))
-        .help(format!("if not, test it in the construct: `{{… where …{{{member} where {test}}}…}}`")))
+        .label(filter.span, "it is not clear whether this also removes matches from the result");
+        // The spans of the member and the filter leave out their parentheses.
+        let keyword = (set.member.span.end..filter.span.start).find(|&at| self.token(at) == "where");
+        let brace = (filter.span.end..predicate.span.end).find(|&at| self.token(at) == "}");
+        let Some((keyword, brace)) = keyword.zip(brace) else { return Err(error) };
+        let staged = Code::joined(
+            vec![self.code(filter), self.code_without(predicate, Span::new(keyword, brace))],
+            "with",
+        );
+        let test = one_line(self.report.text(predicate.span));
+        Err(self
+            .offer_code(error, "to remove them too", predicate.span, &staged)
+            .help(format!("to keep them, test it in a set of the construct: `{{… where {test}}}`")))
     }
 
     pub(super) fn sets_are_unambiguous(&self, predicate: &Expr) -> Outcome {
@@ -59,15 +69,15 @@ impl Checker<'_> {
         let outermost = free.first().map(|&id| self.spell(id)).unwrap_or_default();
         if let Some(variable) = overall {
             let reading = format!("for each `{}`, over every `{outermost}`", self.name(variable));
-            error = self.offer(error, &reading, operand, &self.name(variable), None);
+            error = self.offer_reading(error, &reading, operand, &self.name(variable), None);
         }
         for &id in free.iter().take(MOST_READINGS) {
             error = error.label(self.levels[id].span, "once for each of these?");
             let reading = format!("for each `{}`", self.spell(id));
             let fixed = self.levels.ancestors(id).chain([id]).filter(|id| free.contains(id)).collect();
             error = match self.variable_fixing(&fixed, set, free) {
-                Some(variable) => self.offer(error, &reading, operand, &self.name(variable), None),
-                None => self.offer(error, &reading, operand, &self.new_variable(id), Some(id)),
+                Some(variable) => self.offer_reading(error, &reading, operand, &self.name(variable), None),
+                None => self.offer_reading(error, &reading, operand, &self.new_variable(id), Some(id)),
             };
         }
         match overall {
@@ -101,7 +111,7 @@ impl Checker<'_> {
     }
 
     /// Writes out one reading. With `to_bind`, the pattern has yet to bind `variable` at that level.
-    fn offer(
+    fn offer_reading(
         &self,
         error: Diagnostic,
         reading: &str,
@@ -109,22 +119,22 @@ impl Checker<'_> {
         variable: &str,
         to_bind: Option<LevelId>,
     ) -> Diagnostic {
-        let stated = |text: &str| match operand.kind {
-            ExprKind::Quantified(..) | ExprKind::If(..) => format!("({text}) hid {variable}"),
-            _ => format!("{text} hid {variable}"),
-        };
-        let mut help = format!("{reading}, write `{}`", stated(&self.quote(operand)));
-        let mut edits = vec![(operand.span, stated(self.report.text(operand.span)))];
+        let stated = Code::joined(vec![self.code(operand), Code::primary(variable)], "hid");
+        let stated = self.fitted(&stated, operand.span);
+        let mut help = format!("{reading}, write `{}`", one_line(&stated));
+        let mut edits = vec![(operand.span, stated)];
         if let Some(level) = to_bind {
             let LevelKind::Path { steps, test: None } = &self.levels[level].kind else {
-                return error.help(format!("{help}, and bind `{variable}` to it in the pattern"));
+                return error.help(format!(
+                    "{reading}, bind a variable to it in the pattern, and name that after `hid`"
+                ));
             };
             help += &format!(", and `{}=>{variable}` in the pattern", self.spell(level));
             edits.extend(
                 steps.last().map(|step| (step.span, format!("{}=>{variable}", self.report.text(step.span)))),
             );
         }
-        error.help(help).repair(format!("take it {reading}"), edits)
+        self.offer(error, &help, &format!("take it {reading}"), edits)
     }
 }
 

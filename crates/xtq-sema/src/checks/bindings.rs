@@ -23,7 +23,7 @@ pub(crate) fn check_bound_once(levels: &Levels, report: &mut Report) -> bool {
                 .label(first.span, "first bound here")
                 .note("a name may be used again only in another branch of a `||`")
                 .help(format!(
-                    "call this one `${other}`; if the two must be equal, add `where ${name} = ${other}`"
+                    "call this one `${other}`; if the two must be equal, test `${name} = ${other}` in the `where` clause"
                 )),
         );
         is_sound = false;

@@ -3,6 +3,7 @@
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::Sort;
 
+use super::code::{Code, one_line};
 use super::{Checker, Outcome};
 use crate::hir::{Callee, Constant, Expr, ExprKind};
 use crate::levels::LevelSet;
@@ -23,16 +24,15 @@ impl Checker<'_> {
         };
         let mut earlier: Vec<&Expr> = Vec::new();
         let mut is_sound = true;
-        for (at, stage) in stages.iter().enumerate() {
+        for stage in stages {
             if !self.check_condition(stage) {
                 is_sound = false;
                 continue;
             }
             let later = stage.predicates();
             let outcome = earlier.iter().try_for_each(|first| {
-                let operator = self.report.operator(stages[at - 1].span, stage.span);
                 later.iter().try_for_each(|second| match condition.kind {
-                    ExprKind::Par(_) => self.filter_apart(first, second, operator),
+                    ExprKind::Par(_) => self.filter_apart(first, second, condition),
                     _ => self.come_in_order(first, second),
                 })
             });
@@ -58,19 +58,16 @@ impl Checker<'_> {
                 .label(test.span, what)
                 .note("as a test, any value holds but `false()`, null and the empty set")
         };
-        let compared = |what: &str, with: &str| {
-            error(what).help(format!("compare it with something: `{} {with}`", written())).repair(
-                format!("add `{with}`"),
-                [(test.span, format!("{} {with}", self.report.text(test.span)))],
-            )
+        let compared = |what: &str, operator: &str, with: &str| {
+            let comparison = Code::joined(vec![self.code(test), Code::primary(with)], operator);
+            self.offer_code(error(what), "to compare it with something", test.span, &comparison)
         };
-        let joined = |what: &str, parts: &[Expr], word: &str| {
-            let operators = self.operators(&parts.iter().collect::<Vec<_>>());
-            let parts: Vec<String> = parts.iter().map(|part| self.quote(part)).collect();
-            error(what).help(format!("write `{}`", parts.join(&format!(" {word} ")))).repair(
-                format!("write `{word}`"),
-                operators.into_iter().map(|span| self.report.replace_operator(span, word)),
-            )
+        let joined = |error: Diagnostic, purpose: &str, operator: &str| {
+            self.offer_code(error, purpose, test.span, &Code::joined(self.codes(test.parts()), operator))
+        };
+        let or_by_branch = |error: Diagnostic| match error.repairs() {
+            [] => joined(error, "to filter each branch by its own test", "par"),
+            _ => error,
         };
         match &test.kind {
             ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Not(_) => {
@@ -79,21 +76,25 @@ impl Checker<'_> {
             ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) | ExprKind::Quantified(_, _, inner) => {
                 self.can_fail(inner)
             }
-            ExprKind::Option(parts) => self.exclude_each_other(parts, true),
-            ExprKind::Union(parts) => {
-                Err(joined("`||` builds a value; it does not mean \"or\"", parts, "or"))
+            ExprKind::Option(_) => self.exclude_each_other(test, true),
+            ExprKind::Union(_) => {
+                let error = error("`||` builds a value; it does not mean \"or\"");
+                Err(or_by_branch(joined(error, "to pass if either holds", "or")))
             }
-            ExprKind::Tuple(parts) if !parts.is_empty() => Err(joined("`,` builds a tuple", parts, "and")),
-            ExprKind::Arithmetic(..) => Err(compared("a number holds even when it is 0", "!= 0")),
+            ExprKind::Tuple(parts) if !parts.is_empty() => {
+                Err(or_by_branch(joined(error("`,` builds a tuple"), "to pass if all hold", "and")))
+            }
+            ExprKind::Arithmetic(..) => Err(compared("a number holds even when it is 0", "!=", "0")),
             ExprKind::Constant(Constant::Bool(false)) => Ok(()),
-            ExprKind::Constant(_) | ExprKind::External(_) | ExprKind::Tuple(_) => {
-                Err(error("a constant always holds")
-                    .help(format!("compare a variable with it: `$x = {}`", written())))
+            ExprKind::Constant(Constant::Bool(true)) | ExprKind::Tuple(_) => {
+                Err(error("a constant always holds"))
             }
+            ExprKind::Constant(_) | ExprKind::External(_) => Err(error("a constant always holds")
+                .help(format!("compare a variable with it: `$x = {}`", self.report.text(test.span)))),
             ExprKind::Call(Callee::Builtin(builtin), _) if !builtin.signature().may_be_null => {
                 match builtin.signature().result {
-                    Sort::Number => Err(compared("a number holds even when it is 0", "> 0")),
-                    Sort::Text => Err(compared("a string holds even when it is empty", "!= \"\"")),
+                    Sort::Number => Err(compared("a number holds even when it is 0", ">", "0")),
+                    Sort::Text => Err(compared("a string holds even when it is empty", "!=", "\"\"")),
                     _ => Ok(()),
                 }
             }
@@ -151,58 +152,52 @@ impl Checker<'_> {
                        query //price=>$p, //price=>$all where $p > avg({$all})",
                 ));
         }
-        let [members, sets] = [on_members, on_sets].map(|tests| {
-            let operands: Vec<String> = tests.into_iter().map(|test| self.conjunct(test)).collect();
-            operands.join(" and ")
-        });
-        let staged = format!("{members} with {sets}");
-        Err(error
-            .help(format!("to filter the members and then test what is left, write `{}`", one_line(&staged)))
-            .repair("write `with`", [(predicate.span, staged)]))
+        let stages = [on_members, on_sets].map(|tests| Code::joined(self.codes(tests), "and"));
+        let staged = Code::joined(stages.into(), "with");
+        Err(self.offer_code(
+            error,
+            "to filter the members and then test what is left",
+            predicate.span,
+            &staged,
+        ))
     }
 
-    /// The text of a test, fit to stand beside `and`.
-    fn conjunct(&self, test: &Expr) -> String {
-        let text = self.report.text(test.span);
-        match test.kind {
-            ExprKind::Or(_) | ExprKind::Option(_) | ExprKind::Quantified(..) | ExprKind::If(..) => {
-                format!("({text})")
-            }
-            _ => text.to_owned(),
-        }
-    }
-
-    fn filter_apart(&self, first: &Expr, second: &Expr, operator: Span) -> Outcome {
+    /// `first` and `second` are on two sides of `whole`, a `par`.
+    fn filter_apart(&self, first: &Expr, second: &Expr, whole: &Expr) -> Outcome {
         if !self.overlap(first, second) {
             return Ok(());
         }
-        Err(Diagnostic::error("same-branch", "both sides of `par` filter the same matches")
+        let error = Diagnostic::error("same-branch", "both sides of `par` filter the same matches")
             .label(first.span, "one match can meet both this test")
             .label(second.span, "and this one")
-            .note("`par` gives each branch of a `||` in the pattern its own test")
-            .help("write `and` if both must hold, `or` if one is enough, or `with` to filter in two stages")
-            .repair("write `and`", [(operator, "and")]))
+            .note("`par` gives each branch of a `||` in the pattern its own test");
+        let offer = |error, purpose, operator| {
+            let instead = |sides| Code::joined(sides, operator);
+            let code = self.regrouped(&whole.parts(), "par", &|a, b| self.overlap(a, b), &instead);
+            self.offer_code(error, purpose, whole.span, &code)
+        };
+        let error = offer(error, "to pass if both hold", "and");
+        let error = offer(error, "to pass if either holds", "or");
+        Err(offer(error, "to filter in two stages", "with"))
     }
 
     fn come_in_order(&self, first: &Expr, second: &Expr) -> Outcome {
         let clash = self.set_and_member(first, second).filter(|_| self.overlap(first, second));
         let Some((set, member)) = clash else { return Ok(()) };
         let message = format!("`{}` is tested before its members are filtered", self.quote(set));
-        let swap = [(first.span, self.report.text(second.span)), (second.span, self.report.text(first.span))];
-        Err(Diagnostic::error("with-order", message)
+        let error = Diagnostic::error("with-order", message)
             .label(set.span, "the whole set is tested first")
             .label(member, "and then this removes members from it")
-            .note("`with` goes from the members to their set, never back")
-            .help(format!("swap them: `{} with {}`", self.quote(second), self.quote(first)))
-            .help("to test the whole set and show only some members, filter in the construct: `{… where …}`")
-            .repair("swap them", swap))
+            .note("`with` goes from the members to their set, never back");
+        let [one, other] = [first, second].map(|test| self.report.text(test.span));
+        let help = format!("swap them: `{} with {}`", one_line(other), one_line(one));
+        let swap = vec![(first.span, other.to_owned()), (second.span, one.to_owned())];
+        Err(self
+            .offer(error, &help, "swap them", swap)
+            .help("to test the whole set and show only some members, filter in the construct: `{… where …}`"))
     }
 }
 
 pub(super) fn holds(outer: Span, inner: Span) -> bool {
     outer.cover(inner) == outer
-}
-
-fn one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }

@@ -3,9 +3,14 @@
 mod alternatives;
 mod ambiguity;
 pub(crate) mod bindings;
+mod branch_repairs;
+mod code;
 mod consistency;
+mod many_values;
+mod offers;
 mod precedence;
 mod sightings;
+mod tuples;
 mod types;
 mod validity;
 mod warnings;

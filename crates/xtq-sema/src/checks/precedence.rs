@@ -3,6 +3,7 @@
 use xtq_diagnostics::{Diagnostic, Span};
 
 use super::Checker;
+use super::code::one_line;
 use crate::hir::{Expr, ExprKind};
 
 impl Checker<'_> {
@@ -30,7 +31,7 @@ impl Checker<'_> {
         Some(
             Diagnostic::warning("lost-name", format!("the result will not have the name in `{name}`"))
                 .label(built.span, "this is built first, and is then only an operand")
-                .help(format!("to name the result, write `{name}({})`", self.report.quote(meant)))
+                .help(format!("to name the result, write `{name}({})`", one_line(self.report.text(meant))))
                 .repair("add parentheses", [(meant, format!("({})", self.report.text(meant)))]),
         )
     }

@@ -23,15 +23,28 @@ impl Checker<'_> {
         for expr in exprs.flat_map(Expr::descendants) {
             let outcome = match &expr.kind {
                 _ if self.report.is_full() => return,
-                ExprKind::Call(Callee::Builtin(builtin), arguments) => {
-                    self.builtin_call(*builtin, arguments, expr.span)
-                }
+                ExprKind::Call(Callee::Builtin(builtin), arguments) => self
+                    .builtin_call(*builtin, arguments, expr.span)
+                    .and_then(|()| self.takes_numbers(*builtin, arguments, expr.span)),
                 ExprKind::Call(Callee::Declared(name), arguments) => match self.environment.signature(name) {
                     Some(signature) => self.declared_call(signature, arguments, expr.span, &bound),
                     None => Ok(()),
                 },
                 ExprKind::JustBefore(left, right) => {
                     self.is_place(left, &bound).and(self.is_place(right, &bound))
+                }
+                ExprKind::Arithmetic(_, left, right) => {
+                    let outcome = self.is_one_number(left);
+                    self.record(outcome);
+                    self.is_one_number(right)
+                }
+                ExprKind::Compare(operator, left, right) if !operator.is_equality() => {
+                    let is_tuple = |side| matches!(self.type_of(side, &bound), Type::Tuple(_));
+                    match (is_tuple(left), is_tuple(right)) {
+                        (true, false) => self.is_no_list(left),
+                        (false, true) => self.is_no_list(right),
+                        _ => Ok(()),
+                    }
                 }
                 ExprKind::If(test, ..) => self.can_fail(test),
                 _ => Ok(()),

@@ -2,6 +2,8 @@
 
 use xtq_diagnostics::{Diagnostic, Span};
 
+use super::code::Code;
+use super::consistency::holds;
 use super::{Checker, Outcome};
 use crate::hir::{Expr, ExprKind, Set};
 use crate::levels::{LevelId, LevelSet, Levels, VariableId, VariableSet};
@@ -15,11 +17,12 @@ pub(super) struct Scope<'e> {
     pub(super) fixed: VariableSet,
     /// The innermost set around this place.
     set: Option<&'e Set>,
+    construct: Option<&'e Expr>,
 }
 
 impl<'e> Scope<'e> {
     pub(super) fn with(&self, levels: &LevelSet) -> Self {
-        Scope { bound: &self.bound | levels, fixed: self.fixed.clone(), set: self.set }
+        Scope { bound: &self.bound | levels, fixed: self.fixed.clone(), ..*self }
     }
 
     /// The scopes of what a set shows, and of its own `where`.
@@ -52,32 +55,28 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_construct(&mut self, construct: &Expr) {
-        self.term(construct, None, &Scope::default());
+        self.term(construct, &Scope { construct: Some(construct), ..Scope::default() });
     }
 
-    /// `holder` is the element that `expr` is the whole content of.
-    fn term<'e>(&mut self, expr: &'e Expr, holder: Option<&Expr>, scope: &Scope<'e>) {
+    fn term<'e>(&mut self, expr: &'e Expr, scope: &Scope<'e>) {
         if self.report.is_full() {
             return;
         }
         match &expr.kind {
-            ExprKind::Variable(variable) => {
-                _ = self.record(self.is_single(*variable, expr.span, holder, scope))
-            }
+            ExprKind::Variable(variable) => _ = self.record(self.is_single(*variable, expr.span, scope)),
             ExprKind::Set(set) => self.set(set, expr.span, scope),
-            ExprKind::Key(inner) => self.term(inner, None, &scope.with(&self.levels.closure(&expr.direct()))),
+            ExprKind::Key(inner) => self.term(inner, &scope.with(&self.levels.closure(&expr.direct()))),
             ExprKind::Quantified(_, domain, test) => {
                 let index = domain.as_set().map(|set| self.levels.index_of(set)).unwrap_or_default();
-                self.term(test, None, &scope.with(&index));
+                self.term(test, &scope.with(&index));
             }
             kind => {
                 let outcome = match kind {
-                    ExprKind::Option(parts) | ExprKind::Union(parts) => self.exclude_each_other(parts, false),
+                    ExprKind::Option(_) | ExprKind::Union(_) => self.exclude_each_other(expr, false),
                     _ => self.occurs_together(expr, false),
                 };
                 if self.record(outcome) {
-                    let holder = matches!(kind, ExprKind::Element(..)).then_some(expr);
-                    expr.shown_parts().into_iter().for_each(|part| self.term(part, holder, scope));
+                    expr.shown_parts().into_iter().for_each(|part| self.term(part, scope));
                 }
             }
         }
@@ -93,22 +92,19 @@ impl Checker<'_> {
             .last()
     }
 
-    fn is_single(&self, variable: VariableId, span: Span, holder: Option<&Expr>, scope: &Scope) -> Outcome {
+    fn is_single(&self, variable: VariableId, span: Span, scope: &Scope) -> Outcome {
         let repeating = self.repeating(&VariableSet::from([variable]), &scope.bound);
         let Some(level) = repeating.filter(|_| !scope.fixed.contains(&variable)) else { return Ok(()) };
         let name = self.name(variable);
-        let wrapped = holder.map_or(span, |element| element.span);
-        let error = Diagnostic::error("many-values", format!("`{name}` can have many values here"))
+        let mut error = Diagnostic::error("many-values", format!("`{name}` can have many values here"))
             .label(span, "one value is needed here")
-            .label(self.levels[level].span, "this can match many times")
-            .help(format!("to build one for each, put it in a set: `{{{}}}`", self.report.quote(wrapped)))
-            .repair("put it in a set", [(wrapped, format!("{{{}}}", self.report.text(wrapped)))]);
-        Err(match scope.set.and_then(|set| set.keys().first().copied()) {
-            Some(key) => error
-                .label(key.span, "this key makes each member a group of matches")
-                .help(format!("to group by it as well, make it a key: `{name}%`"))
-                .repair("make it a key", [(span, format!("{name}%"))]),
-            None => error.help(format!("to take only the first, write `head({{{name}}})`")),
+            .label(self.levels[level].span, "this can match many times");
+        if let Some(key) = scope.set.and_then(|set| set.keys().first().copied()) {
+            error = error.label(key.span, "this key makes each member a group of matches");
+        }
+        Err(match scope.set.map(|set| &set.member).or(scope.construct) {
+            Some(shown) => self.offer_for_many(error, span, shown, scope.set.is_some()),
+            None => error,
         })
     }
 
@@ -117,8 +113,8 @@ impl Checker<'_> {
             return;
         }
         let (shown, tested) = outer.inside(set, self.levels);
-        set.shown_parts().for_each(|part| self.term(part, None, &shown));
-        set.filter.iter().for_each(|filter| self.term(filter, None, &tested));
+        set.shown_parts().for_each(|part| self.term(part, &shown));
+        set.filter.iter().for_each(|filter| self.term(filter, &tested));
     }
 
     fn set_is_valid(&self, set: &Set, span: Span, scope: &Scope) -> Outcome {
@@ -142,12 +138,18 @@ impl Checker<'_> {
 
     fn union_of_members(&self, union: &Expr) -> Diagnostic {
         let operators = self.operators(&union.parts());
-        let sides: Vec<String> = union.parts().into_iter().map(|side| self.quote(side)).collect();
-        Diagnostic::error("different-branches", "members from different branches are joined by `|`, not `||`")
-            .label(operators[0], "each member comes from just one branch")
-            .note("`||` puts whole sets side by side, as in `{$a} || {$b}`")
-            .help(format!("write `{}`", sides.join(" | ")))
-            .repair("write `|`", operators.into_iter().map(|span| (span, "|")))
+        let error = Diagnostic::error(
+            "different-branches",
+            "members from different branches are joined by `|`, not `||`",
+        )
+        .label(operators[0], "each member comes from just one branch")
+        .note("`||` puts whole sets side by side, as in `{$a} || {$b}`");
+        let alternatives = Code::joined(self.codes(union.parts()), "|");
+        let error = self.offer_code(error, "to take whichever matched", union.span, &alternatives);
+        match error.repairs() {
+            [] => self.offer_for_same_branch(error, union, false),
+            _ => error,
+        }
     }
 
     fn has_index(&self, set: &Set, span: Span, scope: &Scope) -> Outcome {
@@ -160,20 +162,33 @@ impl Checker<'_> {
         let mut error = Diagnostic::error("set-without-index", "this set has nothing to range over")
             .label(span, "it could only ever have one member");
         let Some(&variable) = set.own_variables().first() else {
-            let error =
-                error.note("it reads no variable itself, and its inner sets share no repeating element");
-            return Err(error.help("drop its braces, or say what each member stands for: `{…} groupby $x`"));
+            error = error.note("it reads no variable itself, and its inner sets share no repeating element");
+            return Err(self
+                .offer_no_braces(error, "to build it once", set, span)
+                .help("to build one for each match of a variable, name it: `{…} groupby $x`"));
         };
         let name = self.name(variable);
         let mut reads = scope.set.into_iter().flat_map(Set::parts).flat_map(Expr::occurrences);
-        let is_outer = |at: Span| at.end <= span.start || at.start >= span.end;
-        if let Some((_, at)) = reads.find(|&(other, at)| other == variable && is_outer(at)) {
-            error = error.label(at, format!("this gives each member of the outer set a single `{name}`"));
+        let outer = reads.find(|&(other, at)| other == variable && !holds(span, at)).map(|(_, at)| at);
+        error =
+            error.note(format!("an enclosing set already goes through the matches of `{name}` one by one"));
+        error = self.offer_no_braces(error, "to take the one at hand", set, span);
+        let Some(outer) = outer else { return Err(error) };
+        error = error.label(outer, format!("this gives each member of the outer set a single `{name}`"));
+        if !scope.set.is_some_and(|set| holds(set.member.span, outer)) {
+            return Err(error);
         }
-        Err(error
-            .note(format!("an enclosing set already goes through the matches of `{name}` one by one"))
-            .help(format!("for the one at hand, drop the braces: `{}`", self.quote(&set.member)))
-            .help(format!("for all with the same value, make the outer `{name}` a key: `{name}%`"))
-            .repair("drop the braces", [(span, format!("({})", self.report.text(set.member.span)))]))
+        let help = format!("for all with the same value, make the outer `{name}` a key: `{name}%`");
+        Err(self.offer(error, &help, "make it a key", vec![(outer, format!("{name}%"))]))
+    }
+
+    /// Offers the member in place of its set. The set's own `where` becomes an `if`.
+    fn offer_no_braces(&self, error: Diagnostic, purpose: &str, set: &Set, span: Span) -> Diagnostic {
+        let member = self.code(&set.member);
+        let code = match &set.filter {
+            Some(filter) => Code::choice(&self.code(filter), &member, "nil"),
+            None => member,
+        };
+        self.offer_code(error, purpose, span, &code)
     }
 }

@@ -87,7 +87,7 @@ impl Resolver<'_> {
         if let (true, Ok(truth)) = (is_constant, name.text().parse()) {
             return Some(ExprKind::Constant(Constant::Bool(truth)));
         }
-        let callee = self.callee(name.text(), self.token_span(&name), str::to_owned);
+        let callee = self.callee(name.text(), self.token_span(&name), Some(call));
         Some(ExprKind::Call(callee, self.exprs(call.arguments())?))
     }
 
@@ -250,14 +250,13 @@ impl Resolver<'_> {
             "|" => ExprKind::Option,
             "||" => ExprKind::Union,
             word => {
-                let instead = if word == "with" { "and" } else { "|" };
                 return self.fail(
                     Diagnostic::error(
                         "syntax",
                         format!("`{word}` only joins the stages of the query's `where`"),
                     )
                     .label(self.token_span(&operator), "this is inside something else")
-                    .help(format!("move it to the top of the `where` clause, or write `{instead}`")),
+                    .help("move it to the top of the `where` clause, outside every set, call and other operator"),
                 );
             }
         };

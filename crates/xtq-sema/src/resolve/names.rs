@@ -1,7 +1,7 @@
 //! The names of variables, functions, elements and attributes.
 
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::Builtin;
+use xtq_functions::{Builtin, Sort};
 use xtq_syntax::xtq::{SyntaxKind, SyntaxToken, ast};
 
 use super::Resolver;
@@ -44,36 +44,63 @@ impl Resolver<'_> {
     }
 
     /// An unknown function is reported and then taken as declared, since the checks need not know what it does.
-    pub(super) fn callee(&mut self, name: &str, span: Span, spell: fn(&str) -> String) -> Callee {
+    /// With no `call`, the name is the string in a `#func`.
+    pub(super) fn callee(&mut self, name: &str, span: Span, call: Option<&ast::Call>) -> Callee {
         if !self.environment.functions.contains_key(name) {
             if let Some(builtin) = Builtin::lookup(name) {
                 return Callee::Builtin(builtin);
             }
             if !self.report.is_full() {
-                self.report.push(self.unknown_function(name, span, spell));
+                self.report.push(self.unknown_function(name, span, call));
             }
         }
         Callee::Declared(name.to_owned())
     }
 
-    fn unknown_function(&self, name: &str, span: Span, spell: fn(&str) -> String) -> Diagnostic {
+    fn unknown_function(&self, name: &str, span: Span, call: Option<&ast::Call>) -> Diagnostic {
         let error =
             Diagnostic::error("unknown-function", format!("there is no function `{}`", abridge(name)))
                 .label(span, "neither built in nor declared");
         if let Some(help) = instead_of_function(name) {
             return error.help(help);
         }
+        let arguments = call.map(|call| Vec::from_iter(call.arguments()));
+        let fits = |name: &&str| arguments.as_ref().is_none_or(|arguments| self.accepts(name, arguments));
         let declared = self.environment.functions.keys().map(String::as_str);
         let known = declared.chain(Builtin::ALL.iter().map(|builtin| builtin.name()));
         let local = name.strip_prefix("fn:").unwrap_or(name);
-        match synonym(local).or_else(|| nearest(local, known)) {
-            Some(near) => error
-                .help(format!("did you mean `{near}`?"))
-                .repair(format!("write `{near}`"), [(span, spell(near))]),
+        // Other languages have one word for the length of a string and that of a list.
+        let counted = matches!(local, "length" | "len").then_some("count");
+        match synonym(local)
+            .into_iter()
+            .chain(counted)
+            .find(fits)
+            .or_else(|| nearest(local, known.filter(fits)))
+        {
+            Some(near) => {
+                let spelt = if call.is_some() { near.to_owned() } else { format!("\"{near}\"") };
+                error
+                    .help(format!("did you mean `{near}`?"))
+                    .repair(format!("write `{near}`"), [(span, spelt)])
+            }
             None => error
                 .help("declare it before the query: `declare NAME(*):* as (query #input[$x] construct …)`")
-                .help(format!("to build an element, write `{}=>(…)`", abridge(name))),
+                .help(format!("to build an element, write `{}=>(…)`", abridge(local))),
         }
+    }
+
+    /// Whether the function takes so many arguments, and a set wherever one is written.
+    fn accepts(&self, function: &str, arguments: &[ast::Expr]) -> bool {
+        if let Some(declared) = self.environment.functions.get(function) {
+            return declared.as_ref().is_none_or(|it| it.parameters.len() == arguments.len());
+        }
+        let Some(signature) = Builtin::lookup(function).map(Builtin::signature) else { return false };
+        let fits = |(sort, argument): (&Sort, &ast::Expr)| match (sort, argument) {
+            (Sort::Variable, argument) => matches!(argument, ast::Expr::Variable(_)),
+            (sort, ast::Expr::Set(_)) => matches!(sort, Sort::Set | Sort::Any),
+            _ => true,
+        };
+        signature.accepts(arguments.len()) && signature.parameters.iter().zip(arguments).all(fits)
     }
 
     pub(super) fn step(&self, step: &ast::Step) -> Option<Step> {
@@ -152,7 +179,9 @@ fn instead_of_function(name: &str) -> Option<&'static str> {
         "if" => "a choice is written `if (C) then A else B`",
         "not" => "`not` binds more loosely than what is before it: write `(not C)`",
         "select" | "filter" => "filter with `where`, after the pattern or in a set: `{$t where $t > 1}`",
-        "position" | "last" => "take members by position with `{…}.(1..1)`; the last is `head(reverse({…}))`",
+        "position" | "last" => {
+            "the first member is `head({…})`, the third `head({…}.(3..3))` and the last `head(reverse({…}))`"
+        }
         "sort" | "sort_by" => "sort a set with `{…} orderby ($x asc)`",
         "doc" => "a document is read in the pattern: `query doc(\"a.xml\")//x=>$x, doc(\"b.xml\")//y=>$y`",
         _ => return None,

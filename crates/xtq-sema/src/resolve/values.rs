@@ -61,7 +61,7 @@ impl Resolver<'_> {
             FunctionName::Variable(self.bind(&name, level, Reading::FunctionName))
         } else {
             let text = ast::unquote(&name);
-            self.callee(&text, self.token_span(&name), |near| format!("\"{near}\""));
+            self.callee(&text, self.token_span(&name), None);
             FunctionName::Fixed(text)
         };
         let argument = self.bind(&argument, level, Reading::FunctionArgument);

@@ -108,7 +108,7 @@ impl Resolver<'_> {
             _ if name == "not" && count == 1 => {
                 return Some(Expr::new(ExprKind::Not, [self.condition(&call.arguments().next()?)?], span));
             }
-            _ => return self.fail(unknown_function(name, self.token_span(&token))),
+            _ => return self.fail(unknown_function(name, count, self.token_span(&token))),
         };
         let arguments = self.expressions(call.arguments())?;
         if !fits {
@@ -165,11 +165,12 @@ fn not_a_test(span: Span) -> Diagnostic {
         .help("compare it with something; or, for a pattern, start with `/` or `//`")
 }
 
-fn unknown_function(name: &str, span: Span) -> Diagnostic {
+fn unknown_function(name: &str, arguments: usize, span: Span) -> Diagnostic {
     let error = Diagnostic::error("unknown-function", format!("there is no function `{name}`"))
         .label(span, "not built in");
-    let own = OWN_FUNCTIONS.map(|(own, ..)| own);
-    match nearest(name, own.into_iter().chain(Builtin::ALL.iter().map(|builtin| builtin.name()))) {
+    let own = OWN_FUNCTIONS.into_iter().filter(|(_, arity, _)| *arity == arguments).map(|(own, ..)| own);
+    let built_in = Builtin::ALL.iter().filter(|builtin| builtin.signature().accepts(arguments));
+    match nearest(name, own.chain(built_in.map(|builtin| builtin.name()))) {
         Some(near) => {
             error.help(format!("did you mean `{near}`?")).repair(format!("write `{near}`"), [(span, near)])
         }

@@ -161,9 +161,10 @@ impl Limits<'_> {
         // A slip in a name of one letter is as near to any other, so there only the sign may differ.
         let alike = limited.map(|it| it.name.as_str()).filter(|it| name.len() > 3 || it[1..] == name[1..]);
         match nearest(name, alike) {
-            Some(near) => error
-                .help(format!("did you mean `{near}`?"))
-                .repair(format!("write `{near}`"), [(first.span, near)]),
+            Some(near) => error.help(format!("did you mean `{near}`?")).repair(
+                format!("write `{near}`"),
+                BTreeSet::from_iter(uses.iter().map(|used| (used.span, near))),
+            ),
             None if name.starts_with('#') => {
                 error.help(format!("bind it in a pattern, as in `author: {name}`, or with `{name} = …`"))
             }

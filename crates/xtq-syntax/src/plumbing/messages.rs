@@ -69,11 +69,33 @@ pub(crate) fn describe_each<K: Kind>(
     for mistake in record.distinct_mistakes().take(if is_our_language { MOST_MISTAKES } else { 1 }) {
         // A string that is never closed swallows the closing brackets of its line.
         if !(after_open_string && matches!(mistake.problem, Problem::Unclosed(_))) {
-            described.push(describe(tokens, mistake));
+            described.push(offer_closers(describe(tokens, mistake), tokens, record, mistake));
         }
         after_open_string |= tokens.get(mistake.tokens.start).is_some_and(is_open_string);
     }
     described
+}
+
+/// For a bracket that is never closed. One message stands for all that are open at its place, so the repair
+/// closes them all.
+fn offer_closers<K: Kind>(
+    error: Diagnostic,
+    tokens: &[Token<K>],
+    record: &Record<K>,
+    mistake: &Mistake,
+) -> Diagnostic {
+    if !matches!(mistake.problem, Problem::Unclosed(_)) {
+        return error;
+    }
+    let mut closers = String::new();
+    for other in record.mistakes.iter().filter(|other| other.tokens == mistake.tokens) {
+        if let Problem::Unclosed(opened_at) = other.problem {
+            closers.extend(closer_of(tokens[opened_at].symbol));
+        }
+    }
+    let end = Place { tokens, at: mistake.tokens.start }.after_previous();
+    let advice = format!("add `{closers}`");
+    error.help(&advice).repair(advice, [(end, closers)])
 }
 
 fn is_open_string<K: Kind>(token: &Token<K>) -> bool {
@@ -107,12 +129,9 @@ pub(crate) fn open_comment(comment: Span) -> Diagnostic {
 }
 
 pub(crate) fn unclosed<K: Kind>(opener: &Token<K>, place: Place<K>) -> Diagnostic {
-    let closer = closer_of(opener.symbol).unwrap_or_default();
     Diagnostic::error(K::CODE, format!("this `{}` is never closed", opener.symbol))
         .label(opener.span, "opened here")
         .label(place.span(), format!("still open at {}", place.found()))
-        .help(format!("add `{closer}`"))
-        .repair(format!("add `{closer}`"), [(place.after_previous(), closer)])
 }
 
 pub(super) fn too_deep<K: Kind>(tokens: &[Token<K>], at: usize, limit: usize) -> Diagnostic {

@@ -18,25 +18,30 @@ fn replace(error: Diagnostic, place: Place, advice: &str, replacement: String) -
         .repair(format!("write `{replacement}`"), [(place.span(), replacement)])
 }
 
+/// The variable that is spelt most like a name, which may hold characters that a variable cannot.
+fn variable_for(name: &str) -> String {
+    format!("${}", name.replace(['-', '.', ':', '*'], "_"))
+}
+
 pub(super) fn for_foreign(error: Diagnostic, ours: &str, place: Place) -> Diagnostic {
     // `/title->$t` is read as the name `title-` and `>`.
     let is_thin_arrow = place.text(0) == ">" && place.text(-1).ends_with('-');
+    if ours == "=>" && place.text(0) == ">" && !is_thin_arrow {
+        // `/price=>30` would compile, and test for equality.
+        return error
+            .help("to compare, bind the value and test it after the pattern: `/price=>$p where $p > 30`");
+    }
     let mut span = place.span();
     span.start -= u32::from(is_thin_arrow);
     let spaced = if matches!(place.text(0), "!" | "&&" | "/") { place.spaced(ours) } else { ours.into() };
     let error = error.repair(format!("write `{ours}`"), [(span, spaced)]);
-    match (ours, place.text(0)) {
-        ("=>", ">") if !is_thin_arrow => {
-            error.help("to compare, bind the value and test it after the pattern: `/price=>$p where $p > 30`")
-        }
-        ("=>", _) => {
+    match ours {
+        "=>" => {
             error.note("`=>` joins a name to its content: `/title=>$t` in a pattern, `title=>$t` in a result")
         }
-        ("||", _) => {
-            error.note("in a pattern, `A || B` matches either; `|` chooses between them in the result")
-        }
-        ("div", _) => error.note("`/` is a step of a path"),
-        ("construct" | "query", _) => error.help(OUTLINE),
+        "||" => error.note("in a pattern, `A || B` matches either; `|` chooses between them in the result"),
+        "div" => error.note("`/` is a step of a path"),
+        "construct" | "query" => error.help(OUTLINE),
         _ => error,
     }
 }
@@ -49,7 +54,7 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
         grammar::PATTERN => return for_pattern(error, place),
         grammar::EXPRESSION => return for_expression(error, place),
         grammar::TARGET if is_name => {
-            let error = replace(error, place, "a variable starts with `$`", format!("${found}"));
+            let error = replace(error, place, "a variable starts with `$`", variable_for(found));
             return replace(error, place, "text to test for goes in quotes", format!("\"{found}\""));
         }
         grammar::TARGET => {
@@ -59,7 +64,7 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
         grammar::VALUE_PATTERN
             if is_name && matches!(place.text(1), "]" | "," | ")" | "::") && !after_step(place) =>
         {
-            return replace(error, place, "a variable starts with `$`", format!("${found}"));
+            return replace(error, place, "a variable starts with `$`", variable_for(found));
         }
         grammar::VALUE_PATTERN if place.text(-1) == "[" && (is_name || matches!(found, "@" | ".")) => {
             PREDICATE
@@ -142,14 +147,32 @@ fn for_expression(error: Diagnostic, place: Place) -> Diagnostic {
         "<" => error.help("elements are built with `=>`: `book=>(@year=>$y, title=>$t)`"),
         "[" => error.help("a list is written as a set: `{$t}`"),
         "}" if place.text(-1) == "{" => error.help("the empty set is `nil`"),
-        _ if place.is(0, K::Name) => {
-            let error = replace(error, place, "a variable starts with `$`", format!("${found}"));
-            error.help(format!(
-                "text goes in quotes, `\"{found}\"`, and an element needs content, `{found}=>…`"
-            ))
-        }
+        _ if place.is(0, K::Name) => for_bare_name(error, place),
         _ => error,
     }
+}
+
+/// A name where an expression should be.
+fn for_bare_name(mut error: Diagnostic, place: Place) -> Diagnostic {
+    let name = place.text(0);
+    let variable = variable_for(name);
+    let is_bound = place.tokens.iter().any(|token| token.text == variable);
+    if is_bound {
+        error = replace(error, place, "a variable starts with `$`", variable);
+    } else {
+        error = error
+            .help(format!("to read it from the document, bind it in the pattern: `/{name}=>{variable}`"));
+    }
+    if matches!(place.text(1), "/" | "//" | "@") {
+        return error;
+    }
+    error.help(format!("text goes in quotes, `\"{name}\"`, and an element needs content, `{name}=>…`"))
+}
+
+/// For XPath's `[2]`, where `place` is at the number. A slice alone would be a set, which a table's cell refuses.
+fn by_position(place: Place, set: &str) -> Option<String> {
+    let position: usize = place.text(0).parse().ok().filter(|&it| it > 0 && place.text(1) == "]")?;
+    Some(if position == 1 { format!("head({set})") } else { format!("head({set}.({position}..{position}))") })
 }
 
 pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
@@ -160,7 +183,14 @@ pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
     let help = match place.text(0).to_ascii_lowercase().as_str() {
         _ if place.is(-1, K::String) && place.text(-1).ends_with("\\\"") => QUOTES,
         "=>" if place.text(-1) == "]" => {
-            "`[…]` picks no position: bind them all, and take `{…}.(1..1)` in the result"
+            let set = format!("{{{}}}", if place.is(1, K::Variable) { place.text(1) } else { "…" });
+            let number = Place { at: place.at.saturating_sub(2), ..place };
+            return match by_position(number, &set).filter(|_| number.text(-1) == "[") {
+                Some(pick) => error.help(format!(
+                    "`[…]` picks no position: bind them all, and write `{pick}` in the result"
+                )),
+                None => error.help(PREDICATE),
+            };
         }
         "=>" if place.text(-1) == ")" => "the variable goes before the parenthesis: `/book=>$b(/title=>$t)`",
         "order" | "sort" | "sort_by" | "orderby" => "sort a set by writing after it: `{…} orderby ($x desc)`",
@@ -168,9 +198,13 @@ pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
         "limit" => "take the first members of a set with `{…}.(1..10)`",
         "like" => "test text with `contains`, `starts-with`, `ends-with` or `matches`",
         "is" => "test for a missing value with `empty($x)` or `exists($x)`",
-        "in" => "compare with each value: `$x = 1 or $x = 2`",
+        "in" => "`=` compares with each value of a list: `$x = (1, 2)`",
         "return" | "select" => "the result comes after `construct`",
         "where" => "`where` goes after the whole pattern, or last in a set: `{$t where $t > 1}`",
+        "[" if let Some(pick) = by_position(Place { at: place.at + 1, ..place }, "$b/author") => {
+            return error
+                .help(format!("`[…]` picks no position: write `{pick}` for `$b/author[{}]`", place.text(1)));
+        }
         "[" => PREDICATE,
         "." => "steps are written with `/`, as in `$b/title`; a slice is `.(1..3)`",
         "::" => "XTQ has no named axes: `/` is a child, `//` a descendant and `@` an attribute",

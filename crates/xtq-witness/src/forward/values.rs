@@ -110,6 +110,7 @@ impl<'p> Search<'p> {
             }
             (Op::Holds, _) => self.value_at(&site.arg(0)).holds(),
             (Op::IsNull, _) => self.first(&site.arg(0)).is_some_and(|item| self.is_null(&item)),
+            (Op::IsTuple, _) => matches!(self.value_at(&site.arg(0)), Value::Tuple(_) | Value::Union(_)),
             (Op::IsMatched, _) => !matches!(state(self), None | Some(State::Absent | State::Null)),
             (Op::Took(branch), _) => state(self) == Some(State::Ranked(*branch)),
             (Op::Apply(Operator::Evaluated), _) => true,

@@ -49,7 +49,7 @@ impl Resolver<'_> {
             node,
             "neither built in nor declared",
         );
-        match self.nearest_function(name) {
+        match self.nearest_function(name, symbol.arity.unwrap_or_default()) {
             Some(near) => {
                 suggest(error, place(node), &near.spell(&self.statics, &self.environment.function_namespace))
             }
@@ -84,17 +84,24 @@ impl Resolver<'_> {
             .collect()
     }
 
+    /// Only a function that takes so many arguments will do.
     /// The prefix is as easy to get wrong as the rest, so only the local parts are compared.
-    fn nearest_function(&self, name: &Expanded) -> Option<Expanded> {
+    fn nearest_function(&self, name: &Expanded, arity: usize) -> Option<Expanded> {
         let predeclared = Statics::default();
-        let built_in = Function::all().filter_map(|function| {
+        let built_in = Function::all().filter(|function| function.accepts(arity)).filter_map(|function| {
             let (prefix, local) = function.name().split_once(':')?;
             Some(Expanded::new(predeclared.namespace(prefix)?, local))
         });
-        let known: Vec<Expanded> = (self.visible_functions().map(|(known, _)| known.clone()))
+        let declared = self.environment.globals.iter();
+        let declared = declared.filter(|(symbol, global)| symbol.arity == Some(arity) && !global.is_hidden);
+        let known: Vec<Expanded> = (declared.map(|(symbol, _)| symbol.name.clone()))
             .chain(built_in)
-            .chain(OF_THE_FOCUS.map(|local| Expanded::new(FN_NAMESPACE, local)))
-            .chain(constructor_functions().map(|local| Expanded::new(XS_NAMESPACE, local)))
+            .chain(OF_THE_FOCUS.iter().filter(|_| arity == 0).map(|local| Expanded::new(FN_NAMESPACE, local)))
+            .chain(
+                constructor_functions()
+                    .filter(|_| arity == 1)
+                    .map(|local| Expanded::new(XS_NAMESPACE, local)),
+            )
             .collect();
         let locals = || known.iter().map(|known| known.local.as_str());
         let exactly = |wanted: &str| locals().find(|local| *local == wanted);
