@@ -92,7 +92,10 @@ fn a_repair_is_a_quick_fix() {
             client.here("codeAction", json!({"range": range, "context": {"diagnostics": []}})).unwrap();
         Vec::from_iter(list(&fixes).iter().map(|fix| client.applying(&fix["edit"]["changes"][&client.uri])))
     };
-    assert_eq!(mended("a.xtq", "query //é=>$t construct é=>$t"), ["query //é=>$t construct {é=>$t}"]);
+    assert_eq!(
+        mended("a.xtq", "query //é=>$t construct é=>$t"),
+        ["query //é=>$t construct {é=>$t}", "query //é=>$t construct é=>head({$t})"]
+    );
     assert_eq!(mended("a.xq", "'😀', cuont(1)"), ["'😀', count(1)"]);
     assert_eq!(mended("a.xrl", "/r: $a :- /b: $a, $a == 1."), ["/r: $a :- /b: $a, $a = 1."]);
     assert_eq!(mended("a.alg", "query 1 == 1"), ["query 1 = 1"]);

@@ -13,12 +13,14 @@ mod manual;
 mod optimizer;
 mod pages;
 mod pieces;
+mod repairs;
 mod repl;
 mod rules;
 mod shape;
 mod snapshots;
 mod streaming;
 mod terminal;
+mod tuples;
 mod why;
 mod witness;
 

@@ -59,34 +59,26 @@ fn is_attribute(value: &Value) -> bool {
     matches!(value, Value::Built(built) if built.is_attribute)
 }
 
-/// `several` makes the error from the first two values, if there are two.
+/// `several` makes the error, if there are several.
 fn require_one_of<'v>(
     mut values: impl Iterator<Item = &'v Value>,
-    several: fn(&Value, &Value) -> Error,
+    several: fn() -> Error,
 ) -> Result<(), Error> {
     match (values.next(), values.next()) {
-        (Some(first), Some(second)) => Err(several(first, second)),
+        (Some(_), Some(_)) => Err(several()),
         (Some(only), None) => with_stack(|| only.require_one_value()),
         (None, _) => Ok(()),
     }
 }
 
-fn tuple_is_no_number(first: &Value, second: &Value) -> Error {
-    let message = format!(
-        "a tuple is not one number; its first parts are {} and {}",
-        first.describe(),
-        second.describe()
-    );
-    Error::new("type-mismatch", message).with_help("sum(…) of one tuple adds its parts")
+fn tuple_is_no_number() -> Error {
+    Error::new("type-mismatch", "a tuple of several parts stands where one number is needed".to_owned())
+        .with_help("to add up its parts, put sum(…) around the tuple itself")
 }
 
-fn several_sides(first: &Value, second: &Value) -> Error {
-    let message = format!(
-        "several sides of a `||` were built where one number is needed; the first two are {} and {}",
-        first.describe(),
-        second.describe()
-    );
-    Error::new("many-values", message).with_help("sum(…) of one `||` adds its sides")
+fn several_sides() -> Error {
+    Error::new("many-values", "several sides of a `||` were built where one number is needed".to_owned())
+        .with_help("to add them up, put sum(…) around the `||` itself")
 }
 
 /// Whether an element has no text of its own, and several children that each hold a number. An element that

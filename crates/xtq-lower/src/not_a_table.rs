@@ -4,7 +4,7 @@
 
 use xtq_algebra::COMPUTED_KEY;
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::{Builtin, Sort};
+use xtq_functions::Sort;
 use xtq_sema::hir::{Callee, Expr, ExprKind, Set};
 
 use crate::Lowerer;

@@ -257,7 +257,12 @@ impl<'a> Reader<'a> {
             }
             (declared, Some(signature)) => (Op::Call(declared.into()), signature.parameters.len()),
             _ => {
-                let known = self.declared.signatures.keys().map(|key| &**key).chain(BUILT_IN);
+                let declared = self.declared.signatures.iter();
+                let declared =
+                    declared.filter(|(_, signature)| signature.parameters.len() == arguments.len());
+                let built_in =
+                    BUILT_IN.into_iter().filter(|&name| arguments.len() == usize::from(name != "error"));
+                let known = declared.map(|(key, _)| &**key).chain(built_in);
                 return self.refuse(Self::unknown("unknown-function", "function", name, known));
             }
         };

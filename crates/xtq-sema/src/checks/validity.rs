@@ -2,7 +2,7 @@
 
 use xtq_diagnostics::{Diagnostic, Span};
 
-use super::code::Code;
+use super::code::{Code, one_line};
 use super::consistency::holds;
 use super::{Checker, Outcome};
 use crate::hir::{Expr, ExprKind, Set};
@@ -145,7 +145,9 @@ impl Checker<'_> {
         .label(operators[0], "each member comes from just one branch")
         .note("`||` puts whole sets side by side, as in `{$a} || {$b}`");
         let alternatives = Code::joined(self.codes(union.parts()), "|");
-        let error = self.offer_code(error, "to take whichever matched", union.span, &alternatives);
+        let help = format!("write `{}`", one_line(alternatives.text()));
+        let edits = operators.into_iter().map(|span| self.report.replace_operator(span, "|"));
+        let error = self.offer(error, &help, "take whichever matched", edits.collect());
         match error.repairs() {
             [] => self.offer_for_same_branch(error, union, false),
             _ => error,

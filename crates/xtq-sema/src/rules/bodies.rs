@@ -5,7 +5,7 @@
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Builtin, Comparison, with_stack};
-use xtq_syntax::rules::ast::{self, Term};
+use xtq_syntax::rules::ast::{self, Term, View};
 use xtq_syntax::rules::{SyntaxKind, SyntaxToken};
 
 use super::hir::{Constant, Expr, ExprKind, Goal, Match, Part, Source, Step};
@@ -207,12 +207,31 @@ impl Resolver<'_> {
             return self.expression(term);
         };
         let span = self.span(&group);
-        let braces = [(Span::new(span.start, span.start + 1), ""), (Span::new(span.end - 1, span.end), "")];
+        let error = Diagnostic::error("grouping-in-body", "only a head may group")
+            .label(span, "this group is in a body");
+        let braces = |open, close| {
+            [(Span::new(span.start, span.start + 1), open), (Span::new(span.end - 1, span.end), close)]
+        };
+        let is_after_in = group.parent().and_then(ast::Binary::cast).is_some_and(|test| {
+            let is_right = test.right().is_some_and(|right| *right.syntax() == group);
+            is_right && test.operator().is_some_and(|operator| ast::operator(&operator) == "in")
+        });
+        if is_after_in {
+            return self
+                .fail(error.help("a list is written `[a, b]`").repair("write a list", braces("[", "]")));
+        }
+        let items = Vec::from_iter(ast::Group::cast(group)?.items());
+        let [open, close] = match &items[..] {
+            [Term::Variable(_) | Term::Step(_)] => ["", ""],
+            [_] => ["(", ")"],
+            [_, ..] if items.iter().all(|item| matches!(item, Term::Step(_))) => ["(", ")"],
+            _ => return self.fail(error.help("take all values as a list: `author: #a`")),
+        };
+        let change = if open.is_empty() { "drop the braces" } else { "write parentheses for the braces" };
         self.fail(
-            Diagnostic::error("grouping-in-body", "only a head may group")
-                .label(span, "this group is in a body")
-                .help("drop the braces to take one value at a time, or take all as a list: `author: #a`")
-                .repair("drop the braces", braces),
+            error
+                .help(format!("{change} to take one value at a time, or take all as a list: `author: #a`"))
+                .repair("drop the braces", braces(open, close)),
         )
     }
 }

@@ -78,7 +78,7 @@ pub(crate) fn describe_each<K: Kind>(
 
 /// For a bracket that is never closed. One message stands for all that are open at its place, so the repair
 /// closes them all.
-fn offer_closers<K: Kind>(
+pub(crate) fn offer_closers<K: Kind>(
     error: Diagnostic,
     tokens: &[Token<K>],
     record: &Record<K>,

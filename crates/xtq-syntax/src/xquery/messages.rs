@@ -5,7 +5,7 @@ use xtq_diagnostics::Diagnostic;
 use super::lexer::Token;
 use super::{SyntaxKind as K, flaws, grammar, hints};
 use crate::plumbing::Kind;
-use crate::plumbing::messages::{MOST_MISTAKES, expected, stray, unclosed};
+use crate::plumbing::messages::{MOST_MISTAKES, expected, offer_closers, stray, unclosed};
 use crate::plumbing::record::{Mistake, Problem, Record};
 
 pub(super) type Place<'p> = crate::plumbing::messages::Place<'p, K>;
@@ -22,7 +22,7 @@ pub(super) fn describe_all(tokens: &[Token], record: &Record<K>) -> Vec<Diagnost
         if mistake.tokens.start < trusted_from {
             continue;
         }
-        described.push(describe(tokens, mistake));
+        described.push(offer_closers(describe(tokens, mistake), tokens, record, mistake));
         if described.len() == MOST_MISTAKES {
             break;
         }

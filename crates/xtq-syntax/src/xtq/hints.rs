@@ -2,6 +2,7 @@
 
 use xtq_diagnostics::Diagnostic;
 
+use super::lexer::Token;
 use super::messages::Place;
 use super::{SyntaxKind as K, grammar};
 
@@ -175,6 +176,16 @@ fn by_position(place: Place, set: &str) -> Option<String> {
     Some(if position == 1 { format!("head({set})") } else { format!("head({set}.({position}..{position}))") })
 }
 
+/// The text of a path such as `$b/author` that ends just before `place`.
+fn path_before(place: Place) -> Option<String> {
+    let before = &place.tokens[..place.at];
+    let is_in_step =
+        |token: &Token| token.kind == K::Name || matches!(token.text, "/" | "//" | "@" | "*" | "~");
+    let start = before.iter().rposition(|token| !is_in_step(token))?;
+    let is_path = before[start].kind == K::Variable && start + 1 < before.len();
+    is_path.then(|| before[start..].iter().map(|token| token.text).collect())
+}
+
 pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
     let starts_item = place.token(0).is_some_and(|token| {
         matches!(token.kind, K::Name | K::Variable | K::String | K::Number)
@@ -201,9 +212,11 @@ pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
         "in" => "`=` compares with each value of a list: `$x = (1, 2)`",
         "return" | "select" => "the result comes after `construct`",
         "where" => "`where` goes after the whole pattern, or last in a set: `{$t where $t > 1}`",
-        "[" if let Some(pick) = by_position(Place { at: place.at + 1, ..place }, "$b/author") => {
-            return error
-                .help(format!("`[…]` picks no position: write `{pick}` for `$b/author[{}]`", place.text(1)));
+        "[" if let Some(path) = path_before(place)
+            && let Some(pick) = by_position(Place { at: place.at + 1, ..place }, &format!("({path})")) =>
+        {
+            let pick = if place.text(1) == "1" { format!("head({path})") } else { pick };
+            return error.help(format!("`[…]` picks no position: write `{pick}`"));
         }
         "[" => PREDICATE,
         "." => "steps are written with `/`, as in `$b/title`; a slice is `.(1..3)`",
