@@ -222,6 +222,8 @@ fn tables() {
 #[test]
 fn slips_of_syntax_and_names() {
     check(TOGETHER, "construct {x=>($t", Text, &[("add `)}`", "X Y Z")]);
+    check(TOGETHER, "where count({$a} > 1 construct {$t}", Text, &[]);
+    check("query //t=>t", "construct {$t}", Text, &[("write `$t`", "X Y Z")]);
     check(TOGETHER, "where $a==3 construct {$t}", Text, &[("write `=`", "Y")]);
     check(TOGETHER, "where!$e construct {$t}", Text, &[("write `not`", "Y")]);
     check(TOGETHER, "construct {t}", Text, &[("write `$t`", "X Y Z")]);

@@ -3,7 +3,7 @@
 use xtq_diagnostics::{Diagnostic, Span};
 
 use super::record::{Mistake, Problem, Record};
-use super::{Kind, Token, closer_of};
+use super::{Kind, Token, closer_of, is_closer};
 
 /// Text with more mistakes than this is hardly a query, and more messages would not help.
 pub(crate) const MOST_MISTAKES: usize = 20;
@@ -90,12 +90,30 @@ pub(crate) fn offer_closers<K: Kind>(
     let mut closers = String::new();
     for other in record.mistakes.iter().filter(|other| other.tokens == mistake.tokens) {
         if let Problem::Unclosed(opened_at) = other.problem {
+            if compares_in_call(&tokens[..mistake.tokens.start], opened_at) {
+                return error.help("add `)` where the call's arguments end");
+            }
             closers.extend(closer_of(tokens[opened_at].symbol));
         }
     }
     let end = Place { tokens, at: mistake.tokens.start }.after_previous();
     let advice = format!("add `{closers}`");
     error.help(&advice).repair(advice, [(end, closers)])
+}
+
+/// Whether the open bracket is a call's, and holds a comparison. In `count({$a} > 2` it is hardly meant to close last.
+fn compares_in_call<K: Kind>(tokens: &[Token<K>], opened_at: usize) -> bool {
+    let opener = &tokens[opened_at];
+    let is_call = tokens[..opened_at].last().is_some_and(|name| {
+        let touches = name.span.end == opener.span.start && name.text.ends_with(char::is_alphanumeric);
+        touches && opener.symbol == "(" && !matches!(name.text, "if" | "not")
+    });
+    let mut depth = 0;
+    let mut outermost = tokens[opened_at + 1..].iter().filter(|token| {
+        depth += i32::from(closer_of(token.symbol).is_some()) - i32::from(is_closer(token.symbol));
+        depth == 0
+    });
+    is_call && outermost.any(|token| matches!(token.symbol, "=" | "!=" | "<" | "<=" | ">" | ">="))
 }
 
 fn is_open_string<K: Kind>(token: &Token<K>) -> bool {

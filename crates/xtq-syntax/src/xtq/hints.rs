@@ -24,6 +24,11 @@ fn variable_for(name: &str) -> String {
     format!("${}", name.replace(['-', '.', ':', '*'], "_"))
 }
 
+/// Whether the query has this variable anywhere.
+fn occurs(variable: &str, place: Place) -> bool {
+    place.tokens.iter().any(|token| token.text == variable)
+}
+
 pub(super) fn for_foreign(error: Diagnostic, ours: &str, place: Place) -> Diagnostic {
     // `/title->$t` is read as the name `title-` and `>`.
     let is_thin_arrow = place.text(0) == ">" && place.text(-1).ends_with('-');
@@ -56,6 +61,9 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
         grammar::EXPRESSION => return for_expression(error, place),
         grammar::TARGET if is_name => {
             let error = replace(error, place, "a variable starts with `$`", variable_for(found));
+            if occurs(&variable_for(found), place) {
+                return error;
+            }
             return replace(error, place, "text to test for goes in quotes", format!("\"{found}\""));
         }
         grammar::TARGET => {
@@ -157,8 +165,7 @@ fn for_expression(error: Diagnostic, place: Place) -> Diagnostic {
 fn for_bare_name(mut error: Diagnostic, place: Place) -> Diagnostic {
     let name = place.text(0);
     let variable = variable_for(name);
-    let is_bound = place.tokens.iter().any(|token| token.text == variable);
-    if is_bound {
+    if occurs(&variable, place) {
         error = replace(error, place, "a variable starts with `$`", variable);
     } else {
         error = error
