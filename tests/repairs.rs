@@ -33,8 +33,8 @@ fn diagnostics(text: &str, options: &CompileOptions) -> Vec<Diagnostic> {
     }
 }
 
-/// Applies each repair of each diagnostic, and returns how many there were. Where the text had one error, none
-/// that `counts` may be left.
+/// Applies each repair of each diagnostic, and returns how many there were. Where the text had one error,
+/// none that `counts` may be left.
 fn try_every_repair(text: &str, options: &CompileOptions, counts: fn(&&Diagnostic) -> bool) -> usize {
     let before = diagnostics(text, options);
     let errors = before.iter().filter(|found| found.is_error()).count();

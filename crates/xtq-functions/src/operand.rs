@@ -95,7 +95,7 @@ fn holds_several_numbers(node: &Node) -> bool {
         match (children.next(), children.next()) {
             (None, _) => return false,
             (Some(only), None) => parent = only,
-            _ => return filled.into_iter().all(|child| Number::parse(tree.text(child)).is_some()),
+            _ => return filled.clone().all(|child| Number::parse(tree.text(child)).is_some()),
         }
     }
 }

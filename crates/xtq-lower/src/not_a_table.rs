@@ -1,6 +1,7 @@
 //! Why a construct cannot be a table, and the repairs that would make it one.
 //!
-//! Lowering does not see the query's text, so each repair inserts text between tokens or replaces single tokens.
+//! Lowering does not see the query's text, so each repair inserts text between tokens or replaces single
+//! tokens.
 
 use xtq_algebra::COMPUTED_KEY;
 use xtq_diagnostics::{Diagnostic, Span};

@@ -1,5 +1,5 @@
-//! Functions of a set whose argument is a tuple or a `||`. It stands for its parts, and a set among them for its
-//! members.
+//! Functions of a set whose argument is a tuple or a `||`. It stands for its parts, and a set among them
+//! for its members.
 
 use xtq_algebra::{Expr, Op};
 use xtq_functions::{Builtin, Sort, with_stack};

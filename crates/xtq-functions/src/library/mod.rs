@@ -45,7 +45,8 @@ impl Builtin {
         })
     }
 
-    /// Whether it takes apart any tuple or `||` that it is given for its set, and not only one that is written there.
+    /// Whether it takes apart any tuple or `||` that it is given for its set, and not only one that is
+    /// written there.
     #[doc(hidden)]
     pub fn takes_parts(self) -> bool {
         use Builtin::*;
@@ -101,8 +102,8 @@ impl Context {
     }
 }
 
-/// The parts of a tuple or a `||`, at any depth, with the members of each set among them. Any other value gives
-/// its members.
+/// The parts of a tuple or a `||`, at any depth, with the members of each set among them. Any other value
+/// gives its members.
 fn parts(value: &Value) -> impl Iterator<Item = &Value> {
     let mut pending = vec![value];
     let leaves = std::iter::from_fn(move || {

@@ -123,8 +123,8 @@ impl Checker<'_> {
         })
     }
 
-    /// Where some alternative needs no branch: the `||` of the pattern that the alternatives seem to stand for,
-    /// and those of its branches that none of them needs.
+    /// Where some alternative needs no branch: the `||` of the pattern that the alternatives seem to stand
+    /// for, and those of its branches that none of them needs.
     fn unclaimed_branches(&self, alternatives: &[&Expr]) -> Option<(LevelId, Vec<usize>)> {
         let needs = Vec::from_iter(alternatives.iter().map(|it| self.levels.needed_by(it)));
         let claimed = Vec::from_iter(needs.iter().flat_map(Branches::branches));

@@ -73,7 +73,8 @@ fn is_built(expr: &Expr) -> bool {
     matches!(expr.kind, ExprKind::Element(..) | ExprKind::Attribute(..))
 }
 
-/// The least that a set must enclose: all that computes with the variable, and the element that names the result.
+/// The least that a set must enclose: all that computes with the variable, and the element that names the
+/// result.
 fn member_around<'e>(path: &[&'e Expr]) -> Option<&'e Expr> {
     let needs_one_value = |at: usize| match &path[at].kind {
         ExprKind::Tuple(_) | ExprKind::Union(_) => false,

@@ -1,4 +1,5 @@
-//! A repair is offered only after a trial: the mended text is parsed and checked, and must have lost the error.
+//! A repair is offered only after a trial: the mended text is parsed and checked, and must have lost the
+//! error.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xtq::parse;
@@ -26,9 +27,9 @@ impl Checker<'_> {
         self.offer(error, &help, purpose.strip_prefix("to ").unwrap_or(purpose), vec![(span, text)])
     }
 
-    /// Whether the edits remove the error and bring no other. A predicate reports only its first error, so one
-    /// of the same code may come to light further on.
-    fn mends(&self, error: &Diagnostic, edits: &Edits) -> bool {
+    /// Whether the edits remove the error and bring no other. A predicate reports only its first error, so
+    /// one of the same code may come to light further on.
+    fn mends(&self, error: &Diagnostic, edits: &[(Span, String)]) -> bool {
         let end = self.report.source_map().token_count() as u32;
         let original = self.report.text(Span::new(0, end));
         let Some(mended) = self.edited(edits, end) else { return false };
@@ -46,7 +47,7 @@ impl Checker<'_> {
     }
 
     /// The item's text with the edits made, or `None` if they overlap.
-    fn edited(&self, edits: &Edits, end: u32) -> Option<String> {
+    fn edited(&self, edits: &[(Span, String)], end: u32) -> Option<String> {
         let map = self.report.source_map();
         let start = map.bytes(Span::new(0, end)).start;
         let in_text = |span| {

@@ -1,4 +1,5 @@
-//! A tuple that is written where one number is needed. Its parts would run together, as `(1, 2)` does into 12.
+//! A tuple that is written where one number is needed. Its parts would run together, as `(1, 2)` does into
+//! 12.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Builtin, Sort};

@@ -101,7 +101,8 @@ pub(crate) fn offer_closers<K: Kind>(
     error.help(&advice).repair(advice, [(end, closers)])
 }
 
-/// Whether the open bracket is a call's, and holds a comparison. In `count({$a} > 2` it is hardly meant to close last.
+/// Whether the open bracket is a call's, and holds a comparison. In `count({$a} > 2` it is hardly meant to
+/// close last.
 fn compares_in_call<K: Kind>(tokens: &[Token<K>], opened_at: usize) -> bool {
     let opener = &tokens[opened_at];
     let is_call = tokens[..opened_at].last().is_some_and(|name| {

@@ -177,7 +177,8 @@ fn for_bare_name(mut error: Diagnostic, place: Place) -> Diagnostic {
     error.help(format!("text goes in quotes, `\"{name}\"`, and an element needs content, `{name}=>…`"))
 }
 
-/// For XPath's `[2]`, where `place` is at the number. A slice alone would be a set, which a table's cell refuses.
+/// For XPath's `[2]`, where `place` is at the number. A slice alone would be a set, which a table's cell
+/// refuses.
 fn by_position(place: Place, set: &str) -> Option<String> {
     let position: usize = place.text(0).parse().ok().filter(|&it| it > 0 && place.text(1) == "]")?;
     Some(if position == 1 { format!("head({set})") } else { format!("head({set}.({position}..{position}))") })
