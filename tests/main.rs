@@ -15,6 +15,7 @@ mod optimizer;
 mod output_files;
 mod pages;
 mod pieces;
+mod repairs;
 mod repl;
 mod rules;
 mod shape;
@@ -22,6 +23,7 @@ mod slips;
 mod snapshots;
 mod streaming;
 mod terminal;
+mod tuples;
 mod why;
 mod witness;
 

@@ -159,6 +159,7 @@ impl Expr {
                             | Not
                             | Holds
                             | IsNull
+                            | IsTuple
                             | JustBefore
                             | IsMatched
                             | Took(_)
@@ -250,6 +251,7 @@ impl Expr {
                     | Members
                     | Holds
                     | IsNull
+                    | IsTuple
                     | External(_)
                     | Below(..)
                     | Read(..)
