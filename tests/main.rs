@@ -7,6 +7,8 @@ mod command;
 mod fmt;
 mod generate;
 mod generate_xquery;
+#[cfg(unix)]
+mod identity;
 mod library;
 mod lsp;
 mod manual;

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use xtq_algebra::pattern::Source;
 use xtq_functions::xdm::Host;
 use xtq_functions::{Error, Node};
 use xtq_xml::{Tree, unreadable};
 
 use super::Documents;
-use super::locations::{absolute, files};
+use super::locations::files;
 use crate::RunError;
 
 /// Why a source gave no documents.
@@ -30,12 +31,7 @@ impl Documents<'_> {
             let code = if *source == Source::Inputs { "XPDY0002" } else { "FODC0002" };
             return absent(code, "the query reads its input, but was given none");
         }
-        let known = match source {
-            Source::Url(url) => self.by_uri.get(&absolute(url, self.base_uri.as_deref())).cloned(),
-            _ => None,
-        };
-        let trees = known.map_or_else(|| self.trees(source), |tree| Ok(vec![tree]));
-        let trees = trees.map_err(|error| self.blame(source, error))?;
+        let trees = self.trees(source).map_err(|error| self.blame(source, error))?;
         if *source == Source::Inputs && trees.len() > 1 {
             return absent(
                 "XPDY0002",
@@ -61,11 +57,48 @@ impl Documents<'_> {
         if self.streams(source) {
             return self.load(source).map(|batch| vec![batch]);
         }
+        if !self.feeds.contains_key(self.key(source)) {
+            self.read_collections_before(self.key(source));
+        }
+        self.read_to_end(source)?;
+        Ok(self.feed(source)?.documents.clone())
+    }
+
+    /// Documents are ordered as they are read. A collection goes first, so that it keeps its own order even if
+    /// the query asks for one of its files before.
+    fn read_collections_before(&mut self, key: &Source) {
+        let overlap = self.overlap();
+        let is_computed = *key != Source::Inputs && !self.plan.reach.named.contains(key);
+        if !is_computed && !overlap.includes(key) {
+            return;
+        }
+        let may_hold_it = |it: &&Source| overlap.includes(it) || is_computed && **it != Source::Inputs;
+        let concerned = Vec::from_iter(overlap.collections.iter().filter(may_hold_it).cloned());
+        for collection in concerned {
+            // A fault is reported again if the query comes to read the collection.
+            let _ = self.read_to_end(&collection);
+        }
+    }
+
+    fn read_to_end(&mut self, source: &Source) -> Result<(), RunError> {
+        let mut has_grown = false;
         while self.advance(source)? {
             let feed = self.feed(source)?;
             feed.documents.extend(feed.tree.take());
+            has_grown = true;
         }
-        Ok(self.feed(source)?.documents.clone())
+        // Paths rely on a collection's documents being distinct and in order.
+        let key = self.key(source);
+        if has_grown && self.is_collection(key) && self.shares_files(key) {
+            let is_named = *key == Source::Inputs || self.plan.reach.named.contains(key);
+            let documents = &mut self.feed(source)?.documents;
+            let mut seen = FxHashSet::default();
+            documents.retain(|tree| seen.insert(tree.order(Tree::DOCUMENT)));
+            if is_named {
+                documents.sort_by_key(|tree| tree.order(Tree::DOCUMENT));
+            }
+        }
+        Ok(())
     }
 
     fn nodes_for_library(&mut self, source: &Source) -> Result<Vec<Node>, Error> {

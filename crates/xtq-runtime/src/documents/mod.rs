@@ -1,24 +1,28 @@
 //! Finds and reads the documents of a run.
 
 mod host;
+mod identity;
 mod loaded;
 mod locations;
 mod named;
+mod overlap;
 mod replay;
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::Source;
 use xtq_algebra::{Function, Model};
 use xtq_xml::{Batching, Input, ReadError, Reader, Tree};
 
 pub(crate) use self::host::Unread;
+use self::identity::{Identities, RootCounter};
 pub use self::loaded::Loaded;
 use self::loaded::{Batches, Part};
 use self::locations::{absolute, file_uri, inputs, uri_of};
+use self::overlap::Overlap;
 use crate::plan::Stream;
 use crate::{Plan, RunError, RunOptions};
 
@@ -31,8 +35,8 @@ pub(crate) struct Documents<'p> {
     has_inputs: bool,
     feeds: IndexMap<Source, Feed>,
     base_uri: Option<Arc<str>>,
-    /// The documents that were kept whole, so that any spelling of a URL gives the same nodes.
-    by_uri: FxHashMap<String, Arc<Tree>>,
+    overlap: OnceCell<Overlap>,
+    identities: Identities,
     fault: Option<RunError>,
     named: named::Named,
 }
@@ -49,6 +53,7 @@ struct Feed {
     is_spent: bool,
     /// A reader reports a fault once, but a query that caught it may ask again.
     fault: Option<String>,
+    roots: RootCounter,
 }
 
 impl From<ReadError> for RunError {
@@ -61,16 +66,16 @@ impl<'p> Documents<'p> {
     pub(crate) fn new(plan: &'p Plan, options: &'p RunOptions, inputs: Vec<Input>) -> Documents<'p> {
         let folder = (plan.model() == Model::Xdm && options.has_base_uri).then(|| file_uri(&options.base));
         let base_uri = folder.flatten().map(|folder| format!("{folder}/").into());
-        let (has_inputs, feeds, by_uri) = (!inputs.is_empty(), IndexMap::default(), FxHashMap::default());
         Documents {
             plan,
             options,
             stream: None,
+            has_inputs: !inputs.is_empty(),
             inputs,
-            has_inputs,
-            feeds,
+            feeds: IndexMap::default(),
             base_uri,
-            by_uri,
+            overlap: OnceCell::new(),
+            identities: Identities::default(),
             fault: None,
             named: Default::default(),
         }
@@ -102,15 +107,16 @@ impl<'p> Documents<'p> {
         let batch = batch.inspect_err(|error| feed.fault = Some(error.to_string()))?;
         feed.is_spent = batch.as_ref().is_none_or(|batch| ends_with_root && batch.ends_root);
         let Some(batch) = batch else { return Ok(false) };
-        let tree = self.share(source, batch.tree);
+        let tree = self.with_uri(source, batch.tree);
+        let tree = self.identify(self.key(source), tree);
         self.feed(source)?.tree = Some(tree);
         Ok(true)
     }
 
-    /// Gives a document that was kept whole its URI. Only such a one can be asked for it.
-    fn share(&mut self, source: &Source, mut tree: Arc<Tree>) -> Arc<Tree> {
+    /// Gives a document its URI, if it may be asked for it: if it was kept whole, here or by another source.
+    fn with_uri(&self, source: &Source, mut tree: Arc<Tree>) -> Arc<Tree> {
         if self.plan.model() != Model::Xdm
-            || !self.plan.needs.is_whole(self.key(source))
+            || !(self.plan.needs.is_whole(self.key(source)) || self.is_reached_twice(source))
             || self.streams(source)
         {
             return tree;
@@ -124,8 +130,12 @@ impl<'p> Documents<'p> {
         if let Some(own) = Arc::get_mut(&mut tree) {
             own.set_uri(uri.as_str().into());
         }
-        self.by_uri.entry(uri).or_insert_with(|| tree.clone());
         tree
+    }
+
+    /// Whether a file of the source is reached in another way too, so that it cannot stream.
+    pub(crate) fn is_reached_twice(&self, source: &Source) -> bool {
+        self.overlap().includes(self.key(source))
     }
 
     /// With a run for each input: whether one is left for another run.
@@ -134,10 +144,10 @@ impl<'p> Documents<'p> {
         let Some(feed) = self.feeds.get_mut(&Source::Inputs).filter(|_| runs_on_each) else {
             return Ok(false);
         };
-        for last in std::mem::take(&mut feed.documents) {
-            last.uri().and_then(|uri| self.by_uri.remove(&**uri));
+        for last in feed.documents.drain(..).chain(feed.tree.take()) {
+            self.identities.forget_input(&last);
         }
-        (feed.tree, feed.is_spent) = (None, false);
+        feed.is_spent = false;
         feed.ahead = feed.reader.next().transpose()?;
         Ok(feed.ahead.is_some())
     }
@@ -180,17 +190,29 @@ impl<'p> Documents<'p> {
         }
     }
 
+    /// The inputs of a source other than the run's own.
+    fn named_inputs(&self, key: &Source) -> Result<Vec<Input>, String> {
+        match (key, self.listed(key)) {
+            (_, Some(files)) => Ok(files.iter().map(Input::path).collect()),
+            (Source::Url(url) | Source::Collection(Some(url)), _) => {
+                inputs(url, self.base_uri.as_deref(), self.options)
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
     fn feed(&mut self, source: &Source) -> Result<&mut Feed, RunError> {
         let key = self.key(source);
         if let Some(at) = self.feeds.get_index_of(key) {
             return Ok(&mut self.feeds[at]);
         }
-        let inputs = match (key, self.listed(source)) {
-            (_, Some(files)) => files.iter().map(Input::path).collect(),
-            (Source::Url(url) | Source::Collection(Some(url)), _) => {
-                inputs(url, self.base_uri.as_deref(), self.options).map_err(RunError::Input)?
-            }
-            _ => std::mem::take(&mut self.inputs),
+        let projection = match self.overlap() {
+            overlap if overlap.includes(key) => overlap.projection.clone(),
+            _ => self.plan.needs.projection(key),
+        };
+        let inputs = match key {
+            Source::Inputs => std::mem::take(&mut self.inputs),
+            _ => self.named_inputs(key).map_err(RunError::Input)?,
         };
         let is_xdm = self.plan.model() == Model::Xdm;
         let batching = Batching {
@@ -201,17 +223,28 @@ impl<'p> Documents<'p> {
         read.keep_comments |= is_xdm;
         read.cancel = self.options.cancel.clone();
         let is_spent = inputs.is_empty() && is_xdm;
-        let reader = match self.options.loaded.as_ref().filter(|_| *key == Source::Inputs && self.has_inputs)
-        {
-            Some(loaded) => loaded.batches(&read, batching)?,
-            None => Batches::Read(Box::new(Reader::new(
-                inputs,
-                &read,
-                &self.plan.needs.projection(key),
-                batching,
-            ))),
+        let loaded = self.options.loaded.as_ref().filter(|_| *key == Source::Inputs && self.has_inputs);
+        let reader = match (loaded, self.known_document(key, &inputs)) {
+            (Some(loaded), _) => loaded.batches(&read, batching)?,
+            (_, Some(tree)) => Batches::Loaded(vec![Part { tree, ends_root: true }].into_iter()),
+            _ => Batches::Read(Box::new(Reader::new(inputs, &read, &projection, batching))),
         };
-        let feed = Feed { reader, tree: None, documents: Vec::new(), ahead: None, is_spent, fault: None };
+        let roots = RootCounter::default();
+        let feed =
+            Feed { reader, tree: None, documents: Vec::new(), ahead: None, is_spent, fault: None, roots };
         Ok(self.feeds.entry(key.clone()).or_insert(feed))
+    }
+
+    /// The document of a URL whose one file has been read already, and need not be again.
+    fn known_document(&mut self, key: &Source, inputs: &[Input]) -> Option<Arc<Tree>> {
+        match inputs {
+            [only] if matches!(key, Source::Url(_)) && self.shares_files(key) => {
+                match only.files().as_slice() {
+                    [path] => self.identities.document_at(path),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
     }
 }

@@ -15,6 +15,7 @@ impl Documents<'_> {
         let (mut inputs, mut goes_on) = (Vec::new(), self.has_inputs && self.runs_on_each());
         while goes_on {
             inputs.push(self.load(&Source::Inputs)?);
+            self.identities.keep_input();
             goes_on = self.next_run()?;
         }
         Ok(inputs)
@@ -32,7 +33,8 @@ impl Documents<'_> {
         swap(&mut self.inputs, &mut other.inputs);
         swap(&mut self.has_inputs, &mut other.has_inputs);
         swap(&mut self.feeds, &mut other.feeds);
-        swap(&mut self.by_uri, &mut other.by_uri);
+        swap(&mut self.overlap, &mut other.overlap);
+        swap(&mut self.identities, &mut other.identities);
     }
 
     pub(crate) fn trees_at_hand(&self) -> impl Iterator<Item = &Arc<Tree>> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xtq_algebra::{Expr, Op, TwoSets, Var};
+use xtq_algebra::{Expr, Op, Reading, TwoSets, Var};
 use xtq_functions::xdm::{Operator, part};
 use xtq_functions::{
     Accumulator, Aggregate, Builtin, Comparison, Error, Record, Sort, Value, is_just_before, with_stack,
@@ -22,7 +22,8 @@ impl<'p> Machine<'p, '_> {
             Op::Constant(constant) => Ok(constant.value()),
             Op::Read(_, reading) => {
                 let number = self.match_number(&expr.args[0])?;
-                Ok(self.matches.read(number, *reading))
+                let value = self.matches.read(number, *reading);
+                Ok(if *reading == Reading::Location { self.documents.first_location(value) } else { value })
             }
             Op::Field(at) => self.field(&expr.args[0], *at),
             _ => with_stack(|| self.eval_compound(expr)),

@@ -170,7 +170,8 @@ impl<'p, 'o> Machine<'p, 'o> {
     /// Whether there is a reader to give the stream its batches.
     fn can_feed(&self, stream: &Stream) -> bool {
         let has_inputs = self.documents.has_inputs() && self.given(CONTEXT_ITEM).is_none();
-        has_inputs || self.plan.model() == Model::Content || !stream.source.is_given()
+        let has_reader = has_inputs || self.plan.model() == Model::Content || !stream.source.is_given();
+        has_reader && !self.documents.is_reached_twice(&stream.source)
     }
 
     /// Reading the flag costs less than counting rounds in order to read it seldom.

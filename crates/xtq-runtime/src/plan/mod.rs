@@ -1,6 +1,7 @@
 //! A plan: the functions to run, what to keep of each document, and whether the input can stream.
 
 mod attributes;
+mod origins;
 mod partitions;
 mod projection;
 mod reach;
@@ -29,7 +30,7 @@ pub struct Plan {
     pub(crate) needs: Needs,
     /// Whether the query runs on each input by itself, asked to or not.
     pub(crate) runs_on_each: bool,
-    reach: Reach,
+    pub(crate) reach: Reach,
     /// How the main query runs a batch at a time, or why it cannot.
     pub(crate) stream: Result<Stream, String>,
 }

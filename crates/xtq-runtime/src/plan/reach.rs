@@ -1,33 +1,50 @@
 //! What a program can get at besides the nodes that its patterns name. Projection and streaming must allow for it.
 
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Expr, Model, Op, Program};
+use xtq_algebra::{Expr, Model, Op, Program, Reading};
 use xtq_functions::xdm::{Axis, Operator};
+use xtq_functions::{Sort, with_stack};
+
+use super::origins::{Opened, relates_computed_documents};
 
 #[derive(Debug, Default)]
-pub(super) struct Reach {
+pub(crate) struct Reach {
     /// How it leaves the subtree of a node, if it does.
     looks_around: Option<String>,
     /// Whether it reads the inputs outside every pattern.
     pub(super) reads_inputs: bool,
-    /// Whether it opens documents outside every pattern, or may name one in two ways.
-    opens_documents: bool,
+    /// Whether it opens documents outside every pattern.
+    pub(crate) opens_documents: bool,
     pub(super) reads_collection: bool,
+    /// The sources that it names outright, in a pattern or not. One may stand here several times.
+    pub(crate) named: Vec<Source>,
+    /// Whether it opens documents whose URLs are only known at run time.
+    pub(crate) computes_urls: bool,
+    /// Whether it may compare or order the nodes of those with the nodes of other documents.
+    pub(crate) relates_computed: bool,
+    /// Whether it can tell a node from an equal one. XTQ does so by `loc` and `<<` alone, and rules never do.
+    pub(crate) sees_identity: bool,
 }
 
 impl Reach {
     pub(super) fn of(program: &Program) -> Reach {
-        let mut reach = Reach::default();
+        let named = program.iter().flat_map(|function| function.patterns.sources()).cloned().collect();
+        let mut reach = Reach { named, ..Reach::default() };
         if program.main.model == Model::Content {
+            let is_rules = program.iter().any(|it| it.body.contains(&|op| matches!(op, Op::Facts(_))));
+            reach.sees_identity = !is_rules && program.iter().any(|function| takes_location(&function.body));
             return reach;
         }
+        let has_collection = reach.named.contains(&Source::Collection(None));
+        reach.reads_collection = has_collection;
+        reach.reads_inputs = has_collection && reach.named.contains(&Source::Inputs);
         program.iter().for_each(|function| function.body.visit(&mut |expr| reach.note(expr)));
-        let sources = Vec::from_iter(program.iter().flat_map(|function| function.patterns.sources()));
-        let has_collection = sources.contains(&&Source::Collection(None));
-        reach.reads_collection |= has_collection;
-        reach.reads_inputs |= has_collection && sources.contains(&&Source::Inputs);
-        reach.opens_documents |=
-            sources.iter().any(|one| sources.iter().any(|other| may_be_same(one, other)));
+        if reach.reads_inputs {
+            reach.named.push(Source::Inputs);
+        }
+        reach.relates_computed =
+            reach.computes_urls && program.iter().any(|function| relates_computed_documents(function));
+        reach.sees_identity = true;
         reach
     }
 
@@ -40,14 +57,23 @@ impl Reach {
             Op::Given(name) => self.reads_inputs |= &**name == ".",
             Op::Apply(Operator::Root) => self.looks_around = Some("`/`".to_owned()),
             Op::Apply(operator) if operator.looks_around() => self.looks_around = Some(operator.to_string()),
-            Op::Apply(operator) if operator.opens_documents() => {
-                let is_collection = operator.function_name().is_some_and(|name| name.ends_with("collection"));
-                let is_default = is_collection && expr.args.iter().all(Expr::is_nothing);
-                self.opens_documents |= !is_default;
-                self.reads_collection |= is_default;
-                self.reads_inputs |= is_default;
-            }
             _ => {}
+        }
+        match Opened::by(expr) {
+            None => {}
+            Some(Opened::Named(source @ Source::Collection(None))) => {
+                self.reads_collection = true;
+                self.reads_inputs = true;
+                self.named.push(source);
+            }
+            Some(Opened::Named(source)) => {
+                self.opens_documents = true;
+                self.named.push(source);
+            }
+            Some(Opened::ComputedDocument | Opened::ComputedCollection) => {
+                self.opens_documents = true;
+                self.computes_urls = true;
+            }
         }
     }
 
@@ -63,8 +89,13 @@ impl Reach {
     }
 }
 
-/// Whether two URLs differ, and yet may name one file.
-fn may_be_same(one: &Source, other: &Source) -> bool {
-    matches!((one, other), (Source::Url(one), Source::Url(other))
-        if one != other && one.rsplit('/').next() == other.rsplit('/').next())
+/// Whether a location is taken for its own sake, and not just to ask for its name, its file or its line.
+fn takes_location(expr: &Expr) -> bool {
+    let is_location = |expr: &Expr| matches!(expr.op, Op::Read(_, Reading::Location));
+    match (&expr.op, expr.args.as_slice()) {
+        (Op::Builtin(builtin), [only]) if builtin.signature().parameters == [Sort::Variable] => {
+            !is_location(only) && takes_location(only)
+        }
+        _ => is_location(expr) || with_stack(|| expr.args.iter().any(takes_location)),
+    }
 }

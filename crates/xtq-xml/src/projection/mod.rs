@@ -95,6 +95,19 @@ impl Projection {
         self.paths[path.0].is_record = true;
     }
 
+    /// Keeps all that `other` keeps too. Its records do not become records here.
+    #[doc(hidden)]
+    pub fn include(&mut self, other: &Projection) {
+        let mut pending = vec![(Projection::ROOT, Projection::ROOT)];
+        while let Some((own, theirs)) = pending.pop() {
+            self.paths[own.0].keeps_subtree |= other.path(theirs).keeps_subtree;
+            for &next in &other.path(theirs).next {
+                let Path { axis, test, .. } = other.path(next);
+                pending.push((self.step(own, *axis, test.clone()), next));
+            }
+        }
+    }
+
     fn path(&self, id: PathId) -> &Path {
         &self.paths[id.0]
     }

@@ -14,6 +14,8 @@ pub struct Held {
     pub(super) name: Arc<str>,
     pub(super) bytes: Shared,
     pub(super) folder: Option<PathBuf>,
+    /// The file that they were read from, if any.
+    pub(super) path: Option<PathBuf>,
 }
 
 /// An `Arc<[u8]>` would have to copy what was read.
@@ -36,9 +38,10 @@ impl Held {
                 continue;
             }
             let (name, mut bytes) = (input.name(), Vec::new());
+            let path = input.own_path();
             let (mut stream, folder) = input.into_bytes()?;
             stream.read_to_end(&mut bytes).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
-            held.push(Held { name, bytes: Shared(Arc::new(bytes)), folder });
+            held.push(Held { name, bytes: Shared(Arc::new(bytes)), folder, path });
         }
         Ok(held)
     }

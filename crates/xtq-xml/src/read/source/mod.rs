@@ -2,6 +2,7 @@
 
 mod decode;
 mod decompress;
+mod files;
 mod held;
 mod piece;
 
