@@ -21,6 +21,8 @@ mod shape;
 mod snapshots;
 mod streaming;
 mod terminal;
+#[cfg(unix)]
+mod urls;
 mod why;
 mod witness;
 

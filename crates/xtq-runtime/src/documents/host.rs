@@ -9,7 +9,7 @@ use xtq_functions::{Error, Node};
 use xtq_xml::{Tree, unreadable};
 
 use super::Documents;
-use super::locations::files;
+use super::locations::{Wildcards, files};
 use crate::RunError;
 
 /// Why a source gave no documents.
@@ -124,13 +124,13 @@ impl Host for Documents<'_> {
     }
 
     fn bytes(&mut self, uri: &str) -> Result<Vec<u8>, Error> {
-        let read =
-            files(uri, self.base_uri.as_deref(), self.options).and_then(|files| match files.as_slice() {
-                [file] => {
-                    std::fs::read(file).map_err(|error| format!("{}: {}", file.display(), unreadable(&error)))
-                }
-                _ => Err(format!("{uri} names several files")),
-            });
+        let files = files(uri, Wildcards::Star, self.base_uri.as_deref(), self.options);
+        let read = files.and_then(|files| match files.as_slice() {
+            [file] => {
+                std::fs::read(file).map_err(|error| format!("{}: {}", file.display(), unreadable(&error)))
+            }
+            _ => Err(format!("{uri} names several files")),
+        });
         read.map_err(|message| Error::new("FOUT1170", message))
     }
 

@@ -21,7 +21,7 @@ pub(crate) use self::host::Unread;
 use self::identity::{Identities, RootCounter};
 pub use self::loaded::Loaded;
 use self::loaded::{Batches, Part};
-use self::locations::{absolute, file_uri, inputs, uri_of};
+use self::locations::{Wildcards, absolute, file_uri, inputs, uri_of};
 use self::overlap::Overlap;
 use crate::plan::Stream;
 use crate::{Plan, RunError, RunOptions};
@@ -195,7 +195,9 @@ impl<'p> Documents<'p> {
         match (key, self.listed(key)) {
             (_, Some(files)) => Ok(files.iter().map(Input::path).collect()),
             (Source::Url(url) | Source::Collection(Some(url)), _) => {
-                inputs(url, self.base_uri.as_deref(), self.options)
+                let is_xquery_doc = self.plan.model() == Model::Xdm && matches!(key, Source::Url(_));
+                let wildcards = if is_xquery_doc { Wildcards::Star } else { Wildcards::Glob };
+                inputs(url, wildcards, self.base_uri.as_deref(), self.options)
             }
             _ => Ok(Vec::new()),
         }

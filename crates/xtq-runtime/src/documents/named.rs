@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xtq_xml::{Batching, Input, Projection, Reader, Tree};
 
 use super::Documents;
-use super::locations::files;
+use super::locations::{Wildcards, files};
 
 #[derive(Default)]
 pub(super) struct Named {
@@ -30,7 +30,7 @@ impl Documents<'_> {
             let loaded = self.options.loaded.as_ref().and_then(|loaded| loaded.input_named(url));
             vec![loaded.unwrap_or_else(|| Input::path(url))]
         } else {
-            files(url, None, self.options)?.into_iter().map(Input::path).collect()
+            files(url, Wildcards::Glob, None, self.options)?.into_iter().map(Input::path).collect()
         };
         let mut read = self.options.read.clone();
         read.cancel = self.options.cancel.clone();
