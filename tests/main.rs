@@ -12,6 +12,7 @@ mod identity;
 mod library;
 mod lsp;
 mod manual;
+mod namespaces;
 mod optimizer;
 mod pages;
 mod pieces;

@@ -50,6 +50,7 @@ impl Arrays {
             values: String::new(),
             value_bounds: Vec::new(),
             bindings: Vec::new(),
+            values_need_bindings: false,
             has_scopes: false,
             marks: Vec::new(),
             identifiers: OnceLock::new(),
@@ -165,6 +166,13 @@ impl Arrays {
         if self.tree.bindings.last() != Some(&entry) {
             self.tree.bindings.push(entry);
         }
+        self.tree.values_need_bindings |= !self.tree.names[binding as usize].prefix().is_empty();
+    }
+
+    /// Like [`Arrays::bind`], for a binding that a value may need even if it is the default namespace's.
+    pub(crate) fn bind_for_values(&mut self, binding: NameId) {
+        self.bind(binding);
+        self.tree.values_need_bindings = true;
     }
 
     /// Marks the last node.

@@ -105,8 +105,14 @@ impl TreeBuilder {
                 kind => self.arrays.valued(kind, name, tree.text(id), line),
             }
             match copying {
-                Some(copying) => self.copy_properties(tree, id, top, copying),
-                None => tree.bindings_used_by(id).for_each(|binding| self.bind(binding)),
+                Some(copying) => {
+                    // It comes first, and so hides the default namespace that the copy inherits.
+                    if tree.kind(id) == Kind::Element && tree.needs_no_default_namespace(id) {
+                        self.bind(Name::empty());
+                    }
+                    self.copy_properties(tree, id, top, copying);
+                }
+                None => tree.for_bindings_used_by(id, |binding| self.bind(binding)),
             }
             while let Some(ended) = open.filter(|&open| tree.end(open) == id + 1) {
                 self.arrays.end();
@@ -152,7 +158,7 @@ impl TreeBuilder {
 
     fn bind(&mut self, binding: &Name) {
         let binding = self.arrays.intern(binding);
-        self.arrays.bind(binding);
+        self.arrays.bind_for_values(binding);
     }
 }
 

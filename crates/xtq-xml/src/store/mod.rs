@@ -5,6 +5,7 @@ mod builder;
 mod identifiers;
 mod scope;
 mod tree;
+mod vocabularies;
 
 pub use arrays::TooLarge;
 pub(crate) use arrays::{Arrays, NameId};

@@ -5,6 +5,7 @@
 //! needs for its own names hold for it alone, and are not stored.
 
 use super::Mark;
+use super::vocabularies::Words;
 use crate::name::{XML_NAMESPACE, is_name_char};
 use crate::{Kind, Name, NodeId, Tree};
 
@@ -62,16 +63,67 @@ impl Tree {
         own.map(|&(_, name)| &self.names[name as usize])
     }
 
-    /// The bindings that an attribute or a text node seems to use, as `xsi:type="xs:int"` uses `xs`.
+    /// Whether [`Tree::for_bindings_used_by`] can find any.
+    pub(crate) fn values_need_bindings(&self) -> bool {
+        self.values_need_bindings
+    }
+
+    /// Visits the bindings that an attribute or a text node seems to use: `xs` for `xsi:type="xs:int"`, the default
+    /// namespace for `xsi:type="int"`, and `w14` for `mc:Ignorable="w14"`.
     #[doc(hidden)]
-    pub fn bindings_used_by(&self, id: NodeId) -> impl Iterator<Item = &Name> {
-        let may_use = self.has_bindings() && matches!(self.kind(id), Kind::Attribute | Kind::Text);
-        let text = if may_use { self.text(id) } else { "" };
-        memchr::memchr_iter(b':', text.as_bytes()).filter_map(move |colon| {
+    #[inline]
+    pub fn for_bindings_used_by<'a>(&'a self, id: NodeId, mut visit: impl FnMut(&'a Name)) {
+        if !self.values_need_bindings || !matches!(self.kind(id), Kind::Attribute | Kind::Text) {
+            return;
+        }
+        let text = self.text(id);
+        for colon in memchr::memchr_iter(b':', text.as_bytes()) {
             let before = text[..colon].trim_end_matches(|c| c != ':' && is_name_char(c));
-            let prefix = Some(&text[before.len()..colon]).filter(|prefix| !prefix.is_empty())?;
-            self.lineage(id).flat_map(|id| self.own_bindings(id)).find(|bound| bound.prefix() == prefix)
-        })
+            let prefix = &text[before.len()..colon];
+            if !prefix.is_empty() {
+                self.binding_of(prefix, id).into_iter().for_each(&mut visit);
+            }
+        }
+        let Some(words) = self.words_of(id) else { return };
+        for prefix in text.split_ascii_whitespace().filter_map(|word| words.prefix(word)) {
+            match self.binding_of(prefix, id) {
+                Some(binding) => visit(binding),
+                // The value needs there to be no default namespace, and the element's name does not see to that.
+                None if prefix.is_empty() && !self.name(self.node(id).parent).prefix().is_empty() => {
+                    visit(Name::empty());
+                }
+                None => {}
+            }
+        }
+    }
+
+    /// Whether a value of the element would change its meaning if a copy inherited a default namespace.
+    #[inline]
+    pub(crate) fn needs_no_default_namespace(&self, element: NodeId) -> bool {
+        let uses_default = |id| {
+            let mut all = self.text(id).split_ascii_whitespace();
+            self.words_of(id).is_some_and(|words| all.any(|word| words.prefix(word) == Some("")))
+        };
+        // An element that the query builds means what it does where it is put, whether it is copied there or not.
+        let is_from_document = || {
+            self.node(element).line != 0 || self.own_bindings(element).any(|binding| binding == Name::empty())
+        };
+        !self.name(element).prefix().is_empty()
+            && self.attributes(element).any(uses_default)
+            && is_from_document()
+            && self.declared_scope(element).iter().all(|binding| !binding.prefix().is_empty())
+    }
+
+    #[inline]
+    fn words_of(&self, id: NodeId) -> Option<Words> {
+        if self.kind(id) != Kind::Attribute {
+            return None;
+        }
+        Words::of(self.name(id), || self.name(self.node(id).parent))
+    }
+
+    fn binding_of(&self, prefix: &str, id: NodeId) -> Option<&Name> {
+        self.lineage(id).flat_map(|id| self.own_bindings(id)).find(|bound| bound.prefix() == prefix)
     }
 }
 

@@ -92,6 +92,9 @@ pub struct Tree {
     pub(super) value_bounds: Vec<u32>,
     /// Declared prefixes, by node. Only the prefix and the namespace of each name count.
     pub(super) bindings: Vec<(NodeId, NameId)>,
+    /// Whether a value may need one of `bindings`. A document that only declares default namespaces has no such
+    /// value, since its elements' own names keep those in place.
+    pub(super) values_need_bindings: bool,
     /// Whether `bindings` has every declaration, and not only those that values may use.
     pub(super) has_scopes: bool,
     /// By node.

@@ -1,6 +1,6 @@
 //! Writes stored subtrees.
 
-use super::XmlWriter;
+use super::{OpenElement, XmlWriter};
 use crate::chars::is_space;
 use crate::name::XML_NAMESPACE;
 use crate::store::Mark;
@@ -82,14 +82,14 @@ impl XmlWriter {
         }
         let was_sealed = || copying.preserves_namespaces && tree.mark(element) == Some(Mark::Sealed);
         let is_sealed = if is_top { !copying.inherits_namespaces } else { was_sealed() };
-        if is_sealed {
+        if is_sealed || tree.needs_no_default_namespace(element) {
             self.declare(Name::empty());
         }
     }
 
     /// Declares the prefixes that the element's own attribute values and text use.
     fn bind_value_prefixes(&mut self, tree: &Tree, element: NodeId) {
-        if tree.has_bindings() {
+        if tree.values_need_bindings() {
             for id in tree.attributes(element).chain(tree.children(element)) {
                 self.bind_prefixes_used_by(tree, id);
             }
@@ -97,8 +97,17 @@ impl XmlWriter {
     }
 
     pub(super) fn bind_prefixes_used_by(&mut self, tree: &Tree, id: NodeId) {
-        for binding in tree.bindings_used_by(id) {
-            self.try_bind(binding);
-        }
+        tree.for_bindings_used_by(id, |binding| {
+            if !binding.prefix().is_empty() || self.can_change_default() {
+                self.try_bind(binding);
+            }
+        });
+    }
+
+    /// Whether no name that the open element has so far depends on the default namespace.
+    fn can_change_default(&self) -> bool {
+        let is_free =
+            |open: &OpenElement| !open.has_content && self.open_names[open.name_start..].contains(&b':');
+        self.open.last().is_some_and(is_free)
     }
 }

@@ -198,8 +198,9 @@ impl Draft {
                 }
             };
             let (owner, attributes) = (self.part().open_element(), &mut self.part().attributes);
-            attributes
-                .extend(tree.bindings_used_by(id).map(|it| Piece::Binding { owner, name: names.number(it) }));
+            tree.for_bindings_used_by(id, |it| {
+                attributes.push(Piece::Binding { owner, name: names.number(it) })
+            });
         });
     }
 }

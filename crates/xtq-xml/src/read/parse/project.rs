@@ -189,13 +189,11 @@ impl<'a> Projector<'a> {
         }
     }
 
-    /// Records the prefixes that the element declares, for values such as `xsi:type="xs:int"`.
+    /// Records the namespaces that the element declares, for values such as `xsi:type="xs:int"`.
     fn bindings(&mut self, element: Node<'_, '_>) {
         let tag = &self.skeleton.input_text().as_bytes()[element.range().start..];
         for prefix in super::skeleton::declared_prefixes(tag) {
-            if (self.keep_comments || !prefix.is_empty())
-                && let Some(bound) =
-                    element.namespaces().find(|it| it.name().unwrap_or("").as_bytes() == prefix)
+            if let Some(bound) = element.namespaces().find(|it| it.name().unwrap_or("").as_bytes() == prefix)
             {
                 let name = self.names.id(&format!("{}:", bound.name().unwrap_or("")), bound.uri());
                 self.content.events.push(Event::Binding { name });
