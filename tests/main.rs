@@ -10,6 +10,7 @@ mod generate_xquery;
 #[cfg(unix)]
 mod identity;
 mod library;
+mod line_ends;
 mod lsp;
 mod manual;
 mod namespaces;

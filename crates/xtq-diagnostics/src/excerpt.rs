@@ -21,13 +21,11 @@ impl Excerpt {
         let edges: Vec<usize> =
             marks.iter().flat_map(|span| [span.start as usize, span.end as usize]).collect();
         let mut excerpt = Excerpt { text: String::new(), origins: Vec::new() };
-        let mut start = 0;
-        for line in original.split('\n') {
+        for (start, line) in lines(original) {
             let shown = line.strip_suffix('\r').unwrap_or(line);
             excerpt.push_line(shown, start, &edges);
             excerpt.push(' ', start + shown.len());
             excerpt.push('\n', start + line.len());
-            start += line.len() + 1;
         }
         excerpt
     }
@@ -68,9 +66,21 @@ pub(crate) fn printable(character: char) -> char {
     }
 }
 
+/// Each line with its first byte. A line ends at LF or at a lone CR, and keeps the CR of a CR LF.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let ends = text.match_indices(['\n', '\r']).map(|(at, _)| at);
+    let ends = ends.filter(|&at| !text[at..].starts_with("\r\n")).chain([text.len()]);
+    ends.scan(0, |next, end| {
+        let start = std::mem::replace(next, end + 1);
+        Some((start, &text[start..end]))
+    })
+}
+
 /// The line and the column of a byte, from 1, with columns counted in characters.
 pub(crate) fn line_and_column(text: &str, byte: usize) -> (usize, usize) {
-    let before = text[..text.floor_char_boundary(byte)].trim_start_matches('\u{feff}');
-    let line = before.rsplit('\n').next().unwrap_or_default();
-    (before.matches('\n').count() + 1, line.chars().count() + 1)
+    let byte = text.floor_char_boundary(byte);
+    let begun = lines(text).take_while(|&(start, _)| start <= byte);
+    let (number, (start, _)) = (1..).zip(begun).last().unwrap_or((1, (0, "")));
+    let before = if start == 0 { text[..byte].trim_start_matches('\u{feff}') } else { &text[start..byte] };
+    (number, before.chars().count() + 1)
 }

@@ -65,7 +65,7 @@ parts! {
 
 /// What a string token stands for.
 pub fn unquote(token: &SyntaxToken) -> String {
-    let text = token.text();
+    let text = crate::plumbing::lexing::normalize_line_ends(token.text());
     let mut characters = text[1..text.len() - 1].chars();
     let next = || match characters.next()? {
         '\\' => characters.next().and_then(unescape),

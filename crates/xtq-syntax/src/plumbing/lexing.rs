@@ -39,6 +39,17 @@ pub(crate) fn string<K: Kind>(rest: &str, quote: char, closed: K) -> (K, usize) 
     (K::UNKNOWN, run(rest, |character| !matches!(character, '\n' | '\r')))
 }
 
+/// What a string that doubles its quote stands for. `text` has the quotes.
+pub(crate) fn unquote(text: &str) -> String {
+    let quote = &text[..1];
+    normalize_line_ends(&text[1..text.len() - 1]).replace(&quote.repeat(2), quote)
+}
+
+/// As in XML, CR LF and a lone CR mean LF, so that a query means the same however its file was saved.
+pub(crate) fn normalize_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// The length of the longest start of `text` whose characters all pass.
 pub(crate) fn run(text: &str, passes: impl Fn(char) -> bool) -> usize {
     text.find(|character| !passes(character)).unwrap_or(text.len())

@@ -44,8 +44,7 @@ pub fn unquote(token: &SyntaxToken) -> String {
     if token.kind() != K::String {
         return text.to_owned();
     }
-    let quote = &text[..1];
-    text[1..text.len() - 1].replace(&quote.repeat(2), quote)
+    crate::plumbing::lexing::unquote(text)
 }
 
 /// An operator in its usual spelling.

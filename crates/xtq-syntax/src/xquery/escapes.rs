@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::plumbing::lexing::normalize_line_ends;
+
 /// Where text stands, which decides what is special in it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Quoting {
@@ -39,10 +41,6 @@ pub(super) fn is_space(character: char) -> bool {
 
 pub(super) fn is_xml_character(character: char) -> bool {
     is_space(character) || character >= ' ' && !matches!(character, '\u{fffe}' | '\u{ffff}')
-}
-
-pub(super) fn normalize_line_ends(text: &str) -> String {
-    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// The pieces of `text` and their places, up to the delimiter that ends it.

@@ -83,9 +83,7 @@ parts! {
 
 /// What a string token stands for.
 pub fn unquote(token: &SyntaxToken) -> String {
-    let text = token.text();
-    let quote = &text[..1];
-    text[1..text.len() - 1].replace(&quote.repeat(2), quote)
+    crate::plumbing::lexing::unquote(token.text())
 }
 
 fn word_at(node: &SyntaxNode, position: usize) -> Option<SyntaxToken> {

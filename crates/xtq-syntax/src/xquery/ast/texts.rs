@@ -1,7 +1,8 @@
 //! What names and literal text stand for.
 
 use super::*;
-use crate::xquery::escapes::{Quoting, decode, is_space, normalize_line_ends};
+use crate::plumbing::lexing::normalize_line_ends;
+use crate::xquery::escapes::{Quoting, decode, is_space};
 use crate::xquery::scanning;
 
 /// What stands before the local part of a name.
