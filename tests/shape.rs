@@ -91,6 +91,71 @@ fn the_starter_query_gives_rows_in_every_format() {
     }
 }
 
+/// The starter's table for a document.
+fn starter_table(xml: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("input.xml");
+    fs::write(&file, xml).unwrap();
+    run_starter(&shape_of(xml, &ReadOptions::default()), &file, Format::Csv)
+}
+
+#[test]
+fn the_starter_query_has_a_column_for_each_field() {
+    let names = Vec::from_iter((1..=300).map(|n| format!("f{n}")));
+    let record: String = names.iter().map(|name| format!("<{name}>{name}</{name}>")).collect();
+    let table = starter_table(&format!("<d><r>{record}</r><r>{record}</r></d>"));
+    assert_eq!(table, format!("{}\n", names.join(",")).repeat(3));
+}
+
+#[test]
+fn the_starter_query_has_one_row_for_each_record() {
+    for (xml, expected) in [
+        (
+            "<d><r k='1'><p a='2'/><p><q>3</q><q>4</q></p></r><r k='5'/></d>",
+            "k,p\n1,\"a=2, q=; a=, q=3 | 4\"\n5,\n",
+        ),
+        ("<d><r><w><a>1</a><b>2</b></w></r><r/></d>", "a,b\n1,2\n,\n"),
+        ("<d><g k='x'><r a='1' b='2' c='3'/><r/></g><g k='y'/></d>", "g_k,a,b,c\nx,1,2,3\nx,,,\n"),
+        (
+            "<d><r k='1'><w><p a='2' b='3'/><p a='4'/></w><w/></r><r k='5'/></d>",
+            "k,w\n1,\"a=2, b=3; a=4, b=\"\n5,\n",
+        ),
+    ] {
+        assert_eq!(starter_table(xml), expected, "{xml}");
+    }
+}
+
+#[test]
+fn each_row_of_the_tree_is_a_path_that_exists() {
+    let mut random = fastrand::Rng::with_seed(11);
+    for _ in 0..30 {
+        let mut xml = "<r>".to_owned();
+        let mut open = vec!["r"];
+        for _ in 0..40 {
+            let name = ["a", "b", "a", "b", "c", "d"][random.usize(..6)];
+            if random.u8(..3) > 0 {
+                xml += &format!("<{name}{}>", if random.u8(..6) == 0 { " k='1'" } else { "" });
+                open.push(name);
+            } else if open.len() > 1 {
+                xml.extend(open.pop().map(|name| format!("</{name}>")));
+            }
+        }
+        xml.extend(open.iter().rev().map(|name| format!("</{name}>")));
+        let table = shape_of(&xml, &ReadOptions::default()).to_string();
+        let mut steps = Vec::new();
+        let mut tests = Vec::new();
+        for row in table.lines().skip(1) {
+            let label = row.split_whitespace().next().unwrap();
+            steps.truncate(row.find(label).unwrap() / 2);
+            steps.push(if label.starts_with("//") { label.to_owned() } else { format!("/{label}") });
+            tests.push(format!("exists({})", steps.concat()));
+        }
+        let query = Query::compile(&tests.join(", ")).unwrap();
+        let found = query.run_to_string([Input::bytes("input", xml.as_bytes())]).unwrap();
+        assert_eq!(found, "true\n".repeat(tests.len()), "{xml}\n{table}");
+    }
+}
+
 #[test]
 fn windows_and_threads_change_nothing() {
     let mut random = fastrand::Rng::with_seed(7);

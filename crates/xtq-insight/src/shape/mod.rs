@@ -26,10 +26,14 @@ const DOCUMENT: PathId = 0;
 /// All the nodes that one path reaches.
 #[derive(Debug, Default)]
 struct Path {
+    /// The path above, and the name that leads from there.
+    origin: Option<(PathId, Name)>,
     count: u64,
     /// The attributes, and then the children in the order of the documents.
     edges: Vec<Edge>,
     values: Values,
+    /// Whether one of the elements has both text and children.
+    is_mixed: bool,
     /// Whether children came in another order than that of `edges`.
     is_unordered: bool,
     /// How many attributes and children have no edge, because of a limit.
@@ -44,6 +48,10 @@ struct Edge {
     target: PathId,
     /// Whether the target lies above, so that the structure recurs.
     leads_back: bool,
+    /// Tells it from all the other edges of the shape.
+    number: usize,
+    /// If it was only ever seen inside a recursion: the number of the edge that led back into that, the first time.
+    only_inside: Option<usize>,
     count: u64,
     /// How many parents have one or more.
     parents: u64,
@@ -76,9 +84,22 @@ impl Shape {
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
+
+    fn lineage(&self, path: PathId) -> impl Iterator<Item = PathId> {
+        lineage(&self.paths, path)
+    }
+}
+
+/// The path and those above it, innermost first.
+fn lineage(paths: &[Path], path: PathId) -> impl Iterator<Item = PathId> {
+    std::iter::successors(Some(path), |&path| paths[path].origin.as_ref().map(|&(above, _)| above))
 }
 
 impl Path {
+    fn has_text(&self) -> bool {
+        self.values.kind.is_some()
+    }
+
     fn has_children(&self) -> bool {
         self.unlisted > 0 || self.edges.iter().any(|edge| !edge.is_attribute)
     }

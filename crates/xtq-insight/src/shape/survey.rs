@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use xtq_xml::{Batch, Kind, Name, NodeId, Tree};
 
-use super::{DOCUMENT, Edge, Path, PathId};
+use super::{DOCUMENT, Edge, Path, PathId, lineage};
 
 // These bound the memory, whatever names the documents have.
 const MAX_PATHS: usize = 10_000;
@@ -24,13 +24,11 @@ pub(super) struct Survey {
     is_cut: bool,
 }
 
-/// What finds the edges of a path, and tells whether a new one recurs.
+/// What finds the edges of a path.
 #[derive(Default)]
 struct Index {
     /// For children and for attributes, each edge's place in the path and its number.
     by_name: [FxHashMap<Name, (usize, usize)>; 2],
-    /// The path above, and the name that leads from there.
-    origin: Option<(PathId, Name)>,
     depth: usize,
 }
 
@@ -44,6 +42,8 @@ struct Open {
     next_place: usize,
     first_displaced: usize,
     has_text: bool,
+    /// The number of the outermost edge that led back, on the way to this element.
+    recursion: Option<usize>,
 }
 
 impl Survey {
@@ -70,7 +70,7 @@ impl Survey {
             match tree.kind(id) {
                 Kind::Element => self.element(tree, id),
                 Kind::Attribute => {
-                    if let Some(path) = self.count(tree.name(id), true) {
+                    if let Some((path, _)) = self.count(tree.name(id), true) {
                         self.paths[path].values.add(tree.text(id), false);
                     }
                 }
@@ -94,16 +94,24 @@ impl Survey {
     fn element(&mut self, tree: &Tree, id: NodeId) {
         if self.open.is_empty() {
             self.paths[DOCUMENT].count += 1;
-            self.start(Some(DOCUMENT), tree.end(id));
+            self.start(Some(DOCUMENT), None, tree.end(id));
         }
-        let path = self.count(tree.name(id), false);
-        self.start(path, tree.end(id));
+        let (path, recursion) = self.count(tree.name(id), false).unzip();
+        self.start(path, recursion.flatten(), tree.end(id));
     }
 
-    fn start(&mut self, path: Option<PathId>, end: NodeId) {
+    fn start(&mut self, path: Option<PathId>, recursion: Option<usize>, end: NodeId) {
         self.elements += 1;
         let (serial, first_displaced) = (self.elements, self.displaced.len());
-        self.open.push(Open { path, serial, end, next_place: 0, first_displaced, has_text: false });
+        self.open.push(Open {
+            path,
+            serial,
+            end,
+            next_place: 0,
+            first_displaced,
+            has_text: false,
+            recursion,
+        });
     }
 
     /// Where a structure recurs, an outer element has the same edges as an inner one, and gets them back.
@@ -113,13 +121,15 @@ impl Survey {
     }
 
     fn text(&mut self, text: &str) {
-        if let Some(Open { path: Some(path), has_text, .. }) = self.open.last_mut() {
-            *has_text |= self.paths[*path].values.add(text, *has_text);
+        if let Some(Open { path: Some(path), has_text, next_place, .. }) = self.open.last_mut() {
+            let path = &mut self.paths[*path];
+            *has_text |= path.values.add(text, *has_text);
+            path.is_mixed |= *has_text && *next_place > 0;
         }
     }
 
-    /// Counts an attribute or a child of the open element, and returns its path.
-    fn count(&mut self, name: &Name, is_attribute: bool) -> Option<PathId> {
+    /// Counts an attribute or a child of the open element, and returns its path and its [`Open::recursion`].
+    fn count(&mut self, name: &Name, is_attribute: bool) -> Option<(PathId, Option<usize>)> {
         let &Open { path, next_place, .. } = self.open.last()?;
         let parent = path?;
         let known = self.indexes[parent].by_name[usize::from(is_attribute)].get(name).copied();
@@ -127,9 +137,14 @@ impl Survey {
         let (open, path) = (self.open.last_mut()?, &mut self.paths[parent]);
         if !is_attribute {
             path.is_unordered |= place + 1 < open.next_place;
+            path.is_mixed |= open.has_text;
             open.next_place = place + 1;
         }
         let edge = &mut path.edges[place];
+        if edge.count == 0 || open.recursion.is_none() {
+            edge.only_inside = open.recursion;
+        }
+        let recursion = open.recursion.or(edge.leads_back.then_some(number));
         edge.count += 1;
         if self.owners[number] != open.serial {
             edge.parents += 1;
@@ -137,7 +152,7 @@ impl Survey {
         }
         let target = edge.target;
         self.paths[target].count += 1;
-        Some(target)
+        Some((target, recursion))
     }
 
     /// A new child goes after the one before it, which keeps the order where it is only optional.
@@ -158,8 +173,8 @@ impl Survey {
             return None;
         }
         let target = above.unwrap_or_else(|| {
-            self.paths.push(Path::default());
-            self.indexes.push(Index { origin: Some((parent, name.clone())), depth, ..Index::default() });
+            self.paths.push(Path { origin: Some((parent, name.clone())), ..Path::default() });
+            self.indexes.push(Index { depth, ..Index::default() });
             self.paths.len() - 1
         });
         let (edges, by_name) = (&mut self.paths[parent].edges, &mut self.indexes[parent].by_name);
@@ -172,7 +187,16 @@ impl Survey {
         let (name, leads_back) = (name.clone(), above.is_some());
         edges.insert(
             place,
-            Edge { name: name.clone(), is_attribute, target, leads_back, count: 0, parents: 0 },
+            Edge {
+                name: name.clone(),
+                is_attribute,
+                target,
+                leads_back,
+                number: self.owners.len(),
+                only_inside: None,
+                count: 0,
+                parents: 0,
+            },
         );
 
         let places = by_name.iter_mut().flat_map(|edges| edges.values_mut());
@@ -188,10 +212,9 @@ impl Survey {
     /// The path above that has this name, in a parent of the same name. One name alone may mean two things,
     /// as in `<order><order>5</order></order>`.
     fn recurrence(&self, parent: PathId, name: &Name) -> Option<PathId> {
-        let origin = |path: PathId| self.indexes[path].origin.as_ref();
+        let origin = |path: PathId| self.paths[path].origin.as_ref();
         let name_of = |path: PathId| origin(path).map(|(_, name)| name);
-        let mut lineage = std::iter::successors(Some(parent), |&path| origin(path).map(|&(above, _)| above));
-        lineage.find(|&path| {
+        lineage(&self.paths, parent).find(|&path| {
             origin(path).is_some_and(|(above, own)| own == name && name_of(*above) == name_of(parent))
         })
     }

@@ -23,7 +23,7 @@ impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let heading = ["path", "occurs", "count", "value"].map(str::to_owned);
         let mut table = Table { paths: &self.paths, rows: vec![heading], prefixes: FxHashMap::default() };
-        table.add(&self.paths[DOCUMENT], "", "");
+        table.add(&self.paths[DOCUMENT], None, "", "");
         let width = |at: usize| table.rows.iter().map(|row| row[at].width()).max().unwrap_or(0);
         let (paths, counts) = (width(0).min(WIDEST_COLUMN), width(2));
         for [path, occurs, count, value] in &table.rows {
@@ -35,37 +35,60 @@ impl fmt::Display for Shape {
 }
 
 impl<'s> Table<'s> {
-    /// Adds the rows below a path. `default` is the default namespace there.
-    fn add(&mut self, parent: &'s Path, indent: &str, default: &'s str) {
-        for edge in &parent.edges {
-            let (path, name) = (&self.paths[edge.target], &edge.name);
-            let value = if edge.leads_back {
-                format!("recurs: as the {} above", name.qualified())
-            } else {
-                value(path)
-            };
-            let is_plain = !edge.is_attribute && name.prefix().is_empty();
-            let declaration = match is_plain {
-                true => {
-                    (name.namespace() != default).then(|| format!("xmlns=\"{}\"", escaped(name.namespace())))
-                }
-                false => self.declaration(name),
-            };
-            let remarks = Vec::from_iter([value].into_iter().chain(declaration).filter(|it| !it.is_empty()));
-            let label = format!("{indent}{}{}", edge.at_sign(), escaped(name.qualified()));
-            self.rows.push([
-                label,
-                occurrence(edge, parent).to_owned(),
-                edge.count.to_string(),
-                remarks.join("  "),
-            ]);
-            if !edge.leads_back {
-                self.add(path, &format!("{indent}  "), if is_plain { name.namespace() } else { default });
-            }
+    /// Adds the rows below a path, of the edges that were seen in this `recursion`, or outside any.
+    /// `default` is the default namespace there.
+    fn add(&mut self, parent: &'s Path, recursion: Option<usize>, indent: &str, default: &'s str) {
+        // Inside one recursion there may be another, and then the depth of what follows is not known either.
+        let leads_here = |edge: &Edge| edge.leads_back && std::ptr::eq(&self.paths[edge.target], parent);
+        let recurs = recursion.is_some() && self.paths.iter().flat_map(|path| &path.edges).any(leads_here);
+        for edge in parent.edges.iter().filter(|edge| edge.only_inside == recursion) {
+            self.add_edge(parent, edge, indent, if recurs { "//" } else { "" }, default);
         }
         if parent.unlisted > 0 {
             let remark = "others, which are left out".to_owned();
             self.rows.push([format!("{indent}…"), String::new(), parent.unlisted.to_string(), remark]);
+        }
+    }
+
+    fn add_edge(&mut self, parent: &'s Path, edge: &'s Edge, indent: &str, axis: &str, default: &'s str) {
+        let path = &self.paths[edge.target];
+        let name = &edge.name;
+        let value =
+            if edge.leads_back { format!("recurs: as the {} above", name.qualified()) } else { value(path) };
+        let is_plain = !edge.is_attribute && name.prefix().is_empty();
+        let declaration = match is_plain {
+            true => (name.namespace() != default).then(|| format!("xmlns=\"{}\"", escaped(name.namespace()))),
+            false => self.declaration(name),
+        };
+        let holder = parent.origin.as_ref().filter(|_| !axis.is_empty());
+        let holder = holder.map(|(_, name)| format!("in {}", escaped(name.qualified())));
+        let remarks = [value].into_iter().chain(holder).chain(declaration).filter(|it| !it.is_empty());
+        self.rows.push([
+            format!("{indent}{axis}{}{}", edge.at_sign(), escaped(name.qualified())),
+            occurrence(edge, parent).to_owned(),
+            edge.count.to_string(),
+            Vec::from_iter(remarks).join("  "),
+        ]);
+        let indent = format!("{indent}  ");
+        let default = if is_plain { name.namespace() } else { default };
+        if edge.leads_back {
+            self.add_deeper(edge.number, &indent, default);
+        } else {
+            self.add(path, edge.only_inside, &indent, default);
+        }
+    }
+
+    /// Adds what only occurs inside a recursion. Listed under the path above, it would show a path that no node has.
+    fn add_deeper(&mut self, recursion: usize, indent: &str, default: &'s str) {
+        let is_inside = |edge: &&Edge| edge.only_inside == Some(recursion);
+        for (id, parent) in self.paths.iter().enumerate() {
+            let above = parent.origin.iter().flat_map(|&(above, _)| &self.paths[above].edges);
+            let is_listed = above.filter(is_inside).any(|edge| edge.target == id && !edge.leads_back);
+            if !is_listed {
+                for edge in parent.edges.iter().filter(is_inside) {
+                    self.add_edge(parent, edge, indent, "//", default);
+                }
+            }
         }
     }
 
