@@ -8,9 +8,13 @@ mod doubts;
 mod fmt;
 mod generate;
 mod generate_xquery;
+#[cfg(unix)]
+mod identity;
 mod library;
+mod line_ends;
 mod lsp;
 mod manual;
+mod namespaces;
 mod optimizer;
 mod output_files;
 mod pages;
@@ -24,6 +28,8 @@ mod snapshots;
 mod streaming;
 mod terminal;
 mod tuples;
+#[cfg(unix)]
+mod urls;
 mod why;
 mod witness;
 

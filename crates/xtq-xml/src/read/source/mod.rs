@@ -2,6 +2,7 @@
 
 mod decode;
 mod decompress;
+mod files;
 mod folder;
 mod held;
 mod piece;
