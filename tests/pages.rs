@@ -74,8 +74,12 @@ impl Block {
     }
 }
 
+/// Some examples do not read the input that all are given.
 pub(crate) fn query_script(language: &str, query: &str) -> String {
-    format!("xtq --lang {language} '{}' examples/books.xml", query.replace('\'', r"'\''"))
+    format!(
+        "xtq --lang {language} --allow unread-inputs '{}' examples/books.xml",
+        query.replace('\'', r"'\''")
+    )
 }
 
 /// The files with that extension, at any depth of a folder of the checkout.

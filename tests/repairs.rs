@@ -286,3 +286,15 @@ fn the_code_that_a_help_quotes_works() {
         assert_eq!(written.trim_end().replace('\n', " "), expected, "{code}");
     }
 }
+
+#[test]
+fn a_table_is_offered_no_set_for_a_cell() {
+    let grouped = "query //book(@y=>$y, /t=>$t) construct {r=>(y=>$y%, t=>$t)}";
+    let offers_a_set = |format| {
+        let error = &diagnostics(grouped, &options(Language::Xtq, format))[0];
+        let is_repair = error.repairs().iter().any(|repair| repair.title == "put it in a set");
+        assert_eq!(error.helps().concat().contains("`{t=>$t}`"), is_repair);
+        is_repair
+    };
+    assert!(offers_a_set(Xml) && !offers_a_set(Csv));
+}

@@ -53,7 +53,8 @@ fn functions_of_a_set_take_the_parts() {
             (r#"string-join(same((1, {$a})), ",")"#, "1,1,3,4"),
             ("codepoints-to-string((72, 105))", "Hi"),
             ("count(({$a}, {$e}))", "4"),
-            ("distinct-values((1, 2, 1))", "1 2"),
+            ("distinct-values(({$a}, {$a}))", "1 3 4"),
+            ("count((1, 2))", "1"),
         ],
     );
     check(

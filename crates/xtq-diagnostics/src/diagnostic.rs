@@ -111,6 +111,16 @@ impl Diagnostic {
         self
     }
 
+    /// Drops the repairs that `works` refuses, and each help that quotes what one of them writes.
+    #[doc(hidden)]
+    pub fn retain_repairs(mut self, works: impl Fn(&Repair) -> bool) -> Self {
+        for repair in self.0.repairs.extract_if(.., |repair| !works(repair)) {
+            let quoted = |text: &str| format!("`{}`", Vec::from_iter(text.split_whitespace()).join(" "));
+            self.0.helps.retain(|help| !repair.edits.iter().any(|(_, text)| help.contains(&quoted(text))));
+        }
+        self
+    }
+
     /// The same as an error.
     #[doc(hidden)]
     pub fn into_error(mut self) -> Self {

@@ -6,7 +6,7 @@ use xtq_functions::Comparison;
 use xtq_sema::hir::{self, Constant, ExprKind};
 
 use crate::Lowerer;
-use crate::expr::{members, shown};
+use crate::expr::members;
 use crate::rows::filtered;
 use crate::scope::Place;
 
@@ -20,7 +20,7 @@ struct ListTest<'a> {
 
 /// Whether it is written as a tuple, or as a set of them.
 fn is_tuple(expr: &hir::Expr) -> bool {
-    match &shown(expr).kind {
+    match &expr.shown().kind {
         ExprKind::Set(set) => is_tuple(&set.member),
         kind => matches!(kind, ExprKind::Tuple(_)),
     }
@@ -45,7 +45,7 @@ impl<'a> Lowerer<'a> {
         }
         let has_path = [left, right].iter().any(|side| matches!(side.kind, ExprKind::Path(..)));
         let op = Op::Compare(operator, if has_path { TwoSets::ByMembers } else { TwoSets::AsWholes });
-        let mut sides = [(left, right), (right, left)].map(|(side, other)| match &shown(other).kind {
+        let mut sides = [(left, right), (right, left)].map(|(side, other)| match &other.shown().kind {
             ExprKind::Tuple(_) | ExprKind::Union(_) | ExprKind::Set(_) => self.value(place, side),
             _ if self.may_hide_parts(other) => self.value(place, side),
             _ => self.against_one_value(place, side),
@@ -65,7 +65,7 @@ impl<'a> Lowerer<'a> {
 
     /// Against one value, a `||` compares as a set does: by any member of the sides that were built.
     fn against_one_value(&mut self, place: &Place<'a>, side: &'a hir::Expr) -> Expr {
-        let ExprKind::Union(sides) = &shown(side).kind else { return self.value(place, side) };
+        let ExprKind::Union(sides) = &side.shown().kind else { return self.value(place, side) };
         let all = self.members_of_sides(place, sides, |this, place, side| members(this.value(place, side)));
         all.under(Op::Set).at(side.span)
     }

@@ -5,7 +5,7 @@ use xtq_functions::{Aggregate, Builtin};
 use xtq_sema::hir::{self, BuiltName, Callee, ExprKind};
 
 use crate::Lowerer;
-use crate::expr::{members, shown, slice};
+use crate::expr::{members, slice};
 use crate::fields::{
     Field, Guard, UNNAMED, alternatives, are_exclusive, by_key, fields, underlying_set, written_keys,
 };
@@ -14,7 +14,7 @@ use crate::sets::Member;
 
 /// A set may stand inside elements that hold nothing else.
 pub(crate) fn unwrapped(construct: &hir::Expr) -> Option<&hir::Expr> {
-    match &shown(construct).kind {
+    match &construct.shown().kind {
         ExprKind::Element(BuiltName::Fixed { .. }, content) => unwrapped(content),
         _ => underlying_set(construct).map(|_| construct),
     }
@@ -30,7 +30,7 @@ pub(crate) fn is_object(content: &hir::Expr) -> bool {
 
 impl<'a> Lowerer<'a> {
     pub(crate) fn data(&mut self, place: &Place<'a>, content: &'a hir::Expr) -> Expr {
-        let content = shown(content);
+        let content = content.shown();
         if let Some(set) = underlying_set(content) {
             return self.mapped(place, content, &mut |this, place| this.data_member(place, &set.member));
         }
@@ -70,7 +70,7 @@ impl<'a> Lowerer<'a> {
 
     /// The set of `expr`, with other members.
     pub(crate) fn mapped(&mut self, place: &Place<'a>, expr: &'a hir::Expr, member: Member<'_, 'a>) -> Expr {
-        match &shown(expr).kind {
+        match &expr.shown().kind {
             ExprKind::Set(set) => self.members(place, set, member).under(Op::Set),
             ExprKind::Slice(set, first, last) => {
                 slice(self.mapped(place, set, member), *first, *last, expr.span)

@@ -21,14 +21,6 @@ pub(crate) fn slice(set: Expr, first: usize, last: Option<usize>, span: Span) ->
     members(set).under(Op::Slice { skip, take }).at(span).under(Op::Set)
 }
 
-/// What is shown of an expression.
-pub(crate) fn shown(expr: &hir::Expr) -> &hir::Expr {
-    match &expr.kind {
-        ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => shown(inner),
-        _ => expr,
-    }
-}
-
 impl<'a> Lowerer<'a> {
     pub(crate) fn value(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
         with_stack(|| self.unplaced_value(place, expr)).at(expr.span)
@@ -110,7 +102,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn location(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
-        let ExprKind::Variable(variable) = shown(expr).kind else { return self.value(place, expr) };
+        let ExprKind::Variable(variable) = expr.shown().kind else { return self.value(place, expr) };
         let location = self.read(place, variable, Some(Reading::Location));
         if self.levels.places(variable).all(|level| self.levels[level].kind != LevelKind::Value) {
             return location;

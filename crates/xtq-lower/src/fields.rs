@@ -4,8 +4,6 @@ use xtq_algebra::COMPUTED_KEY;
 use xtq_functions::Builtin;
 use xtq_sema::hir::{BuiltName, Callee, Expr, ExprKind, Set};
 
-use crate::expr::shown;
-
 pub(crate) const UNNAMED: &str = "#text";
 
 /// What must be so for a field to have a value.
@@ -30,7 +28,7 @@ pub(crate) struct Field<'a> {
 
 /// The set whose members an expression only selects or reorders.
 pub(crate) fn underlying_set(expr: &Expr) -> Option<&Set> {
-    match &shown(expr).kind {
+    match &expr.shown().kind {
         ExprKind::Set(set) => Some(set),
         ExprKind::Slice(set, ..) => underlying_set(set),
         ExprKind::Call(Callee::Builtin(Builtin::Reverse | Builtin::Tail), arguments) => {
@@ -42,7 +40,7 @@ pub(crate) fn underlying_set(expr: &Expr) -> Option<&Set> {
 
 /// The fields of an element's content, in order.
 pub(crate) fn fields(content: &Expr) -> Vec<Field<'_>> {
-    let expr = shown(content);
+    let expr = content.shown();
     let named = |key: String| vec![Field { key, guards: Vec::new(), expr }];
     let key = |sign: &str, name: &BuiltName| match name {
         BuiltName::Fixed { prefix, local, .. } if prefix.is_empty() => format!("{sign}{local}"),

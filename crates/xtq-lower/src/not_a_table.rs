@@ -10,7 +10,6 @@ use xtq_sema::hir::{Callee, Expr, ExprKind, Set};
 
 use crate::Lowerer;
 use crate::data::is_object;
-use crate::expr::shown;
 use crate::fields::{Field, UNNAMED, alternatives, fields, underlying_set};
 
 pub(crate) fn is_a_set(expr: &Expr) -> bool {
@@ -31,7 +30,7 @@ fn around(span: Span, before: &str, after: &str) -> [(Span, String); 2] {
 pub(crate) fn no_record(construct: &Expr) -> Diagnostic {
     let error = Diagnostic::error("not-a-table", "a table needs a record, or a set of records")
         .label(construct.span, "this names no column");
-    let is_one_value = match &shown(construct).kind {
+    let is_one_value = match &construct.shown().kind {
         ExprKind::Call(Callee::Builtin(builtin), _) => builtin.signature().result != Sort::Set,
         kind => matches!(kind, ExprKind::Arithmetic(..) | ExprKind::Compare(..) | ExprKind::Constant(_)),
     };

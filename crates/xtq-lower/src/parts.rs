@@ -7,12 +7,12 @@ use xtq_sema::hir::{self, Callee, ExprKind};
 use xtq_sema::levels::LevelKind;
 
 use crate::Lowerer;
-use crate::expr::{members, shown};
+use crate::expr::members;
 use crate::scope::Place;
 
 /// Whether the query's text shows a tuple of several parts or a `||` here, in some case at least.
 fn has_written_parts(expr: &hir::Expr) -> bool {
-    match &shown(expr).kind {
+    match &expr.shown().kind {
         ExprKind::Tuple(parts) => parts.len() > 1,
         ExprKind::Union(_) => true,
         ExprKind::Labelled(_, inner) => has_written_parts(inner),
@@ -32,7 +32,10 @@ impl<'a> Lowerer<'a> {
     ) -> Expr {
         let argument = &arguments[0];
         let is_left_to_library = builtin.takes_parts() && self.may_hide_parts(argument);
-        let set = match has_written_parts(argument) && !is_left_to_library {
+        // To `count` and the like, a tuple of single values is one member, as it is inside a set.
+        let is_taken_apart =
+            has_written_parts(argument) && (builtin.takes_parts() || !argument.outer_sets().is_empty());
+        let set = match is_taken_apart && !is_left_to_library {
             true => self.parts(place, argument).under(Op::Set),
             false => self.value(place, argument),
         };
@@ -48,12 +51,12 @@ impl<'a> Lowerer<'a> {
 
     /// The sequence of the parts of a written tuple or `||`. Any other value gives its members.
     fn parts(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
-        let sequence = with_stack(|| match &shown(expr).kind {
+        let sequence = with_stack(|| match &expr.shown().kind {
             ExprKind::Tuple(parts) => {
                 Expr::new(Op::Sequence, Vec::from_iter(parts.iter().map(|part| self.parts(place, part))))
             }
             ExprKind::Union(sides) => self.members_of_sides(place, sides, Self::parts),
-            ExprKind::Labelled(_, inner) if has_written_parts(inner) || shown(inner).as_set().is_some() => {
+            ExprKind::Labelled(_, inner) if has_written_parts(inner) || inner.shown().as_set().is_some() => {
                 self.parts(place, inner)
             }
             ExprKind::If(test, then, otherwise) => {
@@ -87,7 +90,7 @@ impl<'a> Lowerer<'a> {
     pub(crate) fn may_hide_parts(&self, expr: &hir::Expr) -> bool {
         let any = |parts: &[hir::Expr]| parts.iter().any(|part| self.may_hide_parts(part));
         let is_or_hides = |part: &hir::Expr| has_written_parts(part) || self.may_hide_parts(part);
-        match &shown(expr).kind {
+        match &expr.shown().kind {
             ExprKind::Variable(variable) => self
                 .levels
                 .places(*variable)
@@ -96,7 +99,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Call(Callee::Builtin(Builtin::Default), arguments) => arguments.iter().any(is_or_hides),
             ExprKind::Call(Callee::Builtin(builtin), arguments) => {
                 let picks_a_member = matches!(builtin.signature().result, Sort::Any | Sort::Single);
-                picks_a_member && shown(&arguments[0]).as_set().is_none_or(|set| is_or_hides(&set.member))
+                picks_a_member && arguments[0].shown().as_set().is_none_or(|set| is_or_hides(&set.member))
             }
             ExprKind::Tuple(parts) | ExprKind::Union(parts) | ExprKind::Option(parts) => any(parts),
             ExprKind::If(_, then, otherwise) => self.may_hide_parts(then) || self.may_hide_parts(otherwise),

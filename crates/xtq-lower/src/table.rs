@@ -7,7 +7,7 @@ use xtq_sema::hir::{self, BuiltName, Callee, ExprKind};
 
 use crate::Lowerer;
 use crate::data::{is_object, unwrapped};
-use crate::expr::{members, shown, slice};
+use crate::expr::{members, slice};
 use crate::fields::{
     Field, UNNAMED, alternatives, are_exclusive, by_key, fields, underlying_set, written_keys,
 };
@@ -39,7 +39,7 @@ impl<'a> Rows<'a> {
         if let Some(rows) = unwrapped(construct) {
             return Some(Rows::Members(rows, underlying_set(rows)?));
         }
-        let construct = shown(construct);
+        let construct = construct.shown();
         match &construct.kind {
             ExprKind::Call(Callee::Builtin(Builtin::Head), arguments) => {
                 let set = underlying_set(&arguments[0]).filter(|set| has_named_field(&set.member))?;
@@ -47,7 +47,7 @@ impl<'a> Rows<'a> {
             }
             // An element that holds only a record, or only a field, just wraps it.
             ExprKind::Element(BuiltName::Fixed { .. }, content)
-                if matches!(shown(content).kind, ExprKind::Element(..) | ExprKind::Call(..)) =>
+                if matches!(content.shown().kind, ExprKind::Element(..) | ExprKind::Call(..)) =>
             {
                 Rows::of(content).or(Some(Rows::One(construct)))
             }

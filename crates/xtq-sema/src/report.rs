@@ -66,6 +66,11 @@ impl Report {
         &self.text[self.source_map.bytes(span).range()]
     }
 
+    /// The text of one token, or nothing past the end.
+    pub(crate) fn token(&self, at: u32) -> &str {
+        self.text(Span::new(at, at + 1))
+    }
+
     /// The text on one short line, for a message.
     pub(crate) fn quote(&self, span: Span) -> String {
         abridge(self.text(span))

@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use xtq_db::{Database, File, Language, Places, Settings, Target};
-use xtq_diagnostics::Diagnostic;
+use xtq_diagnostics::{Diagnostic, Repair};
 use xtq_functions::xdm::DecimalFormat;
 use xtq_functions::{Name, Value};
 use xtq_runtime::{Format, Outcome, Plan, RunError, RunOptions};
@@ -123,7 +123,20 @@ impl<'a> Compilation<'a> {
         {
             *first = suspect_xtq(first.clone(), self.text);
         }
+        if self.target == Target::Table {
+            for (_, error) in found.iter_mut().filter(|(_, error)| error.code() == "many-values") {
+                *error = error.clone().retain_repairs(|repair| self.stays_a_table(repair));
+            }
+        }
         Report::new(self.modules.iter().map(|module| module.text.clone()).collect(), found)
+    }
+
+    /// Sema does not know the format, so it may offer a set where a table has a cell.
+    fn stays_a_table(&self, repair: &Repair) -> bool {
+        repair.apply(self.text).is_some_and(|mended| {
+            let trial = Compilation::new(&mended, self.options);
+            trial.db.diagnostics(trial.file, trial.target).iter().all(|found| found.code() != "not-a-table")
+        })
     }
 
     /// The warnings that count, if there is no error. Those of the codes in `left_out` do not.

@@ -75,6 +75,7 @@ impl Context {
                 true => parts(first).try_for_each(|part| accumulator.add(part.clone()))?,
                 false => first.members().try_for_each(|member| accumulator.add(member.clone()))?,
             }
+            self.suspect(accumulator.take_suspicion());
             return accumulator.finish();
         }
         Ok(match builtin {

@@ -24,8 +24,8 @@ impl Checker<'_> {
         )
         .label(filter.span, "it is not clear whether this also removes matches from the result");
         // The spans of the member and the filter leave out their parentheses.
-        let keyword = (set.member.span.end..filter.span.start).find(|&at| self.token(at) == "where");
-        let brace = (filter.span.end..predicate.span.end).find(|&at| self.token(at) == "}");
+        let keyword = (set.member.span.end..filter.span.start).find(|&at| self.report.token(at) == "where");
+        let brace = (filter.span.end..predicate.span.end).find(|&at| self.report.token(at) == "}");
         let Some((keyword, brace)) = keyword.zip(brace) else { return Err(error) };
         let staged = Code::joined(
             vec![self.code(filter), self.code_without(predicate, Span::new(keyword, brace))],
@@ -44,7 +44,7 @@ impl Checker<'_> {
         for expr in predicate.outer_sets() {
             let Some(set) = expr.as_set() else { continue };
             let mut free = &levels.around(predicate, set) - &fixed;
-            free.retain(|&id| levels[id].is_set() && !self.is_top(id));
+            free.retain(|&id| levels[id].is_set() && !self.levels.is_top(id));
             let is_doubtful = |&id: &LevelId| {
                 has_direct
                     || levels.ancestors(id).any(|above| free.contains(&above))

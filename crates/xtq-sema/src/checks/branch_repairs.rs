@@ -82,7 +82,10 @@ impl Checker<'_> {
             return error;
         };
         let branches = self.branch_spans(choice);
-        if branches.iter().any(|branch| self.token(branch.start) == "[" || self.token(branch.end) == "|") {
+        if branches
+            .iter()
+            .any(|branch| self.report.token(branch.start) == "[" || self.report.token(branch.end) == "|")
+        {
             return error;
         }
         let texts = Vec::from_iter(branches.iter().map(|&branch| self.report.text(branch)));
@@ -183,17 +186,18 @@ impl Checker<'_> {
             return Some(self.name(own));
         }
         let span = *self.branch_spans(choice).get(branch)?;
-        let words =
-            (span.start..span.end).filter(|&at| !matches!(self.token(at), "(" | ")" | "[" | "]" | "#input"));
+        let words = (span.start..span.end)
+            .filter(|&at| !matches!(self.report.token(at), "(" | ")" | "[" | "]" | "#input"));
         let [at] = Vec::from_iter(words)[..] else { return None };
         let variable = format!("${}", fresh_name(self.levels, &format!("case{}", branch + 1)));
-        edits.push((Span::new(at, at + 1), format!("{variable}[{}]", self.token(at))));
+        edits.push((Span::new(at, at + 1), format!("{variable}[{}]", self.report.token(at))));
         Some(variable)
     }
 
     fn branch_spans(&self, choice: LevelId) -> Vec<Span> {
         let span = self.levels[choice].span;
-        let bars = self.outer_tokens(span).into_iter().filter(|&at| matches!(self.token(at), "||" | "|"));
+        let bars =
+            self.outer_tokens(span).into_iter().filter(|&at| matches!(self.report.token(at), "||" | "|"));
         let mut start = span.start;
         let branch = |end| Span::new(std::mem::replace(&mut start, end + 1), end);
         bars.chain([span.end]).map(branch).collect()

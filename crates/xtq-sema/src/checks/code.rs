@@ -118,11 +118,11 @@ impl Checker<'_> {
 
     /// The text of `code`, fit to stand in place of `span`.
     pub(super) fn fitted(&self, code: &Code, span: Span) -> String {
-        let before = self.token(span.start - 1);
-        let after = self.token(span.end);
+        let before = self.report.token(span.start - 1);
+        let after = self.report.token(span.end);
         if code.precedence == Precedence::Comma {
             let opens_arguments = || {
-                let name = self.token(span.start - 2);
+                let name = self.report.token(span.start - 2);
                 name != "construct" && name.ends_with(|last: char| last.is_alphanumeric() || last == '_')
             };
             let is_alone = matches!((before, after), ("{", "}" | "where") | ("construct", ""))
@@ -144,17 +144,12 @@ impl Checker<'_> {
         code.enclosed_if(code.precedence <= left.max(right))
     }
 
-    /// The text of a token, or nothing past the end.
-    pub(super) fn token(&self, at: u32) -> &str {
-        self.report.text(Span::new(at, at + 1))
-    }
-
     /// The tokens of a span that are inside none of its brackets, the brackets themselves left out.
     pub(super) fn outer_tokens(&self, span: Span) -> Vec<u32> {
         let mut depth = 0;
         let mut outer = Vec::new();
         for at in span.start..span.end {
-            match self.token(at) {
+            match self.report.token(at) {
                 "(" | "[" | "{" => depth += 1,
                 ")" | "]" | "}" => depth -= 1,
                 _ if depth == 0 => outer.push(at),

@@ -84,8 +84,4 @@ impl Checker<'_> {
             _ => self.report.quote(self.levels[level].span),
         }
     }
-
-    fn is_top(&self, level: LevelId) -> bool {
-        self.levels.is_top(level)
-    }
 }

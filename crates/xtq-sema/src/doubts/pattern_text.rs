@@ -69,17 +69,13 @@ impl<'a> Analysis<'a> {
         self.up_to(level, &self.upwards(other).collect()).pop()
     }
 
-    pub(super) fn token(&self, at: u32) -> &str {
-        self.report.text(Span::new(at, at + 1))
-    }
-
     /// The text of a level with all that is matched inside it: its variable, its parenthesis and its `?`.
     pub(super) fn whole_span(&self, level: LevelId) -> Span {
         let Span { start, mut end } = self.levels[level].span;
         let mut depth = 0;
         while (end as usize) < self.report.source_map().token_count() {
-            let is_name = matches!(self.token(end - 1), "/" | "//" | "@" | "/@" | "//@");
-            match self.token(end) {
+            let is_name = matches!(self.report.token(end - 1), "/" | "//" | "@" | "/@" | "//@");
+            match self.report.token(end) {
                 "(" | "[" => depth += 1,
                 ")" | "]" if depth > 0 => depth -= 1,
                 ")" | "]" | "," | "||" | "|" | ";" | "where" | "construct" if depth == 0 && !is_name => break,
@@ -94,9 +90,10 @@ impl<'a> Analysis<'a> {
     pub(super) fn inside_parenthesis(&self, span: Span) -> Option<Span> {
         let mut depth = 0;
         let closes = (span.start..span.end).find(|&at| {
-            depth += i32::from(self.token(at) == "(") - i32::from(self.token(at) == ")");
+            depth += i32::from(self.report.token(at) == "(") - i32::from(self.report.token(at) == ")");
             depth == 0
         })?;
-        (self.token(span.start) == "(" && closes + 1 == span.end).then(|| Span::new(span.start + 1, closes))
+        (self.report.token(span.start) == "(" && closes + 1 == span.end)
+            .then(|| Span::new(span.start + 1, closes))
     }
 }

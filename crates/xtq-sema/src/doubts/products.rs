@@ -206,7 +206,7 @@ impl<'a> Analysis<'a> {
         for &level in &alike {
             let whole = self.whole_span(level);
             let mut rest = Span::new(self.steps(level)[shared].span.end, whole.end);
-            if matches!(self.token(rest.start), "=>" | "⇒") {
+            if matches!(self.report.token(rest.start), "=>" | "⇒") {
                 // Two variables for the shared step show that two matches of it are meant.
                 binding.is_empty().then_some(())?;
                 binding = self.report.text(Span::new(rest.start, rest.start + 2)).to_owned();
@@ -216,7 +216,7 @@ impl<'a> Analysis<'a> {
                 rests.push(self.report.text(self.inside_parenthesis(rest).unwrap_or(rest)));
             }
             if level != alike[0] {
-                (self.token(whole.start - 1) == ",").then_some(())?;
+                (self.report.token(whole.start - 1) == ",").then_some(())?;
                 edits.push((Span::new(whole.start - 1, whole.end), String::new()));
             }
         }
