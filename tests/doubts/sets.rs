@@ -11,12 +11,16 @@ const SHOP: &str = "<s><c id='1' in='DE'/><c id='2' in='FR'/><c id='3'/>
 #[test]
 fn paths_through_one_repeated_step_multiply() {
     case("query /o(/l/q=>$q, /l/p=>$p) construct sum({$q * $p})", ORDER)
-        .draws("unjoined-sets", "550", &["<q> (d.xml:3)", "`/l(/q=>$q, /p=>$p)`"])
+        .draws("unjoined-sets", "550", &["<q> (d.xml:2) and <p> (d.xml:3)", "`/l(/q=>$q, /p=>$p)`"])
         .is_mended_to("320")
         .on("<o><l><q>2</q><p>10</p></l></o>")
         .is_quiet("20")
+        .on("<o><l><q>2</q><q>3</q><p>10</p></l></o>")
+        .is_quiet("50")
         .on("<o><l><q>2</q><p>10</p></l><l><q>3</q></l></o>")
-        .is_quiet("50");
+        .draws("unjoined-sets", "50", &["<q> is paired with <p> of another <l>"])
+        .with("query /o(/l/q=>$q, /l/p=>$p) construct (sum({$q}), sum({$p}))")
+        .is_quiet("5 10");
     case("query //l/q=>$q, //l/p=>$p construct {r=>($q, \"x\", $p)}.(1..2)", ORDER)
         .draws("unjoined-sets", "<r>2x10</r> <r>2x100</r>", &[])
         .is_mended_to("<r>2x10</r> <r>3x100</r>");
@@ -37,6 +41,42 @@ fn fields_of_one_repeated_step_multiply_across_sets_too() {
         .draws("unjoined-sets", "<g q=\"2\">100</g> <g q=\"3\">100</g>", &[])
         .with("query /o(/l/q=>$q, /l/q=>$all) construct {$q div sum({$all})}")
         .is_quiet("0.4 0.6");
+}
+
+#[test]
+fn a_test_on_one_path_says_nothing_of_another_that_starts_alike() {
+    let map =
+        "<m><n id='1'><t k='is' v='cafe'/></n>\n<n id='2'><t k='name' v='cafe'/><t k='is' v='pub'/></n></m>";
+    for query in [
+        "query //n(@id=>$i, /t@k=>$k, /t@v=>$v) where $k = 'is' and $v = 'cafe' construct {$i}",
+        "query //n(@id=>$i, /t@k=>'is', /t@v=>'cafe') construct {$i}",
+        "query //n(@id=>$i, /t@k=>$k, /t@v=>$v) construct {$i where $k = 'is' and $v = 'cafe'}",
+    ] {
+        case(query, map)
+            .draws("unjoined-sets", "1 2", &["@k is paired with @v of another <t>", "(d.xml:2)"])
+            .is_mended_to("1")
+            .on("<m><n id='1'><t k='is' v='cafe'/></n><n id='2'><t k='name' v='Z'/></n></m>")
+            .is_quiet("1");
+    }
+    case("query //n(/t@k=>'is', /t@v=>$v) construct {$v}", map)
+        .draws("unjoined-sets", "cafe cafe pub", &[])
+        .is_mended_to("cafe pub")
+        .with("query //n(@id=>$i, /t@k=>'is', /t@k=>'name') construct {$i}")
+        .is_quiet("2");
+}
+
+#[test]
+fn a_sum_takes_a_total_along_with_its_parts() {
+    let statement = "<s><e><a>10</a>\n<d><t><a>6</a></t><t><a>4</a></t></d></e><e><a>1</a></e></s>";
+    case("query //e//a=>$a construct sum({$a})", statement)
+        .draws("total-and-parts", "21", &["<a> (d.xml:1)", "<a> (d.xml:2)", "`e/a`", "`t/a`"])
+        .with("query //t//a=>$a construct sum({$a})")
+        .is_quiet("10")
+        .with("query //a=>$a construct count({$a})")
+        .is_quiet("4")
+        .with("query //a=>$a construct sum({$a})")
+        .on("<s><e><a>1</a><e><a>2</a></e></e><f><a>3</a></f></s>")
+        .is_quiet("6");
 }
 
 #[test]

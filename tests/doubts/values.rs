@@ -105,6 +105,14 @@ fn dates_are_ordered_as_text() {
 }
 
 #[test]
+fn versions_are_ordered_as_text() {
+    case("query //v=>$v construct max({$v})", "<r><v>1.9.0</v><v>1.10.0</v></r>")
+        .draws("text-order", "1.9.0", &["several dots"])
+        .on("<r><v>1.9.0</v><v>2.10.0</v></r>")
+        .is_quiet("2.10.0");
+}
+
+#[test]
 fn an_index_hides_no_doubt() {
     let range = "query /r(/a@x=>$x, /b@y=>$y) construct {count({$y where $y < $x}) hid $x}";
     case(range, "<r><a x='5'/><a x='7'/><b y='6'/><b y='1'/>\n<b y='none'/></r>")

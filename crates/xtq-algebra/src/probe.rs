@@ -60,6 +60,8 @@ pub struct NameWatch {
     pub routes: Vec<Vec<Step>>,
     /// Namespaces in which the query asks for the same local name elsewhere, and so knows of.
     pub known: Vec<String>,
+    /// Whether a `//` step leads straight to the values of a sum, which may then take a total along with its parts.
+    pub is_summed: bool,
     /// The declared function that the step is in.
     pub function: Option<Arc<str>>,
 }

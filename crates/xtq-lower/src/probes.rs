@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use xtq_algebra::pattern::{self as ir, LevelKind, Source, Space, Step};
 use xtq_algebra::probe::{NameWatch, Probe, Search, Watch};
 use xtq_algebra::{Expr, Function, Op, Role};
-use xtq_functions::Builtin;
+use xtq_diagnostics::Span;
+use xtq_functions::{Aggregate, Builtin};
 use xtq_sema::doubts;
 use xtq_sema::hir::{self, ExprKind, Statement};
 use xtq_sema::levels::LevelSet;
@@ -91,6 +92,7 @@ fn names(function: &Function) -> Vec<Probe> {
             paths.push((start, &steps[..steps.len() - usize::from(told_apart.contains(&id))]));
         }
     }
+    let summed = summed_steps(function);
     let mut probes = Vec::new();
     for (start, steps) in paths {
         let Some((source, mut route)) = route_to(function, start) else { continue };
@@ -98,8 +100,10 @@ fn names(function: &Function) -> Vec<Probe> {
             route.push(step.clone());
             if step.name.as_ref().is_some_and(|name| name.space == Space::Native) {
                 let routes = vec![route.clone()];
+                let is_summed = step.descends && summed.contains(&step.span);
                 let function = function.name.clone();
-                let watch = NameWatch { source: source.clone(), routes, known: Vec::new(), function };
+                let watch =
+                    NameWatch { source: source.clone(), routes, known: Vec::new(), is_summed, function };
                 let probe = Probe { span: step.span, watch: Watch::Name(Box::new(watch)) };
                 if !probes.contains(&probe) {
                     probes.push(probe);
@@ -108,6 +112,27 @@ fn names(function: &Function) -> Vec<Probe> {
         }
     }
     probes
+}
+
+/// The last step of each level whose values are the members of a `sum` or an `avg`.
+fn summed_steps(function: &Function) -> Vec<Span> {
+    let mut spans = Vec::new();
+    let mut totals = Vec::new();
+    function.body.visit(&mut |expr| {
+        if matches!(expr.op, Op::Aggregate(Aggregate::Sum | Aggregate::Avg)) {
+            totals.push(&expr.args[0]);
+        }
+    });
+    while let Some(members) = totals.pop() {
+        match members.op {
+            Op::Read(level, _) if let LevelKind::Path(steps, _) = &function.patterns[level].kind => {
+                spans.extend(steps.last().map(|step| step.span));
+            }
+            Op::Builtin(Builtin::Number) => totals.push(&members.args[0]),
+            _ => totals.extend(&members.args[members.tails()]),
+        }
+    }
+    spans
 }
 
 /// The level against whose matches this one is matched. For the right side of `;`, that is not its holder.

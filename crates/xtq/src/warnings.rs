@@ -35,6 +35,7 @@ pub const WARNING_CODES: &[&str] = &[
     "sum-over-join",
     "text-as-test",
     "text-order",
+    "total-and-parts",
     "two-namespaces",
     "unfiltered-branch",
     "unjoined-sets",

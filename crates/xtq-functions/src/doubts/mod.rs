@@ -10,7 +10,7 @@ mod verdict;
 use xtq_xml::Kind;
 
 pub use self::suspicion::Suspicion;
-pub use self::verdict::{Verdict, is_false};
+pub use self::verdict::{Verdict, in_different_elements, is_false};
 use crate::Node;
 
 /// A doubt that the data has confirmed.
@@ -67,6 +67,9 @@ pub enum Symptom {
     RepeatedText,
     /// Some match has a text that is not plainly a number. It may be blank.
     NotNumber,
+    /// One of its matches and one of a sibling level's lie in different elements. The heights say how far above the
+    /// sibling's and above its own those are.
+    ApartFrom { sibling: usize, heights: [usize; 2] },
     /// Some match holds the text `false`.
     False,
 }

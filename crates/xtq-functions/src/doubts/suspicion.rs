@@ -15,6 +15,8 @@ pub enum Suspicion {
     ComparedWithNumber(Comparison, Value),
     /// Two dates whose order as text is not their order in time.
     Dates(Value, Value),
+    /// Two texts such as `1.9.0` and `1.10.0`, whose order as text is not that of their numbers.
+    Versions(Value, Value),
     /// `!=` between null and this constant was false.
     UnequalToNull(Value),
     /// `!=` held for one member of a set, though this member is equal.
@@ -38,8 +40,8 @@ impl Suspicion {
             let differs = !trim(&texts[other]).is_empty() || holds();
             return differs.then(|| Suspicion::OrderedWithNumber([left, right][other].clone()));
         }
-        let in_time = order_in_time(&texts[0], &texts[1])?;
-        (operator.accepts(in_time) != holds()).then(|| Suspicion::Dates(left.clone(), right.clone()))
+        let (order, suspicion) = other_order(&texts[0], &texts[1])?;
+        (operator.accepts(order) != holds()).then(|| suspicion(left.clone(), right.clone()))
     }
 
     /// For two candidates of `min` or `max`.
@@ -56,9 +58,9 @@ impl Suspicion {
     pub fn of_sort_keys(left: &SortKey, right: &SortKey) -> Option<Suspicion> {
         let (SortKey::Text(left), SortKey::Text(right)) = (left, right) else { return None };
         let texts = [left.joined_text(), right.joined_text()];
-        let in_time = order_in_time(&texts[0], &texts[1])?;
-        let differs = in_time != Ordering::Equal && in_time != texts[0].cmp(&texts[1]);
-        differs.then(|| Suspicion::Dates(left.clone(), right.clone()))
+        let (order, suspicion) = other_order(&texts[0], &texts[1])?;
+        let differs = order != Ordering::Equal && order != texts[0].cmp(&texts[1]);
+        differs.then(|| suspicion(left.clone(), right.clone()))
     }
 
     /// The same, without keeping a batch's tree alive.
@@ -66,6 +68,7 @@ impl Suspicion {
         match self {
             Suspicion::OrderedWithNumber(text) => Suspicion::OrderedWithNumber(text.detached()),
             Suspicion::Dates(left, right) => Suspicion::Dates(left.detached(), right.detached()),
+            Suspicion::Versions(left, right) => Suspicion::Versions(left.detached(), right.detached()),
             other => other,
         }
     }
@@ -78,9 +81,10 @@ impl Suspicion {
             {
                 "compared-with-text"
             }
-            Suspicion::OrderedWithNumber(_) | Suspicion::ComparedWithNumber(..) | Suspicion::Dates(..) => {
-                "text-order"
-            }
+            Suspicion::OrderedWithNumber(_)
+            | Suspicion::ComparedWithNumber(..)
+            | Suspicion::Dates(..)
+            | Suspicion::Versions(..) => "text-order",
             Suspicion::UnequalToNull(_) => "missing-value",
             Suspicion::SomeNotAll(_) => "some-not-all",
         }
@@ -114,6 +118,12 @@ impl Suspicion {
                     .help("only ISO dates of one form and one offset sort as text; `replace(…)` can reorder a date's parts")
                     .help("XQuery orders ISO dates of any offset by time, with `xs:dateTime(…)`")
             }
+            Suspicion::Versions(left, right) => {
+                warning("numbers with several dots were ordered as text".to_owned())
+                    .label("this goes by the characters")
+                    .note(format!("for example {} and {}", left.describe(), right.describe()))
+                    .help("to go by their parts, take each out, as with `number(substring-before(…, \".\"))`")
+            }
             Suspicion::UnequalToNull(constant) => {
                 let text = constant.joined_text();
                 let shown = if constant.is_string() { format!("{text:?}") } else { text.into_owned() };
@@ -123,6 +133,22 @@ impl Suspicion {
             Suspicion::SomeNotAll(equal) => some_not_all(equal).help("to ask that none is equal, write `not(… = …)`"),
         }
     }
+}
+
+/// Makes the suspicion for two values.
+type OfPair = fn(Value, Value) -> Suspicion;
+
+/// The order that two texts have as dates, or as versions.
+#[inline]
+fn other_order(left: &str, right: &str) -> Option<(Ordering, OfPair)> {
+    if let Some(order) = order_in_time(left, right) {
+        return Some((order, Suspicion::Dates));
+    }
+    let parts = |text: &str| {
+        let is_dotted = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+        is_dotted.then(|| text.split('.').map(|part| part.parse().ok()).collect::<Option<Vec<u64>>>())?
+    };
+    Some((parts(left)?.cmp(&parts(right)?), Suspicion::Versions))
 }
 
 pub(super) fn some_not_all(equal: &Value) -> Finding {

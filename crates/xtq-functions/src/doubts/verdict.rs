@@ -13,6 +13,8 @@ use crate::{Comparison, Context, Node, Value, trim};
 pub enum Verdict {
     /// `[parent, pair, pair, …]`: two of the pairs are full. The cases are their places among the pairs.
     Product,
+    /// `[set, set, parent]`: a node of each lie in different elements, which are so far above them (case 0).
+    Apart { heights: [usize; 2] },
     /// `[set]`: it holds a member twice.
     CountedTwice,
     /// `[node, pair]`: the pair of nodes that it is joined to is full (case 0).
@@ -46,6 +48,7 @@ impl Verdict {
         let rest = || fields.iter().skip(1);
         let (example, finding) = match self {
             Verdict::Product => product(first, rest())?,
+            Verdict::Apart { heights } => apart([first, fields.get(1)?], heights)?,
             Verdict::CountedTwice => counted_twice(first)?,
             Verdict::JoinedTwice => joined_twice(first.node()?, fields.get(1)?)?,
             Verdict::Ungrouped => ungrouped(first.node()?),
@@ -82,6 +85,35 @@ fn product<'v>(parent: &Value, pairs: impl Iterator<Item = &'v Value>) -> Option
         .label("this is built once for each pair")
         .note(format!("{holder} has several of each, such as {} and {}", one.describe(), other.describe()));
     Some((Some(one), finding.case(first_case).case(second_case)))
+}
+
+/// A node of each list whose ancestors at these heights differ, if there are any.
+pub fn in_different_elements<'v>(
+    lists: [impl Iterator<Item = &'v Node> + Clone; 2],
+    heights: [usize; 2],
+) -> Option<[&'v Node; 2]> {
+    let element = |node: &Node, side: usize| {
+        node.tree.lineage(node.id).nth(heights[side]).map(|it| node.tree.order(it))
+    };
+    let [mut ones, mut others] = lists;
+    let first = ones.next()?;
+    let any_other = others.clone().next()?;
+    match others.find(|other| element(other, 1) != element(first, 0)) {
+        Some(other) => Some([first, other]),
+        None => ones.find(|one| element(one, 0) != element(any_other, 1)).map(|one| [one, any_other]),
+    }
+}
+
+fn apart(sets: [&Value; 2], heights: [usize; 2]) -> Option<Confirmed<'_>> {
+    let nodes = sets.map(|set| Vec::from_iter(set.members().filter_map(Value::node)));
+    let [one, other] = in_different_elements(nodes.each_ref().map(|it| it.iter().copied()), heights)?;
+    let element = one.at(one.tree.lineage(one.id).nth(heights[0])?);
+    let message = format!("{} is paired with {} of another {}", one.title(), other.title(), element.title());
+    let finding = Finding::warning("unjoined-sets", message)
+        .label("two paths are matched apart, even where they start alike")
+        .note(format!("for example {} and {}", one.describe(), other.describe()))
+        .help("to keep the parts of one element together, put the shared steps outside a parenthesis");
+    Some((Some(one), finding.case(0)))
 }
 
 fn counted_twice(members: &Value) -> Option<Confirmed<'_>> {

@@ -180,7 +180,13 @@ impl<'p> Tracer<'p> {
             Some(watch) => watch.routes.push(steps),
             None => {
                 let source = route.source.clone();
-                watches.push(NameWatch { source, routes: vec![steps], known: Vec::new(), function });
+                watches.push(NameWatch {
+                    source,
+                    routes: vec![steps],
+                    known: Vec::new(),
+                    is_summed: false,
+                    function,
+                });
             }
         }
     }

@@ -5,7 +5,7 @@ use xtq_algebra::pattern::{LevelId, Patterns};
 use xtq_algebra::probe::Search;
 use xtq_algebra::{Only, Op};
 use xtq_diagnostics::Span;
-use xtq_functions::doubts::{Finding, Suspicion, Symptom, is_false};
+use xtq_functions::doubts::{Finding, Suspicion, Symptom, in_different_elements, is_false};
 use xtq_functions::{Value, trim, with_stack};
 use xtq_xml::Kind;
 
@@ -119,7 +119,7 @@ impl<'a> Observed<'a> {
             Symptom::Several => self.levels[level.0].has_several,
             Symptom::Nested => {
                 let mut previous = 0..0;
-                self.any_value(level, &mut |value| {
+                self.any_value(level, |value| {
                     value.node().is_some_and(|node| {
                         let subtree = node.order() + 1..node.tree.order(node.tree.end(node.id));
                         std::mem::replace(&mut previous, subtree).contains(&node.order())
@@ -128,13 +128,22 @@ impl<'a> Observed<'a> {
             }
             Symptom::RepeatedText => {
                 let mut seen = FxHashSet::default();
-                self.any_value(level, &mut |value| match value.node() {
+                self.any_value(level, |value| match value.node() {
                     Some(node) => !seen.insert(trim(node.tree.text(node.id))),
                     None => true,
                 })
             }
-            Symptom::NotNumber => self.any_value(level, &mut |value| !is_plain_number(&value.joined_text())),
-            Symptom::False => self.any_value(level, &mut |value| match value.node() {
+            Symptom::NotNumber => self.any_value(level, |value| !is_plain_number(&value.joined_text())),
+            Symptom::ApartFrom { sibling, heights } => {
+                let places = [LevelId(sibling), level].map(|it| self.patterns[it].holder);
+                let [Some((holder, one)), Some((_, other))] = places else { return false };
+                self.any_match(holder, &mut |number| {
+                    let nodes =
+                        |place| self.chain(number, place).filter_map(|it| self.matches.value(it).node());
+                    in_different_elements([one, other].map(nodes), heights).is_some()
+                })
+            }
+            Symptom::False => self.any_value(level, |value| match value.node() {
                 Some(node) => (node.id..node.tree.end(node.id)).any(|id| {
                     matches!(node.tree.kind(id), Kind::Attribute | Kind::Text) && is_false(node.tree.text(id))
                 }),
@@ -144,24 +153,29 @@ impl<'a> Observed<'a> {
     }
 
     /// Whether the value of some match of the level passes the test. Null is not put to it.
-    fn any_value(&self, level: LevelId, test: &mut dyn FnMut(&'a Value) -> bool) -> bool {
-        let upwards =
-            std::iter::successors(self.patterns[level].holder, |(holder, _)| self.patterns[*holder].holder);
-        self.any_below(self.root, &Vec::from_iter(upwards.map(|(_, place)| place)), test)
+    fn any_value(&self, level: LevelId, mut test: impl FnMut(&'a Value) -> bool) -> bool {
+        let Some((holder, place)) = self.patterns[level].holder else { return false };
+        self.any_match(holder, &mut |number| {
+            self.chain(number, place)
+                .map(|it| self.matches.value(it))
+                .any(|value| !value.is_null() && test(value))
+        })
     }
 
-    /// `places` says which chain to follow at each level, the last for the first.
-    fn any_below(&self, holder: u32, places: &[usize], test: &mut dyn FnMut(&'a Value) -> bool) -> bool {
-        let Some((&place, deeper)) = places.split_last() else { return false };
-        let mut cursor = Cursor { at: self.matches.first_below(holder, place), only: Only::All };
-        let mut numbers = std::iter::from_fn(|| cursor.next(self.matches));
-        match deeper {
-            [] => {
-                numbers.map(|number| self.matches.value(number)).any(|value| !value.is_null() && test(value))
+    fn any_match(&self, level: LevelId, test: &mut dyn FnMut(u32) -> bool) -> bool {
+        match self.patterns[level].holder {
+            None => test(self.root),
+            Some((holder, place)) => {
+                with_stack(|| self.any_match(holder, &mut |number| self.chain(number, place).any(&mut *test)))
             }
-            [_] => numbers.any(|number| self.any_below(number, deeper, test)),
-            _ => numbers.any(|number| with_stack(|| self.any_below(number, deeper, test))),
         }
+    }
+
+    /// The matches of one level below a match.
+    fn chain(&self, holder: u32, place: usize) -> impl Iterator<Item = u32> + Clone + use<'a> {
+        let matches = self.matches;
+        let mut cursor = Cursor { at: matches.first_below(holder, place), only: Only::All };
+        std::iter::from_fn(move || cursor.next(matches))
     }
 }
 

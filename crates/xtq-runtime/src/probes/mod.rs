@@ -3,6 +3,7 @@
 //! The evaluator calls on probes in three places: after a pattern is matched (`exec/probes.rs`), when a tree arrives
 //! from a reader ([`NameProbes`]), and when an operator or a writer has noticed something.
 
+mod depths;
 mod names;
 
 use std::fmt;

@@ -15,11 +15,13 @@ use xtq_functions::doubts::Finding;
 use xtq_xml::{Kind, Name, NodeId, Tree};
 
 use super::Warning;
+use super::depths::DepthProbe;
 use crate::exec::step_accepts;
 
 pub(crate) struct NameProbes<'p> {
     model: Model,
     probes: Vec<NameProbe<'p>>,
+    depths: Vec<DepthProbe<'p>>,
 }
 
 struct NameProbe<'p> {
@@ -62,7 +64,13 @@ impl<'p> NameProbes<'p> {
                 found: None,
             })
         });
-        NameProbes { model: program.main.model, probes: probes.collect() }
+        let probes: Vec<NameProbe> = probes.collect();
+        let depths = probes
+            .iter()
+            .filter(|it| it.watch.is_summed)
+            .map(|it| DepthProbe::new(it.span, it.watch))
+            .collect();
+        NameProbes { model: program.main.model, probes, depths }
     }
 
     pub(crate) fn observe(&mut self, source: &Source, tree: &Arc<Tree>) {
@@ -71,6 +79,7 @@ impl<'p> NameProbes<'p> {
         {
             probe.observe(tree, self.model);
         }
+        self.depths.iter_mut().filter(|it| is_of_source(&it.watch.source)).for_each(|it| it.observe(tree));
     }
 
     /// The names that missed one namespace share a warning.
@@ -88,7 +97,8 @@ impl<'p> NameProbes<'p> {
                 None => warnings.push((warning, namespace)),
             }
         }
-        warnings.into_iter().map(|(warning, _)| warning).collect()
+        let of_depths = self.depths.drain(..).filter_map(|probe| probe.found);
+        warnings.into_iter().map(|(warning, _)| warning).chain(of_depths).collect()
     }
 }
 
@@ -155,7 +165,7 @@ impl NameProbe<'_> {
 }
 
 /// Whether all but the last step of a route reach a node from which the last could reach `id`.
-fn leads_to_parent(route: &[Step], tree: &Tree, id: NodeId) -> bool {
+pub(super) fn leads_to_parent(route: &[Step], tree: &Tree, id: NodeId) -> bool {
     // Going up, each count is that of the steps that must reach the ancestor at hand.
     let mut counts = smallvec::SmallVec::<[usize; 8]>::from_elem(route.len() - 1, 1);
     for ancestor in tree.lineage(id).skip(1) {

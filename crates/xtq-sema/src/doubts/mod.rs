@@ -14,6 +14,7 @@ mod joins;
 mod outputs;
 mod pattern_text;
 mod products;
+mod shared_steps;
 mod walk;
 
 use xtq_diagnostics::Span;
@@ -96,6 +97,7 @@ pub(crate) fn analyze(statement: &Statement, report: &mut Report) -> (Doubts, Ve
         advice: Vec::new(),
     };
     analysis.has_join = analysis.joins_collections();
+    analysis.tested_apart();
     analysis.walk_statement();
     if statement.signature.is_none() {
         analysis.shown_values(&statement.construct, &mut Vec::new());

@@ -7,7 +7,7 @@ use xtq_functions::doubts::{Symptom, Verdict};
 
 use super::evidence::{location, row_tests, set_of, slice, tuple};
 use super::{Advice, Analysis};
-use crate::hir::{Expr, ExprKind, Set, Step};
+use crate::hir::{Expr, ExprKind, Set};
 use crate::levels::{LevelId, LevelSet};
 use crate::terms::direct_in;
 
@@ -31,6 +31,8 @@ impl<'a> Analysis<'a> {
         };
         let own = &read - &self.scope.bound;
         let outer = &self.scope.bound | &self.scope.inherited(set);
+        let tested = &self.levels.index_of(set) - &self.scope.bound;
+        self.combined_apart(set.member.span, &tested, &outer);
         let links = self.links(set);
         for siblings in self.sibling_groups(&(&own | &outer)) {
             let factors = self.factors(&siblings, &own, &links);
@@ -104,8 +106,8 @@ impl<'a> Analysis<'a> {
         switches.filter(|&switch| self.levels.branch_count(switch) > 0).last()
     }
 
-    /// A factor of an enclosing set and one of this set. Listing one sibling under another is usually meant, but not
-    /// if they are two fields of one repeated element, or if a key groups a collection that nothing joins it to.
+    /// A factor of an enclosing key and one of this set. Listing one sibling under another is usually meant, but not
+    /// grouping a collection by a key from another that nothing joins it to.
     fn pair_across_sets(
         &self,
         siblings: &[LevelId],
@@ -117,25 +119,10 @@ impl<'a> Analysis<'a> {
         let (outside, inside): (Vec<_>, Vec<_>) =
             factors.into_iter().partition(|it| outer.contains(&it.head));
         let is_suspect = |one: LevelId, other: LevelId| {
-            let shared = self.shared_steps(&[one, other]);
-            let is_field = |level| self.is_leaf(level) && self.steps(level).len() > shared;
-            let is_root =
-                shared == 1 && self.levels.leads_to_root(self.levels[one].parent, &self.steps(one)[0]);
-            let are_fields = shared > 0 && !is_root && is_field(one) && is_field(other);
-            are_fields
-                || self.scope.keyed.contains(&one) && self.is_collection(one) && self.is_collection(other)
+            self.scope.keyed.contains(&one) && self.is_collection(one) && self.is_collection(other)
         };
         let mut pairs = outside.iter().flat_map(|one| inside.iter().map(move |other| [one, other]));
         pairs.find(|[one, other]| is_suspect(one.head, other.head)).map(|pair| pair.map(Factor::clone))
-    }
-
-    /// How many steps the paths of all these levels start with.
-    fn shared_steps(&self, levels: &[LevelId]) -> usize {
-        let is_same = |one: &Step, other: &Step| Step { span: other.span, ..one.clone() } == *other;
-        let first = self.steps(levels[0]);
-        let shared_with =
-            |&level: &LevelId| first.iter().zip(self.steps(level)).take_while(|(a, b)| is_same(a, b)).count();
-        levels.iter().map(shared_with).min().unwrap_or(0)
     }
 
     /// With `is_own`, the set ranges over all the factors. Otherwise an enclosing set has bound one, and the search
@@ -188,44 +175,6 @@ impl<'a> Analysis<'a> {
         }
         self.advise(Advice::new(CODE, span).help(JOIN));
         self.advise(Advice::new(CODE, span).help("to list them apart, give each its own `{…}`"));
-    }
-
-    /// Turns `/l/q=>$q, /l/p=>$p` into `/l(/q=>$q, /p=>$p)`, with all the siblings of `head` that start as it does.
-    fn move_shared_steps_out(&self, span: Span, head: LevelId) -> Option<Advice> {
-        let is_alike = |&level: &LevelId| {
-            let is_sibling = self.levels[level].holder == self.levels[head].holder;
-            is_sibling
-                && self.levels[level].branch == self.levels[head].branch
-                && self.shared_steps(&[head, level]) > 0
-        };
-        let alike = Vec::from_iter(self.levels.ids().filter(is_alike));
-        let shared = self.shared_steps(&alike).checked_sub(1)?;
-        let mut binding = String::new();
-        let mut rests = Vec::new();
-        let mut edits = Vec::new();
-        for &level in &alike {
-            let whole = self.whole_span(level);
-            let mut rest = Span::new(self.steps(level)[shared].span.end, whole.end);
-            if matches!(self.report.token(rest.start), "=>" | "⇒") {
-                // Two variables for the shared step show that two matches of it are meant.
-                binding.is_empty().then_some(())?;
-                binding = self.report.text(Span::new(rest.start, rest.start + 2)).to_owned();
-                rest.start += 2;
-            }
-            if rest.start < rest.end {
-                rests.push(self.report.text(self.inside_parenthesis(rest).unwrap_or(rest)));
-            }
-            if level != alike[0] {
-                (self.report.token(whole.start - 1) == ",").then_some(())?;
-                edits.push((Span::new(whole.start - 1, whole.end), String::new()));
-            }
-        }
-        let first = self.whole_span(alike[0]);
-        let prefix = self.report.text(Span::new(first.start, self.steps(alike[0])[shared].span.end));
-        let merged = format!("{prefix}{binding}({})", rests.join(", "));
-        let help = format!("to keep the parts of one `{prefix}` together, write `{merged}`");
-        edits.push((first, merged));
-        Some(Advice::new(CODE, span).help(help).repair("keep them together", edits))
     }
 
     /// Two collections are likely to multiply on any data, so a check with no data says so.
