@@ -8,10 +8,10 @@
 use std::sync::Arc;
 
 use xtq_diagnostics::Span;
-use xtq_functions::doubts::{Symptom, Verdict};
+use xtq_functions::doubts::{Criteria, Verdict};
 use xtq_functions::{Aggregate, Builtin};
 
-use crate::pattern::{LevelId, LevelKind, Source, Step, Test};
+use crate::pattern::{LevelKind, Source, Step, Test};
 use crate::{Function, Op};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,16 +41,9 @@ pub enum Watch {
 pub struct Search {
     /// It takes the match, has the same patterns as the function, and gives the items for the verdict.
     pub function: Function,
-    pub verdict: Verdict,
-    /// Added to the cases of a finding, to tell apart the searches that mark one place.
-    pub first_case: usize,
-    /// How many confirming items to pass over in each run.
-    pub skip: usize,
-    /// The search runs only if at least `needed` of these groups each show a symptom.
-    pub symptoms: Vec<Vec<(Symptom, LevelId)>>,
-    pub needed: usize,
-    /// The doubt is withdrawn if any of these levels has several matches anywhere in the run.
-    pub unless_several: Vec<LevelId>,
+    pub criteria: Criteria,
+    /// The steps that a symptom takes from its level, if it takes any.
+    pub path: Vec<Step>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -87,7 +80,7 @@ impl Function {
         spans.sort();
         spans.dedup();
         let is_comparison =
-            |search: &Search| matches!(search.verdict, Verdict::Comparison(_) | Verdict::Join(_));
+            |search: &Search| matches!(search.criteria.verdict, Verdict::Comparison(_) | Verdict::Join(_));
         let searched = self.searches().filter(|(_, search)| is_comparison(search)).map(|(span, _)| span);
         let searched = Vec::from_iter(searched);
         spans.retain(|span| !searched.contains(span));

@@ -12,7 +12,7 @@ use xtq_sema::doubts;
 use xtq_sema::hir::{self, ExprKind, Statement};
 use xtq_sema::levels::LevelSet;
 
-use crate::pattern::level_id;
+use crate::pattern::steps;
 use crate::scope::{Place, Scope};
 use crate::{Lowerer, Target};
 
@@ -43,16 +43,7 @@ fn search(search: &doubts::Search, watched: &Function) -> Option<Probe> {
         patterns: watched.patterns.clone(),
         ..Function::new(watched.name.clone(), Role::Function, body, lowerer.variables)
     };
-    let group = |group: &Vec<_>| group.iter().map(|&(symptom, level)| (symptom, level_id(level))).collect();
-    let lowered = Search {
-        function,
-        verdict: search.verdict,
-        first_case: search.first_case,
-        skip: search.skip,
-        symptoms: search.symptoms.iter().map(group).collect(),
-        needed: search.needed,
-        unless_several: search.unless_several.iter().copied().map(level_id).collect(),
-    };
+    let lowered = Search { function, criteria: search.criteria.clone(), path: steps(&search.path) };
     Some(Probe { span: search.span, watch: Watch::Matches(Box::new(lowered)) })
 }
 

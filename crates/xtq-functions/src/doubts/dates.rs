@@ -66,8 +66,18 @@ fn sort_as_text(left: &str, right: &str) -> bool {
     if left.len() < ISO_DATE || right.len() < ISO_DATE {
         return true;
     }
+    // No offsets make up for that many days, even at the end of a short month.
+    if rough_day(left).abs_diff(rough_day(right)) > 6 {
+        return true;
+    }
     let is_same_form = left.len() == right.len() && left.get(ISO_DATE) == right.get(ISO_DATE);
     offset(left) == offset(right) && (is_same_form || left[..ISO_DATE] != right[..ISO_DATE])
+}
+
+/// The day of an ISO date, counted as if every month had 31.
+fn rough_day(date: &[u8]) -> u32 {
+    let number = |digits: &[u8]| digits.iter().fold(0, |number, digit| number * 10 + u32::from(digit & 0xF));
+    (number(&date[..4]) * 12 + number(&date[5..7])) * 31 + number(&date[8..ISO_DATE])
 }
 
 /// The end of an ISO date from the sign of its offset on, which is empty if it has none.
@@ -135,6 +145,7 @@ mod tests {
         let earlier_and_later = [
             ("2024-01-02T01:00:00Z", "2024-01-01T23:00:00-08:00"),
             ("2024-03-01 10:00:00 +0100", "2024-03-01 09:30:00 +0000"),
+            ("2023-03-01T01:00:00+14:00", "2023-02-28T23:00:00-12:00"),
             ("2024-03-01T10:00:00Z", "2024-03-01T10:00:00.5Z"),
             ("2024-03-01T09:00:00", "2024-03-01 10:00:00"),
             ("Wed, 13 Mar 2013 10:00:00 GMT", "2024-01-01"),

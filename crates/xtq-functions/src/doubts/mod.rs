@@ -54,6 +54,35 @@ impl Finding {
     }
 }
 
+/// When a search runs, and what it takes to confirm its doubt. Levels go by their numbers in the pattern.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Criteria {
+    pub verdict: Verdict,
+    /// Added to the cases of a finding, to tell apart the searches that mark one place.
+    pub first_case: usize,
+    /// How many confirming items to pass over in each run.
+    pub skip: usize,
+    /// The search runs only if at least `needed` of these groups each show a symptom at some level.
+    pub symptoms: Vec<Vec<(Symptom, usize)>>,
+    pub needed: usize,
+    /// The doubt is withdrawn if any of these levels has several matches anywhere in the run.
+    pub unless_several: Vec<usize>,
+}
+
+impl Criteria {
+    /// The search always runs, and the first item that the verdict accepts confirms it.
+    pub fn new(verdict: Verdict) -> Criteria {
+        Criteria {
+            verdict,
+            first_case: 0,
+            skip: 0,
+            symptoms: Vec::new(),
+            needed: 0,
+            unless_several: Vec::new(),
+        }
+    }
+}
+
 /// A fact about the matches of one level that is cheap to establish. A search runs only where its symptoms show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symptom {
@@ -67,6 +96,8 @@ pub enum Symptom {
     RepeatedText,
     /// Some match has a text that is not plainly a number. It may be blank.
     NotNumber,
+    /// From some match, the search's path leads to no node, or to one that is not plainly a number.
+    PathNotNumber,
     /// One of its matches and one of a sibling level's lie in different elements. The heights say how far above the
     /// sibling's and above its own those are.
     ApartFrom { sibling: usize, heights: [usize; 2] },

@@ -87,7 +87,7 @@ fn gather(from: &Value, steps: &[Step], in_set: bool, found: &mut Vec<Node>) -> 
 }
 
 /// Appends what the steps reach from one node.
-fn reach(tree: &Tree, start: NodeId, steps: &[Step], out: &mut Vec<NodeId>) {
+pub(super) fn reach(tree: &Tree, start: NodeId, steps: &[Step], out: &mut Vec<NodeId>) {
     let base = out.len();
     out.push(start);
     let mut may_nest = false;

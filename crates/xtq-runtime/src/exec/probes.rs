@@ -1,7 +1,7 @@
 //! Runs the searches of a function on the match of its pattern, and hands on what operators notice.
 
 use rustc_hash::FxHashSet;
-use xtq_algebra::pattern::{LevelId, Patterns};
+use xtq_algebra::pattern::{LevelId, Patterns, Step};
 use xtq_algebra::probe::Search;
 use xtq_algebra::{Only, Op};
 use xtq_diagnostics::Span;
@@ -10,6 +10,7 @@ use xtq_functions::{Value, trim, with_stack};
 use xtq_xml::Kind;
 
 use super::matches::{Cursor, Matches};
+use super::paths::reach;
 use super::{Flow, Machine};
 use crate::probes::{LevelFacts, Warning};
 
@@ -47,7 +48,8 @@ impl<'p> Machine<'p, '_> {
         let Value::Match(root) = found else { return Ok(found) };
         for (span, search) in function.searches() {
             let progress = self.probes.progress(search);
-            progress.is_withdrawn |= search.unless_several.iter().any(|level| levels[level.0].has_several);
+            progress.is_withdrawn |=
+                search.criteria.unless_several.iter().any(|&level| levels[level].has_several);
             if function.name.is_some() {
                 progress.skipped = 0;
             }
@@ -58,7 +60,7 @@ impl<'p> Machine<'p, '_> {
                 && observed.calls_for(search)
                 && let Some(mut finding) = self.search(search, root)?
             {
-                finding.cases.iter_mut().for_each(|case| *case += search.first_case);
+                finding.cases.iter_mut().for_each(|case| *case += search.criteria.first_case);
                 self.probes.progress(search).found =
                     Some(Warning::new(function.name.as_deref(), span, finding));
             }
@@ -75,11 +77,11 @@ impl<'p> Machine<'p, '_> {
         self.probes.is_muted = true;
         let outcome = self.in_frame(&search.function, [Value::Match(root)], |this| {
             this.each_while(&search.function.body, |this, item| {
-                let Some((rank, finding)) = search.verdict.judge(&item, &mut this.context) else {
+                let Some((rank, finding)) = search.criteria.verdict.judge(&item, &mut this.context) else {
                     return Ok(true);
                 };
                 let progress = this.probes.progress(search);
-                if progress.skipped < search.skip {
+                if progress.skipped < search.criteria.skip {
                     progress.skipped += 1;
                     return Ok(true);
                 }
@@ -108,12 +110,14 @@ struct Observed<'a> {
 
 impl<'a> Observed<'a> {
     fn calls_for(&self, search: &Search) -> bool {
-        let shows =
-            |group: &&Vec<(Symptom, LevelId)>| group.iter().any(|&(symptom, at)| self.shows(symptom, at));
-        search.symptoms.iter().filter(shows).take(search.needed).count() == search.needed
+        let shows = |group: &&Vec<(Symptom, usize)>| {
+            group.iter().any(|&(symptom, at)| self.shows(symptom, LevelId(at), &search.path))
+        };
+        search.criteria.symptoms.iter().filter(shows).take(search.criteria.needed).count()
+            == search.criteria.needed
     }
 
-    fn shows(&self, symptom: Symptom, level: LevelId) -> bool {
+    fn shows(&self, symptom: Symptom, level: LevelId, path: &[Step]) -> bool {
         match symptom {
             Symptom::Null => self.levels[level.0].has_null,
             Symptom::Several => self.levels[level.0].has_several,
@@ -134,6 +138,15 @@ impl<'a> Observed<'a> {
                 })
             }
             Symptom::NotNumber => self.any_value(level, |value| !is_plain_number(&value.joined_text())),
+            Symptom::PathNotNumber => {
+                let mut reached = Vec::new();
+                self.any_value(level, |value| {
+                    let Value::Content(node) = value else { return true };
+                    reached.clear();
+                    reach(&node.tree, node.id, path, &mut reached);
+                    !reached.first().is_some_and(|&id| is_plain_number(node.tree.text(id)))
+                })
+            }
             Symptom::ApartFrom { sibling, heights } => {
                 let places = [LevelId(sibling), level].map(|it| self.patterns[it].holder);
                 let [Some((holder, one)), Some((_, other))] = places else { return false };

@@ -113,6 +113,10 @@ impl Json {
     /// array for each child name, and `#text`.
     fn write_content(&mut self, copied: Copied, id: NodeId, out: &mut Vec<u8>) {
         let tree = &*copied.top.tree;
+        // Most elements hold one text and nothing else.
+        if tree.end(id) == id + 2 && tree.kind(id + 1) == Kind::Text && !self.keep_attributes {
+            return write_string(tree.text(id), out);
+        }
         let is_nil = tree.is_nil(id);
         let is_object = match self.keep_attributes && tree.kind(id) == Kind::Element {
             true => !is_nil || data_attributes(tree, id).next().is_some(),

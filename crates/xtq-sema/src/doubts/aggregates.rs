@@ -7,7 +7,7 @@ use xtq_functions::{Arithmetic, Builtin, Sort};
 use super::evidence::{location, row_tests, set_of, slice, tuple};
 use super::walk::Frame;
 use super::{Advice, Analysis};
-use crate::hir::{Callee, Expr, ExprKind, Set};
+use crate::hir::{Callee, Expr, ExprKind, Set, Step};
 use crate::levels::{LevelId, LevelKind, LevelSet, Part, VariableId};
 
 /// An operand of some arithmetic, with the number that would leave the rest as it is.
@@ -139,13 +139,13 @@ impl<'a> Analysis<'a> {
     /// An operand is missing from a record if it is null there, and no record has several: an order may have no
     /// lines, but a line that has no discount lacks a field.
     fn search_skipped(&mut self, set: &Set, operand: &Operand, others: &[&Expr]) {
-        let Some((variable, is_path)) = nullable_variable(operand.expr) else { return };
+        let Some((variable, path)) = nullable_variable(operand.expr) else { return };
         let level = self.level_of(variable);
         let shared = self.levels.closure(&others.iter().flat_map(|other| other.mentioned()).collect());
         let own = self.up_to(level, &shared);
-        let records = match is_path {
-            true => LevelSet::from([level]),
-            false => [own.last(), own.first()]
+        let records = match path {
+            [_, ..] => LevelSet::from([level]),
+            [] => [own.last(), own.first()]
                 .into_iter()
                 .flatten()
                 .filter_map(|&it| self.levels[it].parent)
@@ -157,13 +157,15 @@ impl<'a> Analysis<'a> {
             fields.extend(others.iter().copied().cloned());
             let evidence = self.in_each_member(set, tuple(fields));
             let Some(mut search) = self.search_here(span, Verdict::SkippedNull, evidence) else { return };
-            if !is_path {
-                let places = self.levels.places(variable);
+            let places = self.levels.places(variable);
+            if path.is_empty() {
                 search =
                     search.given_any(places.flat_map(|it| [(Symptom::Null, it), (Symptom::NotNumber, it)]));
+            } else {
+                search = search.given_any(places.map(|it| (Symptom::PathNotNumber, it)));
+                search.path = path.to_vec();
             }
-            search.unless_several = self.fields_between(level, record);
-            self.add(search);
+            self.add(search.unless_several(self.fields_between(level, record)));
         }
         let written = self.text(operand.expr);
         let neutral = operand.neutral;
@@ -204,14 +206,14 @@ impl<'a> Analysis<'a> {
         // With one member the readings agree. The outermost set's second member may come in a later batch.
         let evidence = if is_outermost { members } else { slice(members, 2, 2) };
         let Some(mut search) = self.search_here(span, Verdict::OneMember, evidence) else { return };
-        search.skip = usize::from(is_outermost);
+        search.criteria.skip = usize::from(is_outermost);
         let read = self.levels.closure(&set.member.mentioned());
         let below = read.iter().flat_map(|&level| std::iter::once(level).chain(self.levels.holders(level)));
         let is_inside = |level: &LevelId| {
             !self.scope.bound.contains(level) && index.iter().all(|&own| !self.levels.is_within(own, *level))
         };
-        search.unless_several = Vec::from_iter(LevelSet::from_iter(below.filter(is_inside)));
-        self.add(search);
+        let inside = LevelSet::from_iter(below.filter(is_inside));
+        self.add(search.unless_several(inside));
         let written = self.text(&set.member);
         let is_tight = matches!(set.member.kind, ExprKind::Element(..) | ExprKind::Call(..));
         let is_enclosed = self.inside_parenthesis(set.member.span).is_some();
@@ -255,11 +257,13 @@ fn gather_operands<'a>(expr: &'a Expr, neutral: u8, found: &mut Vec<Operand<'a>>
     }
 }
 
-/// The variable whose absence makes an operand null, and whether the operand is a path from it.
-fn nullable_variable(operand: &Expr) -> Option<(VariableId, bool)> {
+/// The variable, and the path from it if there is one, whose absence makes an operand null.
+fn nullable_variable(operand: &Expr) -> Option<(VariableId, &[Step])> {
     match &operand.kind {
-        ExprKind::Variable(variable) => Some((*variable, false)),
-        ExprKind::Path(start, _) => Some((nullable_variable(start)?.0, true)),
+        ExprKind::Variable(variable) => Some((*variable, &[])),
+        ExprKind::Path(start, steps) if let ExprKind::Variable(variable) = start.kind => {
+            Some((variable, steps))
+        }
         ExprKind::Call(Callee::Builtin(Builtin::Number), arguments) => nullable_variable(arguments.first()?),
         _ => None,
     }

@@ -2,7 +2,7 @@
 
 use xtq_diagnostics::Span;
 use xtq_functions::Builtin;
-use xtq_functions::doubts::Verdict;
+use xtq_functions::doubts::{Criteria, Verdict};
 
 use super::walk::Frame;
 use super::{Analysis, Search};
@@ -152,12 +152,8 @@ impl Analysis<'_> {
                 signature: None,
                 doubts: Default::default(),
             },
-            verdict,
-            first_case: 0,
-            skip: 0,
-            symptoms: Vec::new(),
-            needed: 0,
-            unless_several: Vec::new(),
+            criteria: Criteria::new(verdict),
+            path: Vec::new(),
         }
     }
 }

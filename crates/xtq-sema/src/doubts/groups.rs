@@ -38,10 +38,10 @@ impl<'a> Analysis<'a> {
         let are_null = variables.iter().map(|&it| call(Builtin::Empty, expr(ExprKind::Variable(it))));
         let evidence = set_of(tuple([self.location_of(example)]), are_null.collect());
         let Some(search) = self.search_here(keys[0].span, Verdict::Ungrouped, evidence) else { return };
-        let mut search = search.given_any(self.levels.places(first).map(|it| (Symptom::Null, it)));
+        let search = search.given_any(self.levels.places(first).map(|it| (Symptom::Null, it)));
         let places = variables.iter().flat_map(|&variable| self.levels.places(variable));
-        search.unless_several = places.flat_map(|place| self.fields_between(place, record)).collect();
-        self.add(search);
+        let fields = Vec::from_iter(places.flat_map(|place| self.fields_between(place, record)));
+        self.add(search.unless_several(fields));
         self.advise_default(keys[0], level, record);
     }
 

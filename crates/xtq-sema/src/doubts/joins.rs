@@ -73,8 +73,8 @@ impl<'a> Analysis<'a> {
             search =
                 search.given_any(self.levels.places(near.variable).map(|it| (Symptom::RepeatedText, it)));
         }
-        search.first_case = self.new_cases(1);
-        self.advise(self.hide_variable(set, near).case(search.first_case));
+        search.criteria.first_case = self.new_cases(1);
+        self.advise(self.hide_variable(set, near).case(search.criteria.first_case));
         self.add(search);
     }
 

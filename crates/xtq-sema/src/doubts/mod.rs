@@ -18,11 +18,11 @@ mod shared_steps;
 mod walk;
 
 use xtq_diagnostics::Span;
-use xtq_functions::doubts::{Symptom, Verdict};
+use xtq_functions::doubts::{Criteria, Symptom};
 
 pub use self::advice::Advice;
 use self::walk::Scope;
-use crate::hir::{Expr, Statement};
+use crate::hir::{Expr, Statement, Step};
 use crate::levels::{LevelId, Levels, Variable};
 use crate::report::Report;
 
@@ -35,19 +35,16 @@ const MAX_SEARCHES: usize = 64;
 /// The analysis takes quadratic time in places. A statement of more tokens is not written by hand, and is spared it.
 const MAX_TOKENS: usize = 10_000;
 
-/// A query for evidence. The fields that it shares with the algebra's `Search` are explained there.
+/// A query for evidence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Search {
     /// The place that a finding marks.
     pub span: Span,
     /// Its construct is sets within sets, and the innermost members are the items for the verdict.
     pub statement: Statement,
-    pub verdict: Verdict,
-    pub first_case: usize,
-    pub skip: usize,
-    pub symptoms: Vec<Vec<(Symptom, LevelId)>>,
-    pub needed: usize,
-    pub unless_several: Vec<LevelId>,
+    pub criteria: Criteria,
+    /// The steps that a symptom takes from its level, if it takes any.
+    pub path: Vec<Step>,
 }
 
 /// A value that the construct shows, with the names that it puts around it, innermost last.
@@ -126,8 +123,16 @@ impl Analysis<'_> {
 impl Search {
     /// The search runs only where at least one of the symptoms shows.
     fn given_any(mut self, symptoms: impl IntoIterator<Item = (Symptom, LevelId)>) -> Search {
-        self.symptoms.push(symptoms.into_iter().collect());
-        self.needed += 1;
+        self.criteria
+            .symptoms
+            .push(symptoms.into_iter().map(|(symptom, level)| (symptom, level.0)).collect());
+        self.criteria.needed += 1;
+        self
+    }
+
+    /// The doubt is withdrawn if any of these levels repeats.
+    fn unless_several(mut self, levels: impl IntoIterator<Item = LevelId>) -> Search {
+        self.criteria.unless_several.extend(levels.into_iter().map(|level| level.0));
         self
     }
 }

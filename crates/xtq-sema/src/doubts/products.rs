@@ -145,12 +145,12 @@ impl<'a> Analysis<'a> {
             false => Some(self.search(span, Verdict::Product, self.statement.condition.clone(), evidence)),
         };
         let Some(mut search) = search else { return };
-        search.first_case = self.new_cases(factors.len());
-        search.needed = 2;
+        search.criteria.first_case = self.new_cases(factors.len());
         for factor in factors {
-            search.symptoms.push(factor.levels.iter().map(|&level| (Symptom::Several, level)).collect());
+            search = search.given_any(factor.levels.iter().map(|&level| (Symptom::Several, level)));
         }
-        self.advise_on_product(span, factors, search.first_case);
+        search.criteria.needed = 2;
+        self.advise_on_product(span, factors, search.criteria.first_case);
         self.add(search);
         if is_own {
             self.warn_of_collections(span, factors);

@@ -94,8 +94,8 @@ impl Analysis<'_> {
             let symptom = (Symptom::ApartFrom { sibling: fields[0].0, heights }, field);
             let mut search =
                 self.search(span, Verdict::Apart { heights }, self.statement.condition.clone(), evidence);
-            search.first_case = case;
-            self.doubts.searches.retain(|earlier| earlier.symptoms != [[symptom]]);
+            search.criteria.first_case = case;
+            self.doubts.searches.retain(|earlier| earlier.criteria.symptoms != [[(symptom.0, field.0)]]);
             self.add(search.given_any([symptom]));
         }
         if let Some(advice) = self.move_shared_steps_out(span, fields[0]) {
