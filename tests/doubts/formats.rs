@@ -70,6 +70,8 @@ fn a_cell_runs_fields_together() {
     .is_mended_to("id,who.a,who.b 1,x,2")
     .on("<row id='1'><who><a>x</a><a>y</a></who></row>")
     .draws("fields-joined", "id,who 1,xy", &["string(…)"])
+    .with("query //row(@id=>$i, /who=>$w) construct {r=>(@id=>$i, @who=>$w)}")
+    .draws("fields-joined", "id,who 1,xy", &[])
     .on("<row id='1'><who>H<b>2</b><i>O</i></who></row>")
     .is_quiet("id,who 1,H2O")
     .on("<row id='1'><who><a>x</a><b/></who></row>")

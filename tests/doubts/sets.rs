@@ -18,7 +18,7 @@ fn paths_through_one_repeated_step_multiply() {
         .on("<o><l><q>2</q><q>3</q><p>10</p></l></o>")
         .is_quiet("50")
         .on("<o><l><q>2</q><p>10</p></l><l><q>3</q></l></o>")
-        .draws("unjoined-sets", "50", &["<q> is paired with <p> of another <l>"])
+        .draws("unjoined-sets", "50", &["<p> is paired with <q> of another <l>"])
         .with("query /o(/l/q=>$q, /l/p=>$p) construct (sum({$q}), sum({$p}))")
         .is_quiet("5 10");
     case("query //l/q=>$q, //l/p=>$p construct {r=>($q, \"x\", $p)}.(1..2)", ORDER)
@@ -63,6 +63,8 @@ fn a_test_on_one_path_says_nothing_of_another_that_starts_alike() {
         .is_mended_to("cafe pub")
         .with("query //n(@id=>$i, /t@k=>'is', /t@k=>'name') construct {$i}")
         .is_quiet("2");
+    let staff = "<r><e><id>1</id><boss>2</boss></e><e><id>2</id><boss>3</boss></e></r>";
+    case("query /r(/e/id=>$i, /e/boss=>$b) where $i = $b construct {$i}", staff).is_quiet("2");
 }
 
 #[test]
@@ -130,6 +132,7 @@ fn a_sum_takes_a_joined_node_once() {
     for query in [
         "query /r(/o@p=>$p, /p(@id=>$i, @v=>$v)) where $i = $p construct sum({$v})",
         "query /r(/o(@p=>$p), /p(@id=>$i, @v=>$v)) construct sum({$v where $p = $i})",
+        "query /r(/o@p=>$p, /p(@id=>$i, @v=>$v)) where $i = $p or $v = 99 construct sum({$v})",
         "query /r/o@p=>$p, /r/p(@id=>$i, @v=>$v) where $i = $p construct sum({$v})",
         "query //r(/o@p=>$p, /p(@id=>$i, @v=>$v)? on ($i = $p)) construct sum({$v})",
         "query /r(/o@p=>$p, /p(@id=>$i, @v=>$v)) where number($i) = number($p) construct sum({$v})",
@@ -160,6 +163,7 @@ fn a_record_with_no_key_is_in_no_group() {
     let by_country = "query //b(/at(/c=>$c), @p=>$p) construct {r=>(c=>upper-case($c)%, t=>sum({$p}))}";
     table(by_country, "<r><b p='5'/><b p='1'><at><c>x</c></at></b></r>")
         .draws("no-group", "c,t X,1", &["`/at(/c=>$c)?`"])
+        .is_mended_to("c,t NONE,5 X,1")
         .on("<r><b p='5'/><b p='1'><at><c>x</c><c>y</c></at></b></r>")
         .is_quiet("c,t X,1 Y,1");
     table(
@@ -190,6 +194,17 @@ fn a_null_operand_drops_its_record_from_an_aggregate() {
         .with("query //l=>$l construct max({round($l@p * $l@d)})")
         .draws("skipped-null", "10", &["default($l@d, 1)"])
         .is_mended_to("20");
+    for member in ["if ($p > 0) then $p - $d else 0", "net=>($p - $d)", "net($p, $d)"] {
+        let query = format!(
+            "declare net(num, num):num as (query #input[($a, $b)] construct $a - $b)
+            query //l(@p=>$p, @d=>$d) construct sum({{{member}}})"
+        );
+        case(&query, "<r><l p='10' d='1'/><l p='20'/></r>")
+            .draws("skipped-null", "9", &[])
+            .is_mended_to("29")
+            .with("query //l(@p=>$p, @d=>$d) construct sum({if ($d) then $p - $d else $p})")
+            .is_quiet("29");
+    }
     // An order with no lines lacks no field.
     case(
         "query //o(@rate=>$r, /l/a=>$a) construct sum({$a * $r})",

@@ -10,6 +10,7 @@ fn the_text_false_holds_as_a_test() {
         "query //i(@n=>$n, /x=>$x) where $x construct {$n}",
         "query //i=>$i(@n=>$n) where $i@on construct {$n}",
         "query //i(@n=>$n, @on=>$on) construct {$n where $on}",
+        "query /r(/i(@n=>$n, @on=>$on)? on ($on)) construct {$n}",
         "query //i(@n=>$n, @on=>$on) construct {if ($on) then $n else ~}",
     ] {
         case(query, flags)
@@ -32,6 +33,10 @@ fn one_unequal_match_keeps_a_record() {
         "query //w(@id=>$i, /t(@k=>$k)) where $k != \"road\" construct {$i}",
         "query //w(@id=>$i, /t@k=>$k) where $i > 0 and \"road\" != $k construct {$i}",
         "query //w(@id=>$i, /t@k=>$k) construct {$i where $k != \"road\"}",
+        "query //w(@id=>$i, /t@k=>$k) where not($k = 'road' or $k = 'rail') construct {$i}",
+        "query //w(@id=>$i, /t@k=>$k) where $k != 'road' or $i = 9 construct {$i}",
+        "query //w(@id=>$i, /t(@k=>$k, @v=>$v)) where not($k = 'road' and empty($v)) construct {$i}",
+        "query //w(@id=>$i, /t@k=>$k) where $k != ('road', 'rail') construct {$i}",
         "query //w=>$w(@id=>$i) where $w/t@k != \"road\" construct {$i}",
     ] {
         case(query, ways)

@@ -18,7 +18,10 @@ use crate::{Lowerer, Target};
 
 pub(crate) fn attach(function: &mut Function, statement: &Statement, target: Target) {
     let searches = Vec::from_iter(statement.doubts.searches.iter().filter_map(|it| search(it, function)));
-    function.attach(searches);
+    // The pattern of a statement that reads nothing of it may never be matched.
+    if function.body.args[1].contains(&|op| matches!(op, Op::Below(..))) {
+        function.attach(searches);
+    }
     function.probe_operands();
     function.attach(names(function));
     if target != Target::Markup {

@@ -75,6 +75,14 @@ fn has_named_field(record: &hir::Expr) -> bool {
 }
 
 impl<'a> Lowerer<'a> {
+    /// A cell is its content's text, whether the construct makes it an element or an attribute.
+    fn cell(&mut self, place: &Place<'a>, field: &Field<'a>) -> Expr {
+        match &field.expr.kind {
+            ExprKind::Attribute(_, content) => self.value(place, content),
+            _ => self.field(place, field),
+        }
+    }
+
     /// A record that holds the header in its keys, then a tuple for each row.
     pub(crate) fn table(&mut self, place: &Place<'a>, construct: &'a hir::Expr) -> Result<Expr, Diagnostic> {
         let rows = Rows::of(construct).ok_or_else(|| no_record(construct))?;
@@ -87,7 +95,7 @@ impl<'a> Lowerer<'a> {
         let row = &mut |this: &mut Self, place: &Place<'a>| {
             let cells = columns
                 .iter()
-                .map(|(_, found)| this.first_of(place, found, &mut Self::field).under(Op::Single));
+                .map(|(_, found)| this.first_of(place, found, &mut Self::cell).under(Op::Single));
             Expr::new(Op::Tuple, Vec::from_iter(cells))
         };
         let rows = match rows {

@@ -129,12 +129,13 @@ impl Query {
         let text = self.warnings().text(origin);
         let applies = |advice: &&Advice| {
             (advice.code, Some(advice.span)) == (finding.code, diagnostic.span())
-                && advice.cases.iter().all(|case| finding.cases.contains(case))
+                && advice.fits(&finding.cases)
         };
         let mut offers = Vec::from_iter(self.advice.iter().filter(applies).cloned());
         offers.extend(columns(&diagnostic, &finding.fields, text));
+        let count = offers.len();
         offers.retain(|advice| self.compiles_with(advice, text));
-        if offers.iter().all(|advice| advice.help.is_none()) {
+        if offers.len() < count || offers.iter().all(|advice| advice.help.is_none()) {
             diagnostic = finding.helps.iter().fold(diagnostic, Diagnostic::help);
         }
         diagnostic = offers.iter().fold(diagnostic, |diagnostic, advice| advice.add_to(diagnostic));

@@ -7,10 +7,10 @@ mod dates;
 mod suspicion;
 mod verdict;
 
-use xtq_xml::Kind;
+use xtq_xml::{Kind, NodeId};
 
 pub use self::suspicion::Suspicion;
-pub use self::verdict::{Verdict, in_different_elements, is_false};
+pub use self::verdict::{Verdict, is_false};
 use crate::Node;
 
 /// A doubt that the data has confirmed.
@@ -98,14 +98,20 @@ pub enum Symptom {
     NotNumber,
     /// From some match, the search's path leads to no node, or to one that is not plainly a number.
     PathNotNumber,
-    /// One of its matches and one of a sibling level's lie in different elements. The heights say how far above the
-    /// sibling's and above its own those are.
-    ApartFrom { sibling: usize, heights: [usize; 2] },
+    /// Taken with the rest of its group, which are sibling levels: below one match of their parent, their matches lie
+    /// in different elements. This level's element is so far above its matches.
+    Apart { height: usize },
     /// Some match holds the text `false`.
     False,
 }
 
 impl Node {
+    /// The ancestor so many levels up.
+    #[doc(hidden)]
+    pub fn ancestor(&self, height: usize) -> Option<NodeId> {
+        self.tree.lineage(self.id).nth(height)
+    }
+
     /// The node's name for a message: `<item>` or `@id`.
     #[doc(hidden)]
     pub fn title(&self) -> String {

@@ -13,15 +13,16 @@ use crate::{Comparison, Context, Node, Value, trim};
 pub enum Verdict {
     /// `[parent, pair, pair, …]`: two of the pairs are full. The cases are their places among the pairs.
     Product,
-    /// `[set, set, parent]`: a node of each lie in different elements, which are so far above them (case 0).
-    Apart { heights: [usize; 2] },
+    /// `[parent, [height, set], …]`: nodes of two of the sets lie in different elements, so far above them (case 0).
+    Apart,
     /// `[set]`: it holds a member twice.
     CountedTwice,
     /// `[node, pair]`: the pair of nodes that it is joined to is full (case 0).
     JoinedTwice,
     /// `[record]`, whose keys are null.
     Ungrouped,
-    /// `[record, operand, other, …]`: the operand is null (case 0) or blank (case 1), and another is neither.
+    /// `[record, member, operand, other, …]`: the member is null, the operand is null (case 0) or blank (case 1), and
+    /// another is neither.
     SkippedNull,
     /// `[record]`, which made a member of its own.
     OneMember,
@@ -48,7 +49,7 @@ impl Verdict {
         let rest = || fields.iter().skip(1);
         let (example, finding) = match self {
             Verdict::Product => product(first, rest())?,
-            Verdict::Apart { heights } => apart([first, fields.get(1)?], heights)?,
+            Verdict::Apart => apart(rest())?,
             Verdict::CountedTwice => counted_twice(first)?,
             Verdict::JoinedTwice => joined_twice(first.node()?, fields.get(1)?)?,
             Verdict::Ungrouped => ungrouped(first.node()?),
@@ -87,27 +88,21 @@ fn product<'v>(parent: &Value, pairs: impl Iterator<Item = &'v Value>) -> Option
     Some((Some(one), finding.case(first_case).case(second_case)))
 }
 
-/// A node of each list whose ancestors at these heights differ, if there are any.
-pub fn in_different_elements<'v>(
-    lists: [impl Iterator<Item = &'v Node> + Clone; 2],
-    heights: [usize; 2],
-) -> Option<[&'v Node; 2]> {
-    let element = |node: &Node, side: usize| {
-        node.tree.lineage(node.id).nth(heights[side]).map(|it| node.tree.order(it))
-    };
-    let [mut ones, mut others] = lists;
-    let first = ones.next()?;
-    let any_other = others.clone().next()?;
-    match others.find(|other| element(other, 1) != element(first, 0)) {
-        Some(other) => Some([first, other]),
-        None => ones.find(|one| element(one, 0) != element(any_other, 1)).map(|one| [one, any_other]),
+fn apart<'v>(fields: impl Iterator<Item = &'v Value>) -> Option<Confirmed<'v>> {
+    // Each node, with the number of its field and its element.
+    let mut nodes = Vec::new();
+    for (field, parts) in fields.filter_map(Value::parts).enumerate() {
+        let height = parts.get(0)?.joined_text().parse().ok()?;
+        nodes.extend(
+            parts.get(1)?.members().filter_map(Value::node).map(|node| (node, field, node.ancestor(height))),
+        );
     }
-}
-
-fn apart(sets: [&Value; 2], heights: [usize; 2]) -> Option<Confirmed<'_>> {
-    let nodes = sets.map(|set| Vec::from_iter(set.members().filter_map(Value::node)));
-    let [one, other] = in_different_elements(nodes.each_ref().map(|it| it.iter().copied()), heights)?;
-    let element = one.at(one.tree.lineage(one.id).nth(heights[0])?);
+    // If any two are apart, then the first node is one of such a pair, or else the first of another field is.
+    let first = nodes.first()?;
+    let mut candidates = [first, nodes.iter().find(|node| node.1 != first.1)?].into_iter();
+    let (&(one, _, element), &(other, ..)) = candidates
+        .find_map(|one| Some((one, nodes.iter().find(|other| other.1 != one.1 && other.2 != one.2)?)))?;
+    let element = one.at(element?);
     let message = format!("{} is paired with {} of another {}", one.title(), other.title(), element.title());
     let finding = Finding::warning("unjoined-sets", message)
         .label("two paths are matched apart, even where they start alike")
@@ -152,6 +147,7 @@ fn skipped_null<'v>(
     mut operands: impl Iterator<Item = &'v Value>,
 ) -> Option<Confirmed<'v>> {
     let is_missing = |value: &Value| trim(&value.joined_text()).is_empty();
+    operands.next().filter(|member| member.is_null())?;
     let operand = operands.next().filter(|operand| is_missing(operand))?;
     operands.find(|other| !is_missing(other))?;
     let finding =
@@ -163,7 +159,8 @@ fn skipped_null<'v>(
 fn one_member(record: &Node) -> Confirmed<'_> {
     let finding = Finding::warning("one-member", "each aggregate in this set had one value at most")
         .label("this has a member for each record, and none for all of them")
-        .note(format!("{} is a member by itself", record.describe()));
+        .note(format!("{} is a member by itself", record.describe()))
+        .help("to get one result for all, drop these braces. A table needs a name for it, as in `total=>sum({…})`");
     (Some(record), finding)
 }
 

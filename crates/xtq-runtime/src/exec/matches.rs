@@ -45,7 +45,6 @@ pub(super) struct Chain {
 }
 
 /// A place in a chain.
-#[derive(Clone)]
 pub(super) struct Cursor {
     pub(super) at: u32,
     pub(super) only: Only,

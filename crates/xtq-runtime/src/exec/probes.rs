@@ -5,7 +5,7 @@ use xtq_algebra::pattern::{LevelId, Patterns, Step};
 use xtq_algebra::probe::Search;
 use xtq_algebra::{Only, Op};
 use xtq_diagnostics::Span;
-use xtq_functions::doubts::{Finding, Suspicion, Symptom, in_different_elements, is_false};
+use xtq_functions::doubts::{Criteria, Finding, Suspicion, Symptom, is_false};
 use xtq_functions::{Value, trim, with_stack};
 use xtq_xml::Kind;
 
@@ -110,11 +110,30 @@ struct Observed<'a> {
 
 impl<'a> Observed<'a> {
     fn calls_for(&self, search: &Search) -> bool {
-        let shows = |group: &&Vec<(Symptom, usize)>| {
-            group.iter().any(|&(symptom, at)| self.shows(symptom, LevelId(at), &search.path))
+        let shows = |group: &&Vec<(Symptom, usize)>| match group.first() {
+            Some((Symptom::Apart { .. }, _)) => self.are_apart(group),
+            _ => group.iter().any(|&(symptom, at)| self.shows(symptom, LevelId(at), &search.path)),
         };
-        search.criteria.symptoms.iter().filter(shows).take(search.criteria.needed).count()
-            == search.criteria.needed
+        let Criteria { symptoms, needed, .. } = &search.criteria;
+        symptoms.iter().filter(shows).take(*needed).count() == *needed
+    }
+
+    fn are_apart(&self, siblings: &[(Symptom, usize)]) -> bool {
+        let field = |&(symptom, level): &(Symptom, usize)| match symptom {
+            Symptom::Apart { height } => {
+                self.patterns[LevelId(level)].holder.map(|(holder, place)| (holder, place, height))
+            }
+            _ => None,
+        };
+        let fields = Vec::from_iter(siblings.iter().filter_map(field));
+        let Some(&(holder, ..)) = fields.first() else { return false };
+        self.any_match(holder, &mut |number| {
+            let mut elements = fields.iter().flat_map(|&(_, place, height)| {
+                self.chain(number, place)
+                    .filter_map(move |it| self.matches.value(it).node()?.ancestor(height))
+            });
+            elements.next().is_some_and(|first| elements.any(|other| other != first))
+        })
     }
 
     fn shows(&self, symptom: Symptom, level: LevelId, path: &[Step]) -> bool {
@@ -147,15 +166,8 @@ impl<'a> Observed<'a> {
                     !reached.first().is_some_and(|&id| is_plain_number(node.tree.text(id)))
                 })
             }
-            Symptom::ApartFrom { sibling, heights } => {
-                let places = [LevelId(sibling), level].map(|it| self.patterns[it].holder);
-                let [Some((holder, one)), Some((_, other))] = places else { return false };
-                self.any_match(holder, &mut |number| {
-                    let nodes =
-                        |place| self.chain(number, place).filter_map(|it| self.matches.value(it).node());
-                    in_different_elements([one, other].map(nodes), heights).is_some()
-                })
-            }
+            // `are_apart` takes these together.
+            Symptom::Apart { .. } => false,
             Symptom::False => self.any_value(level, |value| match value.node() {
                 Some(node) => (node.id..node.tree.end(node.id)).any(|id| {
                     matches!(node.tree.kind(id), Kind::Attribute | Kind::Text) && is_false(node.tree.text(id))
@@ -185,7 +197,7 @@ impl<'a> Observed<'a> {
     }
 
     /// The matches of one level below a match.
-    fn chain(&self, holder: u32, place: usize) -> impl Iterator<Item = u32> + Clone + use<'a> {
+    fn chain(&self, holder: u32, place: usize) -> impl Iterator<Item = u32> + use<'a> {
         let matches = self.matches;
         let mut cursor = Cursor { at: matches.first_below(holder, place), only: Only::All };
         std::iter::from_fn(move || cursor.next(matches))

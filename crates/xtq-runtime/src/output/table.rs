@@ -45,10 +45,6 @@ impl Table {
     }
 
     fn cell(&mut self, column: usize, value: &Value, out: &mut Vec<u8>) {
-        let value = match value {
-            Value::Built(built) if built.is_attribute => &built.content,
-            other => other,
-        };
         let mut text = value.joined_text();
         // Most cells are an attribute, or an element with one text in it.
         if let Value::Content(node) = value

@@ -16,6 +16,9 @@ use xtq_functions::doubts::{Finding, Suspicion};
 
 pub(crate) use self::names::NameProbes;
 
+/// More warnings of one code than this would not be read.
+const MAX_OF_A_CODE: usize = 5;
+
 /// A warning of a run. Its spans are in the compiler's own terms, and are no places in the text.
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -127,6 +130,10 @@ pub(crate) fn in_order(mut warnings: Vec<Warning>) -> Vec<Warning> {
         |warning: &Warning| (warning.function.clone(), warning.spans.first().copied(), warning.finding.code);
     warnings.sort_by_key(place);
     warnings.dedup_by(|later, earlier| place(later) == place(earlier));
+    let mut counts = FxHashMap::<&str, usize>::default();
+    warnings.retain(|warning| {
+        *counts.entry(warning.finding.code).and_modify(|count| *count += 1).or_insert(1) <= MAX_OF_A_CODE
+    });
     warnings
 }
 

@@ -158,7 +158,7 @@ impl NameProbe<'_> {
 
     fn end_document(&mut self) {
         if let (None, Some(missed)) = (self.matched.take(), self.missed.take()) {
-            let finding = in_a_namespace(self.step, &missed);
+            let finding = in_a_namespace(self.step, &missed, self.document.as_deref().unwrap_or("the input"));
             self.found.get_or_insert((finding, missed.name.namespace().to_owned()));
         }
     }
@@ -213,13 +213,15 @@ fn two_namespaces(first: &Example, second: &Example) -> Finding {
     finding
 }
 
-fn in_a_namespace(step: &Step, missed: &Example) -> Finding {
+fn in_a_namespace(step: &Step, missed: &Example, document: &str) -> Finding {
     let local = missed.name.local();
-    let finding =
-        Finding::warning("in-a-namespace", format!("`{local}` matched nothing, because of its namespace"))
-            .label("this asks for another namespace, or for none")
-            .note(namespace_of(missed))
-            .help(format!("to match it in any namespace, write `*:{local}`"));
+    let finding = Finding::warning(
+        "in-a-namespace",
+        format!("`{local}` matched nothing in {document}, because of its namespace"),
+    )
+    .label("this asks for another namespace, or for none")
+    .note(namespace_of(missed))
+    .help(format!("to match it in any namespace, write `*:{local}`"));
     let has_none = matches!(&step.name, Some(test) if test.space == Space::Namespace(String::new()));
     match (missed.name.prefix(), missed.name.namespace()) {
         (_, "") => finding,

@@ -10,7 +10,7 @@ pub struct Advice {
     /// The code and the place of the warning.
     pub code: &'static str,
     pub span: Span,
-    /// It applies only to a finding that has all these cases.
+    /// With one case, it applies only to a finding of that case. With several, the finding must have two of them.
     pub cases: Vec<usize>,
     pub labels: Vec<(Span, String)>,
     pub help: Option<String>,
@@ -45,6 +45,10 @@ impl Advice {
     /// Offers to put `text` in the place of `span`. The title says what that achieves, and opens the help.
     pub fn replace(self, title: &'static str, span: Span, text: String) -> Advice {
         self.help(format!("to {title}, write `{text}`")).repair(title, vec![(span, text)])
+    }
+
+    pub fn fits(&self, cases: &[usize]) -> bool {
+        cases.iter().filter(|case| self.cases.contains(case)).count() >= self.cases.len().min(2)
     }
 
     /// The warning, with this advice.

@@ -1,25 +1,22 @@
-//! Doubts about what an aggregate takes: `counts-tests`, `counted-twice`, `skipped-null` and `one-member`.
+//! Doubts about what an aggregate takes: `counts-tests`, `counted-twice` and `one-member`.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::doubts::{Suspicion, Symptom, Verdict};
-use xtq_functions::{Arithmetic, Builtin, Sort};
+use xtq_functions::{Builtin, Sort};
 
 use super::evidence::{location, row_tests, set_of, slice, tuple};
 use super::walk::Frame;
 use super::{Advice, Analysis};
-use crate::hir::{Callee, Expr, ExprKind, Set, Step};
-use crate::levels::{LevelId, LevelKind, LevelSet, Part, VariableId};
-
-/// An operand of some arithmetic, with the number that would leave the rest as it is.
-struct Operand<'a> {
-    expr: &'a Expr,
-    neutral: u8,
-}
+use crate::hir::{Callee, Expr, ExprKind, Set};
+use crate::levels::{LevelId, LevelSet, Part, VariableId};
 
 impl<'a> Analysis<'a> {
     /// Any call of a built-in function comes here, with its first argument.
     pub(super) fn aggregate(&mut self, builtin: Builtin, argument: &'a Expr, call: &Expr) {
         use Builtin::{Avg, Count, Max, Min, StringJoin, Sum};
+        if matches!(builtin, Min | Max) && matches!(argument.kind, ExprKind::Path(..)) {
+            self.advise_on_path("text-order", call.span, argument);
+        }
         let Some(set) = argument.as_set().filter(|set| set.keys().is_empty()) else { return };
         if builtin == Count {
             self.counts_tests(set, argument.span);
@@ -120,75 +117,6 @@ impl<'a> Analysis<'a> {
         ))
     }
 
-    fn skipped_null(&mut self, set: &Set) {
-        let mut operands = Vec::new();
-        gather_operands(set.member.shown(), 0, &mut operands);
-        for (at, operand) in operands.iter().enumerate() {
-            let differs = |other: &&Operand| {
-                other.expr.mentioned() != operand.expr.mentioned()
-                    || self.text(other.expr) != self.text(operand.expr)
-            };
-            let others = Vec::from_iter(operands.iter().filter(differs).map(|other| other.expr));
-            let is_repeat = operands[..at].iter().any(|earlier| !differs(&earlier));
-            if !others.is_empty() && !is_repeat {
-                self.search_skipped(set, operand, &others);
-            }
-        }
-    }
-
-    /// An operand is missing from a record if it is null there, and no record has several: an order may have no
-    /// lines, but a line that has no discount lacks a field.
-    fn search_skipped(&mut self, set: &Set, operand: &Operand, others: &[&Expr]) {
-        let Some((variable, path)) = nullable_variable(operand.expr) else { return };
-        let level = self.level_of(variable);
-        let shared = self.levels.closure(&others.iter().flat_map(|other| other.mentioned()).collect());
-        let own = self.up_to(level, &shared);
-        let records = match path {
-            [_, ..] => LevelSet::from([level]),
-            [] => [own.last(), own.first()]
-                .into_iter()
-                .flatten()
-                .filter_map(|&it| self.levels[it].parent)
-                .collect(),
-        };
-        let span = operand.expr.span;
-        for record in records {
-            let mut fields = vec![self.location_of(record), operand.expr.clone()];
-            fields.extend(others.iter().copied().cloned());
-            let evidence = self.in_each_member(set, tuple(fields));
-            let Some(mut search) = self.search_here(span, Verdict::SkippedNull, evidence) else { return };
-            let places = self.levels.places(variable);
-            if path.is_empty() {
-                search =
-                    search.given_any(places.flat_map(|it| [(Symptom::Null, it), (Symptom::NotNumber, it)]));
-            } else {
-                search = search.given_any(places.map(|it| (Symptom::PathNotNumber, it)));
-                search.path = path.to_vec();
-            }
-            self.add(search.unless_several(self.fields_between(level, record)));
-        }
-        let written = self.text(operand.expr);
-        let neutral = operand.neutral;
-        // Adding 0 makes blank text null, and still refuses other text.
-        for (case, value) in [written.clone(), format!("{written} + 0")].into_iter().enumerate() {
-            let advice = Advice::new("skipped-null", span).case(case);
-            self.advise(advice.replace(
-                "take those records too",
-                span,
-                format!("default({value}, {neutral})"),
-            ));
-        }
-    }
-
-    /// The levels from `level` up to `record`, which is left out. The part of a left join is one field, however many
-    /// candidates it has.
-    pub(super) fn fields_between(&self, level: LevelId, record: LevelId) -> Vec<LevelId> {
-        let is_joined = |level: LevelId| {
-            self.levels[level].holder.is_some_and(|it| matches!(self.levels[it].kind, LevelKind::Join { .. }))
-        };
-        self.up_to(level, &LevelSet::from([record])).into_iter().filter(|&it| !is_joined(it)).collect()
-    }
-
     pub(super) fn one_member(&mut self, set: &Set, span: Span) {
         let is_plain = set.filter.is_none() && set.group_by.is_none() && self.scope.keyed.is_empty();
         let calls = set.member.outside_sets(|kind| aggregate_of_set(kind).is_some());
@@ -236,35 +164,6 @@ fn aggregate_of_set(kind: &ExprKind) -> Option<Builtin> {
         ExprKind::Call(Callee::Builtin(builtin @ (Count | Sum | Avg | Min | Max)), arguments) => {
             arguments.first()?.as_set().map(|_| *builtin)
         }
-        _ => None,
-    }
-}
-
-/// The operands that read the data, looking through rounding.
-fn gather_operands<'a>(expr: &'a Expr, neutral: u8, found: &mut Vec<Operand<'a>>) {
-    use Builtin::{Abs, Ceiling, Floor, Round, RoundHalfToEven};
-    match &expr.kind {
-        ExprKind::Arithmetic(operator, left, right) => {
-            let neutral = u8::from(!matches!(operator, Arithmetic::Add | Arithmetic::Subtract));
-            gather_operands(left, neutral, found);
-            gather_operands(right, neutral, found);
-        }
-        ExprKind::Call(Callee::Builtin(Abs | Ceiling | Floor | Round | RoundHalfToEven), arguments) => {
-            arguments.iter().take(1).for_each(|argument| gather_operands(argument, neutral, found));
-        }
-        _ if expr.mentioned().is_empty() => {}
-        _ => found.push(Operand { expr, neutral }),
-    }
-}
-
-/// The variable, and the path from it if there is one, whose absence makes an operand null.
-fn nullable_variable(operand: &Expr) -> Option<(VariableId, &[Step])> {
-    match &operand.kind {
-        ExprKind::Variable(variable) => Some((*variable, &[])),
-        ExprKind::Path(start, steps) if let ExprKind::Variable(variable) = start.kind => {
-            Some((variable, steps))
-        }
-        ExprKind::Call(Callee::Builtin(Builtin::Number), arguments) => nullable_variable(arguments.first()?),
         _ => None,
     }
 }

@@ -14,15 +14,21 @@ use crate::hir::{Callee, Constant, Expr, ExprKind};
 use crate::levels::LevelKind;
 
 impl<'a> Analysis<'a> {
-    /// Whether some comparison in the statement relates two collections.
-    pub(super) fn joins_collections(&self) -> bool {
+    /// All the comparisons of the statement.
+    pub(super) fn comparisons(&self) -> impl Iterator<Item = &'a Expr> + use<'a> {
         let statement = self.statement;
         let joins = statement.levels.joins().map(|(_, condition)| condition);
-        let parts = joins.chain(&statement.condition).chain([&statement.construct]);
+        let parts =
+            joins.chain(&statement.condition).chain([&statement.construct]).flat_map(Expr::descendants);
+        parts.filter(|part| matches!(part.kind, ExprKind::Compare(..) | ExprKind::JustBefore(..)))
+    }
+
+    /// Whether some comparison in the statement relates two collections.
+    pub(super) fn joins_collections(&self) -> bool {
         // A search with no condition could not make the calls of a `#func`.
         let has_call =
             self.levels.levels.iter().any(|level| matches!(level.kind, LevelKind::Function { .. }));
-        !has_call && parts.flat_map(Expr::descendants).any(|part| self.is_join(part))
+        !has_call && self.comparisons().any(|test| self.is_join(test))
     }
 
     /// Two plain fields of one record make no join, and nor does an attribute of a record with anything inside it.
@@ -43,10 +49,10 @@ impl<'a> Analysis<'a> {
     pub(super) fn comparison(&mut self, operator: Comparison, left: &Expr, right: &Expr, whole: &Expr) {
         self.advise_on_comparison(operator, [left, right], whole);
         let is_in_condition =
-            |frame: &Frame| matches!(frame, Frame::Where { .. } | Frame::On | Frame::Filter { .. });
+            |frame: &Frame| matches!(frame, Frame::Where { .. } | Frame::On { .. } | Frame::Filter { .. });
         let has_tuple = [left, right].iter().any(|side| matches!(side.kind, ExprKind::Tuple(_)));
         let is_searched = self.has_join && self.scope.frames.iter().any(is_in_condition);
-        if is_searched && !holds_set(whole) && !has_tuple {
+        if is_searched && !self.is_full() && !holds_set(whole) && !has_tuple {
             self.search_operands(operator, [left, right], whole);
         }
     }
@@ -109,11 +115,23 @@ impl<'a> Analysis<'a> {
         local.map(as_decided).collect()
     }
 
+    /// `number` refuses a path that gives several values.
+    pub(super) fn advise_on_path(&mut self, code: &'static str, span: Span, path: &Expr) {
+        let help = format!(
+            "to take only the numbers, bind a variable to `{}` in the pattern, and put `number(…)` around that",
+            self.text(path)
+        );
+        self.advise(Advice::new(code, span).case(Suspicion::NUMBERS).help(help));
+    }
+
     fn advise_on_comparison(&mut self, operator: Comparison, sides: [&Expr; 2], whole: &Expr) {
         let span = whole.span;
         let is_word = |side: &&Expr| matches!(&side.kind, ExprKind::Constant(Constant::Text(text)) if text.trim().parse::<f64>().is_err());
         let texts = Vec::from_iter(sides.into_iter().filter(|side| !is_number(side)));
-        if !texts.is_empty() && !texts.iter().any(is_word) && !holds_set(whole) {
+        if let Some(path) = texts.iter().find(|side| matches!(side.kind, ExprKind::Path(..))) {
+            let code = if operator.is_equality() { "compared-with-text" } else { "text-order" };
+            self.advise_on_path(code, span, path);
+        } else if !texts.is_empty() && !texts.iter().any(is_word) && !holds_set(whole) {
             let edits =
                 Vec::from_iter(texts.iter().map(|side| (side.span, format!("number({})", self.text(side)))));
             let calls = Vec::from_iter(edits.iter().map(|(_, call)| format!("`{call}`"))).join(" and ");

@@ -7,7 +7,7 @@ use xtq_functions::doubts::{Criteria, Verdict};
 use super::walk::Frame;
 use super::{Analysis, Search};
 use crate::hir::{Callee, Constant, Expr, ExprKind, Set, Statement};
-use crate::levels::{LevelId, LevelSet, Place, Reading, Variable, VariableId};
+use crate::levels::{LevelId, LevelKind, LevelSet, Place, Reading, Variable, VariableId};
 
 pub(super) fn expr(kind: ExprKind) -> Expr {
     Expr { kind, span: Span::default() }
@@ -101,12 +101,19 @@ impl Analysis<'_> {
     }
 
     /// A search that evaluates `evidence` wherever the query would evaluate something at the place at hand.
-    /// There is none inside an `on` condition, whose rows no set can range over.
+    /// There is none if the statement has all the searches that it can afford.
     pub(super) fn search_here(&mut self, span: Span, verdict: Verdict, mut evidence: Expr) -> Option<Search> {
+        if self.is_full() {
+            return None;
+        }
         let mut condition = self.statement.condition.clone();
+        let mut loosened = None;
         for frame in self.scope.frames.clone().into_iter().rev() {
             evidence = match frame {
-                Frame::On => return None,
+                Frame::On { join, conjunct } => {
+                    loosened = Some((join, conjunct));
+                    set_of(hid(evidence, conjunct.clone()), Vec::new())
+                }
                 Frame::Member(set) => self.in_each_member(set, evidence),
                 Frame::Branch(test, _) if holds_set(test) => evidence,
                 Frame::Branch(test, outcome) => {
@@ -130,7 +137,14 @@ impl Analysis<'_> {
                 }
             };
         }
-        Some(self.search(span, verdict, condition, evidence))
+        let mut search = self.search(span, verdict, condition, evidence);
+        if let Some((join, conjunct)) = loosened
+            && let LevelKind::Join { condition } = &self.levels[join].kind
+        {
+            search.statement.levels.levels[join.0].kind =
+                LevelKind::Join { condition: without(condition, conjunct) };
+        }
+        Some(search)
     }
 
     /// A search that evaluates `evidence` once, on the rows that pass `condition`.

@@ -1,12 +1,12 @@
 //! `no-group`: a row whose keys are all null is in no group, and so in no total.
 
 use xtq_diagnostics::Span;
-use xtq_functions::Builtin;
 use xtq_functions::doubts::{Symptom, Verdict};
+use xtq_functions::{Builtin, Sort};
 
 use super::evidence::{call, expr, set_of, tuple};
 use super::{Advice, Analysis};
-use crate::hir::{Expr, ExprKind, Set};
+use crate::hir::{Callee, Expr, ExprKind, Set};
 use crate::levels::{LevelId, LevelKind, VariableSet};
 use crate::terms::direct_in;
 
@@ -54,9 +54,14 @@ impl<'a> Analysis<'a> {
         while let ExprKind::Element(_, content) | ExprKind::Attribute(_, content) = &value.kind {
             value = content;
         }
-        let defaulted = format!("default({}, \"none\")", self.text(value));
-        let mut help = format!("to give such records a group, write `{defaulted}%`");
-        let mut edits = vec![(value.span, defaulted)];
+        // A function on strings reads null as the empty string, so there `default` goes inside it.
+        let gives_text = matches!(&value.kind, ExprKind::Call(Callee::Builtin(it), _) if it.signature().result == Sort::Text);
+        let span = value.occurrences().first().filter(|_| gives_text).map_or(value.span, |&(_, span)| span);
+        let defaulted = format!("default({}, \"none\")", self.report.text(span));
+        let before = self.report.text(Span::new(value.span.start, span.start));
+        let after = self.report.text(Span::new(span.end, value.span.end));
+        let mut help = format!("to give such records a group, write `{before}{defaulted}{after}%`");
+        let mut edits = vec![(span, defaulted)];
         // `default` keeps a null only where the parenthesis around it matched, or is optional.
         let parentheses = self.levels.ancestors(level).take_while(|&above| above != record);
         if let Some(outermost) = parentheses.last().filter(|&it| !self.levels[it].is_optional) {

@@ -20,12 +20,21 @@ struct Side<'a> {
     head: LevelId,
 }
 
+/// The tests that `and` and `or` join, any of which may be why a row is kept.
+fn alternatives(test: &Expr) -> Vec<&Expr> {
+    match &test.kind {
+        ExprKind::And(tests) | ExprKind::Or(tests) => tests.iter().flat_map(alternatives).collect(),
+        _ => vec![test],
+    }
+}
+
 impl<'a> Analysis<'a> {
     pub(super) fn sum_over_join(&mut self, builtin: Builtin, set: &'a Set) {
         let index = self.levels.member_index(set);
         let ranged = &(&index | &self.scope.bound) | &self.scope.inherited(set);
-        let mut equations =
-            Vec::from_iter(self.scope.passed(set).into_iter().filter_map(|it| self.equation(it)));
+        let mut equations = Vec::from_iter(
+            self.scope.passed(set).into_iter().flat_map(alternatives).filter_map(|it| self.equation(it)),
+        );
         // The levels that the summed nodes are joined to, at one remove or at several.
         let mut reached = &index - &self.scope.bound;
         let is_next =

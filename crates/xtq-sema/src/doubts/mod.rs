@@ -7,15 +7,19 @@
 mod advice;
 mod aggregates;
 mod comparisons;
-mod conditions;
 mod evidence;
 mod groups;
+mod inequalities;
 mod joins;
+mod nulls;
 mod outputs;
 mod pattern_text;
 mod products;
 mod shared_steps;
+mod truth;
 mod walk;
+
+use std::ops::RangeInclusive;
 
 use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Criteria, Symptom};
@@ -30,8 +34,10 @@ use crate::report::Report;
 /// their searches.
 pub const LEFT_TO_THE_RUN: [&str; 2] = ["unjoined-sets", "sum-over-join"];
 
-/// Each search is compiled like a query, so a statement gets no more than this.
-const MAX_SEARCHES: usize = 64;
+/// A search takes about as long to compile as its statement. So a statement gets as many as fit into this number of
+/// tokens, within the bounds that follow.
+const SEARCH_BUDGET: usize = 20_000;
+const SEARCHES: RangeInclusive<usize> = 4..=64;
 /// The analysis takes quadratic time in places. A statement of more tokens is not written by hand, and is spared it.
 const MAX_TOKENS: usize = 10_000;
 
@@ -104,9 +110,14 @@ pub(crate) fn analyze(statement: &Statement, report: &mut Report) -> (Doubts, Ve
 
 impl Analysis<'_> {
     fn add(&mut self, search: Search) {
-        if self.doubts.searches.len() < MAX_SEARCHES {
+        if !self.is_full() {
             self.doubts.searches.push(search);
         }
+    }
+
+    fn is_full(&self) -> bool {
+        let affordable = SEARCH_BUDGET / self.report.source_map().token_count().max(1);
+        self.doubts.searches.len() >= affordable.clamp(*SEARCHES.start(), *SEARCHES.end())
     }
 
     /// Reserves numbers for a search's cases, and gives the first.

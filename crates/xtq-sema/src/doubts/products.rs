@@ -163,14 +163,15 @@ impl<'a> Analysis<'a> {
         for (at, &head) in heads.iter().enumerate() {
             let advice = Advice::new(CODE, span).case(first_case + at);
             self.advise(advice.label(self.levels[head].span, "this matched several times"));
-            // The factors that start alike are mended together, with whichever two of them the data shows.
-            let starts_alike = |&other: &usize| self.shared_steps(&[head, heads[other]]) > 0;
-            let alike = Vec::from_iter((at + 1..heads.len()).filter(starts_alike));
-            let Some(moved) = alike.first().and_then(|_| self.move_shared_steps_out(span, head)) else {
-                continue;
-            };
-            for other in alike {
-                self.advise(moved.clone().case(first_case + at).case(first_case + other));
+        }
+        // The factors that start alike are mended together, whichever two of them the data shows.
+        let mut waiting = Vec::from_iter(heads.into_iter().enumerate());
+        while let Some(&(_, head)) = waiting.first() {
+            let alike =
+                waiting.extract_if(.., |&mut (_, other)| other == head || self.starts_alike(head, other));
+            let cases = Vec::from_iter(alike.map(|(at, _)| first_case + at));
+            if let Some(moved) = (cases.len() > 1).then(|| self.move_shared_steps_out(span, head)).flatten() {
+                self.advise(Advice { cases, ..moved });
             }
         }
         self.advise(Advice::new(CODE, span).help(JOIN));

@@ -4,9 +4,9 @@
 use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Symptom, Verdict};
 
-use super::evidence::{set_of, tuple};
+use super::evidence::{expr, set_of, tuple};
 use super::{Advice, Analysis};
-use crate::hir::{Expr, Step};
+use crate::hir::{Constant, Expr, ExprKind, Step};
 use crate::levels::{LevelId, LevelKind, LevelSet};
 
 const CODE: &str = "unjoined-sets";
@@ -56,14 +56,28 @@ impl Analysis<'_> {
             let is_root =
                 shared == 1 && self.levels.leads_to_root(self.levels[first].parent, &self.steps(first)[0]);
             let descends = |&level: &LevelId| self.steps(level)[shared..].iter().any(|step| step.descends);
-            if group.len() > 1 && !is_root && !group.iter().any(is_twice) && !group.iter().any(descends) {
+            if group.len() > 1
+                && !self.are_compared(&group)
+                && !is_root
+                && !group.iter().any(is_twice)
+                && !group.iter().any(descends)
+            {
                 groups.push(group);
             }
         }
         groups
     }
 
-    fn starts_alike(&self, one: LevelId, other: LevelId) -> bool {
+    /// Whether some comparison relates two of these fields, and so joins different elements on purpose.
+    fn are_compared(&self, fields: &[LevelId]) -> bool {
+        self.comparisons().any(|test| {
+            let reads_one =
+                |side: &&Expr| self.levels.closure(&side.mentioned()).iter().any(|it| fields.contains(it));
+            test.parts().iter().all(reads_one)
+        })
+    }
+
+    pub(super) fn starts_alike(&self, one: LevelId, other: LevelId) -> bool {
         let place = |level: LevelId| {
             (self.levels[level].holder, self.levels[level].branch, self.levels[level].is_folded)
         };
@@ -79,25 +93,25 @@ impl Analysis<'_> {
         levels.iter().map(shared_with).min().unwrap_or(0)
     }
 
-    /// Each field is searched against the first. A later call for the same fields marks a better place, and wins.
+    /// A later call for the same fields marks a better place, and takes the place of an earlier one.
     fn search_apart(&mut self, span: Span, fields: &[LevelId]) {
         let Some(parent) = self.levels[fields[0]].parent else { return };
         let shared = self.shared_steps(fields);
-        let heights = Vec::from_iter(fields.iter().map(|&field| self.steps(field).len() - shared));
-        let case = self.new_cases(1);
-        for (at, &field) in fields.iter().enumerate().skip(1) {
-            let heights = [heights[0], heights[at]];
-            let mut matches =
-                Vec::from_iter([fields[0], field].map(|level| set_of(self.location_of(level), Vec::new())));
-            matches.push(self.location_of(parent));
-            let evidence = set_of(tuple(matches), Vec::new());
-            let symptom = (Symptom::ApartFrom { sibling: fields[0].0, heights }, field);
-            let mut search =
-                self.search(span, Verdict::Apart { heights }, self.statement.condition.clone(), evidence);
-            search.criteria.first_case = case;
-            self.doubts.searches.retain(|earlier| earlier.criteria.symptoms != [[(symptom.0, field.0)]]);
-            self.add(search.given_any([symptom]));
+        let mut symptoms = Vec::new();
+        let mut parts = vec![self.location_of(parent)];
+        for &field in fields {
+            let height = self.steps(field).len() - shared;
+            let matches = set_of(self.location_of(field), Vec::new());
+            parts.push(tuple([expr(ExprKind::Constant(Constant::Number(height.to_string()))), matches]));
+            symptoms.push((Symptom::Apart { height }, field));
         }
+        let evidence = set_of(tuple(parts), Vec::new());
+        let mut search =
+            self.search(span, Verdict::Apart, self.statement.condition.clone(), evidence).given_any(symptoms);
+        let case = self.new_cases(1);
+        search.criteria.first_case = case;
+        self.doubts.searches.retain(|earlier| earlier.criteria.symptoms != search.criteria.symptoms);
+        self.add(search);
         if let Some(advice) = self.move_shared_steps_out(span, fields[0]) {
             self.advise(advice.case(case));
         }

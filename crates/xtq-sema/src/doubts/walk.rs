@@ -4,7 +4,7 @@ use xtq_functions::Builtin;
 
 use super::Analysis;
 use crate::hir::{Callee, Expr, ExprKind, Set};
-use crate::levels::LevelSet;
+use crate::levels::{LevelId, LevelSet};
 use crate::terms::direct_in;
 
 /// Something around the place at hand that decides which rows it sees.
@@ -12,8 +12,8 @@ use crate::terms::direct_in;
 pub(super) enum Frame<'a> {
     /// The place is in this conjunct of this predicate of the `where` clause.
     Where { predicate: &'a Expr, conjunct: &'a Expr },
-    /// The place is in the condition of an `on` join.
-    On,
+    /// The place is in this conjunct of the condition of this `on` join.
+    On { join: LevelId, conjunct: &'a Expr },
     /// The place is in what this set shows, or in the test of a quantifier over it.
     Member(&'a Set),
     /// The place is in this conjunct of the `where` of a set with no keys.
@@ -50,9 +50,11 @@ impl<'a> Scope<'a> {
 impl<'a> Analysis<'a> {
     pub(super) fn walk_statement(&mut self) {
         let statement = self.statement;
-        for (_, condition) in statement.levels.joins() {
-            self.within(Frame::On, |this| this.walk_test(condition));
-            self.scope.decided.push((condition, true));
+        for (join, condition) in statement.levels.joins() {
+            for conjunct in condition.predicates().into_iter().flat_map(Expr::conjuncts) {
+                self.within(Frame::On { join, conjunct }, |this| this.walk_test(conjunct));
+                self.scope.decided.push((conjunct, true));
+            }
         }
         for predicate in statement.condition.iter().flat_map(Expr::predicates) {
             for conjunct in predicate.conjuncts() {

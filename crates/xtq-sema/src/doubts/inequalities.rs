@@ -1,69 +1,43 @@
-//! Doubts about what a test asks: `text-as-test` and `some-not-all`.
+//! `some-not-all`: a record is kept if any one of its rows passes, so `!=` on a repeated field hardly drops any.
 
 use xtq_diagnostics::Span;
+use xtq_functions::Comparison;
 use xtq_functions::doubts::{Symptom, Verdict};
-use xtq_functions::{Builtin, Comparison};
 
 use super::evidence::{expr, hid, holds_set, set_of, slice, tuple, without};
 use super::{Advice, Analysis, Search};
-use crate::hir::{Callee, Expr, ExprKind, NameTest, Set, Step};
+use crate::hir::{Expr, ExprKind, Set};
 use crate::levels::{LevelId, LevelSet, VariableId, VariableSet};
 
-/// `A != B` or `not(A = B)`, where A reads a variable that the result does not show.
+/// A test that asks for `A != B` or `not(A = B)`, where A reads a variable that the result does not show.
 struct Inequality<'a> {
     whole: &'a Expr,
-    unshown: &'a Expr,
-    other: &'a Expr,
     variable: VariableId,
     /// The variable's level, and those above it that the result does not show either.
     levels: Vec<LevelId>,
+    /// The test's variables in those levels, and its others.
+    inner: VariableSet,
+    outer: VariableSet,
+}
+
+/// The sides of each comparison in a test that asks for them to differ.
+fn asked_to_differ(test: &Expr, is_negated: bool) -> Vec<[&Expr; 2]> {
+    match &test.kind {
+        ExprKind::Compare(Comparison::Equal, left, right) if is_negated => vec![[left, right]],
+        ExprKind::Compare(Comparison::NotEqual, left, right) if !is_negated => vec![[left, right]],
+        ExprKind::Not(inner) => asked_to_differ(inner, !is_negated),
+        ExprKind::And(tests) | ExprKind::Or(tests) => {
+            tests.iter().flat_map(|it| asked_to_differ(it, is_negated)).collect()
+        }
+        _ => Vec::new(),
+    }
 }
 
 impl<'a> Analysis<'a> {
-    pub(super) fn text_as_test(&mut self, test: &Expr) {
-        let (value, variable) = match &test.kind {
-            ExprKind::Variable(variable) => {
-                let Some(value) = self.own_text(*variable, test) else { return };
-                (value, Some(*variable))
-            }
-            ExprKind::Path(start, _) => match start.kind {
-                ExprKind::Variable(variable) => (test.clone(), Some(variable)),
-                _ => (test.clone(), None),
-            },
-            ExprKind::Call(Callee::Builtin(Builtin::Default | Builtin::Head), _) => (test.clone(), None),
-            _ => return,
-        };
-        let Some(mut search) = self.search_here(test.span, Verdict::FalseText, tuple([value])) else {
-            return;
-        };
-        if let Some(variable) = variable {
-            search = search.given_any(self.levels.places(variable).map(|level| (Symptom::False, level)));
-        }
-        self.add(search);
-        let written = self.text(test);
-        for (case, value) in [written.clone(), format!("lower-case({written})")].into_iter().enumerate() {
-            let advice = Advice::new("text-as-test", test.span).case(case);
-            self.advise(advice.replace("test its value", test.span, format!("{value} = \"true\"")));
-        }
-    }
-
-    /// The text of a variable that stands as a test. Such a test reads no content, so the search asks for as little
-    /// as it can: not for the children of an element, and for nothing of one that the pattern looks into.
-    fn own_text(&self, variable: VariableId, test: &Expr) -> Option<Expr> {
-        let is_element =
-            |level| self.steps(level).last().is_some_and(|it| !it.is_attribute && it.test != NameTest::Text);
-        let level = self.level_of(variable);
-        if self.levels.ids().any(|inner| self.levels[inner].parent == Some(level) && is_element(inner)) {
-            return None;
-        }
-        if !self.levels.places(variable).all(is_element) {
-            return Some(test.clone());
-        }
-        let text = Step { descends: false, is_attribute: false, test: NameTest::Text, span: test.span };
-        Some(expr(ExprKind::Path(Box::new(test.clone()), vec![text])))
-    }
-
     pub(super) fn some_not_all_in_where(&mut self, predicate: &'a Expr, conjunct: &'a Expr) {
+        if self.is_full() {
+            return;
+        }
         let shown = self.statement.construct.mentioned();
         let Some(inequality) = self.inequality(conjunct, &shown) else { return };
         let evidence = self.unequal_and_equal(&inequality, Vec::new());
@@ -73,12 +47,11 @@ impl<'a> Analysis<'a> {
 
         // With no `hid`, the quantifier is taken for each match of the levels above its variable.
         let mut quantified = self.foreach(&inequality);
-        if inequality.levels.len() > 1 || !inequality.other.direct().is_empty() {
+        if inequality.levels.len() > 1 || !inequality.outer.is_empty() {
             let record = inequality.levels.last().and_then(|&top| self.levels[top].parent);
             let is_in_record =
                 |&it: &VariableId| self.upwards(self.level_of(it)).any(|above| Some(above) == record);
-            let stated =
-                inequality.other.direct().into_iter().chain(shown.iter().copied()).find(is_in_record);
+            let stated = inequality.outer.iter().chain(&shown).copied().find(is_in_record);
             let Some(stated) = stated else { return };
             quantified = format!("({quantified}) hid {}", self.name(stated));
         }
@@ -103,18 +76,17 @@ impl<'a> Analysis<'a> {
     }
 
     fn inequality(&self, test: &'a Expr, shown: &VariableSet) -> Option<Inequality<'a>> {
-        let (left, right) = match &test.kind {
-            ExprKind::Compare(Comparison::NotEqual, left, right) => (left, right),
-            ExprKind::Not(inner) if let ExprKind::Compare(Comparison::Equal, left, right) = &inner.kind => {
-                (left, right)
-            }
-            _ => return None,
-        };
+        if shown.is_empty() || holds_set(test) {
+            return None;
+        }
         let visible = &self.levels.closure(shown) | &self.scope.bound;
-        let oriented = |unshown: &'a Expr, other: &'a Expr| {
-            let [variable] = Vec::from_iter(unshown.direct())[..] else { return None };
+        let oriented = |sides: [&'a Expr; 2], side: usize| {
+            let [variable] = Vec::from_iter(sides[side].direct())[..] else { return None };
             let level = self.level_of(variable);
             let levels = self.up_to(level, &visible);
+            let top = *levels.last()?;
+            let (inner, outer): (VariableSet, VariableSet) =
+                test.direct().into_iter().partition(|&it| self.levels.is_within(self.level_of(it), top));
             // Two variables on one path, as in `$a != $b`, ask for two different values, and mean just that.
             let is_field = |&it: &VariableId| {
                 let own = self.level_of(it);
@@ -123,32 +95,38 @@ impl<'a> Analysis<'a> {
                     && self.levels[own].parent == self.levels[level].parent;
                 !is_twin && self.up_to(own, &visible).len() <= 1
             };
-            let is_doubtful =
-                levels.iter().any(|&it| self.can_repeat(it)) && other.direct().iter().all(is_field);
-            is_doubtful.then_some(Inequality { whole: test, unshown, other, variable, levels })
+            let is_doubtful = levels.iter().any(|&it| self.can_repeat(it))
+                && outer.iter().all(is_field)
+                && sides[1 - side].direct().is_disjoint(&inner);
+            is_doubtful.then_some(Inequality { whole: test, variable, levels, inner, outer })
         };
-        let candidates = [oriented(left, right), oriented(right, left)].into_iter().flatten();
+        let both_ways = |sides| [oriented(sides, 0), oriented(sides, 1)];
+        let candidates = asked_to_differ(test, false).into_iter().flat_map(both_ways).flatten();
         // Of a record's own field and another collection, it is the collection that has the many matches.
         let reach = |it: &Inequality| it.levels.iter().map(|&level| self.steps(level).len()).sum::<usize>();
-        candidates.max_by_key(reach).filter(|_| !shown.is_empty() && !holds_set(test))
+        candidates.max_by_key(reach)
     }
 
-    /// For each record, a match that passes the test and one that is equal.
+    /// For each record, a match that passes the test, and one that fails it by being equal.
     fn unequal_and_equal(&mut self, inequality: &Inequality, tests: Vec<Expr>) -> Expr {
-        let Inequality { whole, unshown, other, variable, levels } = inequality;
-        let equal = expr(ExprKind::Compare(
-            Comparison::Equal,
-            Box::new((*unshown).clone()),
-            Box::new((*other).clone()),
-        ));
-        let first_where = |test: Expr| {
-            let tests = tests.iter().cloned().chain([test]).collect();
-            slice(set_of(expr(ExprKind::Variable(*variable)), tests), 1, 1)
+        let Inequality { whole, variable, levels, outer, .. } = inequality;
+        let asked = asked_to_differ(whole, false)
+            .into_iter()
+            .filter(|it| it.iter().any(|side| side.direct().contains(variable)));
+        let equal = |sides: [&Expr; 2]| {
+            let [left, right] = sides.map(|side| Box::new(side.clone()));
+            expr(ExprKind::Compare(Comparison::Equal, left, right))
         };
-        let fields = tuple([first_where((*whole).clone()), first_where(equal)]);
+        let is_equal = expr(ExprKind::Or(asked.map(equal).collect()));
+        let fails = expr(ExprKind::Not(Box::new((*whole).clone())));
+        let first_where = |own: Vec<Expr>| {
+            slice(set_of(expr(ExprKind::Variable(*variable)), [tests.clone(), own].concat()), 1, 1)
+        };
+        let fields = tuple([first_where(vec![(*whole).clone()]), first_where(vec![is_equal, fails])]);
         let record =
             self.ranging_over(LevelSet::from_iter(levels.last().and_then(|&top| self.levels[top].parent)));
-        set_of(hid(fields, tuple([record, (*other).clone()])), Vec::new())
+        let others = outer.iter().map(|&other| expr(ExprKind::Variable(other)));
+        set_of(hid(fields, tuple(others.chain([record]))), Vec::new())
     }
 
     fn add_for_several(&mut self, search: Search, inequality: &Inequality) {
@@ -156,7 +134,9 @@ impl<'a> Analysis<'a> {
     }
 
     fn foreach(&self, inequality: &Inequality) -> String {
-        format!("foreach {}. {}", self.name(inequality.variable), self.text(inequality.whole))
+        let names = Vec::from_iter(inequality.inner.iter().map(|&variable| self.name(variable))).join(", ");
+        let term = if inequality.inner.len() > 1 { format!("({names})") } else { names };
+        format!("foreach {term}. {}", self.conjunct(inequality.whole))
     }
 
     fn offer_foreach(&mut self, doubt: Span, replaced: Span, text: String) {
