@@ -18,6 +18,9 @@ use super::Warning;
 use super::depths::DepthProbe;
 use crate::exec::step_accepts;
 
+/// A probe may keep a tree of so many nodes until the next one arrives.
+const SMALL_TREE: u32 = 4096;
+
 pub(crate) struct NameProbes<'p> {
     model: Model,
     probes: Vec<NameProbe<'p>>,
@@ -36,6 +39,8 @@ struct NameProbe<'p> {
     matched: Option<Example>,
     /// The first that it would have matched but for its namespace.
     missed: Option<Example>,
+    /// A root that need only be searched if its document goes on in the next tree. That spares many small files.
+    put_off: Option<Node>,
     /// With the namespace that it is about.
     found: Option<(Finding, String)>,
 }
@@ -61,6 +66,7 @@ impl<'p> NameProbes<'p> {
                 document: None,
                 matched: None,
                 missed: None,
+                put_off: None,
                 found: None,
             })
         });
@@ -104,16 +110,46 @@ impl<'p> NameProbes<'p> {
 
 impl NameProbe<'_> {
     fn observe(&mut self, tree: &Arc<Tree>, model: Model) {
-        for root in tree.children(Tree::DOCUMENT).filter(|&root| tree.kind(root) == Kind::Element) {
-            if tree.source(root) != self.document.as_ref() {
-                self.end_document();
-                self.document = tree.source(root).cloned();
+        let mut roots =
+            tree.children(Tree::DOCUMENT).filter(|&root| tree.kind(root) == Kind::Element).peekable();
+        let goes_on =
+            |root: &Node| roots.peek().is_some_and(|&next| tree.source(next) == root.tree.source(root.id));
+        if let Some(root) = self.put_off.take().filter(goes_on) {
+            self.search(&root, model);
+        }
+        let is_plain = self.is_plain(tree, model);
+        while let Some(root) = roots.next() {
+            if !is_plain || tree.source(root) == self.document.as_ref() {
+                self.search(&Node { tree: tree.clone(), id: root }, model);
+            } else if roots.peek().is_none() {
+                let last = Node { tree: tree.clone(), id: root };
+                if tree.len() <= SMALL_TREE { self.put_off = Some(last) } else { self.search(&last, model) }
             }
-            let mut from = root;
-            while let Some(id) = self.next_candidate(tree, from..tree.end(root), model) {
-                self.examine(&Node { tree: tree.clone(), id }, model);
-                from = id + 1;
+        }
+    }
+
+    /// Whether the tree has the step's name in one namespace only, which for XPath is the wanted one. A document that
+    /// lies wholly in such a tree raises no doubt.
+    fn is_plain(&self, tree: &Tree, model: Model) -> bool {
+        let mut names = tree.names().iter().filter(|name| name.local() == self.local);
+        match model {
+            Model::Xdm => names.all(|name| self.is_wanted(name)),
+            Model::Content => {
+                names.next().is_none_or(|first| names.all(|it| it.namespace() == first.namespace()))
             }
+        }
+    }
+
+    fn search(&mut self, root: &Node, model: Model) {
+        let tree = &root.tree;
+        if tree.source(root.id) != self.document.as_ref() {
+            self.end_document();
+            self.document = tree.source(root.id).cloned();
+        }
+        let mut from = root.id;
+        while let Some(id) = self.next_candidate(tree, from..tree.end(root.id), model) {
+            self.examine(&root.at(id), model);
+            from = id + 1;
         }
     }
 
