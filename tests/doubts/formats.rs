@@ -50,6 +50,7 @@ fn json_leaves_out_the_attributes_of_text() {
     let whole = json("query /e=>$e construct {r=>(entry=>$e, k=>1)}", entry);
     whole.draws("lost-attributes", r#"[{"entry":{"Amt":["5","6"],"none":[""]},"k":1}]"#, &[]);
     whole.with("query //Amt=>$a construct {amount=>$a}").is_quiet(r#"["5","6"]"#);
+    whole.with("query //Amt=>$a(@Ccy=>'EUR') construct {$a}").is_quiet(r#"["5"]"#);
     whole.with("query //Amt=>$a construct all=>{$a}").is_quiet(r#"{"all":["5","6"]}"#);
 
     let mut keeping = RunOptions::default();

@@ -148,6 +148,19 @@ fn a_sum_takes_a_joined_node_once() {
 }
 
 #[test]
+fn a_sum_inside_a_record_takes_a_joined_node_once() {
+    let shop = "<r><o n='1'><l p='1' q='2'/><l p='1' q='3'/></o><p id='1' v='5'/></r>";
+    let pattern = "query /r(/o(@n=>$n, /l(@p=>$p, @q=>$q)), /p(@id=>$i, @v=>$v)) where $i = $p";
+    case(&format!("{pattern} construct {{o=>(@n=>$n, sum({{$v}}))}}"), shop)
+        .draws("sum-over-join", "<o n=\"1\">5</o>", &["once for each `/l`"])
+        .is_mended_to("<o n=\"1\">10</o>")
+        .with(&format!("{pattern} construct {{o=>(@n=>$n, sum({{$q}}))}}"))
+        .is_quiet("<o n=\"1\">5</o>")
+        .on("<r><o n='1'><l p='1' q='2'/></o><p id='1' v='5'/><p id='1' v='6'/></r>")
+        .draws("sum-over-join", "<o n=\"1\">2</o>", &[]);
+}
+
+#[test]
 fn a_record_with_no_key_is_in_no_group() {
     let table = |query, document| case(query, document).to(Format::Csv);
     table(

@@ -19,6 +19,8 @@ pub(super) struct Json {
     pub(super) keep_attributes: bool,
     /// Whether the construct names the values that stand under no key, as in `{amount=>$a}`.
     pub(super) names_members: bool,
+    /// The local names of the attributes that the pattern matches.
+    pub(super) matched_attributes: Vec<String>,
     pub(super) mixed_text: Option<Noticed>,
     pub(super) lost_attributes: Option<Noticed>,
 }
@@ -125,8 +127,8 @@ impl Json {
         if is_object {
             return self.write_object(copied, id, out);
         }
-        if let Some(attribute) = data_attributes(tree, id).next().filter(|_| self.lost_attributes.is_none()) {
-            self.notice_lost(copied, id, attribute);
+        if self.lost_attributes.is_none() {
+            self.notice_lost(copied, id);
         }
         if is_nil { out.extend_from_slice(b"null") } else { write_string(tree.text(id), out) }
     }
@@ -166,12 +168,19 @@ impl Json {
         object.close(out);
     }
 
-    /// A field that the construct names is its text, so it loses nothing that was asked for.
-    fn notice_lost(&mut self, copied: Copied, id: NodeId, attribute: NodeId) {
-        let is_named = copied.key.map_or(self.names_members, |key| key != TEXT);
-        if id == copied.top.id && is_named {
+    /// A field that the construct names is its text, so it loses nothing that was asked for. Nor does a copy lose an
+    /// attribute that the pattern has picked out.
+    fn notice_lost(&mut self, copied: Copied, id: NodeId) {
+        let tree = &*copied.top.tree;
+        let is_top = id == copied.top.id;
+        if is_top && copied.key.map_or(self.names_members, |key| key != TEXT) {
             return;
         }
+        let is_matched =
+            |attribute| self.matched_attributes.iter().any(|name| name == tree.name(attribute).local());
+        let Some(attribute) = data_attributes(tree, id).find(|&it| !(is_top && is_matched(it))) else {
+            return;
+        };
         let message =
             format!("JSON left out {} of {}", copied.top.at(attribute).title(), copied.top.at(id).describe());
         let finding = Finding::warning("lost-attributes", message)

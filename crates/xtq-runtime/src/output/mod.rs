@@ -9,6 +9,7 @@ mod text;
 
 use std::io::{self, Write};
 
+use xtq_algebra::pattern::{LevelKind, Target};
 use xtq_algebra::probe::Watch;
 use xtq_algebra::{Function, Model};
 use xtq_functions::doubts::Finding;
@@ -88,6 +89,7 @@ impl<'o> Output<'o> {
         let json = Json {
             keep_attributes: options.keep_attributes,
             names_members: plan.main().probes.iter().any(|probe| is_named(&probe.watch)),
+            matched_attributes: matched_attributes(plan.main()),
             mixed_text: None,
             lost_attributes: None,
         };
@@ -214,4 +216,14 @@ impl<'o> Output<'o> {
         self.text.bytes.clear();
         self.out.flush()
     }
+}
+
+/// The local names of the attributes that an XTQ pattern matches.
+fn matched_attributes(main: &Function) -> Vec<String> {
+    let last_steps = main.patterns.iter().filter_map(|(_, level)| match &level.kind {
+        LevelKind::Path(steps, _) => steps.last(),
+        _ => None,
+    });
+    let attributes = last_steps.filter(|step| step.target == Target::Attribute);
+    attributes.filter_map(|step| Some(step.name.as_ref()?.local.clone())).collect()
 }

@@ -37,22 +37,30 @@ impl<'a> Analysis<'a> {
         );
         // The levels that the summed nodes are joined to, at one remove or at several.
         let mut reached = &index - &self.scope.bound;
-        let is_next =
-            |sides: &[Side; 2], reached: &LevelSet| sides.iter().any(|it| reached.contains(&it.head));
-        while let Some(at) = equations.iter().position(|(_, sides)| is_next(sides, &reached)) {
+        while let Some(at) =
+            equations.iter().position(|(_, sides)| sides.iter().any(|side| self.lies_in(side, &reached)))
+        {
             let (test, mut sides) = equations.remove(at);
-            sides.sort_by_key(|side| (!index.contains(&side.head), !reached.contains(&side.head)));
+            sides.sort_by_key(|side| !self.lies_in(side, &reached));
             let [far, near] = sides;
             let mut unranged = self.up_to(self.level_of(near.variable), &ranged);
+            let Some(&head) = unranged.last() else { continue };
+            let near = Side { head, ..near };
             reached.extend(&unranged);
             unranged.retain(|&level| self.can_repeat(level));
             if !unranged.is_empty() {
                 self.search_joined_twice(set, [far, near], &unranged, index.contains(&far.head));
-                if !ranged.contains(&near.head) && !self.is_field(far.head) && !self.is_field(near.head) {
+                if !self.is_field(far.head) && !self.is_field(near.head) {
                     self.warn_of_join(builtin, set, test, [far, near]);
                 }
             }
         }
+    }
+
+    /// Whether one of these levels lies above a side's variable, and not above the other side's.
+    fn lies_in(&self, side: &Side, levels: &LevelSet) -> bool {
+        let mut upwards = self.upwards(self.level_of(side.variable));
+        upwards.any(|level| levels.contains(&level) && self.levels.is_within(level, side.head))
     }
 
     fn equation(&self, test: &'a Expr) -> Option<(&'a Expr, [Side<'a>; 2])> {
