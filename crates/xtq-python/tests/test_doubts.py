@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error")
     "run",
     [
         lambda query: query.run(VALUES).strip(),
-        lambda query: [*query.records(VALUES)][0],
+        lambda query: "".join(query.records(VALUES)),
         lambda query: query.to_arrow(VALUES)["value"][0].as_py(),
     ],
 )

@@ -65,7 +65,8 @@ def test_the_examples_of_the_manual_hold():
 def test_run_gives_each_format():
     query = xtq.compile("query //book(@year=>$y, /price=>$p) construct {b=>(y=>$y, p=>concat('=', $p))}")
     assert query.run(BIB) == "<b><y>1994</y><p>=0.1</p></b>\n<b><y>0120</y><p>=</p></b>\n"
-    assert query.run(BIB, to="csv") == "y,p\n1994,'=0.1\n0120,'=\n"
+    with pytest.warns(xtq.XtqWarning, match="guarded-cells"):
+        assert query.run(BIB, to="csv") == "y,p\n1994,'=0.1\n0120,'=\n"
     assert query.run(BIB, to="tsv", verbatim=True) == "y\tp\n1994\t=0.1\n0120\t=\n"
     assert query.run(BIB, to="json", indent=True).startswith('[\n  {\n    "y": "1994",')
 
