@@ -12,6 +12,7 @@ use xtq_sema::doubts;
 use xtq_sema::hir::{self, ExprKind, Statement};
 use xtq_sema::levels::LevelSet;
 
+use crate::expr::{members, slice};
 use crate::pattern::steps;
 use crate::scope::{Place, Scope};
 use crate::{Lowerer, Target};
@@ -58,8 +59,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Nil => Expr::nothing(),
             ExprKind::Set(set) => self.members(place, set, &mut |this, place| this.items(place, &set.member)),
             ExprKind::Slice(set, first, last) => {
-                let skip = first - 1;
-                self.items(place, set).under(Op::Slice { skip, take: last.map(|last| last - skip) })
+                members(slice(self.items(place, set).under(Op::Set), *first, *last, evidence.span))
             }
             ExprKind::If(test, then, otherwise) => {
                 Expr::choose(self.truth(place, test), self.items(place, then), self.items(place, otherwise))

@@ -172,6 +172,12 @@ impl Levels {
         self[level].branch.map_or(Branches::ALWAYS, |(choice, branch)| Branches::Took(choice, branch))
     }
 
+    /// The first variable that this branch binds, and no other.
+    pub(crate) fn variable_of_branch(&self, choice: LevelId, branch: usize) -> Option<VariableId> {
+        let mut variables = (0..self.variables.len()).map(VariableId);
+        variables.find(|&variable| self.holding_variable(variable) == Branches::Took(choice, branch))
+    }
+
     /// The rows that hold a variable. A variable that every branch of a choice binds does not depend on it.
     pub fn holding_variable(&self, variable: VariableId) -> Branches {
         let mut sides: Vec<Branches> = self.places(variable).map(|level| self.holding(level)).collect();

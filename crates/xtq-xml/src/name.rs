@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 
 pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub(crate) const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 pub(crate) const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 /// A prefix, a local name and a namespace. Names are equal when all three are.
@@ -25,7 +26,7 @@ impl Name {
     #[doc(hidden)]
     #[inline]
     pub fn is_xsi_nil(&self) -> bool {
-        self.local() == "nil" && self.namespace() == "http://www.w3.org/2001/XMLSchema-instance"
+        self.local() == "nil" && self.namespace() == SCHEMA_INSTANCE
     }
 
     /// Makes a name. An empty prefix or namespace means none.

@@ -2,9 +2,8 @@
 
 use indexmap::IndexSet;
 use xtq_functions::trim;
+use xtq_functions::xdm::XML_NAMESPACE;
 use xtq_xml::{Kind, NodeId, Tree};
-
-const XML: &str = "http://www.w3.org/XML/1998/namespace";
 
 pub(crate) fn child_elements(tree: &Tree, id: NodeId) -> impl Iterator<Item = NodeId> {
     tree.children(id).filter(|&child| tree.kind(child) == Kind::Element)
@@ -18,7 +17,7 @@ pub(super) fn is_blank(tree: &Tree, id: NodeId) -> bool {
 pub(super) fn data_attributes(tree: &Tree, id: NodeId) -> impl Iterator<Item = NodeId> {
     tree.attributes(id).filter(|&attribute| {
         let name = tree.name(attribute);
-        !(name.local() == "space" && name.namespace() == XML || name.is_xsi_nil())
+        !(name.local() == "space" && name.namespace() == XML_NAMESPACE || name.is_xsi_nil())
     })
 }
 

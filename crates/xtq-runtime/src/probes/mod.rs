@@ -102,8 +102,11 @@ impl Probes {
     /// Keeps the first suspicion of each code that the operator at `span` raises, if a probe watches it.
     #[cold]
     pub(crate) fn report(&mut self, function: &Function, span: Span, suspicion: &Suspicion) {
+        if self.is_muted {
+            return;
+        }
         let is_watching = |probe: &&Probe| probe.span == span && probe.watch == Watch::Operands;
-        let Some(probe) = function.probes.iter().find(is_watching).filter(|_| !self.is_muted) else { return };
+        let Some(probe) = function.probes.iter().find(is_watching) else { return };
         let address = std::ptr::from_ref(probe).addr();
         let code = suspicion.code();
         if !self.of_operators.iter().any(|(known, it)| *known == address && it.finding.code == code) {
@@ -113,9 +116,8 @@ impl Probes {
     }
 
     pub(crate) fn into_warnings(self) -> impl Iterator<Item = Warning> {
-        let mut searches = Vec::from_iter(self.searches);
-        searches.retain(|(_, progress)| !progress.is_withdrawn);
-        let mut found = Vec::from_iter(searches.into_iter().filter_map(|(_, progress)| progress.found));
+        let standing = self.searches.into_values().filter(|progress| !progress.is_withdrawn);
+        let mut found = Vec::from_iter(standing.filter_map(|progress| progress.found));
         // The table has no order of its own.
         found.sort_by(|one, other| {
             (&one.finding.cases, &one.finding.message).cmp(&(&other.finding.cases, &other.finding.message))

@@ -8,7 +8,7 @@ use super::code::{Code, one_line};
 use super::offers::Edits;
 use crate::branches::Branches;
 use crate::hir::{Callee, Expr, ExprKind};
-use crate::levels::{LevelId, LevelKind, VariableId};
+use crate::levels::{LevelId, LevelKind};
 
 /// Whether two operands cannot stand on the two sides of their operator.
 type Conflict<'c> = &'c dyn Fn(&Expr, &Expr) -> bool;
@@ -179,10 +179,7 @@ impl Checker<'_> {
 
     /// A variable that only this branch binds. A branch such as `[0]` is given one by an edit.
     fn variable_of(&self, choice: LevelId, branch: usize, edits: &mut Edits) -> Option<String> {
-        let mut variables = (0..self.levels.variables.len()).map(VariableId);
-        if let Some(own) =
-            variables.find(|&it| self.levels.holding_variable(it) == Branches::Took(choice, branch))
-        {
+        if let Some(own) = self.levels.variable_of_branch(choice, branch) {
             return Some(self.name(own));
         }
         let span = *self.branch_spans(choice).get(branch)?;

@@ -10,12 +10,10 @@ use crate::hir::{Expr, ExprKind};
 
 /// The tuple of several parts that an expression shows, and those parts.
 fn written_tuple(expr: &Expr) -> Option<(&Expr, &[Expr])> {
+    let expr = expr.shown();
     match &expr.kind {
         ExprKind::Tuple(parts) if parts.len() > 1 => Some((expr, parts)),
-        ExprKind::Key(inner)
-        | ExprKind::Hid(inner, _)
-        | ExprKind::Elim(inner, _)
-        | ExprKind::Labelled(_, inner) => written_tuple(inner),
+        ExprKind::Labelled(_, inner) => written_tuple(inner),
         _ => None,
     }
 }

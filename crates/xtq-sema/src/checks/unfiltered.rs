@@ -5,7 +5,6 @@ use xtq_diagnostics::Diagnostic;
 use super::Checker;
 use crate::branches::Branches;
 use crate::hir::{Expr, ExprKind};
-use crate::levels::VariableId;
 
 impl Checker<'_> {
     pub(super) fn warn_of_unfiltered_branch(&mut self, condition: Option<&Expr>) {
@@ -33,9 +32,7 @@ impl Checker<'_> {
             .label(condition.span, "this looks only at matches that have its variables")
             .label(levels[first].span, "matches of this branch pass without a test")
             .help("give that branch its own test after `par`, or remove the branch if it is not wanted");
-        let mut variables = (0..levels.variables.len()).map(VariableId);
-        let own =
-            variables.find(|&variable| levels.holding_variable(variable) == Branches::Took(choice, branch));
+        let own = levels.variable_of_branch(choice, branch);
         Some(match own.map(|variable| self.name(variable)) {
             Some(name) => warning.help(format!("to keep all its matches, say so: `… par exists({name})`")),
             None => warning,

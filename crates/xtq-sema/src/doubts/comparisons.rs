@@ -20,7 +20,7 @@ impl<'a> Analysis<'a> {
         let joins = statement.levels.joins().map(|(_, condition)| condition);
         let parts =
             joins.chain(&statement.condition).chain([&statement.construct]).flat_map(Expr::descendants);
-        parts.filter(|part| matches!(part.kind, ExprKind::Compare(..) | ExprKind::JustBefore(..)))
+        parts.filter(|part| is_comparison(part))
     }
 
     /// Whether some comparison in the statement relates two collections.
@@ -69,7 +69,7 @@ impl<'a> Analysis<'a> {
         let is_spared = |side: &Expr| is_number(side) && !minds_null;
         let sides = sides.map(|side| if is_spared(side) { zero() } else { side.clone() });
         let [lefts, rights] = [&sides[0], &sides[1]].map(|side| self.levels.closure(&side.direct()));
-        let mut search = if self.is_join(whole) && numeric == 0 {
+        let search = if self.is_join(whole) && numeric == 0 {
             let shared = self.ranging_over(&lefts & &rights);
             let sets = sides.clone().map(|side| set_of(side, self.guards()));
             let evidence = set_of(hid(tuple(sets), shared), Vec::new());
@@ -99,8 +99,7 @@ impl<'a> Analysis<'a> {
                 _ => return self.add(search),
             }
         }
-        search = search.given_any(symptoms);
-        self.add(search);
+        self.add(search.given_any(symptoms));
     }
 
     /// The tests that a row has been through before it comes here, as far as they concern one collection.
@@ -126,16 +125,15 @@ impl<'a> Analysis<'a> {
 
     fn advise_on_comparison(&mut self, operator: Comparison, sides: [&Expr; 2], whole: &Expr) {
         let span = whole.span;
+        let code = if operator.is_equality() { "compared-with-text" } else { "text-order" };
         let is_word = |side: &&Expr| matches!(&side.kind, ExprKind::Constant(Constant::Text(text)) if text.trim().parse::<f64>().is_err());
         let texts = Vec::from_iter(sides.into_iter().filter(|side| !is_number(side)));
         if let Some(path) = texts.iter().find(|side| matches!(side.kind, ExprKind::Path(..))) {
-            let code = if operator.is_equality() { "compared-with-text" } else { "text-order" };
             self.advise_on_path(code, span, path);
         } else if !texts.is_empty() && !texts.iter().any(is_word) && !holds_set(whole) {
             let edits =
                 Vec::from_iter(texts.iter().map(|side| (side.span, format!("number({})", self.text(side)))));
             let calls = Vec::from_iter(edits.iter().map(|(_, call)| format!("`{call}`"))).join(" and ");
-            let code = if operator.is_equality() { "compared-with-text" } else { "text-order" };
             let advice = Advice::new(code, span).case(Suspicion::NUMBERS);
             let advice = advice.help(format!("to compare only the numbers, write {calls}"));
             self.advise(advice.repair("compare only the numbers", edits));
@@ -159,6 +157,10 @@ impl<'a> Analysis<'a> {
             }
         }
     }
+}
+
+pub(super) fn is_comparison(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Compare(..) | ExprKind::JustBefore(..))
 }
 
 /// Whether the expression is a number or null, whatever the data.

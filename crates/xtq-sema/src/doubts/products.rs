@@ -5,13 +5,16 @@ use std::collections::BTreeMap;
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::doubts::{Symptom, Verdict};
 
+use super::comparisons::is_comparison;
 use super::evidence::{location, row_tests, set_of, slice, tuple};
 use super::{Advice, Analysis};
-use crate::hir::{Expr, ExprKind, Set};
+use crate::hir::{Expr, Set};
 use crate::levels::{LevelId, LevelSet};
 use crate::terms::direct_in;
 
-const CODE: &str = "unjoined-sets";
+pub(super) const CODE: &str = "unjoined-sets";
+const JOIN_THEM: &str = "to join them, compare a variable of each in `where`";
+const LIST_THEM_APART: &str = "to list them apart, give each its own `{…}`";
 
 /// Siblings that tests join to one another, and that together are one factor of a product.
 #[derive(Clone)]
@@ -46,8 +49,7 @@ impl<'a> Analysis<'a> {
 
     /// For each test that could join something for this set, the levels that it reads.
     fn links(&self, set: &'a Set) -> Vec<LevelSet> {
-        let relates = |part: &&Expr| matches!(part.kind, ExprKind::Compare(..) | ExprKind::JustBefore(..));
-        let inside = set.parts().flat_map(Expr::descendants).filter(relates);
+        let inside = set.parts().flat_map(Expr::descendants).filter(|part| is_comparison(part));
         let nested_filters =
             set.parts().flat_map(Expr::descendants).filter_map(|part| part.as_set()?.filter.as_ref());
         let tests =
@@ -158,7 +160,6 @@ impl<'a> Analysis<'a> {
     }
 
     fn advise_on_product(&mut self, span: Span, factors: &[Factor], first_case: usize) {
-        const JOIN: &str = "to join them, compare a variable of each in `where`";
         let heads = Vec::from_iter(factors.iter().map(|factor| factor.head));
         for (at, &head) in heads.iter().enumerate() {
             let advice = Advice::new(CODE, span).case(first_case + at);
@@ -174,8 +175,8 @@ impl<'a> Analysis<'a> {
                 self.advise(Advice { cases, ..moved });
             }
         }
-        self.advise(Advice::new(CODE, span).help(JOIN));
-        self.advise(Advice::new(CODE, span).help("to list them apart, give each its own `{…}`"));
+        self.advise(Advice::new(CODE, span).help(JOIN_THEM));
+        self.advise(Advice::new(CODE, span).help(LIST_THEM_APART));
     }
 
     /// Two collections are likely to multiply on any data, so a check with no data says so.
@@ -189,8 +190,8 @@ impl<'a> Analysis<'a> {
                 .label(span, "this is built once for each pair")
                 .label(self.levels[first].span, "no condition relates these")
                 .label(self.levels[second].span, "to these")
-                .help("to join them, compare a variable of each in `where`")
-                .help("to list them apart, give each its own `{…}`"),
+                .help(JOIN_THEM)
+                .help(LIST_THEM_APART),
         );
     }
 }

@@ -5,11 +5,10 @@ use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Symptom, Verdict};
 
 use super::evidence::{expr, set_of, tuple};
+use super::products::CODE;
 use super::{Advice, Analysis};
 use crate::hir::{Constant, Expr, ExprKind, Step};
 use crate::levels::{LevelId, LevelKind, LevelSet};
-
-const CODE: &str = "unjoined-sets";
 
 impl Analysis<'_> {
     /// For the fields that the pattern or the `where` clause tests, beside any others that the query reads.

@@ -1,9 +1,9 @@
 //! The attributes of well-known vocabularies whose values need a namespace binding, yet have no colon to show it.
 
 use crate::Name;
+use crate::name::SCHEMA_INSTANCE;
 
 const SCHEMA: &str = "http://www.w3.org/2001/XMLSchema";
-const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 /// The namespaces of WSDL 1.1's bindings start with this too.
 const WSDL_1: &str = "http://schemas.xmlsoap.org/wsdl/";
 /// And so do those of WSDL 2.0's.

@@ -175,12 +175,13 @@ impl<'s> Finder<'_, 's> {
         let shape = self.records.shape;
         let scope = shape.subtrees(paths);
         let mut fields = Vec::new();
-        for step in shape.steps_from(&scope).iter().filter(|step| step.is_attribute()) {
+        let (attributes, elements): (Vec<_>, Vec<_>) =
+            shape.steps_from(&scope).into_iter().partition(Step::is_attribute);
+        for step in &attributes {
             let field = self.field(step, &scope, Wanted::All { nested: None });
             fields.extend(field.map(|it| Field { step: format!("//{}", it.step), repeats: true, ..it }));
         }
-        let elements = shape.steps_from(&scope).into_iter().filter(|step| !step.is_attribute());
-        let holders = Vec::from_iter(elements.flat_map(|step| step.targets()).chain(paths.iter().copied()));
+        let holders = Vec::from_iter(elements.iter().flat_map(Step::targets).chain(paths.iter().copied()));
         if self.any(&holders, Path::has_text) {
             fields.push(Field::text_nodes("//~", true));
         }
