@@ -37,7 +37,8 @@ fn has_tag(item: &Item, tag: &str) -> bool {
 
 /// `bound` variables are in scope.
 fn generate(random: &mut Rng, depth: usize, bound: usize) -> Expr {
-    let (kind, tag) = (random.usize(..if depth == 0 { 6 } else { 24 }), ["a", "b"][random.usize(..2)]);
+    let (kind, tag) =
+        (random.usize(..if depth == 0 { 6 } else { 24 }), ["a", "b"][random.usize(..2)]);
     let (number, at) = (random.usize(..3), random.usize(..bound.max(1)));
     let mut part = |more| generate(random, depth - 1, bound + more);
     match kind {
@@ -50,7 +51,9 @@ fn generate(random: &mut Rng, depth: usize, bound: usize) -> Expr {
         }),
         6..=8 => {
             let Expr(text, content) = part(0);
-            expr(format!("{tag}[{text}]"), move |scope| Some(vec![Item::Element(tag, content(scope)?)]))
+            expr(format!("{tag}[{text}]"), move |scope| {
+                Some(vec![Item::Element(tag, content(scope)?)])
+            })
         }
         9..=11 => {
             let (left, right) = (part(0), part(0));
@@ -61,29 +64,29 @@ fn generate(random: &mut Rng, depth: usize, bound: usize) -> Expr {
         12..=14 => {
             let (source, body) = (part(0), part(1));
             expr(format!("for v{bound} in {} do {}", source.0, body.0), move |scope| {
-                let rounds = source.1(scope)?.into_iter().map(|item| body.1(&with(scope, vec![item])));
+                let rounds =
+                    source.1(scope)?.into_iter().map(|item| body.1(&with(scope, vec![item])));
                 Some(rounds.collect::<Option<Vec<_>>>()?.concat())
             })
         }
         15 | 16 => {
-            let (value, body, stated) = (part(0), part(1), if kind == 15 { "" } else { " : UrTree*" });
+            let (value, body, stated) =
+                (part(0), part(1), if kind == 15 { "" } else { " : UrTree*" });
             expr(format!("let v{bound}{stated} = {} do {}", value.0, body.0), move |scope| {
                 body.1(&with(scope, value.1(scope)?))
             })
         }
         17 | 18 => {
             let (left, right, then) = (part(0), part(0), part(0));
-            let otherwise = if kind == 17 { part(0) } else { expr(String::new(), |_| Some(Vec::new())) };
+            let otherwise =
+                if kind == 17 { part(0) } else { expr(String::new(), |_| Some(Vec::new())) };
             let text = match kind {
                 17 => format!("if {} = {} then {} else {}", left.0, right.0, then.0, otherwise.0),
                 _ => format!("where {} = {} do {}", left.0, right.0, then.0),
             };
-            expr(
-                text,
-                move |scope| {
-                    if left.1(scope)? == right.1(scope)? { then.1(scope) } else { otherwise.1(scope) }
-                },
-            )
+            expr(text, move |scope| {
+                if left.1(scope)? == right.1(scope)? { then.1(scope) } else { otherwise.1(scope) }
+            })
         }
         19 | 20 => {
             let (subject, then, otherwise) = (part(0), part(1), part(1));
@@ -93,25 +96,36 @@ fn generate(random: &mut Rng, depth: usize, bound: usize) -> Expr {
             );
             expr(text, move |scope| {
                 let value = subject.1(scope)?;
-                (if has_tag(value.first()?, tag) { &then } else { &otherwise }).1(&with(scope, value))
+                (if has_tag(value.first()?, tag) { &then } else { &otherwise }).1(&with(
+                    scope, value,
+                ))
             })
         }
         21 => {
             let Expr(text, source) = part(0);
             expr(format!("{text}/{tag}"), move |scope| {
-                Some(source(scope)?.iter().flat_map(children).filter(|it| has_tag(it, tag)).collect())
+                Some(
+                    source(scope)?
+                        .iter()
+                        .flat_map(children)
+                        .filter(|it| has_tag(it, tag))
+                        .collect(),
+                )
             })
         }
         22 => {
             let Expr(text, element) = part(0);
-            let is_scalar = |content: &Vec<Item>| matches!(content[..], [Item::Integer(_) | Item::Text(_)]);
+            let is_scalar =
+                |content: &Vec<Item>| matches!(content[..], [Item::Integer(_) | Item::Text(_)]);
             expr(format!("value({text})"), move |scope| {
                 Some(children(element(scope)?.first()?)).filter(is_scalar)
             })
         }
         _ => {
             let Expr(text, items) = part(0);
-            expr(format!("count({text})"), move |scope| Some(vec![Item::Integer(items(scope)?.len())]))
+            expr(format!("count({text})"), move |scope| {
+                Some(vec![Item::Integer(items(scope)?.len())])
+            })
         }
     }
 }
@@ -134,8 +148,8 @@ fn options(optimize: bool) -> CompileOptions {
 
 /// The value and the type that a program prints.
 fn answer(program: &str, optimize: bool) -> (String, String) {
-    let query =
-        Query::compile_with(program, &options(optimize)).unwrap_or_else(|error| panic!("{program}\n{error}"));
+    let query = Query::compile_with(program, &options(optimize))
+        .unwrap_or_else(|error| panic!("{program}\n{error}"));
     let printed = query.run_to_string([]).unwrap_or_else(|error| panic!("{program}\n{error}"));
     let (value, inferred) = printed.strip_prefix("==> ").unwrap().split_once("\n: ").unwrap();
     (value.replace("\n   ", "").replace("()", ""), inferred.trim_end().to_owned())
@@ -166,7 +180,8 @@ fn laws_keep_the_value_and_the_value_has_its_type() {
     for seed in 0..900 {
         let Expr(text, meaning) = generate(&mut Rng::with_seed(seed), 2 + seed as usize % 3, 0);
         let program = format!("query {text}");
-        let (Ok(laws), Some(expected)) = (xtq::explain(&program, Stage::Laws, &options(true)), meaning(&[]))
+        let (Ok(laws), Some(expected)) =
+            (xtq::explain(&program, Stage::Laws, &options(true)), meaning(&[]))
         else {
             continue;
         };

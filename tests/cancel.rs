@@ -42,7 +42,9 @@ impl Read for Endless {
 
 #[test]
 fn a_run_that_reads_is_cancelled_whether_it_streams_or_not() {
-    for query in ["query //n=>$n construct {$n}", "query //n=>$n construct {$n} orderby ($n asc)", "//n"] {
+    for query in
+        ["query //n=>$n construct {$n}", "query //n=>$n construct {$n} orderby ($n asc)", "//n"]
+    {
         assert_cancelled(query, vec![Input::reader("endless", Box::new(Endless))]);
     }
 }

@@ -16,18 +16,28 @@ const WITHOUT_EXAMPLE: [&str; 2] = ["too-large", "not-reduced"];
 /// The command never gives these.
 const OF_TABLES: [&str; 2] = ["too-many-digits", "not-record-by-record"];
 /// What stands before a code in the source.
-const BEFORE_CODE: [&str; 7] =
-    ["error(", "warning(", "Warning::new(", "Error::new(", "with_code(", "unknown(", "CODE: &'static str ="];
+const BEFORE_CODE: [&str; 7] = [
+    "error(",
+    "warning(",
+    "Warning::new(",
+    "Error::new(",
+    "with_code(",
+    "unknown(",
+    "CODE: &'static str =",
+];
 
 /// xtq's own codes: the W3C's are in capitals. One that is chosen by `let code = …` shows by its hyphen.
 fn codes_in(source: &str) -> impl Iterator<Item = &str> {
-    let given =
-        after(source, &BEFORE_CODE).filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next());
-    let choices = after(source, &["let code =", "let (code,"]).filter_map(|rest| rest.split(';').next());
-    let chosen =
-        choices.flat_map(|choice| choice.split('"').skip(1).step_by(2)).filter(|it| it.contains('-'));
-    let is_code =
-        |code: &&str| !code.is_empty() && code.chars().all(|it| it.is_ascii_lowercase() || it == '-');
+    let given = after(source, &BEFORE_CODE)
+        .filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next());
+    let choices =
+        after(source, &["let code =", "let (code,"]).filter_map(|rest| rest.split(';').next());
+    let chosen = choices
+        .flat_map(|choice| choice.split('"').skip(1).step_by(2))
+        .filter(|it| it.contains('-'));
+    let is_code = |code: &&str| {
+        !code.is_empty() && code.chars().all(|it| it.is_ascii_lowercase() || it == '-')
+    };
     given.chain(chosen).filter(is_code)
 }
 
@@ -42,15 +52,25 @@ fn after<'a>(source: &'a str, marks: &'a [&'a str]) -> impl Iterator<Item = &'a 
 #[test]
 fn the_pages_are_those_of_the_codes_in_the_source() {
     let mut in_source = BTreeSet::new();
-    for path in files(Path::new("crates"), "rs").iter().filter(|path| path.iter().any(|part| part == "src")) {
+    for path in
+        files(Path::new("crates"), "rs").iter().filter(|path| path.iter().any(|part| part == "src"))
+    {
         let text = fs::read_to_string(workspace().join(path)).unwrap();
         in_source.extend(codes_in(&text).map(str::to_owned));
     }
     in_source.extend(xtq::WARNING_CODES.iter().map(|&code| code.to_owned()));
     let with_page: BTreeSet<_> =
         Page::all().iter().filter_map(|page| page.code().map(str::to_owned)).collect();
-    assert_eq!(Vec::from_iter(in_source.difference(&with_page)), [""; 0], "these codes have no page");
-    assert_eq!(Vec::from_iter(with_page.difference(&in_source)), [""; 0], "these pages have no code");
+    assert_eq!(
+        Vec::from_iter(in_source.difference(&with_page)),
+        [""; 0],
+        "these codes have no page"
+    );
+    assert_eq!(
+        Vec::from_iter(with_page.difference(&in_source)),
+        [""; 0],
+        "these pages have no code"
+    );
 }
 
 /// What Spark does with a query.
@@ -69,11 +89,14 @@ fn drawn(code: &str, example: &Block) -> Vec<String> {
     if OF_TABLES.contains(&code) {
         return match read_as_table(&example.text) {
             Ok(()) => Vec::new(),
-            Err(Error::Query(report) | Error::Run(report)) => vec![report.diagnostics()[0].code().to_owned()],
+            Err(Error::Query(report) | Error::Run(report)) => {
+                vec![report.diagnostics()[0].code().to_owned()]
+            }
             Err(other) => panic!("{code}: {other}"),
         };
     }
-    let ended = run(&example.script().unwrap_or_else(|| panic!("{code}: no test runs {}", example.text)));
+    let ended =
+        run(&example.script().unwrap_or_else(|| panic!("{code}: no test runs {}", example.text)));
     let found = BTreeSet::from_iter(codes(&ended));
     assert!(!found.is_empty() || ended.code == Some(0), "{code}: {ended:?}");
     found.into_iter().map(str::to_owned).collect()

@@ -10,7 +10,10 @@ use crate::{finish, xtq};
 const NAMES: &str = "query //name=>$n construct {$n}";
 
 fn names_in(folder: &Path) -> Vec<String> {
-    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect()
 }
 
 #[test]
@@ -47,14 +50,17 @@ fn each_kind_of_end_has_its_exit_code() {
     ] {
         let ended = finish(xtq().args(arguments), input.as_bytes());
         assert_eq!(ended.code, Some(code), "{arguments:?} on {input}: {ended:?}");
-        assert_eq!(ended.err.is_empty(), [0, 5].contains(&code), "{arguments:?} on {input}: {ended:?}");
+        assert_eq!(
+            ended.err.is_empty(),
+            [0, 5].contains(&code),
+            "{arguments:?} on {input}: {ended:?}"
+        );
     }
 }
 
 #[test]
 fn xquery_sees_the_callers_variables_and_namespaces() {
-    let query =
-        "declare variable $p:b external; string-join(($first-name, $p:b, $Q{urn:x?a=b}c, /r/p:n), ' ')";
+    let query = "declare variable $p:b external; string-join(($first-name, $p:b, $Q{urn:x?a=b}c, /r/p:n), ' ')";
     let variables = ["--var", "first-name=1", "--var", "p:b=2", "--var", "Q{urn:x?a=b}c=3"];
     let ended = finish(
         xtq().args([query, "--ns", "=urn:d", "--ns", "p=urn:p"]).args(variables),
@@ -145,8 +151,13 @@ fn the_output_file_changes_only_on_success() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let mut child =
-        xtq().arg(NAMES).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = xtq()
+        .arg(NAMES)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
     child.stdin.take().unwrap().write_all(b"<name>Ann</name>").unwrap();
     let mut said = String::new();

@@ -38,10 +38,12 @@ impl<'a> Case<'a> {
         let mut compiling = CompileOptions::default();
         compiling.format = self.format;
         compiling.optimize = optimize;
-        let query = Query::compile_with(self.query, &compiling).unwrap_or_else(|error| panic!("{error}"));
+        let query =
+            Query::compile_with(self.query, &compiling).unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(query.warnings().render(false), "");
         let mut out = Vec::new();
-        let outcome = query.run([Input::bytes("d.xml", self.document.as_bytes())], running, &mut out);
+        let outcome =
+            query.run([Input::bytes("d.xml", self.document.as_bytes())], running, &mut out);
         let report = query.report(&outcome.unwrap_or_else(|error| panic!("{error}")));
         (String::from_utf8(out).unwrap().lines().collect::<Vec<_>>().join(" "), report)
     }
@@ -66,7 +68,12 @@ impl<'a> Case<'a> {
     #[track_caller]
     fn is_quiet(self, expected: &str) -> Case<'a> {
         let (result, report) = self.run();
-        assert_eq!((result.as_str(), report.render(false).as_str()), (expected, ""), "{}", self.query);
+        assert_eq!(
+            (result.as_str(), report.render(false).as_str()),
+            (expected, ""),
+            "{}",
+            self.query
+        );
         self
     }
 
@@ -78,7 +85,10 @@ impl<'a> Case<'a> {
         let mut codes = Vec::from_iter(report.diagnostics().iter().map(|found| found.code()));
         codes.dedup();
         assert_eq!((result.as_str(), codes), (expected, vec![code]), "{}\n{message}", self.query);
-        assert!(parts.iter().all(|part| message.contains(part)), "{parts:?} are not all in\n{message}");
+        assert!(
+            parts.iter().all(|part| message.contains(part)),
+            "{parts:?} are not all in\n{message}"
+        );
         self
     }
 

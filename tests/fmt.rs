@@ -32,7 +32,8 @@ fn a_formatted_query_gives_the_same_result() {
     for seed in 0..300 {
         let mut generator = Generator::new(seed);
         let (text, xml) = (generator.query(), generator.document());
-        let result = |text: &str| Query::compile(text)?.run_to_string([Input::bytes("r", xml.as_bytes())]);
+        let result =
+            |text: &str| Query::compile(text)?.run_to_string([Input::bytes("r", xml.as_bytes())]);
         let before = result(&text).ok();
         assert_eq!(result(&format(&text, Language::Xtq).unwrap()).ok(), before, "{text}");
         compared += usize::from(before.is_some());
@@ -42,8 +43,11 @@ fn a_formatted_query_gives_the_same_result() {
 
 #[test]
 fn check_lists_the_files_and_changes_none() {
-    let folder =
-        folder_with(&[("a.xtq", UNTIDY.as_bytes()), ("b.xtq", TIDY.as_bytes()), ("c.alg", b"query 1+2")]);
+    let folder = folder_with(&[
+        ("a.xtq", UNTIDY.as_bytes()),
+        ("b.xtq", TIDY.as_bytes()),
+        ("c.alg", b"query 1+2"),
+    ]);
     assert_eq!(fmt(folder.path(), "--check a.xtq b.xtq c.alg", ""), quiet(1, "a.xtq\nc.alg\n"));
     assert_eq!(fs::read_to_string(folder.path().join("a.xtq")).unwrap(), UNTIDY);
     assert_eq!(fmt(folder.path(), "a.xtq b.xtq c.alg", ""), quiet(0, ""));
@@ -100,7 +104,8 @@ fn permissions_links_and_tidy_files_stay() {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
     let untidy = UNTIDY.as_bytes();
-    let folder = folder_with(&[("a.xtq", untidy), ("tidy.xtq", TIDY.as_bytes()), ("locked.xtq", untidy)]);
+    let folder =
+        folder_with(&[("a.xtq", untidy), ("tidy.xtq", TIDY.as_bytes()), ("locked.xtq", untidy)]);
     let path = |name| folder.path().join(name);
     let about = |name| fs::symlink_metadata(path(name)).unwrap();
     fs::set_permissions(path("a.xtq"), PermissionsExt::from_mode(0o750)).unwrap();
@@ -109,7 +114,10 @@ fn permissions_links_and_tidy_files_stay() {
     let tidy = about("tidy.xtq");
 
     let ended = fmt(folder.path(), "link.xtq tidy.xtq locked.xtq", "");
-    assert!(ended.code == Some(4) && ended.err.contains("locked.xtq: the file is read-only"), "{ended:?}");
+    assert!(
+        ended.code == Some(4) && ended.err.contains("locked.xtq: the file is read-only"),
+        "{ended:?}"
+    );
     assert_eq!(fs::read_to_string(path("a.xtq")).unwrap(), TIDY);
     assert_eq!(fs::read_to_string(path("locked.xtq")).unwrap(), UNTIDY);
     assert_eq!(about("a.xtq").mode() & 0o777, 0o750);

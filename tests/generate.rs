@@ -36,7 +36,8 @@ impl Generator {
     fn element(&mut self, depth: usize) -> String {
         const TEXTS: [&str; 8] = ["1", "2", "2", "02", "10", "x", "y", ""];
         let name = self.pick(&["a", "b"]);
-        let attribute = if self.percent(70) { format!(" k='{}'", self.pick(&TEXTS)) } else { String::new() };
+        let attribute =
+            if self.percent(70) { format!(" k='{}'", self.pick(&TEXTS)) } else { String::new() };
         let content = match depth == 0 || self.percent(30) {
             true => self.pick(&TEXTS).to_owned(),
             false => self.several(3, "", |this| this.element(depth - 1)),
@@ -47,8 +48,10 @@ impl Generator {
     /// Often an invalid one.
     pub(crate) fn query(&mut self) -> String {
         self.variables = 0;
-        let (start, pattern) =
-            (self.pick(&["/r", "/r", "", "//a", "/r/*"]), self.several(2, ", ", |this| this.part(1)));
+        let (start, pattern) = (
+            self.pick(&["/r", "/r", "", "//a", "/r/*"]),
+            self.several(2, ", ", |this| this.part(1)),
+        );
         let glue = self.pick(&[" and ", " with ", " or ", " par "]);
         let condition = if self.percent(60) {
             format!("where {}", self.several(2, glue, Self::test))
@@ -108,7 +111,12 @@ impl Generator {
     }
 
     fn comparison(&mut self) -> String {
-        format!("{} {} {}", self.operand(), self.pick(&["=", "=", "=", "<", ">=", "!="]), self.operand())
+        format!(
+            "{} {} {}",
+            self.operand(),
+            self.pick(&["=", "=", "=", "<", ">=", "!="]),
+            self.operand()
+        )
     }
 
     fn test(&mut self) -> String {
@@ -126,13 +134,16 @@ impl Generator {
 
     fn set(&mut self, depth: usize) -> String {
         let (x, y) = (self.variable(), self.variable());
-        let filter = if self.percent(40) { format!(" where {}", self.comparison()) } else { String::new() };
+        let filter =
+            if self.percent(40) { format!(" where {}", self.comparison()) } else { String::new() };
         match self.random.u8(..if depth == 0 { 4 } else { 10 }) {
             0 | 1 => format!("n=>count({{{x}{filter}}})"),
             2 => format!("least=>min({{{x}{filter}}})"),
             3 => format!("{{v=>{x}{filter}}}"),
             4 => format!("{{e=>(p=>{x} | q=>{y})}}"),
-            5 | 6 => format!("{{g=>(key=>{x}%, {})}}", self.several(2, ", ", |this| this.set(depth - 1))),
+            5 | 6 => {
+                format!("{{g=>(key=>{x}%, {})}}", self.several(2, ", ", |this| this.set(depth - 1)))
+            }
             _ => format!(
                 "{{m=>(v=>{x}, {}){filter}}}{}",
                 self.set(depth - 1),

@@ -43,7 +43,10 @@ impl Generator {
             3 => format!("<e n='{{{}}}'>{{{}}}</e>", self.atomic(&inner), self.items(&inner)),
             4 => format!("({}, {})", self.items(&inner), self.items(&inner)),
             5 => format!("(if ({}) then {} else ())", self.truth(&inner), self.items(&inner)),
-            _ => format!("(try {{ {} }} catch * {{ 'failed' }})", self.nodes(&Scope { depth: 0, ..inner })),
+            _ => format!(
+                "(try {{ {} }} catch * {{ 'failed' }})",
+                self.nodes(&Scope { depth: 0, ..inner })
+            ),
         }
     }
 
@@ -89,7 +92,8 @@ impl Generator {
     }
 
     fn steps(&mut self, scope: &Scope) -> String {
-        const COMMON: [&str; 9] = ["/a", "/a", "/b", "/*", "/*", "//a", "//b", "/text()", "/node()"];
+        const COMMON: [&str; 9] =
+            ["/a", "/a", "/b", "/*", "/*", "//a", "//b", "/text()", "/node()"];
         const RARE: [&str; 8] = [
             "/..",
             "/following-sibling::*",
@@ -111,7 +115,8 @@ impl Generator {
     }
 
     fn predicate(&mut self, scope: &Scope) -> String {
-        const POSITIONS: [&str; 6] = ["1", "2", "last()", "position() <= 2", "position() > 1", "last() - 1"];
+        const POSITIONS: [&str; 6] =
+            ["1", "2", "last()", "position() <= 2", "position() > 1", "last() - 1"];
         match scope.depth == 0 || self.percent(30) {
             true => format!("[{}]", self.pick(&POSITIONS)),
             false => format!("[{}]", self.truth(&scope.focused())),
@@ -132,7 +137,8 @@ impl Generator {
     fn atomic(&mut self, scope: &Scope) -> String {
         match self.pick(&[0, 0, 1, 2, 3, 4, 5, 5]) {
             5 if !scope.variables.is_empty() => {
-                let [key, probe] = [(); 2].map(|()| self.pick(&["/@k", "/*/@k", "/number(@k)", "/text()"]));
+                let [key, probe] =
+                    [(); 2].map(|()| self.pick(&["/@k", "/*/@k", "/number(@k)", "/text()"]));
                 let (operator, outer) = (self.pick(&COMPARISONS), self.pick(&scope.variables));
                 format!("count(for $c in //* where $c{key} {operator} {outer}{probe} return $c)")
             }
@@ -146,8 +152,11 @@ impl Generator {
 
     fn truth(&mut self, scope: &Scope) -> String {
         let (inner, operator) = (scope.deeper(), self.pick(&COMPARISONS));
-        match self.pick(if scope.depth == 0 { &[0, 1, 2, 2, 3, 4] } else { &[0, 1, 2, 2, 2, 3, 4, 5, 6, 7] })
-        {
+        match self.pick(if scope.depth == 0 {
+            &[0, 1, 2, 2, 3, 4]
+        } else {
+            &[0, 1, 2, 2, 2, 3, 4, 5, 6, 7]
+        }) {
             0 => self.nodes(&inner),
             1 => format!(
                 "{} {operator} {}",
@@ -158,7 +167,12 @@ impl Generator {
             3 => format!("count({}) {operator} {}", self.nodes(&inner), self.pick(&[0, 1, 2])),
             4 => format!("({}/@k)[1] eq ({}/@k)[1]", self.nodes(&inner), self.nodes(&inner)),
             5 => format!("not({})", self.truth(&inner)),
-            6 => format!("({} {} {})", self.truth(&inner), self.pick(&["and", "or"]), self.truth(&inner)),
+            6 => format!(
+                "({} {} {})",
+                self.truth(&inner),
+                self.pick(&["and", "or"]),
+                self.truth(&inner)
+            ),
             _ => {
                 let (mut inner, source) = (inner.clone(), self.nodes(&inner));
                 inner.variables.push(format!("$v{}", inner.variables.len()));

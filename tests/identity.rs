@@ -32,8 +32,13 @@ fn folder() -> TempDir {
 /// `expected` has a space for each line end.
 fn check(folder: &TempDir, query: &str, arguments: &[&str], expected: &str) {
     for flags in [&[][..], &["--no-optimize"]] {
-        let ended = finish(xtq().current_dir(folder).args(["-r", query]).args(arguments).args(flags), b"");
-        assert_eq!(ended.out.trim_end().replace('\n', " "), expected, "{query} {flags:?}: {ended:?}");
+        let ended =
+            finish(xtq().current_dir(folder).args(["-r", query]).args(arguments).args(flags), b"");
+        assert_eq!(
+            ended.out.trim_end().replace('\n', " "),
+            expected,
+            "{query} {flags:?}: {ended:?}"
+        );
     }
 }
 
@@ -42,7 +47,16 @@ fn any_spelling_of_the_input_is_the_input() {
     let folder = folder();
     let absolute = format!("{}/in.xml", folder.path().display());
     let uri = format!("file://{absolute}");
-    let urls = ["in.xml", "./in.xml", "d/../in.xml", "%69n.xml", "link.xml", "urn:mapped", &absolute, &uri];
+    let urls = [
+        "in.xml",
+        "./in.xml",
+        "d/../in.xml",
+        "%69n.xml",
+        "link.xml",
+        "urn:mapped",
+        &absolute,
+        &uri,
+    ];
     for url in urls {
         for (query, expected) in [
             ("doc(URL) is /", "true"),
@@ -69,7 +83,10 @@ fn a_computed_url_may_name_the_input() {
         ("doc(/r/@self) is .", "true"),
         ("count(doc($url)//a except //a)", "0"),
         ("count((., doc($url))//a)", "2"),
-        ("for $a in //a, $same in doc($url)//a order by $a return $a is $same", "true false false true"),
+        (
+            "for $a in //a, $same in doc($url)//a order by $a return $a is $same",
+            "true false false true",
+        ),
         ("declare function local:same($a, $b) { $a is $b }; local:same(/r, doc($url)/r)", "true"),
         ("declare variable $d := doc($url); count($d//a | //a)", "2"),
         ("count(/r), ((for $u in ('d/1.xml', $url) return doc($u))//a)/string()", "1 x y 1"),
@@ -91,7 +108,11 @@ fn collections_share_their_documents_and_keep_their_order() {
         ("doc('d/2.xml') is /", &["d"], "false true false"),
         ("doc('d/1.xml') is /", &["d/2.xml", "d/1.xml", "e/1.xml", "--each"], "false true true"),
         ("collection()//a", &["in.xml", "d/1.xml", "link.xml"], "x y 1"),
-        ("every $u in uri-collection('d') satisfies doc($u) intersect collection('e')", &[], "true"),
+        (
+            "every $u in uri-collection('d') satisfies doc($u) intersect collection('e')",
+            &[],
+            "true",
+        ),
         ("doc('d') is doc('e/*.xml')", &[], "true"),
     ] {
         check(&folder, query, inputs, expected);
@@ -118,7 +139,12 @@ fn xtq_gives_a_node_one_location() {
         (same, "//a=>$a, doc('d/2.xml')//a=>$b", &["d", "--each"], "2"),
         (same, "//a=>$a, doc('roots.xml')//a=>$b", &["roots.xml", "--each"], "1 2"),
         (before, "//a=>$a, doc('in.xml')//a=>$b", &["in.xml"], "x y"),
-        ("query PATTERN where $b << $a construct {$a}", "//a=>$a, doc('in.xml')//b=>$b", &["in.xml"], "y"),
+        (
+            "query PATTERN where $b << $a construct {$a}",
+            "//a=>$a, doc('in.xml')//b=>$b",
+            &["in.xml"],
+            "y",
+        ),
     ] {
         check(&folder, &query.replace("PATTERN", pattern), inputs, expected);
     }

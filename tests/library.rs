@@ -56,7 +56,10 @@ fn endless_recursion_stops_at_the_limit() {
         "declare up(num):num as (query #input[$x] construct up($x + 1)) query /r construct up(1)",
     );
     let error = query.unwrap().run_to_string(input("<r/>")).unwrap_err().to_string();
-    assert!(error.starts_with("error[recursion-limit]") && error.contains("--max-recursion"), "{error}");
+    assert!(
+        error.starts_with("error[recursion-limit]") && error.contains("--max-recursion"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -106,11 +109,13 @@ fn sibling_sets_are_never_multiplied() {
 fn a_guard_spares_the_test_after_it() {
     let xml = "<r><i><v>n/a</v><t>text</t></i><i><v>4</v><t>number</t></i></r>";
     for glue in ["and", "with"] {
-        let query =
-            format!("query //i(/v=>$v, /t=>$t) where $t = 'number' {glue} $v * 2 > 3 construct {{($v, $t)}}");
+        let query = format!(
+            "query //i(/v=>$v, /t=>$t) where $t = 'number' {glue} $v * 2 > 3 construct {{($v, $t)}}"
+        );
         assert_eq!(run(&query, xml), "4\nnumber\n");
     }
-    let groups = "query //i(/v=>$v, /t=>$t) construct {g=>(@t=>$t%, sum({$v})) where $t = 'number'}";
+    let groups =
+        "query //i(/v=>$v, /t=>$t) construct {g=>(@t=>$t%, sum({$v})) where $t = 'number'}";
     assert_eq!(run(groups, xml), "<g t=\"number\">4</g>\n");
 }
 
@@ -122,13 +127,22 @@ fn text_that_is_compared_with_a_number_draws_a_warning() {
         .unwrap();
     assert_eq!(
         outcome.warnings,
-        ["\"7,50\" (test.xml:2) was compared with a number but is none, so the comparison was false"]
+        [
+            "\"7,50\" (test.xml:2) was compared with a number but is none, so the comparison was false"
+        ]
     );
 }
 
 #[test]
 fn a_long_path_compiles_and_drops_on_a_small_stack() {
-    let run =
-        || Query::compile(&format!("count(<a/>{})", "/a".repeat(5000))).unwrap().run_to_string([]).unwrap();
-    assert_eq!(std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap(), "0\n");
+    let run = || {
+        Query::compile(&format!("count(<a/>{})", "/a".repeat(5000)))
+            .unwrap()
+            .run_to_string([])
+            .unwrap()
+    };
+    assert_eq!(
+        std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap(),
+        "0\n"
+    );
 }

@@ -41,13 +41,19 @@ fn so_it_is_in_all_of_xquery_and_its_libraries() {
     let library = "module namespace m = 'urn:m';\ndeclare variable $m:text := 'one\ntwo';\n";
     for line_end in LINE_ENDS {
         let ended = run(&[("q.xq", query), ("m.xqm", library)], line_end, false);
-        assert_eq!(ended.out, "<a b=\"x y\">true\n-<!--x\ny--><?p x\ny?>x\nyx\ny</a>\n", "{ended:?}");
+        assert_eq!(
+            ended.out, "<a b=\"x y\">true\n-<!--x\ny--><?p x\ny?>x\nyx\ny</a>\n",
+            "{ended:?}"
+        );
     }
 }
 
 #[test]
 fn an_escaped_return_stays_one() {
-    assert_eq!(run(&[("q.alg", "query a[\"x\\r\ny\"]\n")], "\r\n", false).out, "<a>x&#13;\ny</a>\n");
+    assert_eq!(
+        run(&[("q.alg", "query a[\"x\\r\ny\"]\n")], "\r\n", false).out,
+        "<a>x&#13;\ny</a>\n"
+    );
 }
 
 #[test]

@@ -42,17 +42,26 @@ fn leaving_without_shutdown_is_a_failure() {
 fn diagnostics_follow_edits_past_any_characters() {
     for counts_bytes in [false, true] {
         let mut client = Client::spawn();
-        let encodings = if counts_bytes { json!(["utf-16", "utf-8"]) } else { json!(["utf-32", "utf-16"]) };
-        let answer =
-            client.ask("initialize", json!({"capabilities": {"general": {"positionEncodings": encodings}}}));
+        let encodings =
+            if counts_bytes { json!(["utf-16", "utf-8"]) } else { json!(["utf-32", "utf-16"]) };
+        let answer = client.ask(
+            "initialize",
+            json!({"capabilities": {"general": {"positionEncodings": encodings}}}),
+        );
         assert_eq!(
             answer.unwrap()["capabilities"]["positionEncoding"],
             if counts_bytes { "utf-8" } else { "utf-16" }
         );
         client.counts_bytes = counts_bytes;
-        client.open("a.xtq", "\u{feff}query (: 😀 :) //é=>$café\r\nconstruct (\"𝄞日本\", {$cafe})\r\n");
+        client.open(
+            "a.xtq",
+            "\u{feff}query (: 😀 :) //é=>$café\r\nconstruct (\"𝄞日本\", {$cafe})\r\n",
+        );
         assert_eq!(client.faults(), ["unbound-variable $cafe"]);
-        assert_eq!(client.edit(&[("𝄞", "\r\n😀😀"), ("$cafe", "$thé")]).faults(), ["unbound-variable $thé"]);
+        assert_eq!(
+            client.edit(&[("𝄞", "\r\n😀😀"), ("$cafe", "$thé")]).faults(),
+            ["unbound-variable $thé"]
+        );
         assert!(client.edit(&[("$café", "$thé")]).faults().is_empty());
         assert_eq!(client.open("a.xq", "\u{feff}'😀', $x").faults(), ["XPST0008 $x"]);
     }
@@ -75,7 +84,10 @@ fn a_position_outside_the_text_is_its_end() {
 fn the_language_is_the_clients_or_the_extensions_or_the_texts() {
     let mut client = Client::new();
     assert_eq!(client.open_as("file:///a.xtq", "xquery", "$x").faults(), ["XPST0008 $x"]);
-    assert_eq!(client.open_as("file:///a.alg", "plaintext", "query x").faults(), ["unbound-variable x"]);
+    assert_eq!(
+        client.open_as("file:///a.alg", "plaintext", "query x").faults(),
+        ["unbound-variable x"]
+    );
     assert_eq!(client.open("a.XRL", "/r/a: $x :- /b: $y.").faults(), ["unlimited-variable $x"]);
     assert_eq!(client.open_as("untitled:1", "", "$x").faults(), ["XPST0008 $x"]);
     assert_eq!(client.edit(&[("$", "query /a construct $")]).faults(), ["unbound-variable $x"]);
@@ -88,9 +100,12 @@ fn a_repair_is_a_quick_fix() {
     let mut client = Client::new();
     let mut mended = |name, text| {
         let range = client.open(name, text).diagnostics()[0]["range"].clone();
-        let fixes =
-            client.here("codeAction", json!({"range": range, "context": {"diagnostics": []}})).unwrap();
-        Vec::from_iter(list(&fixes).iter().map(|fix| client.applying(&fix["edit"]["changes"][&client.uri])))
+        let fixes = client
+            .here("codeAction", json!({"range": range, "context": {"diagnostics": []}}))
+            .unwrap();
+        Vec::from_iter(
+            list(&fixes).iter().map(|fix| client.applying(&fix["edit"]["changes"][&client.uri])),
+        )
     };
     assert_eq!(
         mended("a.xtq", "query //é=>$t construct é=>$t"),
@@ -125,7 +140,10 @@ fn a_library_is_checked_as_the_editor_has_it() {
     let told = client.next(|it| it["uri"] == uri)["diagnostics"][0].clone();
     assert_eq!(told["message"], "in m.xqm: `$x` is not bound");
     assert_eq!(told["relatedInformation"][0]["location"]["uri"], client.uri);
-    assert_eq!(client.open("b.xq", &query.replace("m.xqm", "n.xqm")).faults(), ["XQST0059 'urn:m'"]);
+    assert_eq!(
+        client.open("b.xq", &query.replace("m.xqm", "n.xqm")).faults(),
+        ["XQST0059 'urn:m'"]
+    );
 }
 
 #[test]
@@ -143,13 +161,15 @@ fn libraries_may_import_one_another() {
 
 /// Each token's range, and its type with `!` for a declaration.
 fn tokens(client: &mut Client) -> Vec<(Value, String)> {
-    let legend = "comment keyword operator string number class property type namespace variable function";
+    let legend =
+        "comment keyword operator string number class property type namespace variable function";
     let data = client.here("semanticTokens/full", json!({})).unwrap()["data"].take();
     let (mut line, mut start) = (0, 0);
     let decode = |token: &[usize]| {
         (line, start) = (line + token[0], token[1] + if token[0] == 0 { start } else { 0 });
         let at = |character| json!({"line": line, "character": character});
-        let kind = format!("{}{}", legend.split(' ').nth(token[3]).unwrap(), "!".repeat(token[4] & 1));
+        let kind =
+            format!("{}{}", legend.split(' ').nth(token[3]).unwrap(), "!".repeat(token[4] & 1));
         (json!({"start": at(start), "end": at(start + token[2])}), kind)
     };
     serde_json::from_value::<Vec<usize>>(data).unwrap().chunks(5).map(decode).collect()
@@ -159,8 +179,10 @@ fn tokens(client: &mut Client) -> Vec<(Value, String)> {
 fn tokens_are_told_apart_by_meaning() {
     let mut client = Client::new();
     let mut shown = |name, text| {
-        let found = tokens(client.open(name, text)).into_iter().filter(|(_, kind)| kind != "operator");
-        Vec::from_iter(found.map(|(range, kind)| format!("{}‹{kind}›", client.slice(&range)))).join(" ")
+        let found =
+            tokens(client.open(name, text)).into_iter().filter(|(_, kind)| kind != "operator");
+        Vec::from_iter(found.map(|(range, kind)| format!("{}‹{kind}›", client.slice(&range))))
+            .join(" ")
     };
     assert_eq!(
         shown("a.xtq", "(: 😀\r\nb :) query //where@id=>$é construct count({$é})"),

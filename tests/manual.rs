@@ -12,7 +12,9 @@ fn commands(block: &str) -> Vec<(String, String)> {
     let mut found: Vec<(String, String)> = Vec::new();
     for line in block.lines() {
         match (found.last_mut(), line.strip_prefix("$ ")) {
-            (Some((command, _)), _) if command.matches('\'').count() % 2 == 1 => command.extend(["\n", line]),
+            (Some((command, _)), _) if command.matches('\'').count() % 2 == 1 => {
+                command.extend(["\n", line])
+            }
             (_, Some(command)) => found.push((command.to_owned(), String::new())),
             (Some((_, printed)), None) => printed.extend([line, "\n"]),
             (None, None) => panic!("this block does not start with a command: {block}"),
@@ -23,7 +25,8 @@ fn commands(block: &str) -> Vec<(String, String)> {
 
 #[test]
 fn the_examples_print_what_the_manual_says() {
-    let lines = |text: &str| text.trim().lines().map(|line| line.trim_end().to_owned()).collect::<Vec<_>>();
+    let lines =
+        |text: &str| text.trim().lines().map(|line| line.trim_end().to_owned()).collect::<Vec<_>>();
     let mut examples = 0;
     for page in Page::all() {
         let blocks = page.blocks.iter().filter(|block| block.language == "console");
@@ -48,7 +51,12 @@ fn every_other_block_is_sound_or_is_not_for_running() {
         for block in &page.blocks {
             if let Some(script) = block.script() {
                 let ended = run(&script);
-                assert_eq!((ended.code, codes(&ended)), (Some(0), vec![]), "{name}: {script}\n{}", ended.err);
+                assert_eq!(
+                    (ended.code, codes(&ended)),
+                    (Some(0), vec![]),
+                    "{name}: {script}\n{}",
+                    ended.err
+                );
                 continue;
             }
             let is_accounted_for = match block.language.as_str() {
@@ -95,10 +103,13 @@ fn anchors(page: &Page) -> Vec<String> {
 
 /// The file that a relative link leads to, if both it and the heading exist.
 fn follow(page: &Page, link: &str) -> Option<PathBuf> {
-    let (file, anchor) = link.split_once('#').map_or((link, None), |(file, anchor)| (file, Some(anchor)));
+    let (file, anchor) =
+        link.split_once('#').map_or((link, None), |(file, anchor)| (file, Some(anchor)));
     let path = if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
     let target = workspace().join(&path).canonicalize().ok()?;
-    anchor.is_none_or(|anchor| anchors(&Page::read(&path)).iter().any(|it| it == anchor)).then_some(target)
+    anchor
+        .is_none_or(|anchor| anchors(&Page::read(&path)).iter().any(|it| it == anchor))
+        .then_some(target)
 }
 
 #[test]
@@ -116,7 +127,11 @@ fn every_link_leads_somewhere_and_every_page_is_listed() {
     assert_eq!(broken, [""; 0]);
     for page in pages.iter().filter(|page| page.path.starts_with("docs")) {
         let path = workspace().join(&page.path).canonicalize().unwrap();
-        assert!(listed.contains(&path), "neither the README nor the index of codes lists {:?}", page.path);
+        assert!(
+            listed.contains(&path),
+            "neither the README nor the index of codes lists {:?}",
+            page.path
+        );
     }
 }
 

@@ -13,10 +13,13 @@ const NAMESPACES: [(&str, &str); 5] = [
 
 fn check(language: &str, query: &str, xml: &str, expected: &str) {
     let in_full = |text: &str| {
-        NAMESPACES.iter().fold(text.replace('\'', "\""), |text, (short, long)| text.replace(short, long))
+        NAMESPACES
+            .iter()
+            .fold(text.replace('\'', "\""), |text, (short, long)| text.replace(short, long))
     };
     for flags in [&[][..], &["--no-optimize"]] {
-        let ended = finish(xtq().args(["--lang", language, query]).args(flags), in_full(xml).as_bytes());
+        let ended =
+            finish(xtq().args(["--lang", language, query]).args(flags), in_full(xml).as_bytes());
         assert_eq!(ended.out.trim_end(), in_full(expected), "{query} on {xml}: {ended:?}");
     }
 }

@@ -8,7 +8,11 @@ use xtq::{CompileOptions, Format, Input, Query, RunOptions, Stage};
 use crate::generate::Generator;
 
 /// The result, and the warnings.
-fn result(query: &Query, document: &str, options: &RunOptions) -> Result<(String, Vec<String>), String> {
+fn result(
+    query: &Query,
+    document: &str,
+    options: &RunOptions,
+) -> Result<(String, Vec<String>), String> {
     let mut out = Vec::new();
     let outcome = query
         .run([Input::bytes("random.xml", document.as_bytes())], options, &mut out)
@@ -18,8 +22,9 @@ fn result(query: &Query, document: &str, options: &RunOptions) -> Result<(String
 
 /// Whether two lists of warnings differ only in those about text that met a number.
 fn is_only_about_numbers(one: &[String], other: &[String]) -> bool {
-    let is_other =
-        |warning: &&String| !warning.contains("with a number") && !warning.contains("among numbers");
+    let is_other = |warning: &&String| {
+        !warning.contains("with a number") && !warning.contains("among numbers")
+    };
     one.iter().filter(is_other).eq(other.iter().filter(is_other))
 }
 
@@ -45,9 +50,11 @@ fn compare(
         let text = query(&mut generator);
         options.format = if seed % 4 == 0 { Format::Json } else { Format::Xml };
         let Ok(optimized) = Query::compile_with(&text, &options) else { continue };
-        let explained =
-            [Stage::Laws, Stage::Plan].map(|stage| xtq::explain(&text, stage, &options).unwrap()).concat();
-        seen.iter_mut().for_each(|(feature, count)| *count += usize::from(explained.contains(feature)));
+        let explained = [Stage::Laws, Stage::Plan]
+            .map(|stage| xtq::explain(&text, stage, &options).unwrap())
+            .concat();
+        seen.iter_mut()
+            .for_each(|(feature, count)| *count += usize::from(explained.contains(feature)));
         let has_index = ["lookup(", "count-related("].iter().any(|call| explained.contains(call));
         options.optimize = false;
         let plain = Query::compile_with(&text, &options).unwrap();
@@ -61,24 +68,33 @@ fn compare(
                     assert_eq!(given, expected, "{case}");
                     // Within one record, an index may spare a comparison, and so what that would have noticed.
                     if warnings != expected_warnings {
-                        assert!(has_index && is_only_about_numbers(&warnings, &expected_warnings), "{case}");
+                        assert!(
+                            has_index && is_only_about_numbers(&warnings, &expected_warnings),
+                            "{case}"
+                        );
                         let (_, warnings) = result(&optimized, &document, &in_batches).unwrap();
                         assert_eq!(warnings, expected_warnings, "{case}");
                     }
                 }
                 // Where there are several errors, either run may meet any of them first.
                 Err(_) if given.is_err() => failures += 1,
-                Err(error) => assert!(has_index, "{case}\nfails only without the optimizer:\n{error}"),
+                Err(error) => {
+                    assert!(has_index, "{case}\nfails only without the optimizer:\n{error}")
+                }
             }
         }
     }
-    assert!(seen.values().all(|&count| count >= 5), "the queries must exercise the optimizer: {seen:?}");
+    assert!(
+        seen.values().all(|&count| count >= 5),
+        "the queries must exercise the optimizer: {seen:?}"
+    );
     failures
 }
 
 #[test]
 fn random_xtq_gives_the_same_bytes_however_it_runs() {
-    let features = ["hash-join", "anti-join", "range-join", "counted-join", "hoist", "streams: yes"];
+    let features =
+        ["hash-join", "anti-join", "range-join", "counted-join", "hoist", "streams: yes"];
     compare(2500, &features, Generator::query, Generator::document);
 }
 
@@ -96,15 +112,17 @@ fn random_xquery_gives_the_same_bytes_however_it_runs() {
 /// The usual queries of XTQ cannot fail, so these calculate with text that is often no number.
 #[test]
 fn random_xtq_fails_however_it_runs() {
-    let query =
-        |generator: &mut Generator| generator.query().replace("number(", "(1 * ").replace("min(", "sum(");
+    let query = |generator: &mut Generator| {
+        generator.query().replace("number(", "(1 * ").replace("min(", "sum(")
+    };
     let failures = compare(1000, &["hash-join", "streams: yes"], query, Generator::document);
     assert!(failures >= 50, "only {failures} runs failed");
 }
 
 #[test]
 fn random_xquery_fails_however_it_runs() {
-    let query = |generator: &mut Generator| generator.xquery().replace("number(@k)", "xs:integer(@k)");
+    let query =
+        |generator: &mut Generator| generator.xquery().replace("number(@k)", "xs:integer(@k)");
     let failures = compare(750, &["hash-join", "streams: yes"], query, Generator::document);
     assert!(failures >= 50, "only {failures} runs failed");
 }

@@ -52,9 +52,13 @@ impl Page {
 
     /// Where its links and images lead.
     pub(crate) fn links(&self) -> Vec<String> {
-        let outside_code = self.prose.iter().map(|line| line.split('`').step_by(2).collect::<String>());
+        let outside_code =
+            self.prose.iter().map(|line| line.split('`').step_by(2).collect::<String>());
         let targets = |line: String| -> Vec<String> {
-            line.split("](").skip(1).map(|rest| rest.split(')').next().unwrap().to_owned()).collect()
+            line.split("](")
+                .skip(1)
+                .map(|rest| rest.split(')').next().unwrap().to_owned())
+                .collect()
         };
         outside_code.flat_map(targets).collect()
     }
@@ -109,15 +113,24 @@ pub(crate) fn run(script: &str) -> Ended {
     let path = env::join_paths([built].into_iter().chain(env::split_paths(&inherited))).unwrap();
 
     let mut shell = Command::new("sh");
-    shell.args(["-c", script]).env("PATH", path).env("TMPDIR", temporary.path()).current_dir(&checkout);
+    shell
+        .args(["-c", script])
+        .env("PATH", path)
+        .env("TMPDIR", temporary.path())
+        .current_dir(&checkout);
     let ended = finish(&mut shell, b"");
-    assert_eq!(fs::read_dir(&checkout).unwrap().count(), DATA.len(), "this leaves a file behind: {script}");
+    assert_eq!(
+        fs::read_dir(&checkout).unwrap().count(),
+        DATA.len(),
+        "this leaves a file behind: {script}"
+    );
     ended
 }
 
 /// The code of each diagnostic that was printed.
 pub(crate) fn codes(ended: &Ended) -> Vec<&str> {
     let lines = ended.out.lines().chain(ended.err.lines());
-    let heads = lines.filter_map(|line| line.strip_prefix("error[").or(line.strip_prefix("warning[")));
+    let heads =
+        lines.filter_map(|line| line.strip_prefix("error[").or(line.strip_prefix("warning[")));
     heads.map(|rest| rest.split(']').next().unwrap()).collect()
 }

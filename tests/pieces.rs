@@ -45,13 +45,20 @@ fn pieces_of(text: &str, file: &[u8]) -> usize {
 impl Generator {
     /// One to three documents, full of what looks like a tag and is none.
     fn file(&mut self) -> Vec<u8> {
-        let (mark, label) =
-            self.pick(&[("", "utf-8"), ("\u{FEFF}", "utf-8"), ("", "iso-8859-1"), ("\u{FEFF}", "utf-16")]);
+        let (mark, label) = self.pick(&[
+            ("", "utf-8"),
+            ("\u{FEFF}", "utf-8"),
+            ("", "iso-8859-1"),
+            ("\u{FEFF}", "utf-16"),
+        ]);
         let mut is_first = true;
         let text = self.several(3, "\n", |this| {
             let declares = std::mem::take(&mut is_first) || this.percent(50);
-            let declaration =
-                if declares { format!("<?xml version='1.0' encoding='{label}'?>") } else { String::new() };
+            let declaration = if declares {
+                format!("<?xml version='1.0' encoding='{label}'?>")
+            } else {
+                String::new()
+            };
             declaration + &this.awkward_document()
         });
         let text = format!("{mark}{text}");
@@ -93,7 +100,8 @@ impl Generator {
         if self.percent(50) {
             return self.xquery();
         }
-        let steps = ["/r", "/*", "//a", "//*:b", "/*:a[@k = '2']", "/*[1]", "/*[last()]", "//*:a[2]"];
+        let steps =
+            ["/r", "/*", "//a", "//*:b", "/*:a[@k = '2']", "/*[1]", "/*[last()]", "//*:a[2]"];
         let path = self.several(3, "", |this| this.pick(&steps).to_owned());
         path + self.pick(&["", "/@k", "//@k", "//text()", "//comment()", "/node()", "/count(*)"])
     }
@@ -104,9 +112,11 @@ impl Generator {
             let query = self.query();
             return query.replace("construct out=>", "construct ");
         }
-        let path =
-            self.several(3, "", |this| this.pick(&["/r", "/*", "//a", "//b", "/a", "//*:a"]).to_owned());
-        let last = self.pick(&["=>$x", "@k=>$x", "//@k=>$x", "//~=>$x", "(/b=>$x)", "(/a=>$x || /b=>$x)"]);
+        let path = self.several(3, "", |this| {
+            this.pick(&["/r", "/*", "//a", "//b", "/a", "//*:a"]).to_owned()
+        });
+        let last =
+            self.pick(&["=>$x", "@k=>$x", "//@k=>$x", "//~=>$x", "(/b=>$x)", "(/a=>$x || /b=>$x)"]);
         format!("query {path}{last} construct {{row=>(x=>$x, file=>file($x), line=>line($x))}}")
     }
 }

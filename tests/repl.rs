@@ -48,9 +48,11 @@ fn the_fixtures_give_the_same_as_in_the_command() {
     let mut compared = 0;
     insta::glob!("../fixtures", "{queries,formats,xquery,rules}/*.{xtq,xq,xrl}", |file| {
         let text = fs::read_to_string(file).unwrap();
-        let header = text.lines().find_map(|line| line.strip_prefix("(: args: ")?.strip_suffix(" :)"));
+        let header =
+            text.lines().find_map(|line| line.strip_prefix("(: args: ")?.strip_suffix(" :)"));
         // The REPL has no use for `-e`.
-        let suits = |header: &&str| header.contains(".xml") && !header.split(' ').any(|word| word == "-e");
+        let suits =
+            |header: &&str| header.contains(".xml") && !header.split(' ').any(|word| word == "-e");
         let Some(header) = header.filter(suits) else { return };
         let query = text.replace('\n', " ");
         let run = |first: &str, input: &str| {
@@ -74,7 +76,8 @@ fn the_files_are_not_read_again() {
     fs::write(&file, "<!DOCTYPE a SYSTEM 'a.dtd'><a>&e;<!--c--></a>").unwrap();
     let documents = Documents::load([Input::path(folder.path())], &Default::default()).unwrap();
     fs::write(&file, "<changed/>").unwrap();
-    let result = |text| written(|out| Query::compile(text)?.run_on(&documents, &Default::default(), out));
+    let result =
+        |text| written(|out| Query::compile(text)?.run_on(&documents, &Default::default(), out));
     assert_eq!(result("/a").unwrap(), "<a>from the DTD<!--c--></a>\n");
     assert_eq!(result("query /a=>$a construct {$a}").unwrap(), "from the DTD\n");
     assert_eq!(
@@ -87,7 +90,11 @@ fn the_files_are_not_read_again() {
 fn an_unfinished_query_goes_on() {
     for (language, entry, result) in [
         ("auto", "query //storename=>$n\nwhere $n !=\n'x'\nconstruct {\n$n}", "North"),
-        ("auto", "declare one():num as (query #input[*] construct 1)\nquery /store construct 2", "2"),
+        (
+            "auto",
+            "declare one():num as (query #input[*] construct 1)\nquery /store construct 2",
+            "2",
+        ),
         ("auto", "for $b in\n//book[\n1]\nlet $t := $b/title\nreturn string($t)", "Trees"),
         ("auto", "(: a\ncomment :)\n'a\nb'", "a\nb"),
         (
@@ -109,10 +116,12 @@ fn an_unfinished_query_goes_on() {
 
 #[test]
 fn an_error_does_not_end_the_session() {
-    let ended = repl("fixtures/data/store-a.xml", "1 )\n1\n(2,\n\n3\n:nothing\n1 div 0\n:to yaml\n4\n(5");
+    let ended =
+        repl("fixtures/data/store-a.xml", "1 )\n1\n(2,\n\n3\n:nothing\n1 div 0\n:to yaml\n4\n(5");
     assert_eq!((ended.code, ended.out.as_str()), (Some(4), "1\n3\n4\n"));
-    let errors =
-        Vec::from_iter(ended.err.lines().filter_map(|line| line.strip_prefix("error")?.split(' ').next()));
+    let errors = Vec::from_iter(
+        ended.err.lines().filter_map(|line| line.strip_prefix("error")?.split(' ').next()),
+    );
     assert_eq!(errors, ["[XPST0003]:", "[XPST0003]:", ":", "[FOAR0001]:", ":", "[XPST0003]:"]);
 }
 
@@ -120,7 +129,10 @@ fn an_error_does_not_end_the_session() {
 fn the_commands_change_the_settings() {
     let entries = ":to json\n:indent\nquery //storename=>$n construct {$n}\n:indent off\n:to text\n\
                    :limit 2\n1 to 2\n:explain types\n:quit\n'unseen'";
-    assert_eq!(answers("fixtures/data/store-a.xml", entries), "[\n  \"North\"\n]\n1\n2\nInteger*\n");
+    assert_eq!(
+        answers("fixtures/data/store-a.xml", entries),
+        "[\n  \"North\"\n]\n1\n2\nInteger*\n"
+    );
     let shape = finish(xtq().args(["shape", "fixtures/data/shop.xml"]), b"").out;
     assert_eq!(answers("fixtures/data/shop.xml", ":shape"), shape);
 }
@@ -153,7 +165,10 @@ fn what_is_wrong_with_the_inputs_is_said() {
         ("", "<?xml version='1.0'?><a/>", 2, "xtq repl -"),
     ] {
         let ended = repl(arguments, entries);
-        assert!(ended.code == Some(code) && ended.out.is_empty() && ended.err.contains(message), "{ended:?}");
+        assert!(
+            ended.code == Some(code) && ended.out.is_empty() && ended.err.contains(message),
+            "{ended:?}"
+        );
     }
 }
 
@@ -164,5 +179,8 @@ fn help_exit_and_quit_need_no_colon() {
         assert_eq!(answers("", &format!("1\n{word}\n2\n")), "1\n", "{word}");
     }
     // In a longer query, they are names.
-    assert_eq!(answers("", "count(<a><exit/></a>/(\nexit\n))\n<a><help/></a>/help\n"), "1\n<help/>\n");
+    assert_eq!(
+        answers("", "count(<a><exit/></a>/(\nexit\n))\n<a><help/></a>/help\n"),
+        "1\n<help/>\n"
+    );
 }

@@ -22,8 +22,11 @@ fn results() {
 #[test]
 fn stages() {
     insta::glob!("../fixtures", "rules-stages/*.xrl", |file| {
-        let stage = |name| format!("==== {name}\n{}", transcript(file, &["explain", "--stage", name]));
-        insta::assert_snapshot!(["syntax", "terms", "algebra", "laws", "types", "plan"].map(stage).concat());
+        let stage =
+            |name| format!("==== {name}\n{}", transcript(file, &["explain", "--stage", name]));
+        insta::assert_snapshot!(
+            ["syntax", "terms", "algebra", "laws", "types", "plan"].map(stage).concat()
+        );
     });
 }
 
@@ -34,7 +37,8 @@ fn a_round_costs_only_what_it_finds() {
     let program = "(d)/d/n: (@id: 0, @far: 0).
         (d)/d/n: (@id: $b, @far: $f + 1) :- /g/e: (@from: $a, @to: $b), (d)/d/n: (@id: $a, @far: $f), (d)/d/n: (@id: $a).
         /last: max(#f) :- (d)//@far: #f.";
-    let edges: String = (0..EDGES).rev().map(|at| format!("<e from='{at}' to='{}'/>", at + 1)).collect();
+    let edges: String =
+        (0..EDGES).rev().map(|at| format!("<e from='{at}' to='{}'/>", at + 1)).collect();
     let steps = (1000 * EDGES).to_string();
     let run = |flags: &[&str]| {
         let mut command = crate::xtq();
@@ -49,12 +53,14 @@ fn a_round_costs_only_what_it_finds() {
 #[test]
 fn a_damaged_program_runs_or_is_refused_with_a_message() {
     let folder = crate::workspace().join("fixtures/rules");
-    let mut files = Vec::from_iter(std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()));
+    let mut files =
+        Vec::from_iter(std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()));
     files.sort();
     let texts = Vec::from_iter(files.iter().filter_map(|file| std::fs::read_to_string(file).ok()));
     let words = |text| Vec::from_iter(str::split_inclusive(text, [' ', ',', '(', ')', '/', ':']));
     let (mut options, mut running) = (CompileOptions::default(), RunOptions::default());
-    (options.language, running.base, running.max_steps) = (Some(Language::Rules), folder.clone(), 100_000);
+    (options.language, running.base, running.max_steps) =
+        (Some(Language::Rules), folder.clone(), 100_000);
     let (mut rng, mut ran) = (fastrand::Rng::with_seed(1), 0);
     let seeds = std::env::var("XTQ_SEEDS").map_or(1000, |seeds| seeds.parse().unwrap());
     for _ in 0..seeds {

@@ -14,10 +14,12 @@ fn shape_of(xml: &str, options: &ReadOptions) -> Shape {
 
 /// Every well-formed document among the fixtures, with its shape.
 fn documents() -> impl Iterator<Item = (PathBuf, Shape)> {
-    let folders =
-        ["data", "shape", "xml/good", "xml/menu"].map(|name| workspace().join("fixtures").join(name));
-    let files =
-        folders.into_iter().flat_map(|folder| fs::read_dir(folder).unwrap()).map(|it| it.unwrap().path());
+    let folders = ["data", "shape", "xml/good", "xml/menu"]
+        .map(|name| workspace().join("fixtures").join(name));
+    let files = folders
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(folder).unwrap())
+        .map(|it| it.unwrap().path());
     files.filter(|file| file.file_name().unwrap().to_string_lossy().contains(".xml")).map(|file| {
         let shape = xtq::shape([Input::path(&file)], &ReadOptions::default()).unwrap();
         (file, shape)
@@ -30,14 +32,16 @@ fn assert_types_allow(shape: &Shape, input: Input) {
     fs::write(folder.path().join("types.alg"), shape.types()).unwrap();
     let mut options = CompileOptions::default();
     options.schema = Some(Schema::read(&folder.path().join("types.alg")).unwrap());
-    let tree = xtq_xml::read(vec![input], &ReadOptions::default(), &Projection::everything()).unwrap();
+    let tree =
+        xtq_xml::read(vec![input], &ReadOptions::default(), &Projection::everything()).unwrap();
     let step = |id| match tree.kind(id) {
         Kind::Element => format!("/*:{}", tree.name(id).local()),
         Kind::Attribute => format!("/@*:{}", tree.name(id).local()),
         Kind::Text if !tree.text(id).trim_ascii().is_empty() => "/text()".to_owned(),
         _ => String::new(),
     };
-    let path = |id| Vec::from_iter(tree.lineage(id)).into_iter().rev().map(step).collect::<String>();
+    let path =
+        |id| Vec::from_iter(tree.lineage(id)).into_iter().rev().map(step).collect::<String>();
     let paths: std::collections::BTreeSet<String> = (1..tree.len()).map(path).collect();
     let all = Vec::from_iter(paths.iter().map(String::as_str)).join(", ");
     assert_eq!(xtq::check(&all, &options).unwrap().render(false), "", "{}", shape.types());
@@ -51,8 +55,8 @@ fn assert_types_allow(shape: &Shape, input: Input) {
 fn run_starter(shape: &Shape, file: &Path, format: Format) -> String {
     let mut options = CompileOptions::default();
     options.format = format;
-    let query =
-        Query::compile_with(&shape.starter_query(), &options).unwrap_or_else(|error| panic!("{error}"));
+    let query = Query::compile_with(&shape.starter_query(), &options)
+        .unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(query.warnings().render(false), "");
     query.run_to_string([Input::path(file)]).unwrap_or_else(|error| panic!("{file:?}: {error}"))
 }
@@ -62,8 +66,11 @@ fn shapes() {
     insta::glob!("../fixtures", "shape/*.xml", |file| {
         let shape = xtq::shape([Input::path(file)], &ReadOptions::default()).unwrap();
         // A query's result is not escaped for a terminal, and a snapshot is read on one.
-        let rows = run_starter(&shape, file, Format::JsonLines).replace(['\u{9b}', '\u{202e}'], "?");
-        insta::assert_snapshot!([shape.to_string(), shape.types(), shape.starter_query(), rows].join("\n"));
+        let rows =
+            run_starter(&shape, file, Format::JsonLines).replace(['\u{9b}', '\u{202e}'], "?");
+        insta::assert_snapshot!(
+            [shape.to_string(), shape.types(), shape.starter_query(), rows].join("\n")
+        );
     });
 }
 
@@ -76,9 +83,11 @@ fn the_types_allow_every_path_that_occurs() {
 fn the_types_rule_out_a_path_that_does_not_occur() {
     let folder = tempfile::tempdir().unwrap();
     let types = folder.path().join("shop.alg");
-    fs::write(&types, finish(xtq().args(["shape", "--types", "fixtures/data/shop.xml"]), b"").out).unwrap();
+    fs::write(&types, finish(xtq().args(["shape", "--types", "fixtures/data/shop.xml"]), b"").out)
+        .unwrap();
     let query = "query //customer/tier=>$t construct {$t}";
-    let ended = finish(xtq().arg("--schema").arg(types).args([query, "fixtures/data/shop.xml"]), b"");
+    let ended =
+        finish(xtq().arg("--schema").arg(types).args([query, "fixtures/data/shop.xml"]), b"");
     assert!(ended.err.contains("`@tier`"), "{ended:?}");
 }
 
@@ -147,7 +156,11 @@ fn each_row_of_the_tree_is_a_path_that_exists() {
         for row in table.lines().skip(1) {
             let label = row.split_whitespace().next().unwrap();
             steps.truncate(row.find(label).unwrap() / 2);
-            steps.push(if label.starts_with("//") { label.to_owned() } else { format!("/{label}") });
+            steps.push(if label.starts_with("//") {
+                label.to_owned()
+            } else {
+                format!("/{label}")
+            });
             tests.push(format!("exists({})", steps.concat()));
         }
         let query = Query::compile(&tests.join(", ")).unwrap();
@@ -178,7 +191,11 @@ fn windows_and_threads_change_nothing() {
         let mut options = ReadOptions::default();
         (options.window_size, options.threads) = (window_size, threads);
         let cut = shape_of(&xml, &options);
-        assert_eq!((cut.to_string(), cut.types()), (whole.to_string(), whole.types()), "{window_size}");
+        assert_eq!(
+            (cut.to_string(), cut.types()),
+            (whole.to_string(), whole.types()),
+            "{window_size}"
+        );
     }
 }
 
@@ -197,7 +214,10 @@ fn endless_names_and_depth_are_cut_short_with_a_warning() {
 #[test]
 fn deep_recursion_is_a_short_tree() {
     let shape = shape_of(&("<a>".repeat(5000) + &"</a>".repeat(5000)), &ReadOptions::default());
-    assert_eq!(shape.to_string().lines().last(), Some("    a  0..1     4998  recurs: as the a above"));
+    assert_eq!(
+        shape.to_string().lines().last(),
+        Some("    a  0..1     4998  recurs: as the a above")
+    );
     assert!(shape.warnings().is_empty());
 }
 
@@ -207,5 +227,8 @@ fn it_reads_inputs_as_a_run_does() {
     let refused = finish(xtq().arg("shape"), faulty);
     assert!(refused.code == Some(3) && refused.err.contains("--recover"), "{refused:?}");
     let recovered = finish(xtq().args(["shape", "--recover", "-"]), faulty);
-    assert!(recovered.out.contains("\"this & that\"") && recovered.err.contains("1 fault"), "{recovered:?}");
+    assert!(
+        recovered.out.contains("\"this & that\"") && recovered.err.contains("1 fault"),
+        "{recovered:?}"
+    );
 }

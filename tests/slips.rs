@@ -27,7 +27,11 @@ fn a_mistyped_command_is_named_however_the_run_ends() {
     ] {
         let ended = run(arguments, "");
         assert_eq!((ended.code, ended.out.as_str()), (Some(code), ""), "{arguments:?}: {ended:?}");
-        assert_eq!(ended.err.matches(&format!("`xtq {meant}`")).count(), 1, "{arguments:?}: {ended:?}");
+        assert_eq!(
+            ended.err.matches(&format!("`xtq {meant}`")).count(),
+            1,
+            "{arguments:?}: {ended:?}"
+        );
     }
 }
 
@@ -37,9 +41,10 @@ fn a_real_path_draws_no_hint() {
         run(&["shapes"], "<shapes/>"),
         Ended { code: Some(0), out: "<shapes/>\n".into(), err: "".into() }
     );
-    for query in
-        ["/shap", "//shape", "./shap", "shap/a", "shap[1]", "@shap", "shop", "title", "rep1y-to", "html"]
-    {
+    for query in [
+        "/shap", "//shape", "./shap", "shap/a", "shap[1]", "@shap", "shop", "title", "rep1y-to",
+        "html",
+    ] {
         let ended = run(&[query], "<a/>");
         assert_eq!((ended.code, ended.err.as_str()), (Some(0), ""), "{query}");
     }
@@ -65,9 +70,14 @@ fn a_flag_for_a_format_leads_to_the_right_one() {
         ("--output-format tsv", "tsv"),
         ("-t json", "json"),
     ] {
-        for line in
-            ["FLAGS /a", "/a FLAGS", "why /a FLAGS", "explain FLAGS /a", "repl FLAGS", "check a.xtq FLAGS"]
-        {
+        for line in [
+            "FLAGS /a",
+            "/a FLAGS",
+            "why /a FLAGS",
+            "explain FLAGS /a",
+            "repl FLAGS",
+            "check a.xtq FLAGS",
+        ] {
             let line = line.replace("FLAGS", flags);
             let ended = run(&Vec::from_iter(line.split(' ')), "");
             assert_eq!(ended.code, Some(2), "{line}");
@@ -81,10 +91,16 @@ fn a_flag_for_a_format_leads_to_the_right_one() {
 fn no_format_is_offered_that_would_not_work() {
     let said = |arguments: &[&str]| run(arguments, "").err;
     for arguments in [&["/a", "--format", "yaml"][..], &["/a", "--format"]] {
-        assert!(said(arguments).contains("`--to FORMAT`, with one of xml, text, json,"), "{arguments:?}");
+        assert!(
+            said(arguments).contains("`--to FORMAT`, with one of xml, text, json,"),
+            "{arguments:?}"
+        );
     }
     for command in ["shape", "fmt", "witness"] {
-        assert!(said(&[command, "--json"]).contains(&format!("`xtq {command}` has no choice of format")));
+        assert!(
+            said(&[command, "--json"])
+                .contains(&format!("`xtq {command}` has no choice of format"))
+        );
     }
     assert!(said(&["/a", "--indnet"]).contains("'--indent'"));
 }

@@ -9,7 +9,11 @@ pub(crate) fn transcript(file: &Path, before: &[&str]) -> String {
     let text = fs::read_to_string(file).unwrap();
     let header = text.lines().find_map(|line| line.strip_prefix("(: args: ")?.strip_suffix(" :)"));
     let mut command = xtq();
-    command.current_dir(file.parent().unwrap()).args(before).arg("-f").arg(file.file_name().unwrap());
+    command
+        .current_dir(file.parent().unwrap())
+        .args(before)
+        .arg("-f")
+        .arg(file.file_name().unwrap());
     let ended = finish(command.args(header.unwrap_or_default().split_whitespace()), b"");
     match ended.code {
         Some(0) => ended.out + &ended.err,
@@ -33,7 +37,8 @@ fn results() {
 #[test]
 fn stages() {
     insta::glob!("../fixtures", "stages/*.{xtq,alg,xq}", |file| {
-        let stage = |name| format!("==== {name}\n{}", transcript(file, &["explain", "--stage", name]));
+        let stage =
+            |name| format!("==== {name}\n{}", transcript(file, &["explain", "--stage", name]));
         insta::assert_snapshot!(["algebra", "laws", "types", "plan"].map(stage).concat());
     });
 }

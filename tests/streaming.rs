@@ -33,7 +33,9 @@ fn explain_says_whether_a_query_streams() {
         "query /r(/a=>$a, /b=>$b) where $a > avg({$b}) construct {$a}",
         "query doc('a.xml')//a=>$a, doc('b.xml')//b=>$b where $a = $b construct {$a}",
     ];
-    insta::assert_snapshot!(queries.map(|query| format!("{query}\n    {}\n", verdict(query))).concat());
+    insta::assert_snapshot!(
+        queries.map(|query| format!("{query}\n    {}\n", verdict(query))).concat()
+    );
 }
 
 #[test]
@@ -56,7 +58,9 @@ fn explain_says_whether_xquery_streams() {
         "distinct-values(//item/kind)",
         "try { //item } catch * { () }",
     ];
-    insta::assert_snapshot!(queries.map(|query| format!("{query}\n    {}\n", verdict(query))).concat());
+    insta::assert_snapshot!(
+        queries.map(|query| format!("{query}\n    {}\n", verdict(query))).concat()
+    );
 }
 
 struct Counting(Cursor<Vec<u8>>, Arc<AtomicUsize>);
@@ -84,17 +88,24 @@ impl Write for Watching {
 #[test]
 fn every_format_is_written_as_the_input_is_read() {
     let document = format!("<r>{}</r>", "<item id='7'><name>Bolt</name></item>".repeat(20_000));
-    let formats = [Format::Xml, Format::Text, Format::Json, Format::JsonLines, Format::Csv, Format::Tsv];
-    for (format, indent) in formats.into_iter().flat_map(|format| [(format, false), (format, true)]) {
+    let formats =
+        [Format::Xml, Format::Text, Format::Json, Format::JsonLines, Format::Csv, Format::Tsv];
+    for (format, indent) in formats.into_iter().flat_map(|format| [(format, false), (format, true)])
+    {
         let (mut compiling, mut running) = (CompileOptions::default(), RunOptions::default());
         (compiling.format, running.indent, running.read.window_size) = (format, indent, 4096);
         let query = "query //item(@id=>$i, /name=>$n) construct all=>{row=>(@id=>$i, name=>$n)}";
         let read = Arc::new(AtomicUsize::new(0));
-        let input =
-            Input::reader("pipe", Box::new(Counting(Cursor::new(document.clone().into()), read.clone())));
+        let input = Input::reader(
+            "pipe",
+            Box::new(Counting(Cursor::new(document.clone().into()), read.clone())),
+        );
         let mut out = Watching(read, Vec::new());
         Query::compile_with(query, &compiling).unwrap().run([input], &running, &mut out).unwrap();
         let early = out.1.iter().filter(|&&read| read < document.len()).count();
-        assert!(early > 10, "{format:?}, indent {indent}: only {early} writes before the input ended");
+        assert!(
+            early > 10,
+            "{format:?}, indent {indent}: only {early} writes before the input ended"
+        );
     }
 }

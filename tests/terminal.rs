@@ -27,7 +27,10 @@ fn the_help_of_each_command_opens_with_examples() {
     for name in names {
         let help = output(&[name, "--help"]);
         let (opening, _) = help.split_once("Usage:").unwrap();
-        assert!(opening.contains("Examples:") && opening.contains(&format!("xtq {name}")), "{help}");
+        assert!(
+            opening.contains("Examples:") && opening.contains(&format!("xtq {name}")),
+            "{help}"
+        );
     }
 }
 
@@ -51,15 +54,22 @@ fn colour_tells_the_parts_apart() {
             _ => "Ⓟ",
         })
     };
-    assert_eq!(marked(&["<a b=\"'\">c=<!--<d>--></a>"]), "Ⓕ<ⓃaⒶ bⒻ=Ⓢ\"'\"Ⓕ>Ⓟc=Ⓕ<!--<d>--></ⓃaⒻ>Ⓟ\n");
+    assert_eq!(
+        marked(&["<a b=\"'\">c=<!--<d>--></a>"]),
+        "Ⓕ<ⓃaⒶ bⒻ=Ⓢ\"'\"Ⓕ>Ⓟc=Ⓕ<!--<d>--></ⓃaⒻ>Ⓟ\n"
+    );
     let record = "query doc('fixtures/data/store-a.xml')//book=>$b construct (a=>'\":', b=>{1 hid $b}.(1..2), c=>true())";
-    assert_eq!(marked(&["--to", "json", record]), "{Ⓝ\"a\"Ⓟ:Ⓢ\"\\\":\"Ⓟ,Ⓝ\"b\"Ⓟ:[Ⓒ1Ⓟ,Ⓒ1Ⓟ],Ⓝ\"c\"Ⓟ:ⒸtrueⓅ}\n");
+    assert_eq!(
+        marked(&["--to", "json", record]),
+        "{Ⓝ\"a\"Ⓟ:Ⓢ\"\\\":\"Ⓟ,Ⓝ\"b\"Ⓟ:[Ⓒ1Ⓟ,Ⓒ1Ⓟ],Ⓝ\"c\"Ⓟ:ⒸtrueⓅ}\n"
+    );
 }
 
 #[test]
 fn colour_changes_nothing_else() {
     for format in ["xml", "json", "jsonl", "text"] {
-        let shown = |when| output(&["--indent", "--to", format, "--color", when, "/*", "fixtures/data"]);
+        let shown =
+            |when| output(&["--indent", "--to", format, "--color", when, "/*", "fixtures/data"]);
         assert_eq!(shown("always").contains('\x1b'), format != "text");
         assert_eq!(recoloured(&shown("always"), |_| ""), shown("never"));
         assert_eq!(shown("auto"), shown("never"));
@@ -77,7 +87,10 @@ mod on_a_terminal {
     /// Runs a line of the shell, in which `"$XTQ"` is the command. The timeout only ends a test that has failed.
     fn start(shell: &str, script: &str, state: &Path) -> PtySession {
         let mut command = Command::new(shell);
-        command.args(["-c", script]).current_dir(crate::workspace()).env("XTQ", env!("CARGO_BIN_EXE_xtq"));
+        command
+            .args(["-c", script])
+            .current_dir(crate::workspace())
+            .env("XTQ", env!("CARGO_BIN_EXE_xtq"));
         command.env("TERM", "xterm").env("XDG_STATE_HOME", state).env_remove("NO_COLOR");
         spawn_command(command, Some(120_000)).unwrap()
     }
@@ -106,15 +119,21 @@ mod on_a_terminal {
         assert!(shown("NO_COLOR=1 \"$XTQ\" --color always '<a/>'").contains('\x1b'));
         assert_eq!(shown("NO_COLOR=1 \"$XTQ\" '<a/>'"), "<a/>\n");
         assert_eq!(shown("\"$XTQ\" --color never '<a/>'"), "<a/>\n");
-        assert!(!shown("\"$XTQ\" check --color never fixtures/diagnostics/bound-twice.xtq").contains('\x1b'));
+        assert!(
+            !shown("\"$XTQ\" check --color never fixtures/diagnostics/bound-twice.xtq")
+                .contains('\x1b')
+        );
     }
 
     #[test]
     fn control_characters_are_shown_and_not_obeyed() {
-        let run = |rest| shown(&format!("\"$XTQ\" --color never --var 'x=\x1b[2J\u{9b}\r\x7f' {rest}"));
+        let run =
+            |rest| shown(&format!("\"$XTQ\" --color never --var 'x=\x1b[2J\u{9b}\r\x7f' {rest}"));
         assert_eq!(run("-r '$x'"), "\\u{1b}[2J\\u{9b}\\u{d}\\u{7f}\n");
         assert_eq!(run("--to json '$x'"), "[\"\\u001b[2J\\u009b\\r\\u007f\"]\n");
-        for rest in ["'<a>{$x}</a>'", "'trace($x, $x)'", "'error((), $x)'", "//a '\x1b]0;title\x07\x1b[8m'"] {
+        for rest in
+            ["'<a>{$x}</a>'", "'trace($x, $x)'", "'error((), $x)'", "//a '\x1b]0;title\x07\x1b[8m'"]
+        {
             let text = run(rest);
             assert!(
                 !text.is_empty() && text.bytes().all(|it| it == b'\n' || !it.is_ascii_control()),
@@ -141,7 +160,11 @@ mod on_a_terminal {
         let mut session = start("sh", script, state.path());
         enter(&mut session, "//storen\t\r", "North\r\n");
         enter(&mut session, "1 to 1000\r", "\n100\r\nnote: the rest is cut");
-        enter(&mut session, "count(trace(1 to 2, 'begun') ! (1 to 1000000000000)[. = 0])\r", "begun: ");
+        enter(
+            &mut session,
+            "count(trace(1 to 2, 'begun') ! (1 to 1000000000000)[. = 0])\r",
+            "begun: ",
+        );
         session.send_control('c').unwrap();
         session.exp_string("cancelled").unwrap();
         enter(&mut session, "half typed\x03", "\n");

@@ -140,7 +140,10 @@ fn equality_with_a_list_of_constants() {
             ("{$t where {$a} != (3, 4)}", "X"),
             (r#"{$t where ($t, $a) = ("Y", "3")}"#, "Y"),
             ("(12 = (1, 2), same(2) = (1, 2), same({$a}) = (4, 5))", "false true true"),
-            ("(same((1, 2)) = (1, 2), same((1, 2)) = (12, 3), same((1, 2)) != (2, 1))", "true false true"),
+            (
+                "(same((1, 2)) = (1, 2), same((1, 2)) = (12, 3), same((1, 2)) != (2, 1))",
+                "true false true",
+            ),
         ],
     );
 }

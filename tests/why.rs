@@ -28,7 +28,8 @@ fn explanations() {
 fn it_explains_every_query_that_runs() {
     insta::glob!("../fixtures", "{queries,xquery,algebra,rules}/*.{xtq,xq,alg,xrl}", |file| {
         let text = std::fs::read_to_string(file).unwrap();
-        let fails = transcript(file, &[]).lines().last().is_some_and(|last| last.starts_with("exit "));
+        let fails =
+            transcript(file, &[]).lines().last().is_some_and(|last| last.starts_with("exit "));
         if !fails && !text.contains("--indent") && !text.contains("--verbatim") {
             let explained = transcript(file, &["why"]);
             assert!(explained.starts_with("The result "), "{}: {explained}", file.display());
@@ -49,8 +50,10 @@ fn a_slip_in_any_one_name_is_the_only_thing_blamed() {
     for query in queries {
         assert_eq!(blamed(query, &xml), [""; 0], "{query}");
         for name in names {
-            let (slip, at) =
-                (format!("{name}x"), query.find(&format!("/{name}")).or(query.find(&format!("@{name}"))));
+            let (slip, at) = (
+                format!("{name}x"),
+                query.find(&format!("/{name}")).or(query.find(&format!("@{name}"))),
+            );
             let at = at.or(query.find(&format!("[{name}"))).unwrap() + 1;
             let slipped = format!("{}{slip}{}", &query[..at], &query[at + name.len()..]);
             let marked = Vec::from_iter(
@@ -67,7 +70,8 @@ fn the_counts_of_a_join_are_of_nodes_and_not_of_what_an_index_left() {
         String::from_iter((0..count).map(|n| format!("<{name} k='{}' n='{n}'/>", n % 50)))
     };
     let xml = format!("<r>{}{}</r>", rows("a", 30), rows("b", 200));
-    let explanation = why("for $a in //a, $b in //b where $b/@n < 100 and $a/@k = $b/@k return $b/c", &xml);
+    let explanation =
+        why("for $a in //a, $b in //b where $b/@n < 100 and $a/@k = $b/@k return $b/c", &xml);
     assert_eq!(
         explanation.findings.diagnostics()[0].notes()[0],
         "30 a, 200 b, 200 @n, 100 pass `$b/@n < 100`, 30 @k, 100 @k, 60 pass `$a/@k = $b/@k`, 0 c"

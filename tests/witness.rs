@@ -25,7 +25,8 @@ fn fixtures() {
             text.split_once("==>\n").map_or((&*text, None), |(query, it)| (query, Some(it)));
         let outcome = match search(query, expected, 300_000) {
             Search::Found(witness) => {
-                let documents = witness.documents.iter().map(|it| format!("-- {}\n{}", it.path, it.text));
+                let documents =
+                    witness.documents.iter().map(|it| format!("-- {}\n{}", it.path, it.text));
                 format!("{}-- gives\n{}", String::from_iter(documents), witness.answer)
             }
             Search::Impossible(report) | Search::NotFound(report) => report.render(false),
@@ -41,7 +42,10 @@ impl Generator {
         let (value, operator) = (self.pick(values), self.pick(&["=", "!=", "<", "<=", ">", ">="]));
         match self.pick(&[0, 0, 0, 0, 1, 1, 2, 3, 3, 4, 5]) {
             0 => format!("{value} {operator} {}", self.pick(&["1", "1.5", "2", "10"])),
-            1 => format!("{value} {operator} {}", self.pick(&["'2'", "'02'", "'x'"]).replace('\'', "\"")),
+            1 => format!(
+                "{value} {operator} {}",
+                self.pick(&["'2'", "'02'", "'x'"]).replace('\'', "\"")
+            ),
             2 => format!("{value} {operator} {}", self.pick(values)),
             3 => format!("not({})", self.narrow_test(values)),
             4 => format!("({} or {})", self.narrow_test(values), self.narrow_test(values)),
@@ -54,7 +58,8 @@ impl Generator {
     }
 
     fn narrow_xtq(&mut self) -> String {
-        let tests = self.several(4, " and ", |this| this.narrow_test(&["$k", "$k", "$b", "$b", "$a/a"]));
+        let tests =
+            self.several(4, " and ", |this| this.narrow_test(&["$k", "$k", "$b", "$b", "$a/a"]));
         let member = self.pick(&["k=>$k", "e=>(@k=>$k, {b=>$b})", "g=>(@is=>$k%, count({$b}))"]);
         format!("query //a=>$a(@k=>$k, /b=>$b) where {tests} construct {{{member}}}")
     }
@@ -79,10 +84,14 @@ fn known_answers(query: fn(&mut Generator) -> String) -> impl Iterator<Item = (S
         let mut generator = Generator::new(seed);
         let text = query(&mut generator);
         let compiled = Query::compile(&text).ok()?;
-        let run =
-            |_| compiled.run_to_string([Input::bytes("random.xml", generator.document().as_bytes())]).ok();
-        let answer =
-            (0..12).filter_map(run).find(|answer| !answer.trim().is_empty() && answer.len() < 400)?;
+        let run = |_| {
+            compiled
+                .run_to_string([Input::bytes("random.xml", generator.document().as_bytes())])
+                .ok()
+        };
+        let answer = (0..12)
+            .filter_map(run)
+            .find(|answer| !answer.trim().is_empty() && answer.len() < 400)?;
         Some((text, answer))
     })
 }
@@ -107,7 +116,8 @@ fn canonical_node(tree: &Tree, id: NodeId) -> String {
     let name = || format!("{{{}}}{}", tree.name(id).namespace(), tree.name(id).local());
     match tree.kind(id) {
         Kind::Element => {
-            let mut attributes = Vec::from_iter(tree.attributes(id).map(|id| canonical_node(tree, id)));
+            let mut attributes =
+                Vec::from_iter(tree.attributes(id).map(|id| canonical_node(tree, id)));
             attributes.sort();
             let children = String::from_iter(tree.children(id).map(|id| canonical_node(tree, id)));
             format!("<{} {}>{children}</>", name(), attributes.join(" "))
@@ -143,16 +153,22 @@ fn find_most(query: fn(&mut Generator) -> String) {
         for (mode, expected) in [None, Some(&*answer)].into_iter().enumerate() {
             match search(&text, expected, 1_000_000) {
                 Search::Found(witness) => {
-                    let inputs =
-                        witness.documents.iter().map(|it| Input::bytes(&it.path, it.text.as_bytes()));
+                    let inputs = witness
+                        .documents
+                        .iter()
+                        .map(|it| Input::bytes(&it.path, it.text.as_bytes()));
                     let given = Query::compile(&text).unwrap().run_to_string(inputs).unwrap();
                     assert_eq!(given, witness.answer, "{text}");
                     match expected {
-                        Some(expected) => assert_eq!(canonical(&given), canonical(expected), "{text}"),
+                        Some(expected) => {
+                            assert_eq!(canonical(&given), canonical(expected), "{text}")
+                        }
                         None => assert!(!given.is_empty(), "{text}"),
                     }
                 }
-                Search::Impossible(report) => panic!("{text}\ngives {answer}but {}", report.render(false)),
+                Search::Impossible(report) => {
+                    panic!("{text}\ngives {answer}but {}", report.render(false))
+                }
                 _ => {
                     misses[mode] += 1;
                     println!("missed: {text}\n==> {}", expected.unwrap_or("any answer\n"));
@@ -187,7 +203,9 @@ fn narrow_xquery_conditions_have_witnesses() {
 #[test]
 fn what_has_a_witness_is_never_said_to_have_none() {
     let count = std::env::var("XTQ_SEEDS").map_or(60, |seeds| seeds.parse().unwrap());
-    for query in [Generator::bare_xtq, Generator::xquery, Generator::narrow_xtq, Generator::narrow_xquery] {
+    for query in
+        [Generator::bare_xtq, Generator::xquery, Generator::narrow_xtq, Generator::narrow_xquery]
+    {
         for (text, answer) in known_answers(query).take(count) {
             for expected in [None, Some(&*answer)] {
                 // The proofs come before the first step.
@@ -231,9 +249,17 @@ fn every_name_lands_inside_the_folder_and_the_note_leads_to_it() {
     assert_eq!(fs::read_dir(folder.path().join("made")).unwrap().count(), 6, "{made:?}");
     assert_eq!(fs::read_to_string(&absolute).unwrap(), "<n>no number</n>");
 
-    let flags =
-        made.err.split_once("add: ").unwrap().1.split_whitespace().map(|word| word.trim_matches('\''));
-    assert_eq!(finish(xtq().current_dir(folder.path()).arg(&query).args(flags), b"").out, "<n>0</n>\n");
+    let flags = made
+        .err
+        .split_once("add: ")
+        .unwrap()
+        .1
+        .split_whitespace()
+        .map(|word| word.trim_matches('\''));
+    assert_eq!(
+        finish(xtq().current_dir(folder.path()).arg(&query).args(flags), b"").out,
+        "<n>0</n>\n"
+    );
 }
 
 #[cfg(unix)]
@@ -246,7 +272,11 @@ fn nothing_is_written_through_a_link() {
     std::os::unix::fs::symlink(outside.join("a.xml"), made.join("a.xml")).unwrap();
     for query in ["doc('sub/a.xml')/a", "doc('a.xml')/a"] {
         let refused = witness_in(folder.path(), &[query, "--force"]);
-        assert_eq!((refused.code, refused.err.contains("symbolic link")), (Some(4), true), "{refused:?}");
+        assert_eq!(
+            (refused.code, refused.err.contains("symbolic link")),
+            (Some(4), true),
+            "{refused:?}"
+        );
     }
     assert_eq!(fs::read_dir(outside).unwrap().count(), 0);
 }
@@ -267,7 +297,11 @@ fn an_answer_is_read_as_people_save_it_and_variables_are_given() {
 
     fs::write(folder.path().join("expected.xml"), "<e>\n</f>").unwrap();
     let refused = witness_in(folder.path(), &["/e", "--expect", "expected.xml"]);
-    assert_eq!((refused.code, refused.err.contains("expected.xml:2:")), (Some(3), true), "{refused:?}");
+    assert_eq!(
+        (refused.code, refused.err.contains("expected.xml:2:")),
+        (Some(3), true),
+        "{refused:?}"
+    );
 }
 
 #[test]

@@ -13,7 +13,11 @@ fn mixed_content_keeps_all_its_text() {
     let title = "<r><n>1</n><t>Life of <i>E. coli</i> in H<sub>2</sub>O</t></r>";
     let object = r##"{"i":["E. coli"],"sub":["2"],"#text":"Life of E. coli in H2O"}"##;
     json("query /r(/n=>$n, /t=>$t) construct {r=>(n=>$n, title=>$t)}", title)
-        .draws("mixed-text", &format!(r#"[{{"n":"1","title":{object}}}]"#), &["<t> (d.xml:1)", "string($t)"])
+        .draws(
+            "mixed-text",
+            &format!(r#"[{{"n":"1","title":{object}}}]"#),
+            &["<t> (d.xml:1)", "string($t)"],
+        )
         .is_mended_to(r#"[{"n":"1","title":"Life of E. coli in H2O"}]"#)
         .with("//t")
         .draws("mixed-text", &format!("[{object}]"), &["string(…)"])
@@ -56,7 +60,10 @@ fn json_leaves_out_the_attributes_of_text() {
     let mut keeping = RunOptions::default();
     keeping.keep_attributes = true;
     let (result, report) = whole.with("/e, //@Ccy").run_with(true, &keeping);
-    assert_eq!(result, r##"[{"Amt":[{"@Ccy":"EUR","#text":"5"},{"#text":"6"}],"none":[{}]},"EUR"]"##);
+    assert_eq!(
+        result,
+        r##"[{"Amt":[{"@Ccy":"EUR","#text":"5"},{"#text":"6"}],"none":[{}]},"EUR"]"##
+    );
     assert_eq!(report.render(false), "");
 }
 
@@ -84,7 +91,11 @@ fn guarded_cells_are_reported_if_they_are_written() {
     let phones = "<r><p>-5</p>\n<p>+44 20</p></r>";
     case("query //p=>$p construct {r=>(k=>1, p=>$p)}", phones)
         .to(Format::Csv)
-        .draws("guarded-cells", "k,p 1,-5 1,'+44 20", &["\"+44 20\" (d.xml:2)", "--verbatim", "query:1:39"])
+        .draws(
+            "guarded-cells",
+            "k,p 1,-5 1,'+44 20",
+            &["\"+44 20\" (d.xml:2)", "--verbatim", "query:1:39"],
+        )
         .with("query //p=>$p construct {r=>(k=>1, p=>$p)} orderby ($p).(1..1)")
         .is_quiet("k,p 1,-5");
 }

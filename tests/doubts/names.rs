@@ -8,7 +8,11 @@ use super::case;
 fn a_plain_name_matches_in_two_namespaces() {
     let feed = "<e xmlns:m='urn:m'><i><title>T</title></i>\n<m:g><m:title>M</m:title></m:g></e>";
     case("query //title=>$t construct {$t}", feed)
-        .draws("two-namespaces", "T M", &["<m:title> (d.xml:2) is in urn:m", "`m:title`", "`/` step"])
+        .draws(
+            "two-namespaces",
+            "T M",
+            &["<m:title> (d.xml:2) is in urn:m", "`m:title`", "`/` step"],
+        )
         .with("query /e=>$e construct {string-join($e//title, \" \")}")
         .draws("two-namespaces", "T M", &[])
         .with("query //i/title=>$t construct {$t}")
@@ -34,7 +38,9 @@ fn an_xpath_name_misses_its_namespace() {
         "declare function local:f($e) { $e/title }; declare variable $all := //*:entry; local:f($all)/string()",
         "declare namespace a = 'urn:b'; //a:title/string()",
     ] {
-        case(query, feed).draws("in-a-namespace", "", &["(d.xml:", "is in urn:a", "--ns"]).is_mended_to("T");
+        case(query, feed)
+            .draws("in-a-namespace", "", &["(d.xml:", "is in urn:a", "--ns"])
+            .is_mended_to("T");
     }
     case("count(//entry)", feed)
         .draws("in-a-namespace", "0", &["`*:entry`", "--ns '=urn:a'"])
@@ -54,7 +60,9 @@ fn each_document_is_judged_by_itself() {
         let old = Input::bytes("old.xml", "<project><name/></project>".as_bytes());
         let new = Input::bytes("new.xml", "<project xmlns='urn:4'><name/></project>".as_bytes());
         let outcome = query.run([old, new], &Default::default(), &mut Vec::new()).unwrap();
-        Vec::from_iter(query.report(&outcome).diagnostics().iter().map(|found| found.code().to_owned()))
+        Vec::from_iter(
+            query.report(&outcome).diagnostics().iter().map(|found| found.code().to_owned()),
+        )
     };
     assert_eq!(codes("query /project/name=>$n construct count({$n})"), [""; 0]);
     assert_eq!(codes("/project/name"), ["in-a-namespace"]);

@@ -49,12 +49,19 @@ fn a_flag_or_a_comment_allows_a_code() {
     let run = |arguments: &[&str]| run_in(Path::new("."), arguments);
     assert_eq!(run(&["--strict", "--allow", "no-group,text-order", MAX]), quiet("N/A\n"));
     assert_eq!(run(&["--strict", "--allow", "counts-tests", COUNT]), quiet("2\n"));
-    assert_eq!(run(&["--strict", &format!("(: allow: no-group, text-order :) {MAX}")]), quiet("N/A\n"));
+    assert_eq!(
+        run(&["--strict", &format!("(: allow: no-group, text-order :) {MAX}")]),
+        quiet("N/A\n")
+    );
     assert_eq!(run(&["--strict", &format!("{COUNT} (:allow:counts-tests:)")]), quiet("2\n"));
     assert_says(&run(&["--allow", "no-group", MAX]), 0, "warning[text-order]");
     assert_says(&run(&[&format!("{MAX}, \"(: allow: text-order :)\"")]), 0, "warning[text-order]");
     assert_says(&run(&["--allow", "text-ordre", MAX]), 2, "did you mean `text-order`?");
-    assert_says(&run(&["(: allow: unbound-variable :) query /r construct $x"]), 1, "error[unbound-variable]");
+    assert_says(
+        &run(&["(: allow: unbound-variable :) query /r construct $x"]),
+        1,
+        "error[unbound-variable]",
+    );
 }
 
 #[test]

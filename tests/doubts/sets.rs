@@ -45,8 +45,7 @@ fn fields_of_one_repeated_step_multiply_across_sets_too() {
 
 #[test]
 fn a_test_on_one_path_says_nothing_of_another_that_starts_alike() {
-    let map =
-        "<m><n id='1'><t k='is' v='cafe'/></n>\n<n id='2'><t k='name' v='cafe'/><t k='is' v='pub'/></n></m>";
+    let map = "<m><n id='1'><t k='is' v='cafe'/></n>\n<n id='2'><t k='name' v='cafe'/><t k='is' v='pub'/></n></m>";
     for query in [
         "query //n(@id=>$i, /t@k=>$k, /t@v=>$v) where $k = 'is' and $v = 'cafe' construct {$i}",
         "query //n(@id=>$i, /t@k=>'is', /t@v=>'cafe') construct {$i}",
@@ -83,8 +82,10 @@ fn a_sum_takes_a_total_along_with_its_parts() {
 
 #[test]
 fn siblings_multiply_only_if_both_repeat_in_one_record_and_nothing_joins_them() {
-    let pairs =
-        case("query //b(/a=>$a, /k=>$k) construct count({($a, $k)})", "<r><b><a/><a/><k/><k/></b></r>");
+    let pairs = case(
+        "query //b(/a=>$a, /k=>$k) construct count({($a, $k)})",
+        "<r><b><a/><a/><k/><k/></b></r>",
+    );
     pairs.draws("unjoined-sets", "4", &["<b> (d.xml:1)", "compare a variable of each"]);
     pairs.on("<r><b><a/><a/><k/></b><b><a/><k/><k/></b></r>").is_quiet("4");
     pairs.with("query //b(/a=>$a, /k=>$k) construct {(count({$a}), count({$k}))}").is_quiet("2 2");
@@ -101,7 +102,8 @@ fn siblings_multiply_only_if_both_repeat_in_one_record_and_nothing_joins_them() 
 
 #[test]
 fn a_declared_function_is_probed_too() {
-    let query = "declare total(doc):num as (query #input(/l/q=>$q, /l/p=>$p) construct sum({$q * $p}))
+    let query =
+        "declare total(doc):num as (query #input(/l/q=>$q, /l/p=>$p) construct sum({$q * $p}))
         query /o=>$o construct {total($o)}";
     case(query, ORDER).draws("unjoined-sets", "550", &[]).is_mended_to("320");
 }
@@ -173,7 +175,8 @@ fn a_record_with_no_key_is_in_no_group() {
     .is_quiet("c,t x,1")
     .with("query //b(@c=>$c, @p=>$p) construct {r=>(c=>$c%, k=>1)}")
     .is_quiet("c,k x,1");
-    let by_country = "query //b(/at(/c=>$c), @p=>$p) construct {r=>(c=>upper-case($c)%, t=>sum({$p}))}";
+    let by_country =
+        "query //b(/at(/c=>$c), @p=>$p) construct {r=>(c=>upper-case($c)%, t=>sum({$p}))}";
     table(by_country, "<r><b p='5'/><b p='1'><at><c>x</c></at></b></r>")
         .draws("no-group", "c,t X,1", &["`/at(/c=>$c)?`"])
         .is_mended_to("c,t NONE,5 X,1")
@@ -191,22 +194,25 @@ fn a_record_with_no_key_is_in_no_group() {
 
 #[test]
 fn a_null_operand_drops_its_record_from_an_aggregate() {
-    case("query //l(@p=>$p, @d=>$d) construct sum({$p - $d})", "<r><l p='10' d='1'/>\n<l p='20'/></r>")
-        .draws("skipped-null", "9", &["<l> (d.xml:2)", "default($d, 0)"])
-        .is_mended_to("29")
-        .on("<r><l p='10' d='1'/><l p='20' d=' '/></r>")
-        .draws("skipped-null", "9", &[])
-        .is_mended_to("29")
-        .on("<r><l p='10' d='1'/><l/></r>")
-        .is_quiet("9")
-        .on("<r><l p='10' d='1'/><l p='20'/></r>")
-        .with("query //l(@p=>$p, @d=>$d) where exists($d) construct sum({$p - $d})")
-        .is_quiet("9")
-        .with("query //l(@p=>$p, @d=>$d) construct sum({2 * $d})")
-        .is_quiet("2")
-        .with("query //l=>$l construct max({round($l@p * $l@d)})")
-        .draws("skipped-null", "10", &["default($l@d, 1)"])
-        .is_mended_to("20");
+    case(
+        "query //l(@p=>$p, @d=>$d) construct sum({$p - $d})",
+        "<r><l p='10' d='1'/>\n<l p='20'/></r>",
+    )
+    .draws("skipped-null", "9", &["<l> (d.xml:2)", "default($d, 0)"])
+    .is_mended_to("29")
+    .on("<r><l p='10' d='1'/><l p='20' d=' '/></r>")
+    .draws("skipped-null", "9", &[])
+    .is_mended_to("29")
+    .on("<r><l p='10' d='1'/><l/></r>")
+    .is_quiet("9")
+    .on("<r><l p='10' d='1'/><l p='20'/></r>")
+    .with("query //l(@p=>$p, @d=>$d) where exists($d) construct sum({$p - $d})")
+    .is_quiet("9")
+    .with("query //l(@p=>$p, @d=>$d) construct sum({2 * $d})")
+    .is_quiet("2")
+    .with("query //l=>$l construct max({round($l@p * $l@d)})")
+    .draws("skipped-null", "10", &["default($l@d, 1)"])
+    .is_mended_to("20");
     for member in ["if ($p > 0) then $p - $d else 0", "net=>($p - $d)", "net($p, $d)"] {
         let query = format!(
             "declare net(num, num):num as (query #input[($a, $b)] construct $a - $b)
@@ -228,11 +234,14 @@ fn a_null_operand_drops_its_record_from_an_aggregate() {
 
 #[test]
 fn aggregates_of_one_value_each_were_meant_for_all() {
-    case("query //p(@x=>$x) construct {r=>(@lo=>min({$x}), @hi=>max({$x}))}", "<g><p x='1'/><p x='2'/></g>")
-        .draws("one-member", "<r lo=\"1\" hi=\"1\"/> <r lo=\"2\" hi=\"2\"/>", &[])
-        .is_mended_to("<r lo=\"1\" hi=\"2\"/>")
-        .on("<g><p x='1'/></g>")
-        .is_quiet("<r lo=\"1\" hi=\"1\"/>");
+    case(
+        "query //p(@x=>$x) construct {r=>(@lo=>min({$x}), @hi=>max({$x}))}",
+        "<g><p x='1'/><p x='2'/></g>",
+    )
+    .draws("one-member", "<r lo=\"1\" hi=\"1\"/> <r lo=\"2\" hi=\"2\"/>", &[])
+    .is_mended_to("<r lo=\"1\" hi=\"2\"/>")
+    .on("<g><p x='1'/></g>")
+    .is_quiet("<r lo=\"1\" hi=\"1\"/>");
     case(
         "query //p(/x=>$x) construct {sum({$x})}",
         "<g><p><x>1</x></p><p><x>2</x></p><p><x>3</x><x>4</x></p></g>",

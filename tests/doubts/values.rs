@@ -126,7 +126,8 @@ fn an_index_hides_no_doubt() {
         .draws("text-order", "0 1", &["dates"])
         .on("<r><a x='5'/><a x='7'/><b y='6'/><b y='1'/></r>")
         .is_quiet("1 2");
-    let joined = "query /r(/a@x=>$x, /b(@y=>$y, @n=>$n)) where $n > 0 and $x = $y construct {m=>($x, {$n})}";
+    let joined =
+        "query /r(/a@x=>$x, /b(@y=>$y, @n=>$n)) where $n > 0 and $x = $y construct {m=>($x, {$n})}";
     case(joined, "<r><a x='1'/><a x='2'/><b y='1' n='3'/><b y='9' n='?'/></r>").draws(
         "text-order",
         "<m>13</m>",

@@ -29,11 +29,22 @@ pub(super) struct Client {
 impl Client {
     /// A server that has not been initialized, and a workspace with `bib.xml` in it.
     pub(super) fn spawn() -> Client {
-        let mut child = crate::xtq().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let (output, folder) = (BufReader::new(child.stdout.take().unwrap()), tempfile::tempdir().unwrap());
+        let mut child =
+            crate::xtq().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (output, folder) =
+            (BufReader::new(child.stdout.take().unwrap()), tempfile::tempdir().unwrap());
         let (notifications, uri, text, cursor) = Default::default();
-        let client =
-            Client { child, output, folder, count: 0, counts_bytes: false, notifications, uri, text, cursor };
+        let client = Client {
+            child,
+            output,
+            folder,
+            count: 0,
+            counts_bytes: false,
+            notifications,
+            uri,
+            text,
+            cursor,
+        };
         client.save("bib.xml", BIB);
         client
     }
@@ -43,8 +54,7 @@ impl Client {
     }
 
     pub(super) fn with(mut self, options: Value) -> Client {
-        let params =
-            json!({"rootUri": self.uri_of(""), "capabilities": {}, "initializationOptions": options});
+        let params = json!({"rootUri": self.uri_of(""), "capabilities": {}, "initializationOptions": options});
         self.ask("initialize", params).unwrap();
         self.tell("initialized", json!({}));
         self
@@ -73,10 +83,16 @@ impl Client {
         while !header.ends_with("\r\n\r\n") {
             assert_ne!(self.output.read_line(&mut header).unwrap(), 0, "the server hung up");
         }
-        let mut body = vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
+        let mut body =
+            vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
         self.output.read_exact(&mut body).unwrap();
         let message: Value = serde_json::from_slice(&body).unwrap();
-        assert!(!message.to_string().contains("a bug in xtq"), "on {:?} at {}", self.text, self.cursor);
+        assert!(
+            !message.to_string().contains("a bug in xtq"),
+            "on {:?} at {}",
+            self.text,
+            self.cursor
+        );
         message
     }
 
@@ -88,21 +104,25 @@ impl Client {
     pub(super) fn ask(&mut self, method: &str, params: Value) -> Result<Value, (i64, String)> {
         self.count += 1;
         self.send(
-            &json!({"jsonrpc": "2.0", "id": self.count, "method": method, "params": params}).to_string(),
+            &json!({"jsonrpc": "2.0", "id": self.count, "method": method, "params": params})
+                .to_string(),
         );
         loop {
             let message = self.receive();
             match (message["id"] == self.count, &message["error"]) {
                 (false, _) => self.notifications.push(message),
                 (true, Value::Null) => return Ok(message["result"].clone()),
-                (true, error) => return Err((error["code"].as_i64().unwrap(), string(&error["message"]))),
+                (true, error) => {
+                    return Err((error["code"].as_i64().unwrap(), string(&error["message"])));
+                }
             }
         }
     }
 
     /// Asks about the cursor.
     pub(super) fn here(&mut self, method: &str, mut params: Value) -> Result<Value, (i64, String)> {
-        (params["textDocument"], params["position"]) = (json!({"uri": self.uri}), self.cursor.clone());
+        (params["textDocument"], params["position"]) =
+            (json!({"uri": self.uri}), self.cursor.clone());
         self.ask(&format!("textDocument/{method}"), params)
     }
 
@@ -116,9 +136,11 @@ impl Client {
     }
 
     pub(super) fn open_as(&mut self, uri: &str, language: &str, marked: &str) -> &mut Client {
-        (self.uri, self.text, self.count) = (uri.to_owned(), marked.replace('¦', ""), self.count + 1);
+        (self.uri, self.text, self.count) =
+            (uri.to_owned(), marked.replace('¦', ""), self.count + 1);
         self.cursor = self.position(marked.find('¦').unwrap_or(0));
-        let item = json!({"uri": uri, "languageId": language, "version": self.count, "text": self.text});
+        let item =
+            json!({"uri": uri, "languageId": language, "version": self.count, "text": self.text});
         self.notifications.clear();
         self.tell("textDocument/didOpen", json!({"textDocument": item}));
         self
@@ -134,7 +156,10 @@ impl Client {
         }
         self.count += 1;
         let document = json!({"uri": self.uri, "version": self.count});
-        self.tell("textDocument/didChange", json!({"textDocument": document, "contentChanges": changes}));
+        self.tell(
+            "textDocument/didChange",
+            json!({"textDocument": document, "contentChanges": changes}),
+        );
         self
     }
 
@@ -157,7 +182,10 @@ impl Client {
     /// Each diagnostic's code, and the text that it marks.
     pub(super) fn faults(&mut self) -> Vec<String> {
         let found = self.diagnostics();
-        found.iter().map(|it| format!("{} {}", string(&it["code"]), self.slice(&it["range"]))).collect()
+        found
+            .iter()
+            .map(|it| format!("{} {}", string(&it["code"]), self.slice(&it["range"])))
+            .collect()
     }
 
     pub(super) fn position(&self, offset: usize) -> Value {
@@ -168,7 +196,8 @@ impl Client {
     }
 
     fn offset(&self, position: &Value) -> usize {
-        let lines = self.text.split_inclusive('\n').take(position["line"].as_u64().unwrap() as usize);
+        let lines =
+            self.text.split_inclusive('\n').take(position["line"].as_u64().unwrap() as usize);
         let start: usize = lines.map(str::len).sum();
         let mut boundaries = (start..=self.text.len()).filter(|&at| self.text.is_char_boundary(at));
         boundaries.find(|&at| self.position(at) == *position).expect("a position in the text")

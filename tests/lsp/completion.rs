@@ -5,11 +5,13 @@ use super::*;
 /// What is offered, of one kind: 3 for functions, 5 for elements and attributes, 6 for variables, 22 for types.
 fn offered(client: &mut Client, kind: u32, name: &str, text: &str) -> String {
     let items = list(&client.open(name, text).here("completion", json!({})).unwrap());
-    Vec::from_iter(items.iter().filter(|it| it["kind"] == kind).map(|it| string(&it["label"]))).join(" ")
+    Vec::from_iter(items.iter().filter(|it| it["kind"] == kind).map(|it| string(&it["label"])))
+        .join(" ")
 }
 
 fn check(client: &mut Client, kind: u32, name: &str, cases: &[(&str, &str)]) {
-    let sorted = |words: &str| std::collections::BTreeSet::from_iter(words.split(' ').map(str::to_owned));
+    let sorted =
+        |words: &str| std::collections::BTreeSet::from_iter(words.split(' ').map(str::to_owned));
     for (text, expected) in cases {
         assert_eq!(sorted(&offered(client, kind, name, text)), sorted(expected), "{text}");
     }
@@ -47,7 +49,10 @@ fn names_are_narrowed_by_the_path_so_far() {
             ("doc('bib.xml')//last/parent::¦", "author editor"),
             ("doc('bib.xml')//editor[/¦]", "bib"),
             ("doc('bib.xml')/bib/book/¦", &of_book.replace("dc:", "*:")),
-            ("declare namespace d = 'urn:dc'; doc('bib.xml')//book ! ./¦", &of_book.replace("dc:", "d:")),
+            (
+                "declare namespace d = 'urn:dc'; doc('bib.xml')//book ! ./¦",
+                &of_book.replace("dc:", "d:"),
+            ),
             ("declare function local:f($b) { $b/editor/¦ }; doc('bib.xml')", "last"),
         ],
     );
@@ -61,8 +66,7 @@ fn names_are_narrowed_by_the_path_so_far() {
             ("/r: $t :- (\"bib.xml\")//book: (@¦: $t).", "year"),
         ],
     );
-    let types =
-        "type Bib = bib[Book*] type Book = book[title[String], price[Integer]] let all : Bib = bib[] ";
+    let types = "type Bib = bib[Book*] type Book = book[title[String], price[Integer]] let all : Bib = bib[] ";
     check(
         client,
         5,
@@ -77,7 +81,8 @@ fn names_are_narrowed_by_the_path_so_far() {
 
 #[test]
 fn names_come_from_the_options_too() {
-    let client = &mut Client::spawn().with(json!({"inputs": ["."], "documents": {"urn:bib": "bib.xml"}}));
+    let client =
+        &mut Client::spawn().with(json!({"inputs": ["."], "documents": {"urn:bib": "bib.xml"}}));
     check(
         client,
         5,
@@ -127,8 +132,14 @@ fn only_variables_in_scope_are_offered() {
         6,
         "a.xq",
         &[
-            ("declare variable $g := 1; (let $gone := 1 return 2), for $a at $i in 1, $b in $¦", "$g $a $i"),
-            ("declare function local:f($p) { some $q in 1 satisfies $¦ }; let $z := 1 return 2", "$p $q"),
+            (
+                "declare variable $g := 1; (let $gone := 1 return 2), for $a at $i in 1, $b in $¦",
+                "$g $a $i",
+            ),
+            (
+                "declare function local:f($p) { some $q in 1 satisfies $¦ }; let $z := 1 return 2",
+                "$p $q",
+            ),
             ("for $a in 1 retrun $¦", "$a"),
         ],
     );
@@ -168,12 +179,20 @@ fn functions_and_types_are_offered_with_the_declared_ones_first() {
 
 #[test]
 fn a_pattern_takes_no_function() {
-    check(&mut Client::new(), 3, "a.xtq", &[("query ¦", ""), ("query /a(¦", ""), ("query /a ¦", "")]);
+    check(
+        &mut Client::new(),
+        3,
+        "a.xtq",
+        &[("query ¦", ""), ("query /a(¦", ""), ("query /a ¦", "")],
+    );
 }
 
 #[test]
 fn an_offer_replaces_what_was_typed_of_it() {
     let mut client = Client::new();
-    let items = client.open("a.xq", "let $été := '😀' return $é¦ + 1").here("completion", json!({})).unwrap();
+    let items = client
+        .open("a.xq", "let $été := '😀' return $é¦ + 1")
+        .here("completion", json!({}))
+        .unwrap();
     assert_eq!(client.applying(&json!([items[0]["textEdit"]])), "let $été := '😀' return $été + 1");
 }

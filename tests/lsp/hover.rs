@@ -5,7 +5,8 @@ use super::*;
 fn check(name: &str, cases: &[(&str, &[&str])]) {
     let mut client = Client::new();
     for (text, expected) in cases {
-        let shown = client.open(name, text).here("hover", json!({})).unwrap()["contents"]["value"].take();
+        let shown =
+            client.open(name, text).here("hover", json!({})).unwrap()["contents"]["value"].take();
         assert_eq!(
             Vec::from_iter(shown.as_str().into_iter().flat_map(|it| it.split("\n\n"))),
             *expected,
@@ -16,12 +17,16 @@ fn check(name: &str, cases: &[(&str, &[&str])]) {
 
 #[test]
 fn of_xtq() {
-    let (path, data) = ("Path: `doc(\"bib.xml\")//book/title`", "Type in the data: `title[String]`");
+    let (path, data) =
+        ("Path: `doc(\"bib.xml\")//book/title`", "Type in the data: `title[String]`");
     let query = |rest| format!("query doc('bib.xml')//book(/title=>$t, @year=>$y) {rest}");
     check(
         "a.xtq",
         &[
-            (&query("construct {$¦t}"), &["$t: doc", path, "One here, for each member of `{$t}`.", data]),
+            (
+                &query("construct {$¦t}"),
+                &["$t: doc", path, "One here, for each member of `{$t}`.", data],
+            ),
             (
                 &query("construct {($¦t, $no"),
                 &["$t: doc", path, "One here, for each member of `{($t, $no`.", data],
@@ -43,7 +48,10 @@ fn of_xtq() {
                     data,
                 ],
             ),
-            ("query //a(@b=>$¦b)", &["$b: cdata", "Path: `//a/@b`", "One for each match of `//a`."]),
+            (
+                "query //a(@b=>$¦b)",
+                &["$b: cdata", "Path: `//a/@b`", "One for each match of `//a`."],
+            ),
             (
                 "query /a(/b=>$¦x || /c=>$x)",
                 &[
@@ -83,11 +91,17 @@ fn of_xquery() {
                 "for $b in //b where $¦b group by $k := 1 return $b",
                 &["$b: element(b)", "Path: `//b`", "One item here."],
             ),
-            ("for $b in //b where $b group by $k := 1 return $¦b", &["$b: element(b)*", "Path: `//b`", many]),
+            (
+                "for $b in //b where $b group by $k := 1 return $¦b",
+                &["$b: element(b)*", "Path: `//b`", many],
+            ),
             ("let $a := 1 let $a := 'x' return $¦a", &["$a: xs:string", "One item here."]),
             ("let $¦a := 1 to 3 return 1", &["$a: xs:integer*", many]),
             ("declare function local:f($p as xs:date+) { $¦p }; 1", &["$p: xs:date+", many]),
-            ("declare function local:f($p) as item() { 1 }; local:¦f(1)", &["local:f($p) as item()"]),
+            (
+                "declare function local:f($p) as item() { 1 }; local:¦f(1)",
+                &["local:f($p) as item()"],
+            ),
             ("cou¦nt(1)", &["fn:count(item()*) as xs:integer", "Built in."]),
         ],
     );

@@ -4,16 +4,19 @@ use super::*;
 
 /// The text with each place in the answer between `«` and `»`.
 fn marked(client: &mut Client, method: &str) -> String {
-    let places = list(&client.here(method, json!({"context": {"includeDeclaration": true}})).unwrap());
-    let mark =
-        |it: &Value| json!({"range": it["range"], "newText": format!("«{}»", client.slice(&it["range"]))});
+    let places =
+        list(&client.here(method, json!({"context": {"includeDeclaration": true}})).unwrap());
+    let mark = |it: &Value| json!({"range": it["range"], "newText": format!("«{}»", client.slice(&it["range"]))});
     client.applying(&places.iter().map(mark).collect())
 }
 
 fn check(method: &str, cases: &[(&str, &str)]) {
     let mut client = Client::new();
     for (name, text) in cases {
-        assert_eq!(marked(client.open(name, &text.replace(['«', '»'], "")), method), text.replace('¦', ""));
+        assert_eq!(
+            marked(client.open(name, &text.replace(['«', '»'], "")), method),
+            text.replace('¦', "")
+        );
     }
 }
 
@@ -87,7 +90,8 @@ fn renamed(client: &mut Client, name: &str, text: &str, new_name: &str) -> Strin
 fn a_renaming_keeps_every_meaning_or_is_refused() {
     let xtq = "query /a(/b=>$¦b, /c=>$c) construct {('😀', $b)}";
     let xquery = "let $a := 1 let $¦b := 2 return ($a, $b)";
-    let function = "declare ¦f(*):* as (query #input[$x] construct count($x)) query /a construct f(1)";
+    let function =
+        "declare ¦f(*):* as (query #input[$x] construct count($x)) query /a construct f(1)";
     let cases = [
         ("a.xtq", xtq, "é", "query /a(/b=>$é, /c=>$c) construct {('😀', $é)}"),
         ("a.xtq", xtq, "$d", "query /a(/b=>$d, /c=>$c) construct {('😀', $d)}"),
@@ -95,7 +99,12 @@ fn a_renaming_keeps_every_meaning_or_is_refused() {
         ("a.xtq", xtq, "b-1", "`b-1` is not a legal name here"),
         ("a.xtq", xtq, "", "`` is not a legal name here"),
         ("a.xtq", xtq, "given", "`$given` is a variable that the caller gives"),
-        ("a.xtq", function, "count", "`count` is taken: `count` at a.xtq:1 would mean something else"),
+        (
+            "a.xtq",
+            function,
+            "count",
+            "`count` is taken: `count` at a.xtq:1 would mean something else",
+        ),
         ("a.xtq", function, "where", "`where` is not a legal name here"),
         ("a.xtq", "query /a=>$a construct ¦count({$a})", "n", "`count` is not declared in a query"),
         (
@@ -137,7 +146,10 @@ fn a_librarys_names_are_followed_through_the_workspace() {
     let closed = "import module namespace other = 'urn:m' at '../m.xqm'; other:area(2)";
     client.save("m.xqm", library);
     client.save("deep/closed.xq", closed);
-    client.save("unrelated.xq", "declare namespace m = 'urn:n'; declare function m:area($a) {1}; m:area(1)");
+    client.save(
+        "unrelated.xq",
+        "declare namespace m = 'urn:n'; declare function m:area($a) {1}; m:area(1)",
+    );
     client.open("a.xq", "import module namespace g = 'urn:m' at 'm.xqm'; g:¦area(1)");
 
     let found = client.here("definition", json!({})).unwrap();
@@ -146,7 +158,10 @@ fn a_librarys_names_are_followed_through_the_workspace() {
         (&json!(client.uri_of("m.xqm")), &json!(1))
     );
     assert_eq!(
-        list(&client.here("references", json!({"context": {"includeDeclaration": false}})).unwrap()).len(),
+        list(
+            &client.here("references", json!({"context": {"includeDeclaration": false}})).unwrap()
+        )
+        .len(),
         2
     );
     let range = client.here("prepareRename", json!({})).unwrap();

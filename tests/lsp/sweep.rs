@@ -11,7 +11,9 @@ fn queries(folder: &Path) -> Vec<(String, String)> {
     let read = |path: std::path::PathBuf| match path.extension().and_then(|it| it.to_str()) {
         _ if path.is_dir() => queries(&path),
         Some(extension @ ("xtq" | "xq" | "alg" | "xrl")) => {
-            let text = std::fs::read_to_string(&path).ok().filter(|it| it.len() < 1500 && !it.contains('\r'));
+            let text = std::fs::read_to_string(&path)
+                .ok()
+                .filter(|it| it.len() < 1500 && !it.contains('\r'));
             Vec::from_iter(text.map(|text| (format!("a.{extension}"), text)))
         }
         _ => Vec::new(),
@@ -52,7 +54,8 @@ fn half_typed_texts_are_answered() {
 #[test]
 fn deep_and_long_texts_are_answered() {
     let mut client = Client::new();
-    let doubling = "let $a := doc('bib.xml')//book ".to_owned() + &"let $a := ($a/*, $a/..) ".repeat(300);
+    let doubling =
+        "let $a := doc('bib.xml')//book ".to_owned() + &"let $a := ($a/*, $a/..) ".repeat(300);
     ask_everything(client.open("a.xq", &format!("{doubling} return $¦a")));
     for depth in [190, 20_000] {
         let (open, close) = ("(".repeat(depth), ")".repeat(depth));

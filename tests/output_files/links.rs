@@ -8,8 +8,9 @@ use super::{OLD, Sandbox, WRITERS, assert_refused};
 fn the_target_of_dangling_links_is_created() {
     let sandbox = Sandbox::new();
     // `..` starts from where the second link really is, and not from `short`.
-    sandbox
-        .succeed("mkdir out/deep; ln -s out/deep short; ln -s short/second first; ln -s ../new short/second");
+    sandbox.succeed(
+        "mkdir out/deep; ln -s out/deep short; ln -s short/second first; ln -s ../new short/second",
+    );
     assert_refused(&sandbox.run("xtq '1 div 0' -o first"), "FOAR0001");
     assert_eq!(sandbox.names_in("out"), ["deep", "f.xtq"]);
     for number in ["1", "2"] {
@@ -41,13 +42,16 @@ fn every_name_of_a_file_gets_the_new_content() {
 #[test]
 fn a_file_with_two_names_may_be_the_input_and_survives_a_failure() {
     let sandbox = Sandbox::new();
-    let failed =
-        sandbox.run("ln out/f.xtq twin; xtq 'for $n in 1 to 99999 return 1 div (99999 - $n)' -o twin");
+    let failed = sandbox
+        .run("ln out/f.xtq twin; xtq 'for $n in 1 to 99999 return 1 div (99999 - $n)' -o twin");
     assert_refused(&failed, "FOAR0001");
     assert_eq!(sandbox.read("twin"), OLD);
     assert_eq!(sandbox.names_in("."), ["out", "twin"]);
 
-    let xml = format!("<r>{}</r>", String::from_iter((0..20_000).map(|number| format!("<n>{number}</n>"))));
+    let xml = format!(
+        "<r>{}</r>",
+        String::from_iter((0..20_000).map(|number| format!("<n>{number}</n>")))
+    );
     fs::write(sandbox.path("twin"), &xml).unwrap();
     sandbox.succeed("xtq '<longer>{/r}</longer>' twin -o twin");
     assert!(sandbox.read("out/f.xtq") == format!("<longer>{xml}</longer>\n"));

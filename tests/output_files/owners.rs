@@ -32,7 +32,9 @@ impl Sandbox {
     fn run_unprivileged(&self, script: &str) -> Ended {
         // Another user may not be able to reach the folder that the command was built in.
         let install = r#"built=$(command -v xtq); mkdir bin; ln "$built" bin || cp "$built" bin"#;
-        self.succeed(&format!("[ -d bin ] || {{ {install}; mkdir -m 777 tmp; chmod 755 . bin bin/xtq; }}"));
+        self.succeed(&format!(
+            "[ -d bin ] || {{ {install}; mkdir -m 777 tmp; chmod 755 . bin bin/xtq; }}"
+        ));
         let mut shell = self.shell(script);
         if self.is_roots() {
             shell.uid(USER).gid(GROUP);
@@ -52,7 +54,11 @@ fn a_replaced_file_keeps_its_owner_group_and_mode() {
         sandbox.succeed(script);
         assert_eq!(sandbox.read("out/f.xtq"), new, "{script}");
         assert_eq!(sandbox.ownership(), ownership, "{script}");
-        assert_eq!(std::io::read_to_string(reader).unwrap(), OLD, "{script} must rename, not overwrite");
+        assert_eq!(
+            std::io::read_to_string(reader).unwrap(),
+            OLD,
+            "{script} must rename, not overwrite"
+        );
     }
 }
 
@@ -87,7 +93,10 @@ fn a_read_only_file_is_refused() {
         sandbox.succeed("chmod 444 out/f.xtq; chmod 777 out");
         assert_refused(&sandbox.run(script), "f.xtq: the file is read-only");
         sandbox.succeed("chmod 464 out/f.xtq");
-        assert_refused(&sandbox.run_unprivileged(script), "f.xtq: the file is read-only for this user");
+        assert_refused(
+            &sandbox.run_unprivileged(script),
+            "f.xtq: the file is read-only for this user",
+        );
         assert_eq!(sandbox.read("out/f.xtq"), OLD, "{script}");
         assert_eq!(sandbox.names_in("out"), ["f.xtq"], "{script}");
     }

@@ -13,7 +13,9 @@ const RECORDS: usize = 50_000;
 
 /// A run that has made its draft, and waits for more input. The input so far is well-formed.
 fn start(sandbox: &Sandbox, setup: &str) -> Child {
-    let script = format!("ulimit -c 0; {setup} exec xtq 'query /n=>$n construct count({{$n}})' -o out/f.xtq");
+    let script = format!(
+        "ulimit -c 0; {setup} exec xtq 'query /n=>$n construct count({{$n}})' -o out/f.xtq"
+    );
     let mut child = sandbox.shell(&script).stdin(Stdio::piped()).spawn().unwrap();
     // This is more than a pipe holds, so the command is under way once it has been written.
     child.stdin.as_mut().unwrap().write_all("<n>Ann</n>".repeat(RECORDS).as_bytes()).unwrap();
@@ -29,7 +31,8 @@ fn is_ignored(sandbox: &Sandbox, signal: i32) -> bool {
 #[test]
 fn a_signal_removes_the_draft_and_ends_the_process() {
     let sandbox = Sandbox::new();
-    let signals = Vec::from_iter(SIGNALS.into_iter().filter(|&signal| !is_ignored(&sandbox, signal)));
+    let signals =
+        Vec::from_iter(SIGNALS.into_iter().filter(|&signal| !is_ignored(&sandbox, signal)));
     assert!(signals.contains(&SIGTERM));
     for signal in signals {
         // The same Ctrl-C may end the program that writes the input.
@@ -74,10 +77,15 @@ fn a_limit_on_file_size_leaves_no_draft_and_no_new_folder() {
         "--lang rules '(a)/a: 1.' --out-dir out/a/b",
         "witness /a --out-dir out/a/b",
     ] {
-        let ended =
-            sandbox.shell(&format!("ulimit -c 0; ulimit -f 0; exec xtq {arguments}")).output().unwrap();
+        let ended = sandbox
+            .shell(&format!("ulimit -c 0; ulimit -f 0; exec xtq {arguments}"))
+            .output()
+            .unwrap();
         // If the tests were started to ignore this signal, the write just fails.
-        assert!(ended.status.signal() == Some(SIGXFSZ) || ended.status.code() == Some(4), "{ended:?}");
+        assert!(
+            ended.status.signal() == Some(SIGXFSZ) || ended.status.code() == Some(4),
+            "{ended:?}"
+        );
         assert_eq!(sandbox.read("out/f.xtq"), OLD);
         assert_eq!(sandbox.names_in("out"), ["f.xtq"], "{arguments}");
     }

@@ -13,8 +13,10 @@ fn run(program: &str, folder: &Path, flags: &[&str]) -> Ended {
 
 /// Each file's name and text.
 fn listing(folder: &Path) -> Vec<String> {
-    let files =
-        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    let files = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file());
     let mut lines = Vec::from_iter(files.map(|path| {
         format!("{}: {}", path.file_name().unwrap().display(), fs::read_to_string(&path).unwrap())
     }));
@@ -76,5 +78,8 @@ fn a_link_in_the_folder_is_replaced_and_not_followed() {
     fs::write(outside.path().join("kept"), "old").unwrap();
     std::os::unix::fs::symlink(outside.path().join("kept"), folder.path().join("a")).unwrap();
     assert_eq!(run("(a)/a: 1.", folder.path(), &[]).code, Some(0));
-    assert_eq!([listing(folder.path()), listing(outside.path())], [["a: <a>1</a>\n"], ["kept: old"]]);
+    assert_eq!(
+        [listing(folder.path()), listing(outside.path())],
+        [["a: <a>1</a>\n"], ["kept: old"]]
+    );
 }

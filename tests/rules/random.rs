@@ -50,8 +50,10 @@ fn rule(rng: &mut Rng, stratum: &[usize], is_seed: bool) -> Rule {
     };
     let atoms = Vec::from_iter((0..length).map(atom));
     let mut limited = Vec::from_iter(atoms.iter().flat_map(|(_, pair)| *pair));
-    let mut body = Vec::from_iter(atoms.into_iter().map(|(relation, pair)| Literal::Holds(relation, pair)));
-    let pair = |rng: &mut Rng, limited: &[usize]| [(); 2].map(|()| limited[rng.usize(..limited.len())]);
+    let mut body =
+        Vec::from_iter(atoms.into_iter().map(|(relation, pair)| Literal::Holds(relation, pair)));
+    let pair =
+        |rng: &mut Rng, limited: &[usize]| [(); 2].map(|()| limited[rng.usize(..limited.len())]);
     for _ in 0..rng.usize(..4).saturating_sub(1) {
         let (known, any) = (pair(rng, &limited), rng.usize(..VARIABLES));
         let literal = match rng.usize(..4) {
@@ -60,7 +62,8 @@ fn rule(rng: &mut Rng, stratum: &[usize], is_seed: bool) -> Rule {
             2 => Literal::Successor([known[0], any]),
             _ => Literal::OneOf(any, known),
         };
-        limited.extend(matches!(literal, Literal::Successor(_) | Literal::OneOf(..)).then_some(any));
+        limited
+            .extend(matches!(literal, Literal::Successor(_) | Literal::OneOf(..)).then_some(any));
         body.push(literal);
     }
     rng.shuffle(&mut body);
@@ -92,15 +95,17 @@ fn text(rng: &mut Rng, rules: &[Rule]) -> String {
     for relation in 1..4 {
         // The first rule never holds. It makes sure that there is a document to read.
         text += &format!("(r{relation})/d/t: 0 :- 0 = 1.\n");
-        text += &format!("/all/f: concat({relation}, $v0, $v1) :- {}.\n", pattern(relation, [0, 1]));
+        text +=
+            &format!("/all/f: concat({relation}, $v0, $v1) :- {}.\n", pattern(relation, [0, 1]));
     }
     text
 }
 
 fn input(edges: &Relation) -> String {
     let nodes = (0..VALUES).map(|from| {
-        let next =
-            Vec::from_iter(edges.iter().filter(|edge| edge[0] == from).map(|edge| edge[1].to_string()));
+        let next = Vec::from_iter(
+            edges.iter().filter(|edge| edge[0] == from).map(|edge| edge[1].to_string()),
+        );
         format!("<n next='{}'><id> {from} </id></n>", next.join(" "))
     });
     let edges = edges.iter().rev().map(|[from, to]| format!("<e from='{from}' to='{to}'/>"));
@@ -121,8 +126,12 @@ fn model(rules: &[Rule], edges: &Relation) -> (BTreeSet<String>, usize) {
                 for choice in 0..VALUES.pow(VARIABLES as u32) {
                     let value = |variable: usize| choice / VALUES.pow(variable as u32) % VALUES;
                     let holds = |literal: &Literal| match *literal {
-                        Literal::Holds(relation, pair) => known[relation].contains(&pair.map(value)),
-                        Literal::Lacks(relation, pair) => !known[relation].contains(&pair.map(value)),
+                        Literal::Holds(relation, pair) => {
+                            known[relation].contains(&pair.map(value))
+                        }
+                        Literal::Lacks(relation, pair) => {
+                            !known[relation].contains(&pair.map(value))
+                        }
                         Literal::Less([x, y]) => value(x) < value(y),
                         Literal::Successor([x, y]) => value(y) == (value(x) + 1) % VALUES,
                         Literal::OneOf(member, pair) => pair.map(value).contains(&value(member)),
@@ -147,16 +156,20 @@ fn semi_naive_and_naive_evaluation_agree_with_a_model() {
     let seeds = std::env::var("XTQ_SEEDS").map_or(120, |seeds| seeds.parse().unwrap());
     let mut running = RunOptions::default();
     (running.keep_derived, running.read.threads) = (true, 1);
-    let mut seen =
-        BTreeMap::from(["semi-naive", "kept-index", "early-test", "hash-join", "3 rounds"].map(|it| (it, 0)));
+    let mut seen = BTreeMap::from(
+        ["semi-naive", "kept-index", "early-test", "hash-join", "3 rounds"].map(|it| (it, 0)),
+    );
     for seed in 0..seeds {
         let mut rng = Rng::with_seed(seed);
         let kinds = STRATA
             .into_iter()
             .flat_map(|stratum| (0..2 + 2 * stratum.len()).map(move |at| (stratum, at < 2)));
-        let mut rules = Vec::from_iter(kinds.map(|(stratum, is_seed)| rule(&mut rng, stratum, is_seed)));
+        let mut rules =
+            Vec::from_iter(kinds.map(|(stratum, is_seed)| rule(&mut rng, stratum, is_seed)));
         rng.shuffle(&mut rules);
-        let edges = Relation::from_iter((0..rng.usize(5..10)).map(|_| [(); 2].map(|()| rng.usize(..VALUES))));
+        let edges = Relation::from_iter(
+            (0..rng.usize(5..10)).map(|_| [(); 2].map(|()| rng.usize(..VALUES))),
+        );
         let (text, input) = (text(&mut rng, &rules), input(&edges));
         running.min_indexed = if rng.bool() { 0 } else { 4 };
 
@@ -164,20 +177,24 @@ fn semi_naive_and_naive_evaluation_agree_with_a_model() {
         options.language = Some(Language::Rules);
         let [naive, semi_naive] = [false, true].map(|optimize| {
             options.optimize = optimize;
-            let query =
-                Query::compile_with(&text, &options).unwrap_or_else(|error| panic!("{error}\n{text}"));
+            let query = Query::compile_with(&text, &options)
+                .unwrap_or_else(|error| panic!("{error}\n{text}"));
             let mut out = Vec::new();
-            let outcome = query.run([Input::bytes("random.xml", input.as_bytes())], &running, &mut out);
+            let outcome =
+                query.run([Input::bytes("random.xml", input.as_bytes())], &running, &mut out);
             (String::from_utf8(out).unwrap(), outcome.unwrap().derived)
         });
         assert_eq!(semi_naive, naive, "seed {seed}\n{text}\n{input}");
-        let found =
-            naive.0.split(|c: char| !c.is_ascii_digit()).filter(|it| !it.is_empty()).map(str::to_owned);
+        let found = naive
+            .0
+            .split(|c: char| !c.is_ascii_digit())
+            .filter(|it| !it.is_empty())
+            .map(str::to_owned);
         let (expected, rounds) = model(&rules, &edges);
         assert_eq!(BTreeSet::from_iter(found), expected, "seed {seed}\n{text}\n{input}");
 
-        let laws =
-            xtq::explain(&text, Stage::Laws, &options).unwrap() + if rounds >= 3 { "3 rounds" } else { "" };
+        let laws = xtq::explain(&text, Stage::Laws, &options).unwrap()
+            + if rounds >= 3 { "3 rounds" } else { "" };
         seen.iter_mut().for_each(|(feature, count)| *count += u64::from(laws.contains(feature)));
     }
     assert!(

@@ -8,8 +8,18 @@ use crate::{Result, cargo, cargo_with, workspace};
 /// Both see only what has been committed. The command is left in `target/installed`.
 pub(crate) fn run() -> Result {
     let repository = fs::canonicalize(workspace())?;
-    let (url, root) = (format!("file://{}", repository.display()), repository.join("target/installed"));
-    cargo_with(&["install", "--locked", "--force", "--git", &url, "--root", &root.to_string_lossy(), "xtq"])?;
+    let (url, root) =
+        (format!("file://{}", repository.display()), repository.join("target/installed"));
+    cargo_with(&[
+        "install",
+        "--locked",
+        "--force",
+        "--git",
+        &url,
+        "--root",
+        &root.to_string_lossy(),
+        "xtq",
+    ])?;
 
     let elsewhere = tempfile::tempdir()?;
     fs::write(elsewhere.path().join("sums.xml"), "<sums><n>0.1</n><n>0.2</n></sums>")?;

@@ -11,7 +11,9 @@ pub(crate) fn run(arguments: impl Iterator<Item = String>) -> Result {
     let arguments = Vec::from_iter(arguments);
     match &arguments[..] {
         [] => check(&Environment::prepare()?),
-        [flag, file] if flag == "--bench" => bench(&Environment::prepare()?, &std::path::absolute(file)?),
+        [flag, file] if flag == "--bench" => {
+            bench(&Environment::prepare()?, &std::path::absolute(file)?)
+        }
         _ => Err(USAGE.into()),
     }
 }
@@ -37,19 +39,21 @@ struct Environment {
 
 impl Environment {
     fn prepare() -> Result<Environment> {
-        let java =
-            std::env::var_os("JAVA_HOME").map_or("java".into(), |home| Path::new(&home).join("bin/java"));
+        let java = std::env::var_os("JAVA_HOME")
+            .map_or("java".into(), |home| Path::new(&home).join("bin/java"));
         if !Command::new(&java).arg("-version").output().is_ok_and(|ended| ended.status.success()) {
             return Err(
-                "Spark needs Java 17 or later; install it, and put java on PATH or set JAVA_HOME".into()
+                "Spark needs Java 17 or later; install it, and put java on PATH or set JAVA_HOME"
+                    .into(),
             );
         }
         let environment = Environment { folder: workspace().canonicalize()?.join("target/python") };
         if !environment.python().exists() {
             let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
-            finish(Command::new(python).args(["-m", "venv"]).arg(environment.folder.join("venv"))).map_err(
-                |error| format!("{error}\nthis needs Python 3.11 or later, as python3 or in PYTHON"),
-            )?;
+            finish(Command::new(python).args(["-m", "venv"]).arg(environment.folder.join("venv")))
+                .map_err(|error| {
+                    format!("{error}\nthis needs Python 3.11 or later, as python3 or in PYTHON")
+                })?;
         }
         environment.module("pip install --quiet pip>=25.1", &[])?;
         environment.module("pip install --quiet --no-compile --group dev", &[])?;
@@ -62,7 +66,8 @@ impl Environment {
 
     fn install(&self, profile: &str) -> Result {
         let wheels = tempfile::tempdir()?;
-        let (build, python) = (format!("maturin build --locked --profile {profile} --out"), self.python());
+        let (build, python) =
+            (format!("maturin build --locked --profile {profile} --out"), self.python());
         self.module(&build, &[wheels.path().as_ref(), "--interpreter".as_ref(), python.as_ref()])?;
         let wheel = fs::read_dir(&wheels)?.next().ok_or("maturin made no wheel")??.path();
         self.module("pip install --quiet --force-reinstall --no-deps", &[wheel.as_ref()])

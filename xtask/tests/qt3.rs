@@ -7,7 +7,12 @@ use std::process::Command;
 fn run(known: &Path, arguments: &str) -> (bool, String) {
     let suite = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite");
     let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
-    command.args(["qt3", "--suite"]).arg(suite).arg("--known").arg(known).args(arguments.split_whitespace());
+    command
+        .args(["qt3", "--suite"])
+        .arg(suite)
+        .arg("--known")
+        .arg(known)
+        .args(arguments.split_whitespace());
     let output = command.output().unwrap();
     (output.status.success(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
 }
@@ -20,13 +25,15 @@ fn without_list(arguments: &str) -> String {
 
 /// The numbers of passed, failed and skipped cases in a row of the table.
 fn counts(output: &str, row: &str) -> Vec<usize> {
-    let numbers = output.lines().find_map(|line| line.strip_prefix(&format!("{row}  "))).expect(output);
+    let numbers =
+        output.lines().find_map(|line| line.strip_prefix(&format!("{row}  "))).expect(output);
     numbers.split_whitespace().take(3).map(|number| number.parse().unwrap()).collect()
 }
 
 fn assert_names_tell_verdicts(set: &str) {
     let text =
-        std::fs::read_to_string(format!("{}/tests/suite/{set}.xml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        std::fs::read_to_string(format!("{}/tests/suite/{set}.xml", env!("CARGO_MANIFEST_DIR")))
+            .unwrap();
     for (index, verdict) in ["pass-", "fail-", "skip-"].into_iter().enumerate() {
         let mut expected = vec![0; 3];
         expected[index] = text.matches(&format!("<test-case name=\"{verdict}")).count();
@@ -49,7 +56,10 @@ fn supplies_environments() {
 fn skips_only_for_dependencies() {
     assert_names_tell_verdicts("dependencies");
     let output = without_list("--set dependencies --set absent");
-    assert_eq!([counts(&output, "XQuery 1.0"), counts(&output, "the rest")], [[3, 0, 4], [1, 0, 1]]);
+    assert_eq!(
+        [counts(&output, "XQuery 1.0"), counts(&output, "the rest")],
+        [[3, 0, 4], [1, 0, 1]]
+    );
     assert!(output.contains("absent test sets: 1 (absent)"), "{output}");
 }
 
@@ -68,7 +78,10 @@ fn the_list_only_shrinks() {
     let succeeds = |arguments: &str| run(&known, &format!("--set environments {arguments}")).0;
     assert!(succeeds("--update"));
     let complete = listed();
-    assert!(complete.ends_with("[environments]\nfail-missing-query\nfail-unknown-part\n"), "{complete}");
+    assert!(
+        complete.ends_with("[environments]\nfail-missing-query\nfail-unknown-part\n"),
+        "{complete}"
+    );
     assert!(succeeds("--set assertions"), "a set that is not covered fails nothing");
 
     std::fs::write(&known, complete.clone() + "pass-module\n").unwrap();

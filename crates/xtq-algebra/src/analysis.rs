@@ -112,9 +112,14 @@ impl Expr {
             Facts(op) => op.is_single(),
             Apply(operator) => operator.is_test(),
             Aggregate(aggregate) => !matches!(aggregate, xtq_functions::Aggregate::Typed(..)),
-            Given(_) | Step(..) | Follow(_) | InOrder | Numbered | OrderBy(_) | Windows { .. } | Try(..) => {
-                false
-            }
+            Given(_)
+            | Step(..)
+            | Follow(_)
+            | InOrder
+            | Numbered
+            | OrderBy(_)
+            | Windows { .. }
+            | Try(..) => false,
             Variable(_)
             | Sequence
             | For(_)
@@ -145,7 +150,8 @@ impl Expr {
         use Op::*;
         self.gives_only(&|tail| match &tail.op {
             Builtin(builtin) => {
-                builtin.signature().result == xtq_functions::Sort::Bool && !builtin.signature().may_be_null
+                builtin.signature().result == xtq_functions::Sort::Bool
+                    && !builtin.signature().may_be_null
             }
             Apply(operator) => operator.is_test(),
             Aggregate(aggregate) => *aggregate == xtq_functions::Aggregate::Empty,
@@ -201,7 +207,9 @@ impl Expr {
     /// Whether no item is a set.
     pub fn is_scalar(&self, patterns: &Patterns) -> bool {
         self.gives_only(&|tail| match &tail.op {
-            Op::Read(level, reading) => patterns.holds_nodes(*level) || *reading == Reading::Location,
+            Op::Read(level, reading) => {
+                patterns.holds_nodes(*level) || *reading == Reading::Location
+            }
             Op::Element(_) | Op::Attribute(_) | Op::Tuple => true,
             _ => tail.is_atomic(),
         })

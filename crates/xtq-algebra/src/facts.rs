@@ -117,13 +117,20 @@ impl FactOp {
             FactOp::Fixpoint(fixpoint) => {
                 let documents =
                     Vec::from_iter(fixpoint.documents.iter().map(|it| it.name.as_str())).join(", ");
-                let views = (1..).zip(&fixpoint.views).map(|(at, view)| format!("#{at}: {}", view.function));
+                let views = (1..)
+                    .zip(&fixpoint.views)
+                    .map(|(at, view)| format!("#{at}: {}", view.function));
                 match Vec::from_iter(views).join(", ") {
                     views if views.is_empty() => format!("merge[{documents}]"),
-                    views => format!("fixpoint[{documents}; {}; {views}]", function.show_var(fixpoint.round)),
+                    views => format!(
+                        "fixpoint[{documents}; {}; {views}]",
+                        function.show_var(fixpoint.round)
+                    ),
                 }
             }
-            FactOp::Fact { document, rule } => format!("fact[document {}, rule {}]", document + 1, rule + 1),
+            FactOp::Fact { document, rule } => {
+                format!("fact[document {}, rule {}]", document + 1, rule + 1)
+            }
             FactOp::Member(_) => "member".to_owned(),
             FactOp::Rows { view, age, by } => {
                 let by = Vec::from_iter(by.iter().map(|at| (at + 1).to_string())).join(", ");

@@ -93,8 +93,10 @@ impl Program {
     /// A program that runs the queries among `items` in turn. With `as_sets`, each gives one set.
     #[doc(hidden)]
     pub fn of_items(items: Vec<Arc<Function>>, declared: Declared, as_sets: bool) -> Program {
-        let names =
-            items.iter().filter(|item| item.role == Role::Query).filter_map(|query| query.name.clone());
+        let names = items
+            .iter()
+            .filter(|item| item.role == Role::Query)
+            .filter_map(|query| query.name.clone());
         let calls = names
             .map(|name| Expr::new(Op::Call(name), []))
             .map(|call| if as_sets { call.under(Op::Set) } else { call });
@@ -114,8 +116,11 @@ impl Program {
     /// Makes each query give the text of its value and of its type, which is the next of these.
     #[doc(hidden)]
     pub fn show_answers(&mut self, types: Vec<Type>) {
-        let queries =
-            self.functions.iter_mut().chain([&mut self.main]).filter(|function| function.is_query());
+        let queries = self
+            .functions
+            .iter_mut()
+            .chain([&mut self.main])
+            .filter(|function| function.is_query());
         for (query, result) in queries.zip(types) {
             let query = Arc::make_mut(query);
             query.body = query.body.take().under(Op::Answer(result));
@@ -126,7 +131,8 @@ impl Program {
     #[doc(hidden)]
     pub fn drop_uncalled(&mut self) {
         let called = self.main.body.callees(&self.functions);
-        self.functions.retain(|function| function.name.as_ref().is_some_and(|name| called.contains(name)));
+        self.functions
+            .retain(|function| function.name.as_ref().is_some_and(|name| called.contains(name)));
     }
 
     /// The declared functions, then the main query.
@@ -190,7 +196,10 @@ impl Function {
     #[doc(hidden)]
     pub fn origin(&self, span: Span) -> (Option<&str>, Span) {
         let within = |at: u32| at & ((1 << ORIGIN_BIT) - 1);
-        match (span.start >> ORIGIN_BIT).checked_sub(1).and_then(|number| self.inlined.get(number as usize)) {
+        match (span.start >> ORIGIN_BIT)
+            .checked_sub(1)
+            .and_then(|number| self.inlined.get(number as usize))
+        {
             Some(name) => (Some(name), Span::new(within(span.start), within(span.end))),
             None => (self.name.as_deref(), span),
         }
@@ -217,7 +226,11 @@ impl Function {
 }
 
 impl Expr {
-    pub(crate) fn rename(&mut self, renamed: &mut FxHashMap<Var, Var>, fresh: &mut dyn FnMut(Var) -> Var) {
+    pub(crate) fn rename(
+        &mut self,
+        renamed: &mut FxHashMap<Var, Var>,
+        fresh: &mut dyn FnMut(Var) -> Var,
+    ) {
         let (bound, read): (Vec<&mut Var>, &mut [Var]) = match &mut self.op {
             Op::Variable(var) | Op::Vouched(var) => (vec![], std::slice::from_mut(var)),
             Op::Let(var)
@@ -231,7 +244,9 @@ impl Expr {
             Op::Lookup(lookup) | Op::CountRelated(lookup) => {
                 (vec![&mut lookup.item, &mut lookup.cache], &mut lookup.reads)
             }
-            Op::Facts(crate::facts::FactOp::Fixpoint(fixpoint)) => (vec![&mut fixpoint.round], &mut []),
+            Op::Facts(crate::facts::FactOp::Fixpoint(fixpoint)) => {
+                (vec![&mut fixpoint.round], &mut [])
+            }
             Op::Invariant { cache, reads } => (vec![cache], reads),
             _ => (vec![], &mut []),
         };

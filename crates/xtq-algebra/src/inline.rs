@@ -19,13 +19,20 @@ const MAX_FUNCTIONS: usize = 500;
 
 /// The main query, with what it calls put in where that may pay. All must be as lowering gave them.
 pub fn inline(main: &Function, others: &[Arc<Function>]) -> Function {
-    let by_name = others.iter().filter_map(|function| Some((function.name.as_ref()?, &**function))).collect();
-    let mut inliner =
-        Inliner { main: main.clone(), others, by_name, room: MAX_GROWTH, verdicts: FxHashMap::default() };
+    let by_name =
+        others.iter().filter_map(|function| Some((function.name.as_ref()?, &**function))).collect();
+    let mut inliner = Inliner {
+        main: main.clone(),
+        others,
+        by_name,
+        room: MAX_GROWTH,
+        verdicts: FxHashMap::default(),
+    };
     let mut body = inliner.main.body.take();
     inliner.inline_calls(&mut body);
     while let Some(global) = inliner.next_global(&body) {
-        let (var, mut value) = (inliner.main.variables.fresh("global"), inliner.copy(global, Vec::new()));
+        let (var, mut value) =
+            (inliner.main.variables.fresh("global"), inliner.copy(global, Vec::new()));
         inliner.inline_calls(&mut value);
         replace_global(&mut body, global, &Expr::variable(var));
         body = Expr::bind(var, value, body);
@@ -62,8 +69,9 @@ impl<'p> Inliner<'p> {
 
     fn may_copy(&mut self, function: &Function) -> bool {
         let Some(name) = &function.name else { return false };
-        let is_simple =
-            || function.body.size() <= MAX_BODY && !function.body.callees(self.others).contains(name);
+        let is_simple = || {
+            function.body.size() <= MAX_BODY && !function.body.callees(self.others).contains(name)
+        };
         self.room >= MAX_BODY
             && self.main.inlined.len() < MAX_FUNCTIONS
             && *self.verdicts.entry(name.clone()).or_insert_with(is_simple)
@@ -72,12 +80,16 @@ impl<'p> Inliner<'p> {
     /// A global that reads a document, and that only the main query itself reads. It must have one value.
     fn next_global(&mut self, body: &Expr) -> Option<&'p Function> {
         let mut direct = Vec::new();
-        body.visit(&mut |expr| direct.extend(expr.callee().and_then(|name| self.by_name.get(name).copied())));
+        body.visit(&mut |expr| {
+            direct.extend(expr.callee().and_then(|name| self.by_name.get(name).copied()))
+        });
         direct.sort_by_key(|function| &function.name);
         direct.dedup_by_key(|function| &function.name);
-        let callees = Vec::from_iter(direct.iter().map(|function| function.body.callees(self.others)));
-        let opens =
-            |op: &Op| *op == Op::Input || matches!(op, Op::Apply(it) if Operator::opens_documents(it));
+        let callees =
+            Vec::from_iter(direct.iter().map(|function| function.body.callees(self.others)));
+        let opens = |op: &Op| {
+            *op == Op::Input || matches!(op, Op::Apply(it) if Operator::opens_documents(it))
+        };
         let found = direct.iter().zip(&callees).find(|(global, own)| {
             let mut bodies = own.iter().filter_map(|name| self.by_name.get(name)).chain([*global]);
             global.role == Role::Global
@@ -109,7 +121,8 @@ impl<'p> Inliner<'p> {
 }
 
 fn mark(expr: &mut Expr, origin: u32) {
-    expr.span = Span::new(expr.span.start | origin << ORIGIN_BIT, expr.span.end | origin << ORIGIN_BIT);
+    expr.span =
+        Span::new(expr.span.start | origin << ORIGIN_BIT, expr.span.end | origin << ORIGIN_BIT);
     expr.args.iter_mut().for_each(|arg| with_stack(|| mark(arg, origin)));
 }
 

@@ -212,7 +212,9 @@ impl CasePattern {
             (CasePattern::Scalar(Scalar::Boolean | Scalar::Ur), Value::Bool(_))
             | (CasePattern::Scalar(Scalar::String | Scalar::Ur), Value::Text(_))
             | (CasePattern::Scalar(Scalar::Decimal), Value::Number(_)) => true,
-            (CasePattern::Scalar(Scalar::Integer | Scalar::Ur), Value::Number(number)) => number.is_integer(),
+            (CasePattern::Scalar(Scalar::Integer | Scalar::Ur), Value::Number(number)) => {
+                number.is_integer()
+            }
             _ => false,
         }
     }
@@ -284,11 +286,15 @@ impl Op {
     /// The variable that this operator binds in one of its arguments.
     pub fn binder(&self, argument: usize) -> Option<Var> {
         match (self, argument) {
-            (Op::Let(var) | Op::TypedLet(var, _) | Op::For(var) | Op::Case(_, var, _), 1) => Some(*var),
+            (Op::Let(var) | Op::TypedLet(var, _) | Op::For(var) | Op::Case(_, var, _), 1) => {
+                Some(*var)
+            }
             (Op::Case(_, _, var), 2)
             | (Op::Group { item: var, .. }, 1)
             | (Op::Group { group: var, .. }, 2) => Some(*var),
-            (Op::Lookup(lookup) | Op::CountRelated(lookup), _) if argument % 2 == 1 => Some(lookup.item),
+            (Op::Lookup(lookup) | Op::CountRelated(lookup), _) if argument % 2 == 1 => {
+                Some(lookup.item)
+            }
             (Op::Facts(FactOp::Fixpoint(fixpoint)), 1) => Some(fixpoint.round),
             (Op::Windows { bounds: var, .. } | Op::Try(var, _), 1..) => Some(*var),
             _ => None,

@@ -79,9 +79,11 @@ impl Function {
         }
         spans.sort();
         spans.dedup();
-        let is_comparison =
-            |search: &Search| matches!(search.criteria.verdict, Verdict::Comparison(_) | Verdict::Join(_));
-        let searched = self.searches().filter(|(_, search)| is_comparison(search)).map(|(span, _)| span);
+        let is_comparison = |search: &Search| {
+            matches!(search.criteria.verdict, Verdict::Comparison(_) | Verdict::Join(_))
+        };
+        let searched =
+            self.searches().filter(|(_, search)| is_comparison(search)).map(|(span, _)| span);
         let searched = Vec::from_iter(searched);
         spans.retain(|span| !searched.contains(span));
         self.attach(spans.into_iter().map(|span| Probe { span, watch: Watch::Operands }));

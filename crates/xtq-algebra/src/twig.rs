@@ -78,8 +78,10 @@ impl Twig {
     pub fn show(&self, optional: &str, label: &str, inside: Vec<String>) -> String {
         let steps = self.0.iter().enumerate().rev();
         let shown = steps.fold(inside, |inside, (at, step)| {
-            let (label, optional) =
-                (if at + 1 == self.0.len() { label } else { "" }, if at == 0 { optional } else { "" });
+            let (label, optional) = (
+                if at + 1 == self.0.len() { label } else { "" },
+                if at == 0 { optional } else { "" },
+            );
             vec![format!("{label}{optional}{}", step.show(inside))]
         });
         shown.concat()
@@ -115,7 +117,9 @@ impl TwigStep {
     }
 
     pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
-        self.filters.iter().filter_map(|filter| if let Filter::Holds(it) = filter { Some(it) } else { None })
+        self.filters
+            .iter()
+            .filter_map(|filter| if let Filter::Holds(it) = filter { Some(it) } else { None })
     }
 
     pub fn has_one_name(&self) -> bool {
@@ -137,7 +141,8 @@ impl TwigStep {
     }
 
     fn show(&self, inside: Vec<String>) -> String {
-        let last_count = self.filters.iter().rposition(|filter| !matches!(filter, Filter::Holds(_)));
+        let last_count =
+            self.filters.iter().rposition(|filter| !matches!(filter, Filter::Holds(_)));
         let (mut head, mut children) = (self.head(), Vec::new());
         for (at, filter) in self.filters.iter().enumerate() {
             let predicate = match filter {

@@ -72,7 +72,8 @@ fn rewrite<'db>(db: &'db dyn Db, item: Item<'db>, optimize: bool) -> Option<Runn
 
 pub(crate) fn units(db: &dyn Db, source: Source) -> Vec<Unit<'_>> {
     // A faulty type means `none`, and would make a mismatch of every use.
-    let has_sound_types = gather(db, source).1.is_empty() && parse(db, source).diagnostics().is_empty();
+    let has_sound_types =
+        gather(db, source).1.is_empty() && parse(db, source).diagnostics().is_empty();
     let unit = |&item| Unit {
         name: Some(Item::name(item, db)),
         offset: item.offset(db),

@@ -55,7 +55,8 @@ impl Database {
     /// The type that is inferred for the use of a variable at these bytes of a text in the algebra's syntax.
     pub fn type_of_variable(&self, file: File, bytes: Span) -> Option<Type> {
         let unit = alg::units(self, file.0).into_iter().rfind(|unit| unit.offset <= bytes.start)?;
-        let tokens = unit.source_map.tokens(Span::new(bytes.start - unit.offset, bytes.end - unit.offset));
+        let tokens =
+            unit.source_map.tokens(Span::new(bytes.start - unit.offset, bytes.end - unit.offset));
         let (function, declared) = (unit.lowered?, alg::declared(self, file.0));
         let probe = Function { body: probe(&function.body, tokens)?, ..(**function).clone() };
         let boxes = declared.definitions.units(&xtq_algebra::infer(&probe, declared).result);

@@ -116,8 +116,11 @@ struct Runnable {
 
 impl Runnable {
     fn new(lowered: &Function, declared: &Declared, optimize: bool) -> Runnable {
-        let rewritten =
-            if optimize { xtq_algebra::optimize(lowered, declared) } else { xtq_algebra::reduce(lowered) };
+        let rewritten = if optimize {
+            xtq_algebra::optimize(lowered, declared)
+        } else {
+            xtq_algebra::reduce(lowered)
+        };
         Runnable { function: Arc::new(rewritten.function), laws: rewritten.laws }
     }
 }
@@ -202,8 +205,10 @@ impl Database {
     pub fn open_library(&mut self, query: File, text: &str, base_uri: Option<String>) -> File {
         let max_nesting = query.0.max_nesting(self);
         let context = Context { base_uri, ..Context::default() };
-        let library = self
-            .open(text, Settings { language: Language::XQuery, max_nesting, context, ..Settings::default() });
+        let library = self.open(
+            text,
+            Settings { language: Language::XQuery, max_nesting, context, ..Settings::default() },
+        );
         library.0.set_importer(self).to(Some(query.0));
         library
     }
@@ -254,7 +259,9 @@ impl Database {
     /// allow. Each library has its own.
     pub fn diagnostics(&self, file: File, target: Target) -> Vec<Diagnostic> {
         let mut all = match file.0.language(self) {
-            Language::Xtq => [xtq::parse(self, file.0).diagnostics(), &xtq::gather(self, file.0).1].concat(),
+            Language::Xtq => {
+                [xtq::parse(self, file.0).diagnostics(), &xtq::gather(self, file.0).1].concat()
+            }
             Language::Algebra => {
                 [alg::parse(self, file.0).diagnostics(), &alg::gather(self, file.0).1].concat()
             }
@@ -265,8 +272,10 @@ impl Database {
             && file.0.importer(self).is_none()
             && target == Target::Table
         {
-            let error =
-                Diagnostic::error("not-a-table", "only an XTQ construct can give a table its columns");
+            let error = Diagnostic::error(
+                "not-a-table",
+                "only an XTQ construct can give a table its columns",
+            );
             all.push(error.help(
                 "use `--to jsonl`, or name them in XTQ: `query //book(/title=>$t) construct {row=>(title=>$t)}`",
             ));
@@ -295,7 +304,8 @@ impl Database {
     /// The checked XTQ statements that have no errors: the functions, and then the main one.
     #[doc(hidden)]
     pub fn statements(&self, file: File) -> Vec<&Statement> {
-        let declarations = (file.0.language(self) == Language::Xtq).then(|| xtq::declarations(self, file.0));
+        let declarations =
+            (file.0.language(self) == Language::Xtq).then(|| xtq::declarations(self, file.0));
         declarations
             .into_iter()
             .flatten()
@@ -327,7 +337,8 @@ impl Database {
             self.program(file, target, runnables.iter().map(|it| it.function.clone()).collect())?;
         // XQuery's probes follow paths from one declaration into another, so they belong to the whole program.
         if file.0.language(self) == Language::XQuery {
-            Arc::make_mut(&mut program.main).attach(xtq_lower::xquery::probes(&self.lowered(file, target)?));
+            Arc::make_mut(&mut program.main)
+                .attach(xtq_lower::xquery::probes(&self.lowered(file, target)?));
         }
         Some(program)
     }
@@ -379,11 +390,19 @@ impl Database {
         }
     }
 
-    fn program(&self, file: File, target: Target, mut functions: Vec<Arc<Function>>) -> Option<Program> {
+    fn program(
+        &self,
+        file: File,
+        target: Target,
+        mut functions: Vec<Arc<Function>>,
+    ) -> Option<Program> {
         match file.0.language(self) {
-            Language::Xtq | Language::Rules => functions.pop().map(|main| Program::new(functions, main)),
+            Language::Xtq | Language::Rules => {
+                functions.pop().map(|main| Program::new(functions, main))
+            }
             Language::XQuery => {
-                let main = functions.remove(functions.iter().position(|function| function.name.is_none())?);
+                let main = functions
+                    .remove(functions.iter().position(|function| function.name.is_none())?);
                 Some(Program::new(functions, main))
             }
             Language::Algebra => Some(Program::of_items(

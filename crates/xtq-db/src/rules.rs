@@ -76,9 +76,19 @@ fn lower_rules(
 }
 
 #[salsa::tracked]
-fn rewrite_rules(db: &dyn Db, source: Source, target: Target, optimize: bool) -> Option<Vec<Runnable>> {
+fn rewrite_rules(
+    db: &dyn Db,
+    source: Source,
+    target: Target,
+    optimize: bool,
+) -> Option<Vec<Runnable>> {
     let functions = lower_rules(db, source, target).as_ref()?.as_ref().ok()?;
-    Some(functions.iter().map(|function| Runnable::new(function, &Declared::default(), optimize)).collect())
+    Some(
+        functions
+            .iter()
+            .map(|function| Runnable::new(function, &Declared::default(), optimize))
+            .collect(),
+    )
 }
 
 /// The errors and warnings of all but the schema. Their spans count bytes.
@@ -87,7 +97,8 @@ pub(crate) fn faults(db: &dyn Db, source: Source, target: Target) -> Vec<Diagnos
         let own = check_rule(db, rule).diagnostics.iter().cloned();
         own.map(move |found| found.map_spans(|span| sema::in_program(span, rule.offset(db))))
     });
-    let refusal = lower_rules(db, source, target).as_ref().and_then(|lowered| lowered.as_ref().err());
+    let refusal =
+        lower_rules(db, source, target).as_ref().and_then(|lowered| lowered.as_ref().err());
     let later = of_rules.chain(stratify(db, source).1.iter().chain(refusal).cloned());
     let mut all = [parse(db, source).diagnostics(), &gather(db, source).1].concat();
     all.extend(later.map(|found| found.map_spans(|span| source_map(db, source).bytes(span))));

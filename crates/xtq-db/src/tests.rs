@@ -15,7 +15,12 @@ fn executions(old: &str, new: &str) -> [usize; 3] {
     count(Language::Xtq, PROGRAM, (old, new), ["check", "lower", "rewrite"])
 }
 
-fn count(language: Language, program: &str, (old, new): (&str, &str), queries: [&str; 3]) -> [usize; 3] {
+fn count(
+    language: Language,
+    program: &str,
+    (old, new): (&str, &str),
+    queries: [&str; 3],
+) -> [usize; 3] {
     assert!(program.contains(old));
     let executed = Arc::new(Mutex::new(Vec::new()));
     let log = executed.clone();
@@ -33,7 +38,8 @@ fn count(language: Language, program: &str, (old, new): (&str, &str), queries: [
     assert_eq!(db.diagnostics(file, Target::Markup), []);
     assert!(db.rewritten(file, Target::Markup, true).is_some());
     let executed = executed.lock().unwrap();
-    let names: Vec<_> = executed.iter().map(|key| db.ingredient_debug_name(key.ingredient_index())).collect();
+    let names: Vec<_> =
+        executed.iter().map(|key| db.ingredient_debug_name(key.ingredient_index())).collect();
     queries.map(|query| names.iter().filter(|name| **name == query).count())
 }
 
@@ -75,7 +81,8 @@ fn xquery_is_checked_a_declaration_at_a_time() {
 #[test]
 fn the_algebra_is_typed_an_item_at_a_time() {
     let program = "fun next(n : Integer) : Integer = n + 1  let one : Integer = next(0)  query one";
-    let executions = |edit| count(Language::Algebra, program, edit, ["read", "mismatches", "rewrite"]);
+    let executions =
+        |edit| count(Language::Algebra, program, edit, ["read", "mismatches", "rewrite"]);
     assert_eq!(executions(("n + 1", "n + 2")), [1, 1, 1]);
     assert_eq!(executions(("n + 1", "n (: the one before :) + 1")), [1, 0, 0]);
 }
@@ -83,8 +90,9 @@ fn the_algebra_is_typed_an_item_at_a_time() {
 #[test]
 fn rules_are_checked_one_at_a_time_and_lowered_together() {
     let program = "(d)/d/v: $x + 1 :- //v: $x.  /r/v: $x :- (d)//v: $x.";
-    let executions =
-        |edit| count(Language::Rules, program, edit, ["check_rule", "lower_rules", "rewrite_rules"]);
+    let executions = |edit| {
+        count(Language::Rules, program, edit, ["check_rule", "lower_rules", "rewrite_rules"])
+    };
     assert_eq!(executions(("$x + 1", "$x * 2 + 1")), [1, 1, 1]);
     assert_eq!(executions(("$x + 1", "$x (: the next :) + 1")), [1, 0, 0]);
     assert_eq!(executions(("/r/v", "(: copies :) /r/v")), [0, 0, 0]);

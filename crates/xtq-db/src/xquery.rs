@@ -32,7 +32,8 @@ pub(crate) fn parse(db: &dyn Db, source: Source) -> Parse {
 /// The prologs of a query and of all its libraries. They may import one another, so they are read together.
 #[salsa::tracked]
 fn link(db: &dyn Db, query: Source) -> Vec<Module> {
-    let modules: Vec<_> = query.modules(db).map(|module| (parse(db, module), module.context(db))).collect();
+    let modules: Vec<_> =
+        query.modules(db).map(|module| (parse(db, module), module.context(db))).collect();
     xtq_sema::xquery::link(&modules, query.externals(db), query.unread(db))
 }
 
@@ -78,13 +79,22 @@ fn lower<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Option<Arc<Func
 }
 
 #[salsa::tracked]
-fn rewrite<'db>(db: &'db dyn Db, declaration: Declaration<'db>, optimize: bool) -> Option<Runnable> {
+fn rewrite<'db>(
+    db: &'db dyn Db,
+    declaration: Declaration<'db>,
+    optimize: bool,
+) -> Option<Runnable> {
     let lowered = lower(db, declaration).as_ref()?;
     if !optimize || declaration.key(db).is_some() {
         return Some(Runnable::new(lowered, &Declared::default(), optimize));
     }
-    let others = all_declarations(db, declaration.source(db)).filter_map(|other| lower(db, other).clone());
-    Some(Runnable::new(&xtq_algebra::inline(lowered, &Vec::from_iter(others)), &Declared::default(), true))
+    let others =
+        all_declarations(db, declaration.source(db)).filter_map(|other| lower(db, other).clone());
+    Some(Runnable::new(
+        &xtq_algebra::inline(lowered, &Vec::from_iter(others)),
+        &Declared::default(),
+        true,
+    ))
 }
 
 pub(crate) fn units(db: &dyn Db, source: Source) -> Vec<Unit<'_>> {
@@ -105,5 +115,7 @@ fn all_declarations(db: &dyn Db, query: Source) -> impl Iterator<Item = Declarat
 }
 
 pub(crate) fn runnables(db: &dyn Db, query: Source, optimize: bool) -> Option<Vec<&Runnable>> {
-    all_declarations(db, query).map(|declaration| rewrite(db, declaration, optimize).as_ref()).collect()
+    all_declarations(db, query)
+        .map(|declaration| rewrite(db, declaration, optimize).as_ref())
+        .collect()
 }

@@ -78,9 +78,16 @@ pub(crate) fn rewrite<'db>(
 }
 
 /// Only the main statement takes the target's shape, so a function is lowered once for all targets.
-fn targeted(db: &dyn Db, source: Source, target: Target) -> impl Iterator<Item = (Declaration<'_>, Target)> {
+fn targeted(
+    db: &dyn Db,
+    source: Source,
+    target: Target,
+) -> impl Iterator<Item = (Declaration<'_>, Target)> {
     let with_target = move |&declaration| {
-        (declaration, if Declaration::name(declaration, db).is_some() { Target::Markup } else { target })
+        (
+            declaration,
+            if Declaration::name(declaration, db).is_some() { Target::Markup } else { target },
+        )
     };
     declarations(db, source).iter().map(with_target)
 }
@@ -93,7 +100,9 @@ pub(crate) fn units(db: &dyn Db, source: Source, target: Target) -> Vec<Unit<'_>
             offset: declaration.offset(db),
             source_map: &checked.source_map,
             early: &checked.diagnostics,
-            late: lowered.and_then(|lowered| lowered.as_ref().err()).map_or(&[], std::slice::from_ref),
+            late: lowered
+                .and_then(|lowered| lowered.as_ref().err())
+                .map_or(&[], std::slice::from_ref),
             lowered: lowered.and_then(|lowered| lowered.as_ref().ok()),
         }
     };

@@ -115,8 +115,11 @@ impl Diagnostic {
     #[doc(hidden)]
     pub fn retain_repairs(mut self, works: impl Fn(&Repair) -> bool) -> Self {
         for repair in self.0.repairs.extract_if(.., |repair| !works(repair)) {
-            let quoted = |text: &str| format!("`{}`", Vec::from_iter(text.split_whitespace()).join(" "));
-            self.0.helps.retain(|help| !repair.edits.iter().any(|(_, text)| help.contains(&quoted(text))));
+            let quoted =
+                |text: &str| format!("`{}`", Vec::from_iter(text.split_whitespace()).join(" "));
+            self.0
+                .helps
+                .retain(|help| !repair.edits.iter().any(|(_, text)| help.contains(&quoted(text))));
         }
         self
     }
@@ -131,7 +134,8 @@ impl Diagnostic {
     /// Moves every span, those of the repairs too.
     pub fn map_spans(mut self, map: impl Fn(Span) -> Span) -> Self {
         let labels = self.0.labels.iter_mut().map(|label| &mut label.span);
-        let edits = self.0.repairs.iter_mut().flat_map(|repair| &mut repair.edits).map(|(span, _)| span);
+        let edits =
+            self.0.repairs.iter_mut().flat_map(|repair| &mut repair.edits).map(|(span, _)| span);
         labels.chain(edits).for_each(|span| *span = map(*span));
         self
     }

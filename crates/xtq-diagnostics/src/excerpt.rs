@@ -33,7 +33,8 @@ impl Excerpt {
     fn push_line(&mut self, line: &str, start: usize, edges: &[usize]) {
         let mut in_gap = false;
         for (at, character) in line.char_indices().map(|(at, character)| (start + at, character)) {
-            let kept = line.len() <= LONGEST_LINE || edges.iter().any(|edge| edge.abs_diff(at) <= CONTEXT);
+            let kept =
+                line.len() <= LONGEST_LINE || edges.iter().any(|edge| edge.abs_diff(at) <= CONTEXT);
             if kept && (at, character) != (0, '\u{feff}') {
                 self.push(printable(character), at);
             } else if !kept && !in_gap {
@@ -81,6 +82,7 @@ pub(crate) fn line_and_column(text: &str, byte: usize) -> (usize, usize) {
     let byte = text.floor_char_boundary(byte);
     let begun = lines(text).take_while(|&(start, _)| start <= byte);
     let (number, (start, _)) = (1..).zip(begun).last().unwrap_or((1, (0, "")));
-    let before = if start == 0 { text[..byte].trim_start_matches('\u{feff}') } else { &text[start..byte] };
+    let before =
+        if start == 0 { text[..byte].trim_start_matches('\u{feff}') } else { &text[start..byte] };
     (number, before.chars().count() + 1)
 }

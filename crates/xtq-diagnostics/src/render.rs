@@ -10,7 +10,8 @@ impl Diagnostic {
     ///
     /// The first line is `error[code]: message` or `warning[code]: message`, and the last ends in a newline.
     pub fn render(&self, file_name: &str, text: &str, colour: bool) -> String {
-        let (word, tint) = if self.is_error() { ("error", Color::Red) } else { ("warning", Color::Yellow) };
+        let (word, tint) =
+            if self.is_error() { ("error", Color::Red) } else { ("warning", Color::Yellow) };
         let paint = |text: &str, tint: Color| text.fg(colour.then_some(tint)).to_string();
         let head = paint(&format!("{word}[{}]", one_line(self.code())), tint);
         let mut drawn = format!("{head}: {}\n", one_line(self.message()));
@@ -21,7 +22,8 @@ impl Diagnostic {
             for (at, row) in self.draw_labels(text, colour, tint).lines().skip(1).enumerate() {
                 match row.split_once(PLACEHOLDER).filter(|_| at == 0) {
                     Some((before, after)) => {
-                        let after = after.trim_start_matches(|c: char| c == ':' || c.is_ascii_digit());
+                        let after =
+                            after.trim_start_matches(|c: char| c == ':' || c.is_ascii_digit());
                         drawn.extend([before, &heading, after]);
                     }
                     None => drawn += row.trim_end(),

@@ -6,7 +6,8 @@ pub fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) ->
     let letters = |word: &str| word.to_lowercase().chars().take(LONGEST_NAME).collect::<String>();
     let name = letters(name);
     let most = (name.chars().count() + 1) / 3;
-    let scored =
-        candidates.into_iter().map(|candidate| (strsim::osa_distance(&name, &letters(candidate)), candidate));
+    let scored = candidates
+        .into_iter()
+        .map(|candidate| (strsim::osa_distance(&name, &letters(candidate)), candidate));
     scored.min().filter(|&(slips, _)| slips <= most).map(|(_, candidate)| candidate)
 }

@@ -28,7 +28,9 @@ error[code]: message
 
 #[test]
 fn marks_empty_text_and_the_end() {
-    for (text, at, place) in [("", 0, "1:1"), ("ab", 2, "1:3"), ("ab\n", 3, "2:1"), ("ab", 99, "1:3")] {
+    for (text, at, place) in
+        [("", 0, "1:1"), ("ab", 2, "1:3"), ("ab\n", 3, "2:1"), ("ab", 99, "1:3")]
+    {
         let drawn = draw(text, Span::new(at, at));
         assert!(drawn.contains(&format!("q.xtq:{place} ")) && drawn.contains("here"), "{drawn}");
     }
@@ -47,7 +49,10 @@ fn draws_any_span() {
 #[test]
 fn cuts_a_long_line_and_keeps_its_column() {
     let drawn = check(&format!("{0}$x{0}", "é".repeat(100_000)), "$x");
-    assert!(drawn.contains("q.xtq:1:100001 ") && drawn.contains("é$xé") && drawn.len() < 1000, "{drawn}");
+    assert!(
+        drawn.contains("q.xtq:1:100001 ") && drawn.contains("é$xé") && drawn.len() < 1000,
+        "{drawn}"
+    );
 }
 
 #[test]

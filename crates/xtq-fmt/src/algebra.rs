@@ -15,7 +15,9 @@ impl Style for Alg {
             K::FunItem => Layout::new(function),
             K::TypeItem | K::LetItem | K::QueryItem if ends_in_brackets() => Layout::SPACED,
             K::TypeItem | K::LetItem | K::QueryItem => {
-                Layout::new(|before, _| if matches!(before, "=" | "query") { Line(INDENT) } else { Space })
+                Layout::new(
+                    |before, _| if matches!(before, "=" | "query") { Line(INDENT) } else { Space },
+                )
             }
             K::Parameter => Layout::SPACED,
             K::Annotated => Layout::new(|_, after| if after == ":" { Fill(INDENT) } else { Space }),
@@ -31,7 +33,9 @@ impl Style for Alg {
             K::Binary => Layout::BINARY,
             K::Prefix => Layout::prefix(node, K::Paren),
             K::If => Layout::conditional(node),
-            K::For => Layout::new(|before, _| if before == "do" { Line(INDENT) } else { Space }).aligned(),
+            K::For => {
+                Layout::new(|before, _| if before == "do" { Line(INDENT) } else { Space }).aligned()
+            }
             K::Where | K::Branch => Layout::new(guarded).aligned(),
             K::Let => Layout::new(binding).aligned(),
             K::Case => Layout::new(case).aligned(),
@@ -44,7 +48,9 @@ impl Style for Alg {
 fn hugs(node: &SyntaxNode) -> bool {
     match node.kind() {
         K::Variable | K::NamedType | K::Literal => true,
-        K::Element | K::ComputedElement | K::Paren | K::Call | K::ElementType | K::ParenType => true,
+        K::Element | K::ComputedElement | K::Paren | K::Call | K::ElementType | K::ParenType => {
+            true
+        }
         K::RepeatType | K::Annotated => node.first_child().is_some_and(|operand| hugs(&operand)),
         _ => false,
     }

@@ -30,7 +30,9 @@ pub(crate) fn document<'a, L: Style>(arena: &'a Arena<'a>, node: &SyntaxNode<L>)
                 trivia.add_comment(token.text());
                 continue;
             }
-            NodeOrToken::Token(token) => (token.text().to_owned(), arena.text(token.text().to_owned())),
+            NodeOrToken::Token(token) => {
+                (token.text().to_owned(), arena.text(token.text().to_owned()))
+            }
             NodeOrToken::Node(inner) => {
                 (String::new(), stacker::maybe_grow(64 << 10, 1 << 20, || document(arena, &inner)))
             }
@@ -77,8 +79,11 @@ impl<'a> Row<'a> {
         let ends_line = trivia.on_first_line();
         // A comment in the middle of a line goes with the item that it opens, or else with what it follows.
         let leads = !can_break || is_opener(before) || matches!(before, "," | ";");
-        let leading =
-            trivia.comments.split_off(ends_line.unwrap_or(if leads { 0 } else { trivia.comments.len() }));
+        let leading = trivia.comments.split_off(ends_line.unwrap_or(if leads {
+            0
+        } else {
+            trivia.comments.len()
+        }));
         let has_trailing = !trivia.comments.is_empty();
         for comment in trivia.comments {
             self.trailing(comment);
@@ -115,7 +120,9 @@ impl<'a> Row<'a> {
         pads: bool,
     ) -> Document<'a> {
         match own {
-            _ if keeps_blank && line_ends > 1 => self.arena.hardline().append(self.arena.hardline()),
+            _ if keeps_blank && line_ends > 1 => {
+                self.arena.hardline().append(self.arena.hardline())
+            }
             Some(own) => own,
             None if line_ends > 0 => self.arena.hardline(),
             None if pads => self.arena.space(),

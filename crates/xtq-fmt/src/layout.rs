@@ -69,9 +69,11 @@ impl Layout {
         Layout::new(|_, after| if matches!(after, ";" | ".") { Gap::Tight } else { Gap::Space });
     /// Operands of equal rank, each on a line that its operator opens.
     pub(crate) const OPERATORS: Layout =
-        Layout::new(|before, _| if before.is_empty() { Gap::Line(0) } else { Gap::Space }).aligned();
+        Layout::new(|before, _| if before.is_empty() { Gap::Line(0) } else { Gap::Space })
+            .aligned();
     pub(crate) const BINARY: Layout =
-        Layout::new(|before, _| if before.is_empty() { Gap::Line(INDENT) } else { Gap::Space }).aligned();
+        Layout::new(|before, _| if before.is_empty() { Gap::Line(INDENT) } else { Gap::Space })
+            .aligned();
 
     pub(crate) const fn new(gap: fn(&str, &str) -> Gap) -> Layout {
         Layout { gap, breaks_with_parent: false, aligned: false }
@@ -87,7 +89,10 @@ impl Layout {
 
     /// Brackets, with any name before them. Those that hold one thing that `hugs` never break themselves, so
     /// that `{a=>(` and `)}` each stay on one line.
-    pub(crate) fn brackets<L: Style>(node: &SyntaxNode<L>, hugs: fn(&SyntaxNode<L>) -> bool) -> Layout {
+    pub(crate) fn brackets<L: Style>(
+        node: &SyntaxNode<L>,
+        hugs: fn(&SyntaxNode<L>) -> bool,
+    ) -> Layout {
         let has_comment = node.children_with_tokens().any(|child| child.kind() == L::COMMENT);
         let only = node.first_child().filter(|child| child.next_sibling().is_none());
         if !has_comment && only.is_some_and(|child| hugs(&child)) {
@@ -104,7 +109,8 @@ impl Layout {
 
     /// Items between commas: one a line, but as many as fit if all are constants.
     pub(crate) fn commas<L: Style>(node: &SyntaxNode<L>, constant: L::Kind) -> Layout {
-        let gap: fn(&str, &str) -> Gap = match node.children().all(|child| child.kind() == constant) {
+        let gap: fn(&str, &str) -> Gap = match node.children().all(|child| child.kind() == constant)
+        {
             true => |before, _| if before == "," { Gap::Fill(0) } else { Gap::Tight },
             false => |before, _| if before == "," { Gap::Line(0) } else { Gap::Tight },
         };
@@ -127,8 +133,8 @@ impl Layout {
 
     /// `if C then A else B`. An `if` after `else` goes on with the same ladder.
     pub(crate) fn conditional<L: Style>(node: &SyntaxNode<L>) -> Layout {
-        let goes_on =
-            node.next_sibling().is_none() && node.parent().is_some_and(|parent| parent.kind() == node.kind());
+        let goes_on = node.next_sibling().is_none()
+            && node.parent().is_some_and(|parent| parent.kind() == node.kind());
         let ladder = Layout::new(|before, after| match (before, after) {
             ("then", _) => Gap::Fill(INDENT),
             (_, "else") => Gap::Line(0),

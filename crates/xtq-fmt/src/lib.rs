@@ -50,7 +50,9 @@ impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(match self {
             Error::Syntax(_) => "the text has a syntax error",
-            Error::Altered => "formatting would change more than white space, which is a fault in xtq",
+            Error::Altered => {
+                "formatting would change more than white space, which is a fault in xtq"
+            }
         })
     }
 }

@@ -41,7 +41,8 @@ fn hugs(node: &SyntaxNode) -> bool {
 }
 
 fn is_one_of_several(body: &SyntaxNode) -> bool {
-    body.next_sibling().is_some() || body.prev_sibling().is_some_and(|before| before.kind() == K::Body)
+    body.next_sibling().is_some()
+        || body.prev_sibling().is_some_and(|before| before.kind() == K::Body)
 }
 
 fn rule(before: &str, after: &str) -> Gap {

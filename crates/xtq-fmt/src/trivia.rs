@@ -20,7 +20,10 @@ impl Trivia {
     }
 
     pub(crate) fn add_comment(&mut self, text: &str) {
-        self.comments.push(Comment { line_ends: std::mem::take(&mut self.line_ends), text: text.to_owned() });
+        self.comments.push(Comment {
+            line_ends: std::mem::take(&mut self.line_ends),
+            text: text.to_owned(),
+        });
     }
 
     /// How many comments stand before the first line ending. With no comment or no line ending, `None`.

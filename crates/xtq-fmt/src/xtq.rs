@@ -23,7 +23,9 @@ impl Style for Xtq {
             }
             K::Statement => Layout::ITEMS,
             K::PatternClause | K::WhereClause | K::ConstructClause | K::OrderItem => Layout::SPACED,
-            K::Call if parent == Some(K::If) && node.prev_sibling().is_none() => Layout::new(condition),
+            K::Call if parent == Some(K::If) && node.prev_sibling().is_none() => {
+                Layout::new(condition)
+            }
             K::Parameters
             | K::SetType
             | K::TupleType
@@ -36,11 +38,16 @@ impl Style for Xtq {
             | K::Set
             | K::Call => Layout::brackets(node, hugs),
             K::AllPattern | K::TupleValue | K::Tuple => Layout::commas(node, K::Literal),
-            K::OptionType | K::UnionType | K::AnyPattern | K::OptionValue | K::UnionValue | K::List => {
-                Layout::OPERATORS
-            }
+            K::OptionType
+            | K::UnionType
+            | K::AnyPattern
+            | K::OptionValue
+            | K::UnionValue
+            | K::List => Layout::OPERATORS,
             K::OptionalPattern => Layout::new(join),
-            K::FoldPattern => Layout::new(|before, _| if before == ";" { Line(0) } else { Tight }).aligned(),
+            K::FoldPattern => {
+                Layout::new(|before, _| if before == ";" { Line(0) } else { Tight }).aligned()
+            }
             K::ConsValue | K::Binary if is_cons() => {
                 Layout::new(|before, _| if before == "::" { Soft(0) } else { Tight }).aligned()
             }

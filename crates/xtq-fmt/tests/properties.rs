@@ -36,10 +36,18 @@ fn checked(text: &str, language: Language) -> Option<String> {
 }
 
 /// The tokens of `text`, with one of the `fillers` between each two.
-fn respaced(text: &str, language: Language, fillers: &[&str], rarity: u32, random: &mut Rng) -> String {
+fn respaced(
+    text: &str,
+    language: Language,
+    fillers: &[&str],
+    rarity: u32,
+    random: &mut Rng,
+) -> String {
     let filled = |token: String| {
         let count = if random.u32(..rarity) == 0 { random.usize(1..4) } else { 0 };
-        token + " " + &(0..count).map(|_| fillers[random.usize(..fillers.len())]).collect::<String>()
+        token
+            + " "
+            + &(0..count).map(|_| fillers[random.usize(..fillers.len())]).collect::<String>()
     };
     tokens(text, language).into_iter().map(filled).collect()
 }
@@ -77,7 +85,9 @@ fn language_of(path: &Path) -> Option<Language> {
 fn every_fixture_survives_comments_anywhere() {
     let (mut random, mut formatted) = (Rng::with_seed(1), 0);
     insta::glob!("../../../fixtures", "**/*.{xtq,alg,xrl}", |path| {
-        let (Some(language), Ok(text)) = (language_of(path), std::fs::read_to_string(path)) else { return };
+        let (Some(language), Ok(text)) = (language_of(path), std::fs::read_to_string(path)) else {
+            return;
+        };
         if checked(&text, language).is_some() {
             formatted += disturb(&text, language, &mut random);
         }
@@ -122,12 +132,17 @@ fn line_endings_and_the_byte_order_mark_are_kept() {
 #[test]
 fn a_text_with_no_items_keeps_its_comments() {
     assert_eq!(format(" \n", Language::Algebra).unwrap(), "");
-    assert_eq!(format("\n (: a :) \n\n\n(: b :)", Language::Algebra).unwrap(), "(: a :)\n\n(: b :)\n");
+    assert_eq!(
+        format("\n (: a :) \n\n\n(: b :)", Language::Algebra).unwrap(),
+        "(: a :)\n\n(: b :)\n"
+    );
 }
 
 #[test]
 fn a_mistake_is_refused() {
-    let Err(Error::Syntax(mistakes)) = format("query /a( construct 1", Language::Xtq) else { panic!() };
+    let Err(Error::Syntax(mistakes)) = format("query /a( construct 1", Language::Xtq) else {
+        panic!()
+    };
     assert_eq!(mistakes[0].code(), "syntax");
 }
 

@@ -115,12 +115,17 @@ impl Accumulator {
                 text => SortKey::of_text(text)?,
             };
             if self.suspicion.is_none() {
-                self.suspicion = Suspicion::of_extremes(&best, &key).map(|it| Box::new(it.detached()));
+                self.suspicion =
+                    Suspicion::of_extremes(&best, &key).map(|it| Box::new(it.detached()));
             }
             key.cmp(&best) == better
         };
         if is_better {
-            self.keep(if let SortKey::Number(number) = key { Value::Number(number) } else { value });
+            self.keep(if let SortKey::Number(number) = key {
+                Value::Number(number)
+            } else {
+                value
+            });
         }
         Ok(())
     }
@@ -142,7 +147,9 @@ impl Accumulator {
             Aggregate::Empty => Value::Bool(self.count == 0),
             Aggregate::Sum => Value::Number(self.sum()),
             Aggregate::Avg if self.count == 0 => Value::Null,
-            Aggregate::Avg => Value::Number(self.sum().apply(Arithmetic::Divide, &self.count.into())?),
+            Aggregate::Avg => {
+                Value::Number(self.sum().apply(Arithmetic::Divide, &self.count.into())?)
+            }
             Aggregate::Min | Aggregate::Max | Aggregate::Head => self.value,
             Aggregate::Typed(kind) => self.typed.unwrap_or_else(|| total(kind)).finish()?,
         })

@@ -10,14 +10,21 @@ use crate::{Comparison, Context, Error, Number, Value, trim};
 impl Context {
     /// Compares two single values. A comparison with null is false.
     #[doc(hidden)]
-    pub fn compare(&mut self, operator: Comparison, left: &Value, right: &Value) -> Result<bool, Error> {
+    pub fn compare(
+        &mut self,
+        operator: Comparison,
+        left: &Value,
+        right: &Value,
+    ) -> Result<bool, Error> {
         let order = match (left, right) {
             (Value::Null, _) | (_, Value::Null) => None,
             (Value::Number(left), Value::Number(right)) => Some(left.cmp(right)),
             (Value::Number(left), right) => {
                 self.against_number(operator, right)?.map(|right| left.cmp(&right))
             }
-            (left, Value::Number(right)) => self.against_number(operator, left)?.map(|left| left.cmp(right)),
+            (left, Value::Number(right)) => {
+                self.against_number(operator, left)?.map(|left| left.cmp(right))
+            }
             _ if operator.is_equality() => {
                 return Ok(self.are_equal(left, right)? == (operator == Comparison::Equal));
             }
@@ -55,7 +62,11 @@ impl Context {
 
     /// Reads a value that is compared with a number. Text that is none raises a suspicion.
     #[doc(hidden)]
-    pub fn against_number(&mut self, operator: Comparison, value: &Value) -> Result<Option<Number>, Error> {
+    pub fn against_number(
+        &mut self,
+        operator: Comparison,
+        value: &Value,
+    ) -> Result<Option<Number>, Error> {
         let number = value.to_number()?;
         if number.is_none() && !trim(&value.joined_text()).is_empty() {
             self.suspect(Some(Suspicion::ComparedWithNumber(operator, value.clone())));
@@ -74,8 +85,9 @@ impl Context {
                 has_constant.then(|| Suspicion::UnequalToNull(other.clone()))
             }
             (Value::Set(members), other) | (other, Value::Set(members)) => {
-                let mut first =
-                    |operator| members.iter().find(|it| self.compare(operator, it, other) == Ok(true));
+                let mut first = |operator| {
+                    members.iter().find(|it| self.compare(operator, it, other) == Ok(true))
+                };
                 let equal = first(Comparison::NotEqual).and_then(|_| first(Comparison::Equal));
                 equal.cloned().map(Suspicion::SomeNotAll)
             }
@@ -108,21 +120,28 @@ impl Context {
 #[doc(hidden)]
 pub fn is_just_before(left: &Value, right: &Value) -> Result<bool, Error> {
     let (Value::Location(before), Value::Location(after)) = (left, right) else {
-        return match [left, right].into_iter().find(|side| !matches!(side, Value::Location(_) | Value::Null))
+        return match [left, right]
+            .into_iter()
+            .find(|side| !matches!(side, Value::Location(_) | Value::Null))
         {
-            Some(other) => Err(Error::new("not-a-location", format!("{} is no location", other.describe()))
-                .with_help("pass loc($x) to the function, not $x")),
+            Some(other) => {
+                Err(Error::new("not-a-location", format!("{} is no location", other.describe()))
+                    .with_help("pass loc($x) to the function, not $x"))
+            }
             None => Ok(false),
         };
     };
     let tree = &before.tree;
-    let Some(parent) = tree.parent(before.id).filter(|&parent| tree.kind(parent) == Kind::Element) else {
+    let Some(parent) = tree.parent(before.id).filter(|&parent| tree.kind(parent) == Kind::Element)
+    else {
         return Ok(false);
     };
     let next = |&id: &u32| Some(tree.end(id)).filter(|&next| next < tree.end(parent));
     let mut following = std::iter::successors(Some(before.id), next).skip(1);
-    let sibling = following.find(|&id| tree.kind(id) == Kind::Element || !trim(tree.text(id)).is_empty());
-    Ok(before.kind() != Kind::Attribute && sibling.is_some_and(|id| tree.order(id) == after.order()))
+    let sibling =
+        following.find(|&id| tree.kind(id) == Kind::Element || !trim(tree.text(id)).is_empty());
+    Ok(before.kind() != Kind::Attribute
+        && sibling.is_some_and(|id| tree.order(id) == after.order()))
 }
 
 /// A value's rank under `orderby`: null, then numbers by value, then text by code point.
@@ -153,7 +172,10 @@ impl SortKey {
         })
     }
 
-    #[allow(clippy::should_implement_trait, reason = "keys are ordered, but never tested for equality")]
+    #[allow(
+        clippy::should_implement_trait,
+        reason = "keys are ordered, but never tested for equality"
+    )]
     pub fn cmp(&self, other: &SortKey) -> Ordering {
         let rank = |key: &SortKey| match key {
             SortKey::Null => 0,
@@ -162,7 +184,9 @@ impl SortKey {
         };
         match (self, other) {
             (SortKey::Number(left), SortKey::Number(right)) => left.cmp(right),
-            (SortKey::Text(left), SortKey::Text(right)) => left.joined_text().cmp(&right.joined_text()),
+            (SortKey::Text(left), SortKey::Text(right)) => {
+                left.joined_text().cmp(&right.joined_text())
+            }
             _ => rank(self).cmp(&rank(other)),
         }
     }

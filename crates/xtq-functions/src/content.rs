@@ -34,7 +34,9 @@ impl Value {
             Value::Built(built) if built.is_attribute => {
                 write_attribute(sink, &built.name, &built.content.joined_text())
             }
-            Value::Labelled(labelled) => with_stack(|| labelled.value.write_attributes(sink, in_set)),
+            Value::Labelled(labelled) => {
+                with_stack(|| labelled.value.write_attributes(sink, in_set))
+            }
             _ => self.parts().into_iter().flat_map(List::iter).try_for_each(|part| {
                 with_stack(|| part.write_attributes(sink, in_set || matches!(self, Value::Set(_))))
             }),
@@ -48,7 +50,11 @@ impl Value {
                 tree.children(*id).try_for_each(|child| copy(sink, tree, child))
             }
             Value::Node(node) if node.kind() != Kind::Attribute => copy(sink, &node.tree, node.id),
-            Value::Content(_) | Value::Text(_) | Value::Number(_) | Value::Bool(_) | Value::Atomic(_) => {
+            Value::Content(_)
+            | Value::Text(_)
+            | Value::Number(_)
+            | Value::Bool(_)
+            | Value::Atomic(_) => {
                 sink.text(&self.joined_text());
                 Ok(())
             }

@@ -71,7 +71,10 @@ impl Error {
     /// What `$err:value` holds.
     #[doc(hidden)]
     pub fn value(&self) -> Value {
-        self.0.raised.as_ref().map_or_else(|| Value::sequence(Vec::new()), |raised| raised.value.clone())
+        self.0
+            .raised
+            .as_ref()
+            .map_or_else(|| Value::sequence(Vec::new()), |raised| raised.value.clone())
     }
 
     /// The code for people: `FOAR0001`, or the name that the query raised.

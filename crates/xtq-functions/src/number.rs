@@ -117,7 +117,9 @@ impl Number {
         let (units, scale) = big.as_bigint_and_scale();
         let small = units.to_i64().and_then(|units| match u8::try_from(scale) {
             Ok(scale) => (scale <= MAX_SMALL_SCALE).then_some((units, scale)),
-            Err(_) => Some((units.checked_mul(10_i64.checked_pow(u32::try_from(-scale).ok()?)?)?, 0)),
+            Err(_) => {
+                Some((units.checked_mul(10_i64.checked_pow(u32::try_from(-scale).ok()?)?)?, 0))
+            }
         });
         match small {
             Some((units, scale)) => Number(Digits::Small { units, scale }),
@@ -139,7 +141,10 @@ impl Number {
 
     fn bounded(&self) -> Result<BigDecimal, Error> {
         if self.is_huge() {
-            return Err(Error::new("number-too-long", format!("a number has more than {MAX_DIGITS} digits")));
+            return Err(Error::new(
+                "number-too-long",
+                format!("a number has more than {MAX_DIGITS} digits"),
+            ));
         }
         Ok(self.big())
     }
@@ -156,8 +161,9 @@ impl Number {
             return Some((a.into(), b.into(), left));
         }
         let scale = left.max(right);
-        let widen =
-            |units: i64, from: u8| i128::from(units) * i128::from(10_i64.pow(u32::from(scale - from)));
+        let widen = |units: i64, from: u8| {
+            i128::from(units) * i128::from(10_i64.pow(u32::from(scale - from)))
+        };
         Some((widen(a, left), widen(b, right), scale))
     }
 
@@ -176,9 +182,15 @@ impl Number {
         }
         match (operator, self.aligned(other)) {
             (Arithmetic::Add, Some((a, b, scale))) => return Ok(Number::from_wide(a + b, scale)),
-            (Arithmetic::Subtract, Some((a, b, scale))) => return Ok(Number::from_wide(a - b, scale)),
-            (Arithmetic::Modulo, Some((a, b, scale))) => return Ok(Number::from_wide(a % b, scale)),
-            (Arithmetic::Divide, Some((a, b, _))) if a % b == 0 => return Ok(Number::from_wide(a / b, 0)),
+            (Arithmetic::Subtract, Some((a, b, scale))) => {
+                return Ok(Number::from_wide(a - b, scale));
+            }
+            (Arithmetic::Modulo, Some((a, b, scale))) => {
+                return Ok(Number::from_wide(a % b, scale));
+            }
+            (Arithmetic::Divide, Some((a, b, _))) if a % b == 0 => {
+                return Ok(Number::from_wide(a / b, 0));
+            }
             (Arithmetic::Divide, Some((a, b, _))) if i64::try_from(a).is_ok() => {
                 let units = Rounding::HalfEven.divide(a * 10_i128.pow(QUOTIENT_SCALE as u32), b);
                 return Ok(Number::from_wide(units, QUOTIENT_SCALE as u8));
@@ -315,7 +327,13 @@ impl fmt::Display for Number {
             Digits::Small { units, scale } => {
                 let (one, size) = (10_u64.pow(u32::from(*scale)), units.unsigned_abs());
                 let sign = if *units < 0 { "-" } else { "" };
-                write!(f, "{sign}{}.{:0width$}", size / one, size % one, width = usize::from(*scale))
+                write!(
+                    f,
+                    "{sign}{}.{:0width$}",
+                    size / one,
+                    size % one,
+                    width = usize::from(*scale)
+                )
             }
             Digits::Big(big) if self.is_huge() => f.write_str(&big.to_scientific_notation()),
             Digits::Big(big) => f.write_str(&big.to_plain_string()),
@@ -376,6 +394,9 @@ mod tests {
     #[test]
     fn a_huge_exponent_compares_but_does_not_add() {
         assert!(number("12e999999999") > number("5"));
-        assert_eq!(number("12e999999999").apply(Add, &number("1")).unwrap_err().code(), "number-too-long");
+        assert_eq!(
+            number("12e999999999").apply(Add, &number("1")).unwrap_err().code(),
+            "number-too-long"
+        );
     }
 }

@@ -18,7 +18,9 @@ impl Value {
         match Number::parse(&text) {
             None if !trim(&text).is_empty() => {
                 Err(Error::new("not-a-number", format!("{} is not a number", self.describe()))
-                    .with_help("number(…) gives null for such text, and sums and averages skip null"))
+                    .with_help(
+                        "number(…) gives null for such text, and sums and averages skip null",
+                    ))
             }
             number => Ok(number),
         }
@@ -27,22 +29,27 @@ impl Value {
     fn require_one_value(&self) -> Result<(), Error> {
         match self {
             Value::Content(node) | Value::Node(node) if holds_several_numbers(node) => {
-                let message = format!("{} is the text of several elements, not one number", self.describe());
-                Err(Error::new("not-a-number", message)
-                    .with_help("bind the child that is meant, or step to it with a path such as $row/price"))
+                let message =
+                    format!("{} is the text of several elements, not one number", self.describe());
+                Err(Error::new("not-a-number", message).with_help(
+                    "bind the child that is meant, or step to it with a path such as $row/price",
+                ))
             }
             Value::Labelled(labelled) => with_stack(|| labelled.value.require_one_value()),
             Value::Built(built) => match &built.content {
                 Value::Tuple(parts) => {
                     // Attributes, and fields that were not built, add nothing to an element's text.
-                    let children = parts.iter().filter(|part| !part.is_null() && !is_attribute(part));
+                    let children =
+                        parts.iter().filter(|part| !part.is_null() && !is_attribute(part));
                     require_one_of(children, tuple_is_no_number)
                 }
                 content => with_stack(|| content.require_one_value()),
             },
             Value::Tuple(parts) => require_one_of(parts.iter(), tuple_is_no_number),
             Value::Union(sides) => require_one_of(built_sides(sides), several_sides),
-            Value::Set(members) | Value::Sequence(members) if members.len() > 1 => self.to_text().map(drop),
+            Value::Set(members) | Value::Sequence(members) if members.len() > 1 => {
+                self.to_text().map(drop)
+            }
             Value::Set(members) | Value::Sequence(members) => {
                 members.iter().try_for_each(|only| with_stack(|| only.require_one_value()))
             }
@@ -72,13 +79,19 @@ fn require_one_of<'v>(
 }
 
 fn tuple_is_no_number() -> Error {
-    Error::new("type-mismatch", "a tuple of several parts stands where one number is needed".to_owned())
-        .with_help("to add up its parts, put sum(…) around the tuple itself")
+    Error::new(
+        "type-mismatch",
+        "a tuple of several parts stands where one number is needed".to_owned(),
+    )
+    .with_help("to add up its parts, put sum(…) around the tuple itself")
 }
 
 fn several_sides() -> Error {
-    Error::new("many-values", "several sides of a `||` were built where one number is needed".to_owned())
-        .with_help("to add them up, put sum(…) around the `||` itself")
+    Error::new(
+        "many-values",
+        "several sides of a `||` were built where one number is needed".to_owned(),
+    )
+    .with_help("to add them up, put sum(…) around the `||` itself")
 }
 
 /// Whether an element has no text of its own, and several children that each hold a number. An element that

@@ -22,14 +22,20 @@ impl Value {
                 let node = built.node()?;
                 encode_node(&node.tree, node.id, false, out);
             }
-            Value::Location(node) => out.extend([b'l'].into_iter().chain(node.order().to_le_bytes())),
+            Value::Location(node) => {
+                out.extend([b'l'].into_iter().chain(node.order().to_le_bytes()))
+            }
             Value::Match(number) => out.extend([b'm'].into_iter().chain(number.to_le_bytes())),
             Value::Labelled(labelled) => {
                 out.push(b'&');
                 encode_text(&labelled.label, out);
                 with_stack(|| labelled.value.encode_structure(out))?;
             }
-            Value::Tuple(_) | Value::Set(_) | Value::Union(_) | Value::Record(_) | Value::Sequence(_) => {
+            Value::Tuple(_)
+            | Value::Set(_)
+            | Value::Union(_)
+            | Value::Record(_)
+            | Value::Sequence(_) => {
                 out.push(b'(');
                 for part in self.parts().into_iter().flat_map(|parts| parts.iter()) {
                     with_stack(|| part.encode_structure(out))?;
@@ -75,7 +81,9 @@ fn encode_content(tree: &Tree, id: NodeId, is_nested: bool, out: &mut Vec<u8>) {
     if is_only_text {
         encode_text(tree.text(id), out);
     } else {
-        let body = tree.children(id).filter(|&child| tree.kind(child) == Kind::Element || !is_blank(child));
+        let body = tree
+            .children(id)
+            .filter(|&child| tree.kind(child) == Kind::Element || !is_blank(child));
         body.for_each(|child| encode_node(tree, child, true, out));
     }
     out.push(b']');

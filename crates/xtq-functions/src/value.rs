@@ -129,9 +129,15 @@ impl Value {
     pub fn attribute(name: Name, content: Value) -> Result<Value, Error> {
         // A number stays one, and so does a nil element, for the formats that tell them from text.
         let is_nil = matches!(&content, Value::Content(node) if node.tree.is_nil(node.id));
-        let is_plain = is_nil || content.is_string() || matches!(content, Value::Number(_) | Value::Bool(_));
+        let is_plain =
+            is_nil || content.is_string() || matches!(content, Value::Number(_) | Value::Bool(_));
         let content = if is_plain { content } else { Value::text(content.to_text()?) };
-        Ok(Value::Built(Arc::new(Built { name, is_attribute: true, content, node: OnceLock::new() })))
+        Ok(Value::Built(Arc::new(Built {
+            name,
+            is_attribute: true,
+            content,
+            node: OnceLock::new(),
+        })))
     }
 
     pub fn labelled(label: Arc<str>, value: Value) -> Value {
@@ -166,9 +172,10 @@ impl Value {
     /// The values directly inside one that only gathers others.
     pub fn parts(&self) -> Option<&List> {
         match self {
-            Value::Tuple(parts) | Value::Set(parts) | Value::Union(parts) | Value::Sequence(parts) => {
-                Some(parts)
-            }
+            Value::Tuple(parts)
+            | Value::Set(parts)
+            | Value::Union(parts)
+            | Value::Sequence(parts) => Some(parts),
             Value::Record(record) => Some(&record.values),
             _ => None,
         }
@@ -266,7 +273,9 @@ impl Value {
         };
         let each = |parts: &List| parts.iter().map(Value::detached).collect();
         with_stack(|| match self {
-            Value::Content(node) if self.is_string() && Number::parse(node.tree.text(node.id)).is_some() => {
+            Value::Content(node)
+                if self.is_string() && Number::parse(node.tree.text(node.id)).is_some() =>
+            {
                 // No message will have to say where a number was found.
                 Value::text(node.tree.text(node.id))
             }
@@ -277,13 +286,16 @@ impl Value {
                 content: built.content.detached(),
                 node: OnceLock::new(),
             })),
-            Value::Labelled(labelled) => Value::labelled(labelled.label.clone(), labelled.value.detached()),
+            Value::Labelled(labelled) => {
+                Value::labelled(labelled.label.clone(), labelled.value.detached())
+            }
             Value::Tuple(parts) => Value::Tuple(each(parts)),
             Value::Set(parts) => Value::Set(each(parts)),
             Value::Union(parts) => Value::Union(each(parts)),
-            Value::Record(record) => {
-                Value::Record(Arc::new(Record { keys: record.keys.clone(), values: each(&record.values) }))
-            }
+            Value::Record(record) => Value::Record(Arc::new(Record {
+                keys: record.keys.clone(),
+                values: each(&record.values),
+            })),
             other => other.clone(),
         })
     }

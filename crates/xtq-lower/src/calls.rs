@@ -25,7 +25,10 @@ pub(crate) struct Call<'a> {
     pub(crate) needs: LevelSet,
 }
 
-fn take_equation<'a>(tests: &mut Vec<&'a hir::Expr>, variable: VariableId) -> Option<&'a hir::Expr> {
+fn take_equation<'a>(
+    tests: &mut Vec<&'a hir::Expr>,
+    variable: VariableId,
+) -> Option<&'a hir::Expr> {
     let at = tests.iter().position(|test| test.equation_for(variable).is_some())?;
     tests.remove(at).equation_for(variable)
 }
@@ -45,9 +48,9 @@ impl<'a> Lowerer<'a> {
             let LevelKind::Function { name, argument } = &self.levels[level].kind else { continue };
             // Once a row has its call, a later equation on `$in` is a test like any other.
             let mut earlier = self.calls.get(&level).into_iter().flatten();
-            if earlier
-                .any(|call| Branches::all([call.guard.clone(), guard.clone()]).is_possible(&self.levels))
-            {
+            if earlier.any(|call| {
+                Branches::all([call.guard.clone(), guard.clone()]).is_possible(&self.levels)
+            }) {
                 continue;
             }
             let Some(argument) = take_equation(tests, *argument) else { continue };
@@ -67,7 +70,8 @@ impl<'a> Lowerer<'a> {
                 self.function_above(need)
                     .is_none_or(|other| other != level && self.calls.contains_key(&other))
             });
-            let call = Call { name, argument, guard: guard.clone(), peers: peers.clone(), stage, needs };
+            let call =
+                Call { name, argument, guard: guard.clone(), peers: peers.clone(), stage, needs };
             self.calls.entry(level).or_default().push(call);
             defined.push(level);
         }
@@ -86,7 +90,12 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The match of a `#func` level, or `uncalled` in a row that no equation applies to.
-    pub(crate) fn call_matches(&mut self, scope: &Scope<'a>, level: LevelId, uncalled: Expr) -> Expr {
+    pub(crate) fn call_matches(
+        &mut self,
+        scope: &Scope<'a>,
+        level: LevelId,
+        uncalled: Expr,
+    ) -> Expr {
         self.calls[&level].clone().iter().rfold(uncalled, |otherwise, call| {
             let place = Place::of_test(scope, &call.peers);
             let name = match (call.name, &self.levels[level].kind) {
@@ -98,7 +107,8 @@ impl<'a> Lowerer<'a> {
             };
             let argument = self.value(&place, call.argument);
             let vars = ["name", "argument"].map(|name| self.variables.fresh(name));
-            let result = Expr::new(Op::CallByName, vars.map(Expr::variable)).at(self.levels[level].span);
+            let result =
+                Expr::new(Op::CallByName, vars.map(Expr::variable)).at(self.levels[level].span);
             let found = Expr::new(
                 Op::MatchResult(level_id(level)),
                 [Expr::variable(vars[0]), Expr::variable(vars[1]), result],
@@ -111,7 +121,11 @@ impl<'a> Lowerer<'a> {
             if let Peers::Predicate { earlier, .. } = &*call.peers {
                 before.extend(earlier);
             }
-            Expr::choose(self.took(scope, &call.guard), filtered(self.has_row(before), called), otherwise)
+            Expr::choose(
+                self.took(scope, &call.guard),
+                filtered(self.has_row(before), called),
+                otherwise,
+            )
         })
     }
 }

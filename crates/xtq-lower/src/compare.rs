@@ -44,12 +44,16 @@ impl<'a> Lowerer<'a> {
             }
         }
         let has_path = [left, right].iter().any(|side| matches!(side.kind, ExprKind::Path(..)));
-        let op = Op::Compare(operator, if has_path { TwoSets::ByMembers } else { TwoSets::AsWholes });
-        let mut sides = [(left, right), (right, left)].map(|(side, other)| match &other.shown().kind {
-            ExprKind::Tuple(_) | ExprKind::Union(_) | ExprKind::Set(_) => self.value(place, side),
-            _ if self.may_hide_parts(other) => self.value(place, side),
-            _ => self.against_one_value(place, side),
-        });
+        let op =
+            Op::Compare(operator, if has_path { TwoSets::ByMembers } else { TwoSets::AsWholes });
+        let mut sides =
+            [(left, right), (right, left)].map(|(side, other)| match &other.shown().kind {
+                ExprKind::Tuple(_) | ExprKind::Union(_) | ExprKind::Set(_) => {
+                    self.value(place, side)
+                }
+                _ if self.may_hide_parts(other) => self.value(place, side),
+                _ => self.against_one_value(place, side),
+            });
         // Against one value, a set is a search of its members, which the optimizer can make a join.
         let is_searched = |at: usize| {
             sides[at].op == Op::Set
@@ -66,7 +70,8 @@ impl<'a> Lowerer<'a> {
     /// Against one value, a `||` compares as a set does: by any member of the sides that were built.
     fn against_one_value(&mut self, place: &Place<'a>, side: &'a hir::Expr) -> Expr {
         let ExprKind::Union(sides) = &side.shown().kind else { return self.value(place, side) };
-        let all = self.members_of_sides(place, sides, |this, place, side| members(this.value(place, side)));
+        let all = self
+            .members_of_sides(place, sides, |this, place, side| members(this.value(place, side)));
         all.under(Op::Set).at(side.span)
     }
 
@@ -77,9 +82,8 @@ impl<'a> Lowerer<'a> {
         let is_cheap = lowered.args.iter().all(|argument| argument.args.is_empty());
         let is_never_tuple = lowered.gives_only(&|item| match &item.op {
             Op::Path(_) => true,
-            Op::Set => {
-                item.args[0].gives_only(&|member| member.op != Op::Tuple && member.is_scalar(&self.patterns))
-            }
+            Op::Set => item.args[0]
+                .gives_only(&|member| member.op != Op::Tuple && member.is_scalar(&self.patterns)),
             op => *op != Op::Tuple && item.is_scalar(&self.patterns),
         });
         if is_scalar && is_cheap && is_never_tuple {
@@ -91,7 +95,8 @@ impl<'a> Lowerer<'a> {
         if !is_never_tuple {
             // Two tuples compare as wholes.
             let sides = [member.clone(), self.value(place, test.list)];
-            let as_wholes = Expr::new(Op::Compare(test.operator, TwoSets::AsWholes), sides).at(test.span);
+            let as_wholes =
+                Expr::new(Op::Compare(test.operator, TwoSets::AsWholes), sides).at(test.span);
             holds = Expr::choose(member.under(Op::IsTuple), as_wholes, holds);
         }
         match is_scalar {
@@ -104,7 +109,9 @@ impl<'a> Lowerer<'a> {
     fn against_each(&mut self, place: &Place<'a>, value: &Expr, test: &ListTest<'a>) -> Expr {
         // Strings go first, so that text which is in the list is never compared with a number.
         let mut constants = test.constants.clone();
-        constants.sort_by_key(|constant| !matches!(constant.kind, ExprKind::Constant(Constant::Text(_))));
+        constants.sort_by_key(|constant| {
+            !matches!(constant.kind, ExprKind::Constant(Constant::Text(_)))
+        });
         let comparisons = constants.into_iter().map(|constant| {
             let sides = [value.clone(), self.value(place, constant)];
             Expr::new(Op::Compare(test.operator, TwoSets::AsWholes), sides).at(test.span)

@@ -53,9 +53,14 @@ impl<'a> Lowerer<'a> {
                 on.predicates().into_iter().flat_map(|test| self.stage(test, 0, &[])).collect();
             let mut levels = self.with_holders([join]);
             levels.extend(condition.iter().chain(&earlier).flat_map(|part| &part.levels));
-            constraints.push(Rc::new(Constraint { levels, rule: Rule::Join { join, condition, earlier } }));
+            constraints.push(Rc::new(Constraint {
+                levels,
+                rule: Rule::Join { join, condition, earlier },
+            }));
         }
-        for (stage, predicate) in statement.condition.iter().flat_map(hir::Expr::predicates).enumerate() {
+        for (stage, predicate) in
+            statement.condition.iter().flat_map(hir::Expr::predicates).enumerate()
+        {
             let added = self.stage(predicate, stage, &constraints);
             constraints.extend(added);
         }
@@ -83,7 +88,10 @@ impl<'a> Lowerer<'a> {
                 self.levels.closure(&test.direct())
             };
             let levels = self.with_holders(read.into_iter().chain(guard.choices()));
-            Constraint { levels, rule: Rule::Holds { test, guard: guard.clone(), peers: peers.clone() } }
+            Constraint {
+                levels,
+                rule: Rule::Holds { test, guard: guard.clone(), peers: peers.clone() },
+            }
         });
         called.chain(tested).map(Rc::new).collect()
     }
@@ -100,7 +108,9 @@ impl<'a> Lowerer<'a> {
                 }
                 Expr::any([applies.negated(), self.truth(&Place::of_test(scope, peers), test)])
             }
-            Rule::Join { join, condition, earlier } => self.join_test(scope, *join, condition, earlier),
+            Rule::Join { join, condition, earlier } => {
+                self.join_test(scope, *join, condition, earlier)
+            }
             Rule::Same(level, var) => self.same(scope, *level, *var),
             Rule::Called | Rule::Table(_) => Expr::truth(true),
         }
@@ -115,7 +125,8 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(crate) fn same(&self, scope: &Scope, level: LevelId, other: Var) -> Expr {
-        let identity = |of: Expr| of.under(Op::Read(level_id(level), Reading::Identity)).under(Op::Tuple);
+        let identity =
+            |of: Expr| of.under(Op::Read(level_id(level), Reading::Identity)).under(Op::Tuple);
         let sides = [identity(scope.variable(level)), identity(Expr::variable(other))];
         Expr::new(Op::Compare(Comparison::Equal, TwoSets::AsWholes), sides)
     }
@@ -143,8 +154,11 @@ impl<'a> Lowerer<'a> {
         if is_unmatched.as_truth() != Some(false) {
             // The part as the pattern matched it: neither this join nor one inside it has been made.
             let mut raw = scope.keeping(|level| !self.levels.is_within(level, join));
-            raw.taken.extend(scope.taken.iter().filter(|(level, _)| !self.levels.is_within(**level, join)));
-            let joins = self.levels.joins().filter(|&(inner, _)| self.levels.is_within(inner, join));
+            raw.taken.extend(
+                scope.taken.iter().filter(|(level, _)| !self.levels.is_within(**level, join)),
+            );
+            let joins =
+                self.levels.joins().filter(|&(inner, _)| self.levels.is_within(inner, join));
             raw.taken.extend(joins.map(|(inner, _)| (inner, MATCHED)));
             raw.extend(earlier);
             let had_row = self.has_row(raw.clone());
@@ -163,11 +177,19 @@ impl<'a> Lowerer<'a> {
             other => std::slice::from_ref(other),
         };
         for part in certain {
-            let Branches::Took(choice, branch) = part.given(&scope.taken, &self.levels) else { continue };
-            let route: Vec<_> =
-                self.levels.route(choice, branch).filter(|(c, _)| !scope.taken.contains_key(c)).collect();
+            let Branches::Took(choice, branch) = part.given(&scope.taken, &self.levels) else {
+                continue;
+            };
+            let route: Vec<_> = self
+                .levels
+                .route(choice, branch)
+                .filter(|(c, _)| !scope.taken.contains_key(c))
+                .collect();
             // Only a loop that is still to come can enforce the branch.
-            if route.iter().all(|&(choice, _)| !scope.is_bound(choice) && scope.table_of(choice).is_none()) {
+            if route
+                .iter()
+                .all(|&(choice, _)| !scope.is_bound(choice) && scope.table_of(choice).is_none())
+            {
                 scope.taken.extend(route);
             }
         }
@@ -187,7 +209,8 @@ impl<'a> Lowerer<'a> {
             Some(Peers::Predicate { predicate, stage, earlier }) => {
                 let agreed = match set {
                     Some(set) => {
-                        &self.levels.closure(&predicate.direct()) | &self.levels.around(predicate, set)
+                        &self.levels.closure(&predicate.direct())
+                            | &self.levels.around(predicate, set)
                     }
                     None => self.levels.context(predicate),
                 };

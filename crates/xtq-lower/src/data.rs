@@ -7,7 +7,8 @@ use xtq_sema::hir::{self, BuiltName, Callee, ExprKind};
 use crate::Lowerer;
 use crate::expr::{members, slice};
 use crate::fields::{
-    Field, Guard, UNNAMED, alternatives, are_exclusive, by_key, fields, underlying_set, written_keys,
+    Field, Guard, UNNAMED, alternatives, are_exclusive, by_key, fields, underlying_set,
+    written_keys,
 };
 use crate::scope::Place;
 use crate::sets::Member;
@@ -32,7 +33,8 @@ impl<'a> Lowerer<'a> {
     pub(crate) fn data(&mut self, place: &Place<'a>, content: &'a hir::Expr) -> Expr {
         let content = content.shown();
         if let Some(set) = underlying_set(content) {
-            return self.mapped(place, content, &mut |this, place| this.data_member(place, &set.member));
+            return self
+                .mapped(place, content, &mut |this, place| this.data_member(place, &set.member));
         }
         if is_object(content) {
             return self.object(place, content);
@@ -49,7 +51,9 @@ impl<'a> Lowerer<'a> {
             | ExprKind::Labelled(..)
             | ExprKind::Tuple(_)
             | ExprKind::Union(_) => {
-                self.first_of(place, &fields(content), &mut |this, place, field| this.data(place, field.expr))
+                self.first_of(place, &fields(content), &mut |this, place, field| {
+                    this.data(place, field.expr)
+                })
             }
             _ => self.value(place, content),
         }
@@ -63,13 +67,20 @@ impl<'a> Lowerer<'a> {
     /// A member's name is dropped where it says nothing: where it is the same for all.
     fn data_member(&mut self, place: &Place<'a>, member: &'a hir::Expr) -> Expr {
         match alternatives(member).map(by_key).as_deref() {
-            Some([(key, found)]) if key != COMPUTED_KEY => self.first_of(place, found, &mut Self::field),
+            Some([(key, found)]) if key != COMPUTED_KEY => {
+                self.first_of(place, found, &mut Self::field)
+            }
             _ => self.data(place, member),
         }
     }
 
     /// The set of `expr`, with other members.
-    pub(crate) fn mapped(&mut self, place: &Place<'a>, expr: &'a hir::Expr, member: Member<'_, 'a>) -> Expr {
+    pub(crate) fn mapped(
+        &mut self,
+        place: &Place<'a>,
+        expr: &'a hir::Expr,
+        member: Member<'_, 'a>,
+    ) -> Expr {
         match &expr.shown().kind {
             ExprKind::Set(set) => self.members(place, set, member).under(Op::Set),
             ExprKind::Slice(set, first, last) => {
@@ -86,7 +97,9 @@ impl<'a> Lowerer<'a> {
         let mut groups = Vec::new();
         for (key, found) in by_key(fields(content)) {
             match key.as_str() {
-                COMPUTED_KEY => groups.extend(found.into_iter().map(|field| (key.clone(), vec![field]))),
+                COMPUTED_KEY => {
+                    groups.extend(found.into_iter().map(|field| (key.clone(), vec![field])))
+                }
                 _ => groups.push((key, found)),
             }
         }
@@ -97,14 +110,18 @@ impl<'a> Lowerer<'a> {
             }
             // A key that stands twice holds an array, as the key of a set does.
             let parts = found.iter().map(|field| {
-                let value = self.guarded(place, &field.guards, &mut |this, place| this.field(place, field));
+                let value =
+                    self.guarded(place, &field.guards, &mut |this, place| this.field(place, field));
                 if is_set(field) { members(value) } else { value }
             });
             Expr::new(Op::Sequence, Vec::from_iter(parts)).under(Op::Set)
         });
         let values = Vec::from_iter(values);
-        Expr::new(Op::Record(written_keys(groups.iter().map(|(key, _)| key.as_str())).into()), values)
-            .at(content.span)
+        Expr::new(
+            Op::Record(written_keys(groups.iter().map(|(key, _)| key.as_str())).into()),
+            values,
+        )
+        .at(content.span)
     }
 
     /// The value under a field's key, its guards aside.
@@ -126,15 +143,20 @@ impl<'a> Lowerer<'a> {
 
     /// The contents of those members of a set that have the field's name.
     fn members_named(&mut self, place: &Place<'a>, field: &Field<'a>, all: Vec<Field<'a>>) -> Expr {
-        let (own, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|member| member.key == field.key);
-        let set =
-            self.mapped(place, field.expr, &mut |this, place| this.first_of(place, &own, &mut Self::field));
+        let (own, others): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|member| member.key == field.key);
+        let set = self.mapped(place, field.expr, &mut |this, place| {
+            this.first_of(place, &own, &mut Self::field)
+        });
         if others.is_empty() {
             return set;
         }
         let member = self.variables.fresh("member");
-        let kept =
-            Expr::choose(Expr::variable(member).under(Op::IsNull), Expr::nothing(), Expr::variable(member));
+        let kept = Expr::choose(
+            Expr::variable(member).under(Op::IsNull),
+            Expr::nothing(),
+            Expr::variable(member),
+        );
         Expr::for_each(member, members(set), kept).under(Op::Set)
     }
 
@@ -145,9 +167,9 @@ impl<'a> Lowerer<'a> {
         found: &[Field<'a>],
         lower: &mut dyn FnMut(&mut Self, &Place<'a>, &Field<'a>) -> Expr,
     ) -> Expr {
-        let values = found
-            .iter()
-            .map(|field| self.guarded(place, &field.guards, &mut |this, place| lower(this, place, field)));
+        let values = found.iter().map(|field| {
+            self.guarded(place, &field.guards, &mut |this, place| lower(this, place, field))
+        });
         values
             .reduce(|first, next| Expr::new(Op::Builtin(Builtin::Default), [first, next]))
             .unwrap_or_else(Expr::null)

@@ -28,7 +28,10 @@ impl<'a> Lowerer<'a> {
 
     fn unplaced_value(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
         let apply = |this: &mut Self, op| {
-            Expr::new(op, Vec::from_iter(expr.parts().into_iter().map(|part| this.value(place, part))))
+            Expr::new(
+                op,
+                Vec::from_iter(expr.parts().into_iter().map(|part| this.value(place, part))),
+            )
         };
         match &expr.kind {
             ExprKind::Constant(value) => Expr::constant(constant(value)),
@@ -44,15 +47,21 @@ impl<'a> Lowerer<'a> {
             ExprKind::Cons(..) => apply(self, Op::Cons),
             ExprKind::Arithmetic(operator, ..) => apply(self, Op::Arithmetic(*operator)),
             ExprKind::Element(name, content) => self.node(place, Op::Element, name, content, expr),
-            ExprKind::Attribute(name, content) => self.node(place, Op::Attribute, name, content, expr),
-            ExprKind::Set(set) => {
-                self.members(place, set, &mut |this, place| this.value(place, &set.member)).under(Op::Set)
+            ExprKind::Attribute(name, content) => {
+                self.node(place, Op::Attribute, name, content, expr)
             }
-            ExprKind::Slice(set, first, last) => slice(self.value(place, set), *first, *last, expr.span),
-            ExprKind::Option(alternatives) => (0..alternatives.len()).rfold(Expr::null(), |otherwise, at| {
-                let is_taken = self.is_taken(place, alternatives, at);
-                Expr::choose(is_taken, self.value(place, &alternatives[at]), otherwise)
-            }),
+            ExprKind::Set(set) => self
+                .members(place, set, &mut |this, place| this.value(place, &set.member))
+                .under(Op::Set),
+            ExprKind::Slice(set, first, last) => {
+                slice(self.value(place, set), *first, *last, expr.span)
+            }
+            ExprKind::Option(alternatives) => {
+                (0..alternatives.len()).rfold(Expr::null(), |otherwise, at| {
+                    let is_taken = self.is_taken(place, alternatives, at);
+                    Expr::choose(is_taken, self.value(place, &alternatives[at]), otherwise)
+                })
+            }
             ExprKind::Union(sides) => {
                 let sides = sides
                     .iter()
@@ -76,9 +85,11 @@ impl<'a> Lowerer<'a> {
             ExprKind::Or(tests) => {
                 Expr::any(Vec::from_iter(tests.iter().map(|test| self.truth(place, test))))
             }
-            ExprKind::If(test, then, otherwise) => {
-                Expr::choose(self.truth(place, test), self.value(place, then), self.value(place, otherwise))
-            }
+            ExprKind::If(test, then, otherwise) => Expr::choose(
+                self.truth(place, test),
+                self.value(place, then),
+                self.value(place, otherwise),
+            ),
             ExprKind::Call(Callee::Declared(name), arguments) => {
                 let mut tuple = apply(self, Op::Tuple);
                 if arguments.len() == 1 { tuple.args.remove(0) } else { tuple }
@@ -102,13 +113,16 @@ impl<'a> Lowerer<'a> {
     }
 
     fn location(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
-        let ExprKind::Variable(variable) = expr.shown().kind else { return self.value(place, expr) };
+        let ExprKind::Variable(variable) = expr.shown().kind else {
+            return self.value(place, expr);
+        };
         let location = self.read(place, variable, Some(Reading::Location));
         if self.levels.places(variable).all(|level| self.levels[level].kind != LevelKind::Value) {
             return location;
         }
         // An argument may have no place. Its value then draws the error.
-        let is_placed = self.read(place, variable, Some(Reading::Location)).under(Op::IsNull).negated();
+        let is_placed =
+            self.read(place, variable, Some(Reading::Location)).under(Op::IsNull).negated();
         Expr::choose(is_placed, location, self.value(place, expr))
     }
 
@@ -116,8 +130,10 @@ impl<'a> Lowerer<'a> {
     fn read(&mut self, place: &Place<'a>, variable: VariableId, reading: Option<Reading>) -> Expr {
         let levels = self.levels.places(variable).collect();
         self.in_first_row(&place.scope, levels, &mut |this, scope| {
-            let places =
-                this.levels[variable].places.iter().filter(|place| !this.is_absent(&scope, place.level));
+            let places = this.levels[variable]
+                .places
+                .iter()
+                .filter(|place| !this.is_absent(&scope, place.level));
             let values = places.map(|place| {
                 let reading = reading.unwrap_or(match place.reading {
                     levels::Reading::Value => Reading::Value,
@@ -125,10 +141,15 @@ impl<'a> Lowerer<'a> {
                     levels::Reading::FunctionName => Reading::FunctionName,
                     levels::Reading::FunctionArgument => Reading::FunctionArgument,
                 });
-                (place.level, scope.variable(place.level).under(Op::Read(level_id(place.level), reading)))
+                (
+                    place.level,
+                    scope.variable(place.level).under(Op::Read(level_id(place.level), reading)),
+                )
             });
             let first_matched = values.rfold(None, |otherwise, (level, value)| match otherwise {
-                Some(otherwise) => Some(Expr::choose(this.is_matched(&scope, level), value, otherwise)),
+                Some(otherwise) => {
+                    Some(Expr::choose(this.is_matched(&scope, level), value, otherwise))
+                }
                 None => Some(value),
             });
             first_matched.unwrap_or_else(Expr::null)
@@ -136,13 +157,19 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Whether the row took this alternative of a `|`, and matched something there.
-    pub(crate) fn is_taken(&mut self, place: &Place<'a>, alternatives: &'a [hir::Expr], at: usize) -> Expr {
+    pub(crate) fn is_taken(
+        &mut self,
+        place: &Place<'a>,
+        alternatives: &'a [hir::Expr],
+        at: usize,
+    ) -> Expr {
         let branches = self.levels.needed_by(&alternatives[at]);
         let mut own = self.levels.closure(&alternatives[at].direct());
         own.retain(|&level| self.levels[level].branch.is_some());
         // All alternatives ask the same row, so that no more than one is taken.
-        let choices =
-            alternatives.iter().flat_map(|alternative| self.levels.needed_by(alternative).choices());
+        let choices = alternatives
+            .iter()
+            .flat_map(|alternative| self.levels.needed_by(alternative).choices());
         let needed: LevelSet = choices.chain(own.iter().copied()).collect();
         as_test(self.in_first_row(&place.scope, needed, &mut |this, scope| {
             let has_match = Expr::any(own.iter().map(|&level| this.is_matched(&scope, level)));
@@ -166,7 +193,9 @@ impl<'a> Lowerer<'a> {
         match name {
             BuiltName::Fixed { prefix, local, namespace } => {
                 let op = op(Some(Name::new(prefix, local, namespace)));
-                self.unless_null(content, &mut |_, content| content.under(op.clone()).at(whole.span))
+                self.unless_null(content, &mut |_, content| {
+                    content.under(op.clone()).at(whole.span)
+                })
             }
             BuiltName::Computed(name) => {
                 let (name, mut content) = (self.value(place, name), content);
@@ -190,7 +219,11 @@ impl<'a> Lowerer<'a> {
             Op::Let(_) => 1,
             Op::If if value.args[1].op == Expr::null().op => 2,
             Op::Read(..) if value.args[0].args.is_empty() => {
-                return Expr::choose(value.clone().under(Op::IsNull), Expr::null(), build(self, value));
+                return Expr::choose(
+                    value.clone().under(Op::IsNull),
+                    Expr::null(),
+                    build(self, value),
+                );
             }
             _ => {
                 let var = self.variables.fresh("content");

@@ -52,12 +52,15 @@ pub(crate) fn fields(content: &Expr) -> Vec<Field<'_>> {
         ExprKind::Attribute(name, _) => named(key("@", name)),
         ExprKind::Tuple(parts) => parts.iter().flat_map(fields).collect(),
         ExprKind::Labelled(_, inner) => fields(inner),
-        ExprKind::Option(parts) => {
-            (0..parts.len()).flat_map(|at| guarded(Guard::Alternative(parts, at), &parts[at])).collect()
+        ExprKind::Option(parts) => (0..parts.len())
+            .flat_map(|at| guarded(Guard::Alternative(parts, at), &parts[at]))
+            .collect(),
+        ExprKind::Union(sides) => {
+            sides.iter().flat_map(|side| guarded(Guard::Side(side), side)).collect()
         }
-        ExprKind::Union(sides) => sides.iter().flat_map(|side| guarded(Guard::Side(side), side)).collect(),
         ExprKind::If(test, then, otherwise) => {
-            [guarded(Guard::Test(test, true), then), guarded(Guard::Test(test, false), otherwise)].concat()
+            [guarded(Guard::Test(test, true), then), guarded(Guard::Test(test, false), otherwise)]
+                .concat()
         }
         _ => match underlying_set(expr).and_then(|set| alternatives(&set.member)) {
             Some(members) => by_key(members).into_iter().flat_map(|(key, _)| named(key)).collect(),
@@ -75,7 +78,8 @@ fn guarded<'a>(guard: Guard<'a>, content: &'a Expr) -> Vec<Field<'a>> {
 /// The fields of a member that is always one named node, though maybe not always the same.
 pub(crate) fn alternatives(member: &Expr) -> Option<Vec<Field<'_>>> {
     let found = fields(member);
-    let is_node = |field: &Field| matches!(field.expr.kind, ExprKind::Element(..) | ExprKind::Attribute(..));
+    let is_node =
+        |field: &Field| matches!(field.expr.kind, ExprKind::Element(..) | ExprKind::Attribute(..));
     (!found.is_empty() && found.iter().all(is_node) && are_exclusive(&found)).then_some(found)
 }
 
@@ -86,9 +90,13 @@ pub(crate) fn are_exclusive(fields: &[Field]) -> bool {
         (Guard::Test(a, i), Guard::Test(b, j)) => std::ptr::eq(a, b) && i != j,
         _ => false,
     };
-    let apart =
-        |left: &Field, right: &Field| left.guards.iter().zip(&right.guards).any(|(a, b)| excludes(a, b));
-    fields.iter().enumerate().all(|(at, left)| fields[at + 1..].iter().all(|right| apart(left, right)))
+    let apart = |left: &Field, right: &Field| {
+        left.guards.iter().zip(&right.guards).any(|(a, b)| excludes(a, b))
+    };
+    fields
+        .iter()
+        .enumerate()
+        .all(|(at, left)| fields[at + 1..].iter().all(|right| apart(left, right)))
 }
 
 /// The fields that share each key, in order of first appearance.
@@ -105,6 +113,8 @@ pub(crate) fn by_key(fields: Vec<Field<'_>>) -> Vec<(String, Vec<Field<'_>>)> {
 
 /// The keys as they are written: `@` stays only on a clash.
 pub(crate) fn written_keys<'k>(keys: impl Iterator<Item = &'k str> + Clone) -> Vec<String> {
-    let bare = |key: &'k str| key.strip_prefix('@').filter(|bare| keys.clone().all(|other| other != *bare));
+    let bare = |key: &'k str| {
+        key.strip_prefix('@').filter(|bare| keys.clone().all(|other| other != *bare))
+    };
     keys.clone().map(|key| bare(key).unwrap_or(key).to_owned()).collect()
 }

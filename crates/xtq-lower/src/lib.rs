@@ -83,13 +83,19 @@ pub fn lower(statement: &Statement, target: Target) -> Result<Function, Diagnost
             .label(statement.condition.as_ref().unwrap_or(construct).span, "here")
             .help("move some of its stages or joins into a declared function"));
     }
-    let matched = parameter.map_or_else(Expr::null, Expr::variable).under(Op::Match(level_id(lowerer.root)));
+    let matched =
+        parameter.map_or_else(Expr::null, Expr::variable).under(Op::Match(level_id(lowerer.root)));
     let name = statement.signature.as_ref().map(|signature| signature.name.as_str().into());
     let role = if parameter.is_some() { Role::Function } else { Role::Main };
     let mut function = Function {
         parameters: parameter.into_iter().collect(),
         patterns: lowerer.patterns,
-        ..Function::new(name, role, Expr::bind(lowerer.whole_match, matched, body), lowerer.variables)
+        ..Function::new(
+            name,
+            role,
+            Expr::bind(lowerer.whole_match, matched, body),
+            lowerer.variables,
+        )
     };
     probes::attach(&mut function, statement, target);
     Ok(function)
@@ -98,8 +104,10 @@ pub fn lower(statement: &Statement, target: Target) -> Result<Function, Diagnost
 /// Lowers a whole program. `None` if it has errors, or cannot be given the target's shape.
 pub fn lower_program(checked: &xtq_sema::CheckedProgram, target: Target) -> Option<Program> {
     checked.main()?;
-    let lowered =
-        checked.items.iter().map(|(_, item)| lower(item.statement.as_ref()?, target).ok().map(Arc::new));
+    let lowered = checked
+        .items
+        .iter()
+        .map(|(_, item)| lower(item.statement.as_ref()?, target).ok().map(Arc::new));
     let mut functions = lowered.collect::<Option<Vec<_>>>()?;
     let main = functions.pop()?;
     Some(Program::new(functions, main))
@@ -120,11 +128,13 @@ impl<'a> Lowerer<'a> {
     fn new(levels: &Levels) -> Lowerer<'a> {
         let (mut levels, root) = (levels.clone(), LevelId(levels.levels.len()));
         levels.levels.iter_mut().for_each(|level| level.holder = level.holder.or(Some(root)));
-        levels
-            .levels
-            .push(Level { below: levels.root.clone(), ..Level::new(LevelKind::Input, Default::default()) });
+        levels.levels.push(Level {
+            below: levels.root.clone(),
+            ..Level::new(LevelKind::Input, Default::default())
+        });
         let mut variables = Variables::default();
-        let (patterns, whole_match) = (pattern::patterns(&levels, root), variables.fresh("matches"));
+        let (patterns, whole_match) =
+            (pattern::patterns(&levels, root), variables.fresh("matches"));
         Lowerer { levels, root, patterns, whole_match, variables, calls: BTreeMap::new() }
     }
 
@@ -137,16 +147,25 @@ impl<'a> Lowerer<'a> {
     }
 
     /// With no surviving row a function builds nothing.
-    fn function_body(&mut self, place: Place<'a>, statement: &'a Statement, signature: &Signature) -> Expr {
+    fn function_body(
+        &mut self,
+        place: Place<'a>,
+        statement: &'a Statement,
+        signature: &Signature,
+    ) -> Expr {
         let built = match statement.construct.kind {
             // Each side asks for a row of its own.
             ExprKind::Union(_) => self.value(&place, &statement.construct),
             _ => {
-                let order =
-                    self.loop_order(&place.scope, self.singles(&place.scope).into_iter().chain([self.root]));
-                let build =
-                    &mut |this: &mut Self, scope| this.value(&place.with(scope), &statement.construct);
-                self.rows(place.scope.clone(), &order, &[], build).under(Op::Aggregate(Aggregate::Head))
+                let order = self.loop_order(
+                    &place.scope,
+                    self.singles(&place.scope).into_iter().chain([self.root]),
+                );
+                let build = &mut |this: &mut Self, scope| {
+                    this.value(&place.with(scope), &statement.construct)
+                };
+                self.rows(place.scope.clone(), &order, &[], build)
+                    .under(Op::Aggregate(Aggregate::Head))
             }
         };
         built.under(Op::Return { as_set: signature.returns_set() })

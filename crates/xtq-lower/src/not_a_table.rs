@@ -15,7 +15,10 @@ use crate::fields::{Field, UNNAMED, alternatives, fields, underlying_set};
 pub(crate) fn is_a_set(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Call(Callee::Builtin(builtin), _) => builtin.signature().result == Sort::Set,
-        kind => matches!(kind, ExprKind::Set(_) | ExprKind::Slice(..) | ExprKind::Cons(..) | ExprKind::Nil),
+        kind => matches!(
+            kind,
+            ExprKind::Set(_) | ExprKind::Slice(..) | ExprKind::Cons(..) | ExprKind::Nil
+        ),
     }
 }
 
@@ -32,16 +35,18 @@ pub(crate) fn no_record(construct: &Expr) -> Diagnostic {
         .label(construct.span, "this names no column");
     let is_one_value = match &construct.shown().kind {
         ExprKind::Call(Callee::Builtin(builtin), _) => builtin.signature().result != Sort::Set,
-        kind => matches!(kind, ExprKind::Arithmetic(..) | ExprKind::Compare(..) | ExprKind::Constant(_)),
+        kind => {
+            matches!(kind, ExprKind::Arithmetic(..) | ExprKind::Compare(..) | ExprKind::Constant(_))
+        }
     };
     if is_one_value {
         return error
             .help("for a table of one cell, name its column: `value=>(…)`")
             .repair("name the column", around(construct.span, "value=>(", ")"));
     }
-    error
-        .help("for one row, name each column, as in `(low=>min({$p}), high=>max({$p}))`")
-        .help("for a row for each match, write a set of records, as in `{row=>(name=>$n, price=>$p)}`")
+    error.help("for one row, name each column, as in `(low=>min({$p}), high=>max({$p}))`").help(
+        "for a row for each match, write a set of records, as in `{row=>(name=>$n, price=>$p)}`",
+    )
 }
 
 pub(crate) fn computed_column(span: Span) -> Diagnostic {
@@ -53,8 +58,9 @@ pub(crate) fn computed_column(span: Span) -> Diagnostic {
 impl Lowerer<'_> {
     /// `field` is `set`, or holds it. `rows` is the set whose members are the table's rows.
     pub(crate) fn set_in_cell(&self, field: &Field, set: &Expr, rows: Option<&Set>) -> Diagnostic {
-        let mut error = Diagnostic::error("not-a-table", "a cell holds one value, but this is a set")
-            .label(set.span, "there can be several of these in a row");
+        let mut error =
+            Diagnostic::error("not-a-table", "a cell holds one value, but this is a set")
+                .label(set.span, "there can be several of these in a row");
         let column = column_name(field, set);
         if let ExprKind::Slice(_, first, Some(last)) = set.kind
             && first == last
@@ -65,11 +71,17 @@ impl Lowerer<'_> {
                 .repair("take its member", around(set.span, &format!("{column}head("), ")"));
         }
         if has_records(set) {
-            error = error.note("its members are records, whose fields would run together in one cell");
+            error =
+                error.note("its members are records, whose fields would run together in one cell");
         } else {
             error = error
-                .help(format!("to join its members, put it inside `{column}string-join(…, \", \")`"))
-                .repair("join its members", around(set.span, &format!("{column}string-join("), ", \", \")"));
+                .help(format!(
+                    "to join its members, put it inside `{column}string-join(…, \", \")`"
+                ))
+                .repair(
+                    "join its members",
+                    around(set.span, &format!("{column}string-join("), ", \", \")"),
+                );
         }
         match (set.as_set(), rows) {
             (Some(inner), Some(rows)) if self.can_spread_over_rows(inner, rows) => {
@@ -114,7 +126,8 @@ fn column_name(field: &Field, set: &Expr) -> String {
     let own = fields(set);
     match own.first() {
         Some(first)
-            if std::ptr::eq(field.expr, set) && ![UNNAMED, COMPUTED_KEY].contains(&first.key.as_str()) =>
+            if std::ptr::eq(field.expr, set)
+                && ![UNNAMED, COMPUTED_KEY].contains(&first.key.as_str()) =>
         {
             format!("{}=>", first.key)
         }

@@ -48,9 +48,11 @@ impl Loops {
 impl<'a> Lowerer<'a> {
     pub(crate) fn loops(&self, scope: &Scope<'a>, index: LevelSet) -> Loops {
         let order = self.loop_order(scope, index.iter().copied());
-        let faults: Vec<Fault> =
-            (0..order.len()).map(|at| self.fault(scope, &index, order[at], &order[at + 1..])).collect();
-        let mut plain = faults.iter().position(|&fault| fault != Fault::None).unwrap_or(order.len());
+        let faults: Vec<Fault> = (0..order.len())
+            .map(|at| self.fault(scope, &index, order[at], &order[at + 1..]))
+            .collect();
+        let mut plain =
+            faults.iter().position(|&fault| fault != Fault::None).unwrap_or(order.len());
         if let Some((_, table)) = order.get(plain).and_then(|&level| scope.table_of(level)) {
             plain = order.iter().position(|level| table.fields.contains(level)).unwrap_or(plain);
         }
@@ -60,13 +62,23 @@ impl<'a> Lowerer<'a> {
     /// Whether a loop over this level goes round once at most.
     pub(crate) fn is_determined(&self, scope: &Scope, level: LevelId) -> bool {
         match self.levels[level].kind {
-            LevelKind::Document(_) | LevelKind::Input | LevelKind::Value | LevelKind::Function { .. } => true,
+            LevelKind::Document(_)
+            | LevelKind::Input
+            | LevelKind::Value
+            | LevelKind::Function { .. } => true,
             _ => scope.taken.contains_key(&level),
         }
     }
 
-    fn fault(&self, scope: &Scope<'a>, index: &LevelSet, level: LevelId, inner: &[LevelId]) -> Fault {
-        let is_overtaken = inner.iter().any(|&other| other < level && !self.is_determined(scope, other));
+    fn fault(
+        &self,
+        scope: &Scope<'a>,
+        index: &LevelSet,
+        level: LevelId,
+        inner: &[LevelId],
+    ) -> Fault {
+        let is_overtaken =
+            inner.iter().any(|&other| other < level && !self.is_determined(scope, other));
         let is_stored_apart = scope.table_of(level).is_some_and(|(_, table)| !table.is_in_order);
         let own = match &self.levels[level].kind {
             _ if self.is_determined(scope, level) => {
@@ -91,7 +103,9 @@ impl<'a> Lowerer<'a> {
                 || self.levels.branch_count(level) > 0 && self.unmarked_branches(index, level) == 0
         };
         let is_marked = |branch| {
-            self.levels.ids().any(|level| self.levels[level].branch == Some((choice, branch)) && marks(level))
+            self.levels
+                .ids()
+                .any(|level| self.levels[level].branch == Some((choice, branch)) && marks(level))
         };
         (0..self.levels.branch_count(choice)).filter(|&branch| !is_marked(branch)).count()
     }
@@ -113,18 +127,29 @@ impl<'a> Lowerer<'a> {
             && condition.conjuncts().iter().any(refuses_null)
     }
 
-    pub(crate) fn in_order(&mut self, scope: Scope<'a>, loops: &Loops, inside: Inside<'_, 'a>) -> Expr {
+    pub(crate) fn in_order(
+        &mut self,
+        scope: Scope<'a>,
+        loops: &Loops,
+        inside: Inside<'_, 'a>,
+    ) -> Expr {
         let (outer, inner) = loops.order.split_at(loops.plain);
         if inner.is_empty() {
             return self.rows(scope, outer, &[], inside);
         }
         self.rows(scope, outer, inner, &mut |this, scope| {
             // A bound level takes part too: it decides between two branches that matched the same node.
-            let first = inner.iter().copied().filter(|&level| !this.is_determined(&scope, level)).min();
-            let bound = loops.index.iter().filter(|&&level| scope.is_bound(level) && Some(level) > first);
+            let first =
+                inner.iter().copied().filter(|&level| !this.is_determined(&scope, level)).min();
+            let bound =
+                loops.index.iter().filter(|&&level| scope.is_bound(level) && Some(level) > first);
             let fields: Vec<LevelId> = inner.iter().chain(bound).copied().collect();
-            let mut keys: Vec<(usize, LevelId)> =
-                fields.iter().copied().enumerate().filter(|(_, level)| loops.index.contains(level)).collect();
+            let mut keys: Vec<(usize, LevelId)> = fields
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|(_, level)| loops.index.contains(level))
+                .collect();
             keys.sort_by_key(|&(_, level)| level);
 
             let mut reached = Scope::default();
@@ -132,10 +157,11 @@ impl<'a> Lowerer<'a> {
                 reached = scope;
                 row(&reached, &fields)
             });
-            let placed = keys
-                .iter()
-                .filter(|(_, level)| !matches!(this.levels[*level].kind, LevelKind::Function { .. }));
-            let rows = rows.under(Op::Arrange(placed.map(|&(at, level)| (at, level_id(level))).collect()));
+            let placed = keys.iter().filter(|(_, level)| {
+                !matches!(this.levels[*level].kind, LevelKind::Function { .. })
+            });
+            let rows =
+                rows.under(Op::Arrange(placed.map(|&(at, level)| (at, level_id(level))).collect()));
             match loops.fault {
                 Fault::Repeats => this.merged(rows, inner, &keys, reached, inside),
                 _ => this.each_row(rows, inner, reached, inside),
@@ -154,7 +180,9 @@ impl<'a> Lowerer<'a> {
     ) -> Expr {
         let (item, group) = (self.variables.fresh("row"), self.variables.fresh("rows"));
         let identities = keys.iter().map(|&(at, level)| {
-            Expr::variable(item).under(Op::Field(at)).under(Op::Read(level_id(level), Reading::Identity))
+            Expr::variable(item)
+                .under(Op::Field(at))
+                .under(Op::Read(level_id(level), Reading::Identity))
         });
         let key = Expr::new(Op::Tuple, Vec::from_iter(identities));
 
@@ -163,10 +191,15 @@ impl<'a> Lowerer<'a> {
             LevelKind::Function { .. } => false,
             _ => self.is_determined(&scope, *level) || keys.iter().any(|(_, key)| key == level),
         };
-        let (agreed, varying) = fields.split_at(fields.iter().take_while(|level| is_agreed(level)).count());
+        let (agreed, varying) =
+            fields.split_at(fields.iter().take_while(|level| is_agreed(level)).count());
         let first = Expr::variable(group).under(Op::Aggregate(Aggregate::Head));
-        let table =
-            Table { rows: group, skipped: agreed.len(), fields: varying.to_vec(), is_in_order: false };
+        let table = Table {
+            rows: group,
+            skipped: agreed.len(),
+            fields: varying.to_vec(),
+            is_in_order: false,
+        };
         let body = self.each_row(first, agreed, scope.with_table(table), inside);
         Expr::new(Op::Group { item, group }, [rows, key, body])
     }

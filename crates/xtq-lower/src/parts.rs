@@ -33,8 +33,8 @@ impl<'a> Lowerer<'a> {
         let argument = &arguments[0];
         let is_left_to_library = builtin.takes_parts() && self.may_hide_parts(argument);
         // To `count` and the like, a tuple of single values is one member, as it is inside a set.
-        let is_taken_apart =
-            has_written_parts(argument) && (builtin.takes_parts() || !argument.outer_sets().is_empty());
+        let is_taken_apart = has_written_parts(argument)
+            && (builtin.takes_parts() || !argument.outer_sets().is_empty());
         let set = match is_taken_apart && !is_left_to_library {
             true => self.parts(place, argument).under(Op::Set),
             false => self.value(place, argument),
@@ -52,16 +52,21 @@ impl<'a> Lowerer<'a> {
     /// The sequence of the parts of a written tuple or `||`. Any other value gives its members.
     fn parts(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
         let sequence = with_stack(|| match &expr.shown().kind {
-            ExprKind::Tuple(parts) => {
-                Expr::new(Op::Sequence, Vec::from_iter(parts.iter().map(|part| self.parts(place, part))))
-            }
+            ExprKind::Tuple(parts) => Expr::new(
+                Op::Sequence,
+                Vec::from_iter(parts.iter().map(|part| self.parts(place, part))),
+            ),
             ExprKind::Union(sides) => self.members_of_sides(place, sides, Self::parts),
-            ExprKind::Labelled(_, inner) if has_written_parts(inner) || inner.shown().as_set().is_some() => {
+            ExprKind::Labelled(_, inner)
+                if has_written_parts(inner) || inner.shown().as_set().is_some() =>
+            {
                 self.parts(place, inner)
             }
-            ExprKind::If(test, then, otherwise) => {
-                Expr::choose(self.truth(place, test), self.parts(place, then), self.parts(place, otherwise))
-            }
+            ExprKind::If(test, then, otherwise) => Expr::choose(
+                self.truth(place, test),
+                self.parts(place, then),
+                self.parts(place, otherwise),
+            ),
             ExprKind::Option(alternatives) => {
                 (0..alternatives.len()).rfold(Expr::nothing(), |otherwise, at| {
                     let is_taken = self.is_taken(place, alternatives, at);
@@ -81,7 +86,9 @@ impl<'a> Lowerer<'a> {
         lower: fn(&mut Self, &Place<'a>, &'a hir::Expr) -> Expr,
     ) -> Expr {
         let sides = sides.iter().map(|side| {
-            members(self.side(place, side, &mut |this, place| lower(this, place, side).under(Op::Set)))
+            members(
+                self.side(place, side, &mut |this, place| lower(this, place, side).under(Op::Set)),
+            )
         });
         Expr::new(Op::Sequence, Vec::from_iter(sides))
     }
@@ -96,13 +103,18 @@ impl<'a> Lowerer<'a> {
                 .places(*variable)
                 .any(|level| !matches!(self.levels[level].kind, LevelKind::Path { .. })),
             ExprKind::Call(Callee::Declared(_), _) | ExprKind::Labelled(..) => true,
-            ExprKind::Call(Callee::Builtin(Builtin::Default), arguments) => arguments.iter().any(is_or_hides),
+            ExprKind::Call(Callee::Builtin(Builtin::Default), arguments) => {
+                arguments.iter().any(is_or_hides)
+            }
             ExprKind::Call(Callee::Builtin(builtin), arguments) => {
                 let picks_a_member = matches!(builtin.signature().result, Sort::Any | Sort::Single);
-                picks_a_member && arguments[0].shown().as_set().is_none_or(|set| is_or_hides(&set.member))
+                picks_a_member
+                    && arguments[0].shown().as_set().is_none_or(|set| is_or_hides(&set.member))
             }
             ExprKind::Tuple(parts) | ExprKind::Union(parts) | ExprKind::Option(parts) => any(parts),
-            ExprKind::If(_, then, otherwise) => self.may_hide_parts(then) || self.may_hide_parts(otherwise),
+            ExprKind::If(_, then, otherwise) => {
+                self.may_hide_parts(then) || self.may_hide_parts(otherwise)
+            }
             _ => false,
         }
     }

@@ -26,14 +26,19 @@ pub(crate) fn patterns(levels: &Levels, root: LevelId) -> Patterns {
 
 fn name(levels: &Levels, id: LevelId) -> String {
     use hir::NameTest::*;
-    if let Some(variable) = levels.variables.iter().find(|v| v.places.iter().any(|place| place.level == id)) {
+    if let Some(variable) =
+        levels.variables.iter().find(|v| v.places.iter().any(|place| place.level == id))
+    {
         return variable.name.clone();
     }
     match &levels[id].kind {
         LevelKind::Path { steps, .. } => match steps.last().map(|step| &step.test) {
-            Some(Plain(local) | Prefixed { local, .. } | InNamespace { local, .. } | AnyNamespace(local)) => {
-                local
-            }
+            Some(
+                Plain(local)
+                | Prefixed { local, .. }
+                | InNamespace { local, .. }
+                | AnyNamespace(local),
+            ) => local,
             _ => "node",
         },
         LevelKind::Document(_) => "doc",
@@ -60,9 +65,10 @@ fn kind(kind: &LevelKind) -> ir::LevelKind {
         LevelKind::Value => ir::LevelKind::Value,
         LevelKind::Members => ir::LevelKind::Members,
         LevelKind::Function { .. } => ir::LevelKind::Function,
-        LevelKind::Choice { branches, by_side } => {
-            ir::LevelKind::Choice { branches: branches.iter().map(part).collect(), by_side: *by_side }
-        }
+        LevelKind::Choice { branches, by_side } => ir::LevelKind::Choice {
+            branches: branches.iter().map(part).collect(),
+            by_side: *by_side,
+        },
         LevelKind::Join { .. } => ir::LevelKind::Join,
     }
 }
@@ -87,7 +93,9 @@ pub(crate) fn steps(steps: &[hir::Step]) -> Vec<ir::Step> {
         let name = match &step.test {
             hir::NameTest::Any | hir::NameTest::Text => None,
             hir::NameTest::Plain(local) => named(local, Space::Native),
-            hir::NameTest::Prefixed { prefix, local } => named(local, Space::Prefix(prefix.clone())),
+            hir::NameTest::Prefixed { prefix, local } => {
+                named(local, Space::Prefix(prefix.clone()))
+            }
             hir::NameTest::InNamespace { namespace, local } => {
                 named(local, Space::Namespace(namespace.clone()))
             }
@@ -108,8 +116,7 @@ pub(crate) fn constant(constant: &hir::Constant) -> Constant {
         hir::Constant::Text(text) => Constant::Text(text.as_str().into()),
         hir::Constant::Bool(holds) => Constant::Bool(*holds),
         // Digits past the limit for numbers stay text, which arithmetic then refuses.
-        hir::Constant::Number(digits) => {
-            Number::parse(digits).map_or_else(|| Constant::Text(digits.as_str().into()), Constant::Number)
-        }
+        hir::Constant::Number(digits) => Number::parse(digits)
+            .map_or_else(|| Constant::Text(digits.as_str().into()), Constant::Number),
     }
 }

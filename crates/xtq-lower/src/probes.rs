@@ -18,7 +18,8 @@ use crate::scope::{Place, Scope};
 use crate::{Lowerer, Target};
 
 pub(crate) fn attach(function: &mut Function, statement: &Statement, target: Target) {
-    let searches = Vec::from_iter(statement.doubts.searches.iter().filter_map(|it| search(it, function)));
+    let searches =
+        Vec::from_iter(statement.doubts.searches.iter().filter_map(|it| search(it, function)));
     // The pattern of a statement that reads nothing of it may never be matched.
     if function.body.args[1].contains(&|op| matches!(op, Op::Below(..))) {
         function.attach(searches);
@@ -26,8 +27,10 @@ pub(crate) fn attach(function: &mut Function, statement: &Statement, target: Tar
     function.probe_operands();
     function.attach(names(function));
     if target != Target::Markup {
-        let output =
-            |shown: &doubts::Shown| Probe { span: shown.span, watch: Watch::Output(shown.names.clone()) };
+        let output = |shown: &doubts::Shown| Probe {
+            span: shown.span,
+            watch: Watch::Output(shown.names.clone()),
+        };
         function.attach(statement.doubts.shown.iter().map(output));
     }
 }
@@ -57,13 +60,17 @@ impl<'a> Lowerer<'a> {
         let evidence = evidence.shown();
         match &evidence.kind {
             ExprKind::Nil => Expr::nothing(),
-            ExprKind::Set(set) => self.members(place, set, &mut |this, place| this.items(place, &set.member)),
+            ExprKind::Set(set) => {
+                self.members(place, set, &mut |this, place| this.items(place, &set.member))
+            }
             ExprKind::Slice(set, first, last) => {
                 members(slice(self.items(place, set).under(Op::Set), *first, *last, evidence.span))
             }
-            ExprKind::If(test, then, otherwise) => {
-                Expr::choose(self.truth(place, test), self.items(place, then), self.items(place, otherwise))
-            }
+            ExprKind::If(test, then, otherwise) => Expr::choose(
+                self.truth(place, test),
+                self.items(place, then),
+                self.items(place, otherwise),
+            ),
             _ => self.value(place, evidence),
         }
     }
@@ -82,7 +89,8 @@ fn names(function: &Function) -> Vec<Probe> {
         _ => {}
     });
     for (id, level) in function.patterns.iter() {
-        if let (LevelKind::Path(steps, _), Some(start)) = (&level.kind, matched_from(function, id)) {
+        if let (LevelKind::Path(steps, _), Some(start)) = (&level.kind, matched_from(function, id))
+        {
             paths.push((start, &steps[..steps.len() - usize::from(told_apart.contains(&id))]));
         }
     }
@@ -96,8 +104,13 @@ fn names(function: &Function) -> Vec<Probe> {
                 let routes = vec![route.clone()];
                 let is_summed = step.descends && summed.contains(&step.span);
                 let function = function.name.clone();
-                let watch =
-                    NameWatch { source: source.clone(), routes, known: Vec::new(), is_summed, function };
+                let watch = NameWatch {
+                    source: source.clone(),
+                    routes,
+                    known: Vec::new(),
+                    is_summed,
+                    function,
+                };
                 let probe = Probe { span: step.span, watch: Watch::Name(Box::new(watch)) };
                 if !probes.contains(&probe) {
                     probes.push(probe);
@@ -119,7 +132,9 @@ fn summed_steps(function: &Function) -> Vec<Span> {
     });
     while let Some(members) = totals.pop() {
         match members.op {
-            Op::Read(level, _) if let LevelKind::Path(steps, _) = &function.patterns[level].kind => {
+            Op::Read(level, _)
+                if let LevelKind::Path(steps, _) = &function.patterns[level].kind =>
+            {
                 spans.extend(steps.last().map(|step| step.span));
             }
             Op::Builtin(Builtin::Number) => totals.push(&members.args[0]),

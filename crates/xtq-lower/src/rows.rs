@@ -38,7 +38,9 @@ impl<'a> Lowerer<'a> {
         while let Some(level) = pending.pop() {
             if all.insert(level) {
                 pending.extend(self.levels[level].holder);
-                pending.extend(self.calls.get(&level).into_iter().flatten().flat_map(|call| &call.needs));
+                pending.extend(
+                    self.calls.get(&level).into_iter().flatten().flat_map(|call| &call.needs),
+                );
             }
         }
         all
@@ -59,7 +61,8 @@ impl<'a> Lowerer<'a> {
 
     /// Loops nest in the pattern's order, but for sources, which go first, and `#func`, which goes last.
     fn rank(&self, level: LevelId) -> (usize, LevelId) {
-        let is_source = matches!(self.levels[level].kind, LevelKind::Document(_) | LevelKind::Input);
+        let is_source =
+            matches!(self.levels[level].kind, LevelKind::Document(_) | LevelKind::Input);
         let class = match self.stage_of(level) {
             Some(stage) => 3 + stage,
             None if level == self.root => 0,
@@ -116,12 +119,16 @@ impl<'a> Lowerer<'a> {
 
     /// The sides of an `on` join that a loop over `level` must visit. Other levels have none.
     pub(crate) fn cases(&self, scope: &Scope, level: LevelId) -> Vec<usize> {
-        if !matches!(self.levels[level].kind, LevelKind::Join { .. }) || scope.table_of(level).is_some() {
+        if !matches!(self.levels[level].kind, LevelKind::Join { .. })
+            || scope.table_of(level).is_some()
+        {
             return Vec::new();
         }
         match scope.taken.get(&level) {
             Some(&case) => vec![case],
-            None if scope.required.iter().any(|&inner| self.levels.is_within(inner, level)) => vec![MATCHED],
+            None if scope.required.iter().any(|&inner| self.levels.is_within(inner, level)) => {
+                vec![MATCHED]
+            }
             None => vec![UNMATCHED, MATCHED],
         }
     }
@@ -136,8 +143,9 @@ impl<'a> Lowerer<'a> {
         inside: Inside<'_, 'a>,
     ) -> Expr {
         let join = order[0];
-        let (part, rest) =
-            order.split_at(order.iter().take_while(|&&level| self.levels.is_within(level, join)).count());
+        let (part, rest) = order.split_at(
+            order.iter().take_while(|&&level| self.levels.is_within(level, join)).count(),
+        );
         let (after, mut reached) = ([rest, later].concat(), Scope::default());
         let sides = [UNMATCHED, MATCHED].map(|case| {
             let mut scope = scope.clone();
@@ -178,7 +186,8 @@ impl<'a> Lowerer<'a> {
         let mut body = inside(self, scope);
         for (at, &var) in vars.iter().enumerate().rev() {
             if body.mentions(var) {
-                body = Expr::for_each(var, Expr::variable(row).under(Op::Field(skipped + at)), body);
+                body =
+                    Expr::for_each(var, Expr::variable(row).under(Op::Field(skipped + at)), body);
             }
         }
         body
@@ -195,13 +204,15 @@ impl<'a> Lowerer<'a> {
             return Expr::nothing();
         }
         if let Some((at, table)) = scope.table_of(level) {
-            let (rows, skipped, fields) = (Expr::variable(table.rows), table.skipped, table.fields.clone());
+            let (rows, skipped, fields) =
+                (Expr::variable(table.rows), table.skipped, table.fields.clone());
             scope.constraints.remove(at);
             let (before, row) = (scope.bound.clone(), self.variables.fresh("row"));
             let body = self.unpack(row, skipped, &fields, scope, &mut |this, mut scope| {
                 // A field that was bound already keeps its match, and only its rows count.
-                let same =
-                    fields.iter().filter_map(|field| Some(this.same(&scope, *field, *before.get(field)?)));
+                let same = fields
+                    .iter()
+                    .filter_map(|field| Some(this.same(&scope, *field, *before.get(field)?)));
                 let test = Expr::all(same.collect::<Vec<_>>());
                 fields.iter().for_each(|&field| scope.bind(field, scope.bound[&field]));
                 filtered(test, inside(this, scope))
@@ -215,7 +226,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn matches(&mut self, scope: &mut Scope<'a>, level: LevelId) -> Expr {
-        let Some(holder) = self.levels[level].holder else { return Expr::variable(self.whole_match) };
+        let Some(holder) = self.levels[level].holder else {
+            return Expr::variable(self.whole_match);
+        };
         let is_called = self.calls.contains_key(&level);
         let only = match scope.taken.get(&level) {
             Some(&branch) => Only::Branch(branch),
@@ -250,9 +263,11 @@ impl<'a> Lowerer<'a> {
             tests.push(self.satisfiable(own, &group.open));
             group.members.iter().for_each(|&at| scope.constraints[at].is_verified = true);
         }
-        let is_done =
-            |active: &Active| active.is_verified && self.open(scope, &active.constraint.levels).is_empty();
-        let remaining = scope.constraints.iter().filter(|active| !is_done(active)).cloned().collect();
+        let is_done = |active: &Active| {
+            active.is_verified && self.open(scope, &active.constraint.levels).is_empty()
+        };
+        let remaining =
+            scope.constraints.iter().filter(|active| !is_done(active)).cloned().collect();
         scope.constraints = remaining;
         Expr::all(tests)
     }
@@ -264,11 +279,13 @@ impl<'a> Lowerer<'a> {
 
     fn satisfiable(&mut self, scope: Scope<'a>, open: &LevelSet) -> Expr {
         let Some(level) = open.iter().copied().min_by_key(|&level| self.rank(level)) else {
-            let tests = scope.constraints.iter().map(|active| self.test(&scope, &active.constraint));
+            let tests =
+                scope.constraints.iter().map(|active| self.test(&scope, &active.constraint));
             return Expr::all(tests.collect::<Vec<_>>());
         };
         let cases = self.cases(&scope, level);
-        let cases = if cases.is_empty() { vec![None] } else { cases.into_iter().rev().map(Some).collect() };
+        let cases =
+            if cases.is_empty() { vec![None] } else { cases.into_iter().rev().map(Some).collect() };
         let sides = cases.into_iter().map(|case| {
             let witness = &mut |this: &mut Self, scope| filtered(this.has_row(scope), Expr::unit());
             with_stack(|| self.bind(scope.clone(), level, case, witness)).exists()
@@ -282,9 +299,9 @@ impl<'a> Lowerer<'a> {
         let mut counted: Vec<usize> = (0..scope.constraints.len()).collect();
         for (at, active) in scope.constraints.iter().enumerate().rev() {
             let Rule::Join { join, earlier, .. } = &active.constraint.rule else { continue };
-            let is_seen = counted
-                .iter()
-                .any(|&other| other != at && scope.constraints[other].constraint.levels.contains(join));
+            let is_seen = counted.iter().any(|&other| {
+                other != at && scope.constraints[other].constraint.levels.contains(join)
+            });
             if earlier.is_empty() && !is_seen && !scope.is_bound(*join) && !coming.contains(join) {
                 counted.retain(|&other| other != at);
             }
@@ -313,7 +330,9 @@ impl<'a> Lowerer<'a> {
     ) -> Expr {
         match self.loop_order(scope, levels).as_slice() {
             [] => inside(self, scope.clone()),
-            order => self.rows(scope.clone(), order, &[], inside).under(Op::Aggregate(Aggregate::Head)),
+            order => {
+                self.rows(scope.clone(), order, &[], inside).under(Op::Aggregate(Aggregate::Head))
+            }
         }
     }
 }

@@ -100,12 +100,16 @@ impl<'a> Scope<'a> {
         self.extend([&Rc::new(Constraint { levels, rule })]);
     }
 
-    pub(crate) fn extend<'c>(&mut self, constraints: impl IntoIterator<Item = &'c Rc<Constraint<'a>>>)
-    where
+    pub(crate) fn extend<'c>(
+        &mut self,
+        constraints: impl IntoIterator<Item = &'c Rc<Constraint<'a>>>,
+    ) where
         'a: 'c,
     {
-        let unverified =
-            |constraint: &Rc<Constraint<'a>>| Active { constraint: constraint.clone(), is_verified: false };
+        let unverified = |constraint: &Rc<Constraint<'a>>| Active {
+            constraint: constraint.clone(),
+            is_verified: false,
+        };
         self.constraints.extend(constraints.into_iter().map(unverified));
     }
 
@@ -123,7 +127,8 @@ impl<'a> Scope<'a> {
 
     /// Only what is known of these levels, and no constraints.
     pub(crate) fn keeping(&self, is_kept: impl Fn(LevelId) -> bool) -> Scope<'a> {
-        let mut scope = Scope { constraints: Vec::new(), required: LevelSet::new(), ..self.clone() };
+        let mut scope =
+            Scope { constraints: Vec::new(), required: LevelSet::new(), ..self.clone() };
         let is_kept = |level: &LevelId| is_kept(*level) && self.is_bound(*level);
         scope.bound.retain(|level, _| is_kept(level));
         scope.taken.retain(|level, _| is_kept(level));

@@ -19,7 +19,12 @@ pub(crate) type Member<'f, 'a> = &'f mut dyn FnMut(&mut Lowerer<'a>, &Place<'a>)
 
 impl<'a> Lowerer<'a> {
     /// What `member` gives for each member of the set, in the set's order.
-    pub(crate) fn members(&mut self, place: &Place<'a>, set: &'a hir::Set, member: Member<'_, 'a>) -> Expr {
+    pub(crate) fn members(
+        &mut self,
+        place: &Place<'a>,
+        set: &'a hir::Set,
+        member: Member<'_, 'a>,
+    ) -> Expr {
         if set.order_by.is_empty() {
             return self.unsorted(place, set, member);
         }
@@ -35,7 +40,8 @@ impl<'a> Lowerer<'a> {
 
     fn unsorted(&mut self, place: &Place<'a>, set: &'a hir::Set, member: Member<'_, 'a>) -> Expr {
         let mut place = self.peers(place, Some(set));
-        let holding = Branches::all(set.shown_parts().map(|part| self.levels.needed_directly_by(part)));
+        let holding =
+            Branches::all(set.shown_parts().map(|part| self.levels.needed_directly_by(part)));
         self.restrict(&mut place.scope, &holding);
         let inherited = if set.group_by.is_some() { LevelSet::new() } else { place.keyed.clone() };
         if set.keys().is_empty() {
@@ -58,7 +64,8 @@ impl<'a> Lowerer<'a> {
         self.keep_showing(&mut scope, set, place.ranged.as_ref());
 
         if let Some(filter) = &set.filter {
-            let index = self.with_holders(tested.iter().chain(inherited).chain(scope.bound.keys()).copied());
+            let index = self
+                .with_holders(tested.iter().chain(inherited).chain(scope.bound.keys()).copied());
             let candidate = Place { ranged: ranging(&tested), ..place.clone() };
             let peers = Rc::new(Peers::Candidate { set: candidate, index: index.clone() });
             for test in filter.conjuncts() {
@@ -66,12 +73,18 @@ impl<'a> Lowerer<'a> {
                     true => index.clone(),
                     false => self.with_holders(self.levels.closure(&test.direct())),
                 };
-                scope.add(levels, Rule::Holds { test, guard: Branches::ALWAYS, peers: peers.clone() });
+                scope.add(
+                    levels,
+                    Rule::Holds { test, guard: Branches::ALWAYS, peers: peers.clone() },
+                );
             }
         }
         let loops = self.loops(&scope, &shown | inherited);
         self.in_order(scope, &loops, &mut |this, scope| {
-            member(this, &Place { scope: scope.of_member(), ranged: ranging(&shown), ..Place::default() })
+            member(
+                this,
+                &Place { scope: scope.of_member(), ranged: ranging(&shown), ..Place::default() },
+            )
         })
     }
 
@@ -97,10 +110,16 @@ impl<'a> Lowerer<'a> {
             Expr::new(Op::Tuple, Vec::from_iter(keys.iter().map(|key| this.value(&place, key))))
         });
 
-        let table = Table { rows: group, skipped: 0, fields: fields.clone(), is_in_order: loops.are_plain() };
+        let table = Table {
+            rows: group,
+            skipped: 0,
+            fields: fields.clone(),
+            is_in_order: loops.are_plain(),
+        };
         let mut inside = place.with(reached.with_table(table));
         inside.keyed.extend(self.levels.closure(&direct_in(keys.iter().copied())));
-        let test = set.filter.as_ref().map_or(Expr::truth(true), |filter| self.truth(&inside, filter));
+        let test =
+            set.filter.as_ref().map_or(Expr::truth(true), |filter| self.truth(&inside, filter));
         let body = filtered(test, member(self, &inside));
         Expr::new(Op::Group { item, group }, [rows, key, body]).at(keys[0].span)
     }
@@ -123,7 +142,12 @@ impl<'a> Lowerer<'a> {
     }
 
     /// One side of a `||`: null unless some row took its branch and matched something there.
-    pub(crate) fn side(&mut self, place: &Place<'a>, side: &'a hir::Expr, build: Member<'_, 'a>) -> Expr {
+    pub(crate) fn side(
+        &mut self,
+        place: &Place<'a>,
+        side: &'a hir::Expr,
+        build: Member<'_, 'a>,
+    ) -> Expr {
         let mut place = self.peers(place, side.as_set());
         self.restrict(&mut place.scope, &self.levels.needed_by(side));
         let places = side.mentioned().into_iter().flat_map(|variable| self.levels.places(variable));
@@ -145,7 +169,8 @@ impl<'a> Lowerer<'a> {
     /// the conditions, and making their calls, anew for each variable that is read.
     pub(crate) fn singles(&self, scope: &Scope<'a>) -> Vec<LevelId> {
         let is_single = |level: LevelId| {
-            let is_held = self.levels.holding(level).given(&scope.taken, &self.levels) == Branches::ALWAYS;
+            let is_held =
+                self.levels.holding(level).given(&scope.taken, &self.levels) == Branches::ALWAYS;
             is_held && self.is_determined(scope, level) && scope.table_of(level).is_none()
         };
         let values = self.levels.ids().filter(|&level| {

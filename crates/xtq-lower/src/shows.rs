@@ -27,9 +27,15 @@ impl Way {
 
 impl<'a> Lowerer<'a> {
     /// Keeps the rows that make a member. `ranged` is as in [`crate::scope::Place`].
-    pub(crate) fn keep_showing(&self, scope: &mut Scope<'a>, set: &hir::Set, ranged: Option<&LevelSet>) {
+    pub(crate) fn keep_showing(
+        &self,
+        scope: &mut Scope<'a>,
+        set: &hir::Set,
+        ranged: Option<&LevelSet>,
+    ) {
         let keys = set.keys();
-        let candidates = [direct_in(keys.iter().copied()), set.shown_variables(), set.own_variables()];
+        let candidates =
+            [direct_in(keys.iter().copied()), set.shown_variables(), set.own_variables()];
         let Some(own) = candidates.into_iter().find(|variables| !variables.is_empty()) else {
             let anchors: Vec<Way> =
                 self.levels.anchors(set).into_iter().flatten().map(Way::matching).collect();
@@ -38,7 +44,8 @@ impl<'a> Lowerer<'a> {
             }
             return;
         };
-        let read: Vec<&hir::Expr> = if keys.is_empty() { set.parts().collect() } else { keys.clone() };
+        let read: Vec<&hir::Expr> =
+            if keys.is_empty() { set.parts().collect() } else { keys.clone() };
         let mut ways = Vec::new();
         for variable in own {
             let is_defaulted = read.iter().any(|part| part.defaulted().contains(&variable));
@@ -83,9 +90,14 @@ impl<'a> Lowerer<'a> {
         if !is_record || !around.is_set() || matches!(around.kind, LevelKind::Document(_)) {
             return Branches::NEVER;
         }
-        let field =
-            self.levels.ancestors(level).take_while(|&above| above != parenthesis).last().unwrap_or(level);
-        let others = member.mentioned().into_iter().flat_map(|variable| self.levels.places(variable));
+        let field = self
+            .levels
+            .ancestors(level)
+            .take_while(|&above| above != parenthesis)
+            .last()
+            .unwrap_or(level);
+        let others =
+            member.mentioned().into_iter().flat_map(|variable| self.levels.places(variable));
         Branches::any(
             others
                 .filter(|&other| !self.levels.is_within(other, field))
@@ -95,7 +107,8 @@ impl<'a> Lowerer<'a> {
 
     /// The levels that have a match wherever this one has.
     fn implied(&self, level: LevelId) -> LevelSet {
-        let up = |&level: &LevelId| self.levels[level].parent.filter(|_| !self.levels[level].is_folded);
+        let up =
+            |&level: &LevelId| self.levels[level].parent.filter(|_| !self.levels[level].is_folded);
         std::iter::successors(Some(level), up).collect()
     }
 
@@ -104,18 +117,25 @@ impl<'a> Lowerer<'a> {
             way.branches = way.branches.given(&scope.taken, &self.levels);
         }
         ways.retain(|way| way.branches != Branches::NEVER && !self.is_absent(scope, way.matched));
-        let enough: LevelSet =
-            ways.iter().filter(|way| **way == Way::matching(way.matched)).map(|way| way.matched).collect();
+        let enough: LevelSet = ways
+            .iter()
+            .filter(|way| **way == Way::matching(way.matched))
+            .map(|way| way.matched)
+            .collect();
         let mut distinct = Vec::new();
         for way in ways {
-            let is_implied =
-                self.implied(way.matched).iter().any(|above| *above != way.matched && enough.contains(above));
+            let is_implied = self
+                .implied(way.matched)
+                .iter()
+                .any(|above| *above != way.matched && enough.contains(above));
             if !is_implied && !distinct.contains(&way) {
                 distinct.push(way);
             }
         }
-        let required =
-            distinct.iter().map(|way| self.implied(way.matched)).reduce(|common, next| &common & &next);
+        let required = distinct
+            .iter()
+            .map(|way| self.implied(way.matched))
+            .reduce(|common, next| &common & &next);
         scope.required = required.unwrap_or_default();
         let read = distinct
             .iter()
@@ -126,7 +146,9 @@ impl<'a> Lowerer<'a> {
     pub(crate) fn shows_test(&self, scope: &Scope, Shows(ways): &Shows) -> Expr {
         Expr::any(ways.iter().map(|way| {
             let null = way.null.iter().map(|&level| self.is_matched(scope, level).negated());
-            Expr::all(null.chain([self.is_matched(scope, way.matched), self.took(scope, &way.branches)]))
+            Expr::all(
+                null.chain([self.is_matched(scope, way.matched), self.took(scope, &way.branches)]),
+            )
         }))
     }
 

@@ -42,7 +42,8 @@ impl<'a> Rows<'a> {
         let construct = construct.shown();
         match &construct.kind {
             ExprKind::Call(Callee::Builtin(Builtin::Head), arguments) => {
-                let set = underlying_set(&arguments[0]).filter(|set| has_named_field(&set.member))?;
+                let set =
+                    underlying_set(&arguments[0]).filter(|set| has_named_field(&set.member))?;
                 Some(Rows::FirstMember(&arguments[0], set))
             }
             // An element that holds only a record, or only a field, just wraps it.
@@ -84,7 +85,11 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A record that holds the header in its keys, then a tuple for each row.
-    pub(crate) fn table(&mut self, place: &Place<'a>, construct: &'a hir::Expr) -> Result<Expr, Diagnostic> {
+    pub(crate) fn table(
+        &mut self,
+        place: &Place<'a>,
+        construct: &'a hir::Expr,
+    ) -> Result<Expr, Diagnostic> {
         let rows = Rows::of(construct).ok_or_else(|| no_record(construct))?;
         let columns = columns(rows.record()).map_err(|misfit| match misfit {
             Misfit::Set(field, set) => self.set_in_cell(&field, set, rows.set()),

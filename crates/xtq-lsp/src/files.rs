@@ -67,7 +67,8 @@ pub(crate) fn read_source(path: &Path) -> Result<String, String> {
 
 /// The files in some folders and below, nearest first. Hidden folders and links to folders are left out.
 pub(crate) fn below(roots: &[PathBuf]) -> Vec<PathBuf> {
-    let (mut folders, mut files, mut left) = (VecDeque::from(roots.to_vec()), Vec::new(), MOST_ENTRIES);
+    let (mut folders, mut files, mut left) =
+        (VecDeque::from(roots.to_vec()), Vec::new(), MOST_ENTRIES);
     while let Some(folder) = folders.pop_front() {
         for entry in fs::read_dir(folder).into_iter().flatten().flatten().take(left) {
             left -= 1;

@@ -35,7 +35,8 @@ impl View {
         }
         let imported = self.imported.iter().flat_map(|(id, outline)| {
             let symbols = outline.symbols.iter().enumerate();
-            let named = symbols.filter(|(_, symbol)| symbol.item.is_some() && symbol.name == mention.name);
+            let named =
+                symbols.filter(|(_, symbol)| symbol.item.is_some() && symbol.name == mention.name);
             named.map(|(at, symbol)| {
                 ((symbol.arity != mention.arity, !symbol.is_exported), (*id, SymbolId(at)))
             })
@@ -53,7 +54,11 @@ impl Workspace {
         let outline = self.outline(id);
         let modules = outline.imports.iter().flat_map(|(_, import)| self.modules(id, import));
         let modules: Vec<Id> = modules.flatten().collect();
-        View { id, outline, imported: modules.into_iter().map(|it| (it, self.outline(it))).collect() }
+        View {
+            id,
+            outline,
+            imported: modules.into_iter().map(|it| (it, self.outline(it))).collect(),
+        }
     }
 
     /// The files that the options give for an import's namespace or locations, or else the locations.
@@ -77,14 +82,19 @@ impl Workspace {
         let (file, name) = (self.file(id), path.display());
         match self.db.header(file).namespace {
             Some(declared) if declared == namespace => Ok(id),
-            Some(declared) => Err(format!("{name} is a module of another namespace, \"{declared}\"")),
-            None => Err(format!("{name} is no library module: it does not start with `module namespace`")),
+            Some(declared) => {
+                Err(format!("{name} is a module of another namespace, \"{declared}\""))
+            }
+            None => Err(format!(
+                "{name} is no library module: it does not start with `module namespace`"
+            )),
         }
     }
 
     /// Tells the database of every library of a query. They may import one another, and the query too.
     pub(crate) fn link(&mut self, query: Id) -> Vec<Library> {
-        let (root, mut libraries, mut unread) = (self.file(query), Vec::<Library>::new(), Vec::new());
+        let (root, mut libraries, mut unread) =
+            (self.file(query), Vec::<Library>::new(), Vec::new());
         let mut pending = vec![(query, None)];
         while let Some((importer, first_import)) = pending.pop() {
             for (span, import) in &self.outline(importer).imports {

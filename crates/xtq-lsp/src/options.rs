@@ -54,21 +54,27 @@ impl Given {
 impl Options {
     /// Only the few fields that matter are read, so no client is refused for what else it sends.
     pub(crate) fn new(params: &Value) -> Options {
-        let list = |pointer| params.pointer(pointer).and_then(Value::as_array).into_iter().flatten();
-        let folders = list("/workspaceFolders").map(|folder| &folder["uri"]).chain([&params["rootUri"]]);
-        let mut roots: Vec<PathBuf> = folders.filter_map(Value::as_str).filter_map(path_of).collect();
+        let list =
+            |pointer| params.pointer(pointer).and_then(Value::as_array).into_iter().flatten();
+        let folders =
+            list("/workspaceFolders").map(|folder| &folder["uri"]).chain([&params["rootUri"]]);
+        let mut roots: Vec<PathBuf> =
+            folders.filter_map(Value::as_str).filter_map(path_of).collect();
         roots.dedup();
         let offers_utf8 = list("/capabilities/general/positionEncodings").any(|it| it == "utf-8");
         let mut options = Options {
             encoding: if offers_utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
-            shows_markdown: list("/capabilities/textDocument/hover/contentFormat").any(|it| it == "markdown"),
+            shows_markdown: list("/capabilities/textDocument/hover/contentFormat")
+                .any(|it| it == "markdown"),
             roots,
             given: Given::default(),
             faults: Vec::new(),
         };
         for (name, value) in params["initializationOptions"].as_object().into_iter().flatten() {
             let fault = options.given.set(name, value).err();
-            options.faults.extend(fault.map(|cause| format!("the option `{name}` is not used: {cause}")));
+            options
+                .faults
+                .extend(fault.map(|cause| format!("the option `{name}` is not used: {cause}")));
         }
         let folder = options.folder();
         let Given { schema, documents, variables, .. } = &mut options.given;

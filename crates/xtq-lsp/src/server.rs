@@ -45,7 +45,10 @@ impl Server {
                     Err(Refusal(code, reason)) => Response::new_err(id, code as i32, reason),
                 }))
             }
-            (Message::Notification(Notification { method, params }), Server::Running(workspace)) => {
+            (
+                Message::Notification(Notification { method, params }),
+                Server::Running(workspace),
+            ) => {
                 let Refusal(_, reason) = guarded(|| notice(workspace, &method, params)).err()?;
                 Some(tell("window/logMessage", format!("{method}: {reason}")))
             }
@@ -60,7 +63,8 @@ impl Server {
         for id in workspace.take_stale() {
             workspace.drop_drafts();
             match guarded(|| Ok(diagnostics::news(workspace, id))) {
-                Ok(news) => messages.extend(news.map(|news| notify("textDocument/publishDiagnostics", news))),
+                Ok(news) => messages
+                    .extend(news.map(|news| notify("textDocument/publishDiagnostics", news))),
                 Err(Refusal(_, reason)) => messages.push(tell("window/logMessage", reason)),
             }
         }
@@ -77,8 +81,12 @@ impl Server {
                 *self = Server::Running(Box::new(Workspace::new(options)));
                 Ok(result)
             }
-            (Server::Waiting, _) => refuse(ErrorCode::ServerNotInitialized, "`initialize` must come first"),
-            (Server::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "only `exit` can follow `shutdown`"),
+            (Server::Waiting, _) => {
+                refuse(ErrorCode::ServerNotInitialized, "`initialize` must come first")
+            }
+            (Server::ShutDown, _) => {
+                refuse(ErrorCode::InvalidRequest, "only `exit` can follow `shutdown`")
+            }
             (Server::Running(_), "initialize") => {
                 refuse(ErrorCode::InvalidRequest, "it is initialized already")
             }
@@ -149,8 +157,8 @@ fn call<P: DeserializeOwned, R: Serialize>(
     params: Value,
     feature: fn(&mut Workspace, P) -> Answer<R>,
 ) -> Answer<Value> {
-    let params =
-        serde_json::from_value(params).map_err(|it| Refusal(ErrorCode::InvalidParams, it.to_string()))?;
+    let params = serde_json::from_value(params)
+        .map_err(|it| Refusal(ErrorCode::InvalidParams, it.to_string()))?;
     workspace.drop_drafts();
     serde_json::to_value(feature(workspace, params)?)
         .map_err(|it| Refusal(ErrorCode::InternalError, it.to_string()))
@@ -159,7 +167,10 @@ fn call<P: DeserializeOwned, R: Serialize>(
 /// A bug costs one answer, and not the session.
 fn guarded<T>(work: impl FnOnce() -> Answer<T>) -> Answer<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        Err(Refusal(ErrorCode::InternalError, "this is a bug in xtq; the server's log has its place".into()))
+        Err(Refusal(
+            ErrorCode::InternalError,
+            "this is a bug in xtq; the server's log has its place".into(),
+        ))
     })
 }
 

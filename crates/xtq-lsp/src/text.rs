@@ -60,9 +60,13 @@ impl Text {
             return self.content.len() as u32;
         };
         let (mut offset, mut left) = (start as usize, position.character as usize);
-        for character in self.content[offset..].chars().take_while(|it| !matches!(it, '\n' | '\r')) {
-            let units =
-                if self.encoding == Encoding::Utf8 { character.len_utf8() } else { character.len_utf16() };
+        for character in self.content[offset..].chars().take_while(|it| !matches!(it, '\n' | '\r'))
+        {
+            let units = if self.encoding == Encoding::Utf8 {
+                character.len_utf8()
+            } else {
+                character.len_utf16()
+            };
             let Some(rest) = left.checked_sub(units) else { break };
             (offset, left) = (offset + character.len_utf8(), rest);
         }

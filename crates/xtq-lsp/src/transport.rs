@@ -28,7 +28,8 @@ pub fn serve(input: impl Read + Send + 'static, output: impl Write + Send) -> io
         }
     })?;
     thread::scope(|scope| {
-        let worker = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || run(inbox, output))?;
+        let worker =
+            thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || run(inbox, output))?;
         worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
@@ -36,7 +37,8 @@ pub fn serve(input: impl Read + Send + 'static, output: impl Write + Send) -> io
 /// Whether the fault is in a message's body, so that the next message can still be found.
 fn spares_the_frame(error: &io::Error) -> bool {
     error.get_ref().is_some_and(|cause| {
-        cause.is::<std::string::FromUtf8Error>() || cause.to_string().starts_with("malformed LSP payload")
+        cause.is::<std::string::FromUtf8Error>()
+            || cause.to_string().starts_with("malformed LSP payload")
     })
 }
 
@@ -54,17 +56,24 @@ fn run(inbox: Receiver<io::Result<Message>>, mut output: impl Write) -> io::Resu
         match next {
             None => break,
             Some(Ok(Message::Notification(notification))) if notification.method == "exit" => break,
-            Some(Ok(message)) => server.handle(message).iter().try_for_each(|it| it.write(&mut output))?,
+            Some(Ok(message)) => {
+                server.handle(message).iter().try_for_each(|it| it.write(&mut output))?
+            }
             Some(Err(error)) if spares_the_frame(&error) => refuse_body(&mut output)?,
             Some(Err(error)) => return Err(error),
         }
     }
-    if server.is_shut_down() { Ok(()) } else { Err(io::Error::other("the client left without `shutdown`")) }
+    if server.is_shut_down() {
+        Ok(())
+    } else {
+        Err(io::Error::other("the client left without `shutdown`"))
+    }
 }
 
 /// Its `id` is null, which a [`lsp_server::Response`] cannot have.
 fn refuse_body(output: &mut impl Write) -> io::Result<()> {
-    let error = json!({"code": ErrorCode::ParseError as i32, "message": "this is no JSON-RPC message"});
+    let error =
+        json!({"code": ErrorCode::ParseError as i32, "message": "this is no JSON-RPC message"});
     let body = json!({"jsonrpc": "2.0", "id": null, "error": error}).to_string();
     write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
     output.flush()

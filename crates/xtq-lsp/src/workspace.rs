@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gen_lsp_types::{
-    Diagnostic, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Location,
-    TextDocumentContentChangeEvent as Change, TextDocumentPositionParams, Uri,
+    Diagnostic, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
+    Location, TextDocumentContentChangeEvent as Change, TextDocumentPositionParams, Uri,
 };
 use rustc_hash::FxHashMap;
 use xtq_db::{Database, File, Language, Settings};
@@ -86,7 +86,8 @@ impl Workspace {
         if id.0 == self.documents.len() {
             let mut settings = Settings::default();
             settings.externals.variables = self.options.given.variables.clone();
-            settings.externals.namespaces = self.options.given.namespaces.clone().into_iter().collect();
+            settings.externals.namespaces =
+                self.options.given.namespaces.clone().into_iter().collect();
             let folder = path_of(&uri.0).and_then(|path| path.parent().map(Path::to_owned));
             self.documents.push(Document {
                 uri: uri.clone(),

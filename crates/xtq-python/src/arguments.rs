@@ -54,7 +54,8 @@ fn each_option(
 ) -> PyResult<()> {
     for (name, value) in given.iter().filter(|(_, value)| !value.is_none()) {
         let name: String = name.extract()?;
-        let noted = |error: &PyErr| drop(error.add_note(given.py(), format!("in the option {name}")));
+        let noted =
+            |error: &PyErr| drop(error.add_note(given.py(), format!("in the option {name}")));
         if !set(&name, &value).inspect_err(noted)? {
             return Err(PyTypeError::new_err(format!("there is no option {name:?} here")));
         }
@@ -73,10 +74,15 @@ pub(crate) fn compile_options(given: &Bound<'_, PyDict>) -> PyResult<CompileOpti
             "lang" => options.language = Some(one_of(name, value.extract()?, LANGUAGES)?),
             "to" => options.format = one_of(name, value.extract()?, FORMATS)?,
             "var" => options.variables = value.extract()?,
-            "ns" => options.namespaces = pairs(value)?.into_iter().map(namespace).collect::<PyResult<_>>()?,
+            "ns" => {
+                options.namespaces =
+                    pairs(value)?.into_iter().map(namespace).collect::<PyResult<_>>()?
+            }
             "doc" => options.modules = pairs(value)?,
             "base" => options.folder = value.extract()?,
-            "schema" => options.schema = Some(Schema::read(&value.extract::<PathBuf>()?).map_err(raised)?),
+            "schema" => {
+                options.schema = Some(Schema::read(&value.extract::<PathBuf>()?).map_err(raised)?)
+            }
             "optimize" => options.optimize = value.extract()?,
             "strict" => options.strict = value.extract()?,
             "allow" => options.allow = codes(value)?,
@@ -97,7 +103,9 @@ fn namespace((prefix, uri): (String, String)) -> PyResult<(String, String)> {
     let is_free = prefix.is_empty() || is_ncname(&prefix) && prefix != "xml" && prefix != "xmlns";
     match is_free && !uri.is_empty() {
         true => Ok((prefix, uri)),
-        false => Err(PyValueError::new_err(format!("the prefix {prefix:?} cannot stand for {uri:?}"))),
+        false => {
+            Err(PyValueError::new_err(format!("the prefix {prefix:?} cannot stand for {uri:?}")))
+        }
     }
 }
 

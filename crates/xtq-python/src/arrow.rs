@@ -22,7 +22,9 @@ pub(crate) fn batch<'py>(py: Python<'py>, layout: &Layout, rows: &Column) -> PyR
         Layout::Record(named) if !named.is_empty() => children(&arrow, layout, rows)?,
         _ => vec![array(&arrow, layout, rows)?],
     };
-    arrow.getattr("RecordBatch")?.call_method1("from_arrays", (columns, py.None(), schema(py, layout)?))
+    arrow
+        .getattr("RecordBatch")?
+        .call_method1("from_arrays", (columns, py.None(), schema(py, layout)?))
 }
 
 fn fields<'a, 'py>(
@@ -54,10 +56,18 @@ fn children<'py>(
         Layout::Record(named) => named.iter().map(|field| &field.1).collect(),
         _ => Vec::new(),
     };
-    layouts.into_iter().zip(&column.children).map(|(layout, child)| array(arrow, layout, child)).collect()
+    layouts
+        .into_iter()
+        .zip(&column.children)
+        .map(|(layout, child)| array(arrow, layout, child))
+        .collect()
 }
 
-fn array<'py>(arrow: &Bound<'py, PyModule>, layout: &Layout, column: &Column) -> PyResult<Object<'py>> {
+fn array<'py>(
+    arrow: &Bound<'py, PyModule>,
+    layout: &Layout,
+    column: &Column,
+) -> PyResult<Object<'py>> {
     let Column { length, validity, offsets, data, .. } = column;
     let buffers = match layout {
         Layout::Record(_) => vec![validity],
@@ -65,10 +75,13 @@ fn array<'py>(arrow: &Bound<'py, PyModule>, layout: &Layout, column: &Column) ->
         Layout::Text => vec![validity, offsets, data],
         _ => vec![validity, data],
     };
-    let buffers =
-        buffers.into_iter().map(|bytes| arrow.call_method1("py_buffer", (PyBytes::new(arrow.py(), bytes),)));
-    let (buffers, children) = (buffers.collect::<PyResult<Vec<_>>>()?, children(arrow, layout, column)?);
+    let buffers = buffers
+        .into_iter()
+        .map(|bytes| arrow.call_method1("py_buffer", (PyBytes::new(arrow.py(), bytes),)));
+    let (buffers, children) =
+        (buffers.collect::<PyResult<Vec<_>>>()?, children(arrow, layout, column)?);
     let (unknown_null_count, offset) = (-1, 0);
-    let arguments = (data_type(arrow, layout)?, length, buffers, unknown_null_count, offset, children);
+    let arguments =
+        (data_type(arrow, layout)?, length, buffers, unknown_null_count, offset, children);
     arrow.getattr("Array")?.call_method1("from_buffers", arguments)
 }

@@ -85,7 +85,11 @@ impl Write for TextWriter {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if self.text.is_empty() { Ok(()) } else { self.link.send(Event::Text(mem::take(&mut self.text))) }
+        if self.text.is_empty() {
+            Ok(())
+        } else {
+            self.link.send(Event::Text(mem::take(&mut self.text)))
+        }
     }
 }
 
@@ -107,7 +111,11 @@ impl Job {
         let (sender, events) = sync_channel(EVENTS_AHEAD);
         let (link, cancel) = (Link(sender), Arc::<AtomicBool>::default());
         (options.cancel, options.read.cancel) = (Some(cancel.clone()), Some(cancel.clone()));
-        let inputs = sources.into_iter().enumerate().map(|(place, it)| it.into_input(place, &link)).collect();
+        let inputs = sources
+            .into_iter()
+            .enumerate()
+            .map(|(place, it)| it.into_input(place, &link))
+            .collect();
         let run = move || drop(link.send(Event::End(work(inputs, &options, &link))));
         thread::Builder::new().name("xtq".into()).stack_size(STACK_SIZE).spawn(run)?;
         Ok(Job { events: Some(Mutex::new(events)), reply: None, cancel })
@@ -115,7 +123,8 @@ impl Job {
 
     fn wait(&mut self, py: Python<'_>) -> PyResult<Event> {
         let failed = || PyRuntimeError::new_err("the run has ended unexpectedly");
-        let events = self.events.as_mut().and_then(|events| events.get_mut().ok()).ok_or_else(failed)?;
+        let events =
+            self.events.as_mut().and_then(|events| events.get_mut().ok()).ok_or_else(failed)?;
         loop {
             py.check_signals()?;
             let events = &mut *events;

@@ -62,7 +62,12 @@ impl Compiled {
     }
 
     /// Its results are record batches.
-    fn tabulate(&self, sources: Vec<Source>, options: &Bound<'_, PyDict>, numbers: &str) -> PyResult<Job> {
+    fn tabulate(
+        &self,
+        sources: Vec<Source>,
+        options: &Bound<'_, PyDict>,
+        numbers: &str,
+    ) -> PyResult<Job> {
         let (query, layout) = (self.0.clone(), Arc::new(self.layout(numbers)?));
         Job::start(sources, run_options(options)?, move |inputs, options, link| {
             let take = &mut |rows| link.send(Event::Rows(layout.clone(), rows));
@@ -77,7 +82,10 @@ impl Compiled {
         Job::start(vec![file], options, move |mut inputs, options, link| {
             let pieces = cut_into_pieces(inputs.remove(0), &options.read, &records, size);
             let pieces = pieces.map_err(|error| Error::Input(error.to_string()))?;
-            pieces.into_iter().try_for_each(|piece| link.send(Event::Piece(piece))).map_err(Error::Output)?;
+            pieces
+                .into_iter()
+                .try_for_each(|piece| link.send(Event::Piece(piece)))
+                .map_err(Error::Output)?;
             Ok(Vec::new())
         })
     }

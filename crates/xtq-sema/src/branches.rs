@@ -74,7 +74,8 @@ impl Branches {
         match self {
             Branches::Took(choice, branch) => {
                 Branches::any(levels.route(*choice, *branch).flat_map(|(choice, taken)| {
-                    let others = (0..levels.branch_count(choice)).filter(move |&other| other != taken);
+                    let others =
+                        (0..levels.branch_count(choice)).filter(move |&other| other != taken);
                     others.map(move |other| Branches::Took(choice, other))
                 }))
             }
@@ -88,7 +89,9 @@ impl Branches {
         match self {
             Branches::Took(choice, branch) => {
                 let mut route = levels.route(*choice, *branch);
-                if route.any(|(choice, branch)| taken.get(&choice).is_some_and(|&other| other != branch)) {
+                if route.any(|(choice, branch)| {
+                    taken.get(&choice).is_some_and(|&other| other != branch)
+                }) {
                     Branches::NEVER
                 } else if taken.contains_key(choice) {
                     Branches::ALWAYS
@@ -96,8 +99,12 @@ impl Branches {
                     self.clone()
                 }
             }
-            Branches::All(parts) => Branches::all(parts.iter().map(|part| part.given(taken, levels))),
-            Branches::Any(parts) => Branches::any(parts.iter().map(|part| part.given(taken, levels))),
+            Branches::All(parts) => {
+                Branches::all(parts.iter().map(|part| part.given(taken, levels)))
+            }
+            Branches::Any(parts) => {
+                Branches::any(parts.iter().map(|part| part.given(taken, levels)))
+            }
         }
     }
 
@@ -115,10 +122,14 @@ impl Branches {
                 independent_groups(parts, taken, levels).into_iter().all(|(choice, group)| {
                     let group = Branches::all(group);
                     // A formula only ever asks for branches, so one that it does not name cannot do better.
-                    let routes =
-                        group.branches().into_iter().flat_map(|(inner, branch)| levels.route(inner, branch));
-                    let named: BTreeSet<usize> =
-                        routes.filter(|(other, _)| *other == choice).map(|(_, branch)| branch).collect();
+                    let routes = group
+                        .branches()
+                        .into_iter()
+                        .flat_map(|(inner, branch)| levels.route(inner, branch));
+                    let named: BTreeSet<usize> = routes
+                        .filter(|(other, _)| *other == choice)
+                        .map(|(_, branch)| branch)
+                        .collect();
                     named.into_iter().any(|branch| {
                         let mut taken = taken.clone();
                         taken.insert(choice, branch);
@@ -131,7 +142,11 @@ impl Branches {
 }
 
 /// Groups of formulas that share no open choice, each with an outermost open choice of its own.
-fn independent_groups(parts: Vec<Branches>, taken: &Taken, levels: &Levels) -> Vec<(LevelId, Vec<Branches>)> {
+fn independent_groups(
+    parts: Vec<Branches>,
+    taken: &Taken,
+    levels: &Levels,
+) -> Vec<(LevelId, Vec<Branches>)> {
     let mut groups: Vec<(Vec<LevelId>, Vec<Branches>)> = Vec::new();
     for part in parts {
         let outermost_open = |choice| {
@@ -141,10 +156,12 @@ fn independent_groups(parts: Vec<Branches>, taken: &Taken, levels: &Levels) -> V
                 .filter(|choice| !taken.contains_key(choice))
                 .last()
         };
-        let mut open: Vec<LevelId> = part.choices().into_iter().filter_map(outermost_open).collect();
+        let mut open: Vec<LevelId> =
+            part.choices().into_iter().filter_map(outermost_open).collect();
         let mut members = vec![part];
         let own = open.clone();
-        for (choices, others) in groups.extract_if(.., |(choices, _)| choices.iter().any(|c| own.contains(c)))
+        for (choices, others) in
+            groups.extract_if(.., |(choices, _)| choices.iter().any(|c| own.contains(c)))
         {
             open.extend(choices);
             members.extend(others);
@@ -169,22 +186,29 @@ impl Levels {
 
     /// The rows that hold a level, as a match or as null.
     pub fn holding(&self, level: LevelId) -> Branches {
-        self[level].branch.map_or(Branches::ALWAYS, |(choice, branch)| Branches::Took(choice, branch))
+        self[level]
+            .branch
+            .map_or(Branches::ALWAYS, |(choice, branch)| Branches::Took(choice, branch))
     }
 
     /// The first variable that this branch binds, and no other.
     pub(crate) fn variable_of_branch(&self, choice: LevelId, branch: usize) -> Option<VariableId> {
         let mut variables = (0..self.variables.len()).map(VariableId);
-        variables.find(|&variable| self.holding_variable(variable) == Branches::Took(choice, branch))
+        variables
+            .find(|&variable| self.holding_variable(variable) == Branches::Took(choice, branch))
     }
 
     /// The rows that hold a variable. A variable that every branch of a choice binds does not depend on it.
     pub fn holding_variable(&self, variable: VariableId) -> Branches {
-        let mut sides: Vec<Branches> = self.places(variable).map(|level| self.holding(level)).collect();
+        let mut sides: Vec<Branches> =
+            self.places(variable).map(|level| self.holding(level)).collect();
         let is_covered = |sides: &[Branches], choice| {
-            (0..self.branch_count(choice)).all(|branch| sides.contains(&Branches::Took(choice, branch)))
+            (0..self.branch_count(choice))
+                .all(|branch| sides.contains(&Branches::Took(choice, branch)))
         };
-        while let Some(choice) = sides.iter().flat_map(Branches::choices).find(|&c| is_covered(&sides, c)) {
+        while let Some(choice) =
+            sides.iter().flat_map(Branches::choices).find(|&c| is_covered(&sides, c))
+        {
             sides.retain(|side| !matches!(side, Branches::Took(other, _) if *other == choice));
             sides.push(self.holding(choice));
         }

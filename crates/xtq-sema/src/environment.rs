@@ -46,11 +46,15 @@ pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Di
     let program = parse.program();
     let mut diagnostics = Vec::new();
     let named = |name: SyntaxToken| (name.text().to_owned(), byte_span(name.text_range()));
-    let functions =
-        program.functions().filter_map(|function| Some((named(function.name()?), signature(&function))));
+    let functions = program
+        .functions()
+        .filter_map(|function| Some((named(function.name()?), signature(&function))));
     let functions = first_of_each("function", functions, &mut diagnostics);
     let declared = program.namespaces().filter_map(|namespace| {
-        Some((named(namespace.prefix()?), namespace.uri().as_ref().map(ast::unquote).unwrap_or_default()))
+        Some((
+            named(namespace.prefix()?),
+            namespace.uri().as_ref().map(ast::unquote).unwrap_or_default(),
+        ))
     });
     let mut namespaces: BTreeMap<_, _> = externals.namespaces.iter().cloned().collect();
     namespaces.extend(first_of_each("prefix", declared, &mut diagnostics));
@@ -68,10 +72,13 @@ pub(crate) fn first_of_each<T>(
         let (earlier, _) = first.entry(name.clone()).or_insert((span, meaning));
         if *earlier != span {
             diagnostics.push(
-                Diagnostic::error("declared-twice", format!("the {what} `{name}` is declared twice"))
-                    .label(span, "declared again here")
-                    .label(*earlier, "first declared here")
-                    .help("rename one of them, or remove it"),
+                Diagnostic::error(
+                    "declared-twice",
+                    format!("the {what} `{name}` is declared twice"),
+                )
+                .label(span, "declared again here")
+                .label(*earlier, "first declared here")
+                .help("rename one of them, or remove it"),
             );
         }
     }
@@ -79,7 +86,8 @@ pub(crate) fn first_of_each<T>(
 }
 
 pub(crate) fn signature(function: &ast::Function) -> Option<Signature> {
-    let parameters = function.parameters().filter(|parameters| !ast::has_errors(parameters.syntax()))?;
+    let parameters =
+        function.parameters().filter(|parameters| !ast::has_errors(parameters.syntax()))?;
     Some(Signature {
         name: function.name()?.text().to_owned(),
         parameters: types(parameters.types())?,

@@ -188,7 +188,9 @@ impl Expr {
     /// What is shown of an expression: it without its `%`, `hid` and `elim`.
     pub fn shown(&self) -> &Expr {
         match &self.kind {
-            ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => inner.shown(),
+            ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => {
+                inner.shown()
+            }
             _ => self,
         }
     }
@@ -198,7 +200,9 @@ impl Expr {
         use ExprKind::*;
         match &self.kind {
             Constant(_) | Nil | Variable(_) | External(_) => Vec::new(),
-            Path(inner, _) | Labelled(_, inner) | Slice(inner, ..) | Key(inner) | Not(inner) => vec![inner],
+            Path(inner, _) | Labelled(_, inner) | Slice(inner, ..) | Key(inner) | Not(inner) => {
+                vec![inner]
+            }
             Tuple(parts)
             | Option(parts)
             | Union(parts)
@@ -237,7 +241,9 @@ impl Expr {
             kind if wanted(kind) => vec![self],
             ExprKind::Set(_) => Vec::new(),
             ExprKind::Quantified(_, domain, _) => domain.outside_sets(wanted),
-            _ => self.shown_parts().into_iter().flat_map(|part| part.outside_sets(wanted)).collect(),
+            _ => {
+                self.shown_parts().into_iter().flat_map(|part| part.outside_sets(wanted)).collect()
+            }
         }
     }
 
@@ -260,7 +266,9 @@ impl Expr {
     /// The predicates that `with` and `par` join, in the order in which they filter.
     pub fn predicates(&self) -> Vec<&Expr> {
         match &self.kind {
-            ExprKind::With(parts) | ExprKind::Par(parts) => parts.iter().flat_map(Expr::predicates).collect(),
+            ExprKind::With(parts) | ExprKind::Par(parts) => {
+                parts.iter().flat_map(Expr::predicates).collect()
+            }
             _ => vec![self],
         }
     }

@@ -49,24 +49,35 @@ pub fn items(parse: &Parse) -> Vec<Item> {
         offset: node.text_range().start().into(),
     };
     let functions = program.functions().map(|function| {
-        item(Some(function.name().map(|name| name.text().to_owned()).unwrap_or_default()), function.syntax())
+        item(
+            Some(function.name().map(|name| name.text().to_owned()).unwrap_or_default()),
+            function.syntax(),
+        )
     });
     let main = program.main();
-    functions.chain([item(None, main.as_ref().map_or(program.syntax(), ast::Statement::syntax))]).collect()
+    functions
+        .chain([item(None, main.as_ref().map_or(program.syntax(), ast::Statement::syntax))])
+        .collect()
 }
 
 /// Resolves the names of one item and checks it. A clause with a mistake of syntax is passed over.
 pub fn check_item(syntax: &ItemSyntax, environment: &Environment) -> Checked {
     let mut advice = Vec::new();
     let (statement, report) = syntax.with_statement(|body, signature, report| {
-        let resolved = resolve::statement(body, environment, report, |clause| !ast::has_errors(clause))?;
+        let resolved =
+            resolve::statement(body, environment, report, |clause| !ast::has_errors(clause))?;
         checks::run(&resolved, signature.as_ref(), environment, report);
         if ast::has_errors(&syntax.0.root()) || report.has_errors() {
             return None;
         }
         let resolve::Resolved { levels, condition, construct, .. } = resolved;
-        let mut statement =
-            Statement { levels, condition, construct: construct?, signature, doubts: Default::default() };
+        let mut statement = Statement {
+            levels,
+            condition,
+            construct: construct?,
+            signature,
+            doubts: Default::default(),
+        };
         (statement.doubts, advice) = doubts::analyze(&statement, report);
         Some(statement)
     });
@@ -82,9 +93,11 @@ impl ItemSyntax {
     ) -> (Option<T>, Report) {
         let root = self.0.root();
         let (mut report, function) = (Report::new(&root), ast::Function::cast(root.clone()));
-        let body = function.as_ref().map_or_else(|| ast::Statement::cast(root), ast::Function::body);
+        let body =
+            function.as_ref().map_or_else(|| ast::Statement::cast(root), ast::Function::body);
         // Every walk recurses, at most a few frames for each token.
-        let stack = report.source_map().token_count().saturating_mul(8 << 10).clamp(256 << 10, 512 << 20);
+        let stack =
+            report.source_map().token_count().saturating_mul(8 << 10).clamp(256 << 10, 512 << 20);
         let walk = || walk(&body?, function.as_ref().and_then(signature), &mut report);
         (stacker::maybe_grow(stack, stack, walk), report)
     }

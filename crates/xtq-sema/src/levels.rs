@@ -200,7 +200,8 @@ impl Levels {
 
     fn link(&mut self, part: &Part, at: Position) {
         let Part::Level(id) = *part else {
-            let at = Position { is_optional: at.is_optional || matches!(part, Part::Optional(_)), ..at };
+            let at =
+                Position { is_optional: at.is_optional || matches!(part, Part::Optional(_)), ..at };
             return part.parts().into_iter().for_each(|part| self.link(part, at));
         };
         let level = &mut self.levels[id.0];
@@ -257,7 +258,8 @@ impl Levels {
 
     /// Whether a step from this level can only reach a root element.
     pub fn leads_to_root(&self, from: Option<LevelId>, step: &Step) -> bool {
-        let is_document = from.is_some_and(|from| matches!(self[from].kind, LevelKind::Document(_)));
+        let is_document =
+            from.is_some_and(|from| matches!(self[from].kind, LevelKind::Document(_)));
         is_document && !step.descends && !step.is_attribute
     }
 

@@ -47,7 +47,9 @@ pub fn check_with(parse: &Parse, externals: &Externals) -> CheckedProgram {
     let check = |item: Item| {
         let checked = check_item(&item.syntax, &environment);
         let shift = |span: Span| Span::new(span.start + item.offset, span.end + item.offset);
-        diagnostics.extend(checked.diagnostics.iter().map(|diagnostic| diagnostic.clone().map_spans(shift)));
+        diagnostics.extend(
+            checked.diagnostics.iter().map(|diagnostic| diagnostic.clone().map_spans(shift)),
+        );
         (item, checked)
     };
     let items = items(parse).into_iter().map(check).collect();

@@ -40,8 +40,9 @@ impl Report {
     pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
         let diagnostic = diagnostic.map_spans(|span| self.source_map.bytes(span));
         // What follows `(A || B)` is checked once in each branch.
-        let is_repeat =
-            |earlier: &Diagnostic| (earlier.code(), earlier.span()) == (diagnostic.code(), diagnostic.span());
+        let is_repeat = |earlier: &Diagnostic| {
+            (earlier.code(), earlier.span()) == (diagnostic.code(), diagnostic.span())
+        };
         if !self.is_full() && !self.diagnostics.iter().any(is_repeat) {
             self.diagnostics.push(diagnostic);
         }
@@ -92,7 +93,8 @@ impl Report {
 }
 
 pub(crate) fn abridge(text: &str) -> String {
-    let mut characters = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let mut characters =
+        text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
     let mut line: String = characters.by_ref().take(LONGEST_QUOTE).collect();
     line.extend(characters.next().map(|_| '…'));
     line

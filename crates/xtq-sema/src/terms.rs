@@ -53,7 +53,11 @@ impl Expr {
     }
 
     fn as_occurrence(&self) -> Option<(VariableId, Span)> {
-        if let ExprKind::Variable(variable) = self.kind { Some((variable, self.span)) } else { None }
+        if let ExprKind::Variable(variable) = self.kind {
+            Some((variable, self.span))
+        } else {
+            None
+        }
     }
 
     /// The variables whose value this key fixes: those that it does not pass through a function.
@@ -64,7 +68,9 @@ impl Expr {
             | ExprKind::Tuple(_)
             | ExprKind::Element(..)
             | ExprKind::Attribute(..)
-            | ExprKind::Option(_) => self.parts().into_iter().flat_map(Expr::fixed_by_key).collect(),
+            | ExprKind::Option(_) => {
+                self.parts().into_iter().flat_map(Expr::fixed_by_key).collect()
+            }
             _ => VariableSet::new(),
         }
     }
@@ -77,7 +83,9 @@ impl Expr {
             match &part.kind {
                 ExprKind::Constant(_) => constants.push(part),
                 ExprKind::Arithmetic(Arithmetic::Subtract, left, right)
-                    if [left, right].iter().all(|side| matches!(side.kind, ExprKind::Constant(_))) =>
+                    if [left, right]
+                        .iter()
+                        .all(|side| matches!(side.kind, ExprKind::Constant(_))) =>
                 {
                     constants.push(part)
                 }
@@ -90,7 +98,9 @@ impl Expr {
     /// The variables to which `default` gives a value, outside nested sets.
     pub fn defaulted(&self) -> VariableSet {
         match &self.kind {
-            ExprKind::Call(Callee::Builtin(Builtin::Default), arguments) => direct_in(arguments.first()),
+            ExprKind::Call(Callee::Builtin(Builtin::Default), arguments) => {
+                direct_in(arguments.first())
+            }
             ExprKind::Set(_) => VariableSet::new(),
             _ => self.parts().into_iter().flat_map(Expr::defaulted).collect(),
         }
@@ -159,7 +169,8 @@ impl Levels {
     /// The levels that lie strictly above everything that these sets need.
     pub fn enclosing<'a>(&self, sets: impl IntoIterator<Item = &'a Set>) -> LevelSet {
         let groups = sets.into_iter().flat_map(|set| self.anchors(set));
-        let above = groups.map(|group| group.into_iter().flat_map(|level| self.above(level)).collect());
+        let above =
+            groups.map(|group| group.into_iter().flat_map(|level| self.above(level)).collect());
         above.reduce(|common: LevelSet, next| &common & &next).unwrap_or_default()
     }
 

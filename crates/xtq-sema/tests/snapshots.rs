@@ -5,7 +5,11 @@ use std::fs::read_to_string;
 use xtq_sema::explain_terms;
 
 fn codes(text: &str) -> Vec<String> {
-    xtq_sema::check(text).diagnostics.iter().map(|diagnostic| diagnostic.code().to_owned()).collect()
+    xtq_sema::check(text)
+        .diagnostics
+        .iter()
+        .map(|diagnostic| diagnostic.code().to_owned())
+        .collect()
 }
 
 /// Each diagnostic as it is drawn, then each repair: the lines that it changes, and what is wrong after it.
@@ -42,7 +46,8 @@ fn diagnostics() {
 fn terms() {
     insta::glob!("../../../fixtures", "terms/*.xtq", |path| {
         let program = xtq_sema::check(&read_to_string(path).unwrap());
-        let statements = program.items.iter().map(|(_, checked)| checked.statement.as_ref().unwrap());
+        let statements =
+            program.items.iter().map(|(_, checked)| checked.statement.as_ref().unwrap());
         insta::assert_snapshot!(statements.map(explain_terms).collect::<Vec<_>>().join("\n"));
     });
 }

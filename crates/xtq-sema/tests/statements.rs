@@ -49,7 +49,8 @@ const MAIN: &str = "query //price=>$p construct {twice($p)}";
 #[test]
 fn comments_and_spaces_change_no_statement() {
     let text = format!("{TWICE} {MAIN}");
-    let [plain, spaced] = [text.clone(), text.replace(' ', " (: é :)\n ")].map(|text| xtq_sema::check(&text));
+    let [plain, spaced] =
+        [text.clone(), text.replace(' ', " (: é :)\n ")].map(|text| xtq_sema::check(&text));
     assert_eq!(plain.environment, spaced.environment);
     for ((_, plain), (_, spaced)) in plain.items.iter().zip(&spaced.items) {
         assert!(plain.statement.is_some());
@@ -78,12 +79,18 @@ fn the_source_map_finds_the_bytes() {
 
 #[test]
 fn the_caller_gives_variables_and_namespaces() {
-    let externals = Externals { variables: vec!["v".into()], namespaces: vec![("p".into(), "urn:p".into())] };
+    let externals =
+        Externals { variables: vec!["v".into()], namespaces: vec![("p".into(), "urn:p".into())] };
     let program = check_with(&parse("query /p:a construct $v"), &externals);
     let statement = program.main().unwrap();
     assert_eq!(statement.construct.kind, ExprKind::External("v".into()));
-    let LevelKind::Path { steps, .. } = &statement.levels.levels[1].kind else { panic!("not a path") };
-    assert_eq!(steps[0].test, NameTest::InNamespace { namespace: "urn:p".into(), local: "a".into() });
+    let LevelKind::Path { steps, .. } = &statement.levels.levels[1].kind else {
+        panic!("not a path")
+    };
+    assert_eq!(
+        steps[0].test,
+        NameTest::InNamespace { namespace: "urn:p".into(), local: "a".into() }
+    );
 }
 
 #[test]
@@ -112,14 +119,16 @@ fn branches_are_never_listed() {
     let condition = list(|n| format!("($a{n} = 1 | $b{n} = 1)"), " and ");
     let member = list(|n| format!("$a{n} | $b{n}"), ", ");
     check(&format!("query /r({pattern}) where {condition} construct {{({member})}}"));
-    let faulty = xtq_sema::check(&format!("query /r({pattern}) construct {{({member}, $a59, $b59)}}"));
+    let faulty =
+        xtq_sema::check(&format!("query /r({pattern}) construct {{({member}, $a59, $b59)}}"));
     assert_eq!(faulty.diagnostics[0].code(), "different-branches");
 }
 
 #[test]
 fn one_choice_may_have_many_branches() {
     let list = |each: fn(usize) -> String, glue| (0..150).map(each).collect::<Vec<_>>().join(glue);
-    let (pattern, member) = (list(|n| format!("/a=>$a{n}"), " || "), list(|n| format!("$a{n}"), " | "));
+    let (pattern, member) =
+        (list(|n| format!("/a=>$a{n}"), " || "), list(|n| format!("$a{n}"), " | "));
     check(&format!("query /r({pattern}) construct {{{member}}}"));
 }
 
@@ -135,8 +144,11 @@ fn a_chain_of_branches_is_refused_before_it_explodes() {
 #[test]
 fn the_deepest_queries_fit_the_stack() {
     let steps: String = (0..195).map(|n| format!("/a=>$v{n}")).collect();
-    let statement =
-        check(&format!("query {steps} construct {{{}$v194{}}}", "a=>(1, ".repeat(195), ")".repeat(195)));
+    let statement = check(&format!(
+        "query {steps} construct {{{}$v194{}}}",
+        "a=>(1, ".repeat(195),
+        ")".repeat(195)
+    ));
     assert_eq!(statement.clone(), statement);
     assert!(explain_terms(&statement).ends_with("(set-flatten)\n"));
 

@@ -7,7 +7,11 @@ fn modules(texts: &[&str]) -> Vec<Module> {
     let parses: Vec<_> = texts.iter().map(|text| parse_with(text, 100_000)).collect();
     assert!(parses.iter().all(|parse| parse.diagnostics().is_empty()), "{texts:?}");
     let context = Default::default();
-    link(&parses.iter().map(|parse| (parse, &context)).collect::<Vec<_>>(), &Default::default(), &[])
+    link(
+        &parses.iter().map(|parse| (parse, &context)).collect::<Vec<_>>(),
+        &Default::default(),
+        &[],
+    )
 }
 
 fn checked(module: &Module) -> impl Iterator<Item = Checked> {
@@ -53,7 +57,10 @@ fn a_namespace_may_have_several_files_but_one_declaration_of_each_name() {
     let library = |declarations: &str| format!("module namespace m = 'urn:m'; {declarations}");
     let first = library("declare function m:f() { 1 };");
     assert_eq!(codes(&[query, &first, &library("declare function m:g() { 2 };")]), [""; 0]);
-    assert_eq!(codes(&[query, &first, &library("declare function m:f() { 2 };")]), ["XQST0034", "XPST0017"]);
+    assert_eq!(
+        codes(&[query, &first, &library("declare function m:f() { 2 };")]),
+        ["XQST0034", "XPST0017"]
+    );
 }
 
 #[test]

@@ -7,12 +7,15 @@ use xtq_syntax::alg::{Parse, parse, parse_with};
 
 /// A node's tokens, with braces around each node in it that has several.
 fn grouped(node: &xtq_syntax::alg::SyntaxNode) -> String {
-    let parts = node.children_with_tokens().filter(|part| !part.kind().is_trivia()).map(|part| {
-        match part.as_node() {
-            Some(inner) if inner.children_with_tokens().count() != 1 => format!("{{{}}}", grouped(inner)),
+    let parts =
+        node.children_with_tokens().filter(|part| !part.kind().is_trivia()).map(|part| match part
+            .as_node()
+        {
+            Some(inner) if inner.children_with_tokens().count() != 1 => {
+                format!("{{{}}}", grouped(inner))
+            }
             _ => part.to_string(),
-        }
-    });
+        });
     parts.collect::<Vec<_>>().join(" ")
 }
 
@@ -27,8 +30,7 @@ fn trees() {
 
 #[test]
 fn dumps_kinds_and_ranges() {
-    let expected =
-        "Program 0..7\n  QueryItem 0..7\n    Keyword \"query\"\n    Variable 6..7\n      Name \"v\"\n";
+    let expected = "Program 0..7\n  QueryItem 0..7\n    Keyword \"query\"\n    Variable 6..7\n      Name \"v\"\n";
     assert_eq!(check("query v").dump(), expected);
 }
 
@@ -40,12 +42,17 @@ fn query(text: &str) -> Expr {
 
 #[test]
 fn views_give_the_parts() {
-    let Expr::Annotated(read) = query("\u{feff}query doc(\"a\\\\b\\\"\\n.xml\")\r\n: T") else { panic!() };
+    let Expr::Annotated(read) = query("\u{feff}query doc(\"a\\\\b\\\"\\n.xml\")\r\n: T") else {
+        panic!()
+    };
     let file = read.inner().unwrap().syntax().descendants().find_map(ast::Literal::cast).unwrap();
     assert_eq!(file.token().as_ref().map(ast::unquote).as_deref(), Some("a\\b\"\n.xml"));
 
-    let Expr::Case(case) = query("query case v of a:x:b-c => 1 | e : ~ => 2 | r => 3 end") else { panic!() };
-    let patterns: Vec<_> = case.branches().map(|branch| branch.pattern().map(|it| it.to_string())).collect();
+    let Expr::Case(case) = query("query case v of a:x:b-c => 1 | e : ~ => 2 | r => 3 end") else {
+        panic!()
+    };
+    let patterns: Vec<_> =
+        case.branches().map(|branch| branch.pattern().map(|it| it.to_string())).collect();
     assert_eq!(patterns, [Some("x:b-c".into()), Some("~".into()), None]);
     assert_eq!(case.subject().unwrap().span().range(), 11..12);
 }
@@ -73,7 +80,8 @@ fn nested(depth: usize) -> Vec<String> {
         ("type T = ", "a[", "]"),
         ("type T = ", "", "*"),
     ];
-    ways.map(|(item, open, close)| [item, &open.repeat(depth), "x", &close.repeat(depth)].concat()).into()
+    ways.map(|(item, open, close)| [item, &open.repeat(depth), "x", &close.repeat(depth)].concat())
+        .into()
 }
 
 #[test]
@@ -82,7 +90,12 @@ fn nesting_is_limited() {
         assert_eq!(messages(&check(&text)), [""; 0], "{text}");
     }
     for text in [nested(201), nested(5000)].concat() {
-        assert_eq!(messages(&check(&text)), ["the query nests more than 200 deep"], "{}", &text[..40]);
+        assert_eq!(
+            messages(&check(&text)),
+            ["the query nests more than 200 deep"],
+            "{}",
+            &text[..40]
+        );
     }
     for text in nested(300) {
         assert_eq!(messages(&parse_with(&text, 1000)), [""; 0], "{}", &text[..40]);

@@ -19,7 +19,11 @@ fn outline(node: &SyntaxNode) -> String {
 
 /// Each line of these fixtures is a query.
 fn for_each_query(path: &std::path::Path, show: impl Fn(&str, &Parse) -> String) -> String {
-    std::fs::read_to_string(path).unwrap().lines().map(|query| show(query, &check(query)) + "\n").collect()
+    std::fs::read_to_string(path)
+        .unwrap()
+        .lines()
+        .map(|query| show(query, &check(query)) + "\n")
+        .collect()
 }
 
 #[test]
@@ -39,7 +43,8 @@ fn mistakes() {
             assert_ne!(messages(parsed), [""; 0], "{query}");
             parsed.diagnostics().iter().fold(query.to_owned(), |text, error| {
                 let column = query[..error.span().unwrap().start as usize].chars().count();
-                let helps: String = error.helps().iter().map(|help| format!("; help: {help}")).collect();
+                let helps: String =
+                    error.helps().iter().map(|help| format!("; help: {help}")).collect();
                 format!("{text}\n{:column$}^ {}: {}{helps}", "", error.code(), error.message())
             })
         }));
@@ -67,7 +72,9 @@ fn strings_are_decoded() {
 #[test]
 fn the_text_of_constructors_is_decoded() {
     let texts = |text| {
-        every::<ast::CharData>(text).map(|it| (it.value(), it.is_boundary_space())).collect::<Vec<_>>()
+        every::<ast::CharData>(text)
+            .map(|it| (it.value(), it.is_boundary_space()))
+            .collect::<Vec<_>>()
     };
     assert_eq!(texts("<a b='\t\r\n&#10;''\"{{'/>"), [("  \n'\"{".into(), false)]);
     assert_eq!(texts("<a b=' '>\r\n</a>"), [(" ".into(), false), ("\n".into(), true)]);
@@ -92,15 +99,22 @@ fn names_are_split() {
 #[test]
 fn keywords_tell_parts_apart() {
     let text = |node: &SyntaxNode| node.to_string();
-    let start = first::<ast::Boundary>("for tumbling window $w in 1 start at $next next $at when 2 return 3");
+    let start = first::<ast::Boundary>(
+        "for tumbling window $w in 1 start at $next next $at when 2 return 3",
+    );
     assert!(start.current().is_none() && start.previous().is_none());
-    assert_eq!([start.position(), start.next()].map(|it| text(it.unwrap().syntax())), ["$next", "$at"]);
+    assert_eq!(
+        [start.position(), start.next()].map(|it| text(it.unwrap().syntax())),
+        ["$next", "$at"]
+    );
 
     let case = first::<ast::SwitchCase>("switch (0) case 1 case return return 3 default return 4");
     assert_eq!(case.values().map(|it| text(it.syntax())).collect::<Vec<_>>(), ["1", "return"]);
     assert_eq!(text(case.result().unwrap().syntax()), "3");
 
-    let key = first::<ast::OrderKey>("for $a in 1 order by descending empty least collation 'c' return 1");
+    let key = first::<ast::OrderKey>(
+        "for $a in 1 order by descending empty least collation 'c' return 1",
+    );
     assert_eq!((key.is_descending(), key.is_empty_greatest()), (false, Some(false)));
     assert_eq!(key.collation().unwrap().value(), "c");
 
@@ -123,7 +137,10 @@ fn nested(depth: usize) -> Vec<String> {
         ("", "for $a in 1 return ", ""),
         ("1 instance of ", "array(", ")"),
     ];
-    ways.map(|(start, open, close)| [start, &open.repeat(depth), "x", &close.repeat(depth)].concat()).into()
+    ways.map(|(start, open, close)| {
+        [start, &open.repeat(depth), "x", &close.repeat(depth)].concat()
+    })
+    .into()
 }
 
 #[test]
@@ -132,7 +149,12 @@ fn nesting_is_limited() {
         assert_eq!(messages(&check(&text)), [""; 0], "{text}");
     }
     for text in [nested(201), nested(5000), vec!["(".repeat(5000), "<a>".repeat(5000)]].concat() {
-        assert_eq!(messages(&check(&text)), ["the query nests more than 200 deep"], "{}", &text[..40]);
+        assert_eq!(
+            messages(&check(&text)),
+            ["the query nests more than 200 deep"],
+            "{}",
+            &text[..40]
+        );
     }
     for text in nested(300) {
         assert_eq!(messages(&parse_with(&text, 1000)), [""; 0], "{}", &text[..40]);

@@ -19,13 +19,17 @@ fn takes_a_byte_order_mark_and_crlf() {
 
 #[test]
 fn a_mistake_seen_ahead_is_reported_once() {
-    assert_eq!(messages(&check("query /a return 1")), ["XTQ writes `construct` here, not `return`"]);
+    assert_eq!(
+        messages(&check("query /a return 1")),
+        ["XTQ writes `construct` here, not `return`"]
+    );
 }
 
 /// A query for each way to nest.
 fn nested(depth: usize) -> Vec<String> {
-    let around =
-        |open: &str, core: &str, close: &str| [&open.repeat(depth), core, &close.repeat(depth)].concat();
+    let around = |open: &str, core: &str, close: &str| {
+        [&open.repeat(depth), core, &close.repeat(depth)].concat()
+    };
     let constructs = [
         ("(", ")"),
         ("{", "}"),
@@ -45,9 +49,12 @@ fn nested(depth: usize) -> Vec<String> {
     let patterns = [("(", ")"), ("/a", ""), ("/a;", ""), ("[$x", "]"), ("", "(/a)")];
     let constructs =
         constructs.map(|(open, close)| format!("query /a construct {}", around(open, "$x", close)));
-    let patterns = patterns.map(|(open, close)| format!("query {} construct 1", around(open, "/a", close)));
-    let a_type =
-        format!("declare f({}):* as query /a construct 1 query /a construct 1", around("{", "*", "}"));
+    let patterns =
+        patterns.map(|(open, close)| format!("query {} construct 1", around(open, "/a", close)));
+    let a_type = format!(
+        "declare f({}):* as query /a construct 1 query /a construct 1",
+        around("{", "*", "}")
+    );
     [&constructs[..], &patterns, &[a_type]].concat()
 }
 
@@ -57,7 +64,12 @@ fn nesting_is_limited() {
         assert_eq!(messages(&check(&text)), [""; 0], "{text}");
     }
     for text in [nested(201), nested(5000), vec![format!("query {}", "(".repeat(5000))]].concat() {
-        assert_eq!(messages(&check(&text)), ["the query nests more than 200 deep"], "{}", &text[..40]);
+        assert_eq!(
+            messages(&check(&text)),
+            ["the query nests more than 200 deep"],
+            "{}",
+            &text[..40]
+        );
     }
 }
 
@@ -70,20 +82,28 @@ fn the_limit_can_be_raised() {
 
 #[test]
 fn long_lists_do_not_nest() {
-    let text = format!("query /a{} where 1{} construct 1", ", /a".repeat(1000), " or 1".repeat(1000));
+    let text =
+        format!("query /a{} where 1{} construct 1", ", /a".repeat(1000), " or 1".repeat(1000));
     assert_eq!(messages(&check(&text)), [""; 0]);
 }
 
 #[test]
 fn tells_xtq_from_xquery() {
-    for text in
-        ["query /a", "\u{feff}(: c :) query//a", "declare f(", "declare namespace p = 'u'; declare f (*)"]
-    {
+    for text in [
+        "query /a",
+        "\u{feff}(: c :) query//a",
+        "declare f(",
+        "declare namespace p = 'u'; declare f (*)",
+    ] {
         assert!(starts_as_xtq(text), "{text}");
     }
-    for text in
-        ["", "//query", "query-log", "declare variable $x := 1; $x", "declare namespace p = 'u'; //p:a"]
-    {
+    for text in [
+        "",
+        "//query",
+        "query-log",
+        "declare variable $x := 1; $x",
+        "declare namespace p = 'u'; //p:a",
+    ] {
         assert!(!starts_as_xtq(text), "{text}");
     }
 }

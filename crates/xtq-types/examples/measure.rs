@@ -23,7 +23,10 @@ fn compare(what: &str, body: impl Fn(usize, &dyn Fn(usize) -> Type) -> Type) {
     let answer = timed(what, || {
         let copy = |side| (0..TYPES).map(move |n| (side, n));
         let declared = copy('L').chain(copy('R')).map(|(side, n)| {
-            (format!("{side}{n}"), body(n, &|other| Type::name(&format!("{side}{}", other % TYPES))))
+            (
+                format!("{side}{n}"),
+                body(n, &|other| Type::name(&format!("{side}{}", other % TYPES))),
+            )
         });
         Definitions::new(declared).0.is_subtype(&Type::name("L0"), &Type::name("R0"))
     });
@@ -38,10 +41,16 @@ fn families() {
         tagged(n, Type::sequence(attributes.chain((1..=8).map(|k| name(n * 7 + k).star()))))
     });
     compare("mixed content of 100 elements each", |n, name| {
-        tagged(n, Type::choice((1..=100).map(|k| name(n + k)).chain([Scalar::String.into()])).star())
+        tagged(
+            n,
+            Type::choice((1..=100).map(|k| name(n + k)).chain([Scalar::String.into()])).star(),
+        )
     });
     compare("one tag, two ways to go on", |n, name| {
-        Type::element("a", Type::choice([name(n + 1).star(), Type::sequence([name(n + 1), name(n * 3)])]))
+        Type::element(
+            "a",
+            Type::choice([name(n + 1).star(), Type::sequence([name(n + 1), name(n * 3)])]),
+        )
     });
     compare("one tag, three ambiguous pairs", |n, name| {
         let pairs = (1..=3).map(|k| Type::sequence([name(n * 2 + k), name(n * 5 + k)]));
@@ -59,11 +68,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let Schema { definitions, roots, notes, .. } = timed(path, || read(Path::new(path)))?;
     println!("{} types, {} notes", definitions.iter().count(), notes.len());
     for document in documents {
-        let tree =
-            xtq_xml::read(vec![Input::path(document)], &ReadOptions::default(), &Projection::everything())?;
-        if let Err(misfit) =
-            timed(&format!("{document}, {} nodes", tree.len()), || definitions.validate(&tree, &roots))
-        {
+        let tree = xtq_xml::read(
+            vec![Input::path(document)],
+            &ReadOptions::default(),
+            &Projection::everything(),
+        )?;
+        if let Err(misfit) = timed(&format!("{document}, {} nodes", tree.len()), || {
+            definitions.validate(&tree, &roots)
+        }) {
             println!("{misfit}");
         }
     }

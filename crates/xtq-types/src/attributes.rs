@@ -23,7 +23,8 @@ impl AttributeRules {
     }
 
     pub(crate) fn to_type(&self) -> Type {
-        let named = self.named.keys().map(|name| Type::attribute(&**name, self.allowed(name).to_type()));
+        let named =
+            self.named.keys().map(|name| Type::attribute(&**name, self.allowed(name).to_type()));
         let any = Type::choice(named.chain([Type::attribute("~", self.wildcard.to_type())]));
         let may_be_several = self.named.len() > 1 || self.wildcard != Atoms::default();
         match (self.required.is_empty(), may_be_several) {
@@ -37,7 +38,11 @@ impl AttributeRules {
 
 impl Definitions {
     /// `inhabited` is shared between calls, or each level of a deep type would walk all those below it.
-    pub(crate) fn attribute_rules(&self, content: &Type, inhabited: &mut Memo<bool>) -> AttributeRules {
+    pub(crate) fn attribute_rules(
+        &self,
+        content: &Type,
+        inhabited: &mut Memo<bool>,
+    ) -> AttributeRules {
         let mut rules = AttributeRules::default();
         for unit in self.units_with(content, inhabited) {
             if let Form::Attribute(tag, value) = self.resolve(&unit).form() {
@@ -63,15 +68,20 @@ impl Definitions {
         })
     }
 
-    fn required_attributes(&self, content: &Type, inhabited: &mut Memo<bool>) -> BTreeSet<Arc<str>> {
+    fn required_attributes(
+        &self,
+        content: &Type,
+        inhabited: &mut Memo<bool>,
+    ) -> BTreeSet<Arc<str>> {
         let inhabited = RefCell::new(inhabited);
         fold(content, |part, required| match part.form() {
             Form::Attribute(Tag::Named(name), _) => BTreeSet::from([name.clone()]),
             Form::Name(name) => required(self.body(name)),
             Form::Sequence(parts) => parts.iter().flat_map(required).collect(),
             Form::Choice(parts) => {
-                let possible =
-                    parts.iter().filter(|part| self.is_inhabited(part, &mut inhabited.borrow_mut()));
+                let possible = parts
+                    .iter()
+                    .filter(|part| self.is_inhabited(part, &mut inhabited.borrow_mut()));
                 possible.map(required).reduce(|some, others| &some & &others).unwrap_or_default()
             }
             Form::Repeat(body, occurrence) if !occurrence.may_skip() => required(body),

@@ -109,8 +109,19 @@ pub(crate) struct Automaton<'d> {
 
 impl<'d> Automaton<'d> {
     pub(crate) fn new(definitions: &'d Definitions) -> Self {
-        let (units, states, unit_ids, compiled, inhabited, sets, set_ids, closures, exits, steps, work) =
-            Default::default();
+        let (
+            units,
+            states,
+            unit_ids,
+            compiled,
+            inhabited,
+            sets,
+            set_ids,
+            closures,
+            exits,
+            steps,
+            work,
+        ) = Default::default();
         #[rustfmt::skip]
         let mut automaton = Automaton {
             definitions, units, states, unit_ids, compiled, inhabited, sets, set_ids, closures, exits, steps, work,
@@ -163,7 +174,8 @@ impl<'d> Automaton<'d> {
     pub(crate) fn unit(&mut self, label: Label, content: &Type) -> UnitId {
         *self.unit_ids.entry((label.clone(), content.clone())).or_insert_with(|| {
             let is_leaf = matches!(label, Label::Scalar | Label::Attribute(_));
-            let atoms = if is_leaf { self.definitions.attribute_atoms(content) } else { Atoms::default() };
+            let atoms =
+                if is_leaf { self.definitions.attribute_atoms(content) } else { Atoms::default() };
             self.units.push(Unit { label, content: content.clone(), atoms, inside: None });
             self.units.len() - 1
         })
@@ -211,16 +223,23 @@ impl<'d> Automaton<'d> {
             Form::Empty => return Ok(next),
             Form::Attribute(..) if in_element => return Ok(next),
             Form::Sequence(parts) => {
-                return parts.iter().try_rfold(next, |next, part| self.compile(part, next, in_element));
+                return parts
+                    .iter()
+                    .try_rfold(next, |next, part| self.compile(part, next, in_element));
             }
             Form::Choice(parts) => {
                 let starts = parts.iter().map(|part| self.compile(part, next, in_element));
-                return starts.collect::<Limited<_>>().map(|starts| self.state(State::Fork(starts)));
+                return starts
+                    .collect::<Limited<_>>()
+                    .map(|starts| self.state(State::Fork(starts)));
             }
             Form::Repeat(body, occurrence) => {
                 let fork = self.state(State::Fork(Vec::new()));
-                let start =
-                    self.compile(body, if occurrence.may_repeat() { fork } else { next }, in_element)?;
+                let start = self.compile(
+                    body,
+                    if occurrence.may_repeat() { fork } else { next },
+                    in_element,
+                )?;
                 self.states[fork] = State::Fork(vec![start, next]);
                 return Ok(if occurrence.may_skip() { fork } else { start });
             }
@@ -260,8 +279,11 @@ impl<'d> Automaton<'d> {
 
     /// The states in which the contents of `units` begin.
     pub(crate) fn start(&mut self, units: SetId) -> Limited<SetId> {
-        let starts =
-            self.members(units).iter().map(|&unit| Ok(self.inside(unit)?.start)).collect::<Limited<_>>()?;
+        let starts = self
+            .members(units)
+            .iter()
+            .map(|&unit| Ok(self.inside(unit)?.start))
+            .collect::<Limited<_>>()?;
         self.closure(starts)
     }
 
@@ -275,7 +297,11 @@ impl<'d> Automaton<'d> {
                 State::Take(unit, next) => {
                     let targets = exits.targets.entry(unit).or_default();
                     if targets.is_empty() {
-                        exits.by_label.entry(self.units[unit].label.clone()).or_default().push(unit);
+                        exits
+                            .by_label
+                            .entry(self.units[unit].label.clone())
+                            .or_default()
+                            .push(unit);
                     }
                     targets.push(next);
                 }
@@ -313,8 +339,12 @@ impl<'d> Automaton<'d> {
             return Ok(known);
         }
         let exits = self.exits(states);
-        let targets: Vec<_> =
-            self.sets[units].iter().filter_map(|unit| exits.targets.get(unit)).flatten().copied().collect();
+        let targets: Vec<_> = self.sets[units]
+            .iter()
+            .filter_map(|unit| exits.targets.get(unit))
+            .flatten()
+            .copied()
+            .collect();
         self.spend(targets.len() + 1)?;
         let after = self.closure(targets)?;
         self.steps.insert((states, units), after);

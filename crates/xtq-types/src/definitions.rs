@@ -46,8 +46,10 @@ impl DefinitionError {
     /// The declaration at fault.
     pub fn name(&self) -> &str {
         use DefinitionError::*;
-        let (DeclaredTwice { name } | BuiltIn { name } | Undeclared { name, .. } | NotRegular { name }) =
-            self;
+        let (DeclaredTwice { name }
+        | BuiltIn { name }
+        | Undeclared { name, .. }
+        | NotRegular { name }) = self;
         name
     }
 }
@@ -57,7 +59,9 @@ impl fmt::Display for DefinitionError {
         match self {
             Self::DeclaredTwice { name } => write!(f, "the type `{name}` is declared twice"),
             Self::BuiltIn { name } => write!(f, "the type `{name}` is built in"),
-            Self::Undeclared { name, missing } => write!(f, "`{name}` uses the undeclared type `{missing}`"),
+            Self::Undeclared { name, missing } => {
+                write!(f, "`{name}` uses the undeclared type `{missing}`")
+            }
             Self::NotRegular { name } => write!(
                 f,
                 "the type `{name}` is not regular: outside an element, it may hold itself only at its end, \
@@ -79,8 +83,9 @@ pub(crate) fn any_content() -> Type {
 }
 
 fn built_in(name: &str) -> Option<&'static Type> {
-    static TREE: LazyLock<Type> =
-        LazyLock::new(|| Type::choice([Scalar::Ur.into(), Type::element("~", Type::ur_tree().star())]));
+    static TREE: LazyLock<Type> = LazyLock::new(|| {
+        Type::choice([Scalar::Ur.into(), Type::element("~", Type::ur_tree().star())])
+    });
     static ELEMENT: LazyLock<Type> = LazyLock::new(|| Type::element("~", any_content()));
     match name {
         UR_TREE => Some(&TREE),
@@ -118,7 +123,9 @@ impl Definitions {
         let definitions = Definitions(Arc::new(table));
         for (name, body) in written {
             let missing = definitions.undeclared(&body).into_iter();
-            errors.extend(missing.map(|missing| DefinitionError::Undeclared { name: name.clone(), missing }));
+            errors.extend(
+                missing.map(|missing| DefinitionError::Undeclared { name: name.clone(), missing }),
+            );
         }
         (definitions, errors)
     }
@@ -136,7 +143,11 @@ impl Definitions {
     /// The names in a type that are neither declared nor built in.
     #[doc(hidden)]
     pub fn undeclared(&self, checked: &Type) -> Vec<String> {
-        names_in(checked).into_iter().filter(|name| self.get(name).is_none()).map(str::to_owned).collect()
+        names_in(checked)
+            .into_iter()
+            .filter(|name| self.get(name).is_none())
+            .map(str::to_owned)
+            .collect()
     }
 
     /// The type with names unfolded until its outermost form is no name.
@@ -184,7 +195,9 @@ impl Table {
         }
         let mut pending: std::collections::VecDeque<_> = self.bodies.keys().collect();
         while let Some(name) = pending.pop_front() {
-            if !self.inhabited.contains(name) && self.is_inhabited(&self.bodies[name], &mut Memo::default()) {
+            if !self.inhabited.contains(name)
+                && self.is_inhabited(&self.bodies[name], &mut Memo::default())
+            {
                 self.inhabited.insert(name.clone());
                 pending.extend(users.get(&**name).into_iter().flatten());
             }
@@ -207,7 +220,9 @@ impl Table {
             Form::Name(used) if &**used == name => {
                 return Some(Tail { before: Type::empty(), exit: Type::none() });
             }
-            Form::Name(used) => self.bodies.get(used).into_iter().map(tail_of).collect::<Option<_>>()?,
+            Form::Name(used) => {
+                self.bodies.get(used).into_iter().map(tail_of).collect::<Option<_>>()?
+            }
             _ if part.has_unit_form() => Vec::new(),
             _ => part.parts().iter().map(tail_of).collect::<Option<_>>()?,
         };
@@ -221,7 +236,8 @@ impl Table {
                 exit: Type::choice(tails.into_iter().map(|tail| tail.exit)),
             }),
             Form::Sequence(parts) if first + 1 == parts.len() => {
-                let after_rest = |last| Type::sequence(parts[..first].iter().cloned().chain([last]));
+                let after_rest =
+                    |last| Type::sequence(parts[..first].iter().cloned().chain([last]));
                 Some(Tail { before: after_rest(before), exit: after_rest(exit) })
             }
             Form::Repeat(_, occurrence) if !occurrence.may_repeat() => {

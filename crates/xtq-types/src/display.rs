@@ -56,7 +56,12 @@ fn write_node(out: &mut String, opener: &str, content: &Type) {
     write_list(out, [opener, "", "]"], parts, Binding::Choice);
 }
 
-fn write_list(out: &mut String, [opener, separator, closer]: [&str; 3], parts: &[Type], context: Binding) {
+fn write_list(
+    out: &mut String,
+    [opener, separator, closer]: [&str; 3],
+    parts: &[Type],
+    context: Binding,
+) {
     out.push_str(opener);
     for (index, part) in parts.iter().enumerate() {
         if index > 0 {

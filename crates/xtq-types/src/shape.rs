@@ -27,8 +27,13 @@ impl Definitions {
     pub(crate) fn is_included_by_shape(&self, narrow: &Type, wide: &Type) -> bool {
         let whole = (narrow.clone(), wide.clone());
         let (assumed, refuted) = Default::default();
-        let mut matcher =
-            Matcher { definitions: self, assumed, refuted, unchecked: vec![whole.clone()], steps: 0 };
+        let mut matcher = Matcher {
+            definitions: self,
+            assumed,
+            refuted,
+            unchecked: vec![whole.clone()],
+            steps: 0,
+        };
         while let Some(pair) = matcher.unchecked.pop() {
             if matcher.refuted.contains(&pair) || matcher.matches(&pair.0, &pair.1, &pair) {
                 continue;
@@ -51,18 +56,29 @@ impl Matcher<'_> {
             return narrow == wide;
         }
         deeper(|| match (narrow.form(), wide.form()) {
-            (Form::Element(tag, left), Form::Element(other, right)) if tag == other || *other == Tag::Any => {
+            (Form::Element(tag, left), Form::Element(other, right))
+                if tag == other || *other == Tag::Any =>
+            {
                 self.assume((left.clone(), right.clone()), within)
             }
             (Form::Sequence(left), Form::Sequence(right)) if left.len() == right.len() => {
                 left.iter().zip(right).all(|(left, right)| self.matches(left, right, within))
             }
             // An alternative's counterpart most likely stands in the same place.
-            (Form::Choice(left), Form::Choice(right)) => left.iter().enumerate().all(|(at, left)| {
-                right.iter().cycle().skip(at).take(right.len()).any(|right| self.matches(left, right, within))
-            }),
+            (Form::Choice(left), Form::Choice(right)) => {
+                left.iter().enumerate().all(|(at, left)| {
+                    right
+                        .iter()
+                        .cycle()
+                        .skip(at)
+                        .take(right.len())
+                        .any(|right| self.matches(left, right, within))
+                })
+            }
             (Form::Choice(left), _) => left.iter().all(|left| self.matches(left, wide, within)),
-            (_, Form::Choice(right)) => right.iter().any(|right| self.matches(narrow, right, within)),
+            (_, Form::Choice(right)) => {
+                right.iter().any(|right| self.matches(narrow, right, within))
+            }
             (Form::Repeat(left, few), Form::Repeat(right, many))
                 if few == many || *many == Occurrence::Star =>
             {

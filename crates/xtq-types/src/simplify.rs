@@ -32,7 +32,11 @@ impl Type {
                 _ => append(&mut flat, part),
             }
         }
-        if flat.len() > 1 { Type::new(Form::Sequence(flat)) } else { flat.pop().unwrap_or_else(Type::empty) }
+        if flat.len() > 1 {
+            Type::new(Form::Sequence(flat))
+        } else {
+            flat.pop().unwrap_or_else(Type::empty)
+        }
     }
 
     /// `t1 | t2 | …`
@@ -119,7 +123,8 @@ fn merge(sequence: &[Type], next: &Type) -> Option<(usize, Type)> {
     }
     let (last, first) = sequence.last()?.without_repeat();
     let both = [first, second];
-    let required = both.iter().filter(|occurrence| !occurrence.is_some_and(Occurrence::may_skip)).count();
+    let required =
+        both.iter().filter(|occurrence| !occurrence.is_some_and(Occurrence::may_skip)).count();
     let is_unbounded = both.iter().flatten().any(|occurrence| occurrence.may_repeat());
     let occurrence = [Occurrence::Star, Occurrence::Plus].get(required)?;
     (last == body && is_unbounded).then(|| (1, body.clone().repeat(*occurrence)))

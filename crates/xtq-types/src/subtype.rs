@@ -14,7 +14,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::attributes::AttributeRules;
-use crate::automaton::{Automaton, Label, Limited, NOTHING, STORING, SetId, State, StateId, UnitId};
+use crate::automaton::{
+    Automaton, Label, Limited, NOTHING, STORING, SetId, State, StateId, UnitId,
+};
 use crate::fold::deeper;
 use crate::value::Atom;
 use crate::{Definitions, Item, Tag, TooComplex, Type, Value};
@@ -101,9 +103,19 @@ struct Search<'d> {
 
 impl<'d> Search<'d> {
     fn new(definitions: &'d Definitions) -> Self {
-        let (goals, goal_ids, prefixes, queue, smallest_queued, extended, unused_names) = Default::default();
+        let (goals, goal_ids, prefixes, queue, smallest_queued, extended, unused_names) =
+            Default::default();
         let automaton = Automaton::new(definitions);
-        Search { automaton, goals, goal_ids, prefixes, queue, smallest_queued, extended, unused_names }
+        Search {
+            automaton,
+            goals,
+            goal_ids,
+            prefixes,
+            queue,
+            smallest_queued,
+            extended,
+            unused_names,
+        }
     }
 
     /// The prefix that is a smallest counter-example.
@@ -144,7 +156,8 @@ impl<'d> Search<'d> {
         let own_size = u64::from(*label != Label::Part);
         let inside = self.automaton.inside(unit)?;
         for (fits, attributes) in self.attribute_choices(&inside.attributes, rivals)? {
-            let (right, size) = (self.automaton.start(fits)?, own_size + 2 * attributes.len() as u64);
+            let (right, size) =
+                (self.automaton.start(fits)?, own_size + 2 * attributes.len() as u64);
             self.enqueue(Prefix {
                 goal,
                 left: inside.start,
@@ -176,8 +189,11 @@ impl<'d> Search<'d> {
         let mut choices = vec![(rivals, Attributes::new())];
         for tag in tags {
             let name = tag.name().unwrap_or_default();
-            let values =
-                own.allowed(name).iter().map(Some).chain((!own.required.contains(name)).then_some(None));
+            let values = own
+                .allowed(name)
+                .iter()
+                .map(Some)
+                .chain((!own.required.contains(name)).then_some(None));
             let mut longer = Vec::new();
             for value in values {
                 let suits = |rival: &UnitId| match value {
@@ -189,7 +205,10 @@ impl<'d> Search<'d> {
                     self.automaton.spend(members.len() + attributes.len() + 1)?;
                     let fits = self.automaton.set(members.iter().copied().filter(suits).collect());
                     let added = value.map(|atom| (tag.clone(), atom));
-                    longer.push((fits, attributes.iter().cloned().chain(added).collect::<Attributes>()));
+                    longer.push((
+                        fits,
+                        attributes.iter().cloned().chain(added).collect::<Attributes>(),
+                    ));
                 }
             }
             longer.sort_by_key(|(fits, attributes)| (*fits, attributes.len()));
@@ -235,14 +254,23 @@ impl<'d> Search<'d> {
         let mut rivals = self.automaton.candidates(self.prefixes[wait.prefix].right, &label);
         if self.automaton.contains(rivals, wait.unit) {
             // Each value of a unit fits that unit: `resume` puts it back.
-            let others =
-                self.automaton.members(rivals).iter().copied().filter(|&rival| rival != wait.unit).collect();
+            let others = self
+                .automaton
+                .members(rivals)
+                .iter()
+                .copied()
+                .filter(|&rival| rival != wait.unit)
+                .collect();
             rivals = self.automaton.set(others);
         }
         self.automaton.spend(STORING + self.automaton.members(rivals).len())?;
         let goal = self.goal(wait.unit, rivals)?;
         self.goals[goal].waiting.push(wait);
-        self.goals[goal].answers.clone().into_iter().try_for_each(|answer| self.resume(wait, answer))
+        self.goals[goal]
+            .answers
+            .clone()
+            .into_iter()
+            .try_for_each(|answer| self.resume(wait, answer))
     }
 
     fn answer(&mut self, goal: GoalId, answer: Answer) -> Limited<()> {
@@ -285,7 +313,9 @@ impl Search<'_> {
             // Even a smallest value can be exponentially large.
             self.automaton.spend(STORING)?;
             match self.prefixes[prefix].history.clone() {
-                History::Start(attributes) => return Ok((attributes, read.into_iter().rev().collect())),
+                History::Start(attributes) => {
+                    return Ok((attributes, read.into_iter().rev().collect()));
+                }
                 History::After(before, unit, filling) => {
                     read.push((unit, filling));
                     prefix = before;
@@ -304,10 +334,11 @@ impl Search<'_> {
                 Item::Element(self.name(&tag, 0), self.value(prefix)?)
             }
             (Label::Wrapped(label), Filling::Content(prefix)) => {
-                let parts = self.replay(prefix)?.1.into_iter().filter_map(|(_, filling)| match filling {
-                    Filling::Content(part) => Some(self.value(part)),
-                    Filling::Atom(_) => None,
-                });
+                let parts =
+                    self.replay(prefix)?.1.into_iter().filter_map(|(_, filling)| match filling {
+                        Filling::Content(part) => Some(self.value(part)),
+                        Filling::Atom(_) => None,
+                    });
                 Item::Wrapped(label, parts.collect::<Limited<_>>()?)
             }
             (_, Filling::Content(prefix)) => Item::Wrapped("".into(), vec![self.value(prefix)?]),
@@ -320,9 +351,10 @@ impl Search<'_> {
             return name.clone();
         }
         if self.unused_names.len() <= nth {
-            let used: FxHashSet<&str> = self.automaton.units.iter().flat_map(|unit| unit.names()).collect();
-            let names =
-                std::iter::once("other".to_owned()).chain((2..).map(|number| format!("other{number}")));
+            let used: FxHashSet<&str> =
+                self.automaton.units.iter().flat_map(|unit| unit.names()).collect();
+            let names = std::iter::once("other".to_owned())
+                .chain((2..).map(|number| format!("other{number}")));
             self.unused_names =
                 names.filter(|name| !used.contains(&**name)).take(nth + 1).map(Arc::from).collect();
         }

@@ -187,7 +187,10 @@ impl Type {
     }
 
     pub(crate) fn has_unit_form(&self) -> bool {
-        matches!(self.form(), Form::Scalar(_) | Form::Element(..) | Form::Attribute(..) | Form::Wrapped(..))
+        matches!(
+            self.form(),
+            Form::Scalar(_) | Form::Element(..) | Form::Attribute(..) | Form::Wrapped(..)
+        )
     }
 
     /// A sequence, choice or repetition with `map` applied to its parts. Any other type stays as it is.

@@ -88,13 +88,17 @@ impl Definitions {
             Form::Sequence(parts) => parts.iter().try_fold(no_items, |(least, most), part| {
                 count(part).map(|next| (least.and(next.0), most.and(next.1)))
             }),
-            Form::Choice(parts) => parts.iter().filter_map(count).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
+            Form::Choice(parts) => {
+                parts.iter().filter_map(count).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            }
             Form::Repeat(body, occurrence) => {
                 let (least, most) = count(body).or(occurrence.may_skip().then_some(no_items))?;
                 let least = if occurrence.may_skip() { Count::Zero } else { least };
                 Some((least, if occurrence.may_repeat() { most.and(most) } else { most }))
             }
-            _ => self.is_inhabited(part, &mut inhabited.borrow_mut()).then_some((Count::One, Count::One)),
+            _ => self
+                .is_inhabited(part, &mut inhabited.borrow_mut())
+                .then_some((Count::One, Count::One)),
         })
     }
 
@@ -124,8 +128,9 @@ impl Definitions {
             (Form::Scalar(scalar), Pattern::Scalar(wanted)) => {
                 let (fits, rest): (Vec<Atom>, Vec<Atom>) =
                     Atoms::from(*scalar).iter().partition(|&atom| Atoms::from(*wanted).has(atom));
-                let joined =
-                    |atoms: Vec<Atom>| atoms.into_iter().fold(Atoms::default(), Atoms::with).to_type();
+                let joined = |atoms: Vec<Atom>| {
+                    atoms.into_iter().fold(Atoms::default(), Atoms::with).to_type()
+                };
                 if rest.is_empty() { (unit, Type::none()) } else { (joined(fits), joined(rest)) }
             }
             _ => (Type::none(), unit),
@@ -144,7 +149,9 @@ impl Definitions {
 
     /// The attributes of each item of `whole`, in whatever order they were written.
     pub fn attributes(&self, whole: &Type) -> Type {
-        self.map_contents(whole, |content| self.attribute_rules(content, &mut Memo::default()).to_type())
+        self.map_contents(whole, |content| {
+            self.attribute_rules(content, &mut Memo::default()).to_type()
+        })
     }
 
     fn map_contents(&self, whole: &Type, map: impl Fn(&Type) -> Type) -> Type {

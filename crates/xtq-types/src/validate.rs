@@ -87,7 +87,8 @@ fn children(tree: &Tree, parent: NodeId) -> Vec<Child<'_>> {
             _ => {}
         }
     }
-    children.retain(|Child(_, text)| text.as_ref().is_none_or(|text| !text.trim_ascii().is_empty()));
+    children
+        .retain(|Child(_, text)| text.as_ref().is_none_or(|text| !text.trim_ascii().is_empty()));
     children
 }
 
@@ -107,7 +108,8 @@ impl Validator<'_> {
                 None => deeper(|| self.check_element(*node, states))?,
             };
             if fits == NOTHING {
-                let found = text.as_deref().map_or_else(|| format!("<{}>", self.name(*node)), quoted);
+                let found =
+                    text.as_deref().map_or_else(|| format!("<{}>", self.name(*node)), quoted);
                 return Err(self.unexpected(parent, *node, states, &found));
             }
             self.readings[*node as usize] = (states, fits);
@@ -117,7 +119,8 @@ impl Validator<'_> {
         if children.is_empty() {
             let strings = self.scalars(states, Atom::String.into());
             let after = self.automaton.step(states, strings)?;
-            let both = [fits, self.automaton.accepted(after)].map(|units| self.automaton.members(units));
+            let both =
+                [fits, self.automaton.accepted(after)].map(|units| self.automaton.members(units));
             fits = self.automaton.set(both.concat());
         }
         if fits == NOTHING {
@@ -133,7 +136,8 @@ impl Validator<'_> {
 
     /// The units that the element fits, which are none if its name is out of place.
     fn check_element(&mut self, element: NodeId, states: SetId) -> Result<SetId, Misfit> {
-        let named = self.automaton.candidates(states, &Label::Element(Tag::Named(self.name(element))));
+        let named =
+            self.automaton.candidates(states, &Label::Element(Tag::Named(self.name(element))));
         let (mut candidates, mut fault) = (Vec::new(), None);
         for &unit in self.automaton.members(named).iter() {
             let rules = self.automaton.inside(unit)?.attributes;
@@ -152,8 +156,9 @@ impl Validator<'_> {
     /// The attributes that `rules` mention, or what is wrong with them.
     fn attributes(&self, element: NodeId, rules: &AttributeRules) -> Result<Vec<Item>, String> {
         let mut required = rules.required.iter();
-        let is_there =
-            |name: &str| self.tree.attributes(element).any(|node| self.tree.name(node).local() == name);
+        let is_there = |name: &str| {
+            self.tree.attributes(element).any(|node| self.tree.name(node).local() == name)
+        };
         if let Some(missing) = required.find(|name| !is_there(name)) {
             return Err(format!("expected the attribute @{missing}, found none"));
         }
@@ -163,7 +168,9 @@ impl Validator<'_> {
             let is_open = Atoms::from(Scalar::Ur).iter().all(|atom| atoms.has(atom));
             Some(match read(text, if is_open { Atom::String.into() } else { atoms }) {
                 Some(value) => Ok(Item::Attribute(name, value.into())),
-                None => Err(format!("expected {} for @{name}, found {}", atoms.to_type(), quoted(text))),
+                None => {
+                    Err(format!("expected {} for @{name}, found {}", atoms.to_type(), quoted(text)))
+                }
             })
         });
         mentioned.collect()
@@ -190,10 +197,16 @@ impl Validator<'_> {
     }
 
     fn misfit(&self, parent: NodeId, at: NodeId, cause: String) -> Misfit {
-        let place =
-            self.tree.place(at).or(self.tree.place(parent)).map(|(file, line)| (file.to_owned(), line));
-        let within =
-            if parent == Tree::DOCUMENT { "the document".into() } else { format!("<{}>", self.name(parent)) };
+        let place = self
+            .tree
+            .place(at)
+            .or(self.tree.place(parent))
+            .map(|(file, line)| (file.to_owned(), line));
+        let within = if parent == Tree::DOCUMENT {
+            "the document".into()
+        } else {
+            format!("<{}>", self.name(parent))
+        };
         Misfit { place, cause: format!("in {within}, {cause}") }
     }
 }
@@ -221,7 +234,11 @@ impl Validator<'_> {
 
     fn asked_for(&self, scalar: UnitId) -> Atoms {
         let unit = &self.automaton.units[scalar];
-        if *unit.content.form() == Form::Scalar(Scalar::Ur) { Atom::String.into() } else { unit.atoms }
+        if *unit.content.form() == Form::Scalar(Scalar::Ur) {
+            Atom::String.into()
+        } else {
+            unit.atoms
+        }
     }
 
     fn leads_to(&mut self, from: StateId, to: StateId) -> Limited<bool> {

@@ -48,8 +48,12 @@ impl Item {
             Item::Integer(_) => Scalar::Integer.into(),
             Item::Decimal(_) => Scalar::Decimal.into(),
             Item::Boolean(_) => Scalar::Boolean.into(),
-            Item::Element(name, content) => Type::element(Tag::Named(name.clone()), content.narrowest_type()),
-            Item::Attribute(name, value) => Type::attribute(Tag::Named(name.clone()), value.narrowest_type()),
+            Item::Element(name, content) => {
+                Type::element(Tag::Named(name.clone()), content.narrowest_type())
+            }
+            Item::Attribute(name, value) => {
+                Type::attribute(Tag::Named(name.clone()), value.narrowest_type())
+            }
             Item::Wrapped(label, members) if &**label == SET => {
                 Type::set(Type::choice(members.iter().map(Value::narrowest_type)))
             }
@@ -107,16 +111,24 @@ impl fmt::Display for Item {
             Item::Integer(number) => write!(f, "{number}"),
             Item::Decimal(digits) => f.write_str(digits),
             Item::Boolean(truth) => write!(f, "{truth}"),
-            Item::Element(name, content) => write_list(f, [&format!("{name}["), ", ", "]"], &content.0),
+            Item::Element(name, content) => {
+                write_list(f, [&format!("{name}["), ", ", "]"], &content.0)
+            }
             Item::Attribute(name, value) => write!(f, "@{name}[{value}]"),
-            Item::Wrapped(label, members) if &**label == SET => write_list(f, ["{", "; ", "}"], members),
+            Item::Wrapped(label, members) if &**label == SET => {
+                write_list(f, ["{", "; ", "}"], members)
+            }
             Item::Wrapped(label, parts) if parts.is_empty() => f.write_str(label),
             Item::Wrapped(label, parts) => write_list(f, [&format!("{label}("), "; ", ")"], parts),
         }
     }
 }
 
-fn write_list(f: &mut fmt::Formatter, marks: [&str; 3], parts: &[impl fmt::Display]) -> fmt::Result {
+fn write_list(
+    f: &mut fmt::Formatter,
+    marks: [&str; 3],
+    parts: &[impl fmt::Display],
+) -> fmt::Result {
     let [opener, separator, closer] = marks;
     f.write_str(opener)?;
     for (index, part) in parts.iter().enumerate() {

@@ -21,7 +21,9 @@ impl Answer {
     pub fn parse(name: &str, text: &str) -> Result<Answer, ReadError> {
         let mut text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
         let start = text.len() - text.trim_start().len();
-        if text[start..].strip_prefix("<?xml").is_some_and(|rest| rest.starts_with(char::is_whitespace))
+        if text[start..]
+            .strip_prefix("<?xml")
+            .is_some_and(|rest| rest.starts_with(char::is_whitespace))
             && let Some(end) = text.find("?>")
         {
             // The line ends stay, so that an error names the right line.
@@ -29,7 +31,8 @@ impl Answer {
             text.replace_range(..end + 2, &line_ends);
         }
         let tree = xtq_xml::read_fragment(name, &text)?;
-        let [pieces, spaced] = [Blanks::Dropped, Blanks::Kept].map(|blanks| top_level(&tree, blanks));
+        let [pieces, spaced] =
+            [Blanks::Dropped, Blanks::Kept].map(|blanks| top_level(&tree, blanks));
         Ok(Answer { text: text.trim_matches('\n').to_owned(), pieces, spaced })
     }
 }
@@ -99,7 +102,8 @@ impl Piece {
             return Piece { rank: id, ..Piece::leaf(kind, name, tree.text(id).to_owned()) };
         }
         let inside = tree.attributes(id).chain(tree.children(id));
-        let mut inside = Vec::from_iter(inside.map(|id| with_stack(|| Piece::of(tree, id, blanks))));
+        let mut inside =
+            Vec::from_iter(inside.map(|id| with_stack(|| Piece::of(tree, id, blanks))));
         inside.retain(|piece| piece.counts(blanks));
         inside.sort_by(|left, right| left.sort_key().cmp(&right.sort_key()));
         Piece { rank: id, ..Piece::element(name, inside) }
@@ -175,12 +179,13 @@ pub(crate) fn edits(given: &[Piece], wanted: &[Piece]) -> Vec<(Edit, usize)> {
                 let edit = Edit::Change { given: same + row, wanted: same + column };
                 (edit, old.distance(new), cell(row + 1, column + 1))
             });
-            let add = new.map(|new| (Edit::Add { wanted: same + column }, new.size, cell(row, column + 1)));
-            let remove = old.map(|old| (Edit::Remove { given: same + row }, old.size, cell(row + 1, column)));
-            let totals = [change, add, remove]
-                .into_iter()
-                .flatten()
-                .map(|(edit, cost, rest)| (cost + table[rest].map_or(0, |(total, ..)| total), edit, cost));
+            let add = new
+                .map(|new| (Edit::Add { wanted: same + column }, new.size, cell(row, column + 1)));
+            let remove = old
+                .map(|old| (Edit::Remove { given: same + row }, old.size, cell(row + 1, column)));
+            let totals = [change, add, remove].into_iter().flatten().map(|(edit, cost, rest)| {
+                (cost + table[rest].map_or(0, |(total, ..)| total), edit, cost)
+            });
             table[cell(row, column)] = totals.min_by_key(|(total, ..)| *total);
         }
     }

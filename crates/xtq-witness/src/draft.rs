@@ -133,7 +133,8 @@ impl Draft {
 
     pub(crate) fn view(&self) -> &View {
         self.view.get_or_init(|| {
-            let mut view = View { trees: Vec::new(), ids: Vec::new(), places: vec![None; self.len()] };
+            let mut view =
+                View { trees: Vec::new(), ids: Vec::new(), places: vec![None; self.len()] };
             for document in 0..self.documents {
                 let (mut builder, mut ids) = (TreeBuilder::new(), vec![document]);
                 self.build_inside(document, &mut builder, &mut ids);
@@ -147,8 +148,11 @@ impl Draft {
 
     /// Lists in `ids` the nodes that the tree gets, in its order.
     fn build_inside(&self, id: Id, builder: &mut TreeBuilder, ids: &mut Vec<Id>) {
-        for &child in self[id].children.iter().filter(|&&child| self[child].kind == Kind::Attribute) {
-            ids.extend(builder.attribute(&self[child].name, &self[child].text).ok().map(|()| child));
+        for &child in self[id].children.iter().filter(|&&child| self[child].kind == Kind::Attribute)
+        {
+            ids.extend(
+                builder.attribute(&self[child].name, &self[child].text).ok().map(|()| child),
+            );
         }
         let mut follows_text = false;
         for &child in &self[id].children {

@@ -42,13 +42,16 @@ impl Judge<'_> {
     pub(crate) fn run(&mut self, sources: &Sources, texts: &Texts) -> Option<Option<String>> {
         let (mut inputs, mut held, mut out) = (Vec::new(), Vec::new(), Vec::new());
         for (urls, text) in sources.urls.iter().zip(texts) {
-            let Some(bytes) = text.as_ref().map(|text| Arc::<[u8]>::from(text.as_bytes())) else { continue };
+            let Some(bytes) = text.as_ref().map(|text| Arc::<[u8]>::from(text.as_bytes())) else {
+                continue;
+            };
             inputs.extend(urls.is_empty().then(|| Input::bytes("input.xml", bytes.clone())));
             held.extend(urls.iter().map(|url| (url.clone(), bytes.clone())));
         }
         self.options.in_memory = Some(held);
         let outcome = self.plan.run(inputs, &self.options, &mut out);
-        (self.runs, self.last_error) = (self.runs + 1, outcome.as_ref().err().map(ToString::to_string));
+        (self.runs, self.last_error) =
+            (self.runs + 1, outcome.as_ref().err().map(ToString::to_string));
         let outcome = outcome.ok()?;
         Some(String::from_utf8(out).ok().filter(|_| !outcome.is_empty))
     }
@@ -62,10 +65,13 @@ impl Judge<'_> {
     ) -> Vec<Document> {
         let mut budget = MAX_SHRINKING;
         for simplify in [remove, merge, remove, lift] {
-            for id in (0..sources.urls.len()).flat_map(|document| draft.subtree(document)).collect::<Vec<_>>()
+            for id in (0..sources.urls.len())
+                .flat_map(|document| draft.subtree(document))
+                .collect::<Vec<_>>()
             {
                 let mut smaller = draft.clone();
-                let is_attached = || draft.lineage(id).last().is_some_and(|top| top < sources.urls.len());
+                let is_attached =
+                    || draft.lineage(id).last().is_some_and(|top| top < sources.urls.len());
                 if budget > 0 && is_attached() && simplify(&mut smaller, id).is_some() {
                     budget = budget.saturating_sub(100 + draft.len());
                     if self.run(sources, &texts(&smaller, false)).as_ref() == Some(answer) {
@@ -84,7 +90,11 @@ impl Judge<'_> {
                 }
             }
         }
-        let kept = sources.urls.iter().zip(texts).filter_map(|(urls, text)| Some((urls.as_slice(), text?)));
+        let kept = sources
+            .urls
+            .iter()
+            .zip(texts)
+            .filter_map(|(urls, text)| Some((urls.as_slice(), text?)));
         let (urls, texts): (Vec<_>, Vec<_>) = kept.unzip();
         let named = files(&urls).into_iter().zip(urls).zip(texts);
         named.map(|((path, urls), text)| Document { path, text, urls: urls.to_vec() }).collect()
@@ -94,16 +104,19 @@ impl Judge<'_> {
 /// An element's only text stays, since an element with a value reads better than an empty one.
 fn remove(draft: &mut Draft, id: Id) -> Option<()> {
     let parent = draft[id].parent.filter(|_| !draft.is_root(id))?;
-    let has_elements = draft[parent].children.iter().any(|&child| draft[child].kind == Kind::Element);
+    let has_elements =
+        draft[parent].children.iter().any(|&child| draft[child].kind == Kind::Element);
     (draft[id].kind != Kind::Text || has_elements).then(|| draft.detach(id))
 }
 
 /// Moves what an element holds to an earlier sibling of its name.
 fn merge(draft: &mut Draft, id: Id) -> Option<()> {
-    let has_elements = |id: Id| draft[id].children.iter().any(|&child| draft[child].kind == Kind::Element);
+    let has_elements =
+        |id: Id| draft[id].children.iter().any(|&child| draft[child].kind == Kind::Element);
     let (parent, at) = draft.place(id).filter(|_| has_elements(id))?;
     let mut earlier = draft[parent].children[..at].iter().copied();
-    let twin = earlier.rfind(|&other| draft[other].name == draft[id].name && has_elements(other))?;
+    let twin =
+        earlier.rfind(|&other| draft[other].name == draft[id].name && has_elements(other))?;
     draft[id].children.clone().into_iter().for_each(|child| draft.insert(twin, usize::MAX, child));
     draft.detach(id);
     Some(())

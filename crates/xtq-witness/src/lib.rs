@@ -133,7 +133,9 @@ pub fn find(program: &Program, plan: &Plan, options: &Options) -> Result<Witness
         Search::new(program, &options.variables),
         Judge { plan, options: running, last_error: None, runs: 0 },
     );
-    if let Some((draft, answer)) = rounds::find(&mut search, &mut judge, expected, options.max_steps) {
+    if let Some((draft, answer)) =
+        rounds::find(&mut search, &mut judge, expected, options.max_steps)
+    {
         let documents = judge.finish(&search.sources, draft, &answer);
         return Ok(Witness { documents, answer: answer.unwrap_or_default() });
     }
@@ -142,13 +144,15 @@ pub fn find(program: &Program, plan: &Plan, options: &Options) -> Result<Witness
             Failure::new(true, ": the query reads no document, and does not give the answer")
         }
         Some(it) if it.is_opaque => {
-            let failure = Failure::new(false, &format!(": cannot invert `{}`", site::function_name(it.expr)));
+            let failure =
+                Failure::new(false, &format!(": cannot invert `{}`", site::function_name(it.expr)));
             failure.marking(it.function, it.expr, "no guess gave this the value that it needs")
         }
         obstacle => {
             let failure = Failure::new(false, &format!(" within {} steps", options.max_steps));
-            let diagnostic =
-                Box::new(failure.diagnostic.help("one may still exist; --max-steps lets the search go on"));
+            let diagnostic = Box::new(
+                failure.diagnostic.help("one may still exist; --max-steps lets the search go on"),
+            );
             obstacle.iter().fold(Failure { diagnostic, ..failure }, |failure, it| {
                 failure.marking(it.function, it.expr, "the search failed here most often")
             })

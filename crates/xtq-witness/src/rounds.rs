@@ -30,7 +30,8 @@ pub(crate) fn find(
     expected: Option<&Answer>,
     steps: u64,
 ) -> Option<Found> {
-    let (mut left, mut share, mut best) = (steps, (steps / 5).min(FIRST_SHARE), None::<(usize, Found)>);
+    let (mut left, mut share, mut best) =
+        (steps, (steps / 5).min(FIRST_SHARE), None::<(usize, Found)>);
     let mut was_cut_short = false;
     for round in 0.. {
         if left == 0 || search.sources.is_closed && judge.runs > 0 {
@@ -120,7 +121,12 @@ impl Start<'_, '_, '_> {
             return Some((flaws(&found.1), found));
         }
         self.search.blanks = Blanks::Kept;
-        let spaced = self.search.fit(&top, &expected.spaced, 4).then(|| self.run()).flatten().filter(is_same);
+        let spaced = self
+            .search
+            .fit(&top, &expected.spaced, 4)
+            .then(|| self.run())
+            .flatten()
+            .filter(is_same);
         // Layout that no copy gives is the user's own, and no other start would give it either.
         Some((0, spaced.map_or(found, |output| self.found(output))))
     }
@@ -148,8 +154,13 @@ fn run(search: &mut Search, judge: &mut Judge) -> Option<Option<String>> {
         }
         let fault = search.fault.take()?;
         search.mood.is_bold = search.chance(20);
-        let is_raised = matches!(fault.op(), Op::Apply(Operator::Fail(..))) || fault.function() == "error";
-        if !(if is_raised { search.avoid(&fault) } else { search.supply(&fault) || search.avoid(&fault) }) {
+        let is_raised =
+            matches!(fault.op(), Op::Apply(Operator::Fail(..))) || fault.function() == "error";
+        if !(if is_raised {
+            search.avoid(&fault)
+        } else {
+            search.supply(&fault) || search.avoid(&fault)
+        }) {
             search.obstacles.note(&fault);
             return None;
         }

@@ -66,7 +66,8 @@ pub(crate) type Snapshot<'p> = (Draft, Rc<Vec<Demand<'p>>>);
 
 impl<'p> Search<'p> {
     pub(crate) fn new(program: &'p Program, variables: &'p [(String, String)]) -> Search<'p> {
-        let start = Frame { outer: None, entry: Entry::Call, function: &program.main, calls: 0, serial: 0 };
+        let start =
+            Frame { outer: None, entry: Entry::Call, function: &program.main, calls: 0, serial: 0 };
         let mut texts = Vec::from_iter(variables.iter().map(|(_, text)| text.clone()));
         texts.extend(expressions(program).filter_map(|expr| match &expr.op {
             Op::Constant(constant @ (Constant::Number(_) | Constant::Text(_))) => {
@@ -109,7 +110,8 @@ impl<'p> Search<'p> {
             self.draft = Draft::new(self.sources.admit_new());
         }
         self.draft.touch();
-        (self.blanks, self.steps_left, self.patience) = (Blanks::Dropped, steps, 10_000 + steps / 32);
+        (self.blanks, self.steps_left, self.patience) =
+            (Blanks::Dropped, steps, 10_000 + steps / 32);
     }
 
     /// What results are remembered by. Those from a time when the steps ran out are cut short.
@@ -141,7 +143,13 @@ impl<'p> Search<'p> {
 
     pub(crate) fn push(&mut self, outer: &Scope<'p>, entry: Entry<'p>) -> Scope<'p> {
         let Frame { function, calls, .. } = **outer;
-        Rc::new(Frame { outer: Some(outer.clone()), entry, function, calls, serial: self.next_serial() })
+        Rc::new(Frame {
+            outer: Some(outer.clone()),
+            entry,
+            function,
+            calls,
+            serial: self.next_serial(),
+        })
     }
 
     pub(crate) fn next_serial(&mut self) -> u64 {

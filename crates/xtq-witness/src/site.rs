@@ -135,7 +135,8 @@ impl<'p, T: Clone> Memo<'p, T> {
     }
 
     pub(crate) fn get(&self, version: Moment, compute: impl FnOnce(&Site<'p>) -> T) -> T {
-        if let Some((_, value)) = self.last.borrow().as_ref().filter(|(known, _)| *known == version) {
+        if let Some((_, value)) = self.last.borrow().as_ref().filter(|(known, _)| *known == version)
+        {
             return value.clone();
         }
         let value = compute(&self.site);

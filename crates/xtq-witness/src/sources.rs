@@ -61,13 +61,16 @@ impl Sources {
         let at = self.position(url).unwrap_or(self.urls.len());
         self.urls.resize(self.urls.len().max(at + 1), Vec::new());
         let spellings = &mut self.urls[at];
-        spellings.extend(url.filter(|url| !spellings.iter().any(|known| known == url)).map(str::to_owned));
+        spellings.extend(
+            url.filter(|url| !spellings.iter().any(|known| known == url)).map(str::to_owned),
+        );
     }
 
     /// The document for a URL. One that is new is there from the next start on.
     pub(crate) fn find(&mut self, url: Option<&str>) -> Option<usize> {
-        let spelled =
-            |known: &Vec<String>| url.map_or(known.is_empty(), |url| known.iter().any(|it| it == url));
+        let spelled = |known: &Vec<String>| {
+            url.map_or(known.is_empty(), |url| known.iter().any(|it| it == url))
+        };
         if !self.urls.iter().any(spelled) && self.urls.len() < self.named + MAX_COMPUTED {
             self.add(url);
         }
@@ -100,7 +103,9 @@ fn normalized(url: &str) -> String {
         match step {
             "." => {}
             "" if at > 0 && !url.contains("://") => {}
-            ".." if steps.last().is_some_and(|last| !matches!(*last, "" | "..")) => drop(steps.pop()),
+            ".." if steps.last().is_some_and(|last| !matches!(*last, "" | "..")) => {
+                drop(steps.pop())
+            }
             _ => steps.push(step),
         }
     }
@@ -110,7 +115,8 @@ fn normalized(url: &str) -> String {
 /// Whether a URL is a path that stays in its folder, and means the same on every system.
 fn is_plain(url: &str) -> bool {
     let is_odd = |c: char| c.is_control() || "\\:*?[#%\"<>|".contains(c);
-    url.split('/').all(|step| !matches!(step, "" | "..") && step.len() < 200 && !step.contains(is_odd))
+    url.split('/')
+        .all(|step| !matches!(step, "" | "..") && step.len() < 200 && !step.contains(is_odd))
         && !url.ends_with('.')
 }
 
@@ -125,7 +131,8 @@ pub(crate) fn files(documents: &[&[String]]) -> Vec<String> {
         let urls = documents[at];
         let is_free = |path: &String| !files.iter().any(|taken| collide(taken, path));
         let stem = urls.first().map_or("input".to_owned(), |url| stem(url));
-        let made_up = (1..).map(|n| if n == 1 { format!("{stem}.xml") } else { format!("{stem}-{n}.xml") });
+        let made_up =
+            (1..).map(|n| if n == 1 { format!("{stem}.xml") } else { format!("{stem}-{n}.xml") });
         files[at] = own(urls).into_iter().chain(made_up).find(is_free).unwrap_or_default();
     }
     files
@@ -140,7 +147,8 @@ fn collide(left: &str, right: &str) -> bool {
 fn stem(url: &str) -> String {
     let last = url.rsplit(['/', '\\']).find(|step| !step.is_empty()).unwrap_or("");
     let safe = |c: char| if c.is_ascii_alphanumeric() || "-.".contains(c) { c } else { '_' };
-    let stem = String::from_iter(last.strip_suffix(".xml").unwrap_or(last).chars().map(safe).take(60));
+    let stem =
+        String::from_iter(last.strip_suffix(".xml").unwrap_or(last).chars().map(safe).take(60));
     match stem.trim_matches(['.', '-', '_']) {
         "" => "document".to_owned(),
         stem => stem.to_owned(),

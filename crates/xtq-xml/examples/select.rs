@@ -6,7 +6,9 @@
 use std::error::Error;
 use std::process::ExitCode;
 
-use xtq_xml::{Axis, Batching, Input, NodeTest, Projection, ReadOptions, Reader, Sink, Tree, XmlWriter};
+use xtq_xml::{
+    Axis, Batching, Input, NodeTest, Projection, ReadOptions, Reader, Sink, Tree, XmlWriter,
+};
 
 fn main() -> ExitCode {
     match run() {
@@ -19,18 +21,23 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<(), Box<dyn Error>> {
-    let (flags, paths): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|arg| arg.starts_with("--"));
+    let (flags, paths): (Vec<_>, Vec<_>) =
+        std::env::args().skip(1).partition(|arg| arg.starts_with("--"));
     let flag = |name: &str| flags.iter().find_map(|flag| flag.strip_prefix(name));
     let mut options = ReadOptions::default();
     options.recover = flag("--recover").is_some();
     options.external_entities = flag("--external-entities").is_some();
     options.threads = flag("--threads=").map_or(Ok(0), str::parse)?;
     options.window_size = flag("--window=").map_or(Ok(options.window_size), str::parse)?;
-    let inputs =
-        if paths.is_empty() { vec![Input::stdin()] } else { paths.iter().map(Input::path).collect() };
+    let inputs = if paths.is_empty() {
+        vec![Input::stdin()]
+    } else {
+        paths.iter().map(Input::path).collect()
+    };
     let batching = Batching { by_record: flag("--stream").is_some(), by_root: false };
 
-    let mut reader = Reader::new(inputs, &options, &projection(flag("--path=").unwrap_or("")), batching);
+    let mut reader =
+        Reader::new(inputs, &options, &projection(flag("--path=").unwrap_or("")), batching);
     let (mut writer, mut nodes) = (XmlWriter::new(flag("--indent").is_some()), 0);
     for batch in &mut reader {
         let tree = batch?.tree;

@@ -31,8 +31,10 @@ impl Name {
 
     /// Makes a name. An empty prefix or namespace means none.
     pub fn new(prefix: &str, local: &str, namespace: &str) -> Name {
-        let qualified = if prefix.is_empty() { local.to_owned() } else { format!("{prefix}:{local}") };
-        let namespace = if prefix == "xml" && namespace.is_empty() { XML_NAMESPACE } else { namespace };
+        let qualified =
+            if prefix.is_empty() { local.to_owned() } else { format!("{prefix}:{local}") };
+        let namespace =
+            if prefix == "xml" && namespace.is_empty() { XML_NAMESPACE } else { namespace };
         Name(Arc::new(Parts {
             hash: rustc_hash::FxBuildHasher.hash_one((&qualified, namespace)),
             local_start: qualified.len() - local.len(),

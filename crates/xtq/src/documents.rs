@@ -29,9 +29,14 @@ pub struct Documents(Arc<Loaded>);
 
 impl Documents {
     /// Reads and parses the inputs.
-    pub fn load(inputs: impl IntoIterator<Item = Input>, options: &ReadOptions) -> Result<Documents, Error> {
+    pub fn load(
+        inputs: impl IntoIterator<Item = Input>,
+        options: &ReadOptions,
+    ) -> Result<Documents, Error> {
         let loaded = Loaded::read(inputs.into_iter().collect(), options);
-        loaded.map(|loaded| Documents(Arc::new(loaded))).map_err(|error| Error::Input(error.to_string()))
+        loaded
+            .map(|loaded| Documents(Arc::new(loaded)))
+            .map_err(|error| Error::Input(error.to_string()))
     }
 
     /// What was repaired in them, or passed over. Runs do not repeat it.

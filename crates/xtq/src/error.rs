@@ -45,7 +45,10 @@ impl Text {
 }
 
 impl Report {
-    pub(crate) fn new(texts: Arc<[Text]>, found: impl IntoIterator<Item = (usize, Diagnostic)>) -> Report {
+    pub(crate) fn new(
+        texts: Arc<[Text]>,
+        found: impl IntoIterator<Item = (usize, Diagnostic)>,
+    ) -> Report {
         let (origins, diagnostics) = found.into_iter().unzip();
         Report { texts, diagnostics, origins }
     }
@@ -67,7 +70,9 @@ impl Report {
     /// Each diagnostic's code, and the diagnostic as it is drawn.
     #[doc(hidden)]
     pub fn rendered(&self) -> Vec<(String, String)> {
-        self.entries().map(|entry| (entry.1.code().to_owned(), self.with(entry).render(false))).collect()
+        self.entries()
+            .map(|entry| (entry.1.code().to_owned(), self.with(entry).render(false)))
+            .collect()
     }
 
     /// The query's text, or from 1 on that of a library module.
@@ -102,7 +107,9 @@ impl Error {
     /// The message, with the colours of a terminal if asked for.
     pub fn render(&self, colour: bool) -> String {
         match self {
-            Error::Query(report) | Error::Run(report) | Error::Document(report) => report.render(colour),
+            Error::Query(report) | Error::Run(report) | Error::Document(report) => {
+                report.render(colour)
+            }
             Error::Input(message) => format!("error: {message}\n"),
             Error::Output(error) => format!("error: cannot write the result: {error}\n"),
             Error::Cancelled => "error: the run was cancelled\n".to_owned(),

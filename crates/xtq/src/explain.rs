@@ -24,7 +24,11 @@ pub fn explain(text: &str, stage: Stage, options: &CompileOptions) -> Result<Str
     Compilation::run(text, options, |compilation| show(compilation, stage, options))
 }
 
-fn show(compilation: &Compilation, stage: Stage, options: &CompileOptions) -> Result<String, Error> {
+fn show(
+    compilation: &Compilation,
+    stage: Stage,
+    options: &CompileOptions,
+) -> Result<String, Error> {
     let Compilation { db, file, target, .. } = compilation;
     // Even a faulty query has a tree.
     if stage == Stage::Syntax {
@@ -32,13 +36,22 @@ fn show(compilation: &Compilation, stage: Stage, options: &CompileOptions) -> Re
     }
     let query = compilation.query()?;
     Ok(match stage {
-        Stage::Terms if compilation.language == Language::Rules => db.strata(*file).unwrap_or_default(),
-        Stage::Terms if compilation.language != Language::Xtq => "only XTQ has terms\n".to_owned(),
-        Stage::Types => compilation.result_types().iter().map(|result| format!("{result}\n")).collect(),
-        Stage::Terms => {
-            db.statements(*file).into_iter().map(xtq_sema::explain_terms).collect::<Vec<_>>().join("\n")
+        Stage::Terms if compilation.language == Language::Rules => {
+            db.strata(*file).unwrap_or_default()
         }
-        Stage::Algebra => db.lowered(*file, *target).map(|program| program.to_string()).unwrap_or_default(),
+        Stage::Terms if compilation.language != Language::Xtq => "only XTQ has terms\n".to_owned(),
+        Stage::Types => {
+            compilation.result_types().iter().map(|result| format!("{result}\n")).collect()
+        }
+        Stage::Terms => db
+            .statements(*file)
+            .into_iter()
+            .map(xtq_sema::explain_terms)
+            .collect::<Vec<_>>()
+            .join("\n"),
+        Stage::Algebra => {
+            db.lowered(*file, *target).map(|program| program.to_string()).unwrap_or_default()
+        }
         Stage::Laws => match db.laws(*file, *target, options.optimize).as_slice() {
             [] => "no law applies\n".to_owned(),
             laws => laws.iter().map(|(law, count)| format!("{count:>3} × {law}\n")).collect(),

@@ -27,10 +27,19 @@ struct Wanted {
 }
 
 /// The query, and then every library that it imports, directly or not. The database is told of them.
-pub(crate) fn load(db: &mut Database, query: File, text: &str, options: &CompileOptions) -> Vec<Module> {
+pub(crate) fn load(
+    db: &mut Database,
+    query: File,
+    text: &str,
+    options: &CompileOptions,
+) -> Vec<Module> {
     let text = Text::new(&options.name, text);
-    let mut modules =
-        vec![Module { file: query, text, folder: options.folder.clone(), uri: options.base_uri.clone() }];
+    let mut modules = vec![Module {
+        file: query,
+        text,
+        folder: options.folder.clone(),
+        uri: options.base_uri.clone(),
+    }];
     let (mut unread, mut next) = (Vec::new(), 0);
     while next < modules.len() {
         for import in db.header(modules[next].file).imports {
@@ -61,7 +70,8 @@ impl Module {
                 .map(|(_, path)| path.clone())
                 .collect::<Vec<_>>()
         };
-        let statics = Statics { base_uri: self.uri.as_deref().map(Into::into), ..Statics::default() };
+        let statics =
+            Statics { base_uri: self.uri.as_deref().map(Into::into), ..Statics::default() };
         let (of_namespace, mut wanted) = (given(&import.namespace), Vec::new());
         for location in &import.locations {
             let uri = statics.locate(location).ok();
@@ -80,16 +90,24 @@ impl Module {
 }
 
 fn local_file(location: &str, folder: &Path) -> Result<PathBuf, String> {
-    let path = location.strip_prefix("file://").or(location.strip_prefix("file:")).unwrap_or(location);
+    let path =
+        location.strip_prefix("file://").or(location.strip_prefix("file:")).unwrap_or(location);
     if path.contains("://") {
-        return Err(format!("nothing is ever fetched: save the module, and pass `--doc {location}=FILE`"));
+        return Err(format!(
+            "nothing is ever fetched: save the module, and pass `--doc {location}=FILE`"
+        ));
     }
     let decoded = folder.join(&*percent_decode_str(path).decode_utf8_lossy());
     Ok(if decoded.exists() { decoded } else { folder.join(path) })
 }
 
 /// A text is added once, however many imports and paths lead to it.
-fn add(db: &mut Database, modules: &mut Vec<Module>, wanted: Wanted, namespace: &str) -> Result<(), String> {
+fn add(
+    db: &mut Database,
+    modules: &mut Vec<Module>,
+    wanted: Wanted,
+    namespace: &str,
+) -> Result<(), String> {
     let Wanted { path, uri } = wanted;
     let name = path.display().to_string();
     let text = read_source(&path).map_err(|error| match error {
@@ -106,6 +124,8 @@ fn add(db: &mut Database, modules: &mut Vec<Module>, wanted: Wanted, namespace: 
     match db.header(file).namespace {
         Some(declared) if declared == namespace => Ok(()),
         Some(declared) => Err(format!("{name} is a module of another namespace, \"{declared}\"")),
-        None => Err(format!("{name} is no library module: it does not start with `module namespace`")),
+        None => {
+            Err(format!("{name} is no library module: it does not start with `module namespace`"))
+        }
     }
 }

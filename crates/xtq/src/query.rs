@@ -85,7 +85,11 @@ pub(crate) struct Compilation<'a> {
 
 impl<'a> Compilation<'a> {
     /// Some stages recurse as deep as the text nests, so they get a stack that is large enough for that.
-    pub(crate) fn run<T>(text: &'a str, options: &'a CompileOptions, stages: impl FnOnce(&Self) -> T) -> T {
+    pub(crate) fn run<T>(
+        text: &'a str,
+        options: &'a CompileOptions,
+        stages: impl FnOnce(&Self) -> T,
+    ) -> T {
         let stack = options.max_nesting.min(text.len()).saturating_mul(STACK_PER_LEVEL);
         stacker::maybe_grow(stack, stack + (1 << 20), || stages(&Compilation::new(text, options)))
     }
@@ -114,7 +118,10 @@ impl<'a> Compilation<'a> {
     /// A fault in a library may be the cause of those in the query, so the libraries come first.
     pub(crate) fn report(&self) -> Report {
         let of_module = |at: usize| {
-            self.db.diagnostics(self.modules[at].file, self.target).into_iter().map(move |found| (at, found))
+            self.db
+                .diagnostics(self.modules[at].file, self.target)
+                .into_iter()
+                .map(move |found| (at, found))
         };
         let mut found: Vec<_> = (1..self.modules.len()).chain([0]).flat_map(of_module).collect();
         if let Some((0, first)) = found.first_mut()
@@ -135,7 +142,11 @@ impl<'a> Compilation<'a> {
     fn stays_a_table(&self, repair: &Repair) -> bool {
         repair.apply(self.text).is_some_and(|mended| {
             let trial = Compilation::new(&mended, self.options);
-            trial.db.diagnostics(trial.file, trial.target).iter().all(|found| found.code() != "not-a-table")
+            trial
+                .db
+                .diagnostics(trial.file, trial.target)
+                .iter()
+                .all(|found| found.code() != "not-a-table")
         })
     }
 
@@ -160,12 +171,15 @@ impl<'a> Compilation<'a> {
         let report = self.check(&LEFT_TO_THE_RUN)?;
         let Some(mut program) = self.db.rewritten(self.file, self.target, *optimize) else {
             let refusal = self.db.header(self.file).refusal_to_run();
-            return Err(Error::Query(refusal.map(|refusal| report.with((0, refusal))).unwrap_or(report)));
+            return Err(Error::Query(
+                refusal.map(|refusal| report.with((0, refusal))).unwrap_or(report),
+            ));
         };
         if *format == Format::Algebra {
             program.show_answers(self.result_types());
         }
-        let plan = if *optimize { Plan::new(program, *format) } else { Plan::simple(program, *format) };
+        let plan =
+            if *optimize { Plan::new(program, *format) } else { Plan::simple(program, *format) };
         let mut options = self.options.clone();
         options.allow.extend(self.modules.iter().flat_map(|module| self.db.allowed(module.file)));
         let places = self.db.places(self.file, self.target);
@@ -233,7 +247,8 @@ impl Query {
     pub(crate) fn placed(&self, error: RunError) -> Error {
         match error {
             RunError::Query { function, diagnostic, .. } => {
-                let kind = if diagnostic.code() == "FODC0002" { Error::Document } else { Error::Run };
+                let kind =
+                    if diagnostic.code() == "FODC0002" { Error::Document } else { Error::Run };
                 kind(self.warnings.with(self.places.locate(function.as_deref(), diagnostic)))
             }
             RunError::Strict { warnings, .. } => {

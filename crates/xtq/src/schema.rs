@@ -29,8 +29,11 @@ impl Schema {
 
 fn of_types(path: &Path) -> Result<Schema, Error> {
     let (text, name) = (read_source(path)?, path.display().to_string());
-    let options =
-        CompileOptions { name: name.clone(), language: Some(Language::Algebra), ..CompileOptions::default() };
+    let options = CompileOptions {
+        name: name.clone(),
+        language: Some(Language::Algebra),
+        ..CompileOptions::default()
+    };
     let (report, definitions) = Compilation::run(&text, &options, |compilation| {
         (compilation.report(), compilation.db.definitions(compilation.file))
     });

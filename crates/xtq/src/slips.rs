@@ -3,7 +3,8 @@
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_sema::nearest;
 
-const WHY: &str = "this looks like XTQ, but was read as XQuery because it does not start with `query`";
+const WHY: &str =
+    "this looks like XTQ, but was read as XQuery because it does not start with `query`";
 
 /// Adds to the first mistake of syntax, if the text looks like XTQ or like rules.
 pub(crate) fn suspect_xtq(error: Diagnostic, text: &str) -> Diagnostic {

@@ -49,28 +49,37 @@ pub fn warning_code(code: &str) -> Result<String, String> {
     match xtq_diagnostics::nearest(code, WARNING_CODES.iter().copied()) {
         Some(known) if known == code => Ok(code.to_owned()),
         Some(meant) => Err(format!("no warning has the code `{code}`; did you mean `{meant}`?")),
-        None => Err(format!("no warning has the code `{code}`; a warning shows its code in brackets")),
+        None => {
+            Err(format!("no warning has the code `{code}`; a warning shows its code in brackets"))
+        }
     }
 }
 
 /// The warning for inputs that are given to a query which does not read them.
 #[doc(hidden)]
 pub fn unread_inputs() -> Diagnostic {
-    Diagnostic::warning("unread-inputs", "the inputs are not read, because the query does not use them")
+    Diagnostic::warning(
+        "unread-inputs",
+        "the inputs are not read, because the query does not use them",
+    )
 }
 
 impl Report {
     /// The same without the warnings of these codes.
     pub(crate) fn allowing(&self, codes: &[impl AsRef<str>]) -> Report {
-        let is_allowed =
-            |found: &Diagnostic| !found.is_error() && codes.iter().any(|it| it.as_ref() == found.code());
+        let is_allowed = |found: &Diagnostic| {
+            !found.is_error() && codes.iter().any(|it| it.as_ref() == found.code())
+        };
         self.with_all(self.entries().filter(|(_, found)| !is_allowed(found)))
     }
 
     /// If warnings are to fail, and there are any, the same with each made an error.
     pub(crate) fn failing(&self, is_strict: bool) -> Option<Report> {
         let refused = |found: Diagnostic| {
-            let note = format!("--strict makes this warning an error; `--allow {}` accepts it", found.code());
+            let note = format!(
+                "--strict makes this warning an error; `--allow {}` accepts it",
+                found.code()
+            );
             found.into_error().note(note)
         };
         let entries = self.entries().map(|(origin, found)| (origin, refused(found)));
@@ -107,8 +116,11 @@ impl Query {
     /// A warning of the caller's own, under the rules that the query's are under.
     #[doc(hidden)]
     pub fn admit(&self, warning: Diagnostic, options: &RunOptions) -> Result<Report, Report> {
-        let report =
-            self.warnings().with((0, warning)).allowing(&self.options.allow).allowing(&options.allow);
+        let report = self
+            .warnings()
+            .with((0, warning))
+            .allowing(&self.options.allow)
+            .allowing(&options.allow);
         report.failing(self.options.strict || options.strict).map_or(Ok(report), Err)
     }
 
@@ -125,7 +137,8 @@ impl Query {
 
     fn explained(&self, warning: &Warning) -> (usize, Diagnostic) {
         let finding = &warning.finding;
-        let (origin, mut diagnostic) = self.places.locate(warning.function.as_deref(), warning.diagnostic());
+        let (origin, mut diagnostic) =
+            self.places.locate(warning.function.as_deref(), warning.diagnostic());
         let text = self.warnings().text(origin);
         let applies = |advice: &&Advice| {
             (advice.code, Some(advice.span)) == (finding.code, diagnostic.span())
@@ -160,8 +173,9 @@ impl Query {
 fn columns(diagnostic: &Diagnostic, fields: &[String], text: &str) -> Option<Advice> {
     let span = diagnostic.span().filter(|_| !fields.is_empty())?;
     let value = text.get(span.range())?;
-    let column =
-        |path: &String| format!("{}=>{value}/{path}", path.rsplit(['/', ':']).next().unwrap_or(path));
+    let column = |path: &String| {
+        format!("{}=>{value}/{path}", path.rsplit(['/', ':']).next().unwrap_or(path))
+    };
     let record = format!("({})", Vec::from_iter(fields.iter().map(column)).join(", "));
     Some(Advice::new("fields-joined", span).replace("give each a column", span, record))
 }

@@ -49,7 +49,8 @@ pub fn why(
             .lowered(compilation.file, Target::Markup)
             .ok_or_else(|| Error::Query(texts.clone()))?;
         let quote = |function: Option<&str>, span: Span| {
-            let (module, marked) = places.locate(function, Diagnostic::warning("", "").label(span, ""));
+            let (module, marked) =
+                places.locate(function, Diagnostic::warning("", "").label(span, ""));
             marked
                 .span()
                 .and_then(|bytes| texts.text(module).get(bytes.range()))
@@ -58,8 +59,10 @@ pub fn why(
         };
         let inquiry = xtq_insight::why(program, &quote, inputs.into_iter().collect(), running)
             .map_err(|error| query.placed(error))?;
-        let located =
-            inquiry.findings.into_iter().map(|(function, found)| places.locate(function.as_deref(), found));
+        let located = inquiry
+            .findings
+            .into_iter()
+            .map(|(function, found)| places.locate(function.as_deref(), found));
         let findings = texts.with_all(located);
         Ok(Explanation {
             is_empty: inquiry.is_empty,

@@ -27,14 +27,18 @@ pub enum Search {
 /// assert!(witness.documents[0].text.contains("<book year=\"2001\""));
 /// # Ok::<(), xtq::Error>(())
 /// ```
-pub fn witness(text: &str, compiling: &CompileOptions, options: &WitnessOptions) -> Result<Search, Error> {
+pub fn witness(
+    text: &str,
+    compiling: &CompileOptions,
+    options: &WitnessOptions,
+) -> Result<Search, Error> {
     let compiling = CompileOptions { format: Format::Xml, ..compiling.clone() };
     Compilation::run(text, &compiling, |compilation| {
-        let (query, Compilation { db, file, target, language, .. }) = (compilation.query()?, compilation);
+        let (query, Compilation { db, file, target, language, .. }) =
+            (compilation.query()?, compilation);
         let is_supported = matches!(language, Language::Xtq | Language::XQuery);
         let Some(mut program) = db.rewritten(*file, *target, false).filter(|_| is_supported) else {
-            let message =
-                "no witness found: cannot invert rules or the algebra's own syntax, only XTQ and XQuery";
+            let message = "no witness found: cannot invert rules or the algebra's own syntax, only XTQ and XQuery";
             return Ok(Search::NotFound(
                 query.warnings().with((0, Diagnostic::error("witness-not-found", message))),
             ));
@@ -45,8 +49,9 @@ pub fn witness(text: &str, compiling: &CompileOptions, options: &WitnessOptions)
         Ok(match xtq_witness::find(&program, &query.plan, options) {
             Ok(witness) => Search::Found(witness),
             Err(failure) => {
-                let placed =
-                    db.places(*file, *target).locate(failure.function.as_deref(), *failure.diagnostic);
+                let placed = db
+                    .places(*file, *target)
+                    .locate(failure.function.as_deref(), *failure.diagnostic);
                 (if failure.is_proved { Search::Impossible } else { Search::NotFound })(
                     query.warnings().with(placed),
                 )

@@ -22,7 +22,9 @@ pub(super) fn draw(rows: &[Row]) -> String {
             r#"<text x="{LEFT}" y="18" font-size="14">XMark at 116 MB: seconds for the whole process</text>"#
         ),
     ];
-    for (at, (name, colour)) in ["xtq", "the faster of Saxon and BaseX"].iter().zip(COLOURS).enumerate() {
+    for (at, (name, colour)) in
+        ["xtq", "the faster of Saxon and BaseX"].iter().zip(COLOURS).enumerate()
+    {
         lines.push(bar(LEFT + 60.0 * at as f64, 28.0, 9.0, colour, name));
     }
     for (at, row) in rows.iter().enumerate() {
@@ -39,7 +41,8 @@ pub(super) fn draw(rows: &[Row]) -> String {
                 Some(seconds) => format!("… {seconds:.1}"),
                 None => format!("… over {CAP_SECONDS}"),
             };
-            let length = BAR_WIDTH * seconds.map_or(1.0, |seconds| (seconds / LONGEST_SECONDS).min(1.0));
+            let length =
+                BAR_WIDTH * seconds.map_or(1.0, |seconds| (seconds / LONGEST_SECONDS).min(1.0));
             lines.push(bar(LEFT, y + 9.5 * side as f64, length, COLOURS[side], &label));
         }
     }

@@ -76,8 +76,10 @@ impl Bench {
 
     /// The run with the median time.
     pub(super) fn median(&self, command: &[&OsStr], runs: usize) -> Result<Figures> {
-        let run =
-            |_| self.once(command, &|_| Ok(()))?.ok_or_else(|| format!("{command:?} took too long").into());
+        let run = |_| {
+            self.once(command, &|_| Ok(()))?
+                .ok_or_else(|| format!("{command:?} took too long").into())
+        };
         let mut all = (0..runs).map(run).collect::<Result<Vec<_>>>()?;
         all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         Ok(all[runs / 2])

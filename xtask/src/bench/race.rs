@@ -35,20 +35,39 @@ impl Row {
 
 pub(crate) fn race(options: &Options) -> Result {
     let (xmark, binary, bench) = (XMark::load(options.suite()?)?, options.binary()?, Bench::new()?);
-    let [document, xquery, saved] = ["auction.xml", "query.xq", "saved.xml"].map(|name| bench.file(name));
+    let [document, xquery, saved] =
+        ["auction.xml", "query.xq", "saved.xml"].map(|name| bench.file(name));
     xmark.write(COPIES, &mut BufWriter::new(File::create(&document)?))?;
     let word = OsStr::new;
-    let saxon =
-        [word("python3"), word("-c"), word(SAXON), xquery.as_ref(), document.as_ref(), saved.as_ref()];
-    let basex =
-        [word("basex"), word("-w"), word("-sindent=no"), word("-i"), document.as_ref(), xquery.as_ref()];
+    let saxon = [
+        word("python3"),
+        word("-c"),
+        word(SAXON),
+        xquery.as_ref(),
+        document.as_ref(),
+        saved.as_ref(),
+    ];
+    let basex = [
+        word("basex"),
+        word("-w"),
+        word("-sindent=no"),
+        word("-i"),
+        document.as_ref(),
+        xquery.as_ref(),
+    ];
 
-    println!("| query | xtq, XTQ | xtq, XQuery | Saxon | BaseX | times faster |\n|---|--:|--:|--:|--:|--:|");
+    println!(
+        "| query | xtq, XTQ | xtq, XQuery | Saxon | BaseX | times faster |\n|---|--:|--:|--:|--:|--:|"
+    );
     let mut rows = Vec::new();
-    for number in (1..=20).filter(|number| options.queries.is_empty() || options.queries.contains(number)) {
+    for number in
+        (1..=20).filter(|number| options.queries.is_empty() || options.queries.contains(number))
+    {
         fs::write(&xquery, xmark.xquery_text(number)?)?;
-        let xtq = bench
-            .median(&[binary.as_ref(), word("-f"), XMark::xtq_file(number).as_ref(), document.as_ref()], 3)?;
+        let xtq = bench.median(
+            &[binary.as_ref(), word("-f"), XMark::xtq_file(number).as_ref(), document.as_ref()],
+            3,
+        )?;
         let ours = canonical(&bench.output()?)?;
         let as_xquery =
             bench.median(&[binary.as_ref(), word("-f"), xquery.as_ref(), document.as_ref()], 3)?;
@@ -90,7 +109,9 @@ fn summarize(language: &str, rows: &[Row], ours: fn(&Row) -> Figures) {
 }
 
 fn cell(figures: Option<Figures>) -> String {
-    figures.map_or(format!("> {CAP_SECONDS} s"), |it| format!("{:.2} s, {:.0} MiB", it.seconds, it.peak_mib))
+    figures.map_or(format!("> {CAP_SECONDS} s"), |it| {
+        format!("{:.2} s, {:.0} MiB", it.seconds, it.peak_mib)
+    })
 }
 
 /// Equal for two spellings of the same XML.

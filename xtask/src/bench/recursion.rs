@@ -39,13 +39,16 @@ fn chain(edges: usize, stride: usize) -> String {
 pub(crate) fn recursion(options: &Options) -> Result {
     let (binary, bench) = (options.binary()?, Bench::new()?);
     let input = bench.file("chain.xml");
-    println!("| on a chain | edges | time | edges | time | peak | growth |\n|---|--:|--:|--:|--:|--:|--:|");
+    println!(
+        "| on a chain | edges | time | edges | time | peak | growth |\n|---|--:|--:|--:|--:|--:|--:|"
+    );
     let cases = PROGRAMS.into_iter().flat_map(|program| STRIDES.map(|stride| (program, stride)));
     for ((name, program, sizes, count), (order, stride)) in cases {
         let measure = |edges: usize| -> Result<_> {
             fs::write(&input, chain(edges, stride))?;
             let words = ["--lang", "rules", program].map(OsStr::new);
-            let figures = bench.median(&[&[binary.as_ref()], &words[..], &[input.as_ref()]].concat(), 5)?;
+            let figures =
+                bench.median(&[&[binary.as_ref()], &words[..], &[input.as_ref()]].concat(), 5)?;
             match bench.output()?.matches("<n").count() {
                 found if found == count(edges) => Ok(figures),
                 found => Err(format!("{name} gave {found} facts for {edges} edges").into()),

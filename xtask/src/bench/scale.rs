@@ -32,7 +32,10 @@ const QUERIES: [(&str, &str); 9] = [
         "query /r(/a(@id=>$i, /n=>$n), /b(@to=>$t, /v=>$v)) construct {g=>(@n=>$n%, sum({$v where $t = $i}))}",
     ),
     ("grouping", "query /r/b(@to=>$t, /v=>$v) construct {g=>(@to=>$t%, {v=>$v})}"),
-    ("comparison with an aggregate", "query /r(/b/v=>$v, /a/n=>$all) where $v > avg({$all}) construct {$v}"),
+    (
+        "comparison with an aggregate",
+        "query /r(/b/v=>$v, /a/n=>$all) where $v > avg({$all}) construct {$v}",
+    ),
     (
         "three sibling sets",
         "query /r(/a/n=>$n, /b/v=>$v, /c=>$c) where $n > 5 and $v > 5 construct all=>({n=>$n}, {v=>$v}, {c=>$c})",
@@ -66,13 +69,18 @@ pub(crate) fn scale(options: &Options) -> Result {
         println!("| {name} | {small:.3} s | {large:.2} s | {:.1} |", large / small);
     }
 
-    let (folder, query) = (bench.file("small"), "query /r/b(@to=>$t, /v=>$v) where $v > 20 construct {$t}");
+    let (folder, query) =
+        (bench.file("small"), "query /r/b(@to=>$t, /v=>$v) where $v > 20 construct {$t}");
     fs::create_dir(&folder)?;
-    (0..SMALL_FILES).try_for_each(|at| fs::write(folder.join(format!("{at}.xml")), document(40)))?;
+    (0..SMALL_FILES)
+        .try_for_each(|at| fs::write(folder.join(format!("{at}.xml")), document(40)))?;
     let (alone, together) =
         (seconds(&["--threads", "1", query], &folder, 3)?, seconds(&[query], &folder, 3)?);
     println!("\n{SMALL_FILES} files of 2 KB: {together:.2} s, or {alone:.2} s on one thread.");
     let start_up = seconds(&[QUERIES[0].1], &folder.join("0.xml"), 51)?;
-    println!("The equi-join on one of them: {:.1} ms, with the two processes that time it.", start_up * 1e3);
+    println!(
+        "The equi-join on one of them: {:.1} ms, with the two processes that time it.",
+        start_up * 1e3
+    );
     Ok(())
 }

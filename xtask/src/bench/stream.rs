@@ -27,8 +27,9 @@ pub(crate) fn stream(options: &Options) -> Result {
     println!("| query | format | seconds | peak |\n|---|---|--:|--:|");
     for (name, format, query) in jobs {
         let command = [binary.as_ref(), OsStr::new("--to"), OsStr::new(format), query.as_ref()];
-        let figures = bench
-            .once(&command, &|pipe| xmark.write(COPIES, &mut BufWriter::with_capacity(1 << 16, pipe)))?;
+        let figures = bench.once(&command, &|pipe| {
+            xmark.write(COPIES, &mut BufWriter::with_capacity(1 << 16, pipe))
+        })?;
         let figures = figures.ok_or(format!("{name} took too long"))?;
         println!("| {name} | {format} | {:.1} | {:.0} MiB |", figures.seconds, figures.peak_mib);
     }

@@ -43,9 +43,11 @@ impl XMark {
     }
 
     pub(super) fn xquery_text(&self, number: usize) -> Result<String> {
-        let (catalog, name) = (roxmltree::Document::parse(&self.catalog)?, format!("XMark-Q{number}"));
+        let (catalog, name) =
+            (roxmltree::Document::parse(&self.catalog)?, format!("XMark-Q{number}"));
         let case = catalog.descendants().find(|node| node.attribute("name") == Some(&name));
-        let test = case.and_then(|case| case.children().find(|child| child.tag_name().name() == "test"));
+        let test =
+            case.and_then(|case| case.children().find(|child| child.tag_name().name() == "test"));
         Ok(test.and_then(|test| test.text()).ok_or(format!("the suite has no {name}"))?.to_owned())
     }
 
@@ -77,7 +79,8 @@ fn split_at_ids(text: &str) -> Vec<(&str, Option<usize>)> {
     let (mut pieces, mut done) = (Vec::new(), 0);
     for (at, opener) in text.match_indices("=\"") {
         let value = text[at + opener.len()..].split('"').next().unwrap_or_default();
-        let digits = IDENTIFIED.iter().find_map(|kind| value.strip_prefix(kind)).unwrap_or_default();
+        let digits =
+            IDENTIFIED.iter().find_map(|kind| value.strip_prefix(kind)).unwrap_or_default();
         if let Ok(id) = digits.parse() {
             let end = at + opener.len() + value.len();
             pieces.push((&text[done..end - digits.len()], Some(id)));

@@ -41,13 +41,16 @@ pub(super) enum Property {
 
 impl Assertion {
     pub(super) fn read(element: Node, file: &Path) -> Result<Assertion> {
-        let parts = || element.children().filter(Node::is_element).map(|part| Assertion::read(part, file));
+        let parts =
+            || element.children().filter(Node::is_element).map(|part| Assertion::read(part, file));
         Ok(match element.tag_name().name() {
             "any-of" => Assertion::AnyOf(parts().collect::<Result<_>>()?),
             "all-of" => Assertion::AllOf(parts().collect::<Result<_>>()?),
             "not" => Assertion::Not(Box::new(parts().next().ok_or("a `not` is empty")??)),
             "error" => Assertion::Error(attribute(element, "code")?.into()),
-            "assert-serialization-error" => Assertion::SerializationError(attribute(element, "code")?.into()),
+            "assert-serialization-error" => {
+                Assertion::SerializationError(attribute(element, "code")?.into())
+            }
             "serialization-matches" => Assertion::SerializationMatches {
                 pattern: Text::of(element, file),
                 flags: element.attribute("flags").unwrap_or_default().into(),
@@ -73,9 +76,10 @@ impl Property {
             "assert-string-value" => {
                 Property::StringValue { text: text(element), normalizes: is_set("normalize-space") }
             }
-            "assert-xml" => {
-                Property::Xml { xml: Text::of(element, file), ignores_prefixes: is_set("ignore-prefixes") }
-            }
+            "assert-xml" => Property::Xml {
+                xml: Text::of(element, file),
+                ignores_prefixes: is_set("ignore-prefixes"),
+            },
             other => return Err(format!("`{other}` is no assertion").into()),
         })
     }

@@ -44,18 +44,23 @@ fn write_node(node: Node, with_prefixes: bool, out: &mut String) -> std::fmt::Re
 fn start_tag(element: Node, with_prefixes: bool) -> String {
     let source = element.document().input_text();
     let name = |at: usize, namespace: Option<&str>, local: &str| {
-        let written = source[at..].split([' ', '\t', '\r', '\n', '=', '/', '>']).next().unwrap_or_default();
+        let written =
+            source[at..].split([' ', '\t', '\r', '\n', '=', '/', '>']).next().unwrap_or_default();
         let shown = if with_prefixes { written } else { local };
-        namespace.filter(|uri| !uri.is_empty()).map_or(shown.into(), |uri| format!("{{{uri}}}{shown}"))
+        namespace
+            .filter(|uri| !uri.is_empty())
+            .map_or(shown.into(), |uri| format!("{{{uri}}}{shown}"))
     };
-    let attributes = element
-        .attributes()
-        .map(|it| format!("{}={:?}", name(it.range().start, it.namespace(), it.name()), it.value()));
-    let namespaces = element
-        .namespaces()
-        .filter(|it| with_prefixes && !it.uri().is_empty() && !matches!(it.name(), Some("xml" | "xml.")));
+    let attributes = element.attributes().map(|it| {
+        format!("{}={:?}", name(it.range().start, it.namespace(), it.name()), it.value())
+    });
+    let namespaces = element.namespaces().filter(|it| {
+        with_prefixes && !it.uri().is_empty() && !matches!(it.name(), Some("xml" | "xml."))
+    });
     let mut parts: Vec<_> = attributes
-        .chain(namespaces.map(|it| format!("xmlns:{}={:?}", it.name().unwrap_or_default(), it.uri())))
+        .chain(
+            namespaces.map(|it| format!("xmlns:{}={:?}", it.name().unwrap_or_default(), it.uri())),
+        )
         .collect();
     parts.sort();
     parts.insert(

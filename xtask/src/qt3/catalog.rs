@@ -71,7 +71,9 @@ pub(super) fn children<'a, 'i>(
 }
 
 pub(super) fn attribute<'a>(element: Node<'a, '_>, name: &str) -> Result<&'a str> {
-    element.attribute(name).ok_or_else(|| format!("a `{}` has no `{name}`", element.tag_name().name()).into())
+    element
+        .attribute(name)
+        .ok_or_else(|| format!("a `{}` has no `{name}`", element.tag_name().name()).into())
 }
 
 /// An attribute of the type xs:boolean.
@@ -81,21 +83,25 @@ pub(super) fn flag(element: Node, name: &str) -> Option<bool> {
 
 fn with_root<T>(file: &Path, read: impl FnOnce(Node) -> Result<T>) -> Result<T> {
     let text = xtq::read_source(file)?;
-    let document =
-        Document::parse_with_options(&text, ParsingOptions { allow_dtd: true, ..Default::default() });
+    let document = Document::parse_with_options(
+        &text,
+        ParsingOptions { allow_dtd: true, ..Default::default() },
+    );
     let outcome = document.map_err(Into::into).and_then(|document| read(document.root_element()));
     outcome.map_err(|error| format!("{}: {error}", file.display()).into())
 }
 
 fn named_environments(root: Node, file: &Path) -> Result<Environments> {
-    let named =
-        |element| Ok((attribute(element, "name")?.into(), Arc::new(Environment::read(element, file))));
+    let named = |element| {
+        Ok((attribute(element, "name")?.into(), Arc::new(Environment::read(element, file))))
+    };
     children(root, "environment").map(named).collect()
 }
 
 impl Catalog {
     pub(super) fn load(suite: &Path) -> Result<Catalog> {
-        let suite = suite.canonicalize().map_err(|error| format!("{}: {error}", suite.display()))?;
+        let suite =
+            suite.canonicalize().map_err(|error| format!("{}: {error}", suite.display()))?;
         let file = suite.join("catalog.xml");
         with_root(&file, |root| {
             let set = |element| {
@@ -116,7 +122,9 @@ impl Catalog {
             let mut environments = self.environments.clone();
             environments.extend(named_environments(root, file)?);
             let shared: Vec<_> = children(root, "dependency").collect();
-            children(root, "test-case").map(|case| Case::read(case, file, &environments, &shared)).collect()
+            children(root, "test-case")
+                .map(|case| Case::read(case, file, &environments, &shared))
+                .collect()
         })
     }
 }
@@ -126,9 +134,10 @@ impl Case {
         let name = attribute(case, "name")?;
         let environment = match children(case, "environment").next() {
             Some(element) => match element.attribute("ref") {
-                Some(name) => {
-                    environments.get(name).ok_or(format!("no environment is called {name}"))?.clone()
-                }
+                Some(name) => environments
+                    .get(name)
+                    .ok_or(format!("no environment is called {name}"))?
+                    .clone(),
                 None => Arc::new(Environment::read(element, file)),
             },
             None => Arc::default(),
@@ -137,7 +146,8 @@ impl Case {
             let key = attribute(element, "location").or_else(|_| attribute(element, "uri"))?;
             Ok((key.into(), file.with_file_name(attribute(element, "file")?)))
         };
-        let query = Text::of(children(case, "test").next().ok_or(format!("{name} has no test"))?, file);
+        let query =
+            Text::of(children(case, "test").next().ok_or(format!("{name} has no test"))?, file);
         let result = children(case, "result").find_map(|result| result.first_element_child());
         let dependencies = children(case, "dependency").map(Dependency::read);
         Ok(Case {

@@ -52,10 +52,14 @@ impl Dependency {
     }
 
     fn is_met(&self, set: &str) -> bool {
-        let claimed =
-            CLAIMS.iter().find(|(kind, _)| *kind == self.kind).map_or(&[][..], |(_, claimed)| claimed);
+        let claimed = CLAIMS
+            .iter()
+            .find(|(kind, _)| *kind == self.kind)
+            .map_or(&[][..], |(_, claimed)| claimed);
         self.is_met_by(claimed)
-            || SETS_OF_3_1.contains(&set) && self.kind == "spec" && self.is_met_by(&["XQ31", "XQ31+"])
+            || SETS_OF_3_1.contains(&set)
+                && self.kind == "spec"
+                && self.is_met_by(&["XQ31", "XQ31+"])
     }
 }
 

@@ -12,7 +12,8 @@ use crate::Result;
 
 /// The catalog lets a driver put a collation of its own in the place of this one.
 const CASE_BLIND: &str = "http://www.w3.org/2010/09/qt-fots-catalog/collation/caseblind";
-const ASCII_CASELESS: &str = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
+const ASCII_CASELESS: &str =
+    "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
 
 /// An error that a query ended in.
 #[derive(Clone, Debug)]
@@ -25,7 +26,9 @@ pub(super) struct Raised {
 impl From<Error> for Raised {
     fn from(error: Error) -> Raised {
         let diagnostics = match &error {
-            Error::Query(report) | Error::Run(report) | Error::Document(report) => report.diagnostics(),
+            Error::Query(report) | Error::Run(report) | Error::Document(report) => {
+                report.diagnostics()
+            }
             _ => &[],
         };
         match diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
@@ -111,9 +114,10 @@ impl Engine {
         }
         let (mut compiling, mut options) = (compile_options(environment), run_options(environment));
         for parameter in &environment.parameters {
-            options
-                .values
-                .push((parameter.name.clone(), self.ask(&parameter.select, Vec::new(), environment)?));
+            options.values.push((
+                parameter.name.clone(),
+                self.ask(&parameter.select, Vec::new(), environment)?,
+            ));
             compiling.variables.extend((!parameter.is_declared).then(|| parameter.name.clone()));
         }
         compiling.optimize = self.optimize;
@@ -128,9 +132,12 @@ impl Engine {
         options.base = compiling.folder.clone();
         options.has_base_uri = compiling.base_uri.is_some();
 
-        let prolog =
-            environment.default_collation.as_ref().map(|uri| format!("declare default collation '{uri}';"));
-        let text = (prolog.unwrap_or_default() + &case.query.read()?).replace(CASE_BLIND, ASCII_CASELESS);
+        let prolog = environment
+            .default_collation
+            .as_ref()
+            .map(|uri| format!("declare default collation '{uri}';"));
+        let text =
+            (prolog.unwrap_or_default() + &case.query.read()?).replace(CASE_BLIND, ASCII_CASELESS);
         Ok(Trial {
             query: Query::compile_with(&text, &compiling).map_err(Raised::from),
             environment,
@@ -156,7 +163,9 @@ impl Engine {
             compiling.namespaces.clone(),
         )) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(compile_either(text, &compiling).map_err(explain)?),
+            Entry::Vacant(place) => {
+                place.insert(compile_either(text, &compiling).map_err(explain)?)
+            }
         };
         let mut options = run_options(environment);
         options.values = values;

@@ -57,8 +57,9 @@ pub(super) fn file_uri(path: &Path) -> String {
 
 fn name_at(element: Node, name: &str) -> Result<Name> {
     let Some((prefix, local)) = name.split_once(':') else { return Ok(Name::new("", name, "")) };
-    let namespace =
-        element.lookup_namespace_uri(Some(prefix)).ok_or(format!("{name} has an unknown prefix"))?;
+    let namespace = element
+        .lookup_namespace_uri(Some(prefix))
+        .ok_or(format!("{name} has an unknown prefix"))?;
     Ok(Name::new(prefix, local, namespace))
 }
 
@@ -102,9 +103,9 @@ impl Environment {
                 self.parameters.push(Parameter { name: ".".into(), select, is_declared: true });
             }
             "collection" => self.add_collection(part, file)?,
-            "namespace" => {
-                self.namespaces.push((attribute(part, "prefix")?.into(), attribute(part, "uri")?.into()))
-            }
+            "namespace" => self
+                .namespaces
+                .push((attribute(part, "prefix")?.into(), attribute(part, "uri")?.into())),
             "decimal-format" => self.add_decimal_format(part)?,
             "static-base-uri" => {
                 self.base_uri = match attribute(part, "uri")? {
@@ -127,11 +128,13 @@ impl Environment {
         self.documents.extend(uri.clone().map(|uri| (uri, path.clone())));
         match source.attribute("role") {
             Some(".") => self.input = Some(path.clone()),
-            Some(role) if let Some(name) = role.strip_prefix('$') => self.parameters.push(Parameter {
-                name: variable_name(source, name)?,
-                select: reading(&uri.unwrap_or_else(|| file_uri(&path))),
-                is_declared: false,
-            }),
+            Some(role) if let Some(name) = role.strip_prefix('$') => {
+                self.parameters.push(Parameter {
+                    name: variable_name(source, name)?,
+                    select: reading(&uri.unwrap_or_else(|| file_uri(&path))),
+                    is_declared: false,
+                })
+            }
             _ => {}
         }
         Ok(path)

@@ -21,8 +21,13 @@ pub(super) fn judge(case: &Case, engine: &mut Engine) -> Verdict {
         Err(error) => return Verdict::Failed(format!("no run: {error}")),
     };
     let outcome = trial.evaluate();
-    let mut judge =
-        Judge { engine, environment: &case.environment, trial: &trial, outcome: &outcome, remark: None };
+    let mut judge = Judge {
+        engine,
+        environment: &case.environment,
+        trial: &trial,
+        outcome: &outcome,
+        remark: None,
+    };
     let decision = judge.decide(&case.expected);
     match (&outcome, decision) {
         (_, Ok(true)) => Verdict::Passed,
@@ -50,20 +55,25 @@ impl Judge<'_> {
             Assertion::AnyOf(parts) => self.seek(parts, true),
             Assertion::AllOf(parts) => self.seek(parts, false),
             Assertion::Not(inner) => Ok(!self.decide(inner)?),
-            Assertion::Error(code) => Ok(self.outcome.as_ref().is_err_and(|raised| has_code(raised, code))),
+            Assertion::Error(code) => {
+                Ok(self.outcome.as_ref().is_err_and(|raised| has_code(raised, code)))
+            }
             Assertion::SerializationError(code) => {
                 Ok(self.trial.serialize().is_err_and(|raised| has_code(&raised, code)))
             }
             Assertion::SerializationMatches { pattern, flags } => {
                 let text = self.trial.serialize()?;
                 self.remark = Some(format!("the output {text:?}"));
-                let values = [("text", text), ("pattern", pattern.read()?), ("flags", flags.clone())];
+                let values =
+                    [("text", text), ("pattern", pattern.read()?), ("flags", flags.clone())];
                 self.holds(
                     "matches($text, $pattern, $flags)",
                     values.map(|(name, text)| (name.into(), Value::text(text))).into(),
                 )
             }
-            Assertion::Value(property) => self.has(self.outcome.as_ref().map_err(Raised::clone)?, property),
+            Assertion::Value(property) => {
+                self.has(self.outcome.as_ref().map_err(Raised::clone)?, property)
+            }
         }
     }
 
@@ -84,9 +94,13 @@ impl Judge<'_> {
         let mut expected = |query: &str| self.engine.ask(query, Vec::new(), self.environment);
         match property {
             Property::Holds(query) => self.holds(query, as_result(value)),
-            Property::Type(name) => self.holds(&format!("$result instance of {name}"), as_result(value)),
+            Property::Type(name) => {
+                self.holds(&format!("$result instance of {name}"), as_result(value))
+            }
             Property::Eq(query) => is_equal(value, &expected(query)?),
-            Property::DeepEq(query) => Ok(deep_equal(value, &expected(query)?, Collation::Codepoint)?),
+            Property::DeepEq(query) => {
+                Ok(deep_equal(value, &expected(query)?, Collation::Codepoint)?)
+            }
             Property::Permutation(query) => Ok(is_permutation(value, &expected(query)?)),
             Property::Count(count) => Ok(value.members().count() == *count),
             Property::Boolean(wanted) => Ok(matches!(value, Value::Bool(found) if found == wanted)),
@@ -99,7 +113,9 @@ impl Judge<'_> {
                     found == *text
                 })
             }
-            Property::Xml { xml, ignores_prefixes } => self.is_xml(value, &xml.read()?, !ignores_prefixes),
+            Property::Xml { xml, ignores_prefixes } => {
+                self.is_xml(value, &xml.read()?, !ignores_prefixes)
+            }
         }
     }
 
@@ -110,12 +126,17 @@ impl Judge<'_> {
     fn is_xml(&mut self, value: &Value, xml: &str, with_prefixes: bool) -> Result<bool> {
         let found = canonical(&to_xml(value)?, with_prefixes)?;
         let wanted = canonical(without_prolog(xml), with_prefixes)?;
-        if found == wanted || found == canonical(xml, with_prefixes).unwrap_or_else(|_| wanted.clone()) {
+        if found == wanted
+            || found == canonical(xml, with_prefixes).unwrap_or_else(|_| wanted.clone())
+        {
             return Ok(true);
         }
-        let shared = found.chars().zip(wanted.chars()).take_while(|(one, other)| one == other).count();
-        let near = |text: &str| text.chars().skip(shared.saturating_sub(40)).take(140).collect::<String>();
-        self.remark = Some(format!("XML with `{}` in the place of `{}`", near(&found), near(&wanted)));
+        let shared =
+            found.chars().zip(wanted.chars()).take_while(|(one, other)| one == other).count();
+        let near =
+            |text: &str| text.chars().skip(shared.saturating_sub(40)).take(140).collect::<String>();
+        self.remark =
+            Some(format!("XML with `{}` in the place of `{}`", near(&found), near(&wanted)));
         Ok(false)
     }
 }
@@ -150,7 +171,10 @@ fn is_equal(value: &Value, expected: &Value) -> Result<bool> {
 fn is_permutation(value: &Value, expected: &Value) -> bool {
     let mut left: Vec<_> = expected.members().collect();
     for item in value.members() {
-        match left.iter().position(|other| deep_equal(item, other, Collation::Codepoint) == Ok(true)) {
+        match left
+            .iter()
+            .position(|other| deep_equal(item, other, Collation::Codepoint) == Ok(true))
+        {
             Some(at) => _ = left.swap_remove(at),
             None => return false,
         }

@@ -53,7 +53,8 @@ pub(crate) fn run(arguments: impl Iterator<Item = String>) -> Result {
     if options.is_worker {
         return worker::serve(&catalog, options.optimize);
     }
-    if let Some(unknown) = options.sets.iter().find(|name| !catalog.sets.iter().any(|set| set.name == **name))
+    if let Some(unknown) =
+        options.sets.iter().find(|name| !catalog.sets.iter().any(|set| set.name == **name))
     {
         return Err(format!("the catalog has no test set `{unknown}`").into());
     }
@@ -88,7 +89,9 @@ fn options(mut arguments: impl Iterator<Item = String>) -> Result<Options> {
             "--set" => options.sets.push(value()?),
             "--case" => options.case = value()?,
             "--known" => options.known = value()?.into(),
-            "--timeout" => options.timeout = Duration::from_secs(value()?.parse().map_err(|_| USAGE)?),
+            "--timeout" => {
+                options.timeout = Duration::from_secs(value()?.parse().map_err(|_| USAGE)?)
+            }
             "--verbose" => options.verbose = true,
             "--no-optimize" => options.optimize = false,
             "--update" => options.update = true,
@@ -105,7 +108,8 @@ fn run_sets(catalog: &Catalog, sets: Vec<usize>, options: &Options) -> Result<Ve
     let next = || queue.lock().ok()?.next();
     let drain = || {
         let mut worker = Worker::new(options);
-        let run = |set| run_set(catalog, set, &mut worker, options).map_err(|error| error.to_string());
+        let run =
+            |set| run_set(catalog, set, &mut worker, options).map_err(|error| error.to_string());
         std::iter::from_fn(next).map(run).collect::<Vec<_>>()
     };
     let cores = std::thread::available_parallelism()?.get();
@@ -123,7 +127,12 @@ fn run_sets(catalog: &Catalog, sets: Vec<usize>, options: &Options) -> Result<Ve
     Ok(all)
 }
 
-fn run_set(catalog: &Catalog, set: usize, worker: &mut Worker, options: &Options) -> Result<Results> {
+fn run_set(
+    catalog: &Catalog,
+    set: usize,
+    worker: &mut Worker,
+    options: &Options,
+) -> Result<Results> {
     let mut cases = Vec::new();
     for (index, case) in catalog.cases(set)?.into_iter().enumerate() {
         if case.name.contains(&options.case) {

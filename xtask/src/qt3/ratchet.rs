@@ -14,7 +14,9 @@ type Known = BTreeMap<String, BTreeSet<String>>;
 
 fn parse(text: &str) -> Result<Known> {
     let (mut known, mut set) = (Known::new(), None);
-    for line in text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in
+        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+    {
         match line.strip_prefix('[').and_then(|line| line.strip_suffix(']')) {
             Some(name) => set = Some(known.entry(name.into()).or_default()),
             None => {
@@ -49,7 +51,8 @@ fn start_list(all: &[Results], options: &Options) -> Result {
         return Err("a new list needs whole test sets; leave out `--case`".into());
     }
     let failures = |results: &Results| {
-        let failed = results.cases.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Failed(_)));
+        let failed =
+            results.cases.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Failed(_)));
         (results.set.clone(), failed.map(|(case, _)| case.name.clone()).collect())
     };
     write(&all.iter().map(failures).collect(), options)

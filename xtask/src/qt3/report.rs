@@ -10,8 +10,12 @@ const CHARACTERS_SHOWN: usize = 500;
 
 /// The start of `text`, on one line.
 pub(super) fn brief(text: &str) -> String {
-    let line =
-        text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ");
+    let line = text
+        .split(['\n', '\r'])
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ");
     match line.char_indices().nth(CHARACTERS_SHOWN) {
         Some((end, _)) => format!("{}…", &line[..end]),
         None => line,
@@ -42,7 +46,8 @@ impl Counts {
         let Counts { passed, failed, skipped } = *self;
         // Rounded down, so that only a run with no failure shows 100%.
         let share = (passed * 10_000).checked_div(passed + failed);
-        let share = share.map_or("-".into(), |share| format!("{}.{:02}%", share / 100, share % 100));
+        let share =
+            share.map_or("-".into(), |share| format!("{}.{:02}%", share / 100, share % 100));
         format!("{name:44} {passed:7} {failed:7} {skipped:7} {share:>8}")
     }
 }
@@ -64,7 +69,10 @@ pub(super) fn print(all: &[Results], absent: &[&str], verbose: bool) {
     let total = |name, includes: fn(bool, bool) -> bool| {
         let cases = all.iter().flat_map(|results| {
             let is_use_case = results.set.starts_with("app-UseCase");
-            results.cases.iter().filter(move |(case, _)| includes(is_for_version_1(case), is_use_case))
+            results
+                .cases
+                .iter()
+                .filter(move |(case, _)| includes(is_for_version_1(case), is_use_case))
         });
         println!("{}", Counts::of(cases).row(name));
     };
@@ -83,7 +91,10 @@ fn print_failures(results: &Results) {
         if let Verdict::Failed(outcome) = verdict {
             let version = if is_for_version_1(case) { "1.0" } else { "3.x" };
             println!("FAIL {} {} [{version}]", results.set, case.name);
-            println!("  query:    {}", brief(&case.query.read().unwrap_or_else(|error| error.to_string())));
+            println!(
+                "  query:    {}",
+                brief(&case.query.read().unwrap_or_else(|error| error.to_string()))
+            );
             println!("  expected: {}", brief(&format!("{:?}", case.expected)));
             println!("  outcome:  {outcome}\n");
         }

@@ -33,12 +33,16 @@ impl Process {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["qt3", "--worker", "--suite"]).arg(&options.suite);
         command.args((!options.optimize).then_some("--no-optimize"));
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
         let (requests, output) =
             child.stdin.take().zip(child.stdout.take()).ok_or("a worker has no pipes")?;
         let (sender, answers) = channel();
         std::thread::spawn(move || {
-            BufReader::new(output).lines().map_while(|line| line.ok()).try_for_each(|line| sender.send(line))
+            BufReader::new(output)
+                .lines()
+                .map_while(|line| line.ok())
+                .try_for_each(|line| sender.send(line))
         });
         Ok(Process { child, requests, answers })
     }
@@ -68,9 +72,10 @@ impl<'o> Worker<'o> {
             Err(RecvTimeoutError::Timeout) => {
                 Verdict::Failed(format!("timeout: no end after {:?}", self.options.timeout))
             }
-            Err(RecvTimeoutError::Disconnected) => {
-                Verdict::Failed(format!("crash, perhaps out of memory or stack: {}", process.child.wait()?))
-            }
+            Err(RecvTimeoutError::Disconnected) => Verdict::Failed(format!(
+                "crash, perhaps out of memory or stack: {}",
+                process.child.wait()?
+            )),
         })
     }
 }

@@ -16,8 +16,10 @@ const SEMI_NAIVE: Law = Law::ours(
 );
 const KEPT_INDEX: Law =
     Law::ours("kept-index", "a join with a growing document uses a hash table that grows with it");
-const EARLY_TEST: Law =
-    Law::ours("early-test", "a rule's test that cannot fail runs before the loops it does not read");
+const EARLY_TEST: Law = Law::ours(
+    "early-test",
+    "a rule's test that cannot fail runs before the loops it does not read",
+);
 
 /// A rule is copied for each view that it reads. One that reads more stays as it is.
 const MAX_COPIES: usize = 16;
@@ -60,8 +62,10 @@ impl Rewriter<'_> {
                 std::cmp::Ordering::Equal => clauses[at].aged(Age::New),
                 std::cmp::Ordering::Greater => clauses[at].clone(),
             };
-            let copy =
-                self.nest(order.starting_with(Some(first)).into_iter().map(aged).collect(), fact.clone());
+            let copy = self.nest(
+                order.starting_with(Some(first)).into_iter().map(aged).collect(),
+                fact.clone(),
+            );
             self.variables.copy(&copy)
         });
         Expr::new(Op::Sequence, Vec::from_iter(copies))
@@ -91,7 +95,9 @@ impl Rewriter<'_> {
 
 fn flatten(mut rule: Expr) -> (Vec<Clause>, Expr) {
     let mut clauses = Vec::new();
-    while matches!(rule.op, Op::For(_) | Op::Let(_)) || rule.op == Op::If && rule.args[2].is_nothing() {
+    while matches!(rule.op, Op::For(_) | Op::Let(_))
+        || rule.op == Op::If && rule.args[2].is_nothing()
+    {
         clauses.push(Clause { op: rule.op.clone(), expr: rule.args[0].take() });
         rule = rule.args[1].take();
     }
@@ -107,7 +113,8 @@ fn indexed_test(clauses: &[Clause], rows: usize) -> Option<(usize, usize, Expr)>
         }
         _ => None,
     };
-    let tests = clauses.iter().enumerate().skip(rows + 1).take_while(|(_, clause)| clause.op == Op::If);
+    let tests =
+        clauses.iter().enumerate().skip(rows + 1).take_while(|(_, clause)| clause.op == Op::If);
     tests.into_iter().find_map(|(at, test)| {
         let [left, right] = test.equated()?;
         [(left, right), (right, left)].into_iter().find_map(|(own, other)| {
@@ -132,12 +139,15 @@ impl Clause {
     }
 
     fn equated(&self) -> Option<&[Expr; 2]> {
-        let is_equation = self.op == Op::If && matches!(self.expr.op, Op::Compare(Comparison::Equal, _));
+        let is_equation =
+            self.op == Op::If && matches!(self.expr.op, Op::Compare(Comparison::Equal, _));
         self.expr.args.first_chunk().filter(|_| is_equation)
     }
 
     fn may_fail(&self) -> bool {
-        self.expr.contains(&|op| matches!(op, Op::Arithmetic(_) | Op::Builtin(_) | Op::Facts(FactOp::Open)))
+        self.expr.contains(&|op| {
+            matches!(op, Op::Arithmetic(_) | Op::Builtin(_) | Op::Facts(FactOp::Open))
+        })
     }
 }
 
@@ -157,9 +167,9 @@ impl Order<'_> {
         let may_fail = clauses.iter().map(Clause::may_fail).collect();
         let mut order = Order { clauses, reads: Vec::new(), may_fail, joins: Vec::new() };
         for clause in clauses {
-            order
-                .joins
-                .extend(clause.equated().map(|sides| sides.each_ref().map(|side| order.read_by(side))));
+            order.joins.extend(
+                clause.equated().map(|sides| sides.each_ref().map(|side| order.read_by(side))),
+            );
             order.reads.push(order.read_by(&clause.expr));
         }
         order
@@ -167,7 +177,8 @@ impl Order<'_> {
 
     fn read_by(&self, expr: &Expr) -> Clauses {
         let free = expr.free_variables();
-        let binds = |&at: &usize| self.clauses[at].op.binder(1).is_some_and(|var| free.contains(&var));
+        let binds =
+            |&at: &usize| self.clauses[at].op.binder(1).is_some_and(|var| free.contains(&var));
         (0..self.reads.len())
             .filter(binds)
             .flat_map(|at| self.reads[at].iter().copied().chain([at]))
@@ -180,10 +191,12 @@ impl Order<'_> {
         loop {
             let left = || (0..self.clauses.len()).filter(|at| !placed.contains(at));
             let Some(earliest) = left().next() else { return order };
-            let is_ready =
-                |&at: &usize| at == earliest || !self.may_fail[at] && self.reads[at].is_subset(&placed);
+            let is_ready = |&at: &usize| {
+                at == earliest || !self.may_fail[at] && self.reads[at].is_subset(&placed)
+            };
             let joined = || {
-                let sides = self.joins.iter().flat_map(|[left, right]| [(left, right), (right, left)]);
+                let sides =
+                    self.joins.iter().flat_map(|[left, right]| [(left, right), (right, left)]);
                 let reached = sides.filter(|(near, _)| !near.is_empty() && near.is_subset(&placed));
                 reached.flat_map(|(_, far)| far.difference(&placed).copied()).find(is_ready)
             };

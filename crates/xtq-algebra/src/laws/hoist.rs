@@ -10,7 +10,8 @@ use super::{Law, Rewriter};
 use crate::analysis::VarSet;
 use crate::{Expr, Op};
 
-const HOIST: Law = Law::ours("hoist", "what does not depend on a loop is computed once for all its rounds");
+const HOIST: Law =
+    Law::ours("hoist", "what does not depend on a loop is computed once for all its rounds");
 
 pub(super) fn mark(rewriter: &mut Rewriter, body: &mut Expr) {
     rewriter.hoist(&mut Enclosing::new(rewriter.patterns), body, None);
@@ -20,7 +21,8 @@ impl Rewriter<'_> {
     /// `marked`: the variables of the nearest marked expression around this one.
     fn hoist(&mut self, enclosing: &mut Enclosing, expr: &mut Expr, marked: Option<&VarSet>) {
         let reads = is_worth_keeping(expr).then(|| expr.free_variables());
-        let reads = reads.filter(|reads| Some(reads) != marked && !enclosing.idle_loops(reads).is_empty());
+        let reads =
+            reads.filter(|reads| Some(reads) != marked && !enclosing.idle_loops(reads).is_empty());
         let op = expr.op.clone();
         enclosing.descend(expr, |enclosing, arg, at| {
             self.hoist(enclosing, arg, reads.as_ref().or(marked).filter(|_| !op.repeats(at)));

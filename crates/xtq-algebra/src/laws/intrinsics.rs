@@ -9,14 +9,18 @@ use crate::{Constant, Expr, Op, Var};
 
 const INTRINSIC: Law =
     Law::ours("intrinsic", "a function that the algebra has an operator for is that operator");
-const EXISTENCE: Law = Law::ours("existence", "whether a count is above zero is whether there is an item");
-const INLINE_LET: Law = Law::ours("inline-let", "a let that is read once, or is only a name, is its value");
+const EXISTENCE: Law =
+    Law::ours("existence", "whether a count is above zero is whether there is an item");
+const INLINE_LET: Law =
+    Law::ours("inline-let", "a let that is read once, or is only a name, is its value");
 
 pub(super) fn apply(_: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     let span = expr.span;
     let (law, simpler) = match (&expr.op, expr.args.as_mut_slice()) {
         // Whether a query names its input decides how often it runs.
-        (Op::Let(var), [value, body]) if !body.mentions(*var) && value.contains(&|op| *op == Op::Input) => {
+        (Op::Let(var), [value, body])
+            if !body.mentions(*var) && value.contains(&|op| *op == Op::Input) =>
+        {
             return None;
         }
         (Op::Let(var), [value, body]) if is_a_name(value) || reads(body, *var) <= 1 => {
@@ -31,7 +35,9 @@ pub(super) fn apply(_: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
             (INTRINSIC, intrinsic(function.name(), statics.collation, arguments)?)
         }
         (
-            Op::Apply(Operator::CompareGenerally(operator, _) | Operator::CompareValues(operator, _)),
+            Op::Apply(
+                Operator::CompareGenerally(operator, _) | Operator::CompareValues(operator, _),
+            ),
             [count, bound],
         ) if count.op == Op::Aggregate(Aggregate::Count) => {
             let exists = asks_existence(*operator, bound)?;
@@ -107,7 +113,7 @@ fn forget_items(items: &mut Expr, looped: &mut Vec<Var>) -> bool {
         Op::For(var) => looped.push(var),
         _ => {}
     }
-    items
-        .tails()
-        .fold(false, |changed, at| with_stack(|| forget_items(&mut items.args[at], looped)) | changed)
+    items.tails().fold(false, |changed, at| {
+        with_stack(|| forget_items(&mut items.args[at], looped)) | changed
+    })
 }

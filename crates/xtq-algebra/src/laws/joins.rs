@@ -13,10 +13,12 @@ use super::{Law, Rewriter};
 use crate::analysis::VarSet;
 use crate::{Expr, Lookup, Op, Relation, TwoSets, Var};
 
-const HASH_JOIN: Law = Law::ours("hash-join", "a loop filtered by = takes its items from a hash table");
+const HASH_JOIN: Law =
+    Law::ours("hash-join", "a loop filtered by = takes its items from a hash table");
 const ANTI_JOIN: Law =
     Law::ours("anti-join", "a search for an item that is not unequal looks in a hash table");
-const RANGE_JOIN: Law = Law::ours("range-join", "a loop filtered by < or > searches a sorted index");
+const RANGE_JOIN: Law =
+    Law::ours("range-join", "a loop filtered by < or > searches a sorted index");
 const COUNTED_JOIN: Law =
     Law::ours("counted-join", "the count of a join is the size of a range of its index");
 
@@ -45,7 +47,11 @@ struct Link<'a> {
 
 impl Link<'_> {
     fn side(&self, side: &Expr) -> Expr {
-        if self.is_of_values { side.clone().under(Op::Apply(Operator::Comparand)) } else { side.clone() }
+        if self.is_of_values {
+            side.clone().under(Op::Apply(Operator::Comparand))
+        } else {
+            side.clone()
+        }
     }
 }
 
@@ -92,8 +98,16 @@ impl Rewriter<'_> {
     }
 
     /// Makes an index the source of a loop, and says whether one could serve it.
-    fn draw_from_index(&mut self, enclosing: &Enclosing, var: Var, looped: &mut Expr, usage: Use) -> bool {
-        let Some((lookup, answered)) = self.lookup(enclosing, var, looped, usage) else { return false };
+    fn draw_from_index(
+        &mut self,
+        enclosing: &Enclosing,
+        var: Var,
+        looped: &mut Expr,
+        usage: Use,
+    ) -> bool {
+        let Some((lookup, answered)) = self.lookup(enclosing, var, looped, usage) else {
+            return false;
+        };
         if let (Op::Lookup(Lookup { cache, .. }), Some(answered)) = (&lookup.op, answered) {
             vouch(&mut looped.args[1], &answered, *cache);
         }
@@ -149,19 +163,23 @@ impl Rewriter<'_> {
     /// With no index the comparison stays: a search stops at its first find, and would lose a later item's error.
     fn indexed_search(&mut self, enclosing: &Enclosing, comparison: &Expr) -> Option<Expr> {
         let is_long = |side: &Expr| {
-            let is_list =
-                matches!(side.op, Op::For(_) | Op::InOrder | Op::Follow(_) | Op::Variable(_) | Op::Global(_))
-                    || side.operator().and_then(Operator::function_name) == Some("fn:distinct-values");
+            let is_list = matches!(
+                side.op,
+                Op::For(_) | Op::InOrder | Op::Follow(_) | Op::Variable(_) | Op::Global(_)
+            ) || side.operator().and_then(Operator::function_name)
+                == Some("fn:distinct-values");
             is_list && !side.may_build() && enclosing.never_changes(&side.free_variables())
         };
         let sides = [0, 1].map(|at| is_long(&comparison.args[at]));
-        if sides[0] == sides[1] || enclosing.holds_one_item(&comparison.args[usize::from(sides[1])]) {
+        if sides[0] == sides[1] || enclosing.holds_one_item(&comparison.args[usize::from(sides[1])])
+        {
             return None;
         }
         let member = self.variables.fresh("member");
         let mut test = comparison.clone();
         let long = std::mem::replace(&mut test.args[usize::from(sides[1])], Expr::variable(member));
-        let mut search = Expr::for_each(member, long, Expr::choose(test, Expr::unit(), Expr::nothing()));
+        let mut search =
+            Expr::for_each(member, long, Expr::choose(test, Expr::unit(), Expr::nothing()));
         self.draw_from_index(enclosing, member, &mut search, Use::Existence).then_some(search)
     }
 
@@ -184,18 +202,23 @@ impl Rewriter<'_> {
         for link in self.links(&nest, &own) {
             let (inside, outside) =
                 (&nest.needed_by(link.key) - &own, narrowing(&nest, nest.needed_by(link.probe)));
-            let (keys, probes) =
-                (nest.around(&inside, link.side(link.key)), nest.around(&outside, link.side(link.probe)));
+            let (keys, probes) = (
+                nest.around(&inside, link.side(link.key)),
+                nest.around(&outside, link.side(link.probe)),
+            );
             let keyed = &(&reads | &keys.free_variables()) - &VarSet::from([var]);
-            if probes.size() <= MAX_PROBE_SIZE && enclosing.reuses(&keyed, &probes.free_variables()) {
+            if probes.size() <= MAX_PROBE_SIZE && enclosing.reuses(&keyed, &probes.free_variables())
+            {
                 reads = keyed;
                 let is_alone = relations.is_empty() && inside.is_disjoint(&outside);
-                answered =
-                    is_alone.then(|| inside.iter().chain(&outside).copied().chain([link.clause]).collect());
+                answered = is_alone
+                    .then(|| inside.iter().chain(&outside).copied().chain([link.clause]).collect());
                 relations.push(link.relation);
                 args.extend([keys, probes.at(link.span)]);
                 self.record(match link.relation {
-                    Relation::Holds(Comparison::Equal) | Relation::Typed(Comparison::Equal, _) => HASH_JOIN,
+                    Relation::Holds(Comparison::Equal) | Relation::Typed(Comparison::Equal, _) => {
+                        HASH_JOIN
+                    }
                     Relation::Holds(_) | Relation::Typed(..) => RANGE_JOIN,
                     Relation::NotUnequal => ANTI_JOIN,
                 });
@@ -221,7 +244,8 @@ impl Rewriter<'_> {
         let select = |wanted: &dyn Fn(usize) -> bool| {
             (0..nest.clauses.len()).filter(|&at| wanted(at)).collect::<Clauses>()
         };
-        let own = select(&|at| nest.clauses[at].var().is_some() && !nest.clauses[at].is_existential);
+        let own =
+            select(&|at| nest.clauses[at].var().is_some() && !nest.clauses[at].is_existential);
         if !nest.is_exact || own.is_empty() {
             return None;
         }
@@ -233,8 +257,10 @@ impl Rewriter<'_> {
                 && nest.needed_by(link.key).is_disjoint(&outside);
             let vars: Vec<Var> = own.iter().filter_map(|&at| nest.clauses[at].var()).collect();
             let item = self.variables.fresh("row");
-            let source = nest
-                .around(&rows, Expr::new(Op::Row, Vec::from_iter(vars.iter().copied().map(Expr::variable))));
+            let source = nest.around(
+                &rows,
+                Expr::new(Op::Row, Vec::from_iter(vars.iter().copied().map(Expr::variable))),
+            );
             let keys = vars
                 .iter()
                 .enumerate()
@@ -242,7 +268,8 @@ impl Rewriter<'_> {
                     Expr::bind(var, Expr::variable(item).under(Op::Field(at)), keys)
                 });
             let probes = nest.around(&outside, link.side(link.probe)).at(link.span);
-            let reads = &(&source.free_variables() | &keys.free_variables()) - &VarSet::from([item]);
+            let reads =
+                &(&source.free_variables() | &keys.free_variables()) - &VarSet::from([item]);
             if !is_apart
                 || link.relation == Relation::NotUnequal
                 || !enclosing.reuses(&reads, &probes.free_variables())
@@ -274,7 +301,8 @@ fn vouch(body: &mut Expr, answered: &Clauses, cache: Var) {
         return;
     }
     let test = &mut body.args[0];
-    let conjuncts = if test.op == Op::And { test.args.as_mut_slice() } else { std::slice::from_mut(test) };
+    let conjuncts =
+        if test.op == Op::And { test.args.as_mut_slice() } else { std::slice::from_mut(test) };
     // The loop itself is clause 0.
     let mut end = 1;
     for conjunct in conjuncts {
@@ -289,9 +317,13 @@ fn vouch(body: &mut Expr, answered: &Clauses, cache: Var) {
 /// The clauses that a probe needs, with the filters tied to them that do not depend on the loop's item.
 fn narrowing(nest: &Nest, mut chosen: Clauses) -> Clauses {
     loop {
-        let mut filters =
-            nest.clauses.iter().filter(|clause| clause.var().is_none() && !clause.needs.contains(&0));
-        match filters.find(|filter| !filter.needs.is_disjoint(&chosen) && !filter.needs.is_subset(&chosen)) {
+        let mut filters = nest
+            .clauses
+            .iter()
+            .filter(|clause| clause.var().is_none() && !clause.needs.contains(&0));
+        match filters
+            .find(|filter| !filter.needs.is_disjoint(&chosen) && !filter.needs.is_subset(&chosen))
+        {
             Some(filter) => chosen.extend(&filter.needs),
             None => return chosen,
         }

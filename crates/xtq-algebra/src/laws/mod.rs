@@ -70,8 +70,9 @@ struct Rewriter<'a> {
 
 /// Rewrites the reducible forms into the core, by laws 1 to 4.
 pub fn reduce(function: &Function) -> Rewritten {
-    let mut reduced =
-        rewrite(function, Vec::new(), |rewriter, body| rewriter.exhaust(body, &[equivalences::apply]));
+    let mut reduced = rewrite(function, Vec::new(), |rewriter, body| {
+        rewriter.exhaust(body, &[equivalences::apply])
+    });
     reduced.function.rewrite_searches(|search| reduce(search).function);
     reduced
 }
@@ -84,18 +85,25 @@ pub fn optimize(function: &Function, declared: &Declared) -> Rewritten {
         return optimized;
     }
     let mut patterns = Patterns::default();
-    let extracted =
-        rewrite(function, Vec::new(), |rewriter, body| patterns = extraction::extract(rewriter, body));
+    let extracted = rewrite(function, Vec::new(), |rewriter, body| {
+        patterns = extraction::extract(rewriter, body)
+    });
     simplify_and_join(&Function { patterns, ..extracted.function }, declared, extracted.laws)
 }
 
-fn simplify_and_join(function: &Function, declared: &Declared, laws: Vec<(Law, usize)>) -> Rewritten {
-    const UNTYPED: [Rule; 4] = [equivalences::apply, monad::simplify, monad::commute, unread::apply];
+fn simplify_and_join(
+    function: &Function,
+    declared: &Declared,
+    laws: Vec<(Law, usize)>,
+) -> Rewritten {
+    const UNTYPED: [Rule; 4] =
+        [equivalences::apply, monad::simplify, monad::commute, unread::apply];
     rewrite(function, laws, |rewriter, body| {
         fixpoint::plan(rewriter, body);
         rewriter.exhaust(body, &UNTYPED);
         while function.is_typed() {
-            let facts = typing::facts(&Function { body: body.clone(), ..function.clone() }, declared);
+            let facts =
+                typing::facts(&Function { body: body.clone(), ..function.clone() }, declared);
             if !typed::apply(rewriter, &facts, body) {
                 break;
             }

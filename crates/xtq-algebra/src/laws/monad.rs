@@ -10,14 +10,17 @@ const SPLIT_LOOP: Law =
     Law::numbered(6, "split-loop", "a loop over (e1, e2) is a loop over e1, then one over e2");
 pub(super) const SINGLE_LOOP: Law =
     Law::numbered(7, "single-loop", "a loop over one item is its body, with that item put in");
-const CASE_FITS: Law = Law::numbered(8, "case-fits", "a case of a value built to fit is its first branch");
+const CASE_FITS: Law =
+    Law::numbered(8, "case-fits", "a case of a value built to fit is its first branch");
 const CASE_MISSES: Law =
     Law::numbered(9, "case-misses", "a case of a value built not to fit is its second branch");
 const IDENTITY_LOOP: Law = Law::numbered(10, "identity-loop", "for v in e do v is e");
 const LIFT_IF: Law = Law::numbered(11, "lift-if", "a context moves into both branches of an if");
 const LIFT_LET: Law = Law::numbered(12, "lift-let", "a context moves into the body of a let");
-const LIFT_FOR: Law = Law::numbered(13, "lift-for", "a loop over a loop is a loop inside that loop");
-const LIFT_CASE: Law = Law::numbered(14, "lift-case", "a context moves into both branches of a case");
+const LIFT_FOR: Law =
+    Law::numbered(13, "lift-for", "a loop over a loop is a loop inside that loop");
+const LIFT_CASE: Law =
+    Law::numbered(14, "lift-case", "a context moves into both branches of a case");
 
 /// The largest context that a law may copy. Copying any would make a query grow exponentially.
 const MAX_COPIED: usize = 8;
@@ -25,13 +28,17 @@ const MAX_COPIED: usize = 8;
 pub(super) fn simplify(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     let (law, simpler) = match (&expr.op, expr.args.as_mut_slice()) {
         (Op::For(_), [source, _]) if source.is_nothing() => (EMPTY_LOOP, Expr::nothing()),
-        (Op::For(var), [source, body]) if body.op == Op::Variable(*var) => (IDENTITY_LOOP, source.take()),
+        (Op::For(var), [source, body]) if body.op == Op::Variable(*var) => {
+            (IDENTITY_LOOP, source.take())
+        }
         (Op::For(_), [source, body]) if source.op == Op::Sequence && body.size() <= MAX_COPIED => {
             let parts = source.take().into_args();
             let loops = parts.into_iter().map(|part| fill(rewriter, expr, part));
             (SPLIT_LOOP, Expr::new(Op::Sequence, Vec::from_iter(loops)))
         }
-        (Op::For(var), [source, body]) if source.is_single() && is_needed_or_harmless(*var, source, body) => {
+        (Op::For(var), [source, body])
+            if source.is_single() && is_needed_or_harmless(*var, source, body) =>
+        {
             (SINGLE_LOOP, substitute(*var, source.take(), body.take()))
         }
         (Op::Case(pattern, first, second), [subject, then, otherwise]) if subject.cannot_fail() => {
@@ -96,7 +103,8 @@ fn fits(pattern: &CasePattern, subject: &Expr) -> Option<bool> {
 /// A loop evaluates its source, but a substitution only what is read. No error may be lost by that.
 pub(super) fn is_needed_or_harmless(var: Var, source: &Expr, body: &Expr) -> bool {
     let mut first = body;
-    while first.op != Op::Variable(var) && !matches!(first.op, Op::Let(_)) && !first.args.is_empty() {
+    while first.op != Op::Variable(var) && !matches!(first.op, Op::Let(_)) && !first.args.is_empty()
+    {
         first = &first.args[0];
     }
     first.op == Op::Variable(var) || source.cannot_fail()

@@ -59,12 +59,14 @@ impl<'a> Enclosing<'a> {
             if let Some(var) = expr.op.binder(at) {
                 // A lookup only narrows its source: its items do not depend on the probes.
                 let source = &expr.args[0];
-                let source = if matches!(source.op, Op::Lookup(_)) { &source.args[0] } else { source };
+                let source =
+                    if matches!(source.op, Op::Lookup(_)) { &source.args[0] } else { source };
                 self.roots.extend(matches!(source.op, Op::Match(_)).then_some(var));
                 self.items.extend(matches!(expr.op, Op::For(_)).then_some(var));
                 // Many rows hold the same match in a field, so the next row need not change it.
                 let is_field = matches!(source.op, Op::Field(_));
-                let sources = if is_field { VarSet::new() } else { self.closure(&source.free_variables()) };
+                let sources =
+                    if is_field { VarSet::new() } else { self.closure(&source.free_variables()) };
                 self.sources.insert(var, sources);
                 self.loops.extend((expr.op.repeats(at) && !self.is_short(source)).then_some(var));
                 let rows = is_field.then(|| (var, self.closure(&source.free_variables())));
@@ -138,7 +140,9 @@ impl<'a> Nest<'a> {
     fn add_items(&mut self, mut expr: &'a Expr, is_existential: bool) {
         loop {
             match (&expr.op, expr.args.as_slice()) {
-                (Op::For(_) | Op::Let(_), [source, _]) => self.push(&expr.op, source, is_existential),
+                (Op::For(_) | Op::Let(_), [source, _]) => {
+                    self.push(&expr.op, source, is_existential)
+                }
                 (Op::If, [test, _, otherwise]) if otherwise.is_nothing() => {
                     self.add_test(test, is_existential)
                 }
@@ -168,16 +172,20 @@ impl<'a> Nest<'a> {
     /// The clauses that bind the variables of `expr`, and those that they depend on.
     pub(super) fn needed_by(&self, expr: &Expr) -> Clauses {
         let reads = expr.free_variables();
-        let binders =
-            self.clauses.iter().filter(|clause| clause.var().is_some_and(|var| reads.contains(&var)));
+        let binders = self
+            .clauses
+            .iter()
+            .filter(|clause| clause.var().is_some_and(|var| reads.contains(&var)));
         binders.flat_map(|clause| &clause.needs).copied().collect()
     }
 
     /// `item` for each binding of the chosen clauses. The result shares its binders with the original.
     pub(super) fn around(&self, chosen: &Clauses, item: Expr) -> Expr {
-        chosen.iter().rev().map(|&at| &self.clauses[at]).fold(item, |body, clause| match clause.op {
-            Op::If => Expr::choose(clause.expr.clone(), body, Expr::nothing()),
-            binder => Expr::new(binder.clone(), [clause.expr.clone(), body]),
+        chosen.iter().rev().map(|&at| &self.clauses[at]).fold(item, |body, clause| {
+            match clause.op {
+                Op::If => Expr::choose(clause.expr.clone(), body, Expr::nothing()),
+                binder => Expr::new(binder.clone(), [clause.expr.clone(), body]),
+            }
         })
     }
 }

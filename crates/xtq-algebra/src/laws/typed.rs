@@ -21,7 +21,8 @@ pub(super) fn apply(rewriter: &mut Rewriter, facts: &Facts, expr: &mut Expr) -> 
     let is_dead = |var| facts.is_reachable.get(var) == Some(&false);
     let (law, simpler) = match (&expr.op, expr.args.as_mut_slice()) {
         (Op::For(var), [source, body])
-            if facts.is_single.get(var) == Some(&true) && is_needed_or_harmless(*var, source, body) =>
+            if facts.is_single.get(var) == Some(&true)
+                && is_needed_or_harmless(*var, source, body) =>
         {
             (SINGLE_BY_TYPE, substitute(*var, source.take(), body.take()))
         }

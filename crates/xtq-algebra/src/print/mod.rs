@@ -10,7 +10,8 @@ use xtq_types::{Form, Type};
 
 use crate::twig::braced;
 use crate::{
-    CasePattern, Constant, Expr, Function, Lookup, Model, Only, Op, Program, Reading, Relation, Role, Var,
+    CasePattern, Constant, Expr, Function, Lookup, Model, Only, Op, Program, Reading, Relation,
+    Role, Var,
 };
 
 /// The longest expression that stays on one line.
@@ -20,8 +21,10 @@ const MAX_INDENT: usize = 120;
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let types = self.declared.definitions.iter().map(|(name, body)| format!("type {name} = {body}\n"));
-        let functions = self.iter().filter(|function| function.role != Role::Driver).map(ToString::to_string);
+        let types =
+            self.declared.definitions.iter().map(|(name, body)| format!("type {name} = {body}\n"));
+        let functions =
+            self.iter().filter(|function| function.role != Role::Driver).map(ToString::to_string);
         let types = Some(types.collect::<String>()).filter(|types| !types.is_empty());
         f.write_str(&types.into_iter().chain(functions).collect::<Vec<_>>().join("\n"))
     }
@@ -33,11 +36,10 @@ impl fmt::Display for Function {
             stated.map_or(name.clone(), |stated| format!("{name} : {stated}"))
         };
         let (name, signature) = (self.name.as_deref().unwrap_or_default(), self.signature.as_ref());
-        let parameters = self
-            .parameters
-            .iter()
-            .enumerate()
-            .map(|(at, &var)| typed(self.show_var(var), signature.map(|it| &it.parameters[at])));
+        let parameters =
+            self.parameters.iter().enumerate().map(|(at, &var)| {
+                typed(self.show_var(var), signature.map(|it| &it.parameters[at]))
+            });
         let result = signature.map(|signature| &signature.result);
         match self.role {
             Role::Function => writeln!(
@@ -84,7 +86,8 @@ fn annotation(stated: &Type) -> String {
 
 pub(crate) fn indent(text: &str) -> String {
     let is_deep = |line: &str| line.len() - line.trim_start().len() >= MAX_INDENT;
-    let lines = text.lines().map(|line| if is_deep(line) { line.to_owned() } else { format!("  {line}") });
+    let lines =
+        text.lines().map(|line| if is_deep(line) { line.to_owned() } else { format!("  {line}") });
     lines.collect::<Vec<_>>().join("\n")
 }
 
@@ -115,7 +118,9 @@ impl Function {
     #[doc(hidden)]
     pub fn show(&self, expr: &Expr) -> String {
         with_stack(|| {
-            self.show_binder(expr).or_else(|| self.show_infix(expr)).unwrap_or_else(|| self.show_call(expr))
+            self.show_binder(expr)
+                .or_else(|| self.show_infix(expr))
+                .unwrap_or_else(|| self.show_call(expr))
         })
     }
 
@@ -151,8 +156,10 @@ impl Function {
             }
             Op::Where => headed(format!("where {} do", arg(0)), &arg(1)),
             Op::If => {
-                let sides =
-                    [headed(format!("if {} then", arg(0)), &arg(1)), headed("else".to_owned(), &arg(2))];
+                let sides = [
+                    headed(format!("if {} then", arg(0)), &arg(1)),
+                    headed("else".to_owned(), &arg(2)),
+                ];
                 Some(sides.join(" ")).filter(|flat| fits(flat)).unwrap_or_else(|| sides.join("\n"))
             }
             Op::Case(pattern, then, otherwise) => {
@@ -165,11 +172,17 @@ impl Function {
                     headed(format!("{} : {pattern} =>", var(then)), &arg(1)),
                     headed(format!("| {} =>", var(otherwise)), &arg(2)),
                 ];
-                enclose(&format!("case {} of ", first()), &sides, "", " end").replace("of \n", "of\n")
+                enclose(&format!("case {} of ", first()), &sides, "", " end")
+                    .replace("of \n", "of\n")
             }
             Op::Group { item, group } => {
-                let head =
-                    format!("for {} in group({} in {} by {}) do", var(group), var(item), first(), arg(1));
+                let head = format!(
+                    "for {} in group({} in {} by {}) do",
+                    var(group),
+                    var(item),
+                    first(),
+                    arg(1)
+                );
                 headed(head, &arg(2))
             }
             Op::Try(error, patterns) => {
@@ -197,7 +210,9 @@ impl Function {
             Op::Global(name) => return name.rsplit(' ').next().map(str::to_owned),
             Op::Field(at) => return Some(format!("{}.{}", first(), at + 1)),
             Op::Labelled(label) => return Some(format!("{label}&{}", first())),
-            Op::Path(steps) => return Some(steps.iter().fold(first(), |path, step| format!("{path}{step}"))),
+            Op::Path(steps) => {
+                return Some(steps.iter().fold(first(), |path, step| format!("{path}{step}")));
+            }
             Op::Below(level, only) => {
                 let only = match only {
                     Only::All => "?".to_owned(),
@@ -228,9 +243,10 @@ impl Function {
     fn show_call(&self, expr: &Expr) -> String {
         let mut args: Vec<String> = expr.args.iter().map(|arg| self.show(arg)).collect();
         let node = |sign: &str, name: &Option<Name>, mut args: Vec<String>| {
-            let name = name
-                .as_ref()
-                .map_or_else(|| format!("~({})", args.remove(0)), |name| name.qualified().to_owned());
+            let name = name.as_ref().map_or_else(
+                || format!("~({})", args.remove(0)),
+                |name| name.qualified().to_owned(),
+            );
             enclose(&format!("{sign}{name}["), &args, ",", "]")
         };
         let name = match &expr.op {
@@ -261,7 +277,8 @@ impl Function {
                 "match".to_owned()
             }
             Op::Record(keys) => {
-                args = keys.iter().zip(args).map(|(key, value)| format!("{key:?}: {value}")).collect();
+                args =
+                    keys.iter().zip(args).map(|(key, value)| format!("{key:?}: {value}")).collect();
                 "record".to_owned()
             }
             Op::Lookup(lookup) | Op::CountRelated(lookup) => {
@@ -280,7 +297,9 @@ impl Function {
             Op::Apply(operator) => operator.to_string(),
             Op::Given(name) => format!("given[${name}]"),
             Op::NewDocument(_) => "document".to_owned(),
-            Op::OrderBy(keys) => self.call_name(&Op::Sort(keys.iter().map(|key| key.descending).collect())),
+            Op::OrderBy(keys) => {
+                self.call_name(&Op::Sort(keys.iter().map(|key| key.descending).collect()))
+            }
             Op::Facts(op) => op.show(self),
             Op::Fail => "error".to_owned(),
             Op::Probe => "probe".to_owned(),
@@ -298,7 +317,10 @@ impl Function {
                 list(keys.iter().map(|&down| if down { "desc" } else { "asc" }).collect())
             ),
             Op::Arrange(keys) => {
-                format!("arrange[{}]", list(keys.iter().map(|key| &*self.patterns[key.1].name).collect()))
+                format!(
+                    "arrange[{}]",
+                    list(keys.iter().map(|key| &*self.patterns[key.1].name).collect())
+                )
             }
             Op::Took(branch) => format!("took#{}", branch + 1),
             Op::Read(_, Reading::Value) => "content".to_owned(),
@@ -311,23 +333,31 @@ impl Function {
     }
 
     fn show_lookup(&self, lookup: &Lookup, args: &[String]) -> Vec<String> {
-        let sides = lookup.relations.iter().zip(args[1..].chunks(2)).flat_map(|(relation, sides)| {
-            let (index, symbol) = match relation {
-                Relation::Holds(operator) | Relation::Typed(operator, _) if !operator.is_equality() => {
-                    ("sorted", operator.symbol())
-                }
-                Relation::Holds(operator) | Relation::Typed(operator, _) => ("hashed", operator.symbol()),
-                Relation::NotUnequal => ("hashed", "not !="),
-            };
-            [headed(format!("{index} by"), &sides[0]), headed(symbol.to_owned(), &sides[1])]
-        });
-        std::iter::once(format!("{} in {}", self.show_var(lookup.item), args[0])).chain(sides).collect()
+        let sides =
+            lookup.relations.iter().zip(args[1..].chunks(2)).flat_map(|(relation, sides)| {
+                let (index, symbol) = match relation {
+                    Relation::Holds(operator) | Relation::Typed(operator, _)
+                        if !operator.is_equality() =>
+                    {
+                        ("sorted", operator.symbol())
+                    }
+                    Relation::Holds(operator) | Relation::Typed(operator, _) => {
+                        ("hashed", operator.symbol())
+                    }
+                    Relation::NotUnequal => ("hashed", "not !="),
+                };
+                [headed(format!("{index} by"), &sides[0]), headed(symbol.to_owned(), &sides[1])]
+            });
+        std::iter::once(format!("{} in {}", self.show_var(lookup.item), args[0]))
+            .chain(sides)
+            .collect()
     }
 }
 
 /// `IsMatched` as `is-matched`.
 fn hyphenate(name: &str) -> String {
-    let words =
-        name.char_indices().flat_map(|(at, c)| [(at > 0 && c.is_uppercase()).then_some('-'), Some(c)]);
+    let words = name
+        .char_indices()
+        .flat_map(|(at, c)| [(at > 0 && c.is_uppercase()).then_some('-'), Some(c)]);
     words.flatten().collect::<String>().to_lowercase()
 }

@@ -25,8 +25,11 @@ impl Function {
             if edge.guards.is_empty() {
                 return edge.twig.show(optional, &label, inside);
             }
-            let both =
-                edge.guards.iter().map(ToString::to_string).chain([edge.twig.show("", &label, inside)]);
+            let both = edge
+                .guards
+                .iter()
+                .map(ToString::to_string)
+                .chain([edge.twig.show("", &label, inside)]);
             braced(&format!("{optional}and"), &Vec::from_iter(both))
         };
         self.patterns[id].children.iter().map(show).collect()
@@ -45,14 +48,18 @@ impl Function {
                     Some(Test::Equals(constant)) => format!("{path} = {constant}"),
                 }
             }
-            LevelKind::Choice { branches, .. } => enclose("any(", &self.show_parts(branches), ",", ")"),
+            LevelKind::Choice { branches, .. } => {
+                enclose("any(", &self.show_parts(branches), ",", ")")
+            }
             plain => hyphenate(&format!("{plain:?}")),
         };
         let parts = [(" ", &level.below), (" beside ", &level.beside)]
             .into_iter()
             .filter(|(_, part)| !part.is_empty());
         parts.fold(format!("{}: {head}", level.name), |text, (glue, part)| match part {
-            Part::Level(_) => text + &enclose(&format!("{glue}("), &[self.show_part(part)], "", ")"),
+            Part::Level(_) => {
+                text + &enclose(&format!("{glue}("), &[self.show_part(part)], "", ")")
+            }
             _ => text + glue + &self.show_part(part),
         })
     }
@@ -70,7 +77,9 @@ impl Function {
             Part::Cons(head, tail) => {
                 enclose("cons(", &[self.show_part(head), self.show_part(tail)], ",", ")")
             }
-            Part::Labelled(label, part) => enclose(&format!("{label}&("), &[self.show_part(part)], "", ")"),
+            Part::Labelled(label, part) => {
+                enclose(&format!("{label}&("), &[self.show_part(part)], "", ")")
+            }
             Part::Nil => "nil".to_owned(),
             Part::Constant(constant) => constant.to_string(),
         })

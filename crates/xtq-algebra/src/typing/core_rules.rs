@@ -16,7 +16,9 @@ impl Typer<'_> {
         Some(match (&expr.op, expr.args.as_slice()) {
             (Op::Constant(Constant::Bool(_)), _) => scalar(Scalar::Boolean),
             (Op::Constant(Constant::Text(_)), _) => scalar(Scalar::String),
-            (Op::Constant(Constant::Number(number)), _) if number.is_integer() => scalar(Scalar::Integer),
+            (Op::Constant(Constant::Number(number)), _) if number.is_integer() => {
+                scalar(Scalar::Integer)
+            }
             (Op::Constant(Constant::Number(_)), _) => scalar(Scalar::Decimal),
             (Op::Fail, _) => Type::none(),
             (Op::Sequence, parts) => {
@@ -29,9 +31,10 @@ impl Typer<'_> {
                 self.check(name, &scalar(Scalar::String));
                 Type::element("~", self.infer_content(content))
             }
-            (Op::If, [test, then, otherwise]) => {
-                Type::choice([self.infer_if(test, true, then), self.infer_if(test, false, otherwise)])
-            }
+            (Op::If, [test, then, otherwise]) => Type::choice([
+                self.infer_if(test, true, then),
+                self.infer_if(test, false, otherwise),
+            ]),
             (Op::Where, [test, body]) => self.infer_if(test, true, body).optional(),
             (Op::Let(var), [value, body]) => {
                 let bound = self.infer(value);
@@ -75,7 +78,11 @@ impl Typer<'_> {
             (Op::Value, [element]) => {
                 let found = self.infer_single(element, "`value`");
                 let content = self.types().children(&found);
-                self.expect_single(&content, "the content of an element under `value`", element.span);
+                self.expect_single(
+                    &content,
+                    "the content of an element under `value`",
+                    element.span,
+                );
                 self.split(&content, &CasePattern::AnyElement).1
             }
             (Op::Project(name), [source]) => {
@@ -108,7 +115,9 @@ impl Typer<'_> {
                 if *aggregate == Aggregate::Avg { scalar(Scalar::Decimal) } else { total }
             }
             (Op::Arithmetic(_), operands) if self.function.is_typed() => {
-                let each = Vec::from_iter(operands.iter().map(|operand| self.number_of(operand, |one| one)));
+                let each = Vec::from_iter(
+                    operands.iter().map(|operand| self.number_of(operand, |one| one)),
+                );
                 if each.contains(&scalar(Scalar::Decimal)) {
                     scalar(Scalar::Decimal)
                 } else {
@@ -132,7 +141,8 @@ impl Typer<'_> {
 
     /// Integer, unless `expr` is numbers of which some may be fractions. `shape` says how many it must be.
     fn number_of(&mut self, expr: &Expr, shape: fn(Type) -> Type) -> Type {
-        let (found, [integer, decimal]) = (self.infer(expr), [Scalar::Integer, Scalar::Decimal].map(scalar));
+        let (found, [integer, decimal]) =
+            (self.infer(expr), [Scalar::Integer, Scalar::Decimal].map(scalar));
         let is = |kind: &Type| self.types().is_subtype(&found, &shape(kind.clone())) == Ok(true);
         if !is(&integer) && is(&decimal) {
             return decimal;
@@ -154,14 +164,21 @@ impl Typer<'_> {
 
     fn split(&self, whole: &Type, pattern: &CasePattern) -> (Type, Type) {
         match pattern {
-            CasePattern::Tag(name) => self.types().split(whole, &Pattern::Tag(name.qualified().into())),
+            CasePattern::Tag(name) => {
+                self.types().split(whole, &Pattern::Tag(name.qualified().into()))
+            }
             CasePattern::AnyElement => self.types().split(whole, &Pattern::AnyElement),
             CasePattern::Scalar(kind) => self.types().split(whole, &Pattern::Scalar(*kind)),
         }
     }
 
     /// A branch that no value can reach is not typed, and adds nothing to the result.
-    fn infer_case(&mut self, pattern: &CasePattern, subject: &Expr, branches: [(Var, &Expr); 2]) -> Type {
+    fn infer_case(
+        &mut self,
+        pattern: &CasePattern,
+        subject: &Expr,
+        branches: [(Var, &Expr); 2],
+    ) -> Type {
         let subject = self.infer_single(subject, "`case`");
         let shares: [Type; 2] = self.split(&subject, pattern).into();
         let results = branches.into_iter().zip(shares).map(|((var, body), share)| {

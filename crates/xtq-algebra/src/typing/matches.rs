@@ -22,7 +22,8 @@ pub(super) struct Reached {
 /// Warns of each step that can match nothing in a document that fits the schema.
 pub fn check_paths(function: &Function, schema: &Schema) -> Vec<Diagnostic> {
     // XQuery has patterns only once they are extracted.
-    let extracted = (function.model == Model::Xdm).then(|| optimize(function, &Default::default()).function);
+    let extracted =
+        (function.model == Model::Xdm).then(|| optimize(function, &Default::default()).function);
     let function = extracted.as_ref().unwrap_or(function);
     let reached = Reached::of(function, Some(schema));
     let mut warnings = reached.warnings.clone();
@@ -48,7 +49,9 @@ impl Reached {
             targets: last_targets.collect(),
             warnings: Vec::new(),
         };
-        for (_, level) in function.patterns.iter().filter(|(_, level)| level.kind == LevelKind::Root) {
+        for (_, level) in
+            function.patterns.iter().filter(|(_, level)| level.kind == LevelKind::Root)
+        {
             reached.part(function, &level.below, None);
         }
         reached
@@ -61,8 +64,9 @@ impl Reached {
     fn level(&mut self, function: &Function, id: LevelId, from: Option<&[Type]>) {
         let level = &function.patterns[id];
         // A schema is for the inputs, or for the one document that a query names instead.
-        let is_covered =
-            |source: &Source| source.is_given() || function.patterns.sources().all(|other| other == source);
+        let is_covered = |source: &Source| {
+            source.is_given() || function.patterns.sources().all(|other| other == source)
+        };
         let inside = match (&level.kind, from) {
             (LevelKind::Document(source), _) if is_covered(source) => {
                 self.schema.as_ref().map(|schema| vec![schema.document()])
@@ -100,8 +104,12 @@ impl Reached {
     fn follow_twig(&mut self, from: &[Type], twig: &Twig) -> Option<Vec<Type>> {
         twig.0.iter().try_fold(from.to_vec(), |units, step| {
             let test = step.local_tests().pop().filter(|test| *test != types::NodeTest::Text)?;
-            let reached =
-                take_step(self.schema.as_ref()?, &units, types::Step::new(step.axis(), test), step.span);
+            let reached = take_step(
+                self.schema.as_ref()?,
+                &units,
+                types::Step::new(step.axis(), test),
+                step.span,
+            );
             let units = reached.map_err(|warning| self.warnings.push(warning)).ok()?;
             step.conditions().for_each(|condition| self.test(&units, condition));
             Some(units)
@@ -138,7 +146,12 @@ impl Reached {
     }
 }
 
-fn take_step(schema: &Schema, from: &[Type], step: types::Step, span: Span) -> Result<Vec<Type>, Diagnostic> {
+fn take_step(
+    schema: &Schema,
+    from: &[Type],
+    step: types::Step,
+    span: Span,
+) -> Result<Vec<Type>, Diagnostic> {
     schema.step(from, &step).map_err(|miss| {
         Diagnostic::warning("never-matches", miss.to_string())
             .label(span, "by the schema, this matches nothing")

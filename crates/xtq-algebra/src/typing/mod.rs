@@ -81,7 +81,8 @@ pub fn result_types(program: &Program, schema: Option<&Schema>) -> Vec<Type> {
     }
     // A function with no enforced signature gives what its body does for any argument.
     for function in program.functions.iter().filter(|function| function.signature.is_none()) {
-        let signature = Signature { parameters: Vec::new(), result: run(function, &declared, schema).0 };
+        let signature =
+            Signature { parameters: Vec::new(), result: run(function, &declared, schema).0 };
         declared.signatures.extend(function.name.clone().map(|name| (name, signature)));
     }
     let written = program.queries().map(|query| {
@@ -91,7 +92,11 @@ pub fn result_types(program: &Program, schema: Option<&Schema>) -> Vec<Type> {
     written.collect()
 }
 
-fn run<'a>(function: &'a Function, declared: &'a Declared, schema: Option<&Schema>) -> (Type, Typer<'a>) {
+fn run<'a>(
+    function: &'a Function,
+    declared: &'a Declared,
+    schema: Option<&Schema>,
+) -> (Type, Typer<'a>) {
     let stated = function.signature.iter().flat_map(|signature| &signature.parameters);
     let mut typer = Typer {
         declared,
@@ -162,9 +167,8 @@ impl<'a> Typer<'a> {
                 Diagnostic::error("type-mismatch", format!("expected `{wanted}`, found `{found}`"))
                     .label(span, format!("this can be `{example}`, which is no `{wanted}`"))
             }
-            Err(error) => {
-                Diagnostic::error("too-complex", error.to_string()).label(span, "while checking this")
-            }
+            Err(error) => Diagnostic::error("too-complex", error.to_string())
+                .label(span, "while checking this"),
         };
         self.report(error);
     }
@@ -179,8 +183,10 @@ impl<'a> Typer<'a> {
             .ok()
             .flatten()
             .map_or("this may be none or several".to_owned(), |it| format!("this can be `{it}`"));
-        let error =
-            Diagnostic::error("type-mismatch", format!("{what} needs exactly one item, found `{found}`"));
+        let error = Diagnostic::error(
+            "type-mismatch",
+            format!("{what} needs exactly one item, found `{found}`"),
+        );
         self.report(error.label(span, label).help("take the items one at a time, with `for`"));
     }
 }

@@ -74,7 +74,11 @@ impl Typer<'_> {
             Op::Attribute(name) => {
                 let value = self.infer(&args[args.len() - 1]);
                 let kinds = self.types().map_units(&value, |unit| {
-                    if matches!(unit.form(), Form::Scalar(_)) { unit.clone() } else { string.clone() }
+                    if matches!(unit.form(), Form::Scalar(_)) {
+                        unit.clone()
+                    } else {
+                        string.clone()
+                    }
                 });
                 let kinds = if self.types().units(&value).contains(&any()) {
                     Type::choice([string, decimal, boolean])
@@ -94,7 +98,9 @@ impl Typer<'_> {
             }
             Op::Cons => {
                 let (head, tail) = (self.infer(&args[0]), self.infer(&args[1]));
-                Type::set(Type::choice(self.types().units(&Type::sequence([head, self.members(&tail)]))))
+                Type::set(Type::choice(
+                    self.types().units(&Type::sequence([head, self.members(&tail)])),
+                ))
             }
             Op::Slice { .. } | Op::Arrange(_) | Op::Lookup(_) => self.infer_item(&args[0]).star(),
             Op::Sort(keys) => {
@@ -105,16 +111,19 @@ impl Typer<'_> {
                 self.infer_with(*group, rows, &args[2]).star()
             }
             Op::Invariant { .. } => self.infer(&args[0]),
-            Op::Return { as_set: false } if !args[0].contains(&|op| *op == Op::Union) => self.infer(&args[0]),
+            Op::Return { as_set: false } if !args[0].contains(&|op| *op == Op::Union) => {
+                self.infer(&args[0])
+            }
             Op::Path(steps) => {
                 let found = self.reached.path(&args[0], steps, self.types());
                 Type::choice([atom(NULL), Type::set(found.clone()), found])
             }
             Op::Builtin(builtin) => self.infer_builtin(*builtin, args),
             Op::Match(_) | Op::MatchResult(_) => atom(MATCH).optional(),
-            Op::Below(level, only) => {
-                self.infer_below(*level, if *only == Only::Matched { atom(MATCH) } else { atom(MAYBE_MATCH) })
-            }
+            Op::Below(level, only) => self.infer_below(
+                *level,
+                if *only == Only::Matched { atom(MATCH) } else { atom(MAYBE_MATCH) },
+            ),
             Op::Read(level, reading) => {
                 let value = match reading {
                     Reading::Value if self.function.patterns.holds_nodes(*level) => {
@@ -153,7 +162,8 @@ impl Typer<'_> {
     }
 
     fn without_null(&self, value: &Type) -> Type {
-        self.types().map_units(value, |unit| if *unit == atom(NULL) { Type::none() } else { unit.clone() })
+        self.types()
+            .map_units(value, |unit| if *unit == atom(NULL) { Type::none() } else { unit.clone() })
     }
 
     fn infer_builtin(&mut self, builtin: Builtin, args: &[Expr]) -> Type {
@@ -209,7 +219,9 @@ impl Typer<'_> {
             Form::Wrapped(label, parts) => match (&**label, parts.as_slice()) {
                 (ANY, _) => anything(),
                 (SET, [member]) => self.flattened(member, true).star(),
-                (CONTENT, [inner]) if in_set => self.types().children(&Type::element("~", inner.clone())),
+                (CONTENT, [inner]) if in_set => {
+                    self.types().children(&Type::element("~", inner.clone()))
+                }
                 (CONTENT, [inner]) => inner.clone(),
                 _ => Type::sequence(parts.iter().map(|part| self.flattened(part, in_set))),
             },

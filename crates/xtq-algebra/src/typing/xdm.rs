@@ -2,7 +2,8 @@
 
 use xtq_functions::Aggregate;
 use xtq_functions::xdm::{
-    AtomicType, Axis, CastTarget, ItemType, NamePattern, NodeTest, Occurrence, Operator, SequenceType,
+    AtomicType, Axis, CastTarget, ItemType, NamePattern, NodeTest, Occurrence, Operator,
+    SequenceType,
 };
 use xtq_types::{Scalar, Type};
 
@@ -26,7 +27,10 @@ fn node(test: &NodeTest) -> Type {
     let string = Type::scalar(Scalar::String);
     // A name in a namespace may be written with any prefix.
     let tag = |name: &NamePattern| {
-        name.local.clone().filter(|_| name.namespace.as_deref() == Some("")).unwrap_or_else(|| "~".into())
+        name.local
+            .clone()
+            .filter(|_| name.namespace.as_deref() == Some(""))
+            .unwrap_or_else(|| "~".into())
     };
     match test {
         NodeTest::Element(name) => Type::element(&*tag(name), anything()),
@@ -79,7 +83,9 @@ impl Typer<'_> {
                 Type::sequence(Vec::from_iter(parts.iter().map(|part| self.infer_content(part)))),
             ),
             (Op::NewDocument(_), [content]) => self.infer_content(content),
-            (Op::Try(..), sides) => Type::choice(Vec::from_iter(sides.iter().map(|side| self.infer(side)))),
+            (Op::Try(..), sides) => {
+                Type::choice(Vec::from_iter(sides.iter().map(|side| self.infer(side))))
+            }
             (Op::Given(_) | Op::Windows { .. }, _) => any().star(),
             (Op::Aggregate(Aggregate::Typed(_)), _) => atomic(AtomicType::AnyAtomic).optional(),
             (Op::Apply(operator), operands) => self.infer_operator(operator, operands),
@@ -91,10 +97,14 @@ impl Typer<'_> {
         use Operator::*;
         match operator {
             Call(function, _) => stated(function.result()),
-            Expect(SequenceType::Of(ItemType::Item | ItemType::Node(_), _), _) => self.infer(&operands[0]),
+            Expect(SequenceType::Of(ItemType::Item | ItemType::Node(_), _), _) => {
+                self.infer(&operands[0])
+            }
             Expect(wanted, _) | Convert(wanted) => stated(wanted),
             Select | Last | Between => self.infer_item(&operands[0]).star(),
-            Combine(_) => Type::choice([self.infer_item(&operands[0]), self.infer_item(&operands[1])]).star(),
+            Combine(_) => {
+                Type::choice([self.infer_item(&operands[0]), self.infer_item(&operands[1])]).star()
+            }
             Attribute => Type::attribute(&*tag(&operands[0]), Type::scalar(Scalar::String)),
             Text if matches!(operands[0].op, Op::Constant(_)) => Type::scalar(Scalar::String),
             Text | Comment | Instruction => Type::scalar(Scalar::String).optional(),

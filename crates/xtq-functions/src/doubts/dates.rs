@@ -28,7 +28,8 @@ pub(super) fn order_in_time(left: &str, right: &str) -> Option<Ordering> {
         return None;
     }
     // `01/02/2024` may be in January or in February. There is an order only if that makes no difference.
-    let mut orders = readings(left).into_iter().zip(readings(right)).filter_map(|(l, r)| Some(l?.cmp(&r?)));
+    let mut orders =
+        readings(left).into_iter().zip(readings(right)).filter_map(|(l, r)| Some(l?.cmp(&r?)));
     let order = orders.next()?;
     orders.all(|other| other == order).then_some(order)
 }
@@ -76,7 +77,8 @@ fn sort_as_text(left: &str, right: &str) -> bool {
 
 /// The day of an ISO date, counted as if every month had 31.
 fn rough_day(date: &[u8]) -> u32 {
-    let number = |digits: &[u8]| digits.iter().fold(0, |number, digit| number * 10 + u32::from(digit & 0xF));
+    let number =
+        |digits: &[u8]| digits.iter().fold(0, |number, digit| number * 10 + u32::from(digit & 0xF));
     (number(&date[..4]) * 12 + number(&date[5..7])) * 31 + number(&date[8..ISO_DATE])
 }
 
@@ -109,7 +111,8 @@ fn iso_8601(text: &str) -> Option<Timestamp> {
     let compact = text.trim_end_matches(" UTC").replace(" +", "+").replace(" -", "-");
     // XML Schema allows an offset after a bare date, which the parser does not.
     let has_time = matches!(compact.as_bytes().get(ISO_DATE), Some(b'T' | b't' | b' '));
-    let pieces = Pieces::parse(if has_time { compact.as_str() } else { compact.get(..ISO_DATE)? }).ok()?;
+    let pieces =
+        Pieces::parse(if has_time { compact.as_str() } else { compact.get(..ISO_DATE)? }).ok()?;
     let local = pieces.date().to_datetime(pieces.time().unwrap_or(Time::midnight()));
     pieces.to_numeric_offset().unwrap_or(Offset::UTC).to_timestamp(local).ok()
 }
@@ -126,8 +129,11 @@ fn year_last(text: &str) -> Option<[Option<Timestamp>; 2]> {
     let mut parts = date.split(separator);
     let first = parts.next()?.parse().ok()?;
     let second = parts.next()?.parse().ok()?;
-    let year =
-        parts.next().filter(|year| is_year(year.as_bytes()) && parts.next().is_none())?.parse().ok()?;
+    let year = parts
+        .next()
+        .filter(|year| is_year(year.as_bytes()) && parts.next().is_none())?
+        .parse()
+        .ok()?;
     let day_first = midnight(year, second, first);
     Some([day_first, if separator == '.' { day_first } else { midnight(year, first, second) }])
 }
@@ -155,7 +161,11 @@ mod tests {
             ("12/31/2023", "01/15/2024"),
         ];
         for (earlier, later) in earlier_and_later {
-            assert_eq!(order_in_time(earlier, later), Some(Ordering::Less), "{earlier} and {later}");
+            assert_eq!(
+                order_in_time(earlier, later),
+                Some(Ordering::Less),
+                "{earlier} and {later}"
+            );
         }
     }
 

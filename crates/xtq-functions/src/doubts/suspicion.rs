@@ -47,7 +47,8 @@ impl Suspicion {
     /// For two candidates of `min` or `max`.
     pub(crate) fn of_extremes(left: &SortKey, right: &SortKey) -> Option<Suspicion> {
         match (left, right) {
-            (SortKey::Text(text), SortKey::Number(_)) | (SortKey::Number(_), SortKey::Text(text)) => {
+            (SortKey::Text(text), SortKey::Number(_))
+            | (SortKey::Number(_), SortKey::Text(text)) => {
                 (!is_date(&text.joined_text())).then(|| Suspicion::OrderedWithNumber(text.clone()))
             }
             _ => Suspicion::of_sort_keys(left, right),
@@ -68,7 +69,9 @@ impl Suspicion {
         match self {
             Suspicion::OrderedWithNumber(text) => Suspicion::OrderedWithNumber(text.detached()),
             Suspicion::Dates(left, right) => Suspicion::Dates(left.detached(), right.detached()),
-            Suspicion::Versions(left, right) => Suspicion::Versions(left.detached(), right.detached()),
+            Suspicion::Versions(left, right) => {
+                Suspicion::Versions(left.detached(), right.detached())
+            }
             other => other,
         }
     }
@@ -146,7 +149,8 @@ fn other_order(left: &str, right: &str) -> Option<(Ordering, OfPair)> {
     }
     let parts = |text: &str| {
         let is_dotted = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-        is_dotted.then(|| text.split('.').map(|part| part.parse().ok()).collect::<Option<Vec<u64>>>())?
+        is_dotted
+            .then(|| text.split('.').map(|part| part.parse().ok()).collect::<Option<Vec<u64>>>())?
     };
     Some((parts(left)?.cmp(&parts(right)?), Suspicion::Versions))
 }

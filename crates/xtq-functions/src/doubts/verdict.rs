@@ -63,7 +63,9 @@ impl Verdict {
             Verdict::Comparison(operator) => {
                 (None, comparison(operator, first, fields.get(1)?, context)?.finding())
             }
-            Verdict::Join(operator) => (None, join(operator, first, fields.get(1)?, context)?.finding()),
+            Verdict::Join(operator) => {
+                (None, join(operator, first, fields.get(1)?, context)?.finding())
+            }
         };
         Some((example.map_or(0, Node::order), finding))
     }
@@ -84,7 +86,11 @@ fn product<'v>(parent: &Value, pairs: impl Iterator<Item = &'v Value>) -> Option
     let message = format!("every {} is paired with every {}", one.title(), other.title());
     let finding = Finding::warning("unjoined-sets", message)
         .label("this is built once for each pair")
-        .note(format!("{holder} has several of each, such as {} and {}", one.describe(), other.describe()));
+        .note(format!(
+            "{holder} has several of each, such as {} and {}",
+            one.describe(),
+            other.describe()
+        ));
     Some((Some(one), finding.case(first_case).case(second_case)))
 }
 
@@ -94,20 +100,28 @@ fn apart<'v>(fields: impl Iterator<Item = &'v Value>) -> Option<Confirmed<'v>> {
     for (field, parts) in fields.filter_map(Value::parts).enumerate() {
         let height = parts.get(0)?.joined_text().parse().ok()?;
         nodes.extend(
-            parts.get(1)?.members().filter_map(Value::node).map(|node| (node, field, node.ancestor(height))),
+            parts
+                .get(1)?
+                .members()
+                .filter_map(Value::node)
+                .map(|node| (node, field, node.ancestor(height))),
         );
     }
     // If any two are apart, then the first node is one of such a pair, or else the first of another field is.
     let first = nodes.first()?;
     let mut candidates = [first, nodes.iter().find(|node| node.1 != first.1)?].into_iter();
-    let (&(one, _, element), &(other, ..)) = candidates
-        .find_map(|one| Some((one, nodes.iter().find(|other| other.1 != one.1 && other.2 != one.2)?)))?;
+    let (&(one, _, element), &(other, ..)) = candidates.find_map(|one| {
+        Some((one, nodes.iter().find(|other| other.1 != one.1 && other.2 != one.2)?))
+    })?;
     let element = one.at(element?);
-    let message = format!("{} is paired with {} of another {}", one.title(), other.title(), element.title());
+    let message =
+        format!("{} is paired with {} of another {}", one.title(), other.title(), element.title());
     let finding = Finding::warning("unjoined-sets", message)
         .label("two paths are matched apart, even where they start alike")
         .note(format!("for example {} and {}", one.describe(), other.describe()))
-        .help("to keep the parts of one element together, put the shared steps outside a parenthesis");
+        .help(
+            "to keep the parts of one element together, put the shared steps outside a parenthesis",
+        );
     Some((Some(one), finding.case(0)))
 }
 
@@ -118,20 +132,29 @@ fn counted_twice(members: &Value) -> Option<Confirmed<'_>> {
         member.encode_structure(&mut identity).is_ok() && !seen.insert(identity)
     })?;
     let node = repeated.parts()?.iter().find_map(Value::node)?;
-    let finding = Finding::warning("counted-twice", format!("{} was taken more than once", node.describe()))
-        .label("this has a member for each ancestor that leads to it");
+    let finding =
+        Finding::warning("counted-twice", format!("{} was taken more than once", node.describe()))
+            .label("this has a member for each ancestor that leads to it");
     Some((Some(node), finding))
 }
 
 fn joined_twice<'v>(node: &'v Node, partners: &Value) -> Option<Confirmed<'v>> {
     let later = second(partners)?;
     let earlier = partners.members().next()?.node()?;
-    let message =
-        format!("each {} was taken once, however many {} it is joined to", node.title(), later.title());
+    let message = format!(
+        "each {} was taken once, however many {} it is joined to",
+        node.title(),
+        later.title()
+    );
     let finding = Finding::warning("sum-over-join", message)
         .label("a set holds each node once")
         .case(0)
-        .note(format!("{} is joined to {} and to {}", node.describe(), earlier.describe(), later.describe()));
+        .note(format!(
+            "{} is joined to {} and to {}",
+            node.describe(),
+            earlier.describe(),
+            later.describe()
+        ));
     Some((Some(node), finding))
 }
 
@@ -150,9 +173,11 @@ fn skipped_null<'v>(
     operands.next().filter(|member| member.is_null())?;
     let operand = operands.next().filter(|operand| is_missing(operand))?;
     operands.find(|other| !is_missing(other))?;
-    let finding =
-        Finding::warning("skipped-null", format!("{} was left out of an aggregate", record.describe()))
-            .label("this has no value there, so neither has the arithmetic around it");
+    let finding = Finding::warning(
+        "skipped-null",
+        format!("{} was left out of an aggregate", record.describe()),
+    )
+    .label("this has no value there, so neither has the arithmetic around it");
     Some((Some(record), finding.case(usize::from(!operand.is_null()))))
 }
 
@@ -174,7 +199,12 @@ fn false_text(value: &Value) -> Option<Confirmed<'_>> {
     Some((found.node(), finding.case(usize::from(has_capitals))))
 }
 
-fn comparison(operator: Comparison, left: &Value, right: &Value, context: &mut Context) -> Option<Suspicion> {
+fn comparison(
+    operator: Comparison,
+    left: &Value,
+    right: &Value,
+    context: &mut Context,
+) -> Option<Suspicion> {
     context.compare_members(operator, left, right).ok()?;
     if operator == Comparison::NotEqual {
         context.suspect_inequality(left, right, true);
@@ -184,7 +214,12 @@ fn comparison(operator: Comparison, left: &Value, right: &Value, context: &mut C
 
 /// The sets are not tried pair by pair. A few pairs stand for all: one of each kind of text, and dates that are out
 /// of order.
-fn join(operator: Comparison, left: &Value, right: &Value, context: &mut Context) -> Option<Suspicion> {
+fn join(
+    operator: Comparison,
+    left: &Value,
+    right: &Value,
+    context: &mut Context,
+) -> Option<Suspicion> {
     let mut suspect = |left: &Value, right: &Value| comparison(operator, left, right, context);
     let lefts = one_of_each_kind(left);
     let rights = one_of_each_kind(right);

@@ -60,7 +60,9 @@ impl Context {
     pub fn call(&mut self, builtin: Builtin, arguments: &[Value]) -> Result<Value, Error> {
         self.apply(builtin, Arguments(arguments)).map_err(|error| match error.code() {
             // XTQ's errors have names, not the W3C's codes.
-            "FORX0001" | "FORX0002" | "FORX0003" | "FORX0004" | "XPDY0130" => error.with_code("bad-regex"),
+            "FORX0001" | "FORX0002" | "FORX0003" | "FORX0004" | "XPDY0130" => {
+                error.with_code("bad-regex")
+            }
             "FOCH0001" | "FOCH0003" | "FODF1310" => error.with_code("bad-argument"),
             _ => error,
         })

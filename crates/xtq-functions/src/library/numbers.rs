@@ -7,7 +7,12 @@ use crate::{Error, Number, Value};
 
 pub(super) fn round(arguments: Arguments, rounding: Rounding) -> Result<Value, Error> {
     let decimals = arguments.integer(1)?.unwrap_or(0);
-    Ok(arguments.get(0).to_operand()?.map(|number| number.round(decimals, rounding)).transpose()?.into())
+    Ok(arguments
+        .get(0)
+        .to_operand()?
+        .map(|number| number.round(decimals, rounding))
+        .transpose()?
+        .into())
 }
 
 /// `format-number`, with XPath's default symbols.

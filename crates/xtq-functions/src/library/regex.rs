@@ -12,7 +12,10 @@ pub(super) fn matches(regexes: &mut Regexes, arguments: Arguments) -> Result<Val
 
 pub(super) fn replace(regexes: &mut Regexes, arguments: Arguments) -> Result<Value, Error> {
     let (text, replacement, flags) = (arguments.text(0)?, arguments.text(2)?, arguments.text(3)?);
-    regexes.get_advancing(&arguments.text(1)?, &flags)?.replace(&text, &replacement).map(Value::text)
+    regexes
+        .get_advancing(&arguments.text(1)?, &flags)?
+        .replace(&text, &replacement)
+        .map(Value::text)
 }
 
 pub(super) fn tokenize(regexes: &mut Regexes, arguments: Arguments) -> Result<Value, Error> {
@@ -21,5 +24,7 @@ pub(super) fn tokenize(regexes: &mut Regexes, arguments: Arguments) -> Result<Va
         return Ok(Value::Set(words(&text).map(Value::text).collect()));
     }
     let pattern = regexes.get_advancing(&arguments.text(1)?, &arguments.text(2)?)?;
-    Ok(Value::Set(pattern.split(&text).map(|token| token.map(Value::text)).collect::<Result<_, _>>()?))
+    Ok(Value::Set(
+        pattern.split(&text).map(|token| token.map(Value::text)).collect::<Result<_, _>>()?,
+    ))
 }

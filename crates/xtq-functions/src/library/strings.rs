@@ -11,12 +11,13 @@ pub(super) fn call(builtin: Builtin, arguments: Arguments) -> Result<Value, Erro
     Ok(match builtin {
         String if arguments.get(0).is_string() => arguments.get(0).clone(),
         StringJoin => {
-            let texts = parts(arguments.get(0)).map(Value::to_text).collect::<Result<Vec<_>, _>>()?;
+            let texts =
+                parts(arguments.get(0)).map(Value::to_text).collect::<Result<Vec<_>, _>>()?;
             Value::text(texts.join(&text(1)?))
         }
-        Concat => {
-            Value::text(arguments.0.iter().map(Value::to_text).collect::<Result<Vec<_>, _>>()?.concat())
-        }
+        Concat => Value::text(
+            arguments.0.iter().map(Value::to_text).collect::<Result<Vec<_>, _>>()?.concat(),
+        ),
         Contains => Value::Bool(text::find(&text(0)?, &text(1)?).is_some()),
         StartsWith => Value::Bool(text(0)?.starts_with(&*text(1)?)),
         EndsWith => Value::Bool(text(0)?.ends_with(&*text(1)?)),
@@ -48,7 +49,9 @@ pub(super) fn call(builtin: Builtin, arguments: Arguments) -> Result<Value, Erro
 
 fn substring(arguments: Arguments) -> Result<Value, Error> {
     let length = if arguments.0.len() > 2 { arguments.integer(2)? } else { Some(i64::MAX) };
-    let (Some(start), Some(length)) = (arguments.integer(1)?, length) else { return Ok(Value::text("")) };
+    let (Some(start), Some(length)) = (arguments.integer(1)?, length) else {
+        return Ok(Value::text(""));
+    };
     Ok(Value::text(text::substring(&arguments.text(0)?, start, start.saturating_add(length))))
 }
 

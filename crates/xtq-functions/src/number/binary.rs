@@ -38,7 +38,8 @@ impl Number {
 
     /// The nearest float. Going by way of a double would round twice.
     pub(crate) fn to_f32(&self) -> f32 {
-        self.to_i64().map_or_else(|| self.to_string().parse().unwrap_or(f32::NAN), |units| units as f32)
+        self.to_i64()
+            .map_or_else(|| self.to_string().parse().unwrap_or(f32::NAN), |units| units as f32)
     }
 
     /// The exact value of a finite double, with all its digits.
@@ -59,7 +60,9 @@ impl Number {
         let double = self.to_f64();
         let back = match self.0 {
             // Fifteen digits always survive.
-            Digits::Small { units, .. } if units.unsigned_abs() < 10_u64.pow(15) => return Some(double),
+            Digits::Small { units, .. } if units.unsigned_abs() < 10_u64.pow(15) => {
+                return Some(double);
+            }
             _ if self.is_integer() => Number::from_f64(double),
             _ => Number::from_shortest(double).filter(|back| !back.is_integer()),
         };

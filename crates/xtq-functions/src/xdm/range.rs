@@ -12,16 +12,22 @@ pub struct Range(Option<(Number, Number)>);
 impl Range {
     pub fn new(first: &Value, last: &Value) -> Result<Range, Error> {
         let bound = |value: &Value| -> Result<Option<Number>, Error> {
-            let integer = SequenceType::Of(ItemType::Atomic(AtomicType::Integer), Occurrence::Optional);
-            Ok(integer.convert(value.clone())?.atomize_optional()?.and_then(|it| it.as_number().cloned()))
+            let integer =
+                SequenceType::Of(ItemType::Atomic(AtomicType::Integer), Occurrence::Optional);
+            Ok(integer
+                .convert(value.clone())?
+                .atomize_optional()?
+                .and_then(|it| it.as_number().cloned()))
         };
         Ok(Range(bound(first)?.zip(bound(last)?).filter(|(first, last)| first <= last)))
     }
 
     /// The integers after the first `skip`.
     pub fn items(self, skip: usize) -> impl Iterator<Item = Value> {
-        let after = |number: &Number, count: usize| number.apply(Arithmetic::Add, &count.into()).ok();
-        let (first, last) = self.0.map_or((None, Number::ZERO), |(first, last)| (after(&first, skip), last));
+        let after =
+            |number: &Number, count: usize| number.apply(Arithmetic::Add, &count.into()).ok();
+        let (first, last) =
+            self.0.map_or((None, Number::ZERO), |(first, last)| (after(&first, skip), last));
         let numbers = std::iter::successors(first, move |number| after(number, 1));
         numbers.take_while(move |number| *number <= last).map(Value::Number)
     }
@@ -30,8 +36,11 @@ impl Range {
         if let Some((first, last)) = &self.0
             && last.apply(Arithmetic::Subtract, first)? >= Number::from(MAX_HELD)
         {
-            let message = format!("the range from {first} to {last} has more than {MAX_HELD} items to hold");
-            return Err(Error::new("XPDY0130", message).with_help("loop over the range itself, with `for`"));
+            let message =
+                format!("the range from {first} to {last} has more than {MAX_HELD} items to hold");
+            return Err(
+                Error::new("XPDY0130", message).with_help("loop over the range itself, with `for`")
+            );
         }
         Ok(Value::sequence(Range(self.0.clone()).items(0).collect()))
     }
@@ -45,8 +54,12 @@ impl Range {
             let double = || atomic.to_double().or_else(|| parse_double(atomic.as_str()?));
             atomic.as_number().cloned().or_else(|| Number::parse(&format!("{:.0}", double()?)))
         };
-        let inside =
-            other.members().filter_map(exact).filter(|it| it.is_integer() && first < it && it < last);
-        Value::sequence([first.clone(), last.clone()].into_iter().chain(inside).map(Value::Number).collect())
+        let inside = other
+            .members()
+            .filter_map(exact)
+            .filter(|it| it.is_integer() && first < it && it < last);
+        Value::sequence(
+            [first.clone(), last.clone()].into_iter().chain(inside).map(Value::Number).collect(),
+        )
     }
 }

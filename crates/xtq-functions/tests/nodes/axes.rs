@@ -6,7 +6,8 @@ use xtq_xml::{Kind, TreeBuilder};
 
 use crate::{document, named, show};
 
-const XML: &str = "<r i='1'><a j='2'><b><c k='3'/></b></a>t<d l='4' m='5'><e/><f/></d><!--n--><g/></r>";
+const XML: &str =
+    "<r i='1'><a j='2'><b><c k='3'/></b></a>t<d l='4' m='5'><e/><f/></d><!--n--><g/></r>";
 
 fn walk(from: &Node, axis: &str, test: &NodeTest, limit: usize) -> String {
     let (tree, mut found) = (&from.tree, Vec::new());
@@ -48,9 +49,13 @@ fn each_axis_starts_with_its_nearest_node() {
 #[test]
 fn no_axis_leaves_a_parentless_element() {
     let (mut builder, mut content) = (TreeBuilder::new(), Content::default());
-    content.item(&mut builder, &Value::Node(named(&document(XML), "d")), &Statics::default()).unwrap();
+    content
+        .item(&mut builder, &Value::Node(named(&document(XML), "d")), &Statics::default())
+        .unwrap();
     let element = finish_element(builder, None).unwrap();
-    for axis in ["parent", "ancestor", "preceding", "following", "preceding-sibling", "following-sibling"] {
+    for axis in
+        ["parent", "ancestor", "preceding", "following", "preceding-sibling", "following-sibling"]
+    {
         assert_eq!(walk(&element, axis, &NodeTest::Any, 99), "", "{axis}");
     }
     assert_eq!(walk(&named(&element, "f"), "preceding", &NodeTest::Any, 99), "e");
@@ -73,27 +78,43 @@ fn a_name_test_holds_among_many_names() {
 fn operators_give_nodes_in_order_and_once() {
     let top = document(XML);
     let nodes = |names: &str| {
-        Value::sequence(names.chars().map(|name| Value::Node(named(&top, &name.to_string()))).collect())
+        Value::sequence(
+            names.chars().map(|name| Value::Node(named(&top, &name.to_string()))).collect(),
+        )
     };
     let combined = |combination| show(&combine(combination, &nodes("gfge"), &nodes("fe")).unwrap());
     assert_eq!(combined(Combination::Union), "<e/><f/><g/>");
     assert_eq!(combined(Combination::Intersect), "<e/><f/>");
     assert_eq!(combined(Combination::Except), "<g/>");
-    assert!(matches!(relate(NodeRelation::Precedes, &nodes("m"), &nodes("e")), Ok(Value::Bool(true))));
+    assert!(matches!(
+        relate(NodeRelation::Precedes, &nodes("m"), &nodes("e")),
+        Ok(Value::Bool(true))
+    ));
     assert_eq!(relate(NodeRelation::Is, &nodes("ab"), &nodes("")).unwrap_err().code(), "XPTY0004");
-    assert_eq!(in_document_order(vec![nodes("a"), Value::text("x")]).unwrap_err().code(), "XPTY0018");
+    assert_eq!(
+        in_document_order(vec![nodes("a"), Value::text("x")]).unwrap_err().code(),
+        "XPTY0018"
+    );
 }
 
 #[test]
 fn deep_equality_ignores_prefixes_comments_and_the_order_of_attributes() {
     for (left, right, expected) in [
-        ("<p:a xmlns:p='u' x='1' y='2'><?p?>t</p:a>", "<a xmlns='u' y='2' x='1'>t<!--c--></a>", true),
+        (
+            "<p:a xmlns:p='u' x='1' y='2'><?p?>t</p:a>",
+            "<a xmlns='u' y='2' x='1'>t<!--c--></a>",
+            true,
+        ),
         ("<a><b/><c/></a>", "<a><b><c/></b></a>", false),
         ("<a>x<!--c-->y</a>", "<a>xy</a>", false),
         ("<a x='1'/>", "<a x='1' y='2'/>", false),
         ("<a><b x='1'/></a>", "<a><b x='2'/></a>", false),
     ] {
         let [one, other] = [left, right].map(|xml| Value::Node(document(xml)));
-        assert_eq!(deep_equal(&one, &other, Collation::Codepoint).unwrap(), expected, "{left} {right}");
+        assert_eq!(
+            deep_equal(&one, &other, Collation::Codepoint).unwrap(),
+            expected,
+            "{left} {right}"
+        );
     }
 }

@@ -10,7 +10,12 @@ fn plain(local: &str) -> Name {
     Name::new("", local, "")
 }
 
-fn element(name: &Name, declared: &[Name], items: &[Value], statics: &Statics) -> Result<Node, Error> {
+fn element(
+    name: &Name,
+    declared: &[Name],
+    items: &[Value],
+    statics: &Statics,
+) -> Result<Node, Error> {
     let (mut builder, mut content) = (TreeBuilder::new(), Content::default());
     content.start(&mut builder, name, declared)?;
     items.iter().try_for_each(|item| content.item(&mut builder, item, statics))?;
@@ -28,10 +33,13 @@ fn items_become_content() {
         (|text: &str| Value::text(text), |name: &Name, value| attribute_node(name, value).unwrap());
     let (k, no_text) = (attribute(&plain("k"), "1"), text_node(&text("")).unwrap());
     let id = attribute(&Name::new("xml", "id", ""), " a  b ");
-    let [p1, p2, unprefixed] =
-        [("p", "1"), ("p", "2"), ("", "1")].map(|(p, u)| attribute(&Name::new(p, &format!("k{p}"), u), ""));
+    let [p1, p2, unprefixed] = [("p", "1"), ("p", "2"), ("", "1")]
+        .map(|(p, u)| attribute(&Name::new(p, &format!("k{p}"), u), ""));
     for (items, expected) in [
-        (vec![text("a"), text(""), Value::Bool(true), no_text.clone(), text("b")], "<e>a  trueb</e>"),
+        (
+            vec![text("a"), text(""), Value::Bool(true), no_text.clone(), text("b")],
+            "<e>a  trueb</e>",
+        ),
         (vec![text(""), no_text, k.clone(), text("a")], r#"<e k="1">a</e>"#),
         (vec![text(""), text(""), k.clone()], "XQTY0024"),
         (vec![Value::Node(document("<a/>")), k.clone()], "XQTY0024"),
@@ -57,7 +65,8 @@ fn a_copy_has_the_namespaces_that_the_mode_gives_it() {
     {
         let statics = Statics { preserves_namespaces, inherits_namespaces, ..Statics::default() };
         let items = [Value::Node(source.clone())];
-        let made = element(&Name::new("e", "e", "5"), &[Name::new("d", "", "4")], &items, &statics).unwrap();
+        let made = element(&Name::new("e", "e", "5"), &[Name::new("d", "", "4")], &items, &statics)
+            .unwrap();
         let mut prefixes: Vec<_> =
             made.tree.namespaces(named(&made, "t").id).into_iter().map(Name::prefix).collect();
         prefixes.sort_unstable();
@@ -67,8 +76,9 @@ fn a_copy_has_the_namespaces_that_the_mode_gives_it() {
 
 #[test]
 fn leaves_are_checked() {
-    let instruction =
-        |target: &str, content: &str| outcome(instruction_node(&Value::text(target), &Value::text(content)));
+    let instruction = |target: &str, content: &str| {
+        outcome(instruction_node(&Value::text(target), &Value::text(content)))
+    };
     assert_eq!(instruction(" p ", " \na ?"), "<?p a ??>");
     assert_eq!(
         [("p", "?>"), ("xMl", ""), ("a:b", "")].map(|(a, b)| instruction(a, b)),
@@ -76,7 +86,10 @@ fn leaves_are_checked() {
     );
     let comments = ["-a", "a-", "a--b"].map(|text| outcome(comment_node(&Value::text(text))));
     assert_eq!(comments, ["<!---a-->", "XQDY0072", "XQDY0072"]);
-    assert_eq!([Value::empty(), Value::text("")].map(|it| text_node(&it).unwrap().item_count()), [0, 1]);
+    assert_eq!(
+        [Value::empty(), Value::text("")].map(|it| text_node(&it).unwrap().item_count()),
+        [0, 1]
+    );
 }
 
 #[test]

@@ -32,7 +32,12 @@ impl Host for Isolated {
 
 fn call(local: &str, arguments: &[Value]) -> Result<Value, Error> {
     let function = Function::lookup(FN_NAMESPACE, local).unwrap();
-    function.call(&mut arguments.to_vec(), &Statics::default(), &mut Context::default(), &mut Isolated)
+    function.call(
+        &mut arguments.to_vec(),
+        &Statics::default(),
+        &mut Context::default(),
+        &mut Isolated,
+    )
 }
 
 /// Each item's name or text, with bars between, or else the error's code.
@@ -86,8 +91,11 @@ fn nodes_answer_for_themselves() {
 
 #[test]
 fn serializing_follows_its_parameters() {
-    let items =
-        Value::sequence(vec![Value::text("<"), Value::Bool(true), Value::Node(document("<a><b>c</b></a>"))]);
+    let items = Value::sequence(vec![
+        Value::text("<"),
+        Value::Bool(true),
+        Value::Node(document("<a><b>c</b></a>")),
+    ]);
     for (parameters, expected) in [
         ("", "&lt; true<a><b>c</b></a>"),
         ("<indent value='yes'/>", "&lt; true<a>\n  <b>c</b>\n</a>"),
@@ -102,8 +110,12 @@ fn serializing_follows_its_parameters() {
     ] {
         let (name, namespace) =
             ("serialization-parameters", "http://www.w3.org/2010/xslt-xquery-serialization");
-        let parameters = document(&format!("<{name} xmlns='{namespace}'>{parameters}</{name}>")).at(1);
+        let parameters =
+            document(&format!("<{name} xmlns='{namespace}'>{parameters}</{name}>")).at(1);
         assert_eq!(outcome("serialize", &[items.clone(), Value::Node(parameters)]), expected);
     }
-    assert_eq!(outcome("serialize", &[Value::Node(named(&document("<a k=''/>"), "k"))]), "SENR0001");
+    assert_eq!(
+        outcome("serialize", &[Value::Node(named(&document("<a k=''/>"), "k"))]),
+        "SENR0001"
+    );
 }

@@ -11,7 +11,8 @@ use crate::{document, show, written};
 
 const SOURCE: &str = "<?i?><r xmlns:p='1' xmlns:u='unused' p:k='u:v'>a<p:s xmlns='2' k=''><!--c-->\
                       <t xmlns:p='2' p:l='&lt;'/><q:t xmlns:q='1' xmlns=''><v/></q:t></p:s></r>";
-const BINDINGS: &[(&str, &str)] = &[("", ""), ("", "1"), ("", "2"), ("p", "1"), ("p", "2"), ("ns0", "3")];
+const BINDINGS: &[(&str, &str)] =
+    &[("", ""), ("", "1"), ("", "2"), ("p", "1"), ("p", "2"), ("ns0", "3")];
 
 #[derive(Clone, Debug)]
 struct Element {
@@ -48,7 +49,12 @@ fn statics() -> impl Strategy<Value = Statics> {
 fn element_of(part: impl Strategy<Value = Part>) -> impl Strategy<Value = Element> {
     use prop::collection::vec;
     (name(&["a"]), vec(name(&[""]), 0..3), vec(name(&["k", "l", "m", "n"]), 0..3), vec(part, 0..4))
-        .prop_map(|(name, declared, attributes, parts)| Element { name, declared, attributes, parts })
+        .prop_map(|(name, declared, attributes, parts)| Element {
+            name,
+            declared,
+            attributes,
+            parts,
+        })
 }
 
 fn element() -> impl Strategy<Value = Element> {
@@ -60,12 +66,18 @@ fn element() -> impl Strategy<Value = Element> {
     element_of(leaf.prop_recursive(3, 20, 4, |part| {
         prop_oneof![
             element_of(part.clone()).prop_map(Part::Element),
-            (element_of(part), statics()).prop_map(|(element, statics)| Part::Enclosed(element, statics)),
+            (element_of(part), statics())
+                .prop_map(|(element, statics)| Part::Enclosed(element, statics)),
         ]
     }))
 }
 
-fn drive(element: &Element, source: &Node, content: &mut Content, sink: &mut dyn Sink) -> Result<(), Error> {
+fn drive(
+    element: &Element,
+    source: &Node,
+    content: &mut Content,
+    sink: &mut dyn Sink,
+) -> Result<(), Error> {
     content.start(sink, &element.name, &element.declared)?;
     element.attributes.iter().try_for_each(|name| content.attribute(sink, name, "v"))?;
     for part in &element.parts {

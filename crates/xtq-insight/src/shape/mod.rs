@@ -76,7 +76,10 @@ impl Shape {
         let batching = Batching { by_record: true, by_root: false };
         let reader = Reader::new(vec![input], options, &Projection::everything(), batching);
         let mut survey = Survey::new();
-        reader.take(bytes.div_ceil(options.window_size)).map_while(Result::ok).for_each(|it| survey.add(&it));
+        reader
+            .take(bytes.div_ceil(options.window_size))
+            .map_while(Result::ok)
+            .for_each(|it| survey.add(&it));
         Shape { paths: survey.finish().0, warnings: Vec::new() }
     }
 

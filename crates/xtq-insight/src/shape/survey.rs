@@ -117,7 +117,9 @@ impl Survey {
     /// Where a structure recurs, an outer element has the same edges as an inner one, and gets them back.
     fn close(&mut self) {
         let Some(open) = self.open.pop() else { return };
-        self.displaced.drain(open.first_displaced..).for_each(|(edge, owner)| self.owners[edge] = owner);
+        self.displaced
+            .drain(open.first_displaced..)
+            .for_each(|(edge, owner)| self.owners[edge] = owner);
     }
 
     fn text(&mut self, text: &str) {
@@ -133,7 +135,8 @@ impl Survey {
         let &Open { path, next_place, .. } = self.open.last()?;
         let parent = path?;
         let known = self.indexes[parent].by_name[usize::from(is_attribute)].get(name).copied();
-        let (place, number) = known.or_else(|| self.add_edge(parent, name, is_attribute, next_place))?;
+        let (place, number) =
+            known.or_else(|| self.add_edge(parent, name, is_attribute, next_place))?;
         let (open, path) = (self.open.last_mut()?, &mut self.paths[parent]);
         if !is_attribute {
             path.is_unordered |= place + 1 < open.next_place;
@@ -166,7 +169,8 @@ impl Survey {
     ) -> Option<(usize, usize)> {
         let above = if is_attribute { None } else { self.recurrence(parent, name) };
         let depth = self.indexes[parent].depth + 1;
-        let is_full = self.owners.len() == MAX_PATHS || self.paths[parent].edges.len() == MAX_NAMES_IN_PARENT;
+        let is_full =
+            self.owners.len() == MAX_PATHS || self.paths[parent].edges.len() == MAX_NAMES_IN_PARENT;
         if is_full || depth > MAX_DEPTH {
             self.paths[parent].unlisted += 1;
             self.is_cut = true;
@@ -215,7 +219,8 @@ impl Survey {
         let origin = |path: PathId| self.paths[path].origin.as_ref();
         let name_of = |path: PathId| origin(path).map(|(_, name)| name);
         lineage(&self.paths, parent).find(|&path| {
-            origin(path).is_some_and(|(above, own)| own == name && name_of(*above) == name_of(parent))
+            origin(path)
+                .is_some_and(|(above, own)| own == name && name_of(*above) == name_of(parent))
         })
     }
 }

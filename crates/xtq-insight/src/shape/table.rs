@@ -22,13 +22,18 @@ struct Table<'s> {
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let heading = ["path", "occurs", "count", "value"].map(str::to_owned);
-        let mut table = Table { paths: &self.paths, rows: vec![heading], prefixes: FxHashMap::default() };
+        let mut table =
+            Table { paths: &self.paths, rows: vec![heading], prefixes: FxHashMap::default() };
         table.add(&self.paths[DOCUMENT], None, "", "");
         let width = |at: usize| table.rows.iter().map(|row| row[at].width()).max().unwrap_or(0);
         let (paths, counts) = (width(0).min(WIDEST_COLUMN), width(2));
         for [path, occurs, count, value] in &table.rows {
             let gap = " ".repeat(paths.saturating_sub(path.width()));
-            writeln!(f, "{}", format!("{path}{gap}  {occurs:6}  {count:>counts$}  {value}").trim_end())?;
+            writeln!(
+                f,
+                "{}",
+                format!("{path}{gap}  {occurs:6}  {count:>counts$}  {value}").trim_end()
+            )?;
         }
         Ok(())
     }
@@ -39,30 +44,49 @@ impl<'s> Table<'s> {
     /// `default` is the default namespace there.
     fn add(&mut self, parent: &'s Path, recursion: Option<usize>, indent: &str, default: &'s str) {
         // Inside one recursion there may be another, and then the depth of what follows is not known either.
-        let leads_here = |edge: &Edge| edge.leads_back && std::ptr::eq(&self.paths[edge.target], parent);
-        let recurs = recursion.is_some() && self.paths.iter().flat_map(|path| &path.edges).any(leads_here);
+        let leads_here =
+            |edge: &Edge| edge.leads_back && std::ptr::eq(&self.paths[edge.target], parent);
+        let recurs =
+            recursion.is_some() && self.paths.iter().flat_map(|path| &path.edges).any(leads_here);
         for edge in parent.edges.iter().filter(|edge| edge.only_inside == recursion) {
             self.add_edge(parent, edge, indent, if recurs { "//" } else { "" }, default);
         }
         if parent.unlisted > 0 {
             let remark = "others, which are left out".to_owned();
-            self.rows.push([format!("{indent}…"), String::new(), parent.unlisted.to_string(), remark]);
+            self.rows.push([
+                format!("{indent}…"),
+                String::new(),
+                parent.unlisted.to_string(),
+                remark,
+            ]);
         }
     }
 
-    fn add_edge(&mut self, parent: &'s Path, edge: &'s Edge, indent: &str, axis: &str, default: &'s str) {
+    fn add_edge(
+        &mut self,
+        parent: &'s Path,
+        edge: &'s Edge,
+        indent: &str,
+        axis: &str,
+        default: &'s str,
+    ) {
         let path = &self.paths[edge.target];
         let name = &edge.name;
-        let value =
-            if edge.leads_back { format!("recurs: as the {} above", name.qualified()) } else { value(path) };
+        let value = if edge.leads_back {
+            format!("recurs: as the {} above", name.qualified())
+        } else {
+            value(path)
+        };
         let is_plain = !edge.is_attribute && name.prefix().is_empty();
         let declaration = match is_plain {
-            true => (name.namespace() != default).then(|| format!("xmlns=\"{}\"", escaped(name.namespace()))),
+            true => (name.namespace() != default)
+                .then(|| format!("xmlns=\"{}\"", escaped(name.namespace()))),
             false => self.declaration(name),
         };
         let holder = parent.origin.as_ref().filter(|_| !axis.is_empty());
         let holder = holder.map(|(_, name)| format!("in {}", escaped(name.qualified())));
-        let remarks = [value].into_iter().chain(holder).chain(declaration).filter(|it| !it.is_empty());
+        let remarks =
+            [value].into_iter().chain(holder).chain(declaration).filter(|it| !it.is_empty());
         self.rows.push([
             format!("{indent}{axis}{}{}", edge.at_sign(), escaped(name.qualified())),
             occurrence(edge, parent).to_owned(),
@@ -83,7 +107,8 @@ impl<'s> Table<'s> {
         let is_inside = |edge: &&Edge| edge.only_inside == Some(recursion);
         for (id, parent) in self.paths.iter().enumerate() {
             let above = parent.origin.iter().flat_map(|&(above, _)| &self.paths[above].edges);
-            let is_listed = above.filter(is_inside).any(|edge| edge.target == id && !edge.leads_back);
+            let is_listed =
+                above.filter(is_inside).any(|edge| edge.target == id && !edge.leads_back);
             if !is_listed {
                 for edge in parent.edges.iter().filter(is_inside) {
                     self.add_edge(parent, edge, indent, "//", default);
@@ -95,8 +120,8 @@ impl<'s> Table<'s> {
     /// What a prefix means, unless that has been shown.
     fn declaration(&mut self, name: &'s Name) -> Option<String> {
         let (prefix, namespace) = (name.prefix(), name.namespace());
-        let is_new =
-            !matches!(prefix, "" | "xml") && self.prefixes.insert(prefix, namespace) != Some(namespace);
+        let is_new = !matches!(prefix, "" | "xml")
+            && self.prefixes.insert(prefix, namespace) != Some(namespace);
         is_new.then(|| format!("xmlns:{}=\"{}\"", escaped(prefix), escaped(namespace)))
     }
 }
@@ -116,7 +141,9 @@ fn value(path: &Path) -> String {
         None if path.edges.is_empty() && path.unlisted == 0 => "empty".to_owned(),
         None => String::new(),
         Some(_) if path.edges.iter().any(|edge| !edge.is_attribute) => format!("mixed: {samples}"),
-        Some(kind) if path.values.count < path.count => format!("{} or empty: {samples}", kind.name()),
+        Some(kind) if path.values.count < path.count => {
+            format!("{} or empty: {samples}", kind.name())
+        }
         Some(kind) => format!("{}: {samples}", kind.name()),
     }
 }

@@ -10,8 +10,11 @@ impl Shape {
     #[doc(hidden)]
     pub fn steps(&self) -> Vec<(usize, xtq_xml::Name, Type, usize)> {
         let (typing, ..) = self.typing();
-        let edges =
-            self.paths.iter().enumerate().flat_map(|(at, path)| path.edges.iter().map(move |it| (at, it)));
+        let edges = self
+            .paths
+            .iter()
+            .enumerate()
+            .flat_map(|(at, path)| path.edges.iter().map(move |it| (at, it)));
         edges.map(|(at, edge)| (at, edge.name.clone(), typing.node(edge), edge.target)).collect()
     }
 
@@ -19,7 +22,8 @@ impl Shape {
         let (mut fresh, mut names) = (TypeNames::default(), vec![None; self.paths.len()]);
         let mut declared = Vec::new();
         for (at, path) in self.paths.iter().enumerate() {
-            let has_declaration = |edge: &&Edge| at == DOCUMENT || self.paths[edge.target].has_children();
+            let has_declaration =
+                |edge: &&Edge| at == DOCUMENT || self.paths[edge.target].has_children();
             for edge in path.edges.iter().filter(|edge| !edge.leads_back).filter(has_declaration) {
                 names[edge.target] = Some(fresh.fresh(edge.name.local()));
                 declared.push(edge);
@@ -32,7 +36,8 @@ impl Shape {
     /// Declarations of types that the documents fit. As in any schema, names are local names.
     pub fn types(&self) -> String {
         let (typing, declared, mut fresh) = self.typing();
-        let declare = |edge: &&Edge| format!("type {} = {}\n", typing.reference(edge), typing.node(edge));
+        let declare =
+            |edge: &&Edge| format!("type {} = {}\n", typing.reference(edge), typing.node(edge));
         let other_roots = self.paths[DOCUMENT].unlisted > 0;
         let others = other_roots.then(|| format!("type {} = UrElement\n", fresh.fresh("other")));
         declared.iter().map(declare).chain(others).collect()
@@ -75,12 +80,17 @@ impl Typing<'_> {
         if !path.has_children() {
             let is_always_there = path.values.count == path.count;
             parts.extend(
-                has_text.then(|| if is_always_there { scalar(path) } else { scalar(path).optional() }),
+                has_text
+                    .then(|| if is_always_there { scalar(path) } else { scalar(path).optional() }),
             );
         } else if has_text || is_cut || path.is_unordered {
-            let others =
-                has_text.then(|| Scalar::String.into()).into_iter().chain(is_cut.then(Type::ur_element));
-            parts.push(Type::choice(children.iter().map(|edge| self.reference(edge)).chain(others)).star());
+            let others = has_text
+                .then(|| Scalar::String.into())
+                .into_iter()
+                .chain(is_cut.then(Type::ur_element));
+            parts.push(
+                Type::choice(children.iter().map(|edge| self.reference(edge)).chain(others)).star(),
+            );
         } else {
             parts.extend(children.iter().map(counted));
         }

@@ -60,10 +60,15 @@ impl Values {
 impl Kind {
     fn of(text: &str) -> Kind {
         let unsigned = text.strip_prefix('-').unwrap_or(text);
-        let (whole, fraction) = unsigned.split_once('.').map_or((unsigned, None), |(a, b)| (a, Some(b)));
-        let are_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        let (whole, fraction) =
+            unsigned.split_once('.').map_or((unsigned, None), |(a, b)| (a, Some(b)));
+        let are_digits =
+            |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
         // A code such as 00120 would lose its zeros as a number.
-        if are_digits(whole) && (whole == "0" || !whole.starts_with('0')) && fraction.is_none_or(are_digits) {
+        if are_digits(whole)
+            && (whole == "0" || !whole.starts_with('0'))
+            && fraction.is_none_or(are_digits)
+        {
             return if fraction.is_none() && whole.len() <= INTEGER_DIGITS {
                 Kind::Integer
             } else {

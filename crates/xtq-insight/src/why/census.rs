@@ -48,7 +48,9 @@ impl Tally {
         }
         let entry = self.0.entry((above, tree.name(id).clone(), kind == Kind::Attribute));
         let number = entry.index() + 1;
-        entry.or_insert_with(|| Sighting { first: Node { tree: tree.clone(), id }, count: 0 }).count += 1;
+        entry
+            .or_insert_with(|| Sighting { first: Node { tree: tree.clone(), id }, count: 0 })
+            .count += 1;
         number
     }
 }
@@ -59,7 +61,9 @@ pub(super) fn along(starts: &[Node], axis: Axis) -> Vec<Sighting> {
     for Node { tree, id } in starts {
         let mut add = |id| _ = tally.add(0, tree, id);
         match axis {
-            Axis::Child | Axis::Attribute => tree.attributes(*id).chain(tree.children(*id)).for_each(add),
+            Axis::Child | Axis::Attribute => {
+                tree.attributes(*id).chain(tree.children(*id)).for_each(add)
+            }
             Axis::Descendant if tree.order(*id) < covered => {}
             Axis::Descendant => {
                 (id + 1..tree.end(*id)).for_each(add);
@@ -90,10 +94,12 @@ pub(super) fn paths(trees: &[Arc<Tree>]) -> Vec<Sighting> {
 
 /// The steps down to a node, from the nearest ancestor that is a start, or else from the root.
 pub(super) fn route(node: &Node, is_start: impl Fn(&Node) -> bool) -> String {
-    let is_below =
-        |&id: &NodeId| node.tree.kind(id) != Kind::Document && (id == node.id || !is_start(&node.at(id)));
-    let mut steps =
-        Vec::from_iter(node.tree.lineage(node.id).take_while(is_below).map(|id| step(&node.tree, id)));
+    let is_below = |&id: &NodeId| {
+        node.tree.kind(id) != Kind::Document && (id == node.id || !is_start(&node.at(id)))
+    };
+    let mut steps = Vec::from_iter(
+        node.tree.lineage(node.id).take_while(is_below).map(|id| step(&node.tree, id)),
+    );
     steps.reverse();
     if steps.len() > MOST_STEPS {
         // The empty step makes a `//`.

@@ -30,9 +30,9 @@ pub(super) fn comparison(test: &Expr) -> Option<Comparison> {
     match &test.op {
         Op::Compare(operator, _)
         | Op::Order(operator)
-        | Op::Apply(Operator::CompareGenerally(operator, _) | Operator::CompareValues(operator, _)) => {
-            Some(*operator)
-        }
+        | Op::Apply(
+            Operator::CompareGenerally(operator, _) | Operator::CompareValues(operator, _),
+        ) => Some(*operator),
         _ => None,
     }
 }
@@ -63,19 +63,24 @@ pub(super) fn advise(
     oracle: &mut Oracle,
 ) -> Diagnostic {
     let (operands, core) = operands(test);
-    let sides: Option<Vec<Side>> = operands.iter().map(|operand| Side::of(scope, operand, oracle)).collect();
+    let sides: Option<Vec<Side>> =
+        operands.iter().map(|operand| Side::of(scope, operand, oracle)).collect();
     let (sides, operator) = (sides.unwrap_or_default(), comparison(core));
     let is_ordered = operator.is_some_and(|operator| !operator.is_equality());
     for note in sides.iter().filter_map(|side| side.summary(is_ordered)) {
         diagnostic = diagnostic.note(note);
     }
-    let is_negated = std::iter::successors(Some(test), |outer| outer.args.first().filter(|_| *outer != core))
-        .any(is_negation);
+    let is_negated =
+        std::iter::successors(Some(test), |outer| outer.args.first().filter(|_| *outer != core))
+            .any(is_negation);
     let help = match (&sides[..], operator) {
         _ if is_negated => None,
-        ([left, right], Some(Comparison::Equal)) => near_miss(left, right).or_else(|| no_number(left, right)),
-        ([left, right], Some(_)) => no_number(left, right)
-            .or_else(|| ordered_as_text(left, right).filter(|_| is_ordered && core.operator().is_some())),
+        ([left, right], Some(Comparison::Equal)) => {
+            near_miss(left, right).or_else(|| no_number(left, right))
+        }
+        ([left, right], Some(_)) => no_number(left, right).or_else(|| {
+            ordered_as_text(left, right).filter(|_| is_ordered && core.operator().is_some())
+        }),
         ([whole, part], None) => other_case(whole, part),
         _ => None,
     };
@@ -88,12 +93,14 @@ impl Side {
             Op::Constant(constant) => (vec![constant.value()], None),
             _ => {
                 let text = oracle.excerpt(&scope.place(operand.span));
-                let name = if text.is_empty() { "one side".to_owned() } else { format!("`{text}`") };
+                let name =
+                    if text.is_empty() { "one side".to_owned() } else { format!("`{text}`") };
                 (oracle.items(&scope.ask(operand.clone()))?, Some(name))
             }
         };
         let texts = values.iter().map(|value| value.joined_text().into_owned()).collect();
-        let is_numeric = !values.is_empty() && values.iter().all(|value| matches!(value, Value::Number(_)));
+        let is_numeric =
+            !values.is_empty() && values.iter().all(|value| matches!(value, Value::Number(_)));
         Some(Side { name, count: values.len(), texts, is_numeric })
     }
 
@@ -117,11 +124,18 @@ impl Side {
     }
 
     fn range(&self) -> Option<String> {
-        let numbers: Option<Vec<Number>> = self.texts.iter().map(|text| Number::parse(text)).collect();
+        let numbers: Option<Vec<Number>> =
+            self.texts.iter().map(|text| Number::parse(text)).collect();
         Some(match numbers {
-            Some(numbers) => format!(", from {} to {}", numbers.iter().min()?, numbers.iter().max()?),
+            Some(numbers) => {
+                format!(", from {} to {}", numbers.iter().min()?, numbers.iter().max()?)
+            }
             None => {
-                format!(", from {} to {}", sample(self.texts.iter().min()?), sample(self.texts.iter().max()?))
+                format!(
+                    ", from {} to {}",
+                    sample(self.texts.iter().min()?),
+                    sample(self.texts.iter().max()?)
+                )
             }
         })
     }
@@ -130,8 +144,10 @@ impl Side {
 /// Two values that would be equal but for some difference of form.
 fn near_miss(left: &Side, right: &Side) -> Option<String> {
     let pair = |form: fn(&str) -> Option<String>| {
-        let forms = FxHashMap::from_iter(right.texts.iter().filter_map(|text| Some((form(text)?, text))));
-        let mut pairs = left.texts.iter().filter_map(|text| Some((text, *forms.get(&form(text)?)?)));
+        let forms =
+            FxHashMap::from_iter(right.texts.iter().filter_map(|text| Some((form(text)?, text))));
+        let mut pairs =
+            left.texts.iter().filter_map(|text| Some((text, *forms.get(&form(text)?)?)));
         pairs
             .find(|(one, other)| one != other)
             .map(|(one, other)| format!("{} and {}", left.show(one), right.show(other)))
@@ -141,7 +157,10 @@ fn near_miss(left: &Side, right: &Side) -> Option<String> {
     }
     type Form = fn(&str) -> Option<String>;
     let forms: [(Form, &str); 4] = [
-        (|text| Some(collapse_spaces(text)), "differ only in space: compare with normalize-space(…)"),
+        (
+            |text| Some(collapse_spaces(text)),
+            "differ only in space: compare with normalize-space(…)",
+        ),
         (|text| Some(text.to_lowercase()), "differ only in case: compare with lower-case(…)"),
         (
             |text| Some(collapse_spaces(text).to_lowercase()),
@@ -152,15 +171,19 @@ fn near_miss(left: &Side, right: &Side) -> Option<String> {
             "are the same number, but not the same text: compare with number(…)",
         ),
     ];
-    let by_form = forms.iter().find_map(|(form, difference)| Some(format!("{} {difference}", pair(*form)?)));
+    let by_form =
+        forms.iter().find_map(|(form, difference)| Some(format!("{} {difference}", pair(*form)?)));
     by_form.or_else(|| slip(left, right)).or_else(|| slip(right, left))
 }
 
 /// A value that a word in the query may be a slip for. One number or short code is no slip for another.
 fn slip(seen: &Side, written: &Side) -> Option<String> {
     let is_word = |text: &&String| text.chars().filter(|letter| letter.is_alphabetic()).count() > 2;
-    let word =
-        written.texts.first().filter(|_| written.texts.len() == 1 && seen.name.is_some()).filter(is_word)?;
+    let word = written
+        .texts
+        .first()
+        .filter(|_| written.texts.len() == 1 && seen.name.is_some())
+        .filter(is_word)?;
     let near = nearest(word, seen.texts.iter().take(MOST_CANDIDATES).map(String::as_str));
     near.map(|near| format!("did you mean {}?", sample(near))).or_else(|| {
         let whole = seen.texts.iter().find(|text| text.contains(word.as_str()))?;
@@ -177,7 +200,9 @@ fn no_number(left: &Side, right: &Side) -> Option<String> {
 /// XPath orders text against a string as text, even where both read as numbers.
 fn ordered_as_text(left: &Side, right: &Side) -> Option<String> {
     let is_quoted_number = |side: &&Side| {
-        side.name.is_none() && !side.is_numeric && side.texts.iter().all(|text| Number::parse(text).is_some())
+        side.name.is_none()
+            && !side.is_numeric
+            && side.texts.iter().all(|text| Number::parse(text).is_some())
     };
     let text = [left, right].into_iter().find(is_quoted_number)?.texts.first()?;
     Some(format!("{} is a string: to compare numbers, write {text} without quotes", sample(text)))
@@ -191,5 +216,9 @@ fn other_case(whole: &Side, part: &Side) -> Option<String> {
         .texts
         .iter()
         .find(|text| !text.contains(part.as_str()) && text.to_lowercase().contains(&lower))?;
-    Some(format!("{} has {} in another case: compare with lower-case(…)", sample(text), sample(part)))
+    Some(format!(
+        "{} has {} in another case: compare with lower-case(…)",
+        sample(text),
+        sample(part)
+    ))
 }

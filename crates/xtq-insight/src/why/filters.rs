@@ -56,7 +56,9 @@ impl Search<'_, '_> {
             (Op::Apply(Operator::Truth | Operator::Convert(_)), [inner]) if is_compound(inner) => {
                 self.condition(scope, inner)
             }
-            (Op::Apply(Operator::Keeps), [inner, _]) if gives_truth(inner) => self.condition(scope, inner),
+            (Op::Apply(Operator::Keeps), [inner, _]) if gives_truth(inner) => {
+                self.condition(scope, inner)
+            }
             _ => self.simple_condition(scope, test),
         });
         if passes {
@@ -69,12 +71,14 @@ impl Search<'_, '_> {
     /// the same pairs, so that order is kept here.
     fn conjunction(&mut self, scope: &Scope, tests: &[Expr]) -> bool {
         let is_on_pairs = |test: &Expr| {
-            let innermost = |operand: &Expr| scope.loops_of(operand).last().and_then(|clause| clause.var());
+            let innermost =
+                |operand: &Expr| scope.loops_of(operand).last().and_then(|clause| clause.var());
             let loops = Vec::from_iter(operands(test).0.iter().filter_map(innermost));
             loops.iter().any(|var| *var != loops[0])
         };
-        let is_join =
-            |test: &Expr| comparison(operands(test).1) == Some(Comparison::Equal) && is_on_pairs(test);
+        let is_join = |test: &Expr| {
+            comparison(operands(test).1) == Some(Comparison::Equal) && is_on_pairs(test)
+        };
         let mut tests = Vec::from_iter(tests);
         if tests.iter().any(|test| is_join(test)) {
             tests.sort_by_key(|test| is_on_pairs(test) && !is_join(test));
@@ -89,7 +93,8 @@ impl Search<'_, '_> {
 
     /// Each side is looked at by itself, on all that comes to the whole.
     fn disjunction(&mut self, scope: &Scope, whole: &Expr, tests: &[Expr]) -> bool {
-        let passing = tests.iter().filter(|test| self.apart(|this| this.condition(scope, test))).count();
+        let passing =
+            tests.iter().filter(|test| self.apart(|this| this.condition(scope, test))).count();
         if passing > 0 && !tests.iter().any(is_of_lowering) {
             // Lowering may have joined the sides anew, which loses the place of the whole.
             let span = tests.iter().fold(whole.span, |span, test| span.cover(test.span));
@@ -99,7 +104,8 @@ impl Search<'_, '_> {
     }
 
     fn count_passing(&mut self, passed: &Scope, test: &Expr) {
-        let count = |question| Count { place: passed.place(test.span), is_of_condition: true, question };
+        let count =
+            |question| Count { place: passed.place(test.span), is_of_condition: true, question };
         self.trail.extend(subjects(passed, test).map(count));
     }
 
@@ -146,10 +152,13 @@ impl Search<'_, '_> {
             (operands, _) => operands,
         };
         let lets = scope.clauses.iter().filter(|clause| matches!(clause.op, Op::Let(_)));
-        let read =
-            lets.filter_map(|clause| clause.var()).filter(|&var| test.mentions(var)).map(Expr::variable);
+        let read = lets
+            .filter_map(|clause| clause.var())
+            .filter(|&var| test.mentions(var))
+            .map(Expr::variable);
         let mut tested = tested.iter().cloned().chain(read);
-        let is_missing = |value: Expr| self.oracle.has(&scope.ask(value.under(Op::Members))) == Some(false);
+        let is_missing =
+            |value: Expr| self.oracle.has(&scope.ask(value.under(Op::Members))) == Some(false);
         self.found.has_cause(0) && tested.any(is_missing)
     }
 }
@@ -164,8 +173,9 @@ fn is_compound(test: &Expr) -> bool {
 
 /// Whether a predicate's value is no position.
 fn gives_truth(value: &Expr) -> bool {
-    let is_converted =
-        |tail: &Expr| matches!(tail.operator(), Some(Operator::Convert(_))) && gives_truth(&tail.args[0]);
+    let is_converted = |tail: &Expr| {
+        matches!(tail.operator(), Some(Operator::Convert(_))) && gives_truth(&tail.args[0])
+    };
     value.gives_only(&|tail| tail.is_test() || is_converted(tail))
 }
 

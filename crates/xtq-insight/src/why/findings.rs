@@ -62,7 +62,9 @@ pub(super) struct Findings {
 impl Findings {
     /// Makes the findings from `first` on weigh no more than this.
     pub(super) fn lighten(&mut self, first: usize, weight: Weight) {
-        self.all[first..].iter_mut().for_each(|finding| finding.weight = finding.weight.max(weight));
+        self.all[first..]
+            .iter_mut()
+            .for_each(|finding| finding.weight = finding.weight.max(weight));
     }
 
     pub(super) fn has_cause(&self, first: usize) -> bool {
@@ -73,7 +75,8 @@ impl Findings {
     pub(super) fn choose(mut self, wants_cause: bool) -> (Vec<Finding>, usize) {
         self.all.sort_by_key(|finding| finding.weight);
         for finding in &mut self.all {
-            let always_holds = matches!(finding.barren, Barren::Condition { always_holds: true, .. });
+            let always_holds =
+                matches!(finding.barren, Barren::Condition { always_holds: true, .. });
             finding.works_elsewhere = !always_holds && self.fruitful.contains(&finding.place);
         }
         let (partly, mut chosen): (Vec<_>, Vec<_>) =
@@ -81,10 +84,15 @@ impl Findings {
         if wants_cause {
             // A step that never matches may starve a later condition, even where another way works.
             let is_step = |finding: &Finding| matches!(finding.barren, Barren::Step(_));
-            chosen.retain(|it| it.weight == Weight::Cause || it.weight == Weight::Aside && is_step(it));
+            chosen.retain(|it| {
+                it.weight == Weight::Cause || it.weight == Weight::Aside && is_step(it)
+            });
             // As where a function finds something for one argument, and nothing for the one that counts.
             if chosen.iter().all(|finding| finding.weight != Weight::Cause) {
-                chosen.splice(0..0, partly.into_iter().filter(|finding| finding.weight == Weight::Cause));
+                chosen.splice(
+                    0..0,
+                    partly.into_iter().filter(|finding| finding.weight == Weight::Cause),
+                );
             }
         }
         let mut seen = FxHashSet::default();
@@ -118,15 +126,24 @@ impl Finding {
                 let is_later = self.trail.iter().any(|count| count.is_of_condition);
                 let head = head.label(
                     span,
-                    if is_later { "nothing that is left passes this" } else { "nothing passes this" },
+                    if is_later {
+                        "nothing that is left passes this"
+                    } else {
+                        "nothing passes this"
+                    },
                 );
                 conditions::advise(self.counted(oracle, head, "pass"), scope, test, oracle)
             }
             Barren::Selection(given) => {
-                let given =
-                    oracle.items(given).map_or("its items".to_owned(), |items| counted(items.len(), "item"));
+                let given = oracle
+                    .items(given)
+                    .map_or("its items".to_owned(), |items| counted(items.len(), "item"));
                 let head = Diagnostic::warning("nothing-left", format!("`{text}` gives nothing"));
-                self.counted(oracle, head.label(span, format!("nothing is left of {given}")), "left")
+                self.counted(
+                    oracle,
+                    head.label(span, format!("nothing is left of {given}")),
+                    "left",
+                )
             }
         };
         let elsewhere = self
@@ -140,14 +157,17 @@ impl Finding {
         let mut seen = FxHashSet::from_iter([&self.place]);
         let trail = Vec::from_iter(self.trail.iter().filter(|count| seen.insert(&count.place)));
         let show = |count: &&Count| {
-            let (number, text) = (oracle.items(&count.question)?.len(), oracle.excerpt(&count.place));
+            let (number, text) =
+                (oracle.items(&count.question)?.len(), oracle.excerpt(&count.place));
             Some(match (count.is_of_condition, number) {
                 (true, 1) => format!("1 passes `{text}`"),
                 (true, _) => format!("{number} pass `{text}`"),
                 (false, _) => format!("{number} {}", step_name(&text)),
             })
         };
-        let counts = Vec::from_iter(trail[trail.len().saturating_sub(MOST_COUNTS)..].iter().filter_map(show));
+        let counts = Vec::from_iter(
+            trail[trail.len().saturating_sub(MOST_COUNTS)..].iter().filter_map(show),
+        );
         if counts.is_empty() {
             diagnostic
         } else {

@@ -55,7 +55,8 @@ pub fn why(
     if program.main.model == Model::Xdm {
         program.main = Arc::new(xtq_algebra::inline(&program.main, &program.functions));
     }
-    let optimized = |function: &Function| xtq_algebra::optimize(function, &program.declared).function;
+    let optimized =
+        |function: &Function| xtq_algebra::optimize(function, &program.declared).function;
     let mut runnable = program.clone();
     runnable.main = Arc::new(optimized(&program.main));
     runnable.functions =
@@ -84,7 +85,10 @@ pub fn why(
 
 /// The same function, which also records the arguments of each call.
 fn probed(mut function: Function) -> Function {
-    let probe = Expr::new(Op::Probe, Vec::from_iter(function.parameters.iter().copied().map(Expr::variable)));
+    let probe = Expr::new(
+        Op::Probe,
+        Vec::from_iter(function.parameters.iter().copied().map(Expr::variable)),
+    );
     function.body = Expr::new(Op::If, [probe, function.body.take(), Expr::nothing()]);
     function
 }

@@ -67,12 +67,19 @@ impl Oracle<'_> {
         question: &Question,
         finish: fn(Expr) -> Expr,
     ) -> impl Iterator<Item = Option<Value>> {
-        let function = xtq_algebra::optimize(&question.function(finish), &self.program.declared).function;
+        let function =
+            xtq_algebra::optimize(&question.function(finish), &self.program.declared).function;
         let (name, session) = (question.scope.frame.function.name.clone(), &mut self.session);
         self.calls.iter().enumerate().map(move |(run, probed)| {
-            let calls =
-                name.as_ref().and_then(|name| probed.get(name)).cloned().unwrap_or(Some(Vec::new()))?;
-            session.evaluate(run, &function, vec![Value::sequence(calls)]).ok().map(|(value, _)| value)
+            let calls = name
+                .as_ref()
+                .and_then(|name| probed.get(name))
+                .cloned()
+                .unwrap_or(Some(Vec::new()))?;
+            session
+                .evaluate(run, &function, vec![Value::sequence(calls)])
+                .ok()
+                .map(|(value, _)| value)
         })
     }
 

@@ -52,7 +52,13 @@ impl Search<'_, '_> {
 
     /// Follows steps from a value, and returns whether they reach a node. Unless `counts_as_copy`, that does
     /// not acquit them elsewhere.
-    pub(super) fn path(&mut self, scope: &Scope, start: &Expr, steps: &[Step], counts_as_copy: bool) -> bool {
+    pub(super) fn path(
+        &mut self,
+        scope: &Scope,
+        start: &Expr,
+        steps: &[Step],
+        counts_as_copy: bool,
+    ) -> bool {
         let after = |taken: usize| scope.ask(follow(start, &steps[..taken]));
         let mut working = steps.len();
         loop {
@@ -81,16 +87,26 @@ impl Search<'_, '_> {
     fn part(&mut self, scope: &Scope, part: &Part, setting: Setting, waiting: &mut Waiting) {
         with_stack(|| match part {
             Part::Level(id) => self.level_in_pattern(scope, *id, setting, waiting),
-            Part::All(parts) => parts.iter().for_each(|part| self.part(scope, part, setting, waiting)),
+            Part::All(parts) => {
+                parts.iter().for_each(|part| self.part(scope, part, setting, waiting))
+            }
             Part::Optional(inner) => self.part(scope, inner, setting, waiting),
             _ => {
                 let piece = Setting { subject: None, ..setting };
-                part.levels().into_iter().for_each(|id| self.level_in_pattern(scope, id, piece, waiting));
+                part.levels()
+                    .into_iter()
+                    .for_each(|id| self.level_in_pattern(scope, id, piece, waiting));
             }
         });
     }
 
-    fn level_in_pattern(&mut self, scope: &Scope, id: LevelId, setting: Setting, waiting: &mut Waiting) {
+    fn level_in_pattern(
+        &mut self,
+        scope: &Scope,
+        id: LevelId,
+        setting: Setting,
+        waiting: &mut Waiting,
+    ) {
         let frame = scope.frame.clone();
         let (patterns, variable) =
             (&frame.function.patterns, |level: LevelId| Expr::variable(frame.levels[level.0]));
@@ -98,9 +114,11 @@ impl Search<'_, '_> {
         if waiting.is_some() && !holds_test(patterns, id) || level.kind == LevelKind::Function {
             return;
         }
-        let is_due = waiting.is_some() || !holds_test(patterns, id) && !starts_at_holder(patterns, id);
+        let is_due =
+            waiting.is_some() || !holds_test(patterns, id) && !starts_at_holder(patterns, id);
         if let (LevelKind::Path(steps, test), Some(subject)) = (&level.kind, setting.subject) {
-            let scope = Scope { patterns: Rc::new(without_tests(patterns, waiting)), ..scope.clone() };
+            let scope =
+                Scope { patterns: Rc::new(without_tests(patterns, waiting)), ..scope.clone() };
             let start = variable(subject).under(Op::Read(subject, Reading::Value));
             if !is_due {
                 self.count_steps(&scope, &start, steps);
@@ -112,22 +130,31 @@ impl Search<'_, '_> {
         }
         waiting.iter_mut().for_each(|waiting| waiting.retain(|&other| other != id));
 
-        let inside = scope
-            .with(Op::For(frame.levels[id.0]), [variable(setting.holder).under(Op::Below(id, Only::All))]);
+        let inside = scope.with(
+            Op::For(frame.levels[id.0]),
+            [variable(setting.holder).under(Op::Below(id, Only::All))],
+        );
         let through = Setting { holder: id, ..setting };
         if let LevelKind::Choice { branches, by_side } = &level.kind {
-            let branch =
-                Setting { subject: setting.subject.filter(|_| !by_side), is_in_branch: true, ..through };
-            branches.iter().for_each(|part| self.apart(|this| this.part(&inside, part, branch, waiting)));
+            let branch = Setting {
+                subject: setting.subject.filter(|_| !by_side),
+                is_in_branch: true,
+                ..through
+            };
+            branches
+                .iter()
+                .for_each(|part| self.apart(|this| this.part(&inside, part, branch, waiting)));
         }
-        let below = if has_value(level) { Setting { subject: Some(id), ..through } } else { through };
+        let below =
+            if has_value(level) { Setting { subject: Some(id), ..through } } else { through };
         self.part(&inside, &level.below, below, waiting);
         self.part(&inside, &level.beside, through, waiting);
     }
 
     /// `step=>"constant"`
     fn constant_test(&mut self, scope: &Scope, start: &Expr, steps: &[Step], constant: &Constant) {
-        let (item, step) = (scope.frame.item, steps.last().map(|step| step.span).unwrap_or_default());
+        let (item, step) =
+            (scope.frame.item, steps.last().map(|step| step.span).unwrap_or_default());
         let (place, mut whole) = (scope.place(step), step);
         if matches!(self.oracle.token(&place, step.end).as_str(), "=>" | "⇒") {
             whole.end += if self.oracle.token(&place, step.end + 1) == "-" { 3 } else { 2 };
@@ -153,7 +180,10 @@ fn holds_test(patterns: &Patterns, id: LevelId) -> bool {
 }
 
 fn has_value(level: &Level) -> bool {
-    !matches!(level.kind, LevelKind::Root | LevelKind::Choice { .. } | LevelKind::Join | LevelKind::Function)
+    !matches!(
+        level.kind,
+        LevelKind::Root | LevelKind::Choice { .. } | LevelKind::Join | LevelKind::Function
+    )
 }
 
 /// Whether a level is matched against the value of the one that holds it.
@@ -165,9 +195,9 @@ fn starts_at_holder(patterns: &Patterns, id: LevelId) -> bool {
             other => *other == Part::Level(id),
         }
     }
-    patterns[id]
-        .holder
-        .is_some_and(|(holder, _)| has_value(&patterns[holder]) && is_in(&patterns[holder].below, id))
+    patterns[id].holder.is_some_and(|(holder, _)| {
+        has_value(&patterns[holder]) && is_in(&patterns[holder].below, id)
+    })
 }
 
 fn without_tests(patterns: &Patterns, waiting: &Waiting) -> Patterns {

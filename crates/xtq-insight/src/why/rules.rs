@@ -21,8 +21,12 @@ pub(super) fn implied_test(scope: &Scope, test: &Expr, oracle: &Oracle) -> Optio
     };
     let sides = match (&test.op, test.args.as_slice()) {
         _ if !test.span.range().is_empty() => return None,
-        (Op::Facts(FactOp::Is(constant)), [value]) => [placed(value)?, Expr::constant(constant.clone())],
-        (Op::Compare(Comparison::Equal, _), [found, known]) => [unwrapped(found)?, unwrapped(known)?],
+        (Op::Facts(FactOp::Is(constant)), [value]) => {
+            [placed(value)?, Expr::constant(constant.clone())]
+        }
+        (Op::Compare(Comparison::Equal, _), [found, known]) => {
+            [unwrapped(found)?, unwrapped(known)?]
+        }
         _ => return None,
     };
     let mut span = sides[0].span;

@@ -53,7 +53,10 @@ impl Clause {
 
     fn around(&self, body: Expr) -> Expr {
         let otherwise = (self.op == Op::If).then(Expr::nothing);
-        Expr::new(self.op.clone(), Vec::from_iter(self.args.iter().cloned().chain([body]).chain(otherwise)))
+        Expr::new(
+            self.op.clone(),
+            Vec::from_iter(self.args.iter().cloned().chain([body]).chain(otherwise)),
+        )
     }
 }
 
@@ -62,9 +65,11 @@ impl Scope {
     pub(super) fn of(function: &Arc<Function>) -> Scope {
         let mut variables = function.variables.clone();
         let [calls, call, item] = ["calls", "call", "item"].map(|name| variables.fresh(name));
-        let levels = function.patterns.iter().map(|(_, level)| variables.fresh(&level.name)).collect();
+        let levels =
+            function.patterns.iter().map(|(_, level)| variables.fresh(&level.name)).collect();
         let frame = Rc::new(Frame { function: function.clone(), variables, calls, item, levels });
-        let mut scope = Scope { frame, patterns: Rc::new(function.patterns.clone()), clauses: Vec::new() };
+        let mut scope =
+            Scope { frame, patterns: Rc::new(function.patterns.clone()), clauses: Vec::new() };
         if function.name.is_some() {
             scope = scope.with(Op::For(call), [Expr::variable(calls)]);
         }
@@ -95,9 +100,9 @@ impl Scope {
     /// If the innermost clause is a loop that binds this variable: its source, in the scope outside.
     pub(super) fn source_of(&self, variable: &Expr) -> Option<Question> {
         let (last, outside) = self.clauses.split_last()?;
-        let is_bound_here =
-            matches!((&last.op, &variable.op), (Op::For(bound), Op::Variable(read)) if bound == read);
-        is_bound_here.then(|| Scope { clauses: outside.to_vec(), ..self.clone() }.ask(last.args[0].clone()))
+        let is_bound_here = matches!((&last.op, &variable.op), (Op::For(bound), Op::Variable(read)) if bound == read);
+        is_bound_here
+            .then(|| Scope { clauses: outside.to_vec(), ..self.clone() }.ask(last.args[0].clone()))
     }
 
     /// The loops that an expression depends on, outermost first.
@@ -129,8 +134,8 @@ impl Scope {
     fn groups(&self, needed: &Clauses) -> Vec<Clauses> {
         let mut groups: Vec<Clauses> = Vec::new();
         for at in (0..self.clauses.len()).filter(|at| !needed.contains(at)) {
-            let joined =
-                groups.extract_if(.., |group| self.binders(at).any(|binder| group.contains(&binder)));
+            let joined = groups
+                .extract_if(.., |group| self.binders(at).any(|binder| group.contains(&binder)));
             let group = joined.flatten().chain([at]).collect();
             groups.push(group);
         }
@@ -144,7 +149,11 @@ impl Scope {
         let needed = self.needed_by(items.free_variables());
         let (mut kept, mut tests) = (needed.clone(), Vec::new());
         for group in self.groups(&needed) {
-            let after = group.iter().flat_map(|&at| self.binders(at)).filter(|at| needed.contains(at)).max();
+            let after = group
+                .iter()
+                .flat_map(|&at| self.binders(at))
+                .filter(|at| needed.contains(at))
+                .max();
             let first_loop = group.iter().copied().find(|&at| self.clauses[at].is_loop());
             if first_loop.is_some() && first_loop < after {
                 // Turning the query's loops inside out could cost more than the query does.
@@ -152,7 +161,9 @@ impl Scope {
             } else if group.iter().any(|&at| !matches!(self.clauses[at].op, Op::Let(_))) {
                 let test = match Vec::from_iter(group.iter().map(|&at| &self.clauses[at]))[..] {
                     [only] if only.op == Op::If => only.args[0].clone(),
-                    ref all => all.iter().rfold(Expr::unit(), |body, clause| clause.around(body)).exists(),
+                    ref all => {
+                        all.iter().rfold(Expr::unit(), |body, clause| clause.around(body)).exists()
+                    }
                 };
                 tests.push((after, test));
             }
@@ -161,7 +172,8 @@ impl Scope {
             let here = tests.extract_if(.., |(place, _)| *place == after).map(|(_, test)| test);
             Expr::choose(Expr::all(here), body, Expr::nothing())
         };
-        let nest = kept.iter().rfold(items, |body, &at| self.clauses[at].around(tested(Some(at), body)));
+        let nest =
+            kept.iter().rfold(items, |body, &at| self.clauses[at].around(tested(Some(at), body)));
         tested(None, nest)
     }
 }

@@ -29,7 +29,8 @@ impl<'s, 'a> Search<'s, 'a> {
     /// The findings, and whether every place could be asked about.
     pub(super) fn run(oracle: &'s mut Oracle<'a>) -> (Findings, bool) {
         let (program, (found, trail, searched)) = (oracle.program, Default::default());
-        let mut search = Search { oracle, found, trail, is_negated: false, searched, is_complete: true };
+        let mut search =
+            Search { oracle, found, trail, is_negated: false, searched, is_complete: true };
         search.body(&program.main);
         // These are called only by a computed name, or under a `not`.
         let first = search.found.all.len();
@@ -84,7 +85,9 @@ impl<'s, 'a> Search<'s, 'a> {
                 self.visit(&scope.with(Op::Let(*var), [value.clone()]), body);
             }
             (Op::Where, [test, body]) => self.filter(scope, test, body),
-            (Op::If, [test, body, otherwise]) if otherwise.is_nothing() => self.filter(scope, test, body),
+            (Op::If, [test, body, otherwise]) if otherwise.is_nothing() => {
+                self.filter(scope, test, body)
+            }
             (Op::If, [test, then, otherwise]) => self.branches(scope, test, then, otherwise),
             (Op::Group { item, .. }, [rows, key, body]) => {
                 self.visit(scope, rows);
@@ -130,7 +133,10 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn operands(&mut self, scope: &Scope, expr: &Expr) {
         let negates = matches!(expr.op, Op::Not | Op::Aggregate(Aggregate::Empty))
-            || matches!(expr.operator().and_then(Operator::function_name), Some("fn:not" | "fn:empty"));
+            || matches!(
+                expr.operator().and_then(Operator::function_name),
+                Some("fn:not" | "fn:empty")
+            );
         self.is_negated ^= negates;
         for (at, operand) in expr.args.iter().enumerate() {
             if expr.op.binder(at).is_some() || at > 0 && matches!(expr.op, Op::Case(..)) {
@@ -157,9 +163,14 @@ impl<'s, 'a> Search<'s, 'a> {
             Op::Match(root) => self.pattern(scope, *root, expr),
             Op::Call(name) | Op::Global(name) => {
                 let functions = &self.oracle.program.functions;
-                functions.iter().filter(|it| it.name.as_ref() == Some(name)).for_each(|it| self.function(it));
+                functions
+                    .iter()
+                    .filter(|it| it.name.as_ref() == Some(name))
+                    .for_each(|it| self.function(it));
             }
-            _ if may_leave_nothing(expr) && !self.found.has_cause(first) => self.selection(scope, expr),
+            _ if may_leave_nothing(expr) && !self.found.has_cause(first) => {
+                self.selection(scope, expr)
+            }
             _ => {}
         }
     }
@@ -167,10 +178,13 @@ impl<'s, 'a> Search<'s, 'a> {
     /// A step of XPath, which lowering puts in a loop over the nodes that it starts from.
     fn step(&mut self, scope: &Scope, step: &Expr, mut wanted: Wanted) {
         let (mut starts, mut reached) = (scope.ask(step.args[0].clone()), scope.ask(step.clone()));
-        if let (Some(source), Op::Variable(dot)) = (scope.source_of(&step.args[0]), &step.args[0].op) {
+        if let (Some(source), Op::Variable(dot)) =
+            (scope.source_of(&step.args[0]), &step.args[0].op)
+        {
             // Whole paths are what the optimizer makes twigs of.
-            reached =
-                source.scope.ask(Expr::for_each(*dot, source.items.clone(), step.clone()).under(Op::InOrder));
+            reached = source
+                .scope
+                .ask(Expr::for_each(*dot, source.items.clone(), step.clone()).under(Op::InOrder));
             starts = match above_descent(&source.items).filter(|_| wanted.is_downward()) {
                 Some(above) => {
                     wanted.descends = true;
@@ -181,7 +195,8 @@ impl<'s, 'a> Search<'s, 'a> {
         }
         let mut place = scope.place(step.span);
         let Span { start, end } = place.span;
-        place.span.end = (start..end).find(|&at| self.oracle.token(&place, at) == "[").unwrap_or(end);
+        place.span.end =
+            (start..end).find(|&at| self.oracle.token(&place, at) == "[").unwrap_or(end);
         match self.has(&reached) {
             Some(true) => {
                 self.found.fruitful.insert(place.clone());
@@ -208,8 +223,10 @@ impl<'s, 'a> Search<'s, 'a> {
 
 /// If these are all the nodes that a `//` passes through: where it starts.
 fn above_descent(nodes: &Expr) -> Option<&Expr> {
-    let looped =
-        nodes.args.first().filter(|looped| nodes.op == Op::InOrder && matches!(looped.op, Op::For(_)))?;
+    let looped = nodes
+        .args
+        .first()
+        .filter(|looped| nodes.op == Op::InOrder && matches!(looped.op, Op::For(_)))?;
     (looped.args[1].op == Op::Step(Axis::DescendantOrSelf, NodeTest::Any)).then(|| &looped.args[0])
 }
 
@@ -219,9 +236,14 @@ fn may_leave_nothing(expr: &Expr) -> bool {
         Op::Slice { .. } | Op::Project(_) => true,
         Op::Apply(Operator::Call(function, _)) => {
             !expr.args.is_empty()
-                && matches!(function.result(), SequenceType::Of(_, Occurrence::Optional | Occurrence::Any))
+                && matches!(
+                    function.result(),
+                    SequenceType::Of(_, Occurrence::Optional | Occurrence::Any)
+                )
         }
-        Op::Apply(operator) => matches!(operator, Operator::Select | Operator::Combine(_) | Operator::Range),
+        Op::Apply(operator) => {
+            matches!(operator, Operator::Select | Operator::Combine(_) | Operator::Range)
+        }
         _ => false,
     }
 }

@@ -85,39 +85,51 @@ pub(super) fn advise(
     let near = census::along(&starts, if wanted.descends { Axis::Descendant } else { wanted.axis });
     let scene = Scene { wanted, model: scope.frame.function.model, starts, near };
     let diagnostic = diagnostic.label(span, scene.label());
-    let Some(local) = wanted.name.local.as_deref() else { return diagnostic.note(scene.inventory()) };
+    let Some(local) = wanted.name.local.as_deref() else {
+        return diagnostic.note(scene.inventory());
+    };
     if let Some((note, help)) = scene.other_namespace(local).or_else(|| scene.other_kind(local)) {
         return diagnostic.note(note).help(help);
     }
 
     let documents = oracle.documents();
     let (paths, names_files) = (census::paths(&documents), documents.len() > 1);
-    let named = |name: &str| Vec::from_iter(paths.iter().filter(|seen| seen.name().local() == name));
+    let named =
+        |name: &str| Vec::from_iter(paths.iter().filter(|seen| seen.name().local() == name));
     let elsewhere = named(local);
     // The name is right where others like the starts have it, and it is an earlier test that left the wrong ones.
     let own = IndexSet::<String>::from_iter(scene.starts.iter().take(MOST_STARTS).map(full_path));
-    let is_beside = |seen: &Sighting| seen.parent().is_some_and(|parent| own.contains(&full_path(&parent)));
-    let is_filtered =
-        wanted.is_downward() && elsewhere.iter().any(|seen| wanted.has_kind_of(seen) && is_beside(seen));
+    let is_beside =
+        |seen: &Sighting| seen.parent().is_some_and(|parent| own.contains(&full_path(&parent)));
+    let is_filtered = wanted.is_downward()
+        && elsewhere.iter().any(|seen| wanted.has_kind_of(seen) && is_beside(seen));
     let deeper = scene.deeper(local);
     let alike = scene.alike(local).filter(|_| !is_filtered && deeper.is_none());
 
-    let mut diagnostic =
-        if alike.is_some() || is_filtered { diagnostic } else { diagnostic.note(scene.inventory()) };
+    let mut diagnostic = if alike.is_some() || is_filtered {
+        diagnostic
+    } else {
+        diagnostic.note(scene.inventory())
+    };
     if !elsewhere.is_empty() {
         let but = if is_filtered { ", but in none of those that are left" } else { "" };
-        diagnostic = diagnostic.note(format!("`{local}` occurs at {}{but}", places(&elsewhere, names_files)));
+        diagnostic = diagnostic
+            .note(format!("`{local}` occurs at {}{but}", places(&elsewhere, names_files)));
     }
     if let Some(seen) = alike {
         let note = format!("there is {}", full_path(&seen.first));
         return diagnostic.note(note).help(format!("did you mean `{}`?", seen.step()));
     }
-    let anywhere =
-        || nearest(local, paths.iter().map(|seen| seen.name().local())).filter(|_| elsewhere.is_empty());
+    let anywhere = || {
+        nearest(local, paths.iter().map(|seen| seen.name().local()))
+            .filter(|_| elsewhere.is_empty())
+    };
     match deeper.or_else(|| other_variable(scope, wanted, local, oracle).filter(|_| !is_filtered)) {
         Some(help) => diagnostic.help(help),
         None => match anywhere() {
-            Some(name) => diagnostic.note(format!("there is {}", places(&named(name), names_files))),
+            Some(name) => {
+                diagnostic.note(format!("there is {}", places(&named(name), names_files)))
+            }
             None => diagnostic,
         },
     }
@@ -137,7 +149,10 @@ impl Scene<'_> {
             (starts, [name]) => format!("{} {name}", starts.len()),
             (starts, _) => format!("{} nodes", starts.len()),
         };
-        format!("not found {place} {owners}{}", if self.wanted.descends { ", at any depth" } else { "" })
+        format!(
+            "not found {place} {owners}{}",
+            if self.wanted.descends { ", at any depth" } else { "" }
+        )
     }
 
     /// The names that are there.
@@ -167,12 +182,19 @@ impl Scene<'_> {
 
     /// The name is where the step looks, so it must be its namespace that the step refuses.
     fn other_namespace(&self, local: &str) -> Option<Advice> {
-        let seen =
-            self.near.iter().find(|seen| seen.name().local() == local && self.wanted.has_kind_of(seen))?;
-        let (prefix, namespace, step) = (seen.name().prefix(), escaped(seen.name().namespace()), seen.step());
+        let seen = self
+            .near
+            .iter()
+            .find(|seen| seen.name().local() == local && self.wanted.has_kind_of(seen))?;
+        let (prefix, namespace, step) =
+            (seen.name().prefix(), escaped(seen.name().namespace()), seen.step());
         let at_sign = if seen.is_attribute() { "@" } else { "" };
         let describe = |uri: &str| {
-            if uri.is_empty() { "no namespace".to_owned() } else { format!("the namespace \"{uri}\"") }
+            if uri.is_empty() {
+                "no namespace".to_owned()
+            } else {
+                format!("the namespace \"{uri}\"")
+            }
         };
         let asked = self
             .wanted
@@ -180,8 +202,12 @@ impl Scene<'_> {
             .namespace
             .as_deref()
             .map(|asked| format!(", and the step looks in {}", describe(&escaped(asked))));
-        let note =
-            format!("{} is in {}{}", full_path(&seen.first), describe(&namespace), asked.unwrap_or_default());
+        let note = format!(
+            "{} is in {}{}",
+            full_path(&seen.first),
+            describe(&namespace),
+            asked.unwrap_or_default()
+        );
         let mend = match self.wanted.name.namespace.as_deref() {
             _ if self.model == Model::Content => format!("write `{step}`"),
             _ if namespace.is_empty() => format!("write `{at_sign}Q{{}}{local}`"),
@@ -194,13 +220,17 @@ impl Scene<'_> {
                 "start the query with `declare namespace {prefix} = \"{namespace}\";` and write `{step}`"
             ),
         };
-        Some((note, format!("{mend}\nor write `{at_sign}*:{local}`, which matches in any namespace")))
+        Some((
+            note,
+            format!("{mend}\nor write `{at_sign}*:{local}`, which matches in any namespace"),
+        ))
     }
 
     fn other_kind(&self, local: &str) -> Option<Advice> {
         let seen = self.near.iter().find(|seen| seen.name().local() == local)?;
         let kind = if seen.is_attribute() { "an attribute" } else { "an element" };
-        let slash = if self.model == Model::Content && !seen.is_attribute() && !self.wanted.descends {
+        let slash = if self.model == Model::Content && !seen.is_attribute() && !self.wanted.descends
+        {
             "/"
         } else {
             ""
@@ -237,7 +267,12 @@ impl Scene<'_> {
 }
 
 /// Another variable of the query from which the step would match.
-fn other_variable(scope: &Scope, wanted: &Wanted, local: &str, oracle: &mut Oracle) -> Option<String> {
+fn other_variable(
+    scope: &Scope,
+    wanted: &Wanted,
+    local: &str,
+    oracle: &mut Oracle,
+) -> Option<String> {
     let function = &scope.frame.function;
     let (test, at_sign) = match wanted.axis {
         _ if function.model != Model::Xdm || wanted.descends => return None,
@@ -250,7 +285,8 @@ fn other_variable(scope: &Scope, wanted: &Wanted, local: &str, oracle: &mut Orac
         // Lowering has variables too.
         let (name, mut is_written) = (format!("${}", function.variables.name(var)), false);
         function.body.visit(&mut |expr| {
-            is_written |= expr.op == Op::Variable(var) && oracle.text(&scope.place(expr.span)) == name
+            is_written |=
+                expr.op == Op::Variable(var) && oracle.text(&scope.place(expr.span)) == name
         });
         let step = scope.ask(Expr::variable(var).under(Op::Step(wanted.axis, test.clone())));
         (is_written && oracle.has(&step)?)

@@ -40,7 +40,9 @@ impl Verdict {
         let items = counted(self.items, "item");
         let result = match &self.first {
             None => "The result is empty".to_owned(),
-            Some(only) if self.items == 1 && self.is_hollow() => format!("The result is only {only}"),
+            Some(only) if self.items == 1 && self.is_hollow() => {
+                format!("The result is only {only}")
+            }
             Some(_) if self.is_hollow() => format!("The result has {items}, all empty or zero"),
             Some(_) => format!("The result is not empty: it has {items}"),
         };
@@ -50,7 +52,9 @@ impl Verdict {
             (0, true) => format!("{result}, but no one step or condition{others} is the cause."),
             (1, true) => format!("{result}. Nothing gets past this place:"),
             (1, false) => format!("{result}. But nothing gets past this place:"),
-            (all, _) if left_out > 0 => format!("{result}. Nothing gets past {all} places, these first:"),
+            (all, _) if left_out > 0 => {
+                format!("{result}. Nothing gets past {all} places, these first:")
+            }
             (_, true) => format!("{result}. Nothing gets past these places:"),
             (_, false) => format!("{result}. But nothing gets past these places:"),
         }

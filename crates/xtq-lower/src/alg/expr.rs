@@ -12,8 +12,8 @@ use super::global_key;
 use super::types::type_of;
 
 pub(super) const BUILT_IN: [&str; 13] = [
-    "avg", "children", "count", "distinct", "doc", "empty", "error", "max", "min", "name", "not", "sum",
-    "value",
+    "avg", "children", "count", "distinct", "doc", "empty", "error", "max", "min", "name", "not",
+    "sum", "value",
 ];
 
 pub(super) struct Reader<'a> {
@@ -66,7 +66,8 @@ impl<'a> Reader<'a> {
 
     pub(super) fn check_type_name(&mut self, named: &ast::NamedType) {
         let types = &self.declared.definitions;
-        if let Some(name) = named.name().filter(|name| !types.undeclared(&Type::name(name.text())).is_empty())
+        if let Some(name) =
+            named.name().filter(|name| !types.undeclared(&Type::name(name.text())).is_empty())
         {
             let known = types
                 .iter()
@@ -115,16 +116,19 @@ impl<'a> Reader<'a> {
             Element(element) => {
                 self.expr(element.content()).under(Op::Element(Some(self.tag(&element.tag()?))))
             }
-            ComputedElement(element) => {
-                Expr::new(Op::Element(None), [self.expr(element.name()), self.expr(element.content())])
-            }
+            ComputedElement(element) => Expr::new(
+                Op::Element(None),
+                [self.expr(element.name()), self.expr(element.content())],
+            ),
             Paren(paren) => self.expr(paren.inner()),
             Sequence(sequence) => Expr::new(Op::Sequence, self.all(sequence.parts())),
             If(choice) => Expr::new(
                 Op::If,
                 [choice.condition(), choice.then(), choice.otherwise()].map(|part| self.expr(part)),
             ),
-            Where(filter) => Expr::new(Op::Where, [self.expr(filter.condition()), self.expr(filter.body())]),
+            Where(filter) => {
+                Expr::new(Op::Where, [self.expr(filter.condition()), self.expr(filter.body())])
+            }
             Let(binding) => {
                 let stated = binding.declared().map(|written| type_of(Some(written)));
                 let value = match &stated {
@@ -132,7 +136,10 @@ impl<'a> Reader<'a> {
                     None => self.expr(binding.value()),
                 };
                 let (var, body) = self.scoped(&binding.name()?, binding.body());
-                Expr::new(stated.map_or(Op::Let(var), |stated| Op::TypedLet(var, stated)), [value, body])
+                Expr::new(
+                    stated.map_or(Op::Let(var), |stated| Op::TypedLet(var, stated)),
+                    [value, body],
+                )
             }
             For(each) => {
                 let source = self.expr(each.source());
@@ -183,8 +190,11 @@ impl<'a> Reader<'a> {
                 Expr::new(Op::Global(key.into()), [])
             }
             None => {
-                let globals =
-                    self.declared.signatures.keys().filter_map(|key| key.strip_prefix(&global_key("")));
+                let globals = self
+                    .declared
+                    .signatures
+                    .keys()
+                    .filter_map(|key| key.strip_prefix(&global_key("")));
                 let known = self.scope.iter().map(|(known, _)| known.as_str()).chain(globals);
                 self.refuse(Self::unknown("unbound-variable", "variable", name, known))
             }
@@ -193,8 +203,10 @@ impl<'a> Reader<'a> {
 
     fn tag(&mut self, tag: &SyntaxToken) -> Name {
         if tag.text().contains(':') {
-            let error = Diagnostic::error("undeclared-prefix", "the algebra's tags are local names");
-            self.errors.push(error.label(span_of(tag), "this has a prefix").help("leave the prefix out"));
+            let error =
+                Diagnostic::error("undeclared-prefix", "the algebra's tags are local names");
+            self.errors
+                .push(error.label(span_of(tag), "this has a prefix").help("leave the prefix out"));
         }
         Name::new("", tag.text(), "")
     }
@@ -260,15 +272,19 @@ impl<'a> Reader<'a> {
                 let declared = self.declared.signatures.iter();
                 let declared =
                     declared.filter(|(_, signature)| signature.parameters.len() == arguments.len());
-                let built_in =
-                    BUILT_IN.into_iter().filter(|&name| arguments.len() == usize::from(name != "error"));
+                let built_in = BUILT_IN
+                    .into_iter()
+                    .filter(|&name| arguments.len() == usize::from(name != "error"));
                 let known = declared.map(|(key, _)| &**key).chain(built_in);
                 return self.refuse(Self::unknown("unknown-function", "function", name, known));
             }
         };
         if arguments.len() != count {
-            let message =
-                format!("`{}` takes {count} and is given {} arguments", name.text(), arguments.len());
+            let message = format!(
+                "`{}` takes {count} and is given {} arguments",
+                name.text(),
+                arguments.len()
+            );
             return self.refuse(
                 Diagnostic::error("type-mismatch", message)
                     .label(span_of(name), "here")

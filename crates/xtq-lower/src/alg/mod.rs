@@ -80,7 +80,8 @@ pub fn items(parse: &Parse) -> Vec<Item> {
     let mut queries = 0;
     let items = parse.program().items().filter_map(|item| {
         queries += usize::from(matches!(item, ast::Item::Query(_)));
-        let name = if let ast::Item::Query(_) = item { format!("query {queries}") } else { key(&item)?.0 };
+        let name =
+            if let ast::Item::Query(_) = item { format!("query {queries}") } else { key(&item)?.0 };
         Some(Item { name, syntax: ast::Detached::new(item.syntax()), offset: item.span().start })
     });
     items.collect()
@@ -106,9 +107,12 @@ pub fn declare(parse: &Parse) -> (Declared, Vec<Diagnostic>) {
     for item in parse.program().items() {
         let Some(((key, name), signature)) = key(&item).zip(signature(&item)) else { continue };
         if BUILT_IN.contains(&key.as_str()) || signatures.insert(key.into(), signature).is_some() {
-            let error = Diagnostic::error("declared-twice", format!("the name `{}` is taken", name.text()));
+            let error =
+                Diagnostic::error("declared-twice", format!("the name `{}` is taken", name.text()));
             errors.push(
-                error.label(byte_span(name.text_range()), "declared again here").help("choose another name"),
+                error
+                    .label(byte_span(name.text_range()), "declared again here")
+                    .help("choose another name"),
             );
         }
     }
@@ -122,7 +126,9 @@ pub fn read(name: &str, syntax: &ast::Detached, declared: &Declared) -> Read {
     let mut reader = Reader::new(declared, &source_map);
     let item = ast::Item::cast(root.clone()).filter(|_| !ast::has_errors(&root));
     let function = item.and_then(|item| {
-        root.descendants().filter_map(ast::NamedType::cast).for_each(|named| reader.check_type_name(&named));
+        root.descendants()
+            .filter_map(ast::NamedType::cast)
+            .for_each(|named| reader.check_type_name(&named));
         let (role, parameters, body) = match &item {
             ast::Item::Fun(function) => {
                 let names = function.parameters().filter_map(|parameter| parameter.name());
@@ -132,9 +138,11 @@ pub fn read(name: &str, syntax: &ast::Detached, declared: &Declared) -> Read {
                     reader.expr(function.body()),
                 )
             }
-            ast::Item::Let(global) => {
-                (Role::Global, Vec::new(), reader.stated(global.value(), &type_of(global.declared())))
-            }
+            ast::Item::Let(global) => (
+                Role::Global,
+                Vec::new(),
+                reader.stated(global.value(), &type_of(global.declared())),
+            ),
             ast::Item::Query(query) => (Role::Query, Vec::new(), reader.expr(query.body())),
             ast::Item::Type(_) => return None,
         };

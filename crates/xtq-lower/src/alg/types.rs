@@ -17,7 +17,9 @@ pub(super) fn type_of(written: Option<ast::Type>) -> Type {
             Type::attribute(&*text(attribute.tag(), "~"), type_of(attribute.content()))
         }
         Some(ast::Type::Paren(paren)) => type_of(paren.inner()),
-        Some(ast::Type::Sequence(sequence)) => Type::sequence(sequence.parts().map(Some).map(type_of)),
+        Some(ast::Type::Sequence(sequence)) => {
+            Type::sequence(sequence.parts().map(Some).map(type_of))
+        }
         Some(ast::Type::Choice(choice)) => Type::choice(choice.parts().map(Some).map(type_of)),
         Some(ast::Type::Repeat(repeat)) => match text(repeat.operator(), "*").as_str() {
             "?" => type_of(repeat.inner()).optional(),

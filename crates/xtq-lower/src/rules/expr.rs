@@ -28,7 +28,9 @@ impl Lowerer<'_> {
             ExprKind::Constant(constant) => matches!(constant, hir::Constant::Number(_)),
             ExprKind::Arithmetic(_) => true,
             ExprKind::Variable(id) => self.bound[id].is_numeric,
-            ExprKind::Call(builtin) if matches!(builtin.signature().result, Sort::Number | Sort::Single) => {
+            ExprKind::Call(builtin)
+                if matches!(builtin.signature().result, Sort::Number | Sort::Single) =>
+            {
                 true
             }
             ExprKind::Call(builtin) if builtin.signature().result == Sort::Text => false,
@@ -49,7 +51,8 @@ impl Lowerer<'_> {
 
     /// The sequence of a list's values, as they were found. Anything else gives its one value, if it has one.
     pub(super) fn items(&mut self, expr: &hir::Expr) -> Expr {
-        let (arguments, slice) = (&expr.arguments, |skip, take| Op::Slice { skip, take: Some(take) });
+        let (arguments, slice) =
+            (&expr.arguments, |skip, take| Op::Slice { skip, take: Some(take) });
         with_stack(|| match (&expr.kind, self.plain(expr)) {
             (_, Some(value)) => value,
             (ExprKind::Variable(id), _) => self.frame.variables.copy(&self.bound[id].value),
@@ -59,7 +62,8 @@ impl Lowerer<'_> {
             (ExprKind::Nth(skip), _) => self.items(&arguments[0]).under(slice(*skip, 1)),
             (ExprKind::FirstTwo, _) => self.items(&arguments[0]).under(slice(0, 2)),
             (ExprKind::Last, _) => {
-                let reversed = self.items(&arguments[0]).under(Op::Set).under(Op::Builtin(Builtin::Reverse));
+                let reversed =
+                    self.items(&arguments[0]).under(Op::Set).under(Op::Builtin(Builtin::Reverse));
                 reversed.under(Op::Members).under(slice(0, 1))
             }
             (ExprKind::Children, _) => FactOp::Children.of([self.items(&arguments[0])]),
@@ -73,7 +77,10 @@ impl Lowerer<'_> {
         let value = with_stack(|| match (&expr.kind, self.plain(expr)) {
             (ExprKind::Variable(_), Some(value)) => FactOp::Trimmed.of([value]),
             (_, Some(value)) => value,
-            (ExprKind::Variable(_) | ExprKind::List | ExprKind::FirstTwo | ExprKind::Children, _) => {
+            (
+                ExprKind::Variable(_) | ExprKind::List | ExprKind::FirstTwo | ExprKind::Children,
+                _,
+            ) => {
                 let item = self.frame.variables.fresh("item");
                 Expr::for_each(item, self.items(expr), FactOp::Trimmed.of([Expr::variable(item)]))
                     .under(Op::Set)
@@ -85,9 +92,11 @@ impl Lowerer<'_> {
                 Expr::new(Op::Arithmetic(*operator), self.values(arguments))
             }
             (ExprKind::Call(builtin), _) => self.call(*builtin, arguments),
-            (ExprKind::If, _) => {
-                Expr::choose(self.test(&arguments[0]), self.value(&arguments[1]), self.value(&arguments[2]))
-            }
+            (ExprKind::If, _) => Expr::choose(
+                self.test(&arguments[0]),
+                self.value(&arguments[1]),
+                self.value(&arguments[2]),
+            ),
             _ => self.test(expr),
         });
         value.at(self.span(expr.span))
@@ -98,15 +107,16 @@ impl Lowerer<'_> {
     }
 
     fn call(&mut self, builtin: Builtin, arguments: &[hir::Expr]) -> Expr {
-        if let Some(aggregate) = builtin.aggregate().filter(|aggregate| aggregate.ignores_values()) {
+        if let Some(aggregate) = builtin.aggregate().filter(|aggregate| aggregate.ignores_values())
+        {
             return self.items(&arguments[0]).under(Op::Aggregate(aggregate));
         }
         if builtin.signature().parameters != [Sort::Variable] {
             return Expr::new(Op::Builtin(builtin), self.values(arguments));
         }
         let location = arguments[0].variable().and_then(|id| self.bound[&id].location.clone());
-        let node =
-            location.unwrap_or_else(|| self.items(&arguments[0]).under(Op::Aggregate(Aggregate::Head)));
+        let node = location
+            .unwrap_or_else(|| self.items(&arguments[0]).under(Op::Aggregate(Aggregate::Head)));
         node.under(Op::Builtin(builtin))
     }
 
@@ -119,8 +129,11 @@ impl Lowerer<'_> {
             (ExprKind::In, [member, list]) => {
                 let item = self.frame.variables.fresh("item");
                 let test = equal([FactOp::Trimmed.of([Expr::variable(item)]), self.value(member)]);
-                Nest { clauses: vec![Clause::For(item, self.items(list)), Clause::If(test)], ranks: None }
-                    .exists()
+                Nest {
+                    clauses: vec![Clause::For(item, self.items(list)), Clause::If(test)],
+                    ranks: None,
+                }
+                .exists()
             }
             (ExprKind::Exists(goals), _) => {
                 let (outside, mut nest) = (self.bound.clone(), Nest::default());
@@ -135,16 +148,20 @@ impl Lowerer<'_> {
 
     fn compare(&mut self, operator: Comparison, left: &hir::Expr, right: &hir::Expr) -> Expr {
         let holds = |test: Expr| if operator == Comparison::Equal { test } else { test.negated() };
-        let with_null =
-            [(left, right), (right, left)].into_iter().find(|(side, _)| side.kind == ExprKind::Null);
+        let with_null = [(left, right), (right, left)]
+            .into_iter()
+            .find(|(side, _)| side.kind == ExprKind::Null);
         match with_null {
             Some((_, other)) if operator.is_equality() && !self.is_list(other) => {
                 holds(FactOp::Is(Constant::Null).of([self.value(other)]))
             }
-            _ if operator.is_equality() && self.is_list(left) && self.is_list(right) => {
-                holds(equal([left, right].map(|list| FactOp::Key.of([self.items(list).under(Op::Set)]))))
-            }
-            _ => Expr::new(Op::Compare(operator, TwoSets::ByMembers), [self.value(left), self.value(right)]),
+            _ if operator.is_equality() && self.is_list(left) && self.is_list(right) => holds(
+                equal([left, right].map(|list| FactOp::Key.of([self.items(list).under(Op::Set)]))),
+            ),
+            _ => Expr::new(
+                Op::Compare(operator, TwoSets::ByMembers),
+                [self.value(left), self.value(right)],
+            ),
         }
     }
 }

@@ -22,7 +22,8 @@ impl Groups {
         let levels = self.0.entry(path.to_owned()).or_default();
         let slot = |(position, shape): (usize, &String)| {
             let twin =
-                shapes[..position].iter().filter(|earlier| may_be_alike(earlier, shape)).count() as u32;
+                shapes[..position].iter().filter(|earlier| may_be_alike(earlier, shape)).count()
+                    as u32;
             let next = levels.values().max().map_or(0, |last| last + u32::from(position > 0));
             let level = *levels.entry(format!("{shape}#{twin}")).or_insert(next);
             Slot { twin, level, position: position as u32 }
@@ -56,11 +57,16 @@ impl Lowerer<'_> {
             NodeName::Fixed(name) => (Some(name.clone()), None),
             NodeName::Computed(name) => (None, Some(self.value(name))),
         };
-        let (op, span) =
-            (if node.is_attribute { Op::Attribute(name) } else { Op::Element(name) }, self.span(node.span));
-        let built = |content| Expr::new(op, Vec::from_iter(computed.into_iter().chain([content]))).at(span);
+        let (op, span) = (
+            if node.is_attribute { Op::Attribute(name) } else { Op::Element(name) },
+            self.span(node.span),
+        );
+        let built =
+            |content| Expr::new(op, Vec::from_iter(computed.into_iter().chain([content]))).at(span);
         match &node.content {
-            Content::Items(items) => built(self.content_of(items, &format!("{path}/{}", label(node)))),
+            Content::Items(items) => {
+                built(self.content_of(items, &format!("{path}/{}", label(node))))
+            }
             Content::Each(values) if node.is_attribute || self.plain(values).is_some() => {
                 built(self.whole(values))
             }
@@ -76,17 +82,20 @@ impl Lowerer<'_> {
     }
 
     fn content_of(&mut self, items: &[Item], path: &str) -> Expr {
-        let groups = items
-            .iter()
-            .filter_map(|item| if let Item::Group(members, _) = item { Some(members) } else { None });
-        let mut slots =
-            self.groups.slots(path, &Vec::from_iter(groups.map(|members| shape(members)))).into_iter();
+        let groups = items.iter().filter_map(|item| {
+            if let Item::Group(members, _) = item { Some(members) } else { None }
+        });
+        let mut slots = self
+            .groups
+            .slots(path, &Vec::from_iter(groups.map(|members| shape(members))))
+            .into_iter();
         let parts = items.iter().map(|item| {
             with_stack(|| match item {
                 Item::Node(node) => self.node(node, path),
                 Item::Value(values) => self.whole(values),
                 Item::Group(members, _) => {
-                    let content = self.content_of(members, &format!("{path}/{{{}}}", shape(members)));
+                    let content =
+                        self.content_of(members, &format!("{path}/{{{}}}", shape(members)));
                     FactOp::Member(slots.next().unwrap_or_default()).of([content])
                 }
             })

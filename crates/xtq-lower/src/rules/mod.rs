@@ -15,7 +15,9 @@ use xtq_algebra::facts::{Derived, FactOp, Fixpoint, View};
 use xtq_algebra::pattern::{Level, Patterns};
 use xtq_algebra::{Expr, Function, Op, Role, Var, Variables};
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_sema::rules::hir::{Goal, Match, NodeName, Program, Rule, Source, Stratum, Url, VariableId};
+use xtq_sema::rules::hir::{
+    Goal, Match, NodeName, Program, Rule, Source, Stratum, Url, VariableId,
+};
 use xtq_sema::rules::in_program;
 
 use crate::Target;
@@ -25,7 +27,8 @@ pub fn lower(program: &Program, target: Target) -> Result<Vec<Arc<Function>>, Di
     let mut lowerer = Lowerer::new(program);
     let mut strata = Nest::default();
     for stratum in &program.strata {
-        let (fixpoint, var) = (lowerer.stratum(stratum), lowerer.frame.variables.fresh("documents"));
+        let (fixpoint, var) =
+            (lowerer.stratum(stratum), lowerer.frame.variables.fresh("documents"));
         for (at, &document) in stratum.documents.iter().enumerate() {
             lowerer.finished.insert(document, Expr::variable(var).under(Op::Field(at)));
         }
@@ -133,7 +136,9 @@ impl Frame {
 }
 
 fn is_recursive(rule: &Rule) -> bool {
-    rule.goals.iter().any(|goal| matches!(goal, Goal::Match(Match { source: Source::Growing(_), .. })))
+    rule.goals
+        .iter()
+        .any(|goal| matches!(goal, Goal::Match(Match { source: Source::Growing(_), .. })))
 }
 
 impl<'a> Lowerer<'a> {
@@ -189,8 +194,8 @@ impl<'a> Lowerer<'a> {
             .flat_map(|&it| &self.program.documents[it].rules)
             .map(|&at| &self.program.rules[at]);
         let blamed = own.clone().find(|(_, rule)| is_recursive(rule)).or_else(|| own.next());
-        let span =
-            blamed.map_or_else(Span::default, |(offset, rule)| in_program(rule.head.root.span, *offset));
+        let span = blamed
+            .map_or_else(Span::default, |(offset, rule)| in_program(rule.head.root.span, *offset));
         let rules = [seeds, steps].map(|rules| Expr::new(Op::Sequence, rules));
         kept.around(FactOp::Fixpoint(Box::new(fixpoint)).of(rules).at(span))
     }
@@ -212,17 +217,22 @@ impl<'a> Lowerer<'a> {
     /// `document` is the place of the rule's document in its stratum.
     fn rule(&mut self, document: usize, at: usize) -> Expr {
         let (offset, rule) = &self.program.rules[at];
-        let externals = rule.variables.iter().enumerate().filter(|(_, variable)| variable.is_external);
+        let externals =
+            rule.variables.iter().enumerate().filter(|(_, variable)| variable.is_external);
         let given = |name: &str| Bound::single(Expr::new(Op::External(name[1..].into()), []));
-        self.bound = externals.map(|(id, variable)| (VariableId(id), given(&variable.name))).collect();
+        self.bound =
+            externals.map(|(id, variable)| (VariableId(id), given(&variable.name))).collect();
         self.offset = *offset;
 
         let mut nest = Nest { clauses: Vec::new(), ranks: is_recursive(rule).then(Vec::new) };
         rule.goals.iter().for_each(|goal| self.goal(&mut nest, goal));
         let url = rule.head.computed_url.as_ref().map_or_else(Expr::null, |url| self.value(url));
         let args =
-            [vec![url, self.node(&rule.head.root, "")], nest.ranks.take().unwrap_or_default()].concat();
-        nest.around(FactOp::Fact { document, rule: at as u32 }.of(args).at(self.span(rule.head.root.span)))
+            [vec![url, self.node(&rule.head.root, "")], nest.ranks.take().unwrap_or_default()]
+                .concat();
+        nest.around(
+            FactOp::Fact { document, rule: at as u32 }.of(args).at(self.span(rule.head.root.span)),
+        )
     }
 
     fn goal(&mut self, nest: &mut Nest, goal: &Goal) {
@@ -232,7 +242,8 @@ impl<'a> Lowerer<'a> {
             Goal::Assign(id, list) => {
                 let var = self.frame.variables.fresh("list");
                 nest.clauses.push(Clause::Let(var, self.items(list).under(Op::Set)));
-                let (value, is_numeric) = (Expr::variable(var).under(Op::Members), self.is_numeric(list));
+                let (value, is_numeric) =
+                    (Expr::variable(var).under(Op::Members), self.is_numeric(list));
                 self.bind(nest, *id, Bound { value, is_list: true, is_numeric, location: None });
             }
         }

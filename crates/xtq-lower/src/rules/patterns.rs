@@ -44,12 +44,18 @@ impl Lowerer<'_> {
             Source::Growing(document) => return self.rows(nest, *document, parts, *span),
             Source::Each(values) => return self.each_value(nest, values, parts),
             Source::Inputs => (LevelKind::Document(ir::Source::Inputs), Expr::null(), Origin::File),
-            Source::Named(url) => {
-                (LevelKind::Argument, FactOp::Open.of([self.value(url)]).at(self.span(*span)), Origin::File)
-            }
+            Source::Named(url) => (
+                LevelKind::Argument,
+                FactOp::Open.of([self.value(url)]).at(self.span(*span)),
+                Origin::File,
+            ),
             Source::Url(url) => match self.program.document(url) {
-                Some(derived) => (LevelKind::Argument, self.finished[&derived].clone(), self.origin(derived)),
-                None => (LevelKind::Document(ir::Source::Url(url.clone())), Expr::null(), Origin::File),
+                Some(derived) => {
+                    (LevelKind::Argument, self.finished[&derived].clone(), self.origin(derived))
+                }
+                None => {
+                    (LevelKind::Document(ir::Source::Url(url.clone())), Expr::null(), Origin::File)
+                }
             },
         };
         let is_fixed = !matches!(source, Source::Named(_)) || argument.free_variables().is_empty();
@@ -61,11 +67,13 @@ impl Lowerer<'_> {
         let is_flat = |group: &Item| {
             let Item::Group(members, _) = group else { return true };
             let items = ungrouped(members);
-            items
-                .iter()
-                .all(|(item, is_member)| !is_member && !matches!(item, Item::Node(it) if it.holds_group()))
+            items.iter().all(|(item, is_member)| {
+                !is_member && !matches!(item, Item::Node(it) if it.holds_group())
+            })
         };
-        Origin::Derived { is_flat: self.rules(document).flat_map(|rule| rule.head.root.items()).all(is_flat) }
+        Origin::Derived {
+            is_flat: self.rules(document).flat_map(|rule| rule.head.root.items()).all(is_flat),
+        }
     }
 
     /// Starts a tree pattern. One that `is_fixed` is matched once, outside the rule's loops.
@@ -82,7 +90,9 @@ impl Lowerer<'_> {
         let mut matches = argument.under(Op::Match(root));
         if is_fixed {
             let var = self.frame.variables.fresh("matches");
-            self.matches.clauses.push(Clause::Let(var, std::mem::replace(&mut matches, Expr::variable(var))));
+            self.matches
+                .clauses
+                .push(Clause::Let(var, std::mem::replace(&mut matches, Expr::variable(var))));
         }
         let var = self.frame.variables.fresh("source");
         nest.clauses.push(Clause::For(var, matches.under(Op::Below(level, Only::Matched))));
@@ -92,42 +102,60 @@ impl Lowerer<'_> {
     fn level(&mut self, holder: Option<LevelId>, kind: LevelKind, name: &str) -> LevelId {
         let (id, nothing) = (LevelId(self.frame.levels.len()), || ir::Part::All(Vec::new()));
         self.frame.levels.push(Level::new(kind, name.to_owned(), nothing(), nothing()));
-        if let Some(ir::Part::All(below)) = holder.map(|holder| &mut self.frame.levels[holder.0].below) {
+        if let Some(ir::Part::All(below)) =
+            holder.map(|holder| &mut self.frame.levels[holder.0].below)
+        {
             below.push(ir::Part::Level(id));
         }
         id
     }
 
     /// A pattern on a growing document: a loop over the rows of a view.
-    fn rows(&mut self, nest: &mut Nest, document: usize, parts: &[Part], span: xtq_diagnostics::Span) {
-        let outer =
-            std::mem::replace(&mut self.frame, Frame { columns: Some(Vec::new()), ..Frame::default() });
+    fn rows(
+        &mut self,
+        nest: &mut Nest,
+        document: usize,
+        parts: &[Part],
+        span: xtq_diagnostics::Span,
+    ) {
+        let outer = std::mem::replace(
+            &mut self.frame,
+            Frame { columns: Some(Vec::new()), ..Frame::default() },
+        );
         let (facts, mut inner) = (self.frame.variables.fresh("facts"), Nest::default());
         let origin = Origin::Derived { is_flat: false };
-        let place = self.start(&mut inner, LevelKind::Argument, Expr::variable(facts), origin, false);
+        let place =
+            self.start(&mut inner, LevelKind::Argument, Expr::variable(facts), origin, false);
         self.parts(&mut inner, &place, parts.iter());
         let mut frame = std::mem::replace(&mut self.frame, outer);
-        let (ids, values): (Vec<VariableId>, Vec<Expr>) = frame.columns.take().into_iter().flatten().unzip();
+        let (ids, values): (Vec<VariableId>, Vec<Expr>) =
+            frame.columns.take().into_iter().flatten().unzip();
         let name: Arc<str> = format!("view{}", self.functions.len() + 1).into();
-        let function =
-            frame.into_function(Some((name.clone(), facts)), inner.around(Expr::new(Op::Tuple, values)));
+        let function = frame
+            .into_function(Some((name.clone(), facts)), inner.around(Expr::new(Op::Tuple, values)));
 
         // Patterns that differ only in their variables share their rows.
-        let document = self.stratum.documents.iter().position(|&own| own == document).unwrap_or_default();
+        let document =
+            self.stratum.documents.iter().position(|&own| own == document).unwrap_or_default();
         let (views, text) = (&mut self.stratum.views, function.show(&function.body));
-        let view = views.iter().position(|(view, known)| view.document == document && *known == text);
+        let view =
+            views.iter().position(|(view, known)| view.document == document && *known == text);
         let view = view.unwrap_or_else(|| {
             self.functions.push(Arc::new(function));
             views.push((View { document, function: name }, text));
             views.len() - 1
         });
-        let rows =
-            FactOp::Rows { view, age: Age::All, by: Vec::new() }.of([Expr::variable(self.stratum.round)]);
+        let rows = FactOp::Rows { view, age: Age::All, by: Vec::new() }
+            .of([Expr::variable(self.stratum.round)]);
         let row = self.frame.variables.fresh("row");
         nest.clauses.push(Clause::For(row, rows.at(self.span(span))));
         nest.rank(Expr::variable(row));
         for (at, id) in ids.into_iter().enumerate() {
-            self.bind(nest, id, Bound::single(FactOp::Column { view, at }.of([Expr::variable(row)])));
+            self.bind(
+                nest,
+                id,
+                Bound::single(FactOp::Column { view, at }.of([Expr::variable(row)])),
+            );
         }
     }
 
@@ -153,7 +181,8 @@ impl Lowerer<'_> {
     }
 
     fn parts<'p>(&mut self, nest: &mut Nest, place: &Place, parts: impl Iterator<Item = &'p Part>) {
-        let at = |value| Bound { location: Some(place.read(Reading::Location)), ..Bound::single(value) };
+        let at =
+            |value| Bound { location: Some(place.read(Reading::Location)), ..Bound::single(value) };
         let (known, mut joined) = (self.bound.clone(), Vec::new());
         for part in parts {
             match part {
@@ -170,7 +199,9 @@ impl Lowerer<'_> {
                     }
                 }
                 Part::Name(id) => self.bind(nest, *id, at(place.read(Reading::LocalName))),
-                Part::Node(id) => self.bind(nest, *id, at(FactOp::Node.of([place.read(Reading::Value)]))),
+                Part::Node(id) => {
+                    self.bind(nest, *id, at(FactOp::Node.of([place.read(Reading::Value)])))
+                }
                 Part::Input(id) => {
                     self.bind(nest, *id, at(FactOp::Input.of([place.read(Reading::Location)])))
                 }
@@ -201,8 +232,10 @@ impl Lowerer<'_> {
     fn step(&mut self, nest: &mut Nest, holder: &Place, step: &Step) -> Option<Expr> {
         let (last, place, source) = self.path(holder, step);
         let Op::Variable(var) = place.found.op else { return None };
-        let (tests, binders): (Vec<&Part>, Vec<&Part>) =
-            last.parts.iter().partition(|part| Part::variables(std::slice::from_ref(*part)).is_empty());
+        let (tests, binders): (Vec<&Part>, Vec<&Part>) = last
+            .parts
+            .iter()
+            .partition(|part| Part::variables(std::slice::from_ref(*part)).is_empty());
         if let Some(list) = last.list {
             self.list(nest, &place, source, last, list);
             return None;
@@ -235,20 +268,31 @@ impl Lowerer<'_> {
     /// the level, and its matches.
     fn path<'s>(&mut self, holder: &Place, step: &'s Step) -> (&'s Step, Place, Expr) {
         let (mut last, mut path) = (step, vec![step.path.clone()]);
-        while let ([Part::Step(next @ Step { list: None, .. })], None) = (last.parts.as_slice(), last.list) {
+        while let ([Part::Step(next @ Step { list: None, .. })], None) =
+            (last.parts.as_slice(), last.list)
+        {
             path.push(next.path.clone());
             last = next;
         }
         let mut path = steps(&path);
         path.iter_mut().for_each(|step| step.span = self.span(step.span));
-        let name =
-            path.last().and_then(|step| step.name.as_ref()).map_or("any", |name| &name.local).to_owned();
-        let (depth, is_test) = (holder.depth + path.len(), last.parts.is_empty() && last.list.is_none());
+        let name = path
+            .last()
+            .and_then(|step| step.name.as_ref())
+            .map_or("any", |name| &name.local)
+            .to_owned();
+        let (depth, is_test) =
+            (holder.depth + path.len(), last.parts.is_empty() && last.list.is_none());
         let kind = LevelKind::Path(path, is_test.then_some(ir::Test::Exists));
         let level = self.level(Some(holder.level), kind, &name);
         let found = Expr::variable(self.frame.variables.fresh(&name));
-        let place =
-            Place { level, found, origin: holder.origin, depth, is_attribute: last.path.is_attribute };
+        let place = Place {
+            level,
+            found,
+            origin: holder.origin,
+            depth,
+            is_attribute: last.path.is_attribute,
+        };
         (last, place, holder.found.clone().under(Op::Below(level, Only::Matched)))
     }
 
@@ -268,7 +312,8 @@ impl Lowerer<'_> {
         let mut own = Nest { clauses: vec![Clause::For(var, source)], ranks: None };
         self.parts(&mut own, place, step.parts.iter());
         let whole = place.read(Reading::Value);
-        let values = if place.is_attribute { FactOp::Tokens { always: true }.of([whole]) } else { whole };
+        let values =
+            if place.is_attribute { FactOp::Tokens { always: true }.of([whole]) } else { whole };
         self.bind(nest, id, Bound { is_list: true, ..Bound::single(own.around(values)) });
     }
 }

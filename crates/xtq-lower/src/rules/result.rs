@@ -29,7 +29,8 @@ fn fixed_name(node: &Node) -> Option<&Name> {
 impl Lowerer<'_> {
     pub(super) fn result(&mut self, target: Target) -> Result<Expr, Diagnostic> {
         let document = self.finished[&self.program.printed].clone();
-        let records = document.clone().under(Op::Path(vec![step(false, None); 2])).under(Op::Members);
+        let records =
+            document.clone().under(Op::Path(vec![step(false, None); 2])).under(Op::Members);
         let record = self.frame.variables.fresh("record");
         Ok(match target {
             Target::Markup => FactOp::Print.of([document]).under(Op::Ascribe(self.result_type())),
@@ -57,7 +58,8 @@ impl Lowerer<'_> {
 
     /// Whether the root holds only elements of one name, which then says nothing.
     fn has_one_kind_of_record(&self) -> bool {
-        let items = self.rules(self.program.printed).flat_map(|rule| ungrouped(rule.head.root.items()));
+        let items =
+            self.rules(self.program.printed).flat_map(|rule| ungrouped(rule.head.root.items()));
         let mut names = items.map(|(item, _)| match item {
             Item::Node(node) if !node.is_attribute => fixed_name(node),
             _ => None,
@@ -77,12 +79,16 @@ impl Lowerer<'_> {
             };
             let mut found = Vec::new();
             match ungrouped(rule.head.root.items())[..] {
-                [(Item::Node(record), _)] if self.has_one_kind_of_record() => match record.content {
-                    Content::Each(_) => {
-                        found.extend(fixed_name(record).map(|it| (it.qualified().to_owned(), vec![])))
+                [(Item::Node(record), _)] if self.has_one_kind_of_record() => {
+                    match record.content {
+                        Content::Each(_) => found.extend(
+                            fixed_name(record).map(|it| (it.qualified().to_owned(), vec![])),
+                        ),
+                        Content::Items(_) => {
+                            fields(rule, record, "", &[], &mut found).map_err(refusal)?
+                        }
                     }
-                    Content::Items(_) => fields(rule, record, "", &[], &mut found).map_err(refusal)?,
-                },
+                }
                 _ => return Err(refusal(rule.head.root.span)),
             }
             found.retain(|column| !columns.contains(column));
@@ -97,13 +103,15 @@ impl Lowerer<'_> {
         let anything = Type::choice([Type::attribute("~", string()), string(), Type::ur_element()]);
         let tag = |node| fixed_name(node).map_or("~", Name::qualified);
         let roots = self.rules(self.program.printed).map(|rule| &rule.head.root);
-        let children = roots.clone().flat_map(|root| ungrouped(root.items())).map(|(item, _)| match item {
-            Item::Node(node) if node.is_attribute => Type::attribute(tag(node), string()),
-            Item::Node(node) => Type::element(tag(node), anything.clone().star()),
-            _ => anything.clone(),
-        });
+        let children =
+            roots.clone().flat_map(|root| ungrouped(root.items())).map(|(item, _)| match item {
+                Item::Node(node) if node.is_attribute => Type::attribute(tag(node), string()),
+                Item::Node(node) => Type::element(tag(node), anything.clone().star()),
+                _ => anything.clone(),
+            });
         let content = Type::choice(children).star();
-        let root = Type::choice(roots.clone().map(|root| Type::element(tag(root), content.clone())));
+        let root =
+            Type::choice(roots.clone().map(|root| Type::element(tag(root), content.clone())));
         if self.rules(self.program.printed).any(|rule| rule.head.computed_url.is_some()) {
             root.star()
         } else {
@@ -129,12 +137,15 @@ fn fields(
         let sign = if node.is_attribute && prefix.is_empty() { "@" } else { "" };
         let key = format!("{prefix}{sign}{}", name.qualified());
         let path = [path, &[step(node.is_attribute, Some(name))]].concat();
-        let is_list =
-            |kind: &ExprKind| matches!(kind, ExprKind::Variable(id) if rule.variables[id.0].is_list());
+        let is_list = |kind: &ExprKind| matches!(kind, ExprKind::Variable(id) if rule.variables[id.0].is_list());
         match &node.content {
             Content::Items(_) => fields(rule, node, &format!("{key}."), &path, found)?,
-            Content::Each(values) if !node.is_attribute && is_list(&values.kind) => return Err(values.span),
-            Content::Each(_) if found.iter().any(|(_, known)| *known == path) => return Err(node.span),
+            Content::Each(values) if !node.is_attribute && is_list(&values.kind) => {
+                return Err(values.span);
+            }
+            Content::Each(_) if found.iter().any(|(_, known)| *known == path) => {
+                return Err(node.span);
+            }
             Content::Each(_) => found.push((key, path)),
         }
     }

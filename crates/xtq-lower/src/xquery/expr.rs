@@ -23,7 +23,11 @@ impl<'d> Lowerer<'d> {
         exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
-    fn operate<const N: usize>(&mut self, operator: Operator, operands: [&'d hir::Expr; N]) -> Expr {
+    fn operate<const N: usize>(
+        &mut self,
+        operator: Operator,
+        operands: [&'d hir::Expr; N],
+    ) -> Expr {
         apply(operator, operands.map(|operand| self.expr(operand)))
     }
 
@@ -35,29 +39,45 @@ impl<'d> Lowerer<'d> {
             Local(local) => self.read(*local),
             Global(key) => Expr::new(Op::Global(key.clone()), []),
             External(name) => not_given(name, span).under(Op::Given(name.clone())),
-            ContextItem | Position | Last | Root | Path(..) | Step { .. } | Filter(..) | Map(..) => {
-                self.focused(expr)
-            }
+            ContextItem
+            | Position
+            | Last
+            | Root
+            | Path(..)
+            | Step { .. }
+            | Filter(..)
+            | Map(..) => self.focused(expr),
             Sequence(parts) if parts.len() == 1 => self.expr(&parts[0]),
             Sequence(parts) => Expr::new(Op::Sequence, self.all(parts)),
             Range(first, last) => self.operate(Operator::Range, [first, last]),
             Calculate(calculation, left, right) => {
                 self.operate(Operator::Calculate(*calculation), [left, right])
             }
-            Unary { negates, operand } => self.operate(Operator::Unary { negates: *negates }, [operand]),
+            Unary { negates, operand } => {
+                self.operate(Operator::Unary { negates: *negates }, [operand])
+            }
             CompareValues(operator, left, right) => {
                 self.operate(Operator::CompareValues(*operator, statics.collation), [left, right])
             }
             CompareGenerally(operator, left, right, statics) => {
                 self.operate(Operator::CompareGenerally(*operator, statics.clone()), [left, right])
             }
-            Relate(relation, left, right) => self.operate(Operator::Relate(*relation), [left, right]),
-            Combine(combination, left, right) => self.operate(Operator::Combine(*combination), [left, right]),
-            And(tests) => Expr::new(Op::And, Vec::from_iter(tests.iter().map(|test| self.test(test)))),
-            Or(tests) => Expr::new(Op::Or, Vec::from_iter(tests.iter().map(|test| self.test(test)))),
-            Call(function, arguments, statics) => {
-                Expr::new(Op::Apply(Operator::Call(*function, statics.clone())), self.all(arguments))
+            Relate(relation, left, right) => {
+                self.operate(Operator::Relate(*relation), [left, right])
             }
+            Combine(combination, left, right) => {
+                self.operate(Operator::Combine(*combination), [left, right])
+            }
+            And(tests) => {
+                Expr::new(Op::And, Vec::from_iter(tests.iter().map(|test| self.test(test))))
+            }
+            Or(tests) => {
+                Expr::new(Op::Or, Vec::from_iter(tests.iter().map(|test| self.test(test))))
+            }
+            Call(function, arguments, statics) => Expr::new(
+                Op::Apply(Operator::Call(*function, statics.clone())),
+                self.all(arguments),
+            ),
             CallDeclared(key, arguments) => Expr::new(Op::Call(key.clone()), self.all(arguments)),
             CallInline(function, arguments) => self.call_inline(*function, arguments, span),
             If(test, then, otherwise) => {
@@ -68,7 +88,9 @@ impl<'d> Lowerer<'d> {
             Switch { subject, cases, default } => self.switch(subject, cases, default),
             Typeswitch { subject, cases } => self.typeswitch(subject, cases),
             Try { body, catches } => self.attempt(body, catches),
-            InstanceOf(value, stated) => self.operate(Operator::InstanceOf(stated.clone()), [value]),
+            InstanceOf(value, stated) => {
+                self.operate(Operator::InstanceOf(stated.clone()), [value])
+            }
             Treat(value, stated) => {
                 self.operate(Operator::Expect(stated.clone(), Expectation::Treat), [value])
             }
@@ -94,7 +116,9 @@ impl<'d> Lowerer<'d> {
             Document(content) => self.expr(content).under(Op::NewDocument(statics.clone())),
             Text(content) => self.operate(Operator::Text, [content]),
             Comment(content) => self.operate(Operator::Comment, [content]),
-            Instruction { target, content } => self.operate(Operator::Instruction, [target, content]),
+            Instruction { target, content } => {
+                self.operate(Operator::Instruction, [target, content])
+            }
         }
     }
 
@@ -116,14 +140,21 @@ impl<'d> Lowerer<'d> {
         // Each call copies the body, so functions that call one another twice grow exponentially.
         self.variables.fresh("call");
         if self.variables.count() > MAX_VARIABLES {
-            return failure("XPDY0130", "inline functions are called in too many places; declare them", span);
+            return failure(
+                "XPDY0130",
+                "inline functions are called in too many places; declare them",
+                span,
+            );
         }
         let values = self.all(arguments);
         let vars = Vec::from_iter(parameters.iter().map(|parameter| self.fresh(parameter.local)));
         let outside = (self.focus.take(), std::mem::replace(&mut self.in_function, true));
         let body = self.function_body(parameters, &vars, result, body);
         (self.focus, self.in_function) = outside;
-        Wrap::close(vars.into_iter().zip(values).map(|(var, value)| Wrap::Let(var, value)).collect(), body)
+        Wrap::close(
+            vars.into_iter().zip(values).map(|(var, value)| Wrap::Let(var, value)).collect(),
+            body,
+        )
     }
 
     fn quantified(
@@ -149,15 +180,19 @@ impl<'d> Lowerer<'d> {
         cases: &'d [(Vec<hir::Expr>, hir::Expr)],
         default: &'d hir::Expr,
     ) -> Expr {
-        let (var, collation) = (self.variables.fresh("subject"), self.declaration.statics.collation);
+        let (var, collation) =
+            (self.variables.fresh("subject"), self.declaration.statics.collation);
         let mut chosen = self.expr(default);
         for (values, body) in cases.iter().rev() {
             let is_case = |value| {
                 let value = self.operate(Operator::Comparand, [value]);
                 apply(Operator::IsCase(collation), [Expr::variable(var), value])
             };
-            chosen =
-                Expr::choose(Expr::any(Vec::from_iter(values.iter().map(is_case))), self.expr(body), chosen);
+            chosen = Expr::choose(
+                Expr::any(Vec::from_iter(values.iter().map(is_case))),
+                self.expr(body),
+                chosen,
+            );
         }
         Expr::bind(var, self.operate(Operator::Comparand, [subject]), chosen)
     }
@@ -166,8 +201,10 @@ impl<'d> Lowerer<'d> {
         let (var, mut chosen) = (self.variables.fresh("subject"), Expr::nothing());
         for case in cases.iter().rev() {
             case.local.inspect(|&local| self.define(local, Expr::variable(var)));
-            let fits =
-                case.types.iter().map(|it| apply(Operator::InstanceOf(it.clone()), [Expr::variable(var)]));
+            let fits = case
+                .types
+                .iter()
+                .map(|it| apply(Operator::InstanceOf(it.clone()), [Expr::variable(var)]));
             let test = if case.types.is_empty() { Expr::truth(true) } else { Expr::any(fits) };
             chosen = Expr::choose(test, self.expr(&case.body), chosen);
         }

@@ -29,7 +29,9 @@ impl Wrap {
             Wrap::For(var, source) => Expr::for_each(var, source, body),
             Wrap::Let(var, value) => Expr::bind(var, value, body),
             Wrap::If(test) => Expr::new(Op::If, [test, body, Expr::nothing()]),
-            Wrap::Group { item, group, rows, key } => Expr::new(Op::Group { item, group }, [rows, key, body]),
+            Wrap::Group { item, group, rows, key } => {
+                Expr::new(Op::Group { item, group }, [rows, key, body])
+            }
         })
     }
 }
@@ -77,7 +79,8 @@ impl<'d> Lowerer<'d> {
                     self.let_clause(&mut stream, binding, value);
                 }
                 Clause::LetFunction { local, parameters, result, body } => {
-                    self.locals[local.0 as usize] = Meaning::Function(parameters, result.as_ref(), body);
+                    self.locals[local.0 as usize] =
+                        Meaning::Function(parameters, result.as_ref(), body);
                 }
                 Clause::Where(test) => stream.wraps.push(Wrap::If(self.test(test))),
                 Clause::Window { binding, is_sliding, only_end, source, start, end } => {
@@ -86,7 +89,8 @@ impl<'d> Lowerer<'d> {
                         is_sliding: *is_sliding,
                         only_end: *only_end,
                     };
-                    let items = self.window(&mut stream, windows, source, [Some(start), end.as_ref()]);
+                    let items =
+                        self.window(&mut stream, windows, source, [Some(start), end.as_ref()]);
                     self.let_clause(&mut stream, binding, items);
                 }
                 Clause::Count(local) => return with_stack(|| self.count(stream, *local, rest)),
@@ -121,14 +125,19 @@ impl<'d> Lowerer<'d> {
         position.inspect(|&position| self.define(position, field(pair, 1)));
         if !allows_empty {
             let item = self.declare(binding.local);
-            return stream
-                .wraps
-                .extend([Wrap::For(pair, items.under(Op::Numbered)), Wrap::For(item, field(pair, 0))]);
+            return stream.wraps.extend([
+                Wrap::For(pair, items.under(Op::Numbered)),
+                Wrap::For(item, field(pair, 0)),
+            ]);
         }
         let all = self.variables.fresh("items");
         let nothing = expected(Expr::nothing().at(binding.span), binding.stated.as_ref());
         let none = Expr::new(Op::Tuple, [nothing, Expr::constant(Constant::Number(Number::ZERO))]);
-        let pairs = Expr::choose(Expr::variable(all).exists(), Expr::variable(all).under(Op::Numbered), none);
+        let pairs = Expr::choose(
+            Expr::variable(all).exists(),
+            Expr::variable(all).under(Op::Numbered),
+            none,
+        );
         stream.wraps.extend([Wrap::Let(all, items), Wrap::For(pair, pairs)]);
         self.define(binding.local, field(pair, 0));
     }
@@ -169,7 +178,8 @@ impl<'d> Lowerer<'d> {
 
     fn define_boundary(&mut self, boundary: &Boundary, all: Var, position: Expr) -> Vec<Local> {
         let item = |position| apply(Operator::Select, [Expr::variable(all), position]);
-        let beside = |step| item(apply(Operator::Calculate(step), [position.clone(), Expr::unit()]));
+        let beside =
+            |step| item(apply(Operator::Calculate(step), [position.clone(), Expr::unit()]));
         let meanings = [
             (boundary.current, item(position.clone())),
             (boundary.previous, beside(Calculation::Subtract)),
@@ -194,7 +204,12 @@ impl<'d> Lowerer<'d> {
 
     /// Puts the rows into `result`. They hold only the locals that it reads, since what a row holds is kept from
     /// the document. `read` gives a local's value from the index of its field.
-    fn finish_rows(&mut self, mut result: Expr, rows: Rows, read: impl Fn(&mut Self, usize) -> Expr) -> Expr {
+    fn finish_rows(
+        &mut self,
+        mut result: Expr,
+        rows: Rows,
+        read: impl Fn(&mut Self, usize) -> Expr,
+    ) -> Expr {
         let mut fields = rows.keys;
         for (placeholder, value) in rows.locals {
             if result.mentions(placeholder) {
@@ -217,10 +232,17 @@ impl<'d> Lowerer<'d> {
         self.finish_rows(result, rows, |_, at| field(pair, 0).under(Op::Field(at)))
     }
 
-    fn order_by(&mut self, stream: Stream, keys: &'d [(hir::Expr, OrderSpec)], rest: Rest<'d>) -> Expr {
-        let (row, order) = (self.variables.fresh("row"), Op::OrderBy(keys.iter().map(|key| key.1).collect()));
-        let mut keys =
-            Vec::from_iter(keys.iter().map(|(key, _)| apply(Operator::Comparand, [self.expr(key)])));
+    fn order_by(
+        &mut self,
+        stream: Stream,
+        keys: &'d [(hir::Expr, OrderSpec)],
+        rest: Rest<'d>,
+    ) -> Expr {
+        let (row, order) =
+            (self.variables.fresh("row"), Op::OrderBy(keys.iter().map(|key| key.1).collect()));
+        let mut keys = Vec::from_iter(
+            keys.iter().map(|(key, _)| apply(Operator::Comparand, [self.expr(key)])),
+        );
         // Sorting the results of groups, and not their members, lets aggregates of them stream.
         if stream.is_grouped && rest.0.is_empty() {
             let result = field(row, keys.len());
@@ -244,12 +266,17 @@ impl<'d> Lowerer<'d> {
             let row = this.variables.fresh("row");
             Expr::for_each(row, Expr::variable(group), field(row, at))
         };
-        let atomic = SequenceType::Of(ItemType::Atomic(AtomicType::AnyAtomic), Occurrence::Optional);
-        let values =
-            keys.iter().map(|key| converted(self.read(key.0).at(rest.1.span), Some(&atomic))).collect();
+        let atomic =
+            SequenceType::Of(ItemType::Atomic(AtomicType::AnyAtomic), Occurrence::Optional);
+        let values = keys
+            .iter()
+            .map(|key| converted(self.read(key.0).at(rest.1.span), Some(&atomic)))
+            .collect();
         let (rows, mut next) = self.start_rows(stream, values);
-        let key =
-            keys.iter().enumerate().map(|(at, key)| apply(Operator::GroupKey(key.1), [field(item, at)]));
+        let key = keys
+            .iter()
+            .enumerate()
+            .map(|(at, key)| apply(Operator::GroupKey(key.1), [field(item, at)]));
         let key = Expr::new(Op::Tuple, Vec::from_iter(key));
         next.wraps.push(Wrap::Group { item, group, rows: Expr::variable(rows.all), key });
         next.is_grouped = true;

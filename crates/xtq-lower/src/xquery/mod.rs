@@ -41,7 +41,8 @@ pub fn lower(declaration: &Declaration) -> Function {
                 (Some(value), true) => value.under(Op::Given(CONTEXT_ITEM.into())),
                 (Some(value), false) => value,
             };
-            let stated = stated.clone().unwrap_or(SequenceType::Of(ItemType::Item, Occurrence::One));
+            let stated =
+                stated.clone().unwrap_or(SequenceType::Of(ItemType::Item, Occurrence::One));
             (Role::Global, expected(item.at(span), Some(&stated)))
         }
     };
@@ -105,8 +106,10 @@ impl<'d> Lowerer<'d> {
             let argument = Expr::variable(argument).at(binding.span);
             match &binding.stated {
                 None => self.define(binding.local, argument),
-                stated => wraps
-                    .extend(Wrap::strict(self.declare(binding.local), converted(argument, stated.as_ref()))),
+                stated => wraps.extend(Wrap::strict(
+                    self.declare(binding.local),
+                    converted(argument, stated.as_ref()),
+                )),
             }
         }
         Wrap::close(wraps, converted(self.expr(body), result))
@@ -119,9 +122,13 @@ impl<'d> Lowerer<'d> {
         external: Option<&Arc<str>>,
         value: Option<&'d hir::Expr>,
     ) -> Expr {
-        let (span, value) = (self.declaration.span, value.map(|value| expected(self.expr(value), stated)));
+        let (span, value) =
+            (self.declaration.span, value.map(|value| expected(self.expr(value), stated)));
         let Some(name) = external else { return value.unwrap_or_else(Expr::nothing) };
-        converted(value.unwrap_or_else(|| not_given(name, span)).under(Op::Given(name.clone())), stated)
+        converted(
+            value.unwrap_or_else(|| not_given(name, span)).under(Op::Given(name.clone())),
+            stated,
+        )
     }
 }
 

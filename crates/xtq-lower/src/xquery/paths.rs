@@ -27,7 +27,9 @@ struct Predicate {
 
 impl Predicate {
     fn counts_positions(&self) -> bool {
-        self.may_be_number || self.value.mentions(self.focus.position) || self.value.mentions(self.focus.size)
+        self.may_be_number
+            || self.value.mentions(self.focus.position)
+            || self.value.mentions(self.focus.size)
     }
 }
 
@@ -55,7 +57,8 @@ impl<'d> Lowerer<'d> {
                 self.filter(items, predicate)
             }
             (ExprKind::Map(left, right), _) => {
-                let (items, (focus, body)) = (self.expr(left), self.under_focus(right, gives_nodes(left)));
+                let (items, (focus, body)) =
+                    (self.expr(left), self.under_focus(right, gives_nodes(left)));
                 self.each(items, focus, body)
             }
             _ => self.context_item(span),
@@ -65,9 +68,11 @@ impl<'d> Lowerer<'d> {
     fn context_item(&self, span: Span) -> Expr {
         match self.focus {
             Some(focus) => Expr::variable(focus.item).at(span),
-            None if self.in_function => {
-                failure("XPDY0002", "a function has no context item; pass the node as an argument", span)
-            }
+            None if self.in_function => failure(
+                "XPDY0002",
+                "a function has no context item; pass the node as an argument",
+                span,
+            ),
             None if self.declaration.declares_context => {
                 Expr::new(Op::Global(CONTEXT_ITEM.into()), []).at(span)
             }
@@ -76,7 +81,8 @@ impl<'d> Lowerer<'d> {
     }
 
     fn under_focus(&mut self, expr: &'d hir::Expr, is_node: bool) -> (Focus, Expr) {
-        let [item, position, size] = ["dot", "position", "last"].map(|name| self.variables.fresh(name));
+        let [item, position, size] =
+            ["dot", "position", "last"].map(|name| self.variables.fresh(name));
         let focus = Focus { item, position, size, is_node };
         let outer = self.focus.replace(focus);
         let lowered = self.expr(expr);
@@ -124,9 +130,11 @@ impl<'d> Lowerer<'d> {
         (axis, test, predicates): (Axis, &NodeTest, &'d [hir::Expr]),
         span: Span,
     ) -> Expr {
-        let mut inner = Vec::from_iter(predicates.iter().map(|predicate| self.predicate(predicate, true)));
-        let outer =
-            inner.split_off(inner.iter().rposition(Predicate::counts_positions).map_or(0, |last| last + 1));
+        let mut inner =
+            Vec::from_iter(predicates.iter().map(|predicate| self.predicate(predicate, true)));
+        let outer = inner.split_off(
+            inner.iter().rposition(Predicate::counts_positions).map_or(0, |last| last + 1),
+        );
         let start = self.variables.fresh("dot");
         let nodes = Expr::variable(start).at(span).under(Op::Step(axis, test.clone()));
         let nodes = inner.into_iter().fold(nodes, |nodes, predicate| self.filter(nodes, predicate));
@@ -141,7 +149,11 @@ impl<'d> Lowerer<'d> {
         Predicate { focus, value, may_be_number }
     }
 
-    fn filter(&mut self, items: Expr, Predicate { focus, value, may_be_number }: Predicate) -> Expr {
+    fn filter(
+        &mut self,
+        items: Expr,
+        Predicate { focus, value, may_be_number }: Predicate,
+    ) -> Expr {
         if let Some(selected) = by_position(&value, focus) {
             return items.under(selected);
         }
@@ -194,7 +206,10 @@ fn by_position(predicate: &Expr, focus: Focus) -> Option<Op> {
 }
 
 fn nodes_only(items: Expr, asker: Expectation) -> Expr {
-    apply(Operator::Expect(SequenceType::Of(ItemType::Node(NodeTest::Any), Occurrence::Any), asker), [items])
+    apply(
+        Operator::Expect(SequenceType::Of(ItemType::Node(NodeTest::Any), Occurrence::Any), asker),
+        [items],
+    )
 }
 
 fn gives_nodes(mut expr: &hir::Expr) -> bool {
@@ -202,8 +217,15 @@ fn gives_nodes(mut expr: &hir::Expr) -> bool {
     loop {
         expr = match &expr.kind {
             Path(_, last) | Map(_, last) | Filter(last, _) => last,
-            Call(function, ..) => return matches!(function.result(), SequenceType::Of(ItemType::Node(_), _)),
-            kind => return matches!(kind, Step { .. } | Root | Combine(..) | Element { .. } | Document(_)),
+            Call(function, ..) => {
+                return matches!(function.result(), SequenceType::Of(ItemType::Node(_), _));
+            }
+            kind => {
+                return matches!(
+                    kind,
+                    Step { .. } | Root | Combine(..) | Element { .. } | Document(_)
+                );
+            }
         };
     }
 }

@@ -43,7 +43,8 @@ struct Tracer<'p> {
 
 /// The probes for the main query of a lowered program, those on the steps of its functions included.
 pub fn probes(program: &Program) -> Vec<Probe> {
-    let functions = program.functions.iter().filter_map(|it| Some((it.name.as_deref()?, &**it))).collect();
+    let functions =
+        program.functions.iter().filter_map(|it| Some((it.name.as_deref()?, &**it))).collect();
     let frames = vec![(&*program.main, HashMap::new())];
     let mut tracer = Tracer {
         functions,
@@ -57,11 +58,14 @@ pub fn probes(program: &Program) -> Vec<Probe> {
     let mut probes = vec![Probe { span: program.main.body.span, watch: Watch::Output(Vec::new()) }];
     for ((_, span), watches) in tracer.watches {
         for mut watch in watches {
-            let local =
-                watch.routes[0].last().and_then(|step| step.name.as_ref()).map(|name| name.local.as_str());
+            let local = watch.routes[0]
+                .last()
+                .and_then(|step| step.name.as_ref())
+                .map(|name| name.local.as_str());
             let known = tracer.asked.iter().filter(|(name, _)| Some(*name) == local);
             // A query that also asks for the name in any namespace knows that it may have one.
-            if let Some(known) = known.map(|(_, namespace)| namespace.map(str::to_owned)).collect() {
+            if let Some(known) = known.map(|(_, namespace)| namespace.map(str::to_owned)).collect()
+            {
                 watch.known = known;
                 probes.push(Probe { span, watch: Watch::Name(Box::new(watch)) });
             }
@@ -78,7 +82,8 @@ impl<'p> Tracer<'p> {
         }
         let mut operands: Vec<Routes> = Vec::new();
         for (at, arg) in expr.args.iter().enumerate() {
-            if let (Some(var), Some((_, variables))) = (expr.op.binder(at), self.frames.last_mut()) {
+            if let (Some(var), Some((_, variables))) = (expr.op.binder(at), self.frames.last_mut())
+            {
                 variables.insert(var, operands[0].clone());
             }
             operands.push(with_stack(|| self.trace(arg)));
@@ -121,9 +126,11 @@ impl<'p> Tracer<'p> {
         }
         self.calls += 1;
         // A function that calls itself comes to nodes below those that it is first given.
-        let recurses = function.body.contains(&|op| matches!(op, Op::Call(callee) if **callee == *name));
-        let widened =
-            |routes: Routes| routes.into_iter().map(|it| Route { or_below: it.or_below || recurses, ..it });
+        let recurses =
+            function.body.contains(&|op| matches!(op, Op::Call(callee) if **callee == *name));
+        let widened = |routes: Routes| {
+            routes.into_iter().map(|it| Route { or_below: it.or_below || recurses, ..it })
+        };
         let arguments = arguments.into_iter().map(|routes| widened(routes).collect());
         self.frames.push((function, function.parameters.iter().copied().zip(arguments).collect()));
         let result = self.trace(&function.body);
@@ -148,7 +155,8 @@ impl<'p> Tracer<'p> {
                 (Axis::Child | Axis::Attribute, _) => {}
                 (Axis::Descendant, _) => route.or_below = true,
                 (Axis::Itself | Axis::DescendantOrSelf, None) => {
-                    reached.push(Route { or_below: route.or_below || axis != Axis::Itself, ..route });
+                    reached
+                        .push(Route { or_below: route.or_below || axis != Axis::Itself, ..route });
                     continue;
                 }
                 // `self::a` picks among nodes that some other step has reached.

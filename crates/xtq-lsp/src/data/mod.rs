@@ -44,8 +44,11 @@ impl Data {
         }
         let mut options = ReadOptions::default();
         (options.recover, options.threads) = (true, 1);
-        let vocabulary =
-            Rc::new(Vocabulary::of_shape(&Shape::sample(Input::path(&path), &options, SAMPLE_BYTES)));
+        let vocabulary = Rc::new(Vocabulary::of_shape(&Shape::sample(
+            Input::path(&path),
+            &options,
+            SAMPLE_BYTES,
+        )));
         if self.samples.len() >= MOST_CACHED {
             self.samples.clear();
         }
@@ -61,8 +64,8 @@ impl Workspace {
         if self.data.schema_stamp.replace(now) != Some(now) {
             let missing = || format!("{}: there is no such file", path.display());
             let schema = now.ok_or_else(missing).and_then(|_| self.read_schema(&path));
-            let schema =
-                schema.map_err(|cause| self.complaints.push(format!("the schema is not used: {cause}")));
+            let schema = schema
+                .map_err(|cause| self.complaints.push(format!("the schema is not used: {cause}")));
             self.data.schema =
                 schema.ok().map(|schema| (schema.clone(), Rc::new(Vocabulary::of_schema(&schema))));
             self.is_stale = true;
@@ -78,7 +81,8 @@ impl Workspace {
                 None => Ok(Schema::from_definitions(self.db.definitions(file))),
             };
         }
-        let is_xsd = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xsd"));
+        let is_xsd =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xsd"));
         if is_xsd { Schema::from_xsd(path) } else { Schema::from_dtd(path) }
             .map_err(|error| error.to_string())
     }
@@ -98,7 +102,9 @@ impl Workspace {
 
     /// The schema stands in for a document that cannot be read.
     fn of_document(&mut self, url: &str, folder: &Path) -> Vec<Rc<Vocabulary>> {
-        Some(self.samples(url, folder)).filter(|found| !found.is_empty()).unwrap_or_else(|| self.of_schema())
+        Some(self.samples(url, folder))
+            .filter(|found| !found.is_empty())
+            .unwrap_or_else(|| self.of_schema())
     }
 
     fn of_inputs(&mut self) -> Vec<Rc<Vocabulary>> {
@@ -116,8 +122,9 @@ fn files(path: &Path, url: &str, folder: &Path) -> Vec<PathBuf> {
         vec![escaped(path).join("*.xml*")]
     } else if !path.exists() && url.contains(['*', '?', '[']) {
         // `**` could walk a whole disk, so it stands for two folders at most.
-        let bounded =
-            |depth| escaped(folder).join(url.replacen("**/", &"*/".repeat(depth), 1).replace("**", "*"));
+        let bounded = |depth| {
+            escaped(folder).join(url.replacen("**/", &"*/".repeat(depth), 1).replace("**", "*"))
+        };
         (0..if url.contains("**/") { 3 } else { 1 }).map(bounded).collect()
     } else {
         return vec![path.to_owned()];

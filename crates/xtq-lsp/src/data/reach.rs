@@ -38,7 +38,9 @@ impl Reach {
     }
 
     pub(crate) fn step(&self, step: &Step) -> Reach {
-        Reach(self.0.iter().map(|(source, from)| (source.clone(), source.step(from, step))).collect())
+        Reach(
+            self.0.iter().map(|(source, from)| (source.clone(), source.step(from, step))).collect(),
+        )
     }
 
     pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> {
@@ -57,9 +59,9 @@ impl Workspace {
             let reach = match &outline[needed].kind {
                 RouteKind::Inputs => Reach::documents(&self.of_inputs()),
                 RouteKind::Document(url) => Reach::documents(&self.of_document(url, &folder)),
-                RouteKind::Typed(name) => {
-                    Reach::of(&declared, |it| it.typed.get(name).into_iter().flatten().copied().collect())
-                }
+                RouteKind::Typed(name) => Reach::of(&declared, |it| {
+                    it.typed.get(name).into_iter().flatten().copied().collect()
+                }),
                 RouteKind::Root(from) => Reach::documents(&reached[from].sources()),
                 RouteKind::Step(from, step) => reached[from].step(step),
                 RouteKind::Any(routes) => {
@@ -81,7 +83,9 @@ impl Workspace {
             RouteKind::Document(url) => Some(url),
             _ => None,
         });
-        sources.extend(BTreeSet::from_iter(urls).into_iter().flat_map(|url| self.of_document(url, &folder)));
+        sources.extend(
+            BTreeSet::from_iter(urls).into_iter().flat_map(|url| self.of_document(url, &folder)),
+        );
         Reach::default().add(&Reach::of(&sources, |source| source.all().collect()))
     }
 

@@ -36,9 +36,18 @@ pub(super) struct Vocabulary {
 impl Vocabulary {
     fn new() -> Vocabulary {
         let name = Name::new("", "", "");
-        let document =
-            Entry { name, knows_namespace: false, is_attribute: false, unit: Type::empty(), inside: 0 };
-        Vocabulary { entries: vec![document], contents: vec![Vec::new()], typed: FxHashMap::default() }
+        let document = Entry {
+            name,
+            knows_namespace: false,
+            is_attribute: false,
+            unit: Type::empty(),
+            inside: 0,
+        };
+        Vocabulary {
+            entries: vec![document],
+            contents: vec![Vec::new()],
+            typed: FxHashMap::default(),
+        }
     }
 
     pub(super) fn of_shape(shape: &Shape) -> Vocabulary {
@@ -53,7 +62,8 @@ impl Vocabulary {
     }
 
     pub(super) fn of_schema(schema: &Schema) -> Vocabulary {
-        let (mut all, mut known, types) = (Vocabulary::new(), FxHashMap::default(), &schema.definitions);
+        let (mut all, mut known, types) =
+            (Vocabulary::new(), FxHashMap::default(), &schema.definitions);
         all.contents[DOCUMENT] = all.add_units(&schema.roots, types, &mut known);
         for (name, body) in types.iter() {
             let tops = all.add_units(body, types, &mut known);
@@ -78,14 +88,22 @@ impl Vocabulary {
     ) -> Vec<usize> {
         let add = |unit: &Type| {
             let unit = types.resolve(unit).clone();
-            let (Form::Element(Tag::Named(tag), _) | Form::Attribute(Tag::Named(tag), _)) = unit.form()
+            let (Form::Element(Tag::Named(tag), _) | Form::Attribute(Tag::Named(tag), _)) =
+                unit.form()
             else {
                 return None;
             };
-            let (name, is_attribute) = (Name::new("", tag, ""), matches!(unit.form(), Form::Attribute(..)));
+            let (name, is_attribute) =
+                (Name::new("", tag, ""), matches!(unit.form(), Form::Attribute(..)));
             let inside = *known.entry(unit.clone()).or_insert(self.entries.len());
             if inside == self.entries.len() {
-                self.entries.push(Entry { name, knows_namespace: false, is_attribute, unit, inside });
+                self.entries.push(Entry {
+                    name,
+                    knows_namespace: false,
+                    is_attribute,
+                    unit,
+                    inside,
+                });
             }
             Some(inside)
         };
@@ -101,7 +119,9 @@ impl Vocabulary {
     }
 
     fn parents(&self, from: &Entries) -> Entries {
-        self.all().filter(|&entry| self.inside(entry).iter().any(|child| from.contains(child))).collect()
+        self.all()
+            .filter(|&entry| self.inside(entry).iter().any(|child| from.contains(child)))
+            .collect()
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = usize> + use<> {

@@ -50,7 +50,8 @@ fn signature(builtin: Builtin) -> String {
     let parameters = signature.parameters.iter().enumerate().map(|(at, &sort)| {
         if at < signature.required { spell(sort).to_owned() } else { format!("[{}]", spell(sort)) }
     });
-    let parameters: Vec<String> = parameters.chain(signature.repeats.then(|| "…".to_owned())).collect();
+    let parameters: Vec<String> =
+        parameters.chain(signature.repeats.then(|| "…".to_owned())).collect();
     format!("{}({}):{}", builtin.name(), parameters.join(", "), spell(signature.result))
 }
 

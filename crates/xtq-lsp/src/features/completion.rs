@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use gen_lsp_types::{
-    CompletionItem, CompletionItemKind as ItemKind, CompletionItemTextEdit, TextDocumentPositionParams,
-    TextEdit,
+    CompletionItem, CompletionItemKind as ItemKind, CompletionItemTextEdit,
+    TextDocumentPositionParams, TextEdit,
 };
 use xtq_db::Language;
 use xtq_diagnostics::Span;
@@ -32,7 +32,8 @@ pub(crate) fn complete(
     at: TextDocumentPositionParams,
 ) -> Answer<Vec<CompletionItem>> {
     let (id, offset) = workspace.place(&at)?;
-    workspace[id].draft = Some(workspace[id].text.replacing(&[Span::new(offset, offset)], PLACEHOLDER));
+    workspace[id].draft =
+        Some(workspace[id].text.replacing(&[Span::new(offset, offset)], PLACEHOLDER));
     let view = workspace.view(id);
     let Some((start, offers)) = offers(workspace, &view, offset) else { return Ok(Vec::new()) };
     let (range, mut seen) = (workspace[id].text.range(Span::new(start, offset)), HashSet::new());
@@ -42,7 +43,10 @@ pub(crate) fn complete(
             && seen.insert((offer.label.clone(), offer.kind == ItemKind::Field))
     });
     let item = |(rank, Offer { label, kind, detail }): (usize, Offer)| CompletionItem {
-        text_edit: Some(CompletionItemTextEdit::TextEdit(TextEdit { range, new_text: label.clone() })),
+        text_edit: Some(CompletionItemTextEdit::TextEdit(TextEdit {
+            range,
+            new_text: label.clone(),
+        })),
         sort_text: Some(format!("{rank:05}")),
         kind: Some(kind),
         label,
@@ -75,15 +79,17 @@ fn offers(workspace: &mut Workspace, view: &View, offset: u32) -> Option<(u32, V
         }
     }
     let (word, class) = outline.token_at(offset)?;
-    let follows_sign =
-        text.get(..word.start as usize)?.ends_with(|it: char| "/@#$".contains(it) || it.is_numeric());
+    let follows_sign = text
+        .get(..word.start as usize)?
+        .ends_with(|it: char| "/@#$".contains(it) || it.is_numeric());
     let mut offers = test.map(|test| nodes(workspace, view, test)).unwrap_or_default();
-    let is_free =
-        test.map_or(!follows_sign && matches!(class, Class::Word | Class::Stray), |test| test.is_bare);
+    let is_free = test
+        .map_or(!follows_sign && matches!(class, Class::Word | Class::Stray), |test| test.is_bare);
     if is_free {
         let kinds = [Kind::Variable, Kind::Function].into_iter().filter(|_| class != Class::Stray);
         offers.extend(kinds.flat_map(|kind| names(workspace, view, offset, kind)));
-        let keyword = |word: &str| Offer { label: word.to_owned(), kind: ItemKind::Keyword, detail: None };
+        let keyword =
+            |word: &str| Offer { label: word.to_owned(), kind: ItemKind::Keyword, detail: None };
         offers.extend(built_in::keywords(language).map(keyword));
     }
     Some((word.start, offers))
@@ -92,19 +98,24 @@ fn offers(workspace: &mut Workspace, view: &View, offset: u32) -> Option<(u32, V
 /// The variables, the functions or the types that are in scope, innermost first.
 fn names(workspace: &Workspace, view: &View, offset: u32, kind: Kind) -> Vec<Offer> {
     let (outline, language) = (&view.outline, workspace[view.id].language());
-    let own =
-        outline.symbols.iter().rev().filter(|it| it.is_visible_at(offset) && !it.label.contains(PLACEHOLDER));
+    let own = outline
+        .symbols
+        .iter()
+        .rev()
+        .filter(|it| it.is_visible_at(offset) && !it.label.contains(PLACEHOLDER));
     let own = own.map(|symbol| {
         let path = Some(&outline[symbol.route].text)
             .filter(|_| language == Language::Xtq || symbol.detail.is_none());
-        let path = path.filter(|_| outline[symbol.route].is_known && symbol.name.kind == Kind::Variable);
+        let path =
+            path.filter(|_| outline[symbol.route].is_known && symbol.name.kind == Kind::Variable);
         (symbol.name.kind, symbol.label.clone(), path.or(symbol.detail.as_ref()).cloned())
     });
-    let written = outline
-        .token_at(offset)
-        .and_then(|(word, _)| workspace[view.id].text.as_str().get(word.start as usize..offset as usize));
+    let written = outline.token_at(offset).and_then(|(word, _)| {
+        workspace[view.id].text.as_str().get(word.start as usize..offset as usize)
+    });
     let spell = |name| spell(name, outline, written.is_some_and(|it| it.contains(':')));
-    let imported = view.imported.iter().flat_map(|(_, module)| &module.symbols).filter(|it| it.is_exported);
+    let imported =
+        view.imported.iter().flat_map(|(_, module)| &module.symbols).filter(|it| it.is_exported);
     let imported = imported.map(|it| (it.name.kind, spell(it.name.clone()), it.detail.clone()));
     let given = workspace.options.given.variables.iter().filter(|_| language != Language::Algebra);
     let given = given.map(|name| (Kind::Variable, format!("${name}"), None));
@@ -117,19 +128,27 @@ fn names(workspace: &Workspace, view: &View, offset: u32, kind: Kind) -> Vec<Off
         Kind::Type => ItemKind::Struct,
     };
     let all = own.chain(imported).chain(given).chain(built_in).filter(|(found, ..)| *found == kind);
-    all.map(|(_, label, detail)| Offer { label, kind: item_kind, detail: detail.as_deref().map(abridge) })
-        .collect()
+    all.map(|(_, label, detail)| Offer {
+        label,
+        kind: item_kind,
+        detail: detail.as_deref().map(abridge),
+    })
+    .collect()
 }
 
 fn prefix_for<'s>(namespace: &str, statics: &'s Statics) -> Option<&'s str> {
     let prefixes = statics.namespaces.iter().rev().map(|(prefix, _)| &**prefix);
-    prefixes.filter(|prefix| !prefix.is_empty()).find(|prefix| statics.namespace(prefix) == Some(namespace))
+    prefixes
+        .filter(|prefix| !prefix.is_empty())
+        .find(|prefix| statics.namespace(prefix) == Some(namespace))
 }
 
 /// How this text writes a name that is declared elsewhere: with a prefix if it needs one, or if one is wanted.
 fn spell(Name { kind, namespace, local }: Name, outline: &Outline, wants_prefix: bool) -> String {
-    let (sign, default) = if kind == Kind::Variable { ("$", "") } else { ("", &*outline.function_namespace) };
-    match prefix_for(&namespace, &outline.statics).filter(|_| wants_prefix || namespace != default) {
+    let (sign, default) =
+        if kind == Kind::Variable { ("$", "") } else { ("", &*outline.function_namespace) };
+    match prefix_for(&namespace, &outline.statics).filter(|_| wants_prefix || namespace != default)
+    {
         None if namespace == default => format!("{sign}{local}"),
         Some(prefix) => format!("{sign}{prefix}:{local}"),
         None => format!("{sign}Q{{{namespace}}}{local}"),
@@ -140,7 +159,8 @@ fn spell(Name { kind, namespace, local }: Name, outline: &Outline, wants_prefix:
 fn nodes(workspace: &mut Workspace, view: &View, test: &NameTest) -> Vec<Offer> {
     let RouteKind::Step(from, step) = &view.outline[test.route].kind else { return Vec::new() };
     let (language, before) = (workspace[view.id].language(), workspace[view.id].text.as_str());
-    let has_axis = before.get(..test.span.start as usize).is_some_and(|it| it.trim_end().ends_with("::"));
+    let has_axis =
+        before.get(..test.span.start as usize).is_some_and(|it| it.trim_end().ends_with("::"));
     let mut wanted = match step.test {
         NodeTest::Attribute(_) => vec![("", NodeTest::Attribute(None))],
         _ => vec![("", NodeTest::Element(None)), ("@", NodeTest::Attribute(None))],
@@ -150,10 +170,12 @@ fn nodes(workspace: &mut Workspace, view: &View, test: &NameTest) -> Vec<Offer> 
     }
     let (start, mut offers) = (workspace.reach(view.id, &view.outline, *from), Vec::new());
     for (sign, any) in wanted {
-        offers.extend(start.step(&Step { test: any, ..step.clone() }).entries().map(|entry| Offer {
-            label: format!("{sign}{}", spell_node(entry, language, &test.statics)),
-            kind: ItemKind::Field,
-            detail: Some(abridge(&entry.unit.to_string())),
+        offers.extend(start.step(&Step { test: any, ..step.clone() }).entries().map(|entry| {
+            Offer {
+                label: format!("{sign}{}", spell_node(entry, language, &test.statics)),
+                kind: ItemKind::Field,
+                detail: Some(abridge(&entry.unit.to_string())),
+            }
         }));
     }
     offers
@@ -161,12 +183,15 @@ fn nodes(workspace: &mut Workspace, view: &View, test: &NameTest) -> Vec<Offer> 
 
 /// A name test that finds these nodes.
 fn spell_node(entry: &Entry, language: Language, statics: &Statics) -> String {
-    let (prefix, local, namespace) = (entry.name.prefix(), entry.name.local(), entry.name.namespace());
+    let (prefix, local, namespace) =
+        (entry.name.prefix(), entry.name.local(), entry.name.namespace());
     let default = statics.namespace("").filter(|_| !entry.is_attribute).unwrap_or_default();
     let is_xquery = language == Language::XQuery;
     let needs_no_prefix = if is_xquery { namespace == default } else { prefix.is_empty() };
     match prefix_for(namespace, statics) {
-        _ if needs_no_prefix || !entry.knows_namespace || language == Language::Algebra => local.to_owned(),
+        _ if needs_no_prefix || !entry.knows_namespace || language == Language::Algebra => {
+            local.to_owned()
+        }
         Some(declared) => format!("{declared}:{local}"),
         // Elsewhere, a prefix that the query does not declare is matched as the document spells it.
         None if !is_xquery && statics.namespace(prefix).is_none() => format!("{prefix}:{local}"),

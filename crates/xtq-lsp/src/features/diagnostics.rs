@@ -32,20 +32,26 @@ fn all(workspace: &mut Workspace, id: Id) -> Vec<lsp::Diagnostic> {
     let (libraries, mut all) = (workspace.link(id), Vec::new());
     let (db, document) = (&workspace.db, &workspace[id]);
     for library in libraries {
-        let (faults, module) = (db.diagnostics(library.file, Target::Markup), &workspace[library.id]);
+        let (faults, module) =
+            (db.diagnostics(library.file, Target::Markup), &workspace[library.id]);
         let errors: Vec<_> = faults.iter().filter(|fault| fault.is_error()).collect();
         let Some(first) = errors.first() else { continue };
-        let summary =
-            Diagnostic::error(first.code().to_owned(), format!("in {}: {}", module.name(), first.message()));
-        let related =
-            errors.iter().map(|error| related(module, error.span().unwrap_or_default(), error.message()));
+        let summary = Diagnostic::error(
+            first.code().to_owned(),
+            format!("in {}: {}", module.name(), first.message()),
+        );
+        let related = errors
+            .iter()
+            .map(|error| related(module, error.span().unwrap_or_default(), error.message()));
         let related_information = Some(related.collect());
         all.push(lsp::Diagnostic {
             related_information,
             ..convert(document, &summary.label(library.import, ""))
         });
     }
-    all.extend(db.diagnostics(document.file, Target::Markup).iter().map(|it| convert(document, it)));
+    all.extend(
+        db.diagnostics(document.file, Target::Markup).iter().map(|it| convert(document, it)),
+    );
     all
 }
 
@@ -59,7 +65,8 @@ fn convert(document: &Document, diagnostic: &Diagnostic) -> lsp::Diagnostic {
         .chain(first.iter().map(|label| label.text.clone()).filter(|text| !text.is_empty()))
         .chain(diagnostic.notes().iter().map(|note| format!("note: {note}")))
         .chain(diagnostic.helps().iter().map(|help| format!("help: {help}")));
-    let others: Vec<_> = others.iter().map(|label| related(document, label.span, &label.text)).collect();
+    let others: Vec<_> =
+        others.iter().map(|label| related(document, label.span, &label.text)).collect();
     lsp::Diagnostic {
         range: document.text.range(diagnostic.span().unwrap_or_default()),
         severity: Some(if diagnostic.is_error() {
@@ -75,7 +82,10 @@ fn convert(document: &Document, diagnostic: &Diagnostic) -> lsp::Diagnostic {
     }
 }
 
-pub(crate) fn quick_fixes(workspace: &mut Workspace, params: CodeActionParams) -> Answer<Vec<CodeAction>> {
+pub(crate) fn quick_fixes(
+    workspace: &mut Workspace,
+    params: CodeActionParams,
+) -> Answer<Vec<CodeAction>> {
     let id = workspace.find(&params.text_document.uri)?;
     let is_quick_fix =
         |kind: &CodeActionKind| matches!(kind, CodeActionKind::QuickFix | CodeActionKind::Empty);
@@ -86,10 +96,15 @@ pub(crate) fn quick_fixes(workspace: &mut Workspace, params: CodeActionParams) -
     let asked = document.text.span(params.range);
     let touches = |span: Span| span.start <= asked.end && asked.start <= span.end;
     // Some clients give the diagnostics of the whole line, and only the cursor as the range.
-    let is_named =
-        |span: Span| params.context.diagnostics.iter().any(|it| it.range == document.text.range(span));
-    let meant = diagnostics.iter().filter(|it| it.span().is_some_and(|span| touches(span) || is_named(span)));
-    Ok(meant.flat_map(|it| it.repairs().iter().map(|repair| quick_fix(document, it, repair))).collect())
+    let is_named = |span: Span| {
+        params.context.diagnostics.iter().any(|it| it.range == document.text.range(span))
+    };
+    let meant = diagnostics
+        .iter()
+        .filter(|it| it.span().is_some_and(|span| touches(span) || is_named(span)));
+    Ok(meant
+        .flat_map(|it| it.repairs().iter().map(|repair| quick_fix(document, it, repair)))
+        .collect())
 }
 
 fn quick_fix(document: &Document, diagnostic: &Diagnostic, repair: &Repair) -> CodeAction {

@@ -8,7 +8,10 @@ use crate::server::Answer;
 use crate::workspace::Workspace;
 
 /// XQuery gets no edits, and neither does a text with a mistake of syntax, which its diagnostics show.
-pub(crate) fn format(workspace: &mut Workspace, params: DocumentFormattingParams) -> Answer<Vec<TextEdit>> {
+pub(crate) fn format(
+    workspace: &mut Workspace,
+    params: DocumentFormattingParams,
+) -> Answer<Vec<TextEdit>> {
     let document = &workspace[workspace.find(&params.text_document.uri)?];
     let language = match document.language() {
         Language::Xtq => xtq_fmt::Language::Xtq,
@@ -21,8 +24,10 @@ pub(crate) fn format(workspace: &mut Workspace, params: DocumentFormattingParams
         Err(xtq_fmt::Error::Syntax(_)) => return Ok(Vec::new()),
         Err(error) => return Err(error.to_string().into()),
     };
-    let edit =
-        |(span, new): (Span, &str)| TextEdit { range: document.text.range(span), new_text: new.to_owned() };
+    let edit = |(span, new): (Span, &str)| TextEdit {
+        range: document.text.range(span),
+        new_text: new.to_owned(),
+    };
     Ok(differences(document.text.as_str(), &formatted).into_iter().map(edit).collect())
 }
 
@@ -33,7 +38,8 @@ fn differences<'n>(whole: &str, mut new: &'n str) -> Vec<(Span, &'n str)> {
         let (old_rest, new_rest) = (old.trim_start(), new.trim_start());
         let shared = old_rest.chars().next().filter(|&next| new_rest.starts_with(next));
         let (old_rest, new_rest) = if shared.is_some() { (old_rest, new_rest) } else { ("", "") };
-        let span = Span::new((whole.len() - old.len()) as u32, (whole.len() - old_rest.len()) as u32);
+        let span =
+            Span::new((whole.len() - old.len()) as u32, (whole.len() - old_rest.len()) as u32);
         let replacement = &new[..new.len() - new_rest.len()];
         if whole[span.range()] != *replacement {
             found.push((span, replacement));

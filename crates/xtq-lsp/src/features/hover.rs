@@ -15,11 +15,16 @@ const LONGEST_TYPE: usize = 300;
 /// A line of code, and paragraphs about it.
 struct Card(String, Vec<String>);
 
-pub(crate) fn hover(workspace: &mut Workspace, at: TextDocumentPositionParams) -> Answer<Option<Hover>> {
+pub(crate) fn hover(
+    workspace: &mut Workspace,
+    at: TextDocumentPositionParams,
+) -> Answer<Option<Hover>> {
     let (id, offset) = workspace.place(&at)?;
     let view = workspace.view(id);
     let found = match (view.outline.mention_at(offset), view.outline.test_at(offset)) {
-        (Some(mention), _) => of_mention(workspace, &view, mention).map(|card| (mention.span, card)),
+        (Some(mention), _) => {
+            of_mention(workspace, &view, mention).map(|card| (mention.span, card))
+        }
         (_, Some(test)) => {
             let types = Vec::from_iter(type_in_data(workspace, id, &view.outline, test.route));
             Some((test.span, Card(view.outline[test.route].text.clone(), types)))
@@ -37,12 +42,17 @@ pub(crate) fn hover(workspace: &mut Workspace, at: TextDocumentPositionParams) -
 }
 
 fn of_mention(workspace: &mut Workspace, view: &View, mention: &Mention) -> Option<Card> {
-    let Some((owner, id)) = view.resolve(mention) else { return of_undeclared(workspace, view.id, mention) };
+    let Some((owner, id)) = view.resolve(mention) else {
+        return of_undeclared(workspace, view.id, mention);
+    };
     let outline = workspace.outline(owner);
     let symbol = &outline[id];
     let origin = (owner != view.id).then(|| format!("From {}.", workspace[owner].name()));
     if symbol.name.kind != Kind::Variable {
-        return Some(Card(symbol.detail.as_ref().unwrap_or(&symbol.label).clone(), Vec::from_iter(origin)));
+        return Some(Card(
+            symbol.detail.as_ref().unwrap_or(&symbol.label).clone(),
+            Vec::from_iter(origin),
+        ));
     }
     let (detail, count) = match workspace[owner].language() {
         Language::Algebra => inferred(workspace, view, mention, id).unzip(),
@@ -58,11 +68,13 @@ fn of_mention(workspace: &mut Workspace, view: &View, mention: &Mention) -> Opti
         _ => outline.declarations(id).next()?.count.clone(),
     });
     let route = &outline[symbol.route];
-    let has_path =
-        !matches!(route.kind, RouteKind::Unknown) && !route.text.is_empty() && route.text != symbol.label;
+    let has_path = !matches!(route.kind, RouteKind::Unknown)
+        && !route.text.is_empty()
+        && route.text != symbol.label;
     let path = has_path.then(|| format!("Path: `{}`", route.text));
     let is_typed = workspace[owner].language() == Language::Algebra && code != symbol.label;
-    let in_data = if is_typed { None } else { type_in_data(workspace, owner, &outline, symbol.route) };
+    let in_data =
+        if is_typed { None } else { type_in_data(workspace, owner, &outline, symbol.route) };
     Some(Card(code, [path, count, in_data, origin].into_iter().flatten().collect()))
 }
 
@@ -73,8 +85,11 @@ fn inferred(
     mention: &Mention,
     id: SymbolId,
 ) -> Option<(String, String)> {
-    let used =
-        if mention.declares { view.mentions_of((view.id, id)).find(|it| !it.declares)? } else { mention };
+    let used = if mention.declares {
+        view.mentions_of((view.id, id)).find(|it| !it.declares)?
+    } else {
+        mention
+    };
     let file = workspace.file(view.id);
     let found = workspace.db.type_of_variable(file, used.span)?;
     let count = match workspace.db.definitions(file).count(&found)? {
@@ -87,15 +102,25 @@ fn inferred(
 
 fn of_undeclared(workspace: &Workspace, id: Id, mention: &Mention) -> Option<Card> {
     if mention.name.kind == Kind::Variable {
-        let given = workspace.options.given.variables.iter().find(|name| **name == mention.name.local)?;
-        return Some(Card(format!("${given}"), vec!["One text, which the caller gives.".to_owned()]));
+        let given =
+            workspace.options.given.variables.iter().find(|name| **name == mention.name.local)?;
+        return Some(Card(
+            format!("${given}"),
+            vec!["One text, which the caller gives.".to_owned()],
+        ));
     }
-    let (_, signature) =
-        built_in::all(workspace[id].language()).into_iter().find(|(name, _)| *name == mention.name)?;
+    let (_, signature) = built_in::all(workspace[id].language())
+        .into_iter()
+        .find(|(name, _)| *name == mention.name)?;
     Some(Card(signature, vec!["Built in.".to_owned()]))
 }
 
-fn type_in_data(workspace: &mut Workspace, id: Id, outline: &Outline, route: RouteId) -> Option<String> {
+fn type_in_data(
+    workspace: &mut Workspace,
+    id: Id,
+    outline: &Outline,
+    route: RouteId,
+) -> Option<String> {
     let reach = outline[route].is_known.then(|| workspace.reach(id, outline, route))?;
     let mut units = Vec::new();
     for entry in reach.entries() {

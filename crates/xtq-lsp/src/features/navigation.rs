@@ -16,7 +16,10 @@ fn target_at(view: &View, offset: u32) -> Option<Target> {
 }
 
 /// An import leads to its module.
-pub(crate) fn definition(workspace: &mut Workspace, at: TextDocumentPositionParams) -> Answer<Vec<Location>> {
+pub(crate) fn definition(
+    workspace: &mut Workspace,
+    at: TextDocumentPositionParams,
+) -> Answer<Vec<Location>> {
     let (id, offset) = workspace.place(&at)?;
     let view = workspace.view(id);
     if let Some((_, import)) = view.outline.imports.iter().find(|(span, _)| holds(*span, offset)) {
@@ -25,16 +28,24 @@ pub(crate) fn definition(workspace: &mut Workspace, at: TextDocumentPositionPara
     }
     let Some((owner, symbol)) = target_at(&view, offset) else { return Ok(Vec::new()) };
     let outline = workspace.outline(owner);
-    Ok(outline.declarations(symbol).map(|mention| workspace[owner].location(mention.span)).collect())
+    Ok(outline
+        .declarations(symbol)
+        .map(|mention| workspace[owner].location(mention.span))
+        .collect())
 }
 
-pub(crate) fn references(workspace: &mut Workspace, params: ReferenceParams) -> Answer<Vec<Location>> {
+pub(crate) fn references(
+    workspace: &mut Workspace,
+    params: ReferenceParams,
+) -> Answer<Vec<Location>> {
     let (id, offset) = workspace.place(&params.text_document_position_params)?;
     let Some(target) = target_at(&workspace.view(id), offset) else { return Ok(Vec::new()) };
     let mut found = Vec::new();
     for user in workspace.users(target) {
         let view = workspace.view(user);
-        let wanted = view.mentions_of(target).filter(|it| params.context.include_declaration || !it.declares);
+        let wanted = view
+            .mentions_of(target)
+            .filter(|it| params.context.include_declaration || !it.declares);
         found.extend(wanted.map(|mention| workspace[user].location(mention.span)));
     }
     Ok(found)
@@ -48,9 +59,17 @@ pub(crate) fn highlights(
     let view = workspace.view(id);
     let highlight = |mention: &Mention| DocumentHighlight {
         range: workspace[id].text.range(mention.span),
-        kind: Some(if mention.declares { DocumentHighlightKind::Write } else { DocumentHighlightKind::Read }),
+        kind: Some(if mention.declares {
+            DocumentHighlightKind::Write
+        } else {
+            DocumentHighlightKind::Read
+        }),
     };
-    Ok(target_at(&view, offset).into_iter().flat_map(|it| view.mentions_of(it)).map(highlight).collect())
+    Ok(target_at(&view, offset)
+        .into_iter()
+        .flat_map(|it| view.mentions_of(it))
+        .map(highlight)
+        .collect())
 }
 
 /// The declarations at the top of a text.

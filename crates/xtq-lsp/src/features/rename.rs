@@ -12,7 +12,10 @@ use crate::server::Answer;
 use crate::workspace::{Id, Workspace};
 
 /// The local name at the cursor, and what it stands for.
-fn renamable(workspace: &mut Workspace, at: &TextDocumentPositionParams) -> Answer<Option<(Range, Target)>> {
+fn renamable(
+    workspace: &mut Workspace,
+    at: &TextDocumentPositionParams,
+) -> Answer<Option<(Range, Target)>> {
     let (id, offset) = workspace.place(at)?;
     let view = workspace.view(id);
     let Some(mention) = view.outline.mention_at(offset) else { return Ok(None) };
@@ -20,26 +23,34 @@ fn renamable(workspace: &mut Workspace, at: &TextDocumentPositionParams) -> Answ
         |&(owner, symbol): &Target| workspace.outline(owner).declarations(symbol).next().is_some();
     let target = view.resolve(mention).filter(is_declared);
     let text = &workspace[id].text;
-    let target = target
-        .ok_or_else(|| format!("`{}` is not declared in a query", &text.as_str()[mention.span.range()]))?;
+    let target = target.ok_or_else(|| {
+        format!("`{}` is not declared in a query", &text.as_str()[mention.span.range()])
+    })?;
     Ok(Some((text.range(mention.local_span()), target)))
 }
 
-pub(crate) fn prepare(workspace: &mut Workspace, at: TextDocumentPositionParams) -> Answer<Option<Range>> {
+pub(crate) fn prepare(
+    workspace: &mut Workspace,
+    at: TextDocumentPositionParams,
+) -> Answer<Option<Range>> {
     Ok(renamable(workspace, &at)?.map(|(range, _)| range))
 }
 
 pub(crate) fn rename(workspace: &mut Workspace, params: RenameParams) -> Answer<WorkspaceEdit> {
     let found = renamable(workspace, &params.text_document_position_params)?;
-    let (_, target) = found.ok_or("only a variable, a function or a type can be renamed".to_owned())?;
+    let (_, target) =
+        found.ok_or("only a variable, a function or a type can be renamed".to_owned())?;
     let symbol = &workspace.outline(target.0)[target.1];
     let local = local_name(symbol, &params.new_name)?;
-    if symbol.label.starts_with('$') && workspace.options.given.variables.iter().any(|given| given == local) {
+    if symbol.label.starts_with('$')
+        && workspace.options.given.variables.iter().any(|given| given == local)
+    {
         return Err(format!("`${local}` is a variable that the caller gives").into());
     }
 
     let users = workspace.users(target);
-    let users: Vec<User> = users.into_iter().filter_map(|id| User::new(workspace, id, target)).collect();
+    let users: Vec<User> =
+        users.into_iter().filter_map(|id| User::new(workspace, id, target)).collect();
     if let Some(broken) = users.iter().find(|user| user.view.outline.has_mistakes) {
         let name = workspace[broken.view.id].name();
         return Err(format!("mend the syntax of {name} first: a mistake can hide a use").into());
@@ -51,7 +62,8 @@ pub(crate) fn rename(workspace: &mut Workspace, params: RenameParams) -> Answer<
 
     let changes = users.iter().map(|User { view, spans, .. }| {
         let document = &workspace[view.id];
-        let edit = |&span| TextEdit { range: document.text.range(span), new_text: local.to_owned() };
+        let edit =
+            |&span| TextEdit { range: document.text.range(span), new_text: local.to_owned() };
         (document.uri.clone(), spans.iter().map(edit).collect())
     });
     Ok(WorkspaceEdit { changes: Some(HashMap::from_iter(changes)), ..WorkspaceEdit::default() })
@@ -85,7 +97,8 @@ impl User {
         let spans: Vec<Span> = view.mentions_of(target).map(Mention::local_span).collect();
         let may_hide_one = view.outline.has_mistakes
             && view.imported.iter().any(|(module, outline)| {
-                *module == target.0 && workspace[id].text.as_str().contains(&outline[target.1].name.local)
+                *module == target.0
+                    && workspace[id].text.as_str().contains(&outline[target.1].name.local)
             });
         if spans.is_empty() && !may_hide_one {
             return None;
@@ -94,11 +107,17 @@ impl User {
         Some(User { view, spans, errors: errors.map(|error| error.code().to_owned()).collect() })
     }
 
-    fn survives(&self, workspace: &mut Workspace, target: Target, local: &str) -> Result<(), String> {
+    fn survives(
+        &self,
+        workspace: &mut Workspace,
+        target: Target,
+        local: &str,
+    ) -> Result<(), String> {
         let (before, after) = (&self.view, workspace.view(self.view.id));
         let pairs = || before.outline.mentions.iter().zip(&after.outline.mentions);
-        let is_misread =
-            |(old, new): (&Mention, &Mention)| before.resolve(old) == Some(target) && new.name.local != local;
+        let is_misread = |(old, new): (&Mention, &Mention)| {
+            before.resolve(old) == Some(target) && new.name.local != local
+        };
         if after.outline.has_mistakes
             || before.outline.mentions.len() != after.outline.mentions.len()
             || pairs().any(is_misread)
@@ -106,9 +125,12 @@ impl User {
             return Err(illegal(local));
         }
         let document = &workspace[before.id];
-        if let Some((old, _)) = pairs().find(|(old, new)| before.resolve(old) != after.resolve(new)) {
-            let (written, line) =
-                (&document.text.as_str()[old.span.range()], document.text.position(old.span.start).line + 1);
+        if let Some((old, _)) = pairs().find(|(old, new)| before.resolve(old) != after.resolve(new))
+        {
+            let (written, line) = (
+                &document.text.as_str()[old.span.range()],
+                document.text.position(old.span.start).line + 1,
+            );
             let name = document.name();
             return Err(format!(
                 "`{local}` is taken: `{written}` at {name}:{line} would mean something else"

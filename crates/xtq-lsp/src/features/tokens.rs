@@ -15,18 +15,27 @@ pub(crate) const TYPES: [&str; 11] = [
 ];
 pub(crate) const MODIFIERS: [&str; 2] = ["declaration", "defaultLibrary"];
 
-pub(crate) fn tokens(workspace: &mut Workspace, params: SemanticTokensParams) -> Answer<SemanticTokens> {
+pub(crate) fn tokens(
+    workspace: &mut Workspace,
+    params: SemanticTokensParams,
+) -> Answer<SemanticTokens> {
     let id = workspace.find(&params.text_document.uri)?;
     let (outline, document) = (workspace.outline(id), &workspace[id]);
     let built_in = std::collections::HashMap::<_, _>::from_iter(built_in::all(document.language()));
     let names = outline.mentions.iter().map(|mention| {
         let is_built_in = mention.symbol.is_none() && built_in.contains_key(&mention.name);
-        (mention.span, of_kind(mention.name.kind), u32::from(mention.declares) | u32::from(is_built_in) << 1)
+        (
+            mention.span,
+            of_kind(mention.name.kind),
+            u32::from(mention.declares) | u32::from(is_built_in) << 1,
+        )
     });
-    let is_in_name = |span: Span| outline.mention_at(span.start).is_some_and(|it| holds(it.span, span.start));
+    let is_in_name =
+        |span: Span| outline.mention_at(span.start).is_some_and(|it| holds(it.span, span.start));
     let others = outline.tokens.iter().filter(|(span, _)| !is_in_name(*span));
-    let mut marks: Vec<_> =
-        names.chain(others.filter_map(|&(span, class)| Some((span, of_class(class)?, 0)))).collect();
+    let mut marks: Vec<_> = names
+        .chain(others.filter_map(|&(span, class)| Some((span, of_class(class)?, 0))))
+        .collect();
     marks.sort();
 
     let (mut data, mut last, mut covered) = (Vec::new(), Position { line: 0, character: 0 }, 0);
@@ -38,9 +47,16 @@ pub(crate) fn tokens(workspace: &mut Workspace, params: SemanticTokensParams) ->
         let token_type = TYPES.iter().position(|known| *known == name).unwrap_or_default() as u32;
         for range in lines(document.text.as_str(), span).map(|line| document.text.range(line)) {
             let delta_line = range.start.line - last.line;
-            let delta_start = range.start.character - if delta_line == 0 { last.character } else { 0 };
+            let delta_start =
+                range.start.character - if delta_line == 0 { last.character } else { 0 };
             let length = range.end.character - range.start.character;
-            data.push(SemanticToken { delta_line, delta_start, length, token_type, token_modifiers_bitset });
+            data.push(SemanticToken {
+                delta_line,
+                delta_start,
+                length,
+                token_type,
+                token_modifiers_bitset,
+            });
             last = range.start;
         }
     }

@@ -33,7 +33,12 @@ impl Column {
     }
 
     /// Adds a value of the field `name`, and returns about how many bytes that took.
-    pub(super) fn push(&mut self, layout: &Layout, name: &str, value: &Value) -> Result<usize, Error> {
+    pub(super) fn push(
+        &mut self,
+        layout: &Layout,
+        name: &str,
+        value: &Value,
+    ) -> Result<usize, Error> {
         let (value, before) = (bare(value), self.data.len());
         let mut below = 0;
         match (layout, value) {
@@ -46,7 +51,10 @@ impl Column {
             (Layout::Integer | Layout::Float | Layout::Decimal, Value::Number(number)) => {
                 self.push_number(layout, number).ok_or_else(|| inexact(layout, name, value))?
             }
-            (Layout::List(member), Value::Null | Value::Set(_) | Value::Tuple(_) | Value::Union(_)) => {
+            (
+                Layout::List(member),
+                Value::Null | Value::Set(_) | Value::Tuple(_) | Value::Union(_),
+            ) => {
                 for part in value.parts().into_iter().flat_map(|parts| parts.iter()) {
                     // Built elements side by side are an object's content, which no list can show.
                     if matches!(part, Value::Built(_)) && !matches!(value, Value::Set(_)) {
@@ -56,7 +64,9 @@ impl Column {
                 }
                 self.end_at(self.children[0].length, name)?;
             }
-            (Layout::Record(fields), _) => below = with_stack(|| self.push_fields(fields, name, value))?,
+            (Layout::Record(fields), _) => {
+                below = with_stack(|| self.push_fields(fields, name, value))?
+            }
             _ => return Err(shapeless(name, value)),
         }
         push_bit(&mut self.validity, self.length, !value.is_null());
@@ -80,7 +90,9 @@ impl Column {
         let mut values = record.into_iter().flat_map(|record| record.values.iter());
         let columns = self.children.iter_mut().zip(fields);
         columns
-            .map(|(column, (name, layout))| column.push(layout, name, values.next().unwrap_or(&Value::Null)))
+            .map(|(column, (name, layout))| {
+                column.push(layout, name, values.next().unwrap_or(&Value::Null))
+            })
             .sum()
     }
 
@@ -101,16 +113,17 @@ impl Column {
         let text = number.to_string();
         match layout {
             Layout::Integer => self.data.extend(text.parse::<i64>().ok()?.to_ne_bytes()),
-            Layout::Float => {
-                self.data.extend(text.parse::<f64>().ok().filter(|it| it.is_finite())?.to_ne_bytes())
-            }
+            Layout::Float => self
+                .data
+                .extend(text.parse::<f64>().ok().filter(|it| it.is_finite())?.to_ne_bytes()),
             _ => self.data.extend(decimal_units(&text)?.to_ne_bytes()),
         }
         Some(())
     }
 
     fn end_at(&mut self, end: usize, name: &str) -> Result<(), Error> {
-        let too_large = |_| Error::new("too-large", format!("`{name}` takes more than 2 GiB in one row"));
+        let too_large =
+            |_| Error::new("too-large", format!("`{name}` takes more than 2 GiB in one row"));
         self.offsets.extend(i32::try_from(end).map_err(too_large)?.to_ne_bytes());
         Ok(())
     }
@@ -123,7 +136,9 @@ fn bare(mut value: &Value) -> &Value {
             Value::Labelled(labelled) => &labelled.value,
             Value::Built(built) if built.is_attribute => &built.content,
             Value::Location(_) => return &Value::Null,
-            Value::Content(node) | Value::Node(node) if node.tree.is_nil(node.id) => return &Value::Null,
+            Value::Content(node) | Value::Node(node) if node.tree.is_nil(node.id) => {
+                return &Value::Null;
+            }
             _ => return value,
         }
     }
@@ -137,7 +152,8 @@ fn push_bit(bits: &mut Vec<u8>, at: usize, is_set: bool) {
 fn decimal_units(text: &str) -> Option<i128> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let padding = u32::try_from(Layout::SCALE.checked_sub(fraction.len())?).ok()?;
-    let units = [whole, fraction].concat().parse::<i128>().ok()?.checked_mul(10_i128.pow(padding))?;
+    let units =
+        [whole, fraction].concat().parse::<i128>().ok()?.checked_mul(10_i128.pow(padding))?;
     (units.unsigned_abs() < 10_u128.pow(Layout::PRECISION)).then_some(units)
 }
 
@@ -147,14 +163,20 @@ fn inexact(layout: &Layout, name: &str, value: &Value) -> Error {
         Layout::Decimal => "20 digits before the point and 18 after it",
         _ => "64 bits",
     };
-    Error::new("too-many-digits", format!("`{name}` has room for {room}, but gets {}", value.describe()))
-        .with_help("round(…) it, or keep every digit with numbers=\"text\"")
+    Error::new(
+        "too-many-digits",
+        format!("`{name}` has room for {room}, but gets {}", value.describe()),
+    )
+    .with_help("round(…) it, or keep every digit with numbers=\"text\"")
 }
 
 #[cold]
 fn shapeless(name: &str, value: &Value) -> Error {
-    let what = if value.node().is_some() { "content with children or attributes" } else { "a value" };
-    let message = format!("`{name}` gets {what}, whose shape the query does not fix: {}", value.describe());
-    Error::new("not-a-table", message)
-        .with_help("name its parts in the construct, take its text with string(…), or read it with .records")
+    let what =
+        if value.node().is_some() { "content with children or attributes" } else { "a value" };
+    let message =
+        format!("`{name}` gets {what}, whose shape the query does not fix: {}", value.describe());
+    Error::new("not-a-table", message).with_help(
+        "name its parts in the construct, take its text with string(…), or read it with .records",
+    )
 }

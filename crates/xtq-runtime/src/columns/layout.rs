@@ -53,8 +53,11 @@ impl Plan {
             Inference { plan: self, variables: Default::default(), results: Default::default() };
         inference.items(&self.unsplit_main().body).layout(numbers).ok_or_else(|| RunError::Query {
             function: None,
-            diagnostic: Diagnostic::error("not-a-table", "a column's name must be written in the query")
-                .help("put the name in a field of its own, as in `{field=>(name=>$n, value=>$v)}`"),
+            diagnostic: Diagnostic::error(
+                "not-a-table",
+                "a column's name must be written in the query",
+            )
+            .help("put the name in a field of its own, as in `{field=>(name=>$n, value=>$v)}`"),
         })
     }
 }
@@ -76,12 +79,17 @@ enum Shape {
 impl Shape {
     fn or(self, other: Shape) -> Shape {
         use Shape::*;
-        let pairwise = |left: Vec<Shape>, right| left.into_iter().zip(right).map(|(a, b)| a.or(b)).collect();
+        let pairwise =
+            |left: Vec<Shape>, right| left.into_iter().zip(right).map(|(a, b)| a.or(b)).collect();
         with_stack(|| match (self, other) {
             (Null, shape) | (shape, Null) => shape,
             (Integer, Number) | (Number, Integer) => Number,
-            (Tuple(left), Tuple(right)) if left.len() == right.len() => Tuple(pairwise(left, right)),
-            (left @ (Set(_) | Tuple(_)), right @ (Set(_) | Tuple(_))) => left.part().or(right.part()).set(),
+            (Tuple(left), Tuple(right)) if left.len() == right.len() => {
+                Tuple(pairwise(left, right))
+            }
+            (left @ (Set(_) | Tuple(_)), right @ (Set(_) | Tuple(_))) => {
+                left.part().or(right.part()).set()
+            }
             (Record(keys, left), Record(others, right)) if keys == others => {
                 Record(keys, pairwise(left, right))
             }
@@ -123,7 +131,9 @@ impl Shape {
     fn layout(self, numbers: Numbers) -> Option<Layout> {
         Some(match (self, numbers) {
             (Shape::Bool, _) => Layout::Bool,
-            (Shape::Null | Shape::Other, _) | (Shape::Integer | Shape::Number, Numbers::Text) => Layout::Text,
+            (Shape::Null | Shape::Other, _) | (Shape::Integer | Shape::Number, Numbers::Text) => {
+                Layout::Text
+            }
             (Shape::Integer, _) => Layout::Integer,
             (Shape::Number, Numbers::Float) => Layout::Float,
             (Shape::Number, _) => Layout::Decimal,
@@ -132,7 +142,10 @@ impl Shape {
             }
             (Shape::Record(keys, values), _) => {
                 let field = |(key, value): (&String, Shape)| {
-                    Some((key.clone(), with_stack(|| value.layout(numbers)).filter(|_| key != COMPUTED_KEY)?))
+                    Some((
+                        key.clone(),
+                        with_stack(|| value.layout(numbers)).filter(|_| key != COMPUTED_KEY)?,
+                    ))
                 };
                 Layout::Record(keys.iter().zip(values).map(field).collect::<Option<_>>()?)
             }
@@ -173,7 +186,9 @@ impl<'p> Inference<'p> {
             Op::Record(keys) => Shape::Record(keys.clone(), self.each(args)),
             Op::Field(at) => self.items(&args[0]).field(*at),
             Op::Sort(keys) => self.items(&args[0]).field(keys.len()),
-            Op::Slice { .. } | Op::Invariant { .. } | Op::Lookup(_) | Op::Labelled(_) => self.items(&args[0]),
+            Op::Slice { .. } | Op::Invariant { .. } | Op::Lookup(_) | Op::Labelled(_) => {
+                self.items(&args[0])
+            }
             Op::Attribute(Some(_)) => match self.items(&args[0]) {
                 plain @ (Shape::Bool | Shape::Integer | Shape::Number) => plain,
                 _ => Shape::Other,
@@ -203,8 +218,11 @@ impl<'p> Inference<'p> {
         }
         self.results.insert(name, Shape::Null);
         let callers = std::mem::take(&mut self.variables);
-        let result =
-            self.plan.functions.get(name).map_or(Shape::Other, |function| self.items(&function.body));
+        let result = self
+            .plan
+            .functions
+            .get(name)
+            .map_or(Shape::Other, |function| self.items(&function.body));
         self.variables = callers;
         self.results.insert(name, result.clone());
         result
@@ -212,9 +230,13 @@ impl<'p> Inference<'p> {
 
     fn builtin(&mut self, builtin: Builtin, args: &'p [Expr]) -> Shape {
         match (builtin, builtin.signature().result) {
-            _ if let Some(aggregate) = builtin.aggregate() => aggregated(aggregate, self.any(args).part()),
+            _ if let Some(aggregate) = builtin.aggregate() => {
+                aggregated(aggregate, self.any(args).part())
+            }
             (Builtin::Default, _) => self.any(args),
-            (Builtin::Tail | Builtin::Reverse | Builtin::DistinctValues, _) => self.any(args).member().set(),
+            (Builtin::Tail | Builtin::Reverse | Builtin::DistinctValues, _) => {
+                self.any(args).member().set()
+            }
             (Builtin::StringLength | Builtin::Line | Builtin::Compare, _) => Shape::Integer,
             (Builtin::StringToCodepoints, _) => Shape::Integer.set(),
             (_, Sort::Set) => Shape::Other.set(),

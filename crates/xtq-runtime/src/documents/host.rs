@@ -72,7 +72,8 @@ impl Documents<'_> {
         if !is_computed && !overlap.includes(key) {
             return;
         }
-        let may_hold_it = |it: &&Source| overlap.includes(it) || is_computed && **it != Source::Inputs;
+        let may_hold_it =
+            |it: &&Source| overlap.includes(it) || is_computed && **it != Source::Inputs;
         let concerned = Vec::from_iter(overlap.collections.iter().filter(may_hold_it).cloned());
         for collection in concerned {
             // A fault is reported again if the query comes to read the collection.
@@ -126,9 +127,8 @@ impl Host for Documents<'_> {
     fn bytes(&mut self, uri: &str) -> Result<Vec<u8>, Error> {
         let files = files(uri, Wildcards::Star, self.base_uri.as_deref(), self.options);
         let read = files.and_then(|files| match files.as_slice() {
-            [file] => {
-                std::fs::read(file).map_err(|error| format!("{}: {}", file.display(), unreadable(&error)))
-            }
+            [file] => std::fs::read(file)
+                .map_err(|error| format!("{}: {}", file.display(), unreadable(&error))),
             _ => Err(format!("{uri} names several files")),
         });
         read.map_err(|message| Error::new("FOUT1170", message))

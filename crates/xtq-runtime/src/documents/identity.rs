@@ -83,7 +83,9 @@ impl Identities {
         }
         match self.documents.entry(roots) {
             Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(new) if is_passing => self.passing.insert((new.into_key(), tree)).1.clone(),
+            Entry::Vacant(new) if is_passing => {
+                self.passing.insert((new.into_key(), tree)).1.clone()
+            }
             Entry::Vacant(new) => new.insert(tree).clone(),
         }
     }
@@ -125,7 +127,9 @@ impl Documents<'_> {
         if !self.shares_files(key) {
             return tree;
         }
-        let ids = Vec::from_iter(tree.children(Tree::DOCUMENT).filter(|&id| tree.kind(id) == Kind::Element));
+        let ids = Vec::from_iter(
+            tree.children(Tree::DOCUMENT).filter(|&id| tree.kind(id) == Kind::Element),
+        );
         let roots = Vec::from_iter(ids.iter().map(|&id| self.root(key, &tree, id)));
         let is_passing = *key == Source::Inputs && self.runs_on_each();
         if self.plan.model() == Model::Xdm {

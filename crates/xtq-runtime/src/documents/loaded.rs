@@ -80,7 +80,11 @@ impl Loaded {
     }
 
     /// What a reader with these settings would yield, but in whole documents.
-    pub(super) fn batches(&self, run: &ReadOptions, batching: Batching) -> Result<Batches, ReadError> {
+    pub(super) fn batches(
+        &self,
+        run: &ReadOptions,
+        batching: Batching,
+    ) -> Result<Batches, ReadError> {
         let form = Form { keep_comments: run.keep_comments, by_root: batching.by_root };
         let mut forms = self.forms.lock().unwrap_or_else(PoisonError::into_inner);
         let parts = match forms.get(&form) {
@@ -102,7 +106,11 @@ impl fmt::Debug for Loaded {
     }
 }
 
-fn parse(held: &[Held], options: &ReadOptions, form: Form) -> Result<(Vec<Part>, Vec<String>), ReadError> {
+fn parse(
+    held: &[Held],
+    options: &ReadOptions,
+    form: Form,
+) -> Result<(Vec<Part>, Vec<String>), ReadError> {
     let mut options = options.clone();
     options.keep_comments = form.keep_comments;
     let batching = Batching { by_record: false, by_root: form.by_root };
@@ -141,9 +149,9 @@ impl Iterator for Batches {
 
     fn next(&mut self) -> Option<Self::Item> {
         Some(match self {
-            Batches::Read(reader) => {
-                reader.next()?.map(|batch| Part { tree: Arc::new(batch.tree), ends_root: batch.ends_root })
-            }
+            Batches::Read(reader) => reader
+                .next()?
+                .map(|batch| Part { tree: Arc::new(batch.tree), ends_root: batch.ends_root }),
             Batches::Loaded(parts) => Ok(parts.next()?),
         })
     }

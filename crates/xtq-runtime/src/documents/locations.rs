@@ -27,7 +27,9 @@ pub(super) fn file_uri(path: &Path) -> Option<String> {
         match part {
             Component::ParentDir => drop(names.pop()),
             Component::RootDir | Component::CurDir => {}
-            _ => names.push(format!("/{}", utf8_percent_encode(part.as_os_str().to_str()?, ESCAPED))),
+            _ => {
+                names.push(format!("/{}", utf8_percent_encode(part.as_os_str().to_str()?, ESCAPED)))
+            }
         }
     }
     Some(format!("file://{}", names.concat()))
@@ -76,7 +78,9 @@ pub(super) fn files(
     }
     let local = without_scheme(url);
     if local.contains("://") {
-        return Err(format!("{url}: nothing is ever fetched; save it, and pass --doc '{url}=FILE'"));
+        return Err(format!(
+            "{url}: nothing is ever fetched; save it, and pass --doc '{url}=FILE'"
+        ));
     }
     let path = options.base.join(local);
     // As in any URI, `..` takes back the name before it, even if no folder has that name.
@@ -92,7 +96,8 @@ pub(super) fn files(
     let fault = |cause: &dyn std::fmt::Display| format!("{}: {cause}", path.display());
     let folder = PathBuf::from(Pattern::escape(&options.base.to_string_lossy()));
     for pattern in patterns {
-        let found = glob::glob(&folder.join(pattern).to_string_lossy()).map_err(|error| fault(&error))?;
+        let found =
+            glob::glob(&folder.join(pattern).to_string_lossy()).map_err(|error| fault(&error))?;
         let files = found.collect::<Result<Vec<_>, _>>().map_err(|error| fault(&error))?;
         if !files.is_empty() {
             return Ok(files);
@@ -107,7 +112,8 @@ fn patterns(path: &str, wildcards: Wildcards) -> Vec<String> {
     if path.contains('*') {
         let pieces = path.split('*');
         patterns.push(Vec::from_iter(pieces.clone().map(Pattern::escape)).join("*"));
-        patterns.push(Vec::from_iter(pieces.map(|piece| Pattern::escape(&decoded(piece)))).join("*"));
+        patterns
+            .push(Vec::from_iter(pieces.map(|piece| Pattern::escape(&decoded(piece)))).join("*"));
     }
     if wildcards == Wildcards::Glob && path.contains(['?', '[']) {
         patterns.push(path.to_owned());
@@ -118,7 +124,10 @@ fn patterns(path: &str, wildcards: Wildcards) -> Vec<String> {
 
 fn without_scheme(url: &str) -> &str {
     let on_localhost = url.strip_prefix("file://localhost").filter(|path| path.starts_with('/'));
-    on_localhost.or_else(|| url.strip_prefix("file://")).or_else(|| url.strip_prefix("file:")).unwrap_or(url)
+    on_localhost
+        .or_else(|| url.strip_prefix("file://"))
+        .or_else(|| url.strip_prefix("file:"))
+        .unwrap_or(url)
 }
 
 fn decoded(text: &str) -> String {

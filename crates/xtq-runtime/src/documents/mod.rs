@@ -65,8 +65,13 @@ impl From<ReadError> for RunError {
 }
 
 impl<'p> Documents<'p> {
-    pub(crate) fn new(plan: &'p Plan, options: &'p RunOptions, inputs: Vec<Input>) -> Documents<'p> {
-        let folder = (plan.model() == Model::Xdm && options.has_base_uri).then(|| file_uri(&options.base));
+    pub(crate) fn new(
+        plan: &'p Plan,
+        options: &'p RunOptions,
+        inputs: Vec<Input>,
+    ) -> Documents<'p> {
+        let folder =
+            (plan.model() == Model::Xdm && options.has_base_uri).then(|| file_uri(&options.base));
         let base_uri = folder.flatten().map(|folder| format!("{folder}/").into());
         Documents {
             plan,
@@ -93,7 +98,10 @@ impl<'p> Documents<'p> {
         if self.feed(source)?.tree.is_none() {
             self.advance(source)?;
         }
-        self.feed(source)?.tree.clone().ok_or_else(|| RunError::Input(format!("{source} holds no document")))
+        self.feed(source)?
+            .tree
+            .clone()
+            .ok_or_else(|| RunError::Input(format!("{source} holds no document")))
     }
 
     /// Moves on to the next batch of this run, if there is one.
@@ -175,8 +183,9 @@ impl<'p> Documents<'p> {
     /// The files that the caller gives for a collection.
     fn listed(&self, source: &Source) -> Option<&'p [PathBuf]> {
         let Source::Collection(url) = source else { return None };
-        let whole =
-            |url: &str| if url.is_empty() { String::new() } else { absolute(url, self.base_uri.as_deref()) };
+        let whole = |url: &str| {
+            if url.is_empty() { String::new() } else { absolute(url, self.base_uri.as_deref()) }
+        };
         let url = whole(url.as_deref().unwrap_or(""));
         self.options
             .collections
@@ -199,7 +208,8 @@ impl<'p> Documents<'p> {
         match (key, self.listed(key)) {
             (_, Some(files)) => Ok(files.iter().map(Input::path).collect()),
             (Source::Url(url) | Source::Collection(Some(url)), _) => {
-                let is_xquery_doc = self.plan.model() == Model::Xdm && matches!(key, Source::Url(_));
+                let is_xquery_doc =
+                    self.plan.model() == Model::Xdm && matches!(key, Source::Url(_));
                 let wildcards = if is_xquery_doc { Wildcards::Star } else { Wildcards::Glob };
                 inputs(url, wildcards, self.base_uri.as_deref(), self.options)
             }
@@ -222,22 +232,31 @@ impl<'p> Documents<'p> {
         };
         let is_xdm = self.plan.model() == Model::Xdm;
         let batching = Batching {
-            by_record: self.streams(source) && self.stream.is_some_and(|stream| stream.cuts_documents()),
+            by_record: self.streams(source)
+                && self.stream.is_some_and(|stream| stream.cuts_documents()),
             by_root: !matches!(key, Source::Url(_)) && (is_xdm || self.options.each),
         };
         let mut read = self.options.read.clone();
         read.keep_comments |= is_xdm;
         read.cancel = self.options.cancel.clone();
         let is_spent = inputs.is_empty() && is_xdm;
-        let loaded = self.options.loaded.as_ref().filter(|_| *key == Source::Inputs && self.has_inputs);
+        let loaded =
+            self.options.loaded.as_ref().filter(|_| *key == Source::Inputs && self.has_inputs);
         let reader = match (loaded, self.known_document(key, &inputs)) {
             (Some(loaded), _) => loaded.batches(&read, batching)?,
             (_, Some(tree)) => Batches::Loaded(vec![Part { tree, ends_root: true }].into_iter()),
             _ => Batches::Read(Box::new(Reader::new(inputs, &read, &projection, batching))),
         };
         let roots = RootCounter::default();
-        let feed =
-            Feed { reader, tree: None, documents: Vec::new(), ahead: None, is_spent, fault: None, roots };
+        let feed = Feed {
+            reader,
+            tree: None,
+            documents: Vec::new(),
+            ahead: None,
+            is_spent,
+            fault: None,
+            roots,
+        };
         Ok(self.feeds.entry(key.clone()).or_insert(feed))
     }
 

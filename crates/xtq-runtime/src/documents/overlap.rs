@@ -30,7 +30,8 @@ impl Resolver {
             return fs::canonicalize(path).ok().filter(|target| target.is_file()).map(File::from);
         }
         let written = Path::new(".").join(path.parent()?);
-        let folder = self.folders.entry(written).or_insert_with_key(|folder| fs::canonicalize(folder).ok());
+        let folder =
+            self.folders.entry(written).or_insert_with_key(|folder| fs::canonicalize(folder).ok());
         Some(folder.as_ref()?.join(path.file_name()?).into())
     }
 }
@@ -76,8 +77,9 @@ impl Documents<'_> {
                 sources.push(key);
             }
         }
-        let may_overlap =
-            sources.len() > 1 || reach.computes_urls || sources.iter().any(|key| self.is_collection(key));
+        let may_overlap = sources.len() > 1
+            || reach.computes_urls
+            || sources.iter().any(|key| self.is_collection(key));
         let mut overlap = Overlap::default();
         if !may_overlap || !reach.sees_identity {
             return overlap;
@@ -89,7 +91,8 @@ impl Documents<'_> {
         for key in sources {
             let paths = self.paths_of(key);
             if *key == Source::Inputs {
-                overlap.input_names = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+                overlap.input_names =
+                    paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
             }
             if self.is_collection(key) {
                 collections.push((key, paths.len()));

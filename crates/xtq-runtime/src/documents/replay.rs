@@ -24,7 +24,8 @@ impl Documents<'_> {
     /// Makes one of those the input.
     pub(crate) fn replay(&mut self, input: &Arc<Tree>) {
         if let Some(feed) = self.feeds.get_mut(&Source::Inputs) {
-            (feed.tree, feed.documents, feed.is_spent) = (Some(input.clone()), vec![input.clone()], true);
+            (feed.tree, feed.documents, feed.is_spent) =
+                (Some(input.clone()), vec![input.clone()], true);
         }
     }
 

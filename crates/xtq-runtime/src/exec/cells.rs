@@ -64,7 +64,9 @@ impl<'p> Machine<'p, '_> {
 
     pub(super) fn force(&mut self, var: Var) -> Flow<Value> {
         let value = match *self.cell(var) {
-            Cell::Pending(expr) => self.eval(expr).inspect_err(|_| self.predate_error(self.stamp(var)))?,
+            Cell::Pending(expr) => {
+                self.eval(expr).inspect_err(|_| self.predate_error(self.stamp(var)))?
+            }
             Cell::Results => self.fold_results()?,
             _ => Value::Null,
         };
@@ -76,19 +78,27 @@ impl<'p> Machine<'p, '_> {
     #[cold]
     pub(super) fn predate_error(&self, stamp: Stamp) {
         let raised = self.raised.take();
-        self.raised.set(raised.map(|raised| Raised { bound_at: raised.bound_at.min(stamp), ..raised }));
+        self.raised
+            .set(raised.map(|raised| Raised { bound_at: raised.bound_at.min(stamp), ..raised }));
     }
 
-    pub(super) fn call(&mut self, name: &Arc<str>, arguments: Vec<Value>, span: Span) -> Flow<Value> {
+    pub(super) fn call(
+        &mut self,
+        name: &Arc<str>,
+        arguments: Vec<Value>,
+        span: Span,
+    ) -> Flow<Value> {
         let Some(function) = self.plan.functions.get(name) else {
-            return Err(
-                self.fail(Error::new("unknown-function", format!("no function is called {name:?}")), span)
-            );
+            return Err(self.fail(
+                Error::new("unknown-function", format!("no function is called {name:?}")),
+                span,
+            ));
         };
         self.heed_cancel()?;
         if self.depth >= self.options.max_recursion {
             let message = format!("calls of `{name}` nest more than {} deep", self.depth);
-            let help = "check that the recursion ends; if it does, raise the limit with --max-recursion";
+            let help =
+                "check that the recursion ends; if it does, raise the limit with --max-recursion";
             return Err(self.fail(Error::new("recursion-limit", message).with_help(help), span));
         }
         self.in_frame(function, arguments, |this| with_stack(|| this.eval(&function.body)))
@@ -105,7 +115,11 @@ impl<'p> Machine<'p, '_> {
         let (caller, base, mark) = (self.function, self.base, self.matches.mark());
         (self.function, self.base, self.depth) = (function, self.cells.len(), self.depth + 1);
         self.cells.resize_with(self.base + function.variables.count(), Default::default);
-        function.parameters.iter().zip(arguments).for_each(|(&parameter, value)| self.bind(parameter, value));
+        function
+            .parameters
+            .iter()
+            .zip(arguments)
+            .for_each(|(&parameter, value)| self.bind(parameter, value));
         let result = evaluate(self);
         self.cells.truncate(self.base);
         self.matches.release(mark);

@@ -2,7 +2,8 @@
 
 use xtq_algebra::{Constant, Expr, Op};
 use xtq_functions::xdm::{
-    Content, Host, Operator, Statics, finish_document, finish_element, name_in, push_joined, resolve_uri,
+    Content, Host, Operator, Statics, finish_document, finish_element, name_in, push_joined,
+    resolve_uri,
 };
 use xtq_functions::{Error, Value, with_stack};
 use xtq_xml::{Sink, TreeBuilder};
@@ -36,9 +37,9 @@ impl<'p> Machine<'p, '_> {
             Op::NewElement { statics, .. } => {
                 self.element(&mut draft, expr).map(|()| (statics, finish_element as _))?
             }
-            Op::NewDocument(statics) => {
-                self.fill(&mut draft, &expr.args[0], statics).map(|()| (statics, finish_document as _))?
-            }
+            Op::NewDocument(statics) => self
+                .fill(&mut draft, &expr.args[0], statics)
+                .map(|()| (statics, finish_document as _))?,
             _ => return self.eval(expr),
         };
         let base = match (&statics.base_uri, self.documents.base_uri()) {
@@ -56,7 +57,11 @@ impl<'p> Machine<'p, '_> {
 
     /// Runs `add` on the draft's content and its sink.
     #[inline]
-    fn add<T>(&mut self, draft: &mut Draft, add: impl FnOnce(&mut Content, &mut dyn Sink, &str) -> T) -> T {
+    fn add<T>(
+        &mut self,
+        draft: &mut Draft,
+        add: impl FnOnce(&mut Content, &mut dyn Sink, &str) -> T,
+    ) -> T {
         let sink = match &mut draft.builder {
             Some(builder) => builder,
             None => self.output.sink(),
@@ -65,7 +70,8 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn element(&mut self, draft: &mut Draft, expr: &'p Expr) -> Flow {
-        let (Op::NewElement { declared, statics, .. }, [name, parts @ ..]) = (&expr.op, expr.args.as_slice())
+        let (Op::NewElement { declared, statics, .. }, [name, parts @ ..]) =
+            (&expr.op, expr.args.as_slice())
         else {
             return Ok(());
         };
@@ -88,17 +94,23 @@ impl<'p> Machine<'p, '_> {
     fn fill(&mut self, draft: &mut Draft, part: &'p Expr, statics: &Statics) -> Flow {
         self.walk(part, &mut |this, expr| {
             match (&expr.op, expr.args.as_slice()) {
-                (Op::NewElement { is_nested, .. }, _) if *is_nested || draft.copies_faithfully(statics) => {
+                (Op::NewElement { is_nested, .. }, _)
+                    if *is_nested || draft.copies_faithfully(statics) =>
+                {
                     this.element(draft, expr)?;
                 }
                 (Op::Apply(Operator::Attribute), [name, parts @ ..]) => {
                     return this.attribute(draft, name, parts, expr);
                 }
-                (Op::Apply(Operator::Text), [Expr { op: Op::Constant(Constant::Text(text)), .. }]) => {
+                (
+                    Op::Apply(Operator::Text),
+                    [Expr { op: Op::Constant(Constant::Text(text)), .. }],
+                ) => {
                     this.add(draft, |content, sink, _| content.text(sink, text));
                 }
                 _ => this.give(expr, &mut |this, item| {
-                    let added = this.add(draft, |content, sink, _| content.item(sink, &item, statics));
+                    let added =
+                        this.add(draft, |content, sink, _| content.item(sink, &item, statics));
                     this.at(added, expr)?;
                     if draft.builder.is_none() { this.flush(CHUNK) } else { Ok(()) }
                 })?,
@@ -107,7 +119,13 @@ impl<'p> Machine<'p, '_> {
         })
     }
 
-    fn attribute(&mut self, draft: &mut Draft, name: &'p Expr, parts: &'p [Expr], expr: &'p Expr) -> Flow {
+    fn attribute(
+        &mut self,
+        draft: &mut Draft,
+        name: &'p Expr,
+        parts: &'p [Expr],
+        expr: &'p Expr,
+    ) -> Flow {
         let name = self.eval(name)?;
         draft.text.clear();
         for part in parts {
@@ -125,5 +143,7 @@ impl<'p> Machine<'p, '_> {
 
 /// Whether an element with this part can be indented before it ends.
 fn gives_no_text(part: &Expr) -> bool {
-    part.gives_only(&|item| matches!(item.op, Op::NewElement { .. } | Op::Apply(Operator::Attribute)))
+    part.gives_only(&|item| {
+        matches!(item.op, Op::NewElement { .. } | Op::Apply(Operator::Attribute))
+    })
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use xtq_algebra::{Expr, Op, Reading, TwoSets, Var};
 use xtq_functions::xdm::{Operator, part};
 use xtq_functions::{
-    Accumulator, Aggregate, Builtin, Comparison, Error, Record, Sort, Value, is_just_before, with_stack,
+    Accumulator, Aggregate, Builtin, Comparison, Error, Record, Sort, Value, is_just_before,
+    with_stack,
 };
 use xtq_xml::{Name, is_ncname};
 
@@ -22,7 +23,11 @@ impl<'p> Machine<'p, '_> {
             Op::Read(_, reading) => {
                 let number = self.match_number(&expr.args[0])?;
                 let value = self.matches.read(number, *reading);
-                Ok(if *reading == Reading::Location { self.documents.first_location(value) } else { value })
+                Ok(if *reading == Reading::Location {
+                    self.documents.first_location(value)
+                } else {
+                    value
+                })
             }
             Op::Field(at) => self.field(&expr.args[0], *at),
             _ => with_stack(|| self.eval_compound(expr)),
@@ -30,8 +35,9 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn field(&mut self, tuple: &'p Expr, at: usize) -> Flow<Value> {
-        let field =
-            |tuple: &Value| tuple.parts().and_then(|parts| parts.get(at)).cloned().unwrap_or_default();
+        let field = |tuple: &Value| {
+            tuple.parts().and_then(|parts| parts.get(at)).cloned().unwrap_or_default()
+        };
         let value = match tuple.op {
             Op::Variable(var) if let Cell::Value(tuple) = self.cell(var) => field(tuple),
             _ => field(&self.eval(tuple)?),
@@ -91,12 +97,17 @@ impl<'p> Machine<'p, '_> {
             | Op::Took(_)
             | Op::Vouched(_) => self.test(expr).map(Value::Bool),
             Op::Aggregate(aggregate) => self.aggregate(*aggregate, expr),
-            Op::Global(_) | Op::Document(..) | Op::Order(_) | Op::Total(_) | Op::Distinct | Op::Answer(_) => {
-                self.eval_typed(expr)
-            }
+            Op::Global(_)
+            | Op::Document(..)
+            | Op::Order(_)
+            | Op::Total(_)
+            | Op::Distinct
+            | Op::Answer(_) => self.eval_typed(expr),
             Op::Facts(op) => self.eval_facts(op, expr),
             Op::Set => Ok(Value::Set(self.collect(&args[0])?.into())),
-            Op::Call(name) => self.eval_all(args).and_then(|arguments| self.call(name, arguments, expr.span)),
+            Op::Call(name) => {
+                self.eval_all(args).and_then(|arguments| self.call(name, arguments, expr.span))
+            }
             Op::CountRelated(lookup) => self.count_related(lookup, expr),
             Op::Invariant { cache, reads } => self.invariant(*cache, reads, &args[0]),
             Op::Tuple | Op::Row => Ok(Value::Tuple(self.eval_all(args)?.into())),
@@ -166,8 +177,12 @@ impl<'p> Machine<'p, '_> {
             Op::Element(Some(name)) => Ok(Value::element(name.clone(), first)),
             Op::Element(None) => computed_name(&first).map(|name| Value::element(name, second)),
             Op::Attribute(Some(name)) => Value::attribute(name.clone(), first),
-            Op::Attribute(None) => attribute_name(&first).and_then(|name| Value::attribute(name, second)),
-            Op::Name => Ok(element_name(&first).map_or(Value::Null, |name| Value::text(name.qualified()))),
+            Op::Attribute(None) => {
+                attribute_name(&first).and_then(|name| Value::attribute(name, second))
+            }
+            Op::Name => {
+                Ok(element_name(&first).map_or(Value::Null, |name| Value::text(name.qualified())))
+            }
             Op::Labelled(label) => Ok(Value::labelled(label.clone(), first)),
             Op::Cons => Ok(Value::Set(second.into_members().prepend(first))),
             Op::JustBefore => is_just_before(&first, &second).map(Value::Bool),
@@ -177,12 +192,19 @@ impl<'p> Machine<'p, '_> {
             }
             Op::Single | Op::Ascribe(_) => Ok(first),
             Op::Return { as_set } => Ok(returned(first, *as_set)),
-            Op::External(name) => match self.options.variables.iter().rfind(|(known, _)| **known == **name) {
-                Some((_, text)) => Ok(Value::text(text.as_str())),
-                None => Err(Error::new("unbound-variable", format!("no value was given for ${name}"))),
-            },
+            Op::External(name) => {
+                match self.options.variables.iter().rfind(|(known, _)| **known == **name) {
+                    Some((_, text)) => Ok(Value::text(text.as_str())),
+                    None => Err(Error::new(
+                        "unbound-variable",
+                        format!("no value was given for ${name}"),
+                    )),
+                }
+            }
             Op::Fail => Err(Error::new("no-value", "this has no value".to_owned())),
-            other => Err(Error::new("not-reduced", format!("{other:?} must be reduced before it runs"))),
+            other => {
+                Err(Error::new("not-reduced", format!("{other:?} must be reduced before it runs")))
+            }
         };
         self.at(result, expr)
     }
@@ -209,7 +231,9 @@ impl<'p> Machine<'p, '_> {
             Op::Holds => self.eval(&args[0])?.holds(),
             Op::IsNull => self.eval(&args[0])?.is_null(),
             Op::IsTuple => matches!(self.eval(&args[0])?, Value::Tuple(_) | Value::Union(_)),
-            Op::IsMatched => self.match_number(&args[0]).map(|number| self.matches.is_matched(number))?,
+            Op::IsMatched => {
+                self.match_number(&args[0]).map(|number| self.matches.is_matched(number))?
+            }
             Op::Took(branch) => {
                 self.match_number(&args[0]).map(|number| self.matches.took(number, *branch))?
             }
@@ -242,7 +266,11 @@ impl<'p> Machine<'p, '_> {
         self.at(accumulator.finish(), expr)
     }
 
-    pub(super) fn accumulate(&mut self, accumulator: &mut Accumulator, aggregate: &'p Expr) -> Flow {
+    pub(super) fn accumulate(
+        &mut self,
+        accumulator: &mut Accumulator,
+        aggregate: &'p Expr,
+    ) -> Flow {
         self.each_while(&aggregate.args[0], |this, item| {
             this.at(accumulator.add(item), aggregate)?;
             Ok(!accumulator.is_settled())
@@ -257,8 +285,11 @@ impl<'p> Machine<'p, '_> {
             return Ok(kept.1.clone());
         }
         let value = self.eval(expr)?;
-        let mut kept =
-            if let Cell::Kept(kept) = std::mem::take(self.cell(cache)) { kept } else { Box::default() };
+        let mut kept = if let Cell::Kept(kept) = std::mem::take(self.cell(cache)) {
+            kept
+        } else {
+            Box::default()
+        };
         kept.0.clear();
         kept.0.extend(reads.iter().map(|&var| self.stamp(var)));
         kept.1 = value.clone();
@@ -269,7 +300,8 @@ impl<'p> Machine<'p, '_> {
     /// A tuple is the arguments of a built-in function, and the one argument of a declared one.
     fn call_by_name(&mut self, name: Value, argument: Value, expr: &'p Expr) -> Flow<Value> {
         let name: Arc<str> = self.at(name.to_text(), expr)?.into();
-        let Some(builtin) = Builtin::lookup(&name).filter(|_| !self.plan.functions.contains_key(&name))
+        let Some(builtin) =
+            Builtin::lookup(&name).filter(|_| !self.plan.functions.contains_key(&name))
         else {
             return self.call(&name, vec![argument], expr.span);
         };
@@ -278,13 +310,14 @@ impl<'p> Machine<'p, '_> {
             single => vec![single],
         };
         let signature = builtin.signature();
-        let result = match signature.accepts(arguments.len()) && signature.parameters != [Sort::Variable] {
-            true => self.context.call(builtin, &arguments),
-            false => Err(Error::new(
-                "type-mismatch",
-                format!("`{name}` cannot take these {} values", arguments.len()),
-            )),
-        };
+        let result =
+            match signature.accepts(arguments.len()) && signature.parameters != [Sort::Variable] {
+                true => self.context.call(builtin, &arguments),
+                false => Err(Error::new(
+                    "type-mismatch",
+                    format!("`{name}` cannot take these {} values", arguments.len()),
+                )),
+            };
         self.report_suspicion(expr.span);
         self.at(result, expr)
     }
@@ -312,7 +345,8 @@ pub(super) fn attribute_name(value: &Value) -> Result<Name, Error> {
 fn returned(value: Value, as_set: bool) -> Value {
     let value = match value {
         Value::Union(sides) => {
-            let mut built: Vec<Value> = sides.iter().filter(|side| !side.is_null()).cloned().collect();
+            let mut built: Vec<Value> =
+                sides.iter().filter(|side| !side.is_null()).cloned().collect();
             match built.len() {
                 0 | 1 => built.pop().unwrap_or_default(),
                 _ if as_set => Value::Set(built.iter().flat_map(Value::members).cloned().collect()),

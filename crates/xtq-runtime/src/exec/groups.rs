@@ -32,7 +32,8 @@ impl<'p> Machine<'p, '_> {
     ) -> Flow<usize> {
         self.bind(item, row.clone());
         keys.encoded.clear();
-        let parts = if key.op == Op::Tuple { key.args.as_slice() } else { std::slice::from_ref(key) };
+        let parts =
+            if key.op == Op::Tuple { key.args.as_slice() } else { std::slice::from_ref(key) };
         for part in parts {
             let encoded = self.eval(part)?.encode_structure(&mut keys.encoded);
             self.at(encoded, part)?;
@@ -44,7 +45,12 @@ impl<'p> Machine<'p, '_> {
         Ok(keys.numbers.len() - 1)
     }
 
-    pub(super) fn group(&mut self, rows: &'p Expr, item: Var, key: &'p Expr) -> Flow<Vec<Vec<Value>>> {
+    pub(super) fn group(
+        &mut self,
+        rows: &'p Expr,
+        item: Var,
+        key: &'p Expr,
+    ) -> Flow<Vec<Vec<Value>>> {
         let rows = self.collect(rows)?;
         if rows.len() == 1 && key.args.iter().all(|part| matches!(part.op, Op::Read(..))) {
             return Ok(vec![rows]);
@@ -70,11 +76,12 @@ impl<'p> Machine<'p, '_> {
             items.push(fields.next().cloned().unwrap_or_default());
             Ok(())
         })?;
-        let mut order: Vec<(&[SortKey], Value)> = keys.chunks(descending.len()).zip(items).collect();
+        let mut order: Vec<(&[SortKey], Value)> =
+            keys.chunks(descending.len()).zip(items).collect();
         order.sort_by(|(left, _), (right, _)| {
             let each = left.iter().zip(*right).zip(descending);
-            let mut orders =
-                each.map(|((left, right), &down)| if down { right.cmp(left) } else { left.cmp(right) });
+            let mut orders = each
+                .map(|((left, right), &down)| if down { right.cmp(left) } else { left.cmp(right) });
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
         // The first key in which two neighbours differ is the one that ordered them.
@@ -88,16 +95,24 @@ impl<'p> Machine<'p, '_> {
     }
 
     /// Rows go by the positions of the levels that they hold, and then by which levels those are.
-    pub(super) fn arrange(&mut self, rows: &'p Expr, keys: &[(usize, LevelId)]) -> Flow<Vec<Value>> {
+    pub(super) fn arrange(
+        &mut self,
+        rows: &'p Expr,
+        keys: &[(usize, LevelId)],
+    ) -> Flow<Vec<Value>> {
         let mut rows = self.collect(rows)?;
-        let position = |row: &Value, field: usize| match row.parts().and_then(|fields| fields.get(field)) {
-            Some(Value::Match(number)) => self.matches.position(*number),
-            _ => None,
-        };
+        let position =
+            |row: &Value, field: usize| match row.parts().and_then(|fields| fields.get(field)) {
+                Some(Value::Match(number)) => self.matches.position(*number),
+                _ => None,
+            };
         rows.sort_by(|left, right| {
             let positions = |row| keys.iter().filter_map(move |&(field, _)| position(row, field));
-            let levels =
-                |row| keys.iter().filter(move |&&(field, _)| position(row, field).is_some()).map(|key| key.1);
+            let levels = |row| {
+                keys.iter()
+                    .filter(move |&&(field, _)| position(row, field).is_some())
+                    .map(|key| key.1)
+            };
             positions(left).cmp(positions(right)).then_with(|| levels(left).cmp(levels(right)))
         });
         Ok(rows)

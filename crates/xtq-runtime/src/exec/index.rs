@@ -58,7 +58,9 @@ fn class(value: &Value) -> Option<Class> {
     match value {
         Value::Number(_) => Some(Class::Number),
         _ if value.is_string() => Some(Class::String),
-        Value::Content(_) | Value::Bool(_) | Value::Built(_) | Value::Tuple(_) => Some(Class::Other),
+        Value::Content(_) | Value::Bool(_) | Value::Built(_) | Value::Tuple(_) => {
+            Some(Class::Other)
+        }
         _ => None,
     }
 }
@@ -119,7 +121,8 @@ impl LooseColumn {
         lists: &mut Vec<&'c [u32]>,
     ) -> Option<()> {
         let class = class(probe)?;
-        let is_order = matches!(self.relation, Relation::Holds(operator) if !operator.is_equality());
+        let is_order =
+            matches!(self.relation, Relation::Holds(operator) if !operator.is_equality());
         let number = match class {
             _ if self.has_numbers => context.against_number(self.operator(), probe).ok()?,
             Class::String | Class::Other if !is_order => None,
@@ -131,7 +134,9 @@ impl LooseColumn {
             (true, _, None) | (false, Class::String, None) => &[View::RestAsText],
             (false, Class::String, Some(_)) => &[View::Numbers, View::RestAsText],
             (false, Class::Other, None) => &[View::StringsAsText, View::OthersAsStructure],
-            (false, Class::Other, Some(_)) => &[View::Numbers, View::StringsAsText, View::OthersAsStructure],
+            (false, Class::Other, Some(_)) => {
+                &[View::Numbers, View::StringsAsText, View::OthersAsStructure]
+            }
         };
         // A number and a text that is none are not unequal either.
         if class == Class::Number
@@ -177,7 +182,9 @@ impl LooseColumn {
                 let Relation::Holds(operator) = self.relation else { return None };
                 let meets = |key: &SortKey| operator.accepts(key.cmp(&probe));
                 Some(match operator {
-                    Comparison::Less | Comparison::LessOrEqual => &items[..keys.partition_point(meets)],
+                    Comparison::Less | Comparison::LessOrEqual => {
+                        &items[..keys.partition_point(meets)]
+                    }
                     _ => &items[keys.partition_point(|key| !meets(key))..],
                 })
             }
@@ -188,7 +195,9 @@ impl LooseColumn {
     fn view(&self, view: View) -> &Arranged {
         self.views[view as usize].get_or_init(|| {
             let arranged = match (self.relation, view) {
-                (Relation::Holds(operator), _) if !operator.is_equality() => self.sorted(view, operator),
+                (Relation::Holds(operator), _) if !operator.is_equality() => {
+                    self.sorted(view, operator)
+                }
                 (_, View::WordsAsText) => self.sorted(view, Comparison::Greater),
                 _ => self.hashed(view),
             };
@@ -201,7 +210,9 @@ impl LooseColumn {
         self.keys.iter().filter_map(move |(item, key)| {
             let read = match (view, class(key)?) {
                 (View::AllAsNumbers, _) => key.to_number().map(|number| number.map(Value::Number)),
-                (View::WordsAsText, _) => key.to_number().map(|number| number.is_none().then(|| key.clone())),
+                (View::WordsAsText, _) => {
+                    key.to_number().map(|number| number.is_none().then(|| key.clone()))
+                }
                 (View::Numbers, Class::Number)
                 | (View::RestAsText, Class::String | Class::Other)
                 | (View::StringsAsText, Class::String)
@@ -235,7 +246,9 @@ impl LooseColumn {
                 (item, text) => (item, SortKey::Text(text)),
             };
             match pairs.last_mut() {
-                Some((kept, last)) if *last == item && operator.accepts(key.cmp(kept)) => *kept = key,
+                Some((kept, last)) if *last == item && operator.accepts(key.cmp(kept)) => {
+                    *kept = key
+                }
                 Some((_, last)) if *last == item => {}
                 _ => pairs.push((key, item)),
             }

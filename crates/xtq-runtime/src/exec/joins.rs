@@ -58,7 +58,12 @@ impl Column {
         }
     }
 
-    fn meeting<'c>(&'c self, probe: &Value, context: &mut Context, lists: &mut Vec<&'c [u32]>) -> Option<()> {
+    fn meeting<'c>(
+        &'c self,
+        probe: &Value,
+        context: &mut Context,
+        lists: &mut Vec<&'c [u32]>,
+    ) -> Option<()> {
         match self {
             Column::Loose(column) => column.meeting(probe, context, lists),
             Column::Typed(column) => column.meeting(probe, lists),
@@ -102,8 +107,8 @@ impl<'p, 'o> Machine<'p, 'o> {
             }
         }
         if let Cell::Indexes(indexes) = self.cell(lookup.cache) {
-            indexes.is_exact =
-                fewest.is_some() && index.columns.iter().all(|column| column.irregular().is_empty());
+            indexes.is_exact = fewest.is_some()
+                && index.columns.iter().all(|column| column.irregular().is_empty());
         }
         let mut give = |item: &u32| consume(self, index.items[*item as usize].clone());
         match fewest.as_deref() {
@@ -146,7 +151,8 @@ impl<'p, 'o> Machine<'p, 'o> {
     }
 
     fn count_by_scanning(&mut self, lookup: &'p Lookup, expr: &'p Expr) -> Flow<Value> {
-        let (&[relation], [source, keys, probes]) = (lookup.relations.as_slice(), expr.args.as_slice())
+        let (&[relation], [source, keys, probes]) =
+            (lookup.relations.as_slice(), expr.args.as_slice())
         else {
             return Ok(Value::Null);
         };
@@ -185,16 +191,25 @@ impl<'p, 'o> Machine<'p, 'o> {
             Relation::Typed(operator, collation) => {
                 compare_generally(operator, key, probe, &Statics { collation, ..PLAIN.clone() })
             }
-            Relation::NotUnequal => {
-                self.context.compare_members(Comparison::NotEqual, key, probe).map(|unequal| !unequal)
-            }
+            Relation::NotUnequal => self
+                .context
+                .compare_members(Comparison::NotEqual, key, probe)
+                .map(|unequal| !unequal),
         }
     }
 
     /// The lists of items that meet the probes, or `None` if the index cannot tell.
-    fn meeting<'c>(&mut self, column: &'c Column, probes: &'p Expr) -> Flow<Option<Vec<&'c [u32]>>> {
-        let (Some(values), mut lists) = (self.attempt(probes)?, Vec::new()) else { return Ok(None) };
-        let met = values.iter().try_for_each(|probe| column.meeting(probe, &mut self.context, &mut lists));
+    fn meeting<'c>(
+        &mut self,
+        column: &'c Column,
+        probes: &'p Expr,
+    ) -> Flow<Option<Vec<&'c [u32]>>> {
+        let (Some(values), mut lists) = (self.attempt(probes)?, Vec::new()) else {
+            return Ok(None);
+        };
+        let met = values
+            .iter()
+            .try_for_each(|probe| column.meeting(probe, &mut self.context, &mut lists));
         self.report_suspicion(probes.span);
         Ok(met.map(|()| lists))
     }
@@ -215,7 +230,8 @@ impl<'p, 'o> Machine<'p, 'o> {
                 return Ok(None);
             }
         }
-        let stamps: SmallVec<[Stamp; 2]> = lookup.reads.iter().map(|&var| self.stamp(var)).collect();
+        let stamps: SmallVec<[Stamp; 2]> =
+            lookup.reads.iter().map(|&var| self.stamp(var)).collect();
         let mut indexes = match std::mem::take(self.cell(lookup.cache)) {
             Cell::Indexes(indexes) if indexes.epoch == epoch => indexes,
             _ => Box::new(Indexes { epoch, ..Indexes::default() }),

@@ -84,10 +84,14 @@ impl<'p> Machine<'p, '_> {
         let (level, holder) = (&self.function.patterns[id], self.match_number(&expr.args[0])?);
         let at = self.matches.first_below(holder, level.holder.map_or(0, |(_, place)| place));
         if at == ABSENT && self.function.model == Model::Xdm {
-            return Ok(Cursor { at: self.match_on_demand(id, holder, expr.span)?, only: Only::All });
+            return Ok(Cursor {
+                at: self.match_on_demand(id, holder, expr.span)?,
+                only: Only::All,
+            });
         }
         // A join in a branch that was not taken removes no row.
-        let passes = at == ABSENT && only == Only::Branch(MATCHED) && matches!(level.kind, LevelKind::Join);
+        let passes =
+            at == ABSENT && only == Only::Branch(MATCHED) && matches!(level.kind, LevelKind::Join);
         Ok(Cursor { at, only: if passes { Only::All } else { only } })
     }
 
@@ -107,7 +111,13 @@ impl<'p> Machine<'p, '_> {
         self.match_once(level, subject, Value::Tuple(call.into()), State::Called)
     }
 
-    fn match_once(&mut self, id: LevelId, subject: Subject, value: Value, state: State) -> Flow<Value> {
+    fn match_once(
+        &mut self,
+        id: LevelId,
+        subject: Subject,
+        value: Value,
+        state: State,
+    ) -> Flow<Value> {
         let level = &self.function.patterns[id];
         let chains = self.matches.add_chains(level.children.len(), None);
         Ok(match self.match_part(&level.below, subject, chains)? {
@@ -122,22 +132,26 @@ impl<'p> Machine<'p, '_> {
         let passes = |holds: bool| Ok(holds.then_some(Rows::NoLevels));
         match (part, subject.value) {
             (Part::Level(id), _) => with_stack(|| self.match_level(*id, subject, chains)),
-            (Part::All(parts), _) => self.match_all(parts.iter().map(|part| (part, subject)), chains),
+            (Part::All(parts), _) => {
+                self.match_all(parts.iter().map(|part| (part, subject)), chains)
+            }
             (Part::Optional(inner), _) => match self.match_part(inner, subject, chains)? {
                 None => self.match_part(inner, subject.nulled(Mode::Forced), chains),
                 rows => Ok(rows),
             },
-            (Part::Tuple(parts), Value::Tuple(values)) if parts.len() == values.len() => {
-                self.match_all(parts.iter().zip(values.iter().map(|value| subject.on(value))), chains)
-            }
+            (Part::Tuple(parts), Value::Tuple(values)) if parts.len() == values.len() => self
+                .match_all(parts.iter().zip(values.iter().map(|value| subject.on(value))), chains),
             (Part::Cons(head, tail), Value::Set(members)) if !members.is_empty() => {
-                let (first, rest) = (members.get(0).unwrap_or(&Value::Null), Value::Set(members.tail()));
+                let (first, rest) =
+                    (members.get(0).unwrap_or(&Value::Null), Value::Set(members.tail()));
                 self.match_all(
                     [(&**head, subject.on(first)), (&**tail, subject.on(&rest))].into_iter(),
                     chains,
                 )
             }
-            (Part::Labelled(label, inner), Value::Labelled(labelled)) if *label == labelled.label => {
+            (Part::Labelled(label, inner), Value::Labelled(labelled))
+                if *label == labelled.label =>
+            {
                 self.match_part(inner, subject.on(&labelled.value), chains)
             }
             _ if is_forced => {
@@ -147,7 +161,9 @@ impl<'p> Machine<'p, '_> {
                 Ok(Some(Rows::AllNull))
             }
             (Part::Nil, value) => passes(value.members().next().is_none()),
-            (Part::Constant(constant), value) => passes(self.equals(value, constant, Span::default())?),
+            (Part::Constant(constant), value) => {
+                passes(self.equals(value, constant, Span::default())?)
+            }
             _ => Ok(None),
         }
     }
@@ -177,7 +193,9 @@ impl<'p> Machine<'p, '_> {
         let mut beside = Rows::NoLevels;
         if !level.beside.is_empty() {
             let shared = self.matches.add_chains(level.children.len(), None);
-            let Some(rows) = self.match_part(&level.beside, subject, shared)? else { return Ok(None) };
+            let Some(rows) = self.match_part(&level.beside, subject, shared)? else {
+                return Ok(None);
+            };
             (found.beside, beside) = (Some(shared), rows);
         }
         let rows = match &level.kind {
@@ -206,7 +224,11 @@ impl<'p> Machine<'p, '_> {
         {
             facts.has_several = true;
         }
-        self.matches.set_chain(chains, level.holder.map_or(0, |(_, place)| place), found.chain.first);
+        self.matches.set_chain(
+            chains,
+            level.holder.map_or(0, |(_, place)| place),
+            found.chain.first,
+        );
         Ok(rows.map(|rows| rows.max(beside)))
     }
 
@@ -243,7 +265,9 @@ impl<'p> Machine<'p, '_> {
         };
         match &level.kind {
             _ if subject.mode != Mode::Live => {}
-            LevelKind::Path(steps, test) => self.match_path(found, steps, test.as_ref(), subject)?,
+            LevelKind::Path(steps, test) => {
+                self.match_path(found, steps, test.as_ref(), subject)?
+            }
             LevelKind::Document(source) => {
                 let document = Node { tree: self.documents.load(source)?, id: Tree::DOCUMENT };
                 offer(self, Value::Content(document), id.0 as u32)?;
@@ -257,7 +281,8 @@ impl<'p> Machine<'p, '_> {
             }
             _ => {}
         }
-        let is_test = matches!(level.kind, LevelKind::Path(_, Some(_))) && subject.mode != Mode::Forced;
+        let is_test =
+            matches!(level.kind, LevelKind::Path(_, Some(_))) && subject.mode != Mode::Forced;
         if found.has_candidate || is_test {
             return Ok((found.chain.first != END).then_some(Rows::SomeMatch));
         }
@@ -269,7 +294,8 @@ impl<'p> Machine<'p, '_> {
             return Ok(Some(Rows::AllNull));
         }
         // A function's result is matched once it is known, so its pattern asks nothing yet.
-        let mode = if matches!(level.kind, LevelKind::Function) { Mode::Forced } else { Mode::Null };
+        let mode =
+            if matches!(level.kind, LevelKind::Function) { Mode::Forced } else { Mode::Null };
         Ok(self
             .offer(found, &level.below, subject.nulled(mode), Value::Null, State::Null)?
             .map(|_| Rows::AllNull))
@@ -318,7 +344,9 @@ impl<'p> Machine<'p, '_> {
             let mut own = Found { chain: Chain::EMPTY, ..*found };
             match self.offer(&mut own, branch, subject, Value::Null, State::Ranked(at as u32))? {
                 None => {}
-                Some(Rows::AllNull) if !by_side => first_null = first_null.or(Some(own.chain.first)),
+                Some(Rows::AllNull) if !by_side => {
+                    first_null = first_null.or(Some(own.chain.first))
+                }
                 Some(kept) => {
                     self.matches.append(&mut found.chain, own.chain.first);
                     rows = rows.max(Some(kept));

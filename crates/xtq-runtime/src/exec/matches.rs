@@ -139,7 +139,9 @@ impl Matches {
             Reading::LocalName => of_node(|node| Value::text(node.tree.name(node.id).local())),
             Reading::Location => of_node(|node| Value::Location(node.clone())),
             Reading::Identity if *state == State::Called => value.clone(),
-            Reading::Identity => self.position(number).map(|position| (position as i64).into()).into(),
+            Reading::Identity => {
+                self.position(number).map(|position| (position as i64).into()).into()
+            }
             Reading::FunctionName => part(0),
             Reading::FunctionArgument => part(1),
         }

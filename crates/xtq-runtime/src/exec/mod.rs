@@ -148,7 +148,10 @@ impl<'p, 'o> Machine<'p, 'o> {
     }
 
     /// Lets `use_body` evaluate the main query's body.
-    fn run_main(&mut self, use_body: impl FnOnce(&mut Self, &'p Expr) -> Flow) -> Result<(), RunError> {
+    fn run_main(
+        &mut self,
+        use_body: impl FnOnce(&mut Self, &'p Expr) -> Flow,
+    ) -> Result<(), RunError> {
         let stream = self.plan.stream.as_ref().ok().filter(|stream| self.can_feed(stream));
         let main = stream.map_or(self.plan.unsplit_main(), |stream| &stream.main);
         (self.function, self.matches, self.documents.stream) = (main, Matches::new(), stream);
@@ -160,9 +163,11 @@ impl<'p, 'o> Machine<'p, 'o> {
             (Some(stream), _) => self.run_stream(stream, use_body),
             (None, Model::Xdm) => self.read_inputs().and_then(|()| use_body(self, &main.body)),
             // A faulty document is an error even if the result does not depend on it.
-            (None, Model::Content) => {
-                self.documents.load_all(main).map_err(Stop::from).and_then(|()| use_body(self, &main.body))
-            }
+            (None, Model::Content) => self
+                .documents
+                .load_all(main)
+                .map_err(Stop::from)
+                .and_then(|()| use_body(self, &main.body)),
         };
         match outcome {
             Ok(()) | Err(Stop::Enough) => Ok(()),
@@ -173,7 +178,8 @@ impl<'p, 'o> Machine<'p, 'o> {
     /// Whether there is a reader to give the stream its batches.
     fn can_feed(&self, stream: &Stream) -> bool {
         let has_inputs = self.documents.has_inputs() && self.given(CONTEXT_ITEM).is_none();
-        let has_reader = has_inputs || self.plan.model() == Model::Content || !stream.source.is_given();
+        let has_reader =
+            has_inputs || self.plan.model() == Model::Content || !stream.source.is_given();
         has_reader && !self.documents.is_reached_twice(&stream.source)
     }
 
@@ -186,12 +192,13 @@ impl<'p, 'o> Machine<'p, 'o> {
     #[cold]
     fn fail(&self, error: Error, span: Span) -> Stop {
         let (function, span) = self.function.origin(span);
-        let diagnostic =
-            Diagnostic::error(error.shown_code(), error.to_string()).label(span, "while evaluating this");
+        let diagnostic = Diagnostic::error(error.shown_code(), error.to_string())
+            .label(span, "while evaluating this");
         let diagnostic = error.help().into_iter().fold(diagnostic, Diagnostic::help);
         // A handler that recursed again would make a runaway recursion exponential.
-        self.raised
-            .set((error.code() != "recursion-limit").then_some(Raised { error, bound_at: Stamp::MAX }));
+        self.raised.set(
+            (error.code() != "recursion-limit").then_some(Raised { error, bound_at: Stamp::MAX }),
+        );
         RunError::Query { function: function.map(str::to_owned), diagnostic }.into()
     }
 

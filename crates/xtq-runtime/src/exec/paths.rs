@@ -66,13 +66,17 @@ fn nodes(from: &Value, steps: &[Step]) -> Result<Vec<Node>, Error> {
 fn gather(from: &Value, steps: &[Step], in_set: bool, found: &mut Vec<Node>) -> Result<(), Error> {
     let start = match from {
         Value::Null | Value::Location(_) => return Ok(()),
-        Value::Labelled(labelled) => return with_stack(|| gather(&labelled.value, steps, in_set, found)),
+        Value::Labelled(labelled) => {
+            return with_stack(|| gather(&labelled.value, steps, in_set, found));
+        }
         Value::Content(node) if !from.is_string() => node.clone(),
         Value::Built(built) => built.node().map(|node| node.at(node.id - 1))?,
         _ => match from.parts() {
             Some(parts) => {
                 let in_set = in_set || matches!(from, Value::Set(_));
-                return parts.iter().try_for_each(|part| with_stack(|| gather(part, steps, in_set, found)));
+                return parts
+                    .iter()
+                    .try_for_each(|part| with_stack(|| gather(part, steps, in_set, found)));
             }
             None => from.to_content()?,
         },
@@ -80,7 +84,9 @@ fn gather(from: &Value, steps: &[Step], in_set: bool, found: &mut Vec<Node>) -> 
     let mut ids = Vec::new();
     reach(&start.tree, start.id, steps, &mut ids);
     if in_set && matches!(from, Value::Content(_)) {
-        ids.retain(|&id| start.tree.kind(id) != Kind::Attribute || start.tree.parent(id) != Some(start.id));
+        ids.retain(|&id| {
+            start.tree.kind(id) != Kind::Attribute || start.tree.parent(id) != Some(start.id)
+        });
     }
     found.extend(ids.into_iter().map(|id| start.at(id)));
     Ok(())

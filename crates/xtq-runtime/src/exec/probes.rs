@@ -54,8 +54,12 @@ impl<'p> Machine<'p, '_> {
                 progress.skipped = 0;
             }
             let is_open = !progress.is_withdrawn && progress.found.is_none();
-            let observed =
-                Observed { patterns: &function.patterns, matches: &self.matches, levels: &levels, root };
+            let observed = Observed {
+                patterns: &function.patterns,
+                matches: &self.matches,
+                levels: &levels,
+                root,
+            };
             if is_open
                 && observed.calls_for(search)
                 && let Some(mut finding) = self.search(search, root)?
@@ -77,7 +81,8 @@ impl<'p> Machine<'p, '_> {
         self.probes.is_muted = true;
         let outcome = self.in_frame(&search.function, [Value::Match(root)], |this| {
             this.each_while(&search.function.body, |this, item| {
-                let Some((rank, finding)) = search.criteria.verdict.judge(&item, &mut this.context) else {
+                let Some((rank, finding)) = search.criteria.verdict.judge(&item, &mut this.context)
+                else {
                     return Ok(true);
                 };
                 let progress = this.probes.progress(search);
@@ -156,7 +161,9 @@ impl<'a> Observed<'a> {
                     None => true,
                 })
             }
-            Symptom::NotNumber => self.any_value(level, |value| !is_plain_number(&value.joined_text())),
+            Symptom::NotNumber => {
+                self.any_value(level, |value| !is_plain_number(&value.joined_text()))
+            }
             Symptom::PathNotNumber => {
                 let mut reached = Vec::new();
                 self.any_value(level, |value| {
@@ -170,7 +177,8 @@ impl<'a> Observed<'a> {
             Symptom::Apart { .. } => false,
             Symptom::False => self.any_value(level, |value| match value.node() {
                 Some(node) => (node.id..node.tree.end(node.id)).any(|id| {
-                    matches!(node.tree.kind(id), Kind::Attribute | Kind::Text) && is_false(node.tree.text(id))
+                    matches!(node.tree.kind(id), Kind::Attribute | Kind::Text)
+                        && is_false(node.tree.text(id))
                 }),
                 None => !matches!(value, Value::Bool(_) | Value::Number(_)),
             }),
@@ -190,9 +198,9 @@ impl<'a> Observed<'a> {
     fn any_match(&self, level: LevelId, test: &mut dyn FnMut(u32) -> bool) -> bool {
         match self.patterns[level].holder {
             None => test(self.root),
-            Some((holder, place)) => {
-                with_stack(|| self.any_match(holder, &mut |number| self.chain(number, place).any(&mut *test)))
-            }
+            Some((holder, place)) => with_stack(|| {
+                self.any_match(holder, &mut |number| self.chain(number, place).any(&mut *test))
+            }),
         }
     }
 
@@ -210,5 +218,7 @@ fn is_plain_number(text: &str) -> bool {
     let unsigned = bytes.strip_prefix(b"-").unwrap_or(bytes);
     let whole = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
     let is_fraction = |digits: &[u8]| !digits.is_empty() && digits.iter().all(u8::is_ascii_digit);
-    whole > 0 && (whole == unsigned.len() || unsigned[whole] == b'.' && is_fraction(&unsigned[whole + 1..]))
+    whole > 0
+        && (whole == unsigned.len()
+            || unsigned[whole] == b'.' && is_fraction(&unsigned[whole + 1..]))
 }

@@ -31,7 +31,11 @@ pub struct Session<'p> {
 
 impl<'p> Session<'p> {
     /// The plan must come from [`Plan::simple`].
-    pub fn new(plan: &'p Plan, inputs: Vec<Input>, options: &'p RunOptions) -> Result<Session<'p>, RunError> {
+    pub fn new(
+        plan: &'p Plan,
+        inputs: Vec<Input>,
+        options: &'p RunOptions,
+    ) -> Result<Session<'p>, RunError> {
         let mut documents =
             Documents::new(plan, options, if plan.reads_inputs() { inputs } else { Vec::new() });
         let inputs = documents.read_runs()?;
@@ -77,7 +81,8 @@ impl<'p> Session<'p> {
 
     /// All that has been read so far, each once.
     pub fn trees(&self) -> Vec<Arc<Tree>> {
-        let mut trees = Vec::from_iter(self.inputs.iter().chain(self.documents.trees_at_hand()).cloned());
+        let mut trees =
+            Vec::from_iter(self.inputs.iter().chain(self.documents.trees_at_hand()).cloned());
         trees.sort_by_key(|tree| tree.order(Tree::DOCUMENT));
         trees.dedup_by(|one, other| Arc::ptr_eq(one, other));
         trees

@@ -31,7 +31,9 @@ pub(super) enum Deferred {
 
 fn start(folds: &[Fold]) -> Vec<Progress> {
     let start = |fold: &Fold| match fold {
-        Fold::Aggregate(aggregate, expr) => Progress::Aggregate(Accumulator::new(*aggregate), expr.span),
+        Fold::Aggregate(aggregate, expr) => {
+            Progress::Aggregate(Accumulator::new(*aggregate), expr.span)
+        }
         Fold::Groups { .. } => Progress::Groups(Box::default()),
     };
     folds.iter().map(start).collect()
@@ -77,7 +79,9 @@ impl<'p, 'o> Machine<'p, 'o> {
     fn next_batch(&mut self, stream: &Stream) -> Flow<bool> {
         self.documents.advance(&stream.source).map_err(|error| match self.plan.model() {
             Model::Content => error.into(),
-            Model::Xdm => self.unread(self.documents.blame(&stream.source, error), stream.source_span),
+            Model::Xdm => {
+                self.unread(self.documents.blame(&stream.source, error), stream.source_span)
+            }
         })
     }
 
@@ -93,7 +97,8 @@ impl<'p, 'o> Machine<'p, 'o> {
         let Value::Opaque(opaque) = &field else { return Ok(field) };
         match opaque.downcast_ref() {
             Some(Deferred::Error { function, diagnostic }) => {
-                Err(RunError::Query { function: function.clone(), diagnostic: diagnostic.clone() }.into())
+                Err(RunError::Query { function: function.clone(), diagnostic: diagnostic.clone() }
+                    .into())
             }
             Some(Deferred::Suspicion { result, span, suspicion }) => {
                 self.probes.report(self.function, *span, suspicion);
@@ -108,7 +113,8 @@ impl<'p, 'o> Machine<'p, 'o> {
             match self.feed_one(fold, progress) {
                 Err(Stop::Failed(error)) => match *error {
                     RunError::Query { function, diagnostic } => {
-                        *progress = Progress::Failed(Arc::new(Deferred::Error { function, diagnostic }));
+                        *progress =
+                            Progress::Failed(Arc::new(Deferred::Error { function, diagnostic }));
                     }
                     other => return Err(other.into()),
                 },
@@ -120,7 +126,9 @@ impl<'p, 'o> Machine<'p, 'o> {
 
     fn feed_one(&mut self, fold: &'p Fold, progress: &mut Progress) -> Flow {
         match (fold, progress) {
-            (Fold::Aggregate(_, expr), Progress::Aggregate(accumulator, _)) if !accumulator.is_settled() => {
+            (Fold::Aggregate(_, expr), Progress::Aggregate(accumulator, _))
+                if !accumulator.is_settled() =>
+            {
                 self.accumulate(accumulator, expr)?;
                 accumulator.detach();
             }
@@ -155,9 +163,12 @@ impl<'p, 'o> Machine<'p, 'o> {
                     None => result,
                 })
             }
-            Progress::Groups(state) => {
-                state.1.into_iter().map(|group| self.finish(group)).collect::<Flow<_>>().map(Value::sequence)
-            }
+            Progress::Groups(state) => state
+                .1
+                .into_iter()
+                .map(|group| self.finish(group))
+                .collect::<Flow<_>>()
+                .map(Value::sequence),
             Progress::Failed(deferred) => Ok(Value::Opaque(deferred)),
         });
         results.collect::<Flow<_>>().map(Value::Tuple)

@@ -28,14 +28,16 @@ impl<'p, 'o> Machine<'p, 'o> {
             LevelKind::Twig(edge) => {
                 let start = self.matches.value(holder).clone();
                 let start = self.start_node(&start, span)?;
-                let guarded =
-                    Search { tree: &start.tree, found: &mut self.reached }.all(&edge.guards, start.id);
+                let guarded = Search { tree: &start.tree, found: &mut self.reached }
+                    .all(&edge.guards, start.id);
                 if guarded.map_err(|(error, span)| self.fail(error, span))? {
                     self.each_reached(&edge.twig, std::slice::from_ref(start), &mut offer)?;
                 }
             }
             LevelKind::Document(source) => {
-                self.documents_of(source, span)?.into_iter().try_for_each(|node| offer(self, node))?;
+                self.documents_of(source, span)?
+                    .into_iter()
+                    .try_for_each(|node| offer(self, node))?;
             }
             _ => {}
         }
@@ -62,7 +64,12 @@ impl<'p, 'o> Machine<'p, 'o> {
         Ok(())
     }
 
-    pub(super) fn follow_twig(&mut self, twig: &Twig, expr: &'p Expr, consume: Consumer<'_, 'p, 'o>) -> Flow {
+    pub(super) fn follow_twig(
+        &mut self,
+        twig: &Twig,
+        expr: &'p Expr,
+        consume: Consumer<'_, 'p, 'o>,
+    ) -> Flow {
         let starts = self.eval(&expr.args[0])?;
         if let Value::Node(start) = &starts {
             return self.each_reached(twig, std::slice::from_ref(start), consume);
@@ -84,7 +91,8 @@ impl<'p, 'o> Machine<'p, 'o> {
     ) -> Flow {
         let base = self.reached.len();
         self.reached.extend(starts.iter().map(|start| start.id));
-        let searched = Search { tree: &starts[0].tree, found: &mut self.reached }.reach(twig, base, false);
+        let searched =
+            Search { tree: &starts[0].tree, found: &mut self.reached }.reach(twig, base, false);
         let outcome = searched.map_err(|(error, span)| self.fail(error, span)).and_then(|()| {
             (base..self.reached.len())
                 .try_for_each(|at| consume(self, Value::Node(starts[0].at(self.reached[at]))))
@@ -115,8 +123,12 @@ impl Search<'_> {
                 let inside = from.max(covered)..self.tree.end(from);
                 covered = covered.max(inside.end);
                 match (scans, step.descends) {
-                    (true, _) => self.scan(step, inside.start.max(from + 1)..inside.end, stops_early)?,
-                    (_, true) => inside.into_iter().try_for_each(|parent| self.below(step, parent))?,
+                    (true, _) => {
+                        self.scan(step, inside.start.max(from + 1)..inside.end, stops_early)?
+                    }
+                    (_, true) => {
+                        inside.into_iter().try_for_each(|parent| self.below(step, parent))?
+                    }
                     _ => self.below(step, from)?,
                 }
                 if stops_early && self.found.len() > end {
@@ -133,9 +145,16 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn scan(&mut self, step: &TwigStep, nodes: std::ops::Range<NodeId>, stops_early: bool) -> Searched {
+    fn scan(
+        &mut self,
+        step: &TwigStep,
+        nodes: std::ops::Range<NodeId>,
+        stops_early: bool,
+    ) -> Searched {
         let (tree, mut accepts) = (self.tree, step.test.on(self.tree));
-        for id in nodes.filter(|&id| (tree.kind(id) == Kind::Attribute) == step.is_attribute && accepts(id)) {
+        for id in nodes
+            .filter(|&id| (tree.kind(id) == Kind::Attribute) == step.is_attribute && accepts(id))
+        {
             if self.all(step.conditions(), id)? {
                 self.found.push(id);
                 if stops_early {
@@ -180,7 +199,11 @@ impl Search<'_> {
         Ok(passed)
     }
 
-    fn all<'c>(&mut self, conditions: impl IntoIterator<Item = &'c Condition>, id: NodeId) -> Searched<bool> {
+    fn all<'c>(
+        &mut self,
+        conditions: impl IntoIterator<Item = &'c Condition>,
+        id: NodeId,
+    ) -> Searched<bool> {
         for condition in conditions {
             if !self.holds(condition, id)? {
                 return Ok(false);
@@ -214,14 +237,21 @@ impl Search<'_> {
 
 /// A general comparison of a node with a string or a number.
 #[inline]
-fn compare(tree: &Arc<Tree>, id: NodeId, operator: Comparison, constant: &Atomic) -> Result<bool, Error> {
+fn compare(
+    tree: &Arc<Tree>,
+    id: NodeId,
+    operator: Comparison,
+    constant: &Atomic,
+) -> Result<bool, Error> {
     let text = tree.text(id);
     if let Some(wanted) = constant.as_str() {
         return Ok(operator.accepts(text.cmp(wanted)));
     }
     let is_untyped = !matches!(tree.kind(id), Kind::Comment | Kind::ProcessingInstruction);
     match parse_double(text).filter(|_| is_untyped) {
-        Some(number) => compare_atomics(operator, &Atomic::Double(number), constant, Collation::Codepoint),
+        Some(number) => {
+            compare_atomics(operator, &Atomic::Double(number), constant, Collation::Codepoint)
+        }
         None => {
             let node = Value::Node(Node { tree: tree.clone(), id });
             compare_generally(operator, &node, &constant.clone().into(), &Statics::default())

@@ -30,7 +30,9 @@ impl<'p> Machine<'p, '_> {
                 )),
                 total => Ok(total),
             },
-            Op::Answer(result) => Ok(Value::text(notation::answer(&self.eval(&expr.args[0])?, result))),
+            Op::Answer(result) => {
+                Ok(Value::text(notation::answer(&self.eval(&expr.args[0])?, result)))
+            }
             _ => {
                 let (mut items, mut seen) = (self.collect(&expr.args[0])?, BTreeSet::new());
                 items.retain(|item| seen.insert(Exact(item.clone())));
@@ -45,7 +47,9 @@ impl<'p> Machine<'p, '_> {
             Some(Some(value)) => return Ok(value.clone()),
             Some(None) => {
                 let code = if self.plan.model() == Model::Xdm { "XQDY0054" } else { "no-value" };
-                return Err(self.fail(Error::new(code, format!("`{name}` needs its own value")), expr.span));
+                return Err(
+                    self.fail(Error::new(code, format!("`{name}` needs its own value")), expr.span)
+                );
             }
             None => self.globals.insert(name.clone(), None),
         };
@@ -108,7 +112,9 @@ fn order(left: &Value, right: &Value) -> Ordering {
             .then_with(|| with_stack(|| order(&left.content, &right.content))),
         (left, right) => left.joined_text().cmp(&right.joined_text()),
     });
-    orders.find(|order| order.is_ne()).unwrap_or_else(|| left.members().count().cmp(&right.members().count()))
+    orders
+        .find(|order| order.is_ne())
+        .unwrap_or_else(|| left.members().count().cmp(&right.members().count()))
 }
 
 struct Exact(Value);

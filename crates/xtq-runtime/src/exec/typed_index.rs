@@ -94,7 +94,9 @@ impl TypedColumn {
         let are_all = |wanted: &[Class]| self.classes.iter().all(|class| wanted.contains(class));
         let view = match class(probe)? {
             _ if self.keys.is_empty() => return Some(()),
-            Class::Untyped | Class::String if are_all(&[Class::Untyped, Class::String]) => View::Text,
+            Class::Untyped | Class::String if are_all(&[Class::Untyped, Class::String]) => {
+                View::Text
+            }
             Class::Untyped if are_all(&[Class::Number]) => View::Numbers,
             Class::Number if are_all(&[Class::Untyped, Class::Number]) => View::Numbers,
             other @ Class::Other(_) if self.operator == Comparison::Equal && are_all(&[other]) => {
@@ -109,7 +111,9 @@ impl TypedColumn {
             Arranged::Sorted(keys, items) => {
                 let meets = |key: &SmallVec<_>| self.operator.accepts(key.as_slice().cmp(&probe));
                 match self.operator {
-                    Comparison::Less | Comparison::LessOrEqual => &items[..keys.partition_point(meets)],
+                    Comparison::Less | Comparison::LessOrEqual => {
+                        &items[..keys.partition_point(meets)]
+                    }
                     _ => &items[keys.partition_point(|key| !meets(key))..],
                 }
             }

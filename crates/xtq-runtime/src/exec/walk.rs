@@ -35,7 +35,9 @@ impl<'p, 'o> Machine<'p, 'o> {
                     self.bind(*var, subject);
                     branch
                 }
-                (Op::Sequence, parts) => return parts.iter().try_for_each(|part| self.walk(part, visit)),
+                (Op::Sequence, parts) => {
+                    return parts.iter().try_for_each(|part| self.walk(part, visit));
+                }
                 (Op::For(var), [source, body]) => {
                     return with_stack(|| self.run_loop(*var, source, body, visit));
                 }
@@ -50,7 +52,13 @@ impl<'p, 'o> Machine<'p, 'o> {
         }
     }
 
-    fn run_loop(&mut self, var: Var, source: &'p Expr, body: &'p Expr, visit: Visitor<'_, 'p, 'o>) -> Flow {
+    fn run_loop(
+        &mut self,
+        var: Var,
+        source: &'p Expr,
+        body: &'p Expr,
+        visit: Visitor<'_, 'p, 'o>,
+    ) -> Flow {
         let mut round = |this: &mut Self, item| {
             this.heed_cancel()?;
             this.bind(var, item);
@@ -59,7 +67,9 @@ impl<'p, 'o> Machine<'p, 'o> {
         match source.op {
             Op::Below(..) => self.each_below(source, round),
             Op::Field(_) => match self.eval(source)? {
-                Value::Sequence(items) => items.iter().try_for_each(|item| round(self, item.clone())),
+                Value::Sequence(items) => {
+                    items.iter().try_for_each(|item| round(self, item.clone()))
+                }
                 item => round(self, item),
             },
             _ => self.each(source, &mut round),
@@ -67,7 +77,11 @@ impl<'p, 'o> Machine<'p, 'o> {
     }
 
     #[inline]
-    fn each_below(&mut self, below: &'p Expr, mut consume: impl FnMut(&mut Self, Value) -> Flow) -> Flow {
+    fn each_below(
+        &mut self,
+        below: &'p Expr,
+        mut consume: impl FnMut(&mut Self, Value) -> Flow,
+    ) -> Flow {
         let mut cursor = self.below(below)?;
         while let Some(number) = cursor.next(&self.matches) {
             consume(self, Value::Match(number))?;
@@ -84,7 +98,9 @@ impl<'p, 'o> Machine<'p, 'o> {
         let items = match &expr.op {
             Op::Below(..) => return self.each_below(expr, consume),
             Op::Lookup(lookup) => return self.look_up(lookup, &expr.args, consume),
-            Op::Variable(var) if matches!(self.cell(*var), Cell::Batches) => return self.each_batch(consume),
+            Op::Variable(var) if matches!(self.cell(*var), Cell::Batches) => {
+                return self.each_batch(consume);
+            }
             Op::Slice { skip, take } => {
                 return with_stack(|| self.slice(&expr.args[0], *skip, *take, consume));
             }
@@ -106,7 +122,9 @@ impl<'p, 'o> Machine<'p, 'o> {
             Op::Children => children(&self.eval(&expr.args[0])?),
             _ => {
                 return match self.eval(expr)? {
-                    Value::Sequence(items) => items.iter().try_for_each(|item| consume(self, item.clone())),
+                    Value::Sequence(items) => {
+                        items.iter().try_for_each(|item| consume(self, item.clone()))
+                    }
                     item => consume(self, item),
                 };
             }
@@ -134,7 +152,9 @@ impl<'p, 'o> Machine<'p, 'o> {
             }
             Ok(())
         })?;
-        Ok(first.unwrap_or_else(|| if items.is_empty() { Value::empty() } else { Value::sequence(items) }))
+        Ok(first.unwrap_or_else(|| {
+            if items.is_empty() { Value::empty() } else { Value::sequence(items) }
+        }))
     }
 
     /// Gives items to `consume` for as long as it returns true.
@@ -192,10 +212,13 @@ fn fits(pattern: &CasePattern, subject: &Value) -> bool {
 fn children(value: &Value) -> Vec<Value> {
     match value {
         Value::Built(built) if !built.is_attribute => {
-            let is_child = |item: &&Value| !matches!(item, Value::Built(inner) if inner.is_attribute);
+            let is_child =
+                |item: &&Value| !matches!(item, Value::Built(inner) if inner.is_attribute);
             built.content.members().filter(is_child).cloned().collect()
         }
-        Value::Node(node) => node.tree.children(node.id).map(|child| Value::Node(node.at(child))).collect(),
+        Value::Node(node) => {
+            node.tree.children(node.id).map(|child| Value::Node(node.at(child))).collect()
+        }
         _ => Vec::new(),
     }
 }

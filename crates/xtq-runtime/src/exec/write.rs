@@ -70,7 +70,8 @@ impl<'p> Machine<'p, '_> {
         if let Op::Element(Some(name)) = &expr.op {
             self.output.sink().start(name);
         } else {
-            let name = self.eval(&expr.args[0]).and_then(|name| self.at(computed_name(&name), expr))?;
+            let name =
+                self.eval(&expr.args[0]).and_then(|name| self.at(computed_name(&name), expr))?;
             self.output.sink().start(&name);
         }
         if self.options.indent && gives_only_elements(content) {
@@ -93,14 +94,16 @@ impl<'p> Machine<'p, '_> {
                 Op::Element(_) => this.write_element(expr)?,
                 Op::Attribute(Some(name)) => {
                     let value = this.eval(&expr.args[0])?;
-                    let written =
-                        value.to_text().and_then(|text| write_attribute(this.output.sink(), name, &text));
+                    let written = value
+                        .to_text()
+                        .and_then(|text| write_attribute(this.output.sink(), name, &text));
                     this.at(written, expr)?;
                 }
                 _ => this.give(expr, &mut |this, item| {
                     let sink = this.output.sink();
-                    let written =
-                        item.write_attributes(sink, in_set).and_then(|()| item.write_children(sink));
+                    let written = item
+                        .write_attributes(sink, in_set)
+                        .and_then(|()| item.write_children(sink));
                     this.at(written, expr)?;
                     if in_set { this.flush(CHUNK) } else { Ok(()) }
                 })?,

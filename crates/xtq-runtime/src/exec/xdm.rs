@@ -4,8 +4,8 @@ use xtq_algebra::pattern::Source;
 use xtq_algebra::{ERROR_FIELDS, Expr, Op, Var};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{
-    Atomic, Axis, Expectation, NamePattern, NodeTest, Operator, OrderSpec, Range, SequenceType, Statics,
-    calculate, compare_generally, in_document_order, sort_order,
+    Atomic, Axis, Expectation, NamePattern, NodeTest, Operator, OrderSpec, Range, SequenceType,
+    Statics, calculate, compare_generally, in_document_order, sort_order,
 };
 use xtq_functions::{Comparison, Error, Node, Value};
 
@@ -35,7 +35,9 @@ impl<'p, 'o> Machine<'p, 'o> {
             Op::Apply(operator) => self.operate(operator, expr),
             Op::Given(name) => match self.given(name) {
                 Some(value) => Ok(value),
-                None if **name == *CONTEXT_ITEM && self.documents.has_inputs() => self.input(expr.span),
+                None if **name == *CONTEXT_ITEM && self.documents.has_inputs() => {
+                    self.input(expr.span)
+                }
                 None => self.eval(&expr.args[0]),
             },
             Op::Try(error, patterns) => self.attempt_or_handle(*error, patterns, &expr.args),
@@ -98,7 +100,9 @@ impl<'p, 'o> Machine<'p, 'o> {
     pub(super) fn given(&self, name: &str) -> Option<Value> {
         let text = self.options.variables.iter().rfind(|(known, _)| known == name);
         let value = self.options.values.iter().rfind(|(known, _)| known == name);
-        value.map(|it| it.1.clone()).or_else(|| Some(Atomic::Untyped(text?.1.as_str().into()).into()))
+        value
+            .map(|it| it.1.clone())
+            .or_else(|| Some(Atomic::Untyped(text?.1.as_str().into()).into()))
     }
 
     /// A query that names its input runs on each, and fails on a faulty one, whichever branches it takes.
@@ -142,13 +146,18 @@ impl<'p, 'o> Machine<'p, 'o> {
         };
         let Some(raised) = self.raised.take() else { return Err(stop) };
         let name = raised.error.name();
-        let handler = patterns.iter().position(|names| names.iter().any(|pattern| pattern.accepts(&name)));
-        let Some(handler) = handler.filter(|_| raised.bound_at > entered && stop.is_of_query()) else {
+        let handler =
+            patterns.iter().position(|names| names.iter().any(|pattern| pattern.accepts(&name)));
+        let Some(handler) = handler.filter(|_| raised.bound_at > entered && stop.is_of_query())
+        else {
             self.raised.set(Some(raised));
             return Err(stop);
         };
-        let mut fields =
-            vec![Atomic::QName(name).into(), Value::text(raised.error.to_string()), raised.error.value()];
+        let mut fields = vec![
+            Atomic::QName(name).into(),
+            Value::text(raised.error.to_string()),
+            raised.error.value(),
+        ];
         fields.resize(ERROR_FIELDS, Value::empty());
         self.bind(var, Value::Tuple(fields.into()));
         self.eval(&args[1 + handler])
@@ -171,7 +180,8 @@ impl<'p, 'o> Machine<'p, 'o> {
             Op::InOrder => self.in_order(expr)?,
             _ => {
                 let mut numbers = self.range(expr)?.items(0);
-                return numbers.try_for_each(|it| self.heed_cancel().and_then(|()| consume(self, it)));
+                return numbers
+                    .try_for_each(|it| self.heed_cancel().and_then(|()| consume(self, it)));
             }
         };
         items.into_iter().try_for_each(|item| consume(self, item))
@@ -190,7 +200,13 @@ impl<'p, 'o> Machine<'p, 'o> {
         }
     }
 
-    fn step(&mut self, axis: Axis, test: &NodeTest, expr: &'p Expr, consume: Consumer<'_, 'p, 'o>) -> Flow {
+    fn step(
+        &mut self,
+        axis: Axis,
+        test: &NodeTest,
+        expr: &'p Expr,
+        consume: Consumer<'_, 'p, 'o>,
+    ) -> Flow {
         self.each(&expr.args[0], &mut |this, start| {
             let (start, mut outcome) = (this.start_node(&start, expr.span)?, Ok(()));
             axis.walk(&start.tree, start.id, test, |id| {
@@ -216,7 +232,9 @@ impl<'p, 'o> Machine<'p, 'o> {
 
     fn order_by(&mut self, specs: &[OrderSpec], expr: &'p Expr) -> Flow<Vec<Value>> {
         let (mut rows, mut keys) = (self.collect(&expr.args[0])?, Vec::new());
-        for key in rows.iter().filter_map(Value::parts).flat_map(|fields| fields.iter().take(specs.len())) {
+        for key in
+            rows.iter().filter_map(Value::parts).flat_map(|fields| fields.iter().take(specs.len()))
+        {
             keys.push(self.at(key.atomize_optional(), expr)?);
         }
         let order = self.at(sort_order(keys, specs), expr)?;
@@ -226,19 +244,23 @@ impl<'p, 'o> Machine<'p, 'o> {
     fn windows(&mut self, expr: &'p Expr, consume: Consumer<'_, 'p, 'o>) -> Flow {
         let Op::Windows { bounds, is_sliding, only_end } = expr.op else { return Ok(()) };
         let count =
-            self.eval(&expr.args[0])?.atomize().ok().and_then(|it| it.to_double()).unwrap_or(0.0) as usize;
+            self.eval(&expr.args[0])?.atomize().ok().and_then(|it| it.to_double()).unwrap_or(0.0)
+                as usize;
         let pair = |first, last| Value::Tuple(vec![position(first), position(last)].into());
-        let find =
-            |this: &mut Self, test: &'p Expr, from: usize, first: Option<usize>| -> Flow<Option<usize>> {
-                for at in from..=count {
-                    this.heed_cancel()?;
-                    this.bind(bounds, pair(first.unwrap_or(at), at));
-                    if this.test(test)? {
-                        return Ok(Some(at));
-                    }
+        let find = |this: &mut Self,
+                    test: &'p Expr,
+                    from: usize,
+                    first: Option<usize>|
+         -> Flow<Option<usize>> {
+            for at in from..=count {
+                this.heed_cancel()?;
+                this.bind(bounds, pair(first.unwrap_or(at), at));
+                if this.test(test)? {
+                    return Ok(Some(at));
                 }
-                Ok(None)
-            };
+            }
+            Ok(None)
+        };
         let mut next = find(self, &expr.args[1], 1, None)?;
         while let Some(first) = next {
             let Some(ends) = expr.args.get(2) else {
@@ -250,8 +272,12 @@ impl<'p, 'o> Machine<'p, 'o> {
             if last.is_some() || !only_end {
                 consume(self, pair(first, last.unwrap_or(count)))?;
             }
-            next =
-                find(self, &expr.args[1], 1 + if is_sliding { first } else { last.unwrap_or(count) }, None)?;
+            next = find(
+                self,
+                &expr.args[1],
+                1 + if is_sliding { first } else { last.unwrap_or(count) },
+                None,
+            )?;
         }
         Ok(())
     }

@@ -36,16 +36,26 @@ struct Copied<'a> {
 
 impl Json {
     /// `key` is the innermost around the value.
-    pub(super) fn write(&mut self, value: &Value, key: Option<&str>, out: &mut Vec<u8>) -> Result<(), Error> {
-        let is_built = |part: &Value| part.members().any(|member| matches!(member, Value::Built(_)));
+    pub(super) fn write(
+        &mut self,
+        value: &Value,
+        key: Option<&str>,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        let is_built =
+            |part: &Value| part.members().any(|member| matches!(member, Value::Built(_)));
         with_stack(|| {
             match value {
-                Value::Bool(_) | Value::Number(_) => out.extend_from_slice(value.joined_text().as_bytes()),
+                Value::Bool(_) | Value::Number(_) => {
+                    out.extend_from_slice(value.joined_text().as_bytes())
+                }
                 Value::Text(text) => write_string(text, out),
                 Value::Content(top) => self.write_content(Copied { top, key }, top.id, out),
                 Value::Labelled(labelled) => self.write(&labelled.value, key, out)?,
                 Value::Record(record) => self.write_record(record, out)?,
-                Value::Built(built) if built.is_attribute => self.write(&built.content, key, out)?,
+                Value::Built(built) if built.is_attribute => {
+                    self.write(&built.content, key, out)?
+                }
                 // What a function built has no shape in the construct, so it is mapped as copied content is.
                 Value::Tuple(parts) | Value::Union(parts) if parts.iter().any(is_built) => {
                     self.write(&Value::Content(value.to_content()?), key, out)?
@@ -54,7 +64,9 @@ impl Json {
                     self.write(&Value::Content(value.to_content()?), key, out)?
                 }
                 _ => match value.parts() {
-                    Some(parts) => write_array(parts.iter(), out, |part, out| self.write(part, key, out))?,
+                    Some(parts) => {
+                        write_array(parts.iter(), out, |part, out| self.write(part, key, out))?
+                    }
                     None => out.extend_from_slice(b"null"),
                 },
             }
@@ -95,13 +107,15 @@ impl Json {
                         "duplicate-key",
                         format!("an object would have the key {name:?} twice"),
                     )
-                    .with_help("put the computed names under a name of their own, as in fields=>{$n=>$v}"));
+                    .with_help(
+                        "put the computed names under a name of their own, as in fields=>{$n=>$v}",
+                    ));
                 }
                 object.key(name, out);
                 match value {
-                    Value::Set(_) => {
-                        write_array(contents.iter().copied(), out, |it, out| self.write(it, Some(name), out))?
-                    }
+                    Value::Set(_) => write_array(contents.iter().copied(), out, |it, out| {
+                        self.write(it, Some(name), out)
+                    })?,
                     _ => self.write(contents[0], Some(name), out)?,
                 }
             }
@@ -176,13 +190,18 @@ impl Json {
         if is_top && copied.key.map_or(self.names_members, |key| key != TEXT) {
             return;
         }
-        let is_matched =
-            |attribute| self.matched_attributes.iter().any(|name| name == tree.name(attribute).local());
-        let Some(attribute) = data_attributes(tree, id).find(|&it| !(is_top && is_matched(it))) else {
+        let is_matched = |attribute| {
+            self.matched_attributes.iter().any(|name| name == tree.name(attribute).local())
+        };
+        let Some(attribute) = data_attributes(tree, id).find(|&it| !(is_top && is_matched(it)))
+        else {
             return;
         };
-        let message =
-            format!("JSON left out {} of {}", copied.top.at(attribute).title(), copied.top.at(id).describe());
+        let message = format!(
+            "JSON left out {} of {}",
+            copied.top.at(attribute).title(),
+            copied.top.at(id).describe()
+        );
         let finding = Finding::warning("lost-attributes", message)
             .label("an element with text becomes a string")
             .help("to make each element an object with its attributes, pass --keep-attributes");
@@ -190,15 +209,17 @@ impl Json {
     }
 
     fn notice_mixed(&mut self, copied: Copied, id: NodeId) {
-        let message =
-            format!("{} mixes text and elements, and became an object", copied.top.at(id).describe());
-        let finding =
-            Finding::warning("mixed-text", message).label("JSON does not keep the order of its parts");
+        let message = format!(
+            "{} mixes text and elements, and became an object",
+            copied.top.at(id).describe()
+        );
+        let finding = Finding::warning("mixed-text", message)
+            .label("JSON does not keep the order of its parts");
         let finding = match id == copied.top.id {
             true => finding.case(0).help("to get its text, put `string(…)` around each item"),
-            false => {
-                finding.help("to get its text, select that element by itself, and put `string(…)` around it")
-            }
+            false => finding.help(
+                "to get its text, select that element by itself, and put `string(…)` around it",
+            ),
         };
         self.mixed_text = Some(Noticed::new(finding, copied.key));
     }

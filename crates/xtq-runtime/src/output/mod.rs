@@ -128,12 +128,12 @@ impl<'o> Output<'o> {
             noticed.extend([table.guarded.take(), table.joined.take()]);
         }
         if self.has_loose_attribute {
-            let message =
-                "an attribute outside every element is written as an empty line; put it in an element";
+            let message = "an attribute outside every element is written as an empty line; put it in an element";
             let finding = Finding::warning("loose-attribute", message);
             noticed.push(Some(Noticed::new(finding, None)));
         }
-        let placed = |it: Noticed| Warning::new(None, place_of_output(main, it.key.as_deref()), it.finding);
+        let placed =
+            |it: Noticed| Warning::new(None, place_of_output(main, it.key.as_deref()), it.finding);
         noticed.into_iter().flatten().map(placed).collect()
     }
 
@@ -161,8 +161,12 @@ impl<'o> Output<'o> {
             (_, Format::JsonLines, _) if self.model == Model::Xdm => {
                 self.json.write_item(item, &mut self.text.bytes)?
             }
-            (_, Format::Json | Format::JsonLines, _) => self.json.write(item, None, &mut self.text.bytes)?,
-            (.., Some(parts)) => return parts.iter().try_for_each(|part| with_stack(|| self.item(part))),
+            (_, Format::Json | Format::JsonLines, _) => {
+                self.json.write(item, None, &mut self.text.bytes)?
+            }
+            (.., Some(parts)) => {
+                return parts.iter().try_for_each(|part| with_stack(|| self.item(part)));
+            }
             _ if item.is_null() => return Ok(()),
             (_, Format::Text | Format::Algebra, _) => self.text.text(&item.joined_text()),
             _ if let Value::Node(node) = item
@@ -171,7 +175,8 @@ impl<'o> Output<'o> {
                 item.write_attributes(&mut self.xml, false)?
             }
             _ => {
-                self.has_loose_attribute |= matches!(item, Value::Built(built) if built.is_attribute);
+                self.has_loose_attribute |=
+                    matches!(item, Value::Built(built) if built.is_attribute);
                 item.write_children(&mut self.xml)?;
             }
         }

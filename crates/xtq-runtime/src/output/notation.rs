@@ -9,7 +9,10 @@ use xtq_xml::{Kind, NodeId, Tree};
 pub(crate) fn answer(value: &Value, of: &Type) -> String {
     let mut items = Vec::new();
     add(value, true, &mut items);
-    format!("==> {}\n: {of}", if items.is_empty() { "()".to_owned() } else { items.join(",\n    ") })
+    format!(
+        "==> {}\n: {of}",
+        if items.is_empty() { "()".to_owned() } else { items.join(",\n    ") }
+    )
 }
 
 /// Adds the items that a value gives the element around it.
@@ -40,7 +43,9 @@ fn content(tree: &Tree, id: NodeId, with_attributes: bool) -> Vec<String> {
 
 fn node_item(tree: &Tree, id: NodeId) -> String {
     match tree.kind(id) {
-        Kind::Element => format!("{}[{}]", tree.name(id).qualified(), content(tree, id, true).join(", ")),
+        Kind::Element => {
+            format!("{}[{}]", tree.name(id).qualified(), content(tree, id, true).join(", "))
+        }
         Kind::Attribute => format!("@{}[{}]", tree.name(id).qualified(), quoted(tree.text(id))),
         _ => quoted(tree.text(id)),
     }

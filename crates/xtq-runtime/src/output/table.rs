@@ -20,7 +20,8 @@ pub(super) struct Table {
 
 impl Table {
     pub(super) fn new(delimiter: u8, verbatim: bool) -> Table {
-        let writer = WriterBuilder::new().delimiter(delimiter).terminator(Terminator::Any(b'\n')).build();
+        let writer =
+            WriterBuilder::new().delimiter(delimiter).terminator(Terminator::Any(b'\n')).build();
         Table { writer, verbatim, header: None, guarded: None, joined: None }
     }
 
@@ -35,7 +36,9 @@ impl Table {
                 }
             }
             row => {
-                for (column, value) in row.parts().into_iter().flat_map(|cells| cells.iter()).enumerate() {
+                for (column, value) in
+                    row.parts().into_iter().flat_map(|cells| cells.iter()).enumerate()
+                {
                     self.cell(column, value, out);
                 }
             }
@@ -89,8 +92,10 @@ impl Table {
             .label("this is an element with fields of its own")
             .help("give each child a column of its own; to keep them in one cell, put `string(…)` around it")
             .note(format!("it holds {}", Value::text(node.tree.text(node.id)).describe()));
-        self.joined =
-            self.noticed(Finding { fields: field_paths(&node.tree, node.id, holder), ..finding }, column);
+        self.joined = self.noticed(
+            Finding { fields: field_paths(&node.tree, node.id, holder), ..finding },
+            column,
+        );
     }
 }
 
@@ -104,5 +109,6 @@ fn append(out: &mut Vec<u8>, most: usize, write: impl FnOnce(&mut [u8]) -> usize
 
 /// Whether a spreadsheet would run the cell.
 fn is_formula(cell: &str) -> bool {
-    cell.starts_with(['=', '@', '\t', '\r']) || cell.starts_with(['+', '-']) && Number::parse(cell).is_none()
+    cell.starts_with(['=', '@', '\t', '\r'])
+        || cell.starts_with(['+', '-']) && Number::parse(cell).is_none()
 }

@@ -10,9 +10,15 @@ const CALL_DEPTH: usize = 3;
 
 /// Whether an attribute may follow a member of a set, so that the start tag must stay open.
 pub(crate) fn has_late_attribute(plan: &Plan, function: &Function, content: &Expr) -> bool {
-    let parts = if content.op == Op::Tuple { content.args.as_slice() } else { std::slice::from_ref(content) };
+    let parts = if content.op == Op::Tuple {
+        content.args.as_slice()
+    } else {
+        std::slice::from_ref(content)
+    };
     let is_early = |part: &&Expr| {
-        part.gives_only(&|item| matches!(item.op, Op::Attribute(_) | Op::Read(..) | Op::Constant(_)))
+        part.gives_only(&|item| {
+            matches!(item.op, Op::Attribute(_) | Op::Read(..) | Op::Constant(_))
+        })
     };
     let look = Look { plan, function, in_set: false, calls_left: CALL_DEPTH };
     parts.iter().skip_while(is_early).any(|part| !look.gives_no_attribute(part))
@@ -37,7 +43,8 @@ struct Look<'a> {
 
 impl Look<'_> {
     fn gives_no_attribute(self, content: &Expr) -> bool {
-        let all = |look: Look, item: &Expr| item.args.iter().all(|part| look.gives_no_attribute(part));
+        let all =
+            |look: Look, item: &Expr| item.args.iter().all(|part| look.gives_no_attribute(part));
         content.gives_only(&|item| match &item.op {
             Op::Element(_) => true,
             Op::Set => all(Look { in_set: true, ..self }, item),
@@ -48,11 +55,16 @@ impl Look<'_> {
             | Op::Builtin(xtq_functions::Builtin::Default)
             | Op::Aggregate(Aggregate::Head | Aggregate::Min | Aggregate::Max) => all(self, item),
             // A set leaves the attributes of copied content behind.
-            Op::Read(level, Reading::Value) => self.in_set && self.function.patterns.holds_nodes(*level),
+            Op::Read(level, Reading::Value) => {
+                self.in_set && self.function.patterns.holds_nodes(*level)
+            }
             Op::Path(_) => self.in_set,
-            Op::Call(name) if self.calls_left > 0 => self.plan.functions.get(name).is_some_and(|function| {
-                Look { function, calls_left: self.calls_left - 1, ..self }.gives_no_attribute(&function.body)
-            }),
+            Op::Call(name) if self.calls_left > 0 => {
+                self.plan.functions.get(name).is_some_and(|function| {
+                    Look { function, calls_left: self.calls_left - 1, ..self }
+                        .gives_no_attribute(&function.body)
+                })
+            }
             _ => item.is_atomic(),
         })
     }

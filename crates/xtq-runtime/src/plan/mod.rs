@@ -41,7 +41,8 @@ impl Plan {
     pub fn new(program: Program, format: Format) -> Plan {
         let mut plan = Plan::simple(program, format);
         plan.stream = streaming::split(&plan);
-        plan.needs = Needs::of(&plan.program, plan.stream.as_ref().map_or(&[], |stream| &stream.records));
+        plan.needs =
+            Needs::of(&plan.program, plan.stream.as_ref().map_or(&[], |stream| &stream.records));
         plan.needs.widen(&plan.reach);
         plan
     }
@@ -54,8 +55,10 @@ impl Plan {
         }
         let (reach, mut needs) = (Reach::of(&program), Needs::everything(&program));
         needs.widen(&reach);
-        let named =
-            program.functions.iter().filter_map(|function| Some((function.name.clone()?, function.clone())));
+        let named = program
+            .functions
+            .iter()
+            .filter_map(|function| Some((function.name.clone()?, function.clone())));
         Plan {
             functions: named.collect(),
             needs,

@@ -53,7 +53,9 @@ impl Opened {
         };
         Some(match (function.name().ends_with("collection"), url) {
             (true, Some(url)) => Opened::Named(Source::Collection(Some(url.into()))),
-            (true, None) if expr.args.iter().all(Expr::is_nothing) => Opened::Named(Source::Collection(None)),
+            (true, None) if expr.args.iter().all(Expr::is_nothing) => {
+                Opened::Named(Source::Collection(None))
+            }
             (true, None) => Opened::ComputedCollection,
             (false, Some(url)) => Opened::Named(Source::Url(url.into())),
             (false, None) => Opened::ComputedDocument,
@@ -99,7 +101,9 @@ impl Analysis {
 
     fn bound_by(&mut self, op: &Op, source: Origin) -> Origin {
         match op {
-            Op::For(_) | Op::Lookup(_) | Op::CountRelated(_) if source == Origin::Several => self.fresh(),
+            Op::For(_) | Op::Lookup(_) | Op::CountRelated(_) if source == Origin::Several => {
+                self.fresh()
+            }
             Op::Try(..) => Origin::Unknown,
             _ => source,
         }
@@ -108,7 +112,8 @@ impl Analysis {
     fn result(&mut self, expr: &Expr, arguments: &[Origin]) -> Origin {
         let any_of = |origins: &[Origin]| origins.iter().copied().fold(Origin::Nothing, Origin::or);
         let all = any_of(arguments);
-        self.relates |= goes_by_identity(&expr.op) && matches!(all, Origin::Several | Origin::Unknown);
+        self.relates |=
+            goes_by_identity(&expr.op) && matches!(all, Origin::Several | Origin::Unknown);
         match (Opened::by(expr), &expr.op) {
             (_, Op::Apply(operator)) if operator.is_test() => Origin::Nothing,
             (Some(Opened::Named(_)), _) => Origin::Known,
@@ -116,7 +121,9 @@ impl Analysis {
             (Some(Opened::ComputedCollection), _) => Origin::Several,
             (_, Op::Variable(var)) => self.variables.get(var).copied().unwrap_or(Origin::Unknown),
             (_, Op::Call(_) | Op::Global(_)) => Origin::Unknown,
-            (_, Op::Input | Op::Match(_) | Op::NewElement { .. } | Op::NewDocument(_)) => Origin::Known,
+            (_, Op::Input | Op::Match(_) | Op::NewElement { .. } | Op::NewDocument(_)) => {
+                Origin::Known
+            }
             (_, Op::Given(_)) => all.or(Origin::Known),
             (_, Op::Tuple | Op::Row | Op::Set) if all == Origin::Several => Origin::Unknown,
             (_, Op::Lookup(_)) => arguments[0],
@@ -135,7 +142,9 @@ impl Analysis {
 fn goes_by_identity(op: &Op) -> bool {
     match op {
         Op::InOrder | Op::Follow(_) | Op::Apply(Operator::Relate(_) | Operator::Combine(_)) => true,
-        Op::Apply(operator) => matches!(operator.function_name(), Some("fn:innermost" | "fn:outermost")),
+        Op::Apply(operator) => {
+            matches!(operator.function_name(), Some("fn:innermost" | "fn:outermost"))
+        }
         _ => false,
     }
 }

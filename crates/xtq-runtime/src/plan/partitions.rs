@@ -22,7 +22,9 @@ impl Plan {
         let reason = match self.by_record() {
             _ if !self.reads_inputs() => "it does not read its inputs; leave out `doc(…)`",
             _ if self.format != Format::JsonLines => "its format has a start or an end of its own",
-            Ok(stream) if stream.cuts_documents() => return Ok(self.needs.projection(&Source::Inputs)),
+            Ok(stream) if stream.cuts_documents() => {
+                return Ok(self.needs.projection(&Source::Inputs));
+            }
             Ok(_) => return Ok(documents),
             Err(_) if each => return Ok(documents),
             Err(reason) => reason,
@@ -40,7 +42,9 @@ impl Plan {
         let main = self.unsplit_main();
         let stream = match &self.stream {
             Ok(stream) => stream,
-            Err(_) if main.body.contains(&|op| *op == Op::Numbered) => return Err(COUNTS_POSITIONS),
+            Err(_) if main.body.contains(&|op| *op == Op::Numbered) => {
+                return Err(COUNTS_POSITIONS);
+            }
             Err(reason) => return Err(reason),
         };
         // A stream's query binds one match, and then has its frame.

@@ -48,7 +48,8 @@ impl Needs {
     /// Adds what the program can get at outside its patterns.
     pub(super) fn widen(&mut self, reach: &Reach) {
         let sources = self.sources().cloned().chain(reach.reads_inputs.then_some(Source::Inputs));
-        for source in Vec::from_iter(sources.filter(|source| reach.needs_all_of(source).is_some())) {
+        for source in Vec::from_iter(sources.filter(|source| reach.needs_all_of(source).is_some()))
+        {
             self.keep_all(&source);
         }
     }
@@ -94,9 +95,15 @@ impl Needs {
     }
 
     fn add(&mut self, function: &Function, records: &[LevelId]) {
-        let mut walk =
-            Walk { needs: self, function, records, reached: vec![None; function.patterns.iter().count()] };
-        for (_, level) in function.patterns.iter().filter(|(_, level)| level.kind == LevelKind::Root) {
+        let mut walk = Walk {
+            needs: self,
+            function,
+            records,
+            reached: vec![None; function.patterns.iter().count()],
+        };
+        for (_, level) in
+            function.patterns.iter().filter(|(_, level)| level.kind == LevelKind::Root)
+        {
             walk.part(&level.below, None);
         }
         walk.reads(&function.body);
@@ -148,7 +155,9 @@ impl Needs {
 
     fn list(&mut self, reach: &Place) {
         let paths = &mut self.0[reach.need].paths;
-        if !reach.text.is_empty() && !paths.iter().any(|path| path.trim_end_matches(WHOLE) == reach.text) {
+        if !reach.text.is_empty()
+            && !paths.iter().any(|path| path.trim_end_matches(WHOLE) == reach.text)
+        {
             paths.push(reach.text.clone());
         }
     }

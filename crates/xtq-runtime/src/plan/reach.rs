@@ -28,11 +28,14 @@ pub(crate) struct Reach {
 
 impl Reach {
     pub(super) fn of(program: &Program) -> Reach {
-        let named = program.iter().flat_map(|function| function.patterns.sources()).cloned().collect();
+        let named =
+            program.iter().flat_map(|function| function.patterns.sources()).cloned().collect();
         let mut reach = Reach { named, ..Reach::default() };
         if program.main.model == Model::Content {
-            let is_rules = program.iter().any(|it| it.body.contains(&|op| matches!(op, Op::Facts(_))));
-            reach.sees_identity = !is_rules && program.iter().any(|function| takes_location(&function.body));
+            let is_rules =
+                program.iter().any(|it| it.body.contains(&|op| matches!(op, Op::Facts(_))));
+            reach.sees_identity =
+                !is_rules && program.iter().any(|function| takes_location(&function.body));
             return reach;
         }
         let has_collection = reach.named.contains(&Source::Collection(None));
@@ -42,8 +45,8 @@ impl Reach {
         if reach.reads_inputs {
             reach.named.push(Source::Inputs);
         }
-        reach.relates_computed =
-            reach.computes_urls && program.iter().any(|function| relates_computed_documents(function));
+        reach.relates_computed = reach.computes_urls
+            && program.iter().any(|function| relates_computed_documents(function));
         reach.sees_identity = true;
         reach
     }
@@ -56,7 +59,9 @@ impl Reach {
             Op::Input => self.reads_inputs = true,
             Op::Given(name) => self.reads_inputs |= &**name == ".",
             Op::Apply(Operator::Root) => self.looks_around = Some("`/`".to_owned()),
-            Op::Apply(operator) if operator.looks_around() => self.looks_around = Some(operator.to_string()),
+            Op::Apply(operator) if operator.looks_around() => {
+                self.looks_around = Some(operator.to_string())
+            }
             _ => {}
         }
         match Opened::by(expr) {
@@ -84,7 +89,9 @@ impl Reach {
             None if source.is_given() => {
                 self.reads_inputs.then(|| "it reads the input in several ways".to_owned())
             }
-            None => self.opens_documents.then(|| "it may open the same document by another name".to_owned()),
+            None => self
+                .opens_documents
+                .then(|| "it may open the same document by another name".to_owned()),
         }
     }
 }

@@ -54,21 +54,28 @@ impl Records<'_> {
     pub(super) fn of(&self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
         let is_apart = |others: &[Expr]| !others.iter().any(|other| looks_at(other, share.var));
         let telling_apart = |source: &Expr, told: Vec<LevelId>| {
-            self.of(source, share).filter(|records| records.iter().all(|record| told.contains(record)))
+            self.of(source, share)
+                .filter(|records| records.iter().all(|record| told.contains(record)))
         };
         with_stack(|| match (&expr.op, expr.args.as_slice(), share.of) {
-            (Op::Variable(var), _, Whole::Rows(records)) if *var == share.var => Some(records.to_vec()),
+            (Op::Variable(var), _, Whole::Rows(records)) if *var == share.var => {
+                Some(records.to_vec())
+            }
             (Op::For(item), [source, body], _) if is_apart(&expr.args[1..]) => {
                 self.of_loop(*item, source, body, share)
             }
             (Op::Below(_, Only::Matched), _, Whole::Ancestor) if self.model == Model::Xdm => {
                 self.of_loop(share.var, expr, &Expr::nothing(), share)
             }
-            (Op::If, [_, then, otherwise], _) if otherwise.is_nothing() && is_apart(&expr.args[..1]) => {
+            (Op::If, [_, then, otherwise], _)
+                if otherwise.is_nothing() && is_apart(&expr.args[..1]) =>
+            {
                 self.of(then, share)
             }
             // The nodes of one batch come before those of the next, and a record's lie in its own.
-            (Op::InOrder, [nodes], _) if nodes.free_variables().len() == 1 && !leaves_record(nodes) => {
+            (Op::InOrder, [nodes], _)
+                if nodes.free_variables().len() == 1 && !leaves_record(nodes) =>
+            {
                 self.of(nodes, share)
             }
             (Op::Apply(Operator::Combine(_)), [left, right], Whole::Matches(_))
@@ -76,7 +83,9 @@ impl Records<'_> {
             {
                 Some([self.of(left, share)?, self.of(right, share)?].concat())
             }
-            (Op::Arrange(keys), [rows], _) => telling_apart(rows, keys.iter().map(|key| key.1).collect()),
+            (Op::Arrange(keys), [rows], _) => {
+                telling_apart(rows, keys.iter().map(|key| key.1).collect())
+            }
             (Op::Group { .. }, [rows, key, _], _) if is_apart(&expr.args[1..]) => {
                 telling_apart(rows, identities(key))
             }
@@ -87,7 +96,9 @@ impl Records<'_> {
     fn of_loop(&self, item: Var, source: &Expr, body: &Expr, share: Share) -> Option<Vec<LevelId>> {
         let level = match (&source.op, share.of) {
             (Op::Variable(var), Whole::Matches(root)) if *var == share.var => root,
-            (Op::Below(level, only), Whole::Ancestor) if source.args[0].op == Op::Variable(share.var) => {
+            (Op::Below(level, only), Whole::Ancestor)
+                if source.args[0].op == Op::Variable(share.var) =>
+            {
                 // A batch with no match of the level has a null one, which the whole document may lack.
                 let is_document = matches!(self.patterns[*level].kind, LevelKind::Document(_));
                 if !is_document && *only != Only::Matched && !is_silent(body, &mut vec![item]) {
@@ -97,7 +108,8 @@ impl Records<'_> {
             }
             _ => return self.of(source, share),
         };
-        let deeper = self.can_be_cut(level).then(|| self.of(body, Share { var: item, of: Whole::Ancestor }));
+        let deeper =
+            self.can_be_cut(level).then(|| self.of(body, Share { var: item, of: Whole::Ancestor }));
         deeper.flatten().or_else(|| match &self.patterns[level].kind {
             LevelKind::Choice { branches, .. } if !self.revisited.contains(&level) => {
                 let records = branches.iter().map(|branch| match branch {
@@ -131,7 +143,9 @@ impl Records<'_> {
             LevelKind::Twig(edge) => {
                 edge.guards.is_empty()
                     && edge.twig.0.iter().all(|step| {
-                        !step.descends && step.filters.is_empty() && matches!(step.test, NodeTest::Element(_))
+                        !step.descends
+                            && step.filters.is_empty()
+                            && matches!(step.test, NodeTest::Element(_))
                     })
             }
             _ => false,
@@ -184,7 +198,8 @@ pub(super) fn identities(key: &Expr) -> Vec<LevelId> {
 
 /// Whether `body` is loops over all the `count` levels below `choice`, and looks below it nowhere else.
 fn only_loops_over(body: &Expr, choice: Var, count: usize) -> bool {
-    let is_below = |expr: &Expr| matches!(expr.op, Op::Below(..)) && expr.args[0].op == Op::Variable(choice);
+    let is_below =
+        |expr: &Expr| matches!(expr.op, Op::Below(..)) && expr.args[0].op == Op::Variable(choice);
     let nest = std::iter::successors(Some(body), |outer| match outer.op {
         Op::For(_) => Some(&outer.args[1]),
         Op::If if outer.args[2].is_nothing() => Some(&outer.args[1]),
@@ -193,7 +208,8 @@ fn only_loops_over(body: &Expr, choice: Var, count: usize) -> bool {
     let mut looks = 0;
     body.visit(&mut |expr| looks += usize::from(is_below(expr)));
     looks == count
-        && nest.filter(|expr| matches!(expr.op, Op::For(_)) && is_below(&expr.args[0])).count() == count
+        && nest.filter(|expr| matches!(expr.op, Op::For(_)) && is_below(&expr.args[0])).count()
+            == count
 }
 
 /// Whether `expr` gives nothing when these variables hold matches in which all is null.

@@ -47,7 +47,11 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
         [source] => (*source).clone(),
         _ => return Err("its pattern names several sources".to_owned()),
     };
-    if plan.functions.values().any(|function| function.patterns.sources().any(|other| *other == source)) {
+    if plan
+        .functions
+        .values()
+        .any(|function| function.patterns.sources().any(|other| *other == source))
+    {
         return Err("a declared function reads the same document".to_owned());
     }
     if let Some(reason) = plan.reach.needs_all_of(&source) {
@@ -66,8 +70,11 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
         batches: Some(batches),
         records: Vec::new(),
     };
-    let mut folding =
-        Folding { share: Share { var: batch, of: Whole::Matches(root) }, results, folds: Vec::new() };
+    let mut folding = Folding {
+        share: Share { var: batch, of: Whole::Matches(root) },
+        results,
+        folds: Vec::new(),
+    };
     splitter.split(&mut frame, &mut folding, None)?;
     splitter.records.sort();
     splitter.records.dedup();
@@ -123,7 +130,12 @@ impl Splitter<'_> {
     }
 
     /// `held` says why a list at this place could not be written as it comes.
-    fn split(&mut self, expr: &mut Expr, folding: &mut Folding, held: Option<&str>) -> Result<(), String> {
+    fn split(
+        &mut self,
+        expr: &mut Expr,
+        folding: &mut Folding,
+        held: Option<&str>,
+    ) -> Result<(), String> {
         let share = folding.share;
         if !expr.mentions(share.var) {
             return Ok(());
@@ -142,7 +154,10 @@ impl Splitter<'_> {
                 return self.split_groups(expr, item, group, folding);
             }
             Op::Invariant { reads, .. } | Op::Lookup(xtq_algebra::Lookup { reads, .. }) => {
-                reads.iter_mut().filter(|read| **read == share.var).for_each(|read| *read = folding.results);
+                reads
+                    .iter_mut()
+                    .filter(|read| **read == share.var)
+                    .for_each(|read| *read = folding.results);
             }
             _ => {}
         }
@@ -153,11 +168,17 @@ impl Splitter<'_> {
         Ok(())
     }
 
-    fn make_live(&mut self, expr: &mut Expr, folding: &Folding, held: Option<&str>) -> Result<(), String> {
+    fn make_live(
+        &mut self,
+        expr: &mut Expr,
+        folding: &Folding,
+        held: Option<&str>,
+    ) -> Result<(), String> {
         match (held, self.batches.take()) {
             (Some(reason), _) => Err(reason.to_owned()),
             (_, None) => {
-                Err("it lists two sets, and the second must wait for the end of the first".to_owned())
+                Err("it lists two sets, and the second must wait for the end of the first"
+                    .to_owned())
             }
             _ if !folding.folds.is_empty() => {
                 Err("it writes an aggregate before a set, which must wait for it".to_owned())
@@ -178,10 +199,14 @@ impl Splitter<'_> {
     ) -> Result<(), String> {
         let (rows, key, mut body) = (expr.args[0].take(), expr.args[1].take(), expr.args[2].take());
         let is_own_key = key.free_variables().iter().all(|&var| var == item);
-        let records = self.records_of(&rows, folding.share).filter(|_| is_own_key).ok_or(RELATES)?;
+        let records =
+            self.records_of(&rows, folding.share).filter(|_| is_own_key).ok_or(RELATES)?;
         let results = self.variables.fresh("results");
-        let mut inner =
-            Folding { share: Share { var: group, of: Whole::Rows(&records) }, results, folds: Vec::new() };
+        let mut inner = Folding {
+            share: Share { var: group, of: Whole::Rows(&records) },
+            results,
+            folds: Vec::new(),
+        };
         let held = Some("a group lists its members, where only aggregates can be kept");
         self.split(&mut body, &mut inner, held)?;
         self.split(&mut body, folding, held)?;
@@ -199,11 +224,20 @@ impl Splitter<'_> {
         Some(match &expr.op {
             Op::Tuple if is_xdm => "a row holds a whole sequence".to_owned(),
             Op::Element(_)
-                if has_late_attribute(self.plan, self.plan.unsplit_main(), &expr.args[argument]) =>
+                if has_late_attribute(
+                    self.plan,
+                    self.plan.unsplit_main(),
+                    &expr.args[argument],
+                ) =>
             {
                 "an element may get an attribute after its set".to_owned()
             }
-            Op::Element(Some(_)) | Op::Tuple | Op::Record(_) | Op::Set | Op::Sequence | Op::Slice { .. } => {
+            Op::Element(Some(_))
+            | Op::Tuple
+            | Op::Record(_)
+            | Op::Set
+            | Op::Sequence
+            | Op::Slice { .. } => {
                 return None;
             }
             Op::Let(_) | Op::If if argument > 0 => return None,
@@ -223,7 +257,10 @@ impl Splitter<'_> {
 impl Stream {
     /// Whether a batch may end inside a document.
     pub(crate) fn cuts_documents(&self) -> bool {
-        !self.records.iter().any(|&record| matches!(self.main.patterns[record].kind, LevelKind::Document(_)))
+        !self
+            .records
+            .iter()
+            .any(|&record| matches!(self.main.patterns[record].kind, LevelKind::Document(_)))
     }
 
     /// The path to a record's nodes, a step at a time.
@@ -233,8 +270,10 @@ impl Stream {
         let paths = upwards.map(|level| match &patterns[level].kind {
             LevelKind::Path(steps, _) => steps.iter().map(ToString::to_string).collect(),
             LevelKind::Twig(edge) => {
-                let count =
-                    edge.record_step().filter(|_| level == record).map_or(usize::MAX, |last| last + 1);
+                let count = edge
+                    .record_step()
+                    .filter(|_| level == record)
+                    .map_or(usize::MAX, |last| last + 1);
                 edge.twig.0.iter().take(count).map(TwigStep::head).collect()
             }
             _ => Vec::new(),
@@ -254,7 +293,8 @@ impl Stream {
         if self.takes_whole_roots() {
             return "streams: no, only a whole root element at a time, because each result may depend on all of it, as in a join".to_owned();
         }
-        let mut paths = Vec::from_iter(self.records.iter().map(|&record| self.steps(record).concat()));
+        let mut paths =
+            Vec::from_iter(self.records.iter().map(|&record| self.steps(record).concat()));
         paths.dedup();
         match paths.join(" and ") {
             paths if paths.is_empty() => "streams: yes".to_owned(),

@@ -36,7 +36,8 @@ impl<'p> DepthProbe<'p> {
     }
 
     pub(super) fn observe(&mut self, tree: &Arc<Tree>) {
-        let Some((route, step)) = self.watch.routes.first().and_then(|it| Some((it, it.last()?))) else {
+        let Some((route, step)) = self.watch.routes.first().and_then(|it| Some((it, it.last()?)))
+        else {
             return;
         };
         // Nodes of one name in parents of one name mostly come in a row, and one of them stands for all.
@@ -59,21 +60,26 @@ impl<'p> DepthProbe<'p> {
     }
 
     fn add(&mut self, node: &Node) {
-        let ancestors = node.tree.lineage(node.id).skip(1).map(|id| node.tree.name(id).local().to_owned());
+        let ancestors =
+            node.tree.lineage(node.id).skip(1).map(|id| node.tree.name(id).local().to_owned());
         let new = Example { ancestors: ancestors.collect(), described: node.describe() };
-        let is_nested = |[outer, inner]: &[&Example; 2]| inner.ancestors.ends_with(&outer.ancestors);
-        let nested = self.examples.iter().flat_map(|old| [[old, &new], [&new, old]]).find(is_nested);
+        let is_nested =
+            |[outer, inner]: &[&Example; 2]| inner.ancestors.ends_with(&outer.ancestors);
+        let nested =
+            self.examples.iter().flat_map(|old| [[old, &new], [&new, old]]).find(is_nested);
         if let Some([outer, inner]) = nested {
             let sign = if node.kind() == xtq_xml::Kind::Attribute { "@" } else { "" };
             let [total, part] = [outer, inner]
                 .map(|it| format!("{}/{sign}{}", it.ancestors[0], node.tree.name(node.id).local()));
-            let finding =
-                Finding::warning("total-and-parts", format!("a sum took both `{total}` and `{part}`"))
-                    .label("this matches at any depth")
-                    .note(format!("{} may be the total of such as {}", outer.described, inner.described))
-                    .help(format!(
-                        "to take one kind, name its parent, and end the path in `{total}` or in `{part}`"
-                    ));
+            let finding = Finding::warning(
+                "total-and-parts",
+                format!("a sum took both `{total}` and `{part}`"),
+            )
+            .label("this matches at any depth")
+            .note(format!("{} may be the total of such as {}", outer.described, inner.described))
+            .help(format!(
+                "to take one kind, name its parent, and end the path in `{total}` or in `{part}`"
+            ));
             self.found = Some(Warning::new(self.watch.function.as_deref(), self.span, finding));
         }
         self.examples.push(new);

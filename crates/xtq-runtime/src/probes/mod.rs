@@ -109,7 +109,8 @@ impl Probes {
         let Some(probe) = function.probes.iter().find(is_watching) else { return };
         let address = std::ptr::from_ref(probe).addr();
         let code = suspicion.code();
-        if !self.of_operators.iter().any(|(known, it)| *known == address && it.finding.code == code) {
+        if !self.of_operators.iter().any(|(known, it)| *known == address && it.finding.code == code)
+        {
             self.of_operators
                 .push((address, Warning::new(function.name.as_deref(), span, suspicion.finding())));
         }
@@ -120,7 +121,8 @@ impl Probes {
         let mut found = Vec::from_iter(standing.filter_map(|progress| progress.found));
         // The table has no order of its own.
         found.sort_by(|one, other| {
-            (&one.finding.cases, &one.finding.message).cmp(&(&other.finding.cases, &other.finding.message))
+            (&one.finding.cases, &one.finding.message)
+                .cmp(&(&other.finding.cases, &other.finding.message))
         });
         found.into_iter().chain(self.of_operators.into_iter().map(|(_, warning)| warning))
     }
@@ -128,13 +130,15 @@ impl Probes {
 
 /// Puts warnings in the order of the query, whatever the order of discovery, with one of each code for a place.
 pub(crate) fn in_order(mut warnings: Vec<Warning>) -> Vec<Warning> {
-    let place =
-        |warning: &Warning| (warning.function.clone(), warning.spans.first().copied(), warning.finding.code);
+    let place = |warning: &Warning| {
+        (warning.function.clone(), warning.spans.first().copied(), warning.finding.code)
+    };
     warnings.sort_by_key(place);
     warnings.dedup_by(|later, earlier| place(later) == place(earlier));
     let mut counts = FxHashMap::<&str, usize>::default();
     warnings.retain(|warning| {
-        *counts.entry(warning.finding.code).and_modify(|count| *count += 1).or_insert(1) <= MAX_OF_A_CODE
+        *counts.entry(warning.finding.code).and_modify(|count| *count += 1).or_insert(1)
+            <= MAX_OF_A_CODE
     });
     warnings
 }
@@ -152,5 +156,8 @@ pub(crate) fn place_of_output(main: &Function, key: Option<&str>) -> Span {
     };
     // A set's key is the name around it, and the name of its members is dropped.
     let distance = |names: &[String]| names.iter().rev().position(is_key).unwrap_or(usize::MAX);
-    outputs.min_by_key(|(_, names)| (distance(names), names.len())).map(|(span, _)| span).unwrap_or_default()
+    outputs
+        .min_by_key(|(_, names)| (distance(names), names.len()))
+        .map(|(span, _)| span)
+        .unwrap_or_default()
 }

@@ -81,11 +81,15 @@ impl<'p> NameProbes<'p> {
 
     pub(crate) fn observe(&mut self, source: &Source, tree: &Arc<Tree>) {
         let is_of_source = |own: &Source| own == source || own.is_given() && source.is_given();
-        for probe in self.probes.iter_mut().filter(|it| it.found.is_none() && is_of_source(&it.watch.source))
+        for probe in
+            self.probes.iter_mut().filter(|it| it.found.is_none() && is_of_source(&it.watch.source))
         {
             probe.observe(tree, self.model);
         }
-        self.depths.iter_mut().filter(|it| is_of_source(&it.watch.source)).for_each(|it| it.observe(tree));
+        self.depths
+            .iter_mut()
+            .filter(|it| is_of_source(&it.watch.source))
+            .for_each(|it| it.observe(tree));
     }
 
     /// The names that missed one namespace share a warning.
@@ -95,8 +99,9 @@ impl<'p> NameProbes<'p> {
             probe.end_document();
             let Some((finding, namespace)) = probe.found else { continue };
             let warning = Warning::new(probe.watch.function.as_deref(), probe.span, finding);
-            let is_alike =
-                |it: &&mut (Warning, String)| it.1 == namespace && it.0.function == warning.function;
+            let is_alike = |it: &&mut (Warning, String)| {
+                it.1 == namespace && it.0.function == warning.function
+            };
             match warnings.iter_mut().find(is_alike).filter(|_| self.model == Model::Xdm) {
                 Some((first, _)) if first.spans.contains(&probe.span) => {}
                 Some((first, _)) => first.spans.extend(warning.spans),
@@ -110,10 +115,13 @@ impl<'p> NameProbes<'p> {
 
 impl NameProbe<'_> {
     fn observe(&mut self, tree: &Arc<Tree>, model: Model) {
-        let mut roots =
-            tree.children(Tree::DOCUMENT).filter(|&root| tree.kind(root) == Kind::Element).peekable();
-        let goes_on =
-            |root: &Node| roots.peek().is_some_and(|&next| tree.source(next) == root.tree.source(root.id));
+        let mut roots = tree
+            .children(Tree::DOCUMENT)
+            .filter(|&root| tree.kind(root) == Kind::Element)
+            .peekable();
+        let goes_on = |root: &Node| {
+            roots.peek().is_some_and(|&next| tree.source(next) == root.tree.source(root.id))
+        };
         if let Some(root) = self.put_off.take().filter(goes_on) {
             self.search(&root, model);
         }
@@ -123,7 +131,11 @@ impl NameProbe<'_> {
                 self.search(&Node { tree: tree.clone(), id: root }, model);
             } else if roots.peek().is_none() {
                 let last = Node { tree: tree.clone(), id: root };
-                if tree.len() <= SMALL_TREE { self.put_off = Some(last) } else { self.search(&last, model) }
+                if tree.len() <= SMALL_TREE {
+                    self.put_off = Some(last)
+                } else {
+                    self.search(&last, model)
+                }
             }
         }
     }
@@ -154,20 +166,30 @@ impl NameProbe<'_> {
     }
 
     /// The next node of the step's name that could tell something new, and that lies where the step looks.
-    fn next_candidate(&self, tree: &Tree, nodes: std::ops::Range<NodeId>, model: Model) -> Option<NodeId> {
+    fn next_candidate(
+        &self,
+        tree: &Tree,
+        nodes: std::ops::Range<NodeId>,
+        model: Model,
+    ) -> Option<NodeId> {
         let is_news = |name: &Name| match (&self.matched, model) {
             (Some(_), Model::Xdm) => false,
             (Some(matched), Model::Content) => matched.name.namespace() != name.namespace(),
-            (None, Model::Xdm) => self.is_wanted(name) || self.missed.is_none() && !self.is_known(name),
+            (None, Model::Xdm) => {
+                self.is_wanted(name) || self.missed.is_none() && !self.is_known(name)
+            }
             (None, Model::Content) => true,
         };
-        let names = (0..).zip(tree.names()).filter(|(_, name)| name.local() == self.local && is_news(name));
+        let names =
+            (0..).zip(tree.names()).filter(|(_, name)| name.local() == self.local && is_news(name));
         let indexes: smallvec::SmallVec<[u32; 4]> = names.map(|(index, _)| index).collect();
         if indexes.is_empty() || self.found.is_some() {
             return None;
         }
-        let kind = if self.step.target == Target::Attribute { Kind::Attribute } else { Kind::Element };
-        let mut named = nodes.filter(|&id| indexes.contains(&tree.name_index(id)) && tree.kind(id) == kind);
+        let kind =
+            if self.step.target == Target::Attribute { Kind::Attribute } else { Kind::Element };
+        let mut named =
+            nodes.filter(|&id| indexes.contains(&tree.name_index(id)) && tree.kind(id) == kind);
         named.find(|&id| {
             (model == Model::Xdm || step_accepts(self.step, tree, id))
                 && self.watch.routes.iter().any(|route| leads_to_parent(route, tree, id))
@@ -187,14 +209,17 @@ impl NameProbe<'_> {
         let example = Example { name: node.tree.name(node.id).clone(), described: node.describe() };
         match &self.matched {
             Some(first) => self.found = Some((two_namespaces(first, &example), String::new())),
-            None if model == Model::Content || self.is_wanted(&example.name) => self.matched = Some(example),
+            None if model == Model::Content || self.is_wanted(&example.name) => {
+                self.matched = Some(example)
+            }
             None => self.missed = Some(example),
         }
     }
 
     fn end_document(&mut self) {
         if let (None, Some(missed)) = (self.matched.take(), self.missed.take()) {
-            let finding = in_a_namespace(self.step, &missed, self.document.as_deref().unwrap_or("the input"));
+            let finding =
+                in_a_namespace(self.step, &missed, self.document.as_deref().unwrap_or("the input"));
             self.found.get_or_insert((finding, missed.name.namespace().to_owned()));
         }
     }
@@ -214,7 +239,9 @@ pub(super) fn leads_to_parent(route: &[Step], tree: &Tree, id: NodeId) -> bool {
             if passes_over && count == 0 {
                 return true;
             }
-            counts.extend(passes_over.then_some(count).into_iter().chain(is_reached.then(|| count - 1)));
+            counts.extend(
+                passes_over.then_some(count).into_iter().chain(is_reached.then(|| count - 1)),
+            );
         }
         counts.dedup();
         if counts.is_empty() {
@@ -233,18 +260,22 @@ fn namespace_of(example: &Example) -> String {
 
 fn two_namespaces(first: &Example, second: &Example) -> Finding {
     let local = first.name.local();
-    let mut finding = Finding::warning("two-namespaces", format!("`{local}` matched in two namespaces"))
-        .label("a name with no prefix takes its parent's namespace, whatever that is")
-        .note(format!("{}, and {}", namespace_of(first), namespace_of(second)));
+    let mut finding =
+        Finding::warning("two-namespaces", format!("`{local}` matched in two namespaces"))
+            .label("a name with no prefix takes its parent's namespace, whatever that is")
+            .note(format!("{}, and {}", namespace_of(first), namespace_of(second)));
     for (example, which) in [(first, "first"), (second, "second")] {
-        finding =
-            match (example.name.prefix(), example.name.namespace()) {
-                (_, "") => finding
-                    .help(format!("for the {which} kind alone, name its parent and take a `/` step to it")),
-                ("", uri) => finding
-                    .help(format!("for the {which} kind alone, write `p:{local}` and pass --ns 'p={uri}'")),
-                (prefix, _) => finding.help(format!("for the {which} kind alone, write `{prefix}:{local}`")),
-            };
+        finding = match (example.name.prefix(), example.name.namespace()) {
+            (_, "") => finding.help(format!(
+                "for the {which} kind alone, name its parent and take a `/` step to it"
+            )),
+            ("", uri) => finding.help(format!(
+                "for the {which} kind alone, write `p:{local}` and pass --ns 'p={uri}'"
+            )),
+            (prefix, _) => {
+                finding.help(format!("for the {which} kind alone, write `{prefix}:{local}`"))
+            }
+        };
     }
     finding
 }
@@ -258,14 +289,14 @@ fn in_a_namespace(step: &Step, missed: &Example, document: &str) -> Finding {
     .label("this asks for another namespace, or for none")
     .note(namespace_of(missed))
     .help(format!("to match it in any namespace, write `*:{local}`"));
-    let has_none = matches!(&step.name, Some(test) if test.space == Space::Namespace(String::new()));
+    let has_none =
+        matches!(&step.name, Some(test) if test.space == Space::Namespace(String::new()));
     match (missed.name.prefix(), missed.name.namespace()) {
         (_, "") => finding,
         ("", uri) if has_none => {
             finding.help(format!("to make that the namespace of all names, pass --ns '={uri}'"))
         }
-        (_, uri) => {
-            finding.help(format!("to match it in that one, write `p:{local}` and pass --ns 'p={uri}'"))
-        }
+        (_, uri) => finding
+            .help(format!("to match it in that one, write `p:{local}` and pass --ns 'p={uri}'")),
     }
 }

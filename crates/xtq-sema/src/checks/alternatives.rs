@@ -8,7 +8,8 @@ use crate::hir::Expr;
 
 impl Checker<'_> {
     pub(super) fn overlap(&self, first: &Expr, second: &Expr) -> bool {
-        Branches::all([first, second].map(|expr| self.levels.needed_by(expr))).is_possible(self.levels)
+        Branches::all([first, second].map(|expr| self.levels.needed_by(expr)))
+            .is_possible(self.levels)
     }
 
     fn can_occur(&self, expr: &Expr) -> bool {
@@ -21,7 +22,8 @@ impl Checker<'_> {
             return Ok(());
         }
         let mut culprit = expr;
-        while let Some(part) = culprit.shown_parts().into_iter().find(|part| !self.can_occur(part)) {
+        while let Some(part) = culprit.shown_parts().into_iter().find(|part| !self.can_occur(part))
+        {
             culprit = part;
         }
         let parts = culprit.shown_parts();
@@ -39,20 +41,26 @@ impl Checker<'_> {
     fn never_together(&self, first: &Expr, second: &Expr) -> Diagnostic {
         let levels = self.levels;
         let [firsts, seconds] = [first, second].map(Expr::occurrences);
-        let mut crossed = firsts.iter().flat_map(|one| seconds.iter().map(move |other| [*one, *other]));
+        let mut crossed =
+            firsts.iter().flat_map(|one| seconds.iter().map(move |other| [*one, *other]));
         let apart = crossed.find(|pair| {
-            !Branches::all(pair.map(|(variable, _)| levels.holding_variable(variable))).is_possible(levels)
+            !Branches::all(pair.map(|(variable, _)| levels.holding_variable(variable)))
+                .is_possible(levels)
         });
         let spans = apart.map_or([first.span, second.span], |pair| pair.map(|(_, span)| span));
         let [one, other] = spans.map(|span| self.report.quote(span));
-        let mut error =
-            Diagnostic::error("different-branches", format!("`{one}` and `{other}` never occur together"))
-                .label(spans[0], "this needs one branch")
-                .label(spans[1], "this needs another")
-                .note("each match takes just one branch of a `||`");
+        let mut error = Diagnostic::error(
+            "different-branches",
+            format!("`{one}` and `{other}` never occur together"),
+        )
+        .label(spans[0], "this needs one branch")
+        .label(spans[1], "this needs another")
+        .note("each match takes just one branch of a `||`");
         for (variable, _) in apart.into_iter().flatten() {
-            error = error
-                .label(levels[variable].places[0].span, format!("the branch of `{}`", self.name(variable)));
+            error = error.label(
+                levels[variable].places[0].span,
+                format!("the branch of `{}`", self.name(variable)),
+            );
         }
         error
     }
@@ -60,18 +68,21 @@ impl Checker<'_> {
     /// No row may hold two of the alternatives of a `|` or a `||`.
     pub(super) fn exclude_each_other(&self, whole: &Expr, is_condition: bool) -> Outcome {
         let alternatives = whole.parts();
-        let Some((first, second)) = pairs(&alternatives).find(|(first, second)| self.overlap(first, second))
+        let Some((first, second)) =
+            pairs(&alternatives).find(|(first, second)| self.overlap(first, second))
         else {
             return Ok(());
         };
         let operators = self.operators(&alternatives);
         let written = self.report.text(operators[0]);
         let [one, other] = [first, second].map(|part| self.quote(part));
-        let error =
-            Diagnostic::error("same-branch", format!("`{one}` and `{other}` are not in different branches"))
-                .label(first.span, "one match can have both this")
-                .label(second.span, "and this")
-                .note(format!("`{written}` chooses by which branch of a `||` in the pattern matched"));
+        let error = Diagnostic::error(
+            "same-branch",
+            format!("`{one}` and `{other}` are not in different branches"),
+        )
+        .label(first.span, "one match can have both this")
+        .label(second.span, "and this")
+        .note(format!("`{written}` chooses by which branch of a `||` in the pattern matched"));
         Err(self.offer_for_same_branch(error, whole, is_condition))
     }
 
@@ -82,5 +93,8 @@ impl Checker<'_> {
 }
 
 fn pairs<'e>(parts: &[&'e Expr]) -> impl Iterator<Item = (&'e Expr, &'e Expr)> {
-    parts.iter().enumerate().flat_map(|(at, second)| parts[..at].iter().map(move |first| (*first, *second)))
+    parts
+        .iter()
+        .enumerate()
+        .flat_map(|(at, second)| parts[..at].iter().map(move |first| (*first, *second)))
 }

@@ -24,7 +24,8 @@ impl Checker<'_> {
         )
         .label(filter.span, "it is not clear whether this also removes matches from the result");
         // The spans of the member and the filter leave out their parentheses.
-        let keyword = (set.member.span.end..filter.span.start).find(|&at| self.report.token(at) == "where");
+        let keyword =
+            (set.member.span.end..filter.span.start).find(|&at| self.report.token(at) == "where");
         let brace = (filter.span.end..predicate.span.end).find(|&at| self.report.token(at) == "}");
         let Some((keyword, brace)) = keyword.zip(brace) else { return Err(error) };
         let staged = Code::joined(
@@ -40,7 +41,8 @@ impl Checker<'_> {
     pub(super) fn sets_are_unambiguous(&self, predicate: &Expr) -> Outcome {
         let levels = self.levels;
         let fixed = levels.closure(&predicate.direct());
-        let has_direct = fixed.iter().any(|&id| !matches!(levels[id].kind, LevelKind::Function { .. }));
+        let has_direct =
+            fixed.iter().any(|&id| !matches!(levels[id].kind, LevelKind::Function { .. }));
         for expr in predicate.outer_sets() {
             let Some(set) = expr.as_set() else { continue };
             let mut free = &levels.around(predicate, set) - &fixed;
@@ -48,7 +50,9 @@ impl Checker<'_> {
             let is_doubtful = |&id: &LevelId| {
                 has_direct
                     || levels.ancestors(id).any(|above| free.contains(&above))
-                    || levels.holders(id).any(|above| matches!(levels[above].kind, LevelKind::Join { .. }))
+                    || levels
+                        .holders(id)
+                        .any(|above| matches!(levels[above].kind, LevelKind::Join { .. }))
             };
             if free.iter().any(is_doubtful) {
                 return Err(self.readings(predicate, expr.span, set, &free));
@@ -64,8 +68,11 @@ impl Checker<'_> {
         let mut error = Diagnostic::error("ambiguous-set", message)
             .label(span, "this could gather more matches or fewer")
             .note("each reading gives another answer; `hid $v` says \"once for each `$v`\"");
-        let overall =
-            predicate.direct().first().copied().or_else(|| self.variable_fixing(&LevelSet::new(), set, free));
+        let overall = predicate
+            .direct()
+            .first()
+            .copied()
+            .or_else(|| self.variable_fixing(&LevelSet::new(), set, free));
         let outermost = free.first().map(|&id| self.spell(id)).unwrap_or_default();
         if let Some(variable) = overall {
             let reading = format!("for each `{}`, over every `{outermost}`", self.name(variable));
@@ -74,10 +81,15 @@ impl Checker<'_> {
         for &id in free.iter().take(MOST_READINGS) {
             error = error.label(self.levels[id].span, "once for each of these?");
             let reading = format!("for each `{}`", self.spell(id));
-            let fixed = self.levels.ancestors(id).chain([id]).filter(|id| free.contains(id)).collect();
+            let fixed =
+                self.levels.ancestors(id).chain([id]).filter(|id| free.contains(id)).collect();
             error = match self.variable_fixing(&fixed, set, free) {
-                Some(variable) => self.offer_reading(error, &reading, operand, &self.name(variable), None),
-                None => self.offer_reading(error, &reading, operand, &self.new_variable(id), Some(id)),
+                Some(variable) => {
+                    self.offer_reading(error, &reading, operand, &self.name(variable), None)
+                }
+                None => {
+                    self.offer_reading(error, &reading, operand, &self.new_variable(id), Some(id))
+                }
             };
         }
         match overall {
@@ -94,7 +106,8 @@ impl Checker<'_> {
         let closures = (0..self.levels.variables.len())
             .map(VariableId)
             .map(|id| (self.levels.closure(&[id].into()), id));
-        let fitting = closures.filter(|(closure, _)| closure & free == *fixed && closure.is_disjoint(&own));
+        let fitting =
+            closures.filter(|(closure, _)| closure & free == *fixed && closure.is_disjoint(&own));
         fitting.min_by_key(|(closure, _)| closure.len()).map(|(_, variable)| variable)
     }
 
@@ -131,7 +144,9 @@ impl Checker<'_> {
             };
             help += &format!(", and `{}=>{variable}` in the pattern", self.spell(level));
             edits.extend(
-                steps.last().map(|step| (step.span, format!("{}=>{variable}", self.report.text(step.span)))),
+                steps.last().map(|step| {
+                    (step.span, format!("{}=>{variable}", self.report.text(step.span)))
+                }),
             );
         }
         self.offer(error, &help, &format!("take it {reading}"), edits)
@@ -141,8 +156,10 @@ impl Checker<'_> {
 /// The largest part of a predicate that holds `set` and can stand to the left of `hid`.
 fn operand_around(predicate: &Expr, set: Span) -> &Expr {
     use ExprKind::{And, Compare, JustBefore, Not, Option, Or};
-    let is_looser =
-        matches!(predicate.kind, And(_) | Or(_) | Not(_) | Option(_) | Compare(..) | JustBefore(..));
+    let is_looser = matches!(
+        predicate.kind,
+        And(_) | Or(_) | Not(_) | Option(_) | Compare(..) | JustBefore(..)
+    );
     let inner = predicate.parts().into_iter().find(|part| is_looser && holds(part.span, set));
     inner.map_or(predicate, |part| operand_around(part, set))
 }

@@ -7,7 +7,9 @@ use xtq_diagnostics::Diagnostic;
 use super::Checker;
 use crate::branches::Branches;
 use crate::hir::Expr;
-use crate::levels::{FunctionName, LevelId, LevelKind, Levels, Place, Variable, VariableId, VariableSet};
+use crate::levels::{
+    FunctionName, LevelId, LevelKind, Levels, Place, Variable, VariableId, VariableSet,
+};
 use crate::report::Report;
 
 /// Whether no variable is bound twice in one row.
@@ -32,7 +34,10 @@ pub(crate) fn check_bound_once(levels: &Levels, report: &mut Report) -> bool {
 }
 
 /// Two places exclude each other only if their routes first part at the branches of one `||`.
-fn places_in_one_row<'v>(levels: &Levels, variable: &'v Variable) -> Option<(&'v Place, &'v Place)> {
+fn places_in_one_row<'v>(
+    levels: &Levels,
+    variable: &'v Variable,
+) -> Option<(&'v Place, &'v Place)> {
     // For each branch, the `||` in it through which a place is reached, or `None` for a place right in it.
     let mut reached = BTreeMap::new();
     for place in &variable.places {
@@ -51,7 +56,8 @@ fn places_in_one_row<'v>(levels: &Levels, variable: &'v Variable) -> Option<(&'v
 
 /// `stem`, with a number if the pattern has that name already.
 pub(super) fn fresh_name(levels: &Levels, stem: &str) -> String {
-    let candidates = std::iter::once(stem.to_owned()).chain((2..).map(|number| format!("{stem}{number}")));
+    let candidates =
+        std::iter::once(stem.to_owned()).chain((2..).map(|number| format!("{stem}{number}")));
     candidates
         .into_iter()
         .find(|name| levels.variables.iter().all(|variable| variable.name != *name))
@@ -79,32 +85,44 @@ impl Checker<'_> {
         stages: &[&Expr],
     ) -> Result<(), Diagnostic> {
         let levels = self.levels;
-        let sees_it =
-            |test: &&Expr| Branches::all([levels.needed_by(test), levels.holding(id)]).is_possible(levels);
+        let sees_it = |test: &&Expr| {
+            Branches::all([levels.needed_by(test), levels.holding(id)]).is_possible(levels)
+        };
         let stages: Vec<&Expr> = stages.iter().copied().filter(sees_it).collect();
-        let giving = stages.iter().enumerate().find_map(|(at, stage)| Some((at, equation(stage, argument)?)));
-        let (at, given) = giving.ok_or_else(|| self.not_given(id, argument, "the function's argument"))?;
+        let giving = stages
+            .iter()
+            .enumerate()
+            .find_map(|(at, stage)| Some((at, equation(stage, argument)?)));
+        let (at, given) =
+            giving.ok_or_else(|| self.not_given(id, argument, "the function's argument"))?;
         let given_name = name.map(|name| {
             equation(stages[at], name).ok_or_else(|| {
-                self.not_given(id, name, "the function's name")
-                    .label(stages[at].span, "it must be given in this stage, along with the argument")
+                self.not_given(id, name, "the function's name").label(
+                    stages[at].span,
+                    "it must be given in this stage, along with the argument",
+                )
             })
         });
 
-        let is_own =
-            |variable: &VariableId| levels.places(*variable).any(|place| levels.is_within(place, id));
+        let is_own = |variable: &VariableId| {
+            levels.places(*variable).any(|place| levels.is_within(place, id))
+        };
         let own: VariableSet = (0..levels.variables.len()).map(VariableId).filter(is_own).collect();
         let joins = levels.joins().map(|(_, condition)| condition).filter(sees_it);
-        let earlier = joins.chain(stages[..at].iter().copied()).chain([given]).chain(given_name.transpose()?);
+        let earlier =
+            joins.chain(stages[..at].iter().copied()).chain([given]).chain(given_name.transpose()?);
         let mut reads = earlier.flat_map(Expr::occurrences);
         let Some((variable, span)) = reads.find(|(variable, _)| own.contains(variable)) else {
             return Ok(());
         };
         let (variable, argument) = (self.name(variable), self.name(argument));
-        Err(Diagnostic::error("unbound-variable", format!("`{variable}` is read before it has a value"))
-            .label(span, "read here")
-            .label(given.span, format!("the function is called only once `{argument}` has this value"))
-            .help(format!("give `{argument}` first: `where {argument} = … with …`")))
+        Err(Diagnostic::error(
+            "unbound-variable",
+            format!("`{variable}` is read before it has a value"),
+        )
+        .label(span, "read here")
+        .label(given.span, format!("the function is called only once `{argument}` has this value"))
+        .help(format!("give `{argument}` first: `where {argument} = … with …`")))
     }
 
     fn not_given(&self, id: LevelId, variable: VariableId, role: &str) -> Diagnostic {

@@ -26,12 +26,17 @@ impl Checker<'_> {
         let groups = conflicting_groups(operands, conflict).into_iter().map(|group| {
             let mut sides: Vec<Vec<&Expr>> = Vec::new();
             for operand in group {
-                match sides.iter_mut().find(|side| side.iter().all(|other| !conflict(operand, other))) {
+                match sides
+                    .iter_mut()
+                    .find(|side| side.iter().all(|other| !conflict(operand, other)))
+                {
                     Some(side) => side.push(operand),
                     None => sides.push(vec![operand]),
                 }
             }
-            instead(sides.into_iter().map(|side| Code::joined(self.codes(side), operator)).collect())
+            instead(
+                sides.into_iter().map(|side| Code::joined(self.codes(side), operator)).collect(),
+            )
         });
         Code::joined(groups.collect(), operator)
     }
@@ -52,7 +57,8 @@ impl Checker<'_> {
         let operands = whole.parts();
         let are_apart = |first: &Expr, second: &Expr| !self.overlap(first, second);
         let offer = |error, purpose, instead| {
-            let code = self.regrouped(&operands, operator, &are_apart, &|sides| Code::joined(sides, instead));
+            let code = self
+                .regrouped(&operands, operator, &are_apart, &|sides| Code::joined(sides, instead));
             self.offer_code(error, purpose, whole.span, &code)
         };
         let mut error = error;
@@ -73,19 +79,24 @@ impl Checker<'_> {
     }
 
     /// Offers `,` for the `||` of the pattern that keeps two expressions apart.
-    pub(super) fn offer_one_match(&self, error: Diagnostic, first: &Expr, second: &Expr) -> Diagnostic {
+    pub(super) fn offer_one_match(
+        &self,
+        error: Diagnostic,
+        first: &Expr,
+        second: &Expr,
+    ) -> Diagnostic {
         let others = self.levels.needed_by(second).choices();
-        let mut shared = self.levels.needed_by(first).choices().into_iter().filter(|it| others.contains(it));
-        let Some(choice) =
-            shared.find(|&it| matches!(self.levels[it].kind, LevelKind::Choice { by_side: false, .. }))
+        let mut shared =
+            self.levels.needed_by(first).choices().into_iter().filter(|it| others.contains(it));
+        let Some(choice) = shared
+            .find(|&it| matches!(self.levels[it].kind, LevelKind::Choice { by_side: false, .. }))
         else {
             return error;
         };
         let branches = self.branch_spans(choice);
-        if branches
-            .iter()
-            .any(|branch| self.report.token(branch.start) == "[" || self.report.token(branch.end) == "|")
-        {
+        if branches.iter().any(|branch| {
+            self.report.token(branch.start) == "[" || self.report.token(branch.end) == "|"
+        }) {
             return error;
         }
         let texts = Vec::from_iter(branches.iter().map(|&branch| self.report.text(branch)));
@@ -111,17 +122,23 @@ impl Checker<'_> {
             return offer(error, "to pass if either holds", &|sides| Code::joined(sides, "or"));
         }
         if let Some((choice, branches)) = self.unclaimed_branches(&alternatives) {
-            let error =
-                error.note("an alternative belongs to a branch only if it reads a variable of that branch");
+            let error = error.note(
+                "an alternative belongs to a branch only if it reads a variable of that branch",
+            );
             return self.offer_to_claim(error, whole, choice, &branches);
         }
         let error = offer(error, "to build both", &|sides| Code::joined(sides, ","));
-        if !alternatives[..alternatives.len() - 1].iter().all(|alternative| may_be_null(alternative)) {
+        if !alternatives[..alternatives.len() - 1]
+            .iter()
+            .all(|alternative| may_be_null(alternative))
+        {
             return error;
         }
         offer(error, "to fall back on the second", &|sides| {
-            let chain =
-                sides.into_iter().rev().reduce(|fallback, first| Code::call("default", &[first, fallback]));
+            let chain = sides
+                .into_iter()
+                .rev()
+                .reduce(|fallback, first| Code::call("default", &[first, fallback]));
             chain.expect("a group has an operand")
         })
     }
@@ -133,7 +150,9 @@ impl Checker<'_> {
         let claimed = Vec::from_iter(needs.iter().flat_map(Branches::branches));
         let by_count = || {
             let are_constant = alternatives.iter().all(|it| it.mentioned().is_empty());
-            self.levels.ids().find(|&id| are_constant && self.levels.branch_count(id) == alternatives.len())
+            self.levels
+                .ids()
+                .find(|&id| are_constant && self.levels.branch_count(id) == alternatives.len())
         };
         let choice = claimed.first().map(|(choice, _)| *choice).or_else(by_count)?;
         let unclaimed = Vec::from_iter(
@@ -166,7 +185,8 @@ impl Checker<'_> {
             alternatives.push(code);
         }
         // `||` would build every side that matches, such as both the base case of a recursion and its step.
-        let lists = |it: &&Expr| self.levels.needed_by(it) != Branches::ALWAYS && it.direct().is_empty();
+        let lists =
+            |it: &&Expr| self.levels.needed_by(it) != Branches::ALWAYS && it.direct().is_empty();
         let operator = if whole.parts().iter().any(lists) { "||" } else { "|" };
         let text = self.fitted(&Code::joined(alternatives, operator), whole.span);
         let mut help = format!("to give each its own branch, write `{}`", one_line(&text));
@@ -193,8 +213,10 @@ impl Checker<'_> {
 
     fn branch_spans(&self, choice: LevelId) -> Vec<Span> {
         let span = self.levels[choice].span;
-        let bars =
-            self.outer_tokens(span).into_iter().filter(|&at| matches!(self.report.token(at), "||" | "|"));
+        let bars = self
+            .outer_tokens(span)
+            .into_iter()
+            .filter(|&at| matches!(self.report.token(at), "||" | "|"));
         let mut start = span.start;
         let branch = |end| Span::new(std::mem::replace(&mut start, end + 1), end);
         bars.chain([span.end]).map(branch).collect()
@@ -205,7 +227,8 @@ impl Checker<'_> {
 fn conflicting_groups<'e>(operands: &[&'e Expr], conflict: Conflict) -> Vec<Vec<&'e Expr>> {
     let mut groups: Vec<Vec<&Expr>> = Vec::new();
     for &operand in operands {
-        let linked = groups.extract_if(.., |group| group.iter().any(|other| conflict(other, operand)));
+        let linked =
+            groups.extract_if(.., |group| group.iter().any(|other| conflict(other, operand)));
         let mut group = Vec::from_iter(linked.flatten().chain([operand]));
         group.sort_by_key(|operand| operand.span);
         groups.push(group);
@@ -234,7 +257,9 @@ fn may_be_null(expr: &Expr) -> bool {
             expr.parts().into_iter().any(may_be_null)
         }
         ExprKind::If(_, then, otherwise) => may_be_null(then) || may_be_null(otherwise),
-        ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => may_be_null(inner),
+        ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => {
+            may_be_null(inner)
+        }
         _ => false,
     }
 }

@@ -67,14 +67,16 @@ impl Code {
             return parts.remove(0);
         }
         let precedence = Precedence::of_operator(operator);
-        let operands =
-            Vec::from_iter(parts.iter().map(|part| part.enclosed_if(part.precedence <= precedence)));
+        let operands = Vec::from_iter(
+            parts.iter().map(|part| part.enclosed_if(part.precedence <= precedence)),
+        );
         let glue = if operator == "," { ", ".to_owned() } else { format!(" {operator} ") };
         Code { text: operands.join(&glue), precedence }
     }
 
     pub(super) fn call(function: &str, arguments: &[Code]) -> Code {
-        let arguments = arguments.iter().map(|it| it.enclosed_if(it.precedence == Precedence::Comma));
+        let arguments =
+            arguments.iter().map(|it| it.enclosed_if(it.precedence == Precedence::Comma));
         Code::primary(format!("{function}({})", Vec::from_iter(arguments).join(", ")))
     }
 
@@ -123,7 +125,8 @@ impl Checker<'_> {
         if code.precedence == Precedence::Comma {
             let opens_arguments = || {
                 let name = self.report.token(span.start - 2);
-                name != "construct" && name.ends_with(|last: char| last.is_alphanumeric() || last == '_')
+                name != "construct"
+                    && name.ends_with(|last: char| last.is_alphanumeric() || last == '_')
             };
             let is_alone = matches!((before, after), ("{", "}" | "where") | ("construct", ""))
                 || (before, after) == ("(", ")") && !opens_arguments();
@@ -162,7 +165,9 @@ impl Checker<'_> {
     fn precedence(&self, expr: &Expr) -> Precedence {
         let own = match &expr.kind {
             // A tuple's span includes its parentheses, if it has any.
-            ExprKind::Tuple(parts) if parts.len() > 1 && !self.outer_tokens(expr.span).is_empty() => {
+            ExprKind::Tuple(parts)
+                if parts.len() > 1 && !self.outer_tokens(expr.span).is_empty() =>
+            {
                 Precedence::Comma
             }
             ExprKind::With(_) => Precedence::With,
@@ -177,7 +182,9 @@ impl Checker<'_> {
             ExprKind::Cons(..) => Precedence::Cons,
             ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..) => Precedence::Sum,
             ExprKind::Arithmetic(..) => Precedence::Product,
-            ExprKind::Element(..) | ExprKind::Attribute(..) | ExprKind::Labelled(..) => Precedence::Arrow,
+            ExprKind::Element(..) | ExprKind::Attribute(..) | ExprKind::Labelled(..) => {
+                Precedence::Arrow
+            }
             _ => Precedence::Primary,
         };
         if is_open_ended(expr) { own.min(Precedence::OpenEnded) } else { own }

@@ -63,7 +63,12 @@ impl Checker<'_> {
             self.offer_code(error(what), "to compare it with something", test.span, &comparison)
         };
         let joined = |error: Diagnostic, purpose: &str, operator: &str| {
-            self.offer_code(error, purpose, test.span, &Code::joined(self.codes(test.parts()), operator))
+            self.offer_code(
+                error,
+                purpose,
+                test.span,
+                &Code::joined(self.codes(test.parts()), operator),
+            )
         };
         let or_by_branch = |error: Diagnostic| match error.repairs() {
             [] => joined(error, "to filter each branch by its own test", "par"),
@@ -73,9 +78,9 @@ impl Checker<'_> {
             ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Not(_) => {
                 test.parts().into_iter().try_for_each(|part| self.can_fail(part))
             }
-            ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) | ExprKind::Quantified(_, _, inner) => {
-                self.can_fail(inner)
-            }
+            ExprKind::Hid(inner, _)
+            | ExprKind::Elim(inner, _)
+            | ExprKind::Quantified(_, _, inner) => self.can_fail(inner),
             ExprKind::Option(_) => self.exclude_each_other(test, true),
             ExprKind::Union(_) => {
                 let error = error("`||` builds a value; it does not mean \"or\"");
@@ -84,17 +89,24 @@ impl Checker<'_> {
             ExprKind::Tuple(parts) if !parts.is_empty() => {
                 Err(or_by_branch(joined(error("`,` builds a tuple"), "to pass if all hold", "and")))
             }
-            ExprKind::Arithmetic(..) => Err(compared("a number holds even when it is 0", "!=", "0")),
+            ExprKind::Arithmetic(..) => {
+                Err(compared("a number holds even when it is 0", "!=", "0"))
+            }
             ExprKind::Constant(Constant::Bool(false)) => Ok(()),
             ExprKind::Constant(Constant::Bool(true)) | ExprKind::Tuple(_) => {
                 Err(error("a constant always holds"))
             }
             ExprKind::Constant(_) | ExprKind::External(_) => Err(error("a constant always holds")
-                .help(format!("compare a variable with it: `$x = {}`", self.report.text(test.span)))),
+                .help(format!(
+                    "compare a variable with it: `$x = {}`",
+                    self.report.text(test.span)
+                ))),
             ExprKind::Call(Callee::Builtin(builtin), _) if !builtin.signature().may_be_null => {
                 match builtin.signature().result {
                     Sort::Number => Err(compared("a number holds even when it is 0", ">", "0")),
-                    Sort::Text => Err(compared("a string holds even when it is empty", "!=", "\"\"")),
+                    Sort::Text => {
+                        Err(compared("a string holds even when it is empty", "!=", "\"\""))
+                    }
                     _ => Ok(()),
                 }
             }
@@ -118,7 +130,8 @@ impl Checker<'_> {
         let (set, levels) = sets.find(|(_, levels)| !levels.is_disjoint(&context))?;
         let direct = single.direct();
         let variable = single.direct_occurrences().into_iter().find(|(variable, _)| {
-            direct.contains(variable) && !self.levels.closure(&[*variable].into()).is_disjoint(&levels)
+            direct.contains(variable)
+                && !self.levels.closure(&[*variable].into()).is_disjoint(&levels)
         });
         let inner_set = || {
             let is_inside = |set| !self.levels.around(single, set).is_disjoint(&levels);
@@ -134,7 +147,8 @@ impl Checker<'_> {
     fn is_one_layer(&self, predicate: &Expr) -> Outcome {
         let Some((set, member)) = self.set_and_member(predicate, predicate) else { return Ok(()) };
         let (whole, single) = (self.quote(set), self.report.quote(member));
-        let message = format!("`{whole}` is tested as a whole and, through `{single}`, member by member");
+        let message =
+            format!("`{whole}` is tested as a whole and, through `{single}`, member by member");
         let error = Diagnostic::error("mixed-layers", message)
             .label(set.span, "this looks at all the members")
             .label(member, "this looks at one member at a time")

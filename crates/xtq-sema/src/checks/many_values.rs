@@ -32,9 +32,14 @@ impl Checker<'_> {
         for member in record.into_iter().chain(member_around(&path)) {
             if error.repairs().is_empty() {
                 let set = self.code(member).in_set();
-                let help = format!("to build one for each, put it in a set: `{}`", one_line(set.text()));
-                error =
-                    self.offer(error, &help, "put it in a set", vec![(member.span, set.text().to_owned())]);
+                let help =
+                    format!("to build one for each, put it in a set: `{}`", one_line(set.text()));
+                error = self.offer(
+                    error,
+                    &help,
+                    "put it in a set",
+                    vec![(member.span, set.text().to_owned())],
+                );
             }
         }
         if set_taker.is_some() {
@@ -47,14 +52,16 @@ impl Checker<'_> {
         let is_whole_field = path.get(1).is_some_and(|parent| is_built(parent));
         if is_whole_field && (is_in_set || path.len() > 2) {
             let joined = Code::call("string-join", &[all.clone(), Code::primary("\", \"")]);
-            error = self.offer_code(error, "to join them, as a table's cell needs", variable, &joined);
+            error =
+                self.offer_code(error, "to join them, as a table's cell needs", variable, &joined);
         }
         self.offer_code(error, "to take only the first", variable, &Code::call("head", &[all]))
     }
 
     /// Whether `outer` wants a set where `part` stands.
     fn takes_set(&self, outer: &Expr, part: &Expr) -> bool {
-        let at = outer.parts().iter().position(|other| std::ptr::eq(*other, part)).unwrap_or_default();
+        let at =
+            outer.parts().iter().position(|other| std::ptr::eq(*other, part)).unwrap_or_default();
         match &outer.kind {
             ExprKind::Call(Callee::Builtin(builtin), _) => {
                 builtin.signature().parameters.get(at) == Some(&Sort::Set)
@@ -85,7 +92,9 @@ fn member_around<'e>(path: &[&'e Expr]) -> Option<&'e Expr> {
     let is_element = |expr: &&&Expr| matches!(expr.kind, ExprKind::Element(..));
     match path[computed].kind {
         // An element cannot have the same attribute many times.
-        ExprKind::Attribute(BuiltName::Fixed { .. }, _) => path[computed..].iter().find(is_element).copied(),
+        ExprKind::Attribute(BuiltName::Fixed { .. }, _) => {
+            path[computed..].iter().find(is_element).copied()
+        }
         ExprKind::Element(..) => Some(path[computed]),
         _ => Some(path.get(computed + 1).filter(is_element).unwrap_or(&path[computed])),
     }
@@ -98,5 +107,9 @@ fn record_around<'e>(path: &[&'e Expr]) -> Option<&'e Expr> {
             && expr.outer_sets().is_empty()
     };
     let at = path.iter().rposition(is_record)?;
-    Some(path.get(at + 1).filter(|parent| matches!(parent.kind, ExprKind::Element(..))).unwrap_or(&path[at]))
+    Some(
+        path.get(at + 1)
+            .filter(|parent| matches!(parent.kind, ExprKind::Element(..)))
+            .unwrap_or(&path[at]),
+    )
 }

@@ -41,11 +41,15 @@ pub(crate) fn run(
 ) {
     let mut checker = Checker { levels: &resolved.levels, environment, report };
     let joins: Vec<&Expr> = resolved.levels.joins().map(|(_, condition)| condition).collect();
-    let joins: Vec<&Expr> = joins.into_iter().filter(|join| checker.keys_are_in_sets(join)).collect();
-    let condition = resolved.condition.as_ref().filter(|condition| checker.keys_are_in_sets(condition));
-    let construct = resolved.construct.as_ref().filter(|construct| checker.keys_are_in_sets(construct));
+    let joins: Vec<&Expr> =
+        joins.into_iter().filter(|join| checker.keys_are_in_sets(join)).collect();
+    let condition =
+        resolved.condition.as_ref().filter(|condition| checker.keys_are_in_sets(condition));
+    let construct =
+        resolved.construct.as_ref().filter(|construct| checker.keys_are_in_sets(construct));
 
-    let joins: Vec<&Expr> = joins.into_iter().filter(|join| checker.join_holds_no_set(join)).collect();
+    let joins: Vec<&Expr> =
+        joins.into_iter().filter(|join| checker.join_holds_no_set(join)).collect();
     for test in joins.iter().copied().chain(condition) {
         checker.check_condition(test);
     }
@@ -80,7 +84,9 @@ impl Checker<'_> {
     /// A level as the pattern spells it.
     fn spell(&self, level: LevelId) -> String {
         match &self.levels[level].kind {
-            LevelKind::Path { steps, .. } => steps.iter().map(|step| self.report.quote(step.span)).collect(),
+            LevelKind::Path { steps, .. } => {
+                steps.iter().map(|step| self.report.quote(step.span)).collect()
+            }
             _ => self.report.quote(self.levels[level].span),
         }
     }

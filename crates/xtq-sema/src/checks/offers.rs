@@ -13,7 +13,13 @@ pub(super) type Edits = Vec<(Span, String)>;
 
 impl Checker<'_> {
     /// Adds the help and its repair, if the edits mend the error.
-    pub(super) fn offer(&self, error: Diagnostic, help: &str, title: &str, edits: Edits) -> Diagnostic {
+    pub(super) fn offer(
+        &self,
+        error: Diagnostic,
+        help: &str,
+        title: &str,
+        edits: Edits,
+    ) -> Diagnostic {
         if self.environment.is_on_trial || !self.mends(&error, &edits) {
             return error;
         }
@@ -21,7 +27,13 @@ impl Checker<'_> {
     }
 
     /// Offers to write `code` in place of `span`. The help quotes exactly what the repair writes.
-    pub(super) fn offer_code(&self, error: Diagnostic, purpose: &str, span: Span, code: &Code) -> Diagnostic {
+    pub(super) fn offer_code(
+        &self,
+        error: Diagnostic,
+        purpose: &str,
+        span: Span,
+        code: &Code,
+    ) -> Diagnostic {
         let text = self.fitted(code, span);
         let help = format!("{purpose}, write `{}`", one_line(&text));
         self.offer(error, &help, purpose.strip_prefix("to ").unwrap_or(purpose), vec![(span, text)])
@@ -34,7 +46,11 @@ impl Checker<'_> {
         let original = self.report.text(Span::new(0, end));
         let Some(mended) = self.edited(edits, end) else { return false };
         let marked = error.labels().iter().map(|label| label.span);
-        let last = marked.chain(edits.iter().map(|(span, _)| *span)).map(|span| span.end).max().unwrap_or(0);
+        let last = marked
+            .chain(edits.iter().map(|(span, _)| *span))
+            .map(|span| span.end)
+            .max()
+            .unwrap_or(0);
         let further_on = mended.len().saturating_sub(self.report.text(Span::new(last, end)).len());
 
         let environment = Environment { is_on_trial: true, ..self.environment.clone() };
@@ -54,7 +70,8 @@ impl Checker<'_> {
             let bytes = map.bytes(span);
             Span::new(bytes.start - start, bytes.end - start)
         };
-        let carrier = Diagnostic::error("", "").repair("", edits.iter().cloned()).map_spans(in_text);
+        let carrier =
+            Diagnostic::error("", "").repair("", edits.iter().cloned()).map_spans(in_text);
         carrier.repairs()[0].apply(self.report.text(Span::new(0, end)))
     }
 }

@@ -22,17 +22,26 @@ impl Checker<'_> {
         }
         // Parentheses around the element show that this is meant.
         let mut content = content_of(built).filter(|_| built.span.start == operation.span.start)?;
-        while let Some(inner) = content_of(content).filter(|_| self.follows_arrow(content.span.start)) {
+        while let Some(inner) =
+            content_of(content).filter(|_| self.follows_arrow(content.span.start))
+        {
             content = inner;
         }
-        let start = (built.span.start + 1..=content.span.start).rfind(|&at| self.follows_arrow(at))?;
+        let start =
+            (built.span.start + 1..=content.span.start).rfind(|&at| self.follows_arrow(at))?;
         let meant = Span::new(start, operation.span.end);
         let name = self.report.quote(Span::new(built.span.start, start));
         Some(
-            Diagnostic::warning("lost-name", format!("the result will not have the name in `{name}`"))
-                .label(built.span, "this is built first, and is then only an operand")
-                .help(format!("to name the result, write `{name}({})`", one_line(self.report.text(meant))))
-                .repair("add parentheses", [(meant, format!("({})", self.report.text(meant)))]),
+            Diagnostic::warning(
+                "lost-name",
+                format!("the result will not have the name in `{name}`"),
+            )
+            .label(built.span, "this is built first, and is then only an operand")
+            .help(format!(
+                "to name the result, write `{name}({})`",
+                one_line(self.report.text(meant))
+            ))
+            .repair("add parentheses", [(meant, format!("({})", self.report.text(meant)))]),
         )
     }
 

@@ -33,12 +33,22 @@ impl Checker<'_> {
     fn sightings(&self, resolved: &Resolved, signature: Option<&Signature>) -> Vec<Sighting> {
         let (stated, mut found) = (self.types_of_input(signature), Vec::new());
         for place in self.levels.variables.iter().flat_map(|variable| &variable.places) {
-            let stated = stated.get(&place.level).filter(|_| place.reading == Reading::Value).cloned();
-            found.push(Sighting { stated, ..self.sighting(place.span, self.count_in_pattern(place)) });
+            let stated =
+                stated.get(&place.level).filter(|_| place.reading == Reading::Value).cloned();
+            found.push(Sighting {
+                stated,
+                ..self.sighting(place.span, self.count_in_pattern(place))
+            });
         }
-        let conditions = self.levels.joins().map(|(_, condition)| condition).chain(&resolved.condition);
+        let conditions =
+            self.levels.joins().map(|(_, condition)| condition).chain(&resolved.condition);
         for predicate in conditions.flat_map(Expr::predicates) {
-            self.sight(predicate, &Scope::default().with(&self.levels.context(predicate)), None, &mut found);
+            self.sight(
+                predicate,
+                &Scope::default().with(&self.levels.context(predicate)),
+                None,
+                &mut found,
+            );
         }
         if let Some(construct) = &resolved.construct {
             self.sight(construct, &Scope::default(), None, &mut found);
@@ -80,7 +90,9 @@ impl Checker<'_> {
         found: &mut Vec<Sighting>,
     ) {
         with_stack(|| match &expr.kind {
-            ExprKind::Variable(id) => found.push(self.sighting(expr.span, self.count(*id, scope, ranging))),
+            ExprKind::Variable(id) => {
+                found.push(self.sighting(expr.span, self.count(*id, scope, ranging)))
+            }
             ExprKind::Set(set) => {
                 let (shown, tested) = scope.inside(set, self.levels);
                 set.shown_parts().for_each(|part| self.sight(part, &shown, Some(expr), found));
@@ -90,18 +102,24 @@ impl Checker<'_> {
                 self.sight(inner, &scope.with(&self.levels.closure(&expr.direct())), ranging, found)
             }
             ExprKind::Quantified(_, domain, test) => {
-                let index = domain.as_set().map(|set| self.levels.index_of(set)).unwrap_or_default();
+                let index =
+                    domain.as_set().map(|set| self.levels.index_of(set)).unwrap_or_default();
                 self.sight(domain, scope, ranging, found);
                 self.sight(test, &scope.with(&index), Some(domain), found);
             }
-            _ => expr.shown_parts().into_iter().for_each(|part| self.sight(part, scope, ranging, found)),
+            _ => expr
+                .shown_parts()
+                .into_iter()
+                .for_each(|part| self.sight(part, scope, ranging, found)),
         })
     }
 
     fn count(&self, variable: VariableId, scope: &Scope, ranging: Option<&Expr>) -> String {
         let repeating = |bound| self.repeating(&VariableSet::from([variable]), bound);
         match (repeating(&scope.bound), ranging) {
-            _ if scope.fixed.contains(&variable) => "One here: it is a key of the group.".to_owned(),
+            _ if scope.fixed.contains(&variable) => {
+                "One here: it is a key of the group.".to_owned()
+            }
             (Some(level), _) => {
                 format!(
                     "Many here: `{}` can match many times, so it needs `{{ }}` or `%`.",

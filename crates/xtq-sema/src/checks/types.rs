@@ -26,7 +26,10 @@ impl Checker<'_> {
                 ExprKind::Call(Callee::Builtin(builtin), arguments) => self
                     .builtin_call(*builtin, arguments, expr.span)
                     .and_then(|()| self.takes_numbers(*builtin, arguments, expr.span)),
-                ExprKind::Call(Callee::Declared(name), arguments) => match self.environment.signature(name) {
+                ExprKind::Call(Callee::Declared(name), arguments) => match self
+                    .environment
+                    .signature(name)
+                {
                     Some(signature) => self.declared_call(signature, arguments, expr.span, &bound),
                     None => Ok(()),
                 },
@@ -82,7 +85,10 @@ impl Checker<'_> {
                 _ => {}
             },
             (Part::Tuple(parts), Type::Tuple(types)) if parts.len() == types.len() => {
-                parts.iter().zip(types).for_each(|(part, given)| self.match_type(part, given, bound));
+                parts
+                    .iter()
+                    .zip(types)
+                    .for_each(|(part, given)| self.match_type(part, given, bound));
             }
             (Part::Cons(head, tail), Type::Set(member)) => {
                 self.match_type(head, member, bound);
@@ -101,9 +107,9 @@ impl Checker<'_> {
             ExprKind::Path(..) | ExprKind::Element(..) | ExprKind::Attribute(..) => Type::Doc,
             ExprKind::Variable(variable) => match self.levels[*variable].places.as_slice() {
                 places
-                    if places
-                        .iter()
-                        .all(|place| matches!(self.levels[place.level].kind, LevelKind::Path { .. })) =>
+                    if places.iter().all(|place| {
+                        matches!(self.levels[place.level].kind, LevelKind::Path { .. })
+                    }) =>
                 {
                     Type::Doc
                 }
@@ -112,7 +118,9 @@ impl Checker<'_> {
                 }
                 _ => Type::Any,
             },
-            ExprKind::Nil | ExprKind::Cons(..) | ExprKind::Slice(..) => Type::Set(Box::new(Type::Any)),
+            ExprKind::Nil | ExprKind::Cons(..) | ExprKind::Slice(..) => {
+                Type::Set(Box::new(Type::Any))
+            }
             ExprKind::Set(set) => Type::Set(Box::new(self.type_of(&set.member, bound))),
             ExprKind::Tuple(parts) => Type::Tuple(all(parts)),
             ExprKind::Option(parts) => Type::Option(all(parts)),
@@ -136,7 +144,9 @@ impl Checker<'_> {
             },
             // Of a `||` result a function gives the sides that were built, so its shape is not known.
             ExprKind::Call(Callee::Declared(name), _) => match self.environment.signature(name) {
-                Some(signature) if !matches!(signature.result, Type::Union(_)) => signature.result.clone(),
+                Some(signature) if !matches!(signature.result, Type::Union(_)) => {
+                    signature.result.clone()
+                }
                 _ => Type::Any,
             },
             _ => Type::Bool,
@@ -151,7 +161,8 @@ impl Checker<'_> {
                 (least, most) if least == most => counted(least),
                 (least, most) => format!("{least} to {}", counted(most)),
             };
-            let words: Vec<&str> = signature.parameters.iter().map(|&sort| sort_in_words(sort)).collect();
+            let words: Vec<&str> =
+                signature.parameters.iter().map(|&sort| sort_in_words(sort)).collect();
             let error = wrong_count(name, &wanted, arguments.len(), span);
             return Err(error.help(format!("call it as `{name}({})`", words.join(", "))));
         }
@@ -160,18 +171,34 @@ impl Checker<'_> {
             **sort == Sort::Variable && !matches!(argument.kind, ExprKind::Variable(_))
         }) {
             None => Ok(()),
-            Some((_, argument)) => Err(mismatch(format!("`{name}` takes a variable of the pattern"))
-                .label(argument.span, "this is a value, which does not know where it came from")
-                .help(format!("bind the node in the pattern, as in `/title=>$t`, and write `{name}($t)`"))),
+            Some((_, argument)) => {
+                Err(mismatch(format!("`{name}` takes a variable of the pattern"))
+                    .label(argument.span, "this is a value, which does not know where it came from")
+                    .help(format!(
+                        "bind the node in the pattern, as in `/title=>$t`, and write `{name}($t)`"
+                    )))
+            }
         }
     }
 
-    fn declared_call(&self, signature: &Signature, arguments: &[Expr], span: Span, bound: &Bound) -> Outcome {
+    fn declared_call(
+        &self,
+        signature: &Signature,
+        arguments: &[Expr],
+        span: Span,
+        bound: &Bound,
+    ) -> Outcome {
         let name = &signature.name;
-        let declared = || format!("it is declared as `{name}{}`", Type::Tuple(signature.parameters.clone()));
+        let declared =
+            || format!("it is declared as `{name}{}`", Type::Tuple(signature.parameters.clone()));
         if arguments.len() != signature.parameters.len() {
-            return Err(wrong_count(name, &counted(signature.parameters.len()), arguments.len(), span)
-                .note(declared()));
+            return Err(wrong_count(
+                name,
+                &counted(signature.parameters.len()),
+                arguments.len(),
+                span,
+            )
+            .note(declared()));
         }
         for (argument, wanted) in arguments.iter().zip(&signature.parameters) {
             let given = self.type_of(argument, bound);
@@ -196,7 +223,9 @@ impl Checker<'_> {
     }
 
     fn is_place(&self, side: &Expr, bound: &Bound) -> Outcome {
-        if matches!(side.kind, ExprKind::Variable(_)) || passes_for(&self.type_of(side, bound), &Type::Loc) {
+        if matches!(side.kind, ExprKind::Variable(_))
+            || passes_for(&self.type_of(side, bound), &Type::Loc)
+        {
             return Ok(());
         }
         Err(mismatch("`<<` compares places in a document".into())
@@ -220,7 +249,9 @@ fn passes_for(given: &Type, wanted: &Type) -> bool {
         (Union(sides), Set(_)) => sides.iter().all(|side| passes_for(side, wanted)),
         (_, Set(member)) => passes_for(given, member),
         (Tuple(given), Tuple(wanted)) | (Union(given), Union(wanted)) => pairwise(given, wanted),
-        (Labelled(label, given), Labelled(other, wanted)) => label == other && passes_for(given, wanted),
+        (Labelled(label, given), Labelled(other, wanted)) => {
+            label == other && passes_for(given, wanted)
+        }
         // Elements side by side are a piece of a document.
         (Tuple(_) | Union(_), Doc) => true,
         (Doc | Cdata | Num, Doc | Cdata | Num) => true,
@@ -252,7 +283,8 @@ fn sort_in_words(sort: Sort) -> &'static str {
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let joined = |parts: &[Type], glue| parts.iter().map(Type::to_string).collect::<Vec<_>>().join(glue);
+        let joined =
+            |parts: &[Type], glue| parts.iter().map(Type::to_string).collect::<Vec<_>>().join(glue);
         match self {
             Type::Any => f.write_str("*"),
             Type::Doc => f.write_str("doc"),

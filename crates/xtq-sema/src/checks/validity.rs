@@ -63,16 +63,23 @@ impl Checker<'_> {
             return;
         }
         match &expr.kind {
-            ExprKind::Variable(variable) => _ = self.record(self.is_single(*variable, expr.span, scope)),
+            ExprKind::Variable(variable) => {
+                _ = self.record(self.is_single(*variable, expr.span, scope))
+            }
             ExprKind::Set(set) => self.set(set, expr.span, scope),
-            ExprKind::Key(inner) => self.term(inner, &scope.with(&self.levels.closure(&expr.direct()))),
+            ExprKind::Key(inner) => {
+                self.term(inner, &scope.with(&self.levels.closure(&expr.direct())))
+            }
             ExprKind::Quantified(_, domain, test) => {
-                let index = domain.as_set().map(|set| self.levels.index_of(set)).unwrap_or_default();
+                let index =
+                    domain.as_set().map(|set| self.levels.index_of(set)).unwrap_or_default();
                 self.term(test, &scope.with(&index));
             }
             kind => {
                 let outcome = match kind {
-                    ExprKind::Option(_) | ExprKind::Union(_) => self.exclude_each_other(expr, false),
+                    ExprKind::Option(_) | ExprKind::Union(_) => {
+                        self.exclude_each_other(expr, false)
+                    }
                     _ => self.occurs_together(expr, false),
                 };
                 if self.record(outcome) {
@@ -94,11 +101,14 @@ impl Checker<'_> {
 
     fn is_single(&self, variable: VariableId, span: Span, scope: &Scope) -> Outcome {
         let repeating = self.repeating(&VariableSet::from([variable]), &scope.bound);
-        let Some(level) = repeating.filter(|_| !scope.fixed.contains(&variable)) else { return Ok(()) };
+        let Some(level) = repeating.filter(|_| !scope.fixed.contains(&variable)) else {
+            return Ok(());
+        };
         let name = self.name(variable);
-        let mut error = Diagnostic::error("many-values", format!("`{name}` can have many values here"))
-            .label(span, "one value is needed here")
-            .label(self.levels[level].span, "this can match many times");
+        let mut error =
+            Diagnostic::error("many-values", format!("`{name}` can have many values here"))
+                .label(span, "one value is needed here")
+                .label(self.levels[level].span, "this can match many times");
         if let Some(key) = scope.set.and_then(|set| set.keys().first().copied()) {
             error = error.label(key.span, "this key makes each member a group of matches");
         }
@@ -128,7 +138,9 @@ impl Checker<'_> {
         if keys.is_empty() {
             return self.has_index(set, span, scope);
         }
-        let Some(inner) = keys.iter().flat_map(|key| key.outer_sets()).next() else { return Ok(()) };
+        let Some(inner) = keys.iter().flat_map(|key| key.outer_sets()).next() else {
+            return Ok(());
+        };
         Err(Diagnostic::error("misplaced-key", "a key cannot hold a set")
             .label(inner.span, "this set would range over the group that the key is yet to make")
             .help(
@@ -161,22 +173,27 @@ impl Checker<'_> {
         if is_literal || repeating.any(|id| !scope.bound.contains(id)) {
             return Ok(());
         }
-        let mut error = Diagnostic::error("set-without-index", "this set has nothing to range over")
-            .label(span, "it could only ever have one member");
+        let mut error =
+            Diagnostic::error("set-without-index", "this set has nothing to range over")
+                .label(span, "it could only ever have one member");
         let Some(&variable) = set.own_variables().first() else {
-            error = error.note("it reads no variable itself, and its inner sets share no repeating element");
+            error = error
+                .note("it reads no variable itself, and its inner sets share no repeating element");
             return Err(self
                 .offer_no_braces(error, "to build it once", set, span)
                 .help("to build one for each match of a variable, name it: `{…} groupby $x`"));
         };
         let name = self.name(variable);
         let mut reads = scope.set.into_iter().flat_map(Set::parts).flat_map(Expr::occurrences);
-        let outer = reads.find(|&(other, at)| other == variable && !holds(span, at)).map(|(_, at)| at);
-        error =
-            error.note(format!("an enclosing set already goes through the matches of `{name}` one by one"));
+        let outer =
+            reads.find(|&(other, at)| other == variable && !holds(span, at)).map(|(_, at)| at);
+        error = error.note(format!(
+            "an enclosing set already goes through the matches of `{name}` one by one"
+        ));
         error = self.offer_no_braces(error, "to take the one at hand", set, span);
         let Some(outer) = outer else { return Err(error) };
-        error = error.label(outer, format!("this gives each member of the outer set a single `{name}`"));
+        error = error
+            .label(outer, format!("this gives each member of the outer set a single `{name}`"));
         if !scope.set.is_some_and(|set| holds(set.member.span, outer)) {
             return Err(error);
         }
@@ -185,7 +202,13 @@ impl Checker<'_> {
     }
 
     /// Offers the member in place of its set. The set's own `where` becomes an `if`.
-    fn offer_no_braces(&self, error: Diagnostic, purpose: &str, set: &Set, span: Span) -> Diagnostic {
+    fn offer_no_braces(
+        &self,
+        error: Diagnostic,
+        purpose: &str,
+        set: &Set,
+        span: Span,
+    ) -> Diagnostic {
         let member = self.code(&set.member);
         let code = match &set.filter {
             Some(filter) => Code::choice(&self.code(filter), &member, "nil"),

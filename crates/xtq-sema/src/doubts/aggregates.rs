@@ -46,8 +46,9 @@ impl<'a> Analysis<'a> {
         if !is_test(test) {
             return;
         }
-        let warning = Diagnostic::warning("counts-tests", "this counts the tests, whether they hold or not")
-            .label(test.span, "true and false are each a member");
+        let warning =
+            Diagnostic::warning("counts-tests", "this counts the tests, whether they hold or not")
+                .label(test.span, "true and false are each a member");
         let written = self.text(test);
         if matches!(self.scope.frames.first(), Some(Frame::Where { .. })) {
             let ones = format!("if ({written}) then 1 else 0");
@@ -56,7 +57,10 @@ impl<'a> Analysis<'a> {
         }
         // A test such as `empty($x)` holds for null, which a set of `$x` would drop.
         let may_hold_for_null = test.descendants().iter().any(|part| {
-            matches!(part.kind, ExprKind::Not(_) | ExprKind::Call(Callee::Builtin(Builtin::Empty), _))
+            matches!(
+                part.kind,
+                ExprKind::Not(_) | ExprKind::Call(Callee::Builtin(Builtin::Empty), _)
+            )
         });
         let member = |&variable: &VariableId| match may_hold_for_null {
             true => format!("default({}, 0)", self.name(variable)),
@@ -72,7 +76,8 @@ impl<'a> Analysis<'a> {
             None => written,
         };
         let advice = Advice::new("counts-tests", span);
-        let advice = advice.replace("count those that hold", span, format!("{{{member} where {filter}}}"));
+        let advice =
+            advice.replace("count those that hold", span, format!("{{{member} where {filter}}}"));
         self.report.push(advice.add_to(warning));
     }
 
@@ -87,18 +92,26 @@ impl<'a> Analysis<'a> {
                 .flat_map(|&it| self.levels.places(it))
                 .all(|place| self.levels.is_within(place, level))
         };
-        let Some(inner) = self.upwards(self.level_of(first)).filter(descends).find(holds_all) else { return };
+        let Some(inner) = self.upwards(self.level_of(first)).filter(descends).find(holds_all)
+        else {
+            return;
+        };
         let ancestors = self.up_to(inner, &self.scope.bound).into_iter().skip(1);
-        let nesting = Vec::from_iter(ancestors.filter(|&above| self.upwards(above).any(|it| descends(&it))));
+        let nesting =
+            Vec::from_iter(ancestors.filter(|&above| self.upwards(above).any(|it| descends(&it))));
         if nesting.is_empty() {
             return;
         }
         let members = set_of(tuple(variables.iter().copied().map(location)), row_tests(set));
         let span = set.member.span;
-        let Some(search) = self.search_here(span, Verdict::CountedTwice, tuple([members])) else { return };
+        let Some(search) = self.search_here(span, Verdict::CountedTwice, tuple([members])) else {
+            return;
+        };
         self.add(search.given_any(nesting.iter().map(|&level| (Symptom::Nested, level))));
         let advice = Advice::new("counted-twice", span);
-        self.advise(advice.clone().label(self.levels[nesting[0]].span, "one of these lies inside another"));
+        self.advise(
+            advice.clone().label(self.levels[nesting[0]].span, "one of these lies inside another"),
+        );
         self.advise(self.one_path(advice, inner));
     }
 
@@ -109,7 +122,11 @@ impl<'a> Analysis<'a> {
         let inside = self.inside_parenthesis(Span::new(self.levels[outer].span.end, whole.end));
         let path = self.report.text(self.levels[outer].span);
         if let Some(inside) = inside.filter(|_| self.levels[outer].below == Part::Level(inner)) {
-            return advice.replace("take each once", whole, format!("{path}{}", self.report.text(inside)));
+            return advice.replace(
+                "take each once",
+                whole,
+                format!("{path}{}", self.report.text(inside)),
+            );
         }
         let steps = self.report.text(self.levels[inner].span);
         advice.help(format!(
@@ -118,7 +135,8 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn one_member(&mut self, set: &Set, span: Span) {
-        let is_plain = set.filter.is_none() && set.group_by.is_none() && self.scope.keyed.is_empty();
+        let is_plain =
+            set.filter.is_none() && set.group_by.is_none() && self.scope.keyed.is_empty();
         let calls = set.member.outside_sets(|kind| aggregate_of_set(kind).is_some());
         let is_total = |call: &&Expr| aggregate_of_set(&call.kind) != Some(Builtin::Count);
         let only_aggregates =
@@ -136,9 +154,11 @@ impl<'a> Analysis<'a> {
         let Some(mut search) = self.search_here(span, Verdict::OneMember, evidence) else { return };
         search.criteria.skip = usize::from(is_outermost);
         let read = self.levels.closure(&set.member.mentioned());
-        let below = read.iter().flat_map(|&level| std::iter::once(level).chain(self.levels.holders(level)));
+        let below =
+            read.iter().flat_map(|&level| std::iter::once(level).chain(self.levels.holders(level)));
         let is_inside = |level: &LevelId| {
-            !self.scope.bound.contains(level) && index.iter().all(|&own| !self.levels.is_within(own, *level))
+            !self.scope.bound.contains(level)
+                && index.iter().all(|&own| !self.levels.is_within(own, *level))
         };
         let inside = LevelSet::from_iter(below.filter(is_inside));
         self.add(search.unless_several(inside));
@@ -146,7 +166,11 @@ impl<'a> Analysis<'a> {
         let is_tight = matches!(set.member.kind, ExprKind::Element(..) | ExprKind::Call(..));
         let is_enclosed = self.inside_parenthesis(set.member.span).is_some();
         let record = if is_tight || is_enclosed { written } else { format!("({written})") };
-        self.advise(Advice::new("one-member", span).replace("get one result for all", span, record));
+        self.advise(Advice::new("one-member", span).replace(
+            "get one result for all",
+            span,
+            record,
+        ));
     }
 }
 
@@ -154,7 +178,9 @@ fn is_test(expr: &Expr) -> bool {
     use ExprKind::{And, Call, Compare, JustBefore, Not, Or, Quantified};
     match &expr.kind {
         Call(Callee::Builtin(builtin), _) => builtin.signature().result == Sort::Bool,
-        kind => matches!(kind, Compare(..) | JustBefore(..) | And(_) | Or(_) | Not(_) | Quantified(..)),
+        kind => {
+            matches!(kind, Compare(..) | JustBefore(..) | And(_) | Or(_) | Not(_) | Quantified(..))
+        }
     }
 }
 

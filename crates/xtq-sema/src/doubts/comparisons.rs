@@ -18,8 +18,10 @@ impl<'a> Analysis<'a> {
     pub(super) fn comparisons(&self) -> impl Iterator<Item = &'a Expr> + use<'a> {
         let statement = self.statement;
         let joins = statement.levels.joins().map(|(_, condition)| condition);
-        let parts =
-            joins.chain(&statement.condition).chain([&statement.construct]).flat_map(Expr::descendants);
+        let parts = joins
+            .chain(&statement.condition)
+            .chain([&statement.construct])
+            .flat_map(Expr::descendants);
         parts.filter(|part| is_comparison(part))
     }
 
@@ -38,7 +40,9 @@ impl<'a> Analysis<'a> {
         let mut pairs = lefts.iter().flat_map(|&one| rights.iter().map(move |&other| [one, other]));
         pairs.any(|pair| {
             let [one, other] = pair.map(|variable| self.level_of(variable));
-            let (Some(one), Some(other)) = (self.apart_from(one, other), self.apart_from(other, one)) else {
+            let (Some(one), Some(other)) =
+                (self.apart_from(one, other), self.apart_from(other, one))
+            else {
                 return false;
             };
             let can_repeat = |head| self.can_repeat(head) || self.steps(head).is_empty();
@@ -46,10 +50,17 @@ impl<'a> Analysis<'a> {
         })
     }
 
-    pub(super) fn comparison(&mut self, operator: Comparison, left: &Expr, right: &Expr, whole: &Expr) {
+    pub(super) fn comparison(
+        &mut self,
+        operator: Comparison,
+        left: &Expr,
+        right: &Expr,
+        whole: &Expr,
+    ) {
         self.advise_on_comparison(operator, [left, right], whole);
-        let is_in_condition =
-            |frame: &Frame| matches!(frame, Frame::Where { .. } | Frame::On { .. } | Frame::Filter { .. });
+        let is_in_condition = |frame: &Frame| {
+            matches!(frame, Frame::Where { .. } | Frame::On { .. } | Frame::Filter { .. })
+        };
         let has_tuple = [left, right].iter().any(|side| matches!(side.kind, ExprKind::Tuple(_)));
         let is_searched = self.has_join && self.scope.frames.iter().any(is_in_condition);
         if is_searched && !self.is_full() && !holds_set(whole) && !has_tuple {
@@ -68,7 +79,8 @@ impl<'a> Analysis<'a> {
         let zero = || expr(ExprKind::Constant(Constant::Number("0".into())));
         let is_spared = |side: &Expr| is_number(side) && !minds_null;
         let sides = sides.map(|side| if is_spared(side) { zero() } else { side.clone() });
-        let [lefts, rights] = [&sides[0], &sides[1]].map(|side| self.levels.closure(&side.direct()));
+        let [lefts, rights] =
+            [&sides[0], &sides[1]].map(|side| self.levels.closure(&side.direct()));
         let search = if self.is_join(whole) && numeric == 0 {
             let shared = self.ranging_over(&lefts & &rights);
             let sets = sides.clone().map(|side| set_of(side, self.guards()));
@@ -76,23 +88,31 @@ impl<'a> Analysis<'a> {
             self.search(whole.span, Verdict::Join(operator), None, evidence)
         } else {
             // With its parent in the member, a null is a member too.
-            let parents = (&lefts | &rights).into_iter().filter_map(|level| self.levels[level].parent);
             let parents =
-                self.ranging_over(parents.filter(|&parent| !self.steps(parent).is_empty()).collect());
+                (&lefts | &rights).into_iter().filter_map(|level| self.levels[level].parent);
+            let parents = self
+                .ranging_over(parents.filter(|&parent| !self.steps(parent).is_empty()).collect());
             let evidence = set_of(hid(tuple(sides.clone()), parents), self.guards());
-            let judged =
-                if operator == Comparison::NotEqual && !minds_null { Comparison::Equal } else { operator };
+            let judged = if operator == Comparison::NotEqual && !minds_null {
+                Comparison::Equal
+            } else {
+                operator
+            };
             self.search(whole.span, Verdict::Comparison(judged), None, evidence)
         };
         // Where both sides are numbers in every row, there is nothing to notice but a null.
         let mut symptoms = Vec::new();
-        for side in sides.iter().filter(|side| !matches!(side.kind, ExprKind::Constant(Constant::Number(_))))
+        for side in sides
+            .iter()
+            .filter(|side| !matches!(side.kind, ExprKind::Constant(Constant::Number(_))))
         {
             match side.kind {
                 ExprKind::Variable(variable) => {
                     for level in self.levels.places(variable) {
                         symptoms.extend(minds_null.then_some((Symptom::Null, level)));
-                        symptoms.extend((!minds_null || numeric > 0).then_some((Symptom::NotNumber, level)));
+                        symptoms.extend(
+                            (!minds_null || numeric > 0).then_some((Symptom::NotNumber, level)),
+                        );
                     }
                 }
                 ExprKind::Constant(_) if minds_null => {}
@@ -104,8 +124,9 @@ impl<'a> Analysis<'a> {
 
     /// The tests that a row has been through before it comes here, as far as they concern one collection.
     fn guards(&self) -> Vec<Expr> {
-        let is_local =
-            |test: &Expr| !holds_set(test) && !test.descendants().iter().any(|part| self.is_join(part));
+        let is_local = |test: &Expr| {
+            !holds_set(test) && !test.descendants().iter().any(|part| self.is_join(part))
+        };
         let local = self.scope.decided.iter().filter(|(test, _)| is_local(test));
         let as_decided = |&(test, holds): &(&Expr, bool)| match holds {
             true => test.clone(),
@@ -131,9 +152,11 @@ impl<'a> Analysis<'a> {
         if let Some(path) = texts.iter().find(|side| matches!(side.kind, ExprKind::Path(..))) {
             self.advise_on_path(code, span, path);
         } else if !texts.is_empty() && !texts.iter().any(is_word) && !holds_set(whole) {
-            let edits =
-                Vec::from_iter(texts.iter().map(|side| (side.span, format!("number({})", self.text(side)))));
-            let calls = Vec::from_iter(edits.iter().map(|(_, call)| format!("`{call}`"))).join(" and ");
+            let edits = Vec::from_iter(
+                texts.iter().map(|side| (side.span, format!("number({})", self.text(side)))),
+            );
+            let calls =
+                Vec::from_iter(edits.iter().map(|(_, call)| format!("`{call}`"))).join(" and ");
             let advice = Advice::new(code, span).case(Suspicion::NUMBERS);
             let advice = advice.help(format!("to compare only the numbers, write {calls}"));
             self.advise(advice.repair("compare only the numbers", edits));

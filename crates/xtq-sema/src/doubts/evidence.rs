@@ -71,8 +71,10 @@ impl Analysis<'_> {
     /// A new variable that is bound at all these levels. It reads the deepest of them that has a match.
     pub(super) fn variable_at(&mut self, levels: impl IntoIterator<Item = LevelId>) -> VariableId {
         let levels = LevelSet::from_iter(levels);
-        let above: LevelSet = levels.iter().flat_map(|&level| self.levels.ancestors(level)).collect();
-        let place = |&level: &LevelId| Place { level, reading: Reading::Value, span: Span::default() };
+        let above: LevelSet =
+            levels.iter().flat_map(|&level| self.levels.ancestors(level)).collect();
+        let place =
+            |&level: &LevelId| Place { level, reading: Reading::Value, span: Span::default() };
         let places = levels.difference(&above).map(place).collect();
         self.added.push(Variable { name: String::new(), places });
         VariableId(self.levels.variables.len() + self.added.len() - 1)
@@ -84,7 +86,11 @@ impl Analysis<'_> {
 
     /// Something to hide in a member, so that its set ranges over these levels.
     pub(super) fn ranging_over(&mut self, levels: LevelSet) -> Expr {
-        if levels.is_empty() { tuple([]) } else { expr(ExprKind::Variable(self.variable_at(levels))) }
+        if levels.is_empty() {
+            tuple([])
+        } else {
+            expr(ExprKind::Variable(self.variable_at(levels)))
+        }
     }
 
     /// A set with the members of `set`, each of which gives `inner`. It keeps all groups, since a search sees only
@@ -102,7 +108,12 @@ impl Analysis<'_> {
 
     /// A search that evaluates `evidence` wherever the query would evaluate something at the place at hand.
     /// There is none if the statement has all the searches that it can afford.
-    pub(super) fn search_here(&mut self, span: Span, verdict: Verdict, mut evidence: Expr) -> Option<Search> {
+    pub(super) fn search_here(
+        &mut self,
+        span: Span,
+        verdict: Verdict,
+        mut evidence: Expr,
+    ) -> Option<Search> {
         if self.is_full() {
             return None;
         }
@@ -128,7 +139,8 @@ impl Analysis<'_> {
                     set_of(hid(evidence, tuple([index, conjunct.clone()])), others.collect())
                 }
                 Frame::Where { predicate, conjunct } => {
-                    condition = self.statement.condition.as_ref().map(|whole| without(whole, conjunct));
+                    condition =
+                        self.statement.condition.as_ref().map(|whole| without(whole, conjunct));
                     let context = match holds_set(conjunct) {
                         true => self.ranging_over(self.levels.context(predicate)),
                         false => conjunct.clone(),

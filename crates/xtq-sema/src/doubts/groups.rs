@@ -20,24 +20,31 @@ impl<'a> Analysis<'a> {
         if grouped.is_empty() || keys.iter().any(|key| !key.defaulted().is_empty()) {
             return;
         }
-        let tested: VariableSet = self.scope.passed(set).into_iter().flat_map(Expr::mentioned).collect();
+        let tested: VariableSet =
+            self.scope.passed(set).into_iter().flat_map(Expr::mentioned).collect();
         let around = self.levels.closure(&(&grouped | &(&tested - &variables)));
-        let is_key =
-            |level: LevelId| variables.iter().any(|&it| self.levels.places(it).any(|at| at == level));
+        let is_key = |level: LevelId| {
+            variables.iter().any(|&it| self.levels.places(it).any(|at| at == level))
+        };
         let level = self.level_of(first);
-        let Some(record) = self.levels.ancestors(level).find(|&it| around.contains(&it) && !is_key(it))
+        let Some(record) =
+            self.levels.ancestors(level).find(|&it| around.contains(&it) && !is_key(it))
         else {
             return;
         };
         // Where a left join finds no partner, it is the other side that is in no group.
-        let mut outside_joins = grouped.iter().map(|&it| self.level_of(it)).filter(|&it| !self.is_joined(it));
+        let mut outside_joins =
+            grouped.iter().map(|&it| self.level_of(it)).filter(|&it| !self.is_joined(it));
         let example = outside_joins.next().filter(|_| self.is_joined(record)).unwrap_or(record);
         if self.steps(example).is_empty() {
             return;
         }
-        let are_null = variables.iter().map(|&it| call(Builtin::Empty, expr(ExprKind::Variable(it))));
+        let are_null =
+            variables.iter().map(|&it| call(Builtin::Empty, expr(ExprKind::Variable(it))));
         let evidence = set_of(tuple([self.location_of(example)]), are_null.collect());
-        let Some(search) = self.search_here(keys[0].span, Verdict::Ungrouped, evidence) else { return };
+        let Some(search) = self.search_here(keys[0].span, Verdict::Ungrouped, evidence) else {
+            return;
+        };
         let search = search.given_any(self.levels.places(first).map(|it| (Symptom::Null, it)));
         let places = variables.iter().flat_map(|&variable| self.levels.places(variable));
         let fields = Vec::from_iter(places.flat_map(|place| self.fields_between(place, record)));
@@ -46,7 +53,9 @@ impl<'a> Analysis<'a> {
     }
 
     fn is_joined(&self, level: LevelId) -> bool {
-        self.levels.holders(level).any(|above| matches!(self.levels[above].kind, LevelKind::Join { .. }))
+        self.levels
+            .holders(level)
+            .any(|above| matches!(self.levels[above].kind, LevelKind::Join { .. }))
     }
 
     fn advise_default(&mut self, key: &Expr, level: LevelId, record: LevelId) {
@@ -56,7 +65,11 @@ impl<'a> Analysis<'a> {
         }
         // A function on strings reads null as the empty string, so there `default` goes inside it.
         let gives_text = matches!(&value.kind, ExprKind::Call(Callee::Builtin(it), _) if it.signature().result == Sort::Text);
-        let span = value.occurrences().first().filter(|_| gives_text).map_or(value.span, |&(_, span)| span);
+        let span = value
+            .occurrences()
+            .first()
+            .filter(|_| gives_text)
+            .map_or(value.span, |&(_, span)| span);
         let defaulted = format!("default({}, \"none\")", self.report.text(span));
         let before = self.report.text(Span::new(value.span.start, span.start));
         let after = self.report.text(Span::new(span.end, value.span.end));
@@ -70,6 +83,8 @@ impl<'a> Analysis<'a> {
             help += &format!(", and `{optional}` in the pattern");
             edits.push((whole, optional));
         }
-        self.advise(Advice::new("no-group", key.span).help(help).repair("give them a group", edits));
+        self.advise(
+            Advice::new("no-group", key.span).help(help).repair("give them a group", edits),
+        );
     }
 }

@@ -41,7 +41,8 @@ impl<'a> Analysis<'a> {
         let shown = self.statement.construct.mentioned();
         let Some(inequality) = self.inequality(conjunct, &shown) else { return };
         let evidence = self.unequal_and_equal(&inequality, Vec::new());
-        let condition = self.statement.condition.as_ref().map(|condition| without(condition, conjunct));
+        let condition =
+            self.statement.condition.as_ref().map(|condition| without(condition, conjunct));
         let search = self.search(conjunct.span, Verdict::SomeNotAll, condition, evidence);
         self.add_for_several(search, &inequality);
 
@@ -49,14 +50,16 @@ impl<'a> Analysis<'a> {
         let mut quantified = self.foreach(&inequality);
         if inequality.levels.len() > 1 || !inequality.outer.is_empty() {
             let record = inequality.levels.last().and_then(|&top| self.levels[top].parent);
-            let is_in_record =
-                |&it: &VariableId| self.upwards(self.level_of(it)).any(|above| Some(above) == record);
+            let is_in_record = |&it: &VariableId| {
+                self.upwards(self.level_of(it)).any(|above| Some(above) == record)
+            };
             let stated = inequality.outer.iter().chain(&shown).copied().find(is_in_record);
             let Some(stated) = stated else { return };
             quantified = format!("({quantified}) hid {}", self.name(stated));
         }
-        let others =
-            Vec::from_iter(predicate.conjuncts().into_iter().filter(|it| !std::ptr::eq(*it, conjunct)));
+        let others = Vec::from_iter(
+            predicate.conjuncts().into_iter().filter(|it| !std::ptr::eq(*it, conjunct)),
+        );
         if others.is_empty() {
             return self.offer_foreach(conjunct.span, predicate.span, quantified);
         }
@@ -70,9 +73,15 @@ impl<'a> Analysis<'a> {
         let conjuncts = set.filter.iter().flat_map(Expr::conjuncts);
         let others = conjuncts.filter(|other| !std::ptr::eq(*other, conjunct) && !holds_set(other));
         let evidence = self.unequal_and_equal(&inequality, others.cloned().collect());
-        let Some(search) = self.search_here(conjunct.span, Verdict::SomeNotAll, evidence) else { return };
+        let Some(search) = self.search_here(conjunct.span, Verdict::SomeNotAll, evidence) else {
+            return;
+        };
         self.add_for_several(search, &inequality);
-        self.offer_foreach(conjunct.span, conjunct.span, format!("({})", self.foreach(&inequality)));
+        self.offer_foreach(
+            conjunct.span,
+            conjunct.span,
+            format!("({})", self.foreach(&inequality)),
+        );
     }
 
     fn inequality(&self, test: &'a Expr, shown: &VariableSet) -> Option<Inequality<'a>> {
@@ -85,8 +94,10 @@ impl<'a> Analysis<'a> {
             let level = self.level_of(variable);
             let levels = self.up_to(level, &visible);
             let top = *levels.last()?;
-            let (inner, outer): (VariableSet, VariableSet) =
-                test.direct().into_iter().partition(|&it| self.levels.is_within(self.level_of(it), top));
+            let (inner, outer): (VariableSet, VariableSet) = test
+                .direct()
+                .into_iter()
+                .partition(|&it| self.levels.is_within(self.level_of(it), top));
             // Two variables on one path, as in `$a != $b`, ask for two different values, and mean just that.
             let is_field = |&it: &VariableId| {
                 let own = self.level_of(it);
@@ -103,7 +114,8 @@ impl<'a> Analysis<'a> {
         let both_ways = |sides| [oriented(sides, 0), oriented(sides, 1)];
         let candidates = asked_to_differ(test, false).into_iter().flat_map(both_ways).flatten();
         // Of a record's own field and another collection, it is the collection that has the many matches.
-        let reach = |it: &Inequality| it.levels.iter().map(|&level| self.steps(level).len()).sum::<usize>();
+        let reach =
+            |it: &Inequality| it.levels.iter().map(|&level| self.steps(level).len()).sum::<usize>();
         candidates.max_by_key(reach)
     }
 
@@ -122,25 +134,34 @@ impl<'a> Analysis<'a> {
         let first_where = |own: Vec<Expr>| {
             slice(set_of(expr(ExprKind::Variable(*variable)), [tests.clone(), own].concat()), 1, 1)
         };
-        let fields = tuple([first_where(vec![(*whole).clone()]), first_where(vec![is_equal, fails])]);
-        let record =
-            self.ranging_over(LevelSet::from_iter(levels.last().and_then(|&top| self.levels[top].parent)));
+        let fields =
+            tuple([first_where(vec![(*whole).clone()]), first_where(vec![is_equal, fails])]);
+        let record = self.ranging_over(LevelSet::from_iter(
+            levels.last().and_then(|&top| self.levels[top].parent),
+        ));
         let others = outer.iter().map(|&other| expr(ExprKind::Variable(other)));
         set_of(hid(fields, tuple(others.chain([record]))), Vec::new())
     }
 
     fn add_for_several(&mut self, search: Search, inequality: &Inequality) {
-        self.add(search.given_any(inequality.levels.iter().map(|&level| (Symptom::Several, level))));
+        self.add(
+            search.given_any(inequality.levels.iter().map(|&level| (Symptom::Several, level))),
+        );
     }
 
     fn foreach(&self, inequality: &Inequality) -> String {
-        let names = Vec::from_iter(inequality.inner.iter().map(|&variable| self.name(variable))).join(", ");
+        let names =
+            Vec::from_iter(inequality.inner.iter().map(|&variable| self.name(variable))).join(", ");
         let term = if inequality.inner.len() > 1 { format!("({names})") } else { names };
         format!("foreach {term}. {}", self.conjunct(inequality.whole))
     }
 
     fn offer_foreach(&mut self, doubt: Span, replaced: Span, text: String) {
-        self.advise(Advice::new("some-not-all", doubt).replace("ask it of every match", replaced, text));
+        self.advise(Advice::new("some-not-all", doubt).replace(
+            "ask it of every match",
+            replaced,
+            text,
+        ));
     }
 
     /// The text of a test, fit to stand beside `and`.

@@ -33,12 +33,17 @@ impl<'a> Analysis<'a> {
         let index = self.levels.member_index(set);
         let ranged = &(&index | &self.scope.bound) | &self.scope.inherited(set);
         let mut equations = Vec::from_iter(
-            self.scope.passed(set).into_iter().flat_map(alternatives).filter_map(|it| self.equation(it)),
+            self.scope
+                .passed(set)
+                .into_iter()
+                .flat_map(alternatives)
+                .filter_map(|it| self.equation(it)),
         );
         // The levels that the summed nodes are joined to, at one remove or at several.
         let mut reached = &index - &self.scope.bound;
-        while let Some(at) =
-            equations.iter().position(|(_, sides)| sides.iter().any(|side| self.lies_in(side, &reached)))
+        while let Some(at) = equations
+            .iter()
+            .position(|(_, sides)| sides.iter().any(|side| self.lies_in(side, &reached)))
         {
             let (test, mut sides) = equations.remove(at);
             sides.sort_by_key(|side| !self.lies_in(side, &reached));
@@ -67,7 +72,8 @@ impl<'a> Analysis<'a> {
         let ExprKind::Compare(Comparison::Equal, left, right) = &test.kind else { return None };
         let side = |expr: &'a Expr, other: &Expr| {
             let variable = *expr.direct().first()?;
-            let head = self.apart_from(self.level_of(variable), self.level_of(*other.direct().first()?))?;
+            let head =
+                self.apart_from(self.level_of(variable), self.level_of(*other.direct().first()?))?;
             Some(Side { expr, variable, head })
         };
         Some((test, [side(left, right)?, side(right, left)?]))
@@ -84,11 +90,15 @@ impl<'a> Analysis<'a> {
         let Some(&summed) = set.shown_variables().first() else { return };
         let partners = slice(set_of(location(near.variable), Vec::new()), 1, 2);
         let evidence = self.in_each_member(set, tuple([location(summed), partners]));
-        let Some(search) = self.search_here(set.member.span, Verdict::JoinedTwice, evidence) else { return };
+        let Some(search) = self.search_here(set.member.span, Verdict::JoinedTwice, evidence) else {
+            return;
+        };
         let mut search = search.given_any(unranged.iter().map(|&level| (Symptom::Several, level)));
-        if is_direct && [far, near].iter().all(|side| matches!(side.expr.kind, ExprKind::Variable(_))) {
-            search =
-                search.given_any(self.levels.places(near.variable).map(|it| (Symptom::RepeatedText, it)));
+        if is_direct
+            && [far, near].iter().all(|side| matches!(side.expr.kind, ExprKind::Variable(_)))
+        {
+            search = search
+                .given_any(self.levels.places(near.variable).map(|it| (Symptom::RepeatedText, it)));
         }
         search.criteria.first_case = self.new_cases(1);
         self.advise(self.hide_variable(set, near).case(search.criteria.first_case));
@@ -97,7 +107,8 @@ impl<'a> Analysis<'a> {
 
     fn hide_variable(&self, set: &Set, near: Side) -> Advice {
         let each = self.report.quote(self.levels[near.head].span);
-        let stated = format!("{} hid {}", self.operand_of_hid(&set.member), self.name(near.variable));
+        let stated =
+            format!("{} hid {}", self.operand_of_hid(&set.member), self.name(near.variable));
         Advice::new(CODE, set.member.span)
             .help(format!("to take it once for each `{each}`, write `{stated}` in the braces"))
             .repair("count each pair", vec![(set.member.span, stated)])
@@ -114,8 +125,9 @@ impl<'a> Analysis<'a> {
     fn warn_of_join(&mut self, builtin: Builtin, set: &Set, test: &Expr, [far, near]: [Side; 2]) {
         let [once, each] = [far, near].map(|side| self.report.quote(self.levels[side.head].span));
         let name = builtin.name();
-        let message =
-            format!("this `{name}` takes each `{once}` once, however many `{each}` it is joined to");
+        let message = format!(
+            "this `{name}` takes each `{once}` once, however many `{each}` it is joined to"
+        );
         let warning = Diagnostic::warning(CODE, message)
             .label(set.member.span, format!("one member for each `{once}`"))
             .label(test.span, "the join");

@@ -38,7 +38,8 @@ impl Analysis<'_> {
     fn search_skipped(&mut self, set: &Set, operand: &Operand, others: &[&Expr]) {
         let Some((variable, path)) = nullable_variable(operand.expr) else { return };
         let level = self.level_of(variable);
-        let shared = self.levels.closure(&others.iter().flat_map(|other| other.mentioned()).collect());
+        let shared =
+            self.levels.closure(&others.iter().flat_map(|other| other.mentioned()).collect());
         let own = self.up_to(level, &shared);
         let records = match path {
             [_, ..] => LevelSet::from([level]),
@@ -50,14 +51,18 @@ impl Analysis<'_> {
         };
         let span = operand.expr.span;
         for record in records {
-            let mut fields = vec![self.location_of(record), set.member.shown().clone(), operand.expr.clone()];
+            let mut fields =
+                vec![self.location_of(record), set.member.shown().clone(), operand.expr.clone()];
             fields.extend(others.iter().copied().cloned());
             let evidence = self.in_each_member(set, tuple(fields));
-            let Some(mut search) = self.search_here(span, Verdict::SkippedNull, evidence) else { return };
+            let Some(mut search) = self.search_here(span, Verdict::SkippedNull, evidence) else {
+                return;
+            };
             let places = self.levels.places(variable);
             if path.is_empty() {
-                search =
-                    search.given_any(places.flat_map(|it| [(Symptom::Null, it), (Symptom::NotNumber, it)]));
+                search = search.given_any(
+                    places.flat_map(|it| [(Symptom::Null, it), (Symptom::NotNumber, it)]),
+                );
             } else {
                 search = search.given_any(places.map(|it| (Symptom::PathNotNumber, it)));
                 search.path = path.to_vec();
@@ -81,9 +86,14 @@ impl Analysis<'_> {
     /// candidates it has.
     pub(super) fn fields_between(&self, level: LevelId, record: LevelId) -> Vec<LevelId> {
         let is_joined = |level: LevelId| {
-            self.levels[level].holder.is_some_and(|it| matches!(self.levels[it].kind, LevelKind::Join { .. }))
+            self.levels[level]
+                .holder
+                .is_some_and(|it| matches!(self.levels[it].kind, LevelKind::Join { .. }))
         };
-        self.up_to(level, &LevelSet::from([record])).into_iter().filter(|&it| !is_joined(it)).collect()
+        self.up_to(level, &LevelSet::from([record]))
+            .into_iter()
+            .filter(|&it| !is_joined(it))
+            .collect()
     }
 }
 
@@ -94,7 +104,9 @@ fn calculations(member: &Expr) -> Vec<Vec<Operand<'_>>> {
         ExprKind::If(_, then, otherwise) => {
             return [then, otherwise].into_iter().flat_map(|it| calculations(it)).collect();
         }
-        ExprKind::Element(_, content) | ExprKind::Attribute(_, content) => return calculations(content),
+        ExprKind::Element(_, content) | ExprKind::Attribute(_, content) => {
+            return calculations(content);
+        }
         ExprKind::Call(Callee::Declared(_), arguments) => {
             arguments.iter().for_each(|argument| gather_operands(argument, 0, &mut operands));
         }
@@ -112,7 +124,10 @@ fn gather_operands<'a>(expr: &'a Expr, neutral: u8, found: &mut Vec<Operand<'a>>
             gather_operands(left, neutral, found);
             gather_operands(right, neutral, found);
         }
-        ExprKind::Call(Callee::Builtin(Abs | Ceiling | Floor | Round | RoundHalfToEven), arguments) => {
+        ExprKind::Call(
+            Callee::Builtin(Abs | Ceiling | Floor | Round | RoundHalfToEven),
+            arguments,
+        ) => {
             arguments.iter().take(1).for_each(|argument| gather_operands(argument, neutral, found));
         }
         _ if expr.mentioned().is_empty() => {}
@@ -127,7 +142,9 @@ fn nullable_variable(operand: &Expr) -> Option<(VariableId, &[Step])> {
         ExprKind::Path(start, steps) if let ExprKind::Variable(variable) = start.kind => {
             Some((variable, steps))
         }
-        ExprKind::Call(Callee::Builtin(Builtin::Number), arguments) => nullable_variable(arguments.first()?),
+        ExprKind::Call(Callee::Builtin(Builtin::Number), arguments) => {
+            nullable_variable(arguments.first()?)
+        }
         _ => None,
     }
 }

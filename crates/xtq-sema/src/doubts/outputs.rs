@@ -21,7 +21,10 @@ impl Analysis<'_> {
             }
             ExprKind::Set(set) => vec![&set.member],
             ExprKind::If(_, then, otherwise) => vec![&**then, otherwise],
-            ExprKind::Call(Callee::Builtin(Builtin::Head | Builtin::Tail | Builtin::Reverse), _)
+            ExprKind::Call(
+                Callee::Builtin(Builtin::Head | Builtin::Tail | Builtin::Reverse),
+                _,
+            )
             | ExprKind::Tuple(_)
             | ExprKind::Option(_)
             | ExprKind::Union(_)

@@ -32,15 +32,18 @@ impl<'a> Analysis<'a> {
 
     /// Whether a level looks like one field of a record: a named child or attribute, with nothing matched inside it.
     pub(super) fn is_field(&self, level: LevelId) -> bool {
-        let is_in_record = self.levels[level].parent.is_some_and(|parent| !self.levels.is_top(parent));
-        let is_named = matches!(self.steps(level), [step] if !step.descends && step.test != NameTest::Any);
+        let is_in_record =
+            self.levels[level].parent.is_some_and(|parent| !self.levels.is_top(parent));
+        let is_named =
+            matches!(self.steps(level), [step] if !step.descends && step.test != NameTest::Any);
         is_in_record && is_named && self.is_leaf(level)
     }
 
     /// Whether a level looks like the records of a document, and not like one field: it hangs from the top, and has
     /// fields or a `//`.
     pub(super) fn is_collection(&self, level: LevelId) -> bool {
-        let is_below_top = self.levels[level].parent.is_some_and(|parent| self.levels.is_top(parent));
+        let is_below_top =
+            self.levels[level].parent.is_some_and(|parent| self.levels.is_top(parent));
         let has_many = !self.is_leaf(level) || self.steps(level).iter().any(|step| step.descends);
         is_below_top && has_many && !self.levels.is_top(level) && !self.steps(level).is_empty()
     }
@@ -78,7 +81,11 @@ impl<'a> Analysis<'a> {
             match self.report.token(end) {
                 "(" | "[" => depth += 1,
                 ")" | "]" if depth > 0 => depth -= 1,
-                ")" | "]" | "," | "||" | "|" | ";" | "where" | "construct" if depth == 0 && !is_name => break,
+                ")" | "]" | "," | "||" | "|" | ";" | "where" | "construct"
+                    if depth == 0 && !is_name =>
+                {
+                    break;
+                }
                 _ => {}
             }
             end += 1;
@@ -90,7 +97,8 @@ impl<'a> Analysis<'a> {
     pub(super) fn inside_parenthesis(&self, span: Span) -> Option<Span> {
         let mut depth = 0;
         let closes = (span.start..span.end).find(|&at| {
-            depth += i32::from(self.report.token(at) == "(") - i32::from(self.report.token(at) == ")");
+            depth +=
+                i32::from(self.report.token(at) == "(") - i32::from(self.report.token(at) == ")");
             depth == 0
         })?;
         (self.report.token(span.start) == "(" && closes + 1 == span.end)

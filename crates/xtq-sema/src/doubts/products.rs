@@ -50,10 +50,16 @@ impl<'a> Analysis<'a> {
     /// For each test that could join something for this set, the levels that it reads.
     fn links(&self, set: &'a Set) -> Vec<LevelSet> {
         let inside = set.parts().flat_map(Expr::descendants).filter(|part| is_comparison(part));
-        let nested_filters =
-            set.parts().flat_map(Expr::descendants).filter_map(|part| part.as_set()?.filter.as_ref());
-        let tests =
-            self.scope.passed(set).into_iter().chain(inside).chain(nested_filters.flat_map(Expr::conjuncts));
+        let nested_filters = set
+            .parts()
+            .flat_map(Expr::descendants)
+            .filter_map(|part| part.as_set()?.filter.as_ref());
+        let tests = self
+            .scope
+            .passed(set)
+            .into_iter()
+            .chain(inside)
+            .chain(nested_filters.flat_map(Expr::conjuncts));
         tests.map(|test| self.levels.closure(&test.mentioned())).collect()
     }
 
@@ -63,7 +69,10 @@ impl<'a> Analysis<'a> {
         for level in self.levels.ids().filter(|&level| !self.levels[level].is_switch()) {
             groups.entry(self.levels[level].parent).or_default().push(level);
         }
-        groups.into_values().filter(|group| group.iter().filter(|it| read.contains(it)).count() > 1).collect()
+        groups
+            .into_values()
+            .filter(|group| group.iter().filter(|it| read.contains(it)).count() > 1)
+            .collect()
     }
 
     /// The factors of the product that the levels in `read` make.
@@ -92,7 +101,8 @@ impl<'a> Analysis<'a> {
             }
         }
         let factor = |class: LevelSet| {
-            let is_inside = |level: &LevelId| self.upwards(*level).any(|above| class.contains(&above));
+            let is_inside =
+                |level: &LevelId| self.upwards(*level).any(|above| class.contains(&above));
             let levels: LevelSet = read.iter().copied().filter(is_inside).collect();
             let head = *levels.first()?;
             levels.iter().any(|&level| self.can_repeat(level)).then_some(Factor { head, levels })
@@ -104,7 +114,8 @@ impl<'a> Analysis<'a> {
 
     /// The outermost `||` between a level and its parent.
     fn outermost_choice(&self, level: LevelId) -> Option<LevelId> {
-        let switches = self.levels.holders(level).take_while(|&above| self.levels[above].is_switch());
+        let switches =
+            self.levels.holders(level).take_while(|&above| self.levels[above].is_switch());
         switches.filter(|&switch| self.levels.branch_count(switch) > 0).last()
     }
 
@@ -124,7 +135,9 @@ impl<'a> Analysis<'a> {
             self.scope.keyed.contains(&one) && self.is_collection(one) && self.is_collection(other)
         };
         let mut pairs = outside.iter().flat_map(|one| inside.iter().map(move |other| [one, other]));
-        pairs.find(|[one, other]| is_suspect(one.head, other.head)).map(|pair| pair.map(Factor::clone))
+        pairs
+            .find(|[one, other]| is_suspect(one.head, other.head))
+            .map(|pair| pair.map(Factor::clone))
     }
 
     /// With `is_own`, the set ranges over all the factors. Otherwise an enclosing set has bound one, and the search
@@ -144,7 +157,12 @@ impl<'a> Analysis<'a> {
         let span = set.member.span;
         let search = match is_own {
             true => self.search_here(span, Verdict::Product, evidence),
-            false => Some(self.search(span, Verdict::Product, self.statement.condition.clone(), evidence)),
+            false => Some(self.search(
+                span,
+                Verdict::Product,
+                self.statement.condition.clone(),
+                evidence,
+            )),
         };
         let Some(mut search) = search else { return };
         search.criteria.first_case = self.new_cases(factors.len());
@@ -168,10 +186,12 @@ impl<'a> Analysis<'a> {
         // The factors that start alike are mended together, whichever two of them the data shows.
         let mut waiting = Vec::from_iter(heads.into_iter().enumerate());
         while let Some(&(_, head)) = waiting.first() {
-            let alike =
-                waiting.extract_if(.., |&mut (_, other)| other == head || self.starts_alike(head, other));
+            let alike = waiting
+                .extract_if(.., |&mut (_, other)| other == head || self.starts_alike(head, other));
             let cases = Vec::from_iter(alike.map(|(at, _)| first_case + at));
-            if let Some(moved) = (cases.len() > 1).then(|| self.move_shared_steps_out(span, head)).flatten() {
+            if let Some(moved) =
+                (cases.len() > 1).then(|| self.move_shared_steps_out(span, head)).flatten()
+            {
                 self.advise(Advice { cases, ..moved });
             }
         }
@@ -181,7 +201,9 @@ impl<'a> Analysis<'a> {
 
     /// Two collections are likely to multiply on any data, so a check with no data says so.
     fn warn_of_collections(&mut self, span: Span, factors: &[Factor]) {
-        let head = |factor: &Factor| factor.levels.iter().copied().find(|&level| self.is_collection(level));
+        let head = |factor: &Factor| {
+            factor.levels.iter().copied().find(|&level| self.is_collection(level))
+        };
         let mut heads = factors.iter().filter_map(head);
         let (Some(first), Some(second)) = (heads.next(), heads.next()) else { return };
         let [one, other] = [first, second].map(|level| self.report.quote(self.levels[level].span));

@@ -14,12 +14,13 @@ impl Analysis<'_> {
     /// For the fields that the pattern or the `where` clause tests, beside any others that the query reads.
     pub(super) fn tested_apart(&mut self) {
         let statement = self.statement;
-        let conjuncts = statement.condition.iter().flat_map(Expr::predicates).flat_map(Expr::conjuncts);
+        let conjuncts =
+            statement.condition.iter().flat_map(Expr::predicates).flat_map(Expr::conjuncts);
         let mut tested = self.levels.closure(&conjuncts.flat_map(Expr::direct).collect());
         tested.extend(
-            self.levels
-                .ids()
-                .filter(|&id| matches!(self.levels[id].kind, LevelKind::Path { test: Some(_), .. })),
+            self.levels.ids().filter(|&id| {
+                matches!(self.levels[id].kind, LevelKind::Path { test: Some(_), .. })
+            }),
         );
         let read = &tested | &self.levels.closure(&statement.construct.mentioned());
         for fields in self.fields_that_start_alike(&read) {
@@ -40,21 +41,24 @@ impl Analysis<'_> {
 
     /// Groups of sibling levels whose paths start with the same step, and go on from there to different fields.
     fn fields_that_start_alike(&self, levels: &LevelSet) -> Vec<Vec<LevelId>> {
-        let mut fields =
-            Vec::from_iter(levels.iter().copied().filter(|&it| self.is_leaf(it) && self.steps(it).len() > 1));
+        let mut fields = Vec::from_iter(
+            levels.iter().copied().filter(|&it| self.is_leaf(it) && self.steps(it).len() > 1),
+        );
         let mut groups = Vec::new();
         while let Some(&first) = fields.first() {
-            let group = Vec::from_iter(fields.extract_if(.., |&mut level| self.starts_alike(first, level)));
+            let group =
+                Vec::from_iter(fields.extract_if(.., |&mut level| self.starts_alike(first, level)));
             let shared = self.shared_steps(&group);
             // The same path twice asks for two matches, and a join of two files may pass through both their roots.
             let is_twice = |&one: &LevelId| {
-                group
-                    .iter()
-                    .any(|&other| other != one && self.shared_steps(&[one, other]) == self.steps(one).len())
+                group.iter().any(|&other| {
+                    other != one && self.shared_steps(&[one, other]) == self.steps(one).len()
+                })
             };
-            let is_root =
-                shared == 1 && self.levels.leads_to_root(self.levels[first].parent, &self.steps(first)[0]);
-            let descends = |&level: &LevelId| self.steps(level)[shared..].iter().any(|step| step.descends);
+            let is_root = shared == 1
+                && self.levels.leads_to_root(self.levels[first].parent, &self.steps(first)[0]);
+            let descends =
+                |&level: &LevelId| self.steps(level)[shared..].iter().any(|step| step.descends);
             if group.len() > 1
                 && !self.are_compared(&group)
                 && !is_root
@@ -70,8 +74,9 @@ impl Analysis<'_> {
     /// Whether some comparison relates two of these fields, and so joins different elements on purpose.
     fn are_compared(&self, fields: &[LevelId]) -> bool {
         self.comparisons().any(|test| {
-            let reads_one =
-                |side: &&Expr| self.levels.closure(&side.mentioned()).iter().any(|it| fields.contains(it));
+            let reads_one = |side: &&Expr| {
+                self.levels.closure(&side.mentioned()).iter().any(|it| fields.contains(it))
+            };
             test.parts().iter().all(reads_one)
         })
     }
@@ -87,8 +92,9 @@ impl Analysis<'_> {
     pub(super) fn shared_steps(&self, levels: &[LevelId]) -> usize {
         let is_same = |one: &Step, other: &Step| Step { span: other.span, ..one.clone() } == *other;
         let first = self.steps(levels[0]);
-        let shared_with =
-            |&level: &LevelId| first.iter().zip(self.steps(level)).take_while(|(a, b)| is_same(a, b)).count();
+        let shared_with = |&level: &LevelId| {
+            first.iter().zip(self.steps(level)).take_while(|(a, b)| is_same(a, b)).count()
+        };
         levels.iter().map(shared_with).min().unwrap_or(0)
     }
 
@@ -101,15 +107,21 @@ impl Analysis<'_> {
         for &field in fields {
             let height = self.steps(field).len() - shared;
             let matches = set_of(self.location_of(field), Vec::new());
-            parts.push(tuple([expr(ExprKind::Constant(Constant::Number(height.to_string()))), matches]));
+            parts.push(tuple([
+                expr(ExprKind::Constant(Constant::Number(height.to_string()))),
+                matches,
+            ]));
             symptoms.push((Symptom::Apart { height }, field));
         }
         let evidence = set_of(tuple(parts), Vec::new());
-        let mut search =
-            self.search(span, Verdict::Apart, self.statement.condition.clone(), evidence).given_any(symptoms);
+        let mut search = self
+            .search(span, Verdict::Apart, self.statement.condition.clone(), evidence)
+            .given_any(symptoms);
         let case = self.new_cases(1);
         search.criteria.first_case = case;
-        self.doubts.searches.retain(|earlier| earlier.criteria.symptoms != search.criteria.symptoms);
+        self.doubts
+            .searches
+            .retain(|earlier| earlier.criteria.symptoms != search.criteria.symptoms);
         self.add(search);
         if let Some(advice) = self.move_shared_steps_out(span, fields[0]) {
             self.advise(advice.case(case));
@@ -118,7 +130,8 @@ impl Analysis<'_> {
 
     /// Turns `/l/q=>$q, /l/p=>$p` into `/l(/q=>$q, /p=>$p)`, with all the siblings of `head` that start as it does.
     pub(super) fn move_shared_steps_out(&self, span: Span, head: LevelId) -> Option<Advice> {
-        let alike = Vec::from_iter(self.levels.ids().filter(|&level| self.starts_alike(head, level)));
+        let alike =
+            Vec::from_iter(self.levels.ids().filter(|&level| self.starts_alike(head, level)));
         let shared = self.shared_steps(&alike).checked_sub(1)?;
         let mut binding = String::new();
         let mut rests = Vec::new();
@@ -141,7 +154,8 @@ impl Analysis<'_> {
             }
         }
         let first = self.whole_span(alike[0]);
-        let prefix = self.report.text(Span::new(first.start, self.steps(alike[0])[shared].span.end));
+        let prefix =
+            self.report.text(Span::new(first.start, self.steps(alike[0])[shared].span.end));
         let merged = format!("{prefix}{binding}({})", rests.join(", "));
         let help = format!("to keep the parts of one `{prefix}` together, write `{merged}`");
         edits.push((first, merged));

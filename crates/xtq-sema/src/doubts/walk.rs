@@ -86,7 +86,9 @@ impl<'a> Analysis<'a> {
     fn walk_test(&mut self, test: &'a Expr) {
         match &test.kind {
             ExprKind::Hid(shown, _) | ExprKind::Elim(shown, _) => self.walk_test(shown),
-            ExprKind::Option(alternatives) => alternatives.iter().for_each(|part| self.walk_test(part)),
+            ExprKind::Option(alternatives) => {
+                alternatives.iter().for_each(|part| self.walk_test(part))
+            }
             _ => {
                 self.text_as_test(test);
                 self.walk(test);
@@ -126,7 +128,9 @@ impl<'a> Analysis<'a> {
             ExprKind::Hid(shown, _) | ExprKind::Elim(shown, _) => self.walk(shown),
             kind => {
                 match kind {
-                    ExprKind::Compare(operator, left, right) => self.comparison(*operator, left, right, expr),
+                    ExprKind::Compare(operator, left, right) => {
+                        self.comparison(*operator, left, right, expr)
+                    }
                     ExprKind::Call(Callee::Builtin(builtin), arguments) => {
                         arguments
                             .iter()

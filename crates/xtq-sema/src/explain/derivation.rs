@@ -29,7 +29,8 @@ struct Goal<'e> {
 
 impl<'l> Derivation<'l> {
     pub(super) fn new(levels: &'l Levels, pattern: Tuple, construct: &Expr) -> Self {
-        let mut derivation = Derivation { levels, term: pattern, steps: Vec::new(), is_partial: false };
+        let mut derivation =
+            Derivation { levels, term: pattern, steps: Vec::new(), is_partial: false };
         derivation.sets_in(&[], &[construct], &[]);
         derivation
     }
@@ -60,17 +61,30 @@ impl<'l> Derivation<'l> {
         let mut taken: Vec<VariableSet> = sets.iter().map(|set| taken_by(set)).collect();
         // A variable that is read directly must stay where it is single. One inside a set is read from a key.
         let direct = direct_in(exprs.iter().copied());
-        let singles =
-            self.tuple(path).iter().filter(|term| !matches!(term, Term::Set(_))).flat_map(Term::variables);
-        taken.extend(singles.filter(|variable| direct.contains(variable)).map(|variable| [variable].into()));
+        let singles = self
+            .tuple(path)
+            .iter()
+            .filter(|term| !matches!(term, Term::Set(_)))
+            .flat_map(Term::variables);
+        taken.extend(
+            singles.filter(|variable| direct.contains(variable)).map(|variable| [variable].into()),
+        );
         taken.extend_from_slice(reserved);
         for (at, set) in sets.into_iter().enumerate() {
             let keys = direct_in(set.keys());
-            let levels =
-                if keys.is_empty() { self.levels.member_index(set) } else { self.levels.closure(&keys) };
+            let levels = if keys.is_empty() {
+                self.levels.member_index(set)
+            } else {
+                self.levels.closure(&keys)
+            };
             self.build(
                 path,
-                &Goal { set, levels, variables: taken[at].clone(), reserved: taken[at + 1..].to_vec() },
+                &Goal {
+                    set,
+                    levels,
+                    variables: taken[at].clone(),
+                    reserved: taken[at + 1..].to_vec(),
+                },
             );
         }
     }
@@ -114,8 +128,10 @@ impl<'l> Derivation<'l> {
             }
             Term::Union(sides) => {
                 self.is_partial |= used.len() > 1;
-                let sides: Vec<VariableSet> =
-                    sides.iter().map(|side| side.iter().flat_map(Term::variables).collect()).collect();
+                let sides: Vec<VariableSet> = sides
+                    .iter()
+                    .map(|side| side.iter().flat_map(Term::variables).collect())
+                    .collect();
                 let needs_it_whole = |variables: &VariableSet| {
                     sides.iter().any(|side| !side.is_disjoint(variables))
                         && !sides.iter().any(|side| side.is_superset(variables))
@@ -126,7 +142,9 @@ impl<'l> Derivation<'l> {
             }
             _ => {}
         }
-        let (Term::Option(sides) | Term::Union(sides)) = self.tuple(path)[part].clone() else { return };
+        let (Term::Option(sides) | Term::Union(sides)) = self.tuple(path)[part].clone() else {
+            return;
+        };
         for (number, side) in sides.iter().enumerate() {
             if side.iter().any(|term| term.holds_set_over(&goal.levels)) {
                 self.build(&[path, &[(part, number)]].concat(), goal);
@@ -150,8 +168,9 @@ impl<'l> Derivation<'l> {
     fn gather(&mut self, path: &Path, used: &[usize], levels: &LevelSet) -> usize {
         let tuple = self.tuple(path);
         let candidates = used.iter().copied().filter(|&at| tuple[at].can_be_set());
-        let host =
-            candidates.min_by_key(|&at| !tuple[at].holds_set_over(levels)).expect("a part can be a set");
+        let host = candidates
+            .min_by_key(|&at| !tuple[at].holds_set_over(levels))
+            .expect("a part can be a set");
         let part = self.distribute(path, used, host, levels);
         let inside = [path, &[(part, 0)]].concat();
         let is_next = |term: &Term| term.can_be_set() && term.holds_set_over(levels);
@@ -236,7 +255,9 @@ fn key_in(term: &Term, keys: &VariableSet) -> Option<Term> {
     match term {
         Term::Variable(variable, _) if keys.contains(variable) => Some(term.clone()),
         Term::Option(sides) if !term.variables().is_disjoint(keys) => {
-            let sides = sides.iter().map(|side| side.iter().filter_map(|term| key_in(term, keys)).collect());
+            let sides = sides
+                .iter()
+                .map(|side| side.iter().filter_map(|term| key_in(term, keys)).collect());
             Some(Term::Option(sides.collect()))
         }
         _ => None,
@@ -245,7 +266,8 @@ fn key_in(term: &Term, keys: &VariableSet) -> Option<Term> {
 
 /// Removes the `used` parts but `host`. Gives the new place of `host`, and those parts.
 fn take_others(tuple: &mut Tuple, used: &[usize], host: usize) -> (usize, Tuple) {
-    let mut others: Tuple = used.iter().rev().filter(|&&at| at != host).map(|&at| tuple.remove(at)).collect();
+    let mut others: Tuple =
+        used.iter().rev().filter(|&&at| at != host).map(|&at| tuple.remove(at)).collect();
     others.reverse();
     (host - used.iter().filter(|&&at| at < host).count(), others)
 }

@@ -86,12 +86,18 @@ impl Terms<'_> {
         if let LevelKind::Choice { branches, .. } = &level.kind {
             return vec![Term::Union(branches.iter().map(|branch| self.of_part(branch)).collect())];
         }
-        let member = [self.bound_at(id), self.of_part(&level.below), self.of_part(&level.beside)].concat();
+        let member =
+            [self.bound_at(id), self.of_part(&level.below), self.of_part(&level.beside)].concat();
         // A test binds nothing. It shows only in a branch, which would otherwise be no set.
         if !self.repeats(id) || member.is_empty() && level.branch.is_none() {
             return member;
         }
-        vec![Term::Set(SetTerm { member, index: self.index_of(id), levels: [id].into(), is_built: false })]
+        vec![Term::Set(SetTerm {
+            member,
+            index: self.index_of(id),
+            levels: [id].into(),
+            is_built: false,
+        })]
     }
 
     /// A source has one match, however many files it stands for.
@@ -105,7 +111,8 @@ impl Terms<'_> {
 
     fn bound_at(&self, id: LevelId) -> Tuple {
         let variables = (0..self.levels.variables.len()).map(VariableId);
-        let here = variables.filter(|&variable| self.levels.places(variable).any(|place| place == id));
+        let here =
+            variables.filter(|&variable| self.levels.places(variable).any(|place| place == id));
         here.map(|variable| self.variable(variable)).collect()
     }
 
@@ -115,7 +122,9 @@ impl Terms<'_> {
             _ if !bound.is_empty() => return bound,
             LevelKind::Path { steps, .. } => match steps.last().map(|step| &step.test) {
                 Some(NameTest::Plain(local) | NameTest::AnyNamespace(local)) => local,
-                Some(NameTest::Prefixed { local, .. } | NameTest::InNamespace { local, .. }) => local,
+                Some(NameTest::Prefixed { local, .. } | NameTest::InNamespace { local, .. }) => {
+                    local
+                }
                 Some(NameTest::Text) => "~",
                 _ => "*",
             },
@@ -138,7 +147,13 @@ impl Terms<'_> {
             ExprKind::Union(parts) => Term::Union(sides(parts)),
             ExprKind::Set(set) => Term::Set(self.of_set(set, bound)),
             ExprKind::Quantified(_, domain, _) => return self.of_expr(domain, bound),
-            _ => return expr.shown_parts().into_iter().flat_map(|part| self.of_expr(part, bound)).collect(),
+            _ => {
+                return expr
+                    .shown_parts()
+                    .into_iter()
+                    .flat_map(|part| self.of_expr(part, bound))
+                    .collect();
+            }
         };
         vec![term]
     }
@@ -164,7 +179,8 @@ impl Terms<'_> {
             let sides = branches.iter().map(|branch| self.index_in(branch, levels));
             return factored(sides.filter(|side| !side.is_empty()).collect());
         }
-        let own = if levels.contains(&id) && self.repeats(id) { self.index_of(id) } else { Vec::new() };
+        let own =
+            if levels.contains(&id) && self.repeats(id) { self.index_of(id) } else { Vec::new() };
         [own, self.index_in(&level.below, levels), self.index_in(&level.beside, levels)].concat()
     }
 }
@@ -174,9 +190,12 @@ pub(super) fn factored(mut sides: Vec<Tuple>) -> Tuple {
     let mut shared = Tuple::new();
     for term in sides.first().cloned().unwrap_or_default() {
         let text = term.to_string();
-        let places = sides.iter().map(|side| side.iter().position(|other| other.to_string() == text));
+        let places =
+            sides.iter().map(|side| side.iter().position(|other| other.to_string() == text));
         let Some(places) = places.collect::<Option<Vec<usize>>>() else { continue };
-        shared.extend(sides.iter_mut().zip(places).map(|(side, at)| side.remove(at)).reduce(same_term));
+        shared.extend(
+            sides.iter_mut().zip(places).map(|(side, at)| side.remove(at)).reduce(same_term),
+        );
     }
     if sides.iter().any(|side| !side.is_empty()) {
         shared.insert(0, Term::Option(sides));
@@ -187,8 +206,13 @@ pub(super) fn factored(mut sides: Vec<Tuple>) -> Tuple {
 /// Two terms that read the same may stand for the levels of different branches. The result stands for both.
 fn same_term(first: Term, second: Term) -> Term {
     let (Term::Set(one), Term::Set(other)) = (&first, second) else { return first };
-    let member =
-        one.member.iter().cloned().zip(other.member).map(|(one, other)| same_term(one, other)).collect();
+    let member = one
+        .member
+        .iter()
+        .cloned()
+        .zip(other.member)
+        .map(|(one, other)| same_term(one, other))
+        .collect();
     Term::Set(SetTerm {
         member,
         index: one.index.clone(),
@@ -207,8 +231,9 @@ pub(super) fn show(tuple: &[Term]) -> String {
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let joined =
-            |sides: &[Tuple], glue| sides.iter().map(|side| show(side)).collect::<Vec<_>>().join(glue);
+        let joined = |sides: &[Tuple], glue| {
+            sides.iter().map(|side| show(side)).collect::<Vec<_>>().join(glue)
+        };
         match self {
             Term::Variable(_, name) => write!(f, "${name}"),
             Term::Unnamed(name) => f.write_str(name),

@@ -13,7 +13,8 @@ struct Walker(Builder);
 
 pub fn of_algebra(parse: &Parse) -> Outline {
     let program = parse.program();
-    let mut walker = Walker(Builder::with_prefixes(std::iter::empty(), !parse.diagnostics().is_empty()));
+    let mut walker =
+        Walker(Builder::with_prefixes(std::iter::empty(), !parse.diagnostics().is_empty()));
     program.items().for_each(|item| _ = walker.global(&item));
     walker.visit(program.syntax());
     let tokens = ast::all_tokens(program.syntax());
@@ -32,7 +33,8 @@ impl Walker {
             ast::Item::Fun(_) => (Kind::Function, up_to_type("fun")),
             _ => (Kind::Variable, stated.as_ref().map(spell)),
         };
-        let symbol = Symbol::global(Name::plain(kind, name.text()), name.text(), item.span(), detail);
+        let symbol =
+            Symbol::global(Name::plain(kind, name.text()), name.text(), item.span(), detail);
         let route = stated.map_or(RouteId::UNKNOWN, |stated| self.typed(&stated, name.text()));
         self.0.declare(Symbol { route, ..symbol }, span_of(&name));
         Some(())
@@ -68,7 +70,11 @@ impl Walker {
             }
             K::Error => {
                 for stray in ast::tokens(node).filter(|token| token.kind() == K::Name) {
-                    self.0.mention(Name::plain(Kind::Variable, stray.text()), span_of(&stray), None);
+                    self.0.mention(
+                        Name::plain(Kind::Variable, stray.text()),
+                        span_of(&stray),
+                        None,
+                    );
                 }
                 None
             }
@@ -78,7 +84,10 @@ impl Walker {
                     K::Paren | K::Sequence => Some(self.0.any(parts)),
                     K::Where => parts.pop(),
                     K::Annotated => {
-                        Some(self.typed(&stated_in(node)?, &on_one_line(&node.first_child()?.to_string())))
+                        Some(self.typed(
+                            &stated_in(node)?,
+                            &on_one_line(&node.first_child()?.to_string()),
+                        ))
                     }
                     _ => None,
                 }
@@ -137,7 +146,8 @@ impl Walker {
             {
                 let mut route = subject.unwrap_or(RouteId::UNKNOWN);
                 if let Some(tag) = branch.pattern().filter(|tag| tag.kind() == K::Name) {
-                    let step = Step { axis: Axis::Itself, ..Step::child(false, false, Some(tag.text())) };
+                    let step =
+                        Step { axis: Axis::Itself, ..Step::child(false, false, Some(tag.text())) };
                     route = self.0.step(route, step, "");
                     self.0.test(span_of(&tag), route, false);
                 }
@@ -158,7 +168,8 @@ impl Walker {
 
     fn call(&mut self, node: &SyntaxNode) -> Option<RouteId> {
         let (arguments, token) = (self.parts(node), name_in(node)?);
-        let symbol = self.0.mention(Name::plain(Kind::Function, token.text()), span_of(&token), None).symbol;
+        let symbol =
+            self.0.mention(Name::plain(Kind::Function, token.text()), span_of(&token), None).symbol;
         match (token.text(), &arguments[..]) {
             ("children", &[from]) => Some(self.0.child(from, false, false, "*")),
             ("distinct", &[from]) => Some(from),

@@ -50,7 +50,8 @@ impl Builder {
         declared: impl Iterator<Item = (&'a str, &'a str)>,
         has_mistakes: bool,
     ) -> Builder {
-        let namespaces = declared.map(|(prefix, namespace)| (prefix.into(), namespace.into())).collect();
+        let namespaces =
+            declared.map(|(prefix, namespace)| (prefix.into(), namespace.into())).collect();
         Builder::new(Arc::new(Statics { namespaces, ..Statics::default() }), has_mistakes)
     }
 
@@ -93,7 +94,15 @@ impl Builder {
         symbol: Option<SymbolId>,
     ) -> &mut Mention {
         let mentions = &mut self.outline.mentions;
-        mentions.push(Mention { name, span, arity, symbol, declares: false, count: None, detail: None });
+        mentions.push(Mention {
+            name,
+            span,
+            arity,
+            symbol,
+            declares: false,
+            count: None,
+            detail: None,
+        });
         mentions.last_mut().expect("it was just pushed")
     }
 
@@ -103,7 +112,8 @@ impl Builder {
 
     /// Where a path from the variable that is written at `offset` starts.
     pub(crate) fn route_of(&mut self, name: &Name, offset: u32, written: &str) -> RouteId {
-        let route = self.find(name, offset, None).map_or(RouteId::UNKNOWN, |id| self.outline[id].route);
+        let route =
+            self.find(name, offset, None).map_or(RouteId::UNKNOWN, |id| self.outline[id].route);
         self.start_at(route, written)
     }
 

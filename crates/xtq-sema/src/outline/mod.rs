@@ -164,7 +164,9 @@ impl Outline {
 
     /// Where a symbol is declared: in several places, if a variable is bound in several branches.
     pub fn declarations(&self, symbol: SymbolId) -> impl Iterator<Item = &Mention> {
-        self.mentions.iter().filter(move |mention| mention.declares && mention.symbol == Some(symbol))
+        self.mentions
+            .iter()
+            .filter(move |mention| mention.declares && mention.symbol == Some(symbol))
     }
 }
 

@@ -59,7 +59,8 @@ impl RouteId {
 impl Step {
     /// `name` is `None` for any name.
     pub(crate) fn child(is_deep: bool, is_attribute: bool, name: Option<&str>) -> Step {
-        let local = name.and_then(|name| name.rsplit([':', '}']).next()).filter(|local| *local != "*");
+        let local =
+            name.and_then(|name| name.rsplit([':', '}']).next()).filter(|local| *local != "*");
         let test = if is_attribute { NodeTest::Attribute } else { NodeTest::Element };
         Step { is_deep, axis: Axis::Child, test: test(local.map(str::to_owned)) }
     }
@@ -92,13 +93,20 @@ impl Builder {
     }
 
     /// A step as XTQ, the algebra and the rules have them. `test` is a name, a wildcard, `~` or a variable.
-    pub(crate) fn child(&mut self, from: RouteId, is_deep: bool, is_attribute: bool, test: &str) -> RouteId {
+    pub(crate) fn child(
+        &mut self,
+        from: RouteId,
+        is_deep: bool,
+        is_attribute: bool,
+        test: &str,
+    ) -> RouteId {
         let test = if test.starts_with('$') { "*" } else { test };
         let mut step = Step::child(is_deep, is_attribute, Some(test));
         if test == "~" {
             step.test = NodeTest::Text;
         }
-        let (slashes, at_sign) = (if is_deep { "//" } else { "/" }, if is_attribute { "@" } else { "" });
+        let (slashes, at_sign) =
+            (if is_deep { "//" } else { "/" }, if is_attribute { "@" } else { "" });
         self.step(from, step, &format!("{slashes}{at_sign}{test}"))
     }
 
@@ -109,7 +117,8 @@ impl Builder {
             [] | [RouteId::UNKNOWN, ..] => RouteId::UNKNOWN,
             [only] => only,
             _ => {
-                let texts: Vec<&str> = routes.iter().map(|&route| &*self.outline[route].text).collect();
+                let texts: Vec<&str> =
+                    routes.iter().map(|&route| &*self.outline[route].text).collect();
                 let text = format!("({})", texts.join(" | "));
                 self.route(RouteKind::Any(routes), text)
             }
@@ -118,6 +127,10 @@ impl Builder {
 
     /// The route of a variable, for a path to go on from. One that says nothing goes by the variable's name.
     pub(crate) fn start_at(&mut self, route: RouteId, variable: &str) -> RouteId {
-        if route == RouteId::UNKNOWN { self.route(RouteKind::Unknown, variable.to_owned()) } else { route }
+        if route == RouteId::UNKNOWN {
+            self.route(RouteKind::Unknown, variable.to_owned())
+        } else {
+            route
+        }
     }
 }

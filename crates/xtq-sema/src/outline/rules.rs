@@ -24,25 +24,31 @@ pub fn of_rules(parse: &Parse, environment: &Environment) -> Outline {
     let builder = Builder::with_prefixes(environment.namespaces(), !parse.diagnostics().is_empty());
     let mut walker = Walker { builder, matched: HashMap::new() };
     program.rules().for_each(|rule| walker.rule(&rule, environment));
-    walker.builder.finish(ast::all_tokens(program.syntax()).map(|token| (span_of(&token), class(&token))))
+    walker
+        .builder
+        .finish(ast::all_tokens(program.syntax()).map(|token| (span_of(&token), class(&token))))
 }
 
 impl Walker {
     fn rule(&mut self, rule: &ast::Rule, environment: &Environment) {
         let whole = byte_span(rule.syntax().text_range());
-        let bodies: Vec<Span> = rule.bodies().map(|body| byte_span(body.syntax().text_range())).collect();
+        let bodies: Vec<Span> =
+            rule.bodies().map(|body| byte_span(body.syntax().text_range())).collect();
         let head = Span::new(whole.start, bodies.first().map_or(whole.end, |body| body.start));
         let first_mention = self.builder.outline.mentions.len();
         let mut known = HashMap::new();
         for token in ast::all_tokens(rule.syntax()).filter(is_variable) {
             let (name, span) = (variable(&token), span_of(&token));
-            let body = bodies[..bodies.partition_point(|body| body.start <= span.start)].last().copied();
-            let is_external = token.kind() == K::Variable && environment.variables.contains(&name.local);
+            let body =
+                bodies[..bodies.partition_point(|body| body.start <= span.start)].last().copied();
+            let is_external =
+                token.kind() == K::Variable && environment.variables.contains(&name.local);
             if !is_external && !known.contains_key(&(name.clone(), None)) {
                 known.entry((name.clone(), body)).or_insert_with(|| {
                     // The head is where one goes on to use a body's variables.
                     let scope = body.map_or_else(|| vec![whole], |body| vec![head, body]);
-                    self.builder.add(Symbol { scope, ..Symbol::local(name.clone(), token.text(), whole) })
+                    self.builder
+                        .add(Symbol { scope, ..Symbol::local(name.clone(), token.text(), whole) })
                 });
             }
             let count = match token.kind() {
@@ -51,7 +57,9 @@ impl Walker {
             };
             self.builder.mention(name, span, None).count = Some(count.to_owned());
         }
-        for call in rule.syntax().descendants().filter_map(ast::Call::cast).filter_map(|call| call.name()) {
+        for call in
+            rule.syntax().descendants().filter_map(ast::Call::cast).filter_map(|call| call.name())
+        {
             self.builder.mention(Name::plain(Kind::Function, call.text()), span_of(&call), None);
         }
         for (body, span) in rule.bodies().zip(bodies) {
@@ -64,7 +72,8 @@ impl Walker {
     fn mark_declarations(&mut self, first_mention: usize, body: Span) {
         let mut places = std::mem::take(&mut self.matched);
         for mention in &mut self.builder.outline.mentions[first_mention..] {
-            if let Some(symbol) = mention.symbol.filter(|_| super::holds(body, mention.span.start)) {
+            if let Some(symbol) = mention.symbol.filter(|_| super::holds(body, mention.span.start))
+            {
                 mention.declares = *places.entry(symbol).or_insert(mention.span) == mention.span;
             }
         }
@@ -74,7 +83,8 @@ impl Walker {
         match term {
             Term::Pattern(pattern) => {
                 let url = pattern.url().filter(|url| url.kind() != K::Variable);
-                let from = url.map_or(RouteId::INPUTS, |url| self.builder.document(ast::unquote(&url)));
+                let from =
+                    url.map_or(RouteId::INPUTS, |url| self.builder.document(ast::unquote(&url)));
                 pattern.step().iter().for_each(|step| self.step(step, from, false));
             }
             Term::Step(step) => match short_selection(step) {
@@ -115,7 +125,9 @@ impl Walker {
     fn content(&mut self, term: &Term, route: RouteId) {
         match term {
             Term::Step(step) => self.step(step, route, false),
-            Term::Variable(variable) => variable.name().iter().for_each(|name| self.bind(name, route)),
+            Term::Variable(variable) => {
+                variable.name().iter().for_each(|name| self.bind(name, route))
+            }
             Term::Tuple(tuple) => self.items(tuple, route, false),
             Term::Attributes(attributes) => {
                 attributes.tuple().iter().for_each(|tuple| self.items(tuple, route, true));
@@ -146,11 +158,13 @@ impl Walker {
 
     fn bind(&mut self, token: &SyntaxToken, route: RouteId) {
         let span = span_of(token);
-        let found = is_variable(token).then(|| self.builder.find(&variable(token), span.start, None));
+        let found =
+            is_variable(token).then(|| self.builder.find(&variable(token), span.start, None));
         let Some(id) = found.flatten().filter(|id| !self.matched.contains_key(id)) else { return };
         self.matched.insert(id, span);
         let earlier = Some(self.builder.outline[id].route).filter(|&it| it != RouteId::UNKNOWN);
-        self.builder.symbol(id).route = self.builder.any(earlier.into_iter().chain([route]).collect());
+        self.builder.symbol(id).route =
+            self.builder.any(earlier.into_iter().chain([route]).collect());
     }
 }
 
@@ -176,7 +190,9 @@ fn class(token: &SyntaxToken) -> Option<Class> {
         (K::Number, _) => Class::Number,
         (K::Name, K::Step) if ast::tokens(&parent).any(|it| it.text() == "@") => Class::Attribute,
         (K::Name, K::Step) => Class::Element,
-        (K::Name, K::Namespace) if !matches!(token.text(), "declare" | "namespace") => Class::Prefix,
+        (K::Name, K::Namespace) if !matches!(token.text(), "declare" | "namespace") => {
+            Class::Prefix
+        }
         (K::Name, K::Namespace | K::Prefix | K::Binary | K::Logic | K::If) => Class::Keyword,
         (K::Name, _) => Class::Word,
         (K::Punctuation, _) => return class_of_punctuation(token.text()),

@@ -26,7 +26,8 @@ pub fn of_xtq(parse: &Parse, environment: &Environment) -> Outline {
     let is_item = |node: &SyntaxNode| matches!(node.kind(), K::Function | K::Statement);
     for node in program.syntax().children() {
         if is_item(&node) {
-            let next = std::iter::successors(node.next_sibling(), SyntaxNode::next_sibling).find(is_item);
+            let next =
+                std::iter::successors(node.next_sibling(), SyntaxNode::next_sibling).find(is_item);
             let end = next.map_or(u32::MAX, |next| next.text_range().start().into());
             walker.scope = Span::new(node.text_range().start().into(), end);
         }
@@ -44,12 +45,15 @@ pub fn of_xtq(parse: &Parse, environment: &Environment) -> Outline {
 fn add_counts(outline: &mut Outline, parse: &Parse, environment: &Environment) {
     // So that a variable that is not bound yet hides nothing about the others.
     let mut lenient = environment.clone();
-    let unbound = outline.mentions.iter().filter(|it| it.symbol.is_none() && it.name.kind == Kind::Variable);
+    let unbound =
+        outline.mentions.iter().filter(|it| it.symbol.is_none() && it.name.kind == Kind::Variable);
     lenient.variables.extend(unbound.map(|mention| mention.name.local.clone()));
     for item in items(parse) {
         for sighting in checks::sightings(&item.syntax, &lenient) {
             let start = sighting.span.start + item.offset;
-            let Ok(at) = outline.mentions.binary_search_by_key(&start, |it| it.span.start) else { continue };
+            let Ok(at) = outline.mentions.binary_search_by_key(&start, |it| it.span.start) else {
+                continue;
+            };
             let mention = &mut outline.mentions[at];
             mention.count = Some(sighting.count);
             if let Some((symbol, stated)) = mention.symbol.zip(sighting.stated) {
@@ -67,7 +71,8 @@ impl Walker {
             format!("{}({}):{}", signature.name, parameters.join(", "), signature.result)
         });
         let item = byte_span(function.syntax().text_range());
-        let symbol = Symbol::global(Name::plain(Kind::Function, name.text()), name.text(), item, detail);
+        let symbol =
+            Symbol::global(Name::plain(Kind::Function, name.text()), name.text(), item, detail);
         self.builder.declare(symbol, span_of(&name));
     }
 
@@ -76,7 +81,9 @@ impl Walker {
         let parts = node.children().filter(|part| ast::Expr::cast(part.clone()).is_none());
         with_stack(|| match node.kind() {
             K::Chain => parts.fold(from, |from, link| self.pattern(&link, from)),
-            K::Step => ast::Step::cast(node.clone()).map_or(from, |step| self.binding_step(&step, from)),
+            K::Step => {
+                ast::Step::cast(node.clone()).map_or(from, |step| self.binding_step(&step, from))
+            }
             K::DocLink => match ast::DocLink::cast(node.clone()).and_then(|doc| doc.file()) {
                 Some(file) => self.builder.document(ast::unquote(&file)),
                 None => RouteId::UNKNOWN,
@@ -85,12 +92,15 @@ impl Walker {
             K::BindValue => {
                 let variable = ast::tokens(node).next();
                 variable.iter().for_each(|variable| self.bind(variable, RouteId::UNKNOWN, None));
-                let start =
-                    self.builder.start_at(RouteId::UNKNOWN, variable.as_ref().map_or("", |it| it.text()));
+                let start = self
+                    .builder
+                    .start_at(RouteId::UNKNOWN, variable.as_ref().map_or("", |it| it.text()));
                 parts.fold(start, |from, chain| self.pattern(&chain, from))
             }
             K::Error | K::Target => {
-                ast::tokens(node).filter(binds).for_each(|stray| self.bind(&stray, RouteId::UNKNOWN, None));
+                ast::tokens(node)
+                    .filter(binds)
+                    .for_each(|stray| self.bind(&stray, RouteId::UNKNOWN, None));
                 from
             }
             _ => {
@@ -159,7 +169,8 @@ impl Walker {
     /// The name in `#func[{("name", …)}]`.
     fn quoted_function(&mut self, link: &SyntaxNode) -> Option<()> {
         let is_opening = |token: &SyntaxToken| matches!(token.text(), "#func" | "[" | "{" | "(");
-        let name = ast::all_tokens(link).find(|token| !token.kind().is_trivia() && !is_opening(token))?;
+        let name =
+            ast::all_tokens(link).find(|token| !token.kind().is_trivia() && !is_opening(token))?;
         let inside = (name.kind() == K::String).then(|| &name.text()[1..name.text().len() - 1])?;
         let span = Span::new(span_of(&name).start + 1, span_of(&name).end - 1);
         self.builder.mention(Name::plain(Kind::Function, inside), span, None);
@@ -187,7 +198,9 @@ fn binds(token: &SyntaxToken) -> bool {
             (Some(K::Target | K::BindValue), _) | (Some(K::Step), Some(K::Chain)) => true,
             (Some(K::Error), Some(K::PatternClause | K::GroupLink | K::Chain)) => {
                 let mut before = std::iter::successors(token.prev_token(), SyntaxToken::prev_token);
-                before.find(|it| !it.kind().is_trivia()).is_some_and(|it| matches!(it.text(), "=>" | "⇒"))
+                before
+                    .find(|it| !it.kind().is_trivia())
+                    .is_some_and(|it| matches!(it.text(), "=>" | "⇒"))
             }
             _ => false,
         }
@@ -215,7 +228,9 @@ fn class(token: &SyntaxToken) -> Option<Class> {
         (K::Number, _) => Class::Number,
         (K::Name | K::Keyword | K::Punctuation, K::NamedType) => Class::Type,
         (K::Keyword, _) => Class::Keyword,
-        (K::Name, K::Step | K::Build) if ast::tokens(&parent).any(|it| it.text() == "@") => Class::Attribute,
+        (K::Name, K::Step | K::Build) if ast::tokens(&parent).any(|it| it.text() == "@") => {
+            Class::Attribute
+        }
         (K::Name, K::Step | K::Build) => Class::Element,
         (K::Name, K::Namespace) => Class::Prefix,
         (K::Name, K::Error) if is_in_pattern(&parent) => Class::Stray,

@@ -77,13 +77,16 @@ impl Resolver<'_> {
                     .help("to divide, write `div`; to choose by name, match `/$n=>$x` and compare `$n`"),
             );
         }
-        Some(ExprKind::Path(start?, path.steps().map(|step| self.step(&step)).collect::<Option<_>>()?))
+        Some(ExprKind::Path(
+            start?,
+            path.steps().map(|step| self.step(&step)).collect::<Option<_>>()?,
+        ))
     }
 
     fn call(&mut self, call: &ast::Call) -> Option<ExprKind> {
         let name = call.name()?;
-        let is_constant =
-            call.arguments().next().is_none() && !self.environment.functions.contains_key(name.text());
+        let is_constant = call.arguments().next().is_none()
+            && !self.environment.functions.contains_key(name.text());
         if let (true, Ok(truth)) = (is_constant, name.text().parse()) {
             return Some(ExprKind::Constant(Constant::Bool(truth)));
         }
@@ -127,7 +130,8 @@ impl Resolver<'_> {
     }
 
     fn group_by(&mut self, group_by: &ast::GroupBy) -> Option<ExprKind> {
-        let (set, term) = (self.set_before(group_by.set(), "groupby"), self.expr(&group_by.term()?));
+        let (set, term) =
+            (self.set_before(group_by.set(), "groupby"), self.expr(&group_by.term()?));
         Some(ExprKind::Set(Box::new(Set { group_by: Some(term?), ..*set? })))
     }
 
@@ -143,7 +147,8 @@ impl Resolver<'_> {
     fn slice(&mut self, slice: &ast::Slice) -> Option<ExprKind> {
         let set = self.boxed(slice.set());
         // A number too large to read is past the end of any set.
-        let mut bounds = slice.bounds().map(|bound| (bound.text().parse().unwrap_or(usize::MAX), bound));
+        let mut bounds =
+            slice.bounds().map(|bound| (bound.text().parse().unwrap_or(usize::MAX), bound));
         match bounds.next()? {
             (0, zero) => self.fail(
                 Diagnostic::error("syntax", "positions count from 1")
@@ -173,7 +178,11 @@ impl Resolver<'_> {
             None => Expr { span: last.span, kind: set_of(last, None) },
             Some(_) if last.as_set().is_some() => last,
             Some(term) => {
-                return self.fail(not_a_domain(word.text(), self.report.quote(term.span), last.span));
+                return self.fail(not_a_domain(
+                    word.text(),
+                    self.report.quote(term.span),
+                    last.span,
+                ));
             }
         };
         Some(ExprKind::Quantified(quantifier, Box::new(domain), Box::new(test)))
@@ -184,8 +193,10 @@ impl Resolver<'_> {
         if operator.text() == "not" {
             return Some(ExprKind::Not(operand));
         }
-        let zero =
-            Expr { kind: ExprKind::Constant(Constant::Number("0".into())), span: self.token_span(&operator) };
+        let zero = Expr {
+            kind: ExprKind::Constant(Constant::Number("0".into())),
+            span: self.token_span(&operator),
+        };
         Some(ExprKind::Arithmetic(Arithmetic::Subtract, Box::new(zero), operand))
     }
 
@@ -194,7 +205,9 @@ impl Resolver<'_> {
         let mut parts = self.exprs(build.parts())?;
         let content = Box::new(parts.pop()?);
         let name = match parts.pop().map(Box::new) {
-            Some(path) if matches!(path.kind, ExprKind::Path(..)) => return self.path_test(path, content),
+            Some(path) if matches!(path.kind, ExprKind::Path(..)) => {
+                return self.path_test(path, content);
+            }
             Some(computed) => BuiltName::Computed(computed),
             None => plain_name?,
         };

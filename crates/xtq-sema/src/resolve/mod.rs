@@ -52,23 +52,34 @@ pub(crate) fn statement(
     let pattern = body.query().filter(|clause| is_clean(clause.syntax()))?.pattern()?;
     let links_left = report.source_map().token_count() + MOST_REPEATED_LINKS;
     let (levels, variables, variable_ids, joins) = Default::default();
-    let mut resolver = Resolver { environment, report, levels, variables, variable_ids, joins, links_left };
+    let mut resolver =
+        Resolver { environment, report, levels, variables, variable_ids, joins, links_left };
 
     let root = resolver.whole_pattern(&pattern)?;
-    let mut levels = Levels::new(root, std::mem::take(&mut resolver.levels), resolver.variables.clone());
+    let mut levels =
+        Levels::new(root, std::mem::take(&mut resolver.levels), resolver.variables.clone());
     let is_unambiguous = bindings::check_bound_once(&levels, resolver.report);
     let joins_resolve = resolver.resolve_joins(&mut levels);
 
     let filter = body.filter();
-    let condition =
-        filter.as_ref().filter(|clause| is_clean(clause.syntax())).and_then(ast::WhereClause::condition);
+    let condition = filter
+        .as_ref()
+        .filter(|clause| is_clean(clause.syntax()))
+        .and_then(ast::WhereClause::condition);
     let condition = condition.and_then(|condition| resolver.stages(&condition));
-    let construct =
-        body.construct().filter(|clause| is_clean(clause.syntax())).and_then(|clause| clause.result());
+    let construct = body
+        .construct()
+        .filter(|clause| is_clean(clause.syntax()))
+        .and_then(|clause| clause.result());
     let construct = construct.and_then(|construct| resolver.expr(&construct));
 
     let lost_condition = filter.is_some() && condition.is_none();
-    (is_unambiguous && joins_resolve).then_some(Resolved { levels, condition, construct, lost_condition })
+    (is_unambiguous && joins_resolve).then_some(Resolved {
+        levels,
+        condition,
+        construct,
+        lost_condition,
+    })
 }
 
 impl Resolver<'_> {

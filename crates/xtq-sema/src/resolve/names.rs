@@ -29,17 +29,21 @@ impl Resolver<'_> {
         let error = Diagnostic::error("unbound-variable", format!("`${name}` is not bound"))
             .label(span, "the pattern does not bind this");
         let bound = self.variables.iter().map(|variable| variable.name.as_str());
-        let known: Vec<&str> = bound.chain(self.environment.variables.iter().map(String::as_str)).collect();
+        let known: Vec<&str> =
+            bound.chain(self.environment.variables.iter().map(String::as_str)).collect();
         if let Some(near) = nearest(name, known.iter().copied()) {
             let help = format!("did you mean `${near}`?");
-            return error.help(help).repair(format!("write `${near}`"), [(span, format!("${near}"))]);
+            return error
+                .help(help)
+                .repair(format!("write `${near}`"), [(span, format!("${near}"))]);
         }
         let note = match known.as_slice() {
             [] => "the pattern binds no variable".to_owned(),
             _ => format!("the variables here are {}", abridge(&format!("${}", known.join(", $")))),
         };
-        let help =
-            format!("bind it in the pattern, as in `/{name}=>${name}`, or pass it with `--var {name}=TEXT`");
+        let help = format!(
+            "bind it in the pattern, as in `/{name}=>${name}`, or pass it with `--var {name}=TEXT`"
+        );
         error.note(note).help(help)
     }
 
@@ -58,14 +62,17 @@ impl Resolver<'_> {
     }
 
     fn unknown_function(&self, name: &str, span: Span, call: Option<&ast::Call>) -> Diagnostic {
-        let error =
-            Diagnostic::error("unknown-function", format!("there is no function `{}`", abridge(name)))
-                .label(span, "neither built in nor declared");
+        let error = Diagnostic::error(
+            "unknown-function",
+            format!("there is no function `{}`", abridge(name)),
+        )
+        .label(span, "neither built in nor declared");
         if let Some(help) = instead_of_function(name) {
             return error.help(help);
         }
         let arguments = call.map(|call| Vec::from_iter(call.arguments()));
-        let fits = |name: &&str| arguments.as_ref().is_none_or(|arguments| self.accepts(name, arguments));
+        let fits =
+            |name: &&str| arguments.as_ref().is_none_or(|arguments| self.accepts(name, arguments));
         let declared = self.environment.functions.keys().map(String::as_str);
         let known = declared.chain(Builtin::ALL.iter().map(|builtin| builtin.name()));
         let local = name.strip_prefix("fn:").unwrap_or(name);
@@ -94,7 +101,9 @@ impl Resolver<'_> {
         if let Some(declared) = self.environment.functions.get(function) {
             return declared.as_ref().is_none_or(|it| it.parameters.len() == arguments.len());
         }
-        let Some(signature) = Builtin::lookup(function).map(Builtin::signature) else { return false };
+        let Some(signature) = Builtin::lookup(function).map(Builtin::signature) else {
+            return false;
+        };
         let fits = |(sort, argument): (&Sort, &ast::Expr)| match (sort, argument) {
             (Sort::Variable, argument) => matches!(argument, ast::Expr::Variable(_)),
             (sort, ast::Expr::Set(_)) => matches!(sort, Sort::Set | Sort::Any),
@@ -133,7 +142,9 @@ pub(crate) fn name_test(name: &str, environment: &crate::Environment) -> NameTes
         (name, None) => NameTest::Plain(name.into()),
         (_, Some(("*", local))) => NameTest::AnyNamespace(local.into()),
         (_, Some((prefix, local))) => match environment.namespaces.get(prefix) {
-            Some(namespace) => NameTest::InNamespace { namespace: namespace.clone(), local: local.into() },
+            Some(namespace) => {
+                NameTest::InNamespace { namespace: namespace.clone(), local: local.into() }
+            }
             None => NameTest::Prefixed { prefix: prefix.into(), local: local.into() },
         },
     }
@@ -143,7 +154,9 @@ pub(crate) fn undeclared_prefix(prefix: &str, local: &str, span: Span) -> Diagno
     let help = match prefix {
         "*" => format!("`*:` only matches; to build, write `{local}` or a declared prefix"),
         "xmlns" => {
-            format!("write `declare namespace {local} = \"URI\";` first; the result declares what it uses")
+            format!(
+                "write `declare namespace {local} = \"URI\";` first; the result declares what it uses"
+            )
         }
         _ => format!(
             "write `declare namespace {prefix} = \"URI\";` before the query, or pass `--ns {prefix}=URI`"
@@ -178,12 +191,16 @@ fn instead_of_function(name: &str) -> Option<&'static str> {
     Some(match name {
         "if" => "a choice is written `if (C) then A else B`",
         "not" => "`not` binds more loosely than what is before it: write `(not C)`",
-        "select" | "filter" => "filter with `where`, after the pattern or in a set: `{$t where $t > 1}`",
+        "select" | "filter" => {
+            "filter with `where`, after the pattern or in a set: `{$t where $t > 1}`"
+        }
         "position" | "last" => {
             "the first member is `head({…})`, the third `head({…}.(3..3))` and the last `head(reverse({…}))`"
         }
         "sort" | "sort_by" => "sort a set with `{…} orderby ($x asc)`",
-        "doc" => "a document is read in the pattern: `query doc(\"a.xml\")//x=>$x, doc(\"b.xml\")//y=>$y`",
+        "doc" => {
+            "a document is read in the pattern: `query doc(\"a.xml\")//x=>$x, doc(\"b.xml\")//y=>$y`"
+        }
         _ => return None,
     })
 }

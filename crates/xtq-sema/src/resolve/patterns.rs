@@ -21,7 +21,12 @@ impl Resolver<'_> {
     }
 
     /// `suffix` holds the links after the parenthesis around `pattern`: `(A || B)P` is `(A P || B P)`.
-    pub(super) fn pattern(&mut self, pattern: &Pattern, suffix: &[Link], source: Source) -> Option<Part> {
+    pub(super) fn pattern(
+        &mut self,
+        pattern: &Pattern,
+        suffix: &[Link],
+        source: Source,
+    ) -> Option<Part> {
         let span = self.span(pattern.syntax());
         if source == Source::Open && !names_source(pattern) {
             let inputs = self.level(LevelKind::Document(None), span);
@@ -38,7 +43,10 @@ impl Resolver<'_> {
             Pattern::Optional(optional) => self.optional(optional, suffix, source),
             Pattern::All(all) => {
                 self.refuse_suffix(suffix, span, "a list of patterns")?;
-                all.parts().map(|part| self.pattern(&part, &[], source)).collect::<Option<_>>().map(Part::All)
+                all.parts()
+                    .map(|part| self.pattern(&part, &[], source))
+                    .collect::<Option<_>>()
+                    .map(Part::All)
             }
             Pattern::Fold(fold) => {
                 self.refuse_suffix(suffix, span, "a pattern with `;`")?;
@@ -47,12 +55,19 @@ impl Resolver<'_> {
         }
     }
 
-    fn optional(&mut self, optional: &ast::OptionalPattern, suffix: &[Link], source: Source) -> Option<Part> {
+    fn optional(
+        &mut self,
+        optional: &ast::OptionalPattern,
+        suffix: &[Link],
+        source: Source,
+    ) -> Option<Part> {
         let inner = optional.inner()?;
-        let part = |this: &mut Self| Some(Part::Optional(Box::new(this.pattern(&inner, suffix, source)?)));
+        let part =
+            |this: &mut Self| Some(Part::Optional(Box::new(this.pattern(&inner, suffix, source)?)));
         let Some(condition) = optional.join() else { return part(self) };
         let span = self.span(optional.syntax());
-        let join = self.level(LevelKind::Join { condition: Expr { kind: ExprKind::Nil, span } }, span);
+        let join =
+            self.level(LevelKind::Join { condition: Expr { kind: ExprKind::Nil, span } }, span);
         self.joins.push((join, condition));
         self.fill(join, part)
     }
@@ -60,7 +75,9 @@ impl Resolver<'_> {
     fn fold(&mut self, fold: &ast::FoldPattern) -> Option<Part> {
         let left = fold.left()?;
         match self.pattern(&left, &[], Source::Settled)? {
-            Part::Level(id) if !self.levels[id.0].is_switch() && self.levels[id.0].beside == Part::EMPTY => {
+            Part::Level(id)
+                if !self.levels[id.0].is_switch() && self.levels[id.0].beside == Part::EMPTY =>
+            {
                 self.levels[id.0].beside = self.pattern(&fold.right()?, &[], Source::Settled)?;
                 Some(Part::Level(id))
             }
@@ -111,7 +128,9 @@ impl Resolver<'_> {
         let name_variable = last.test().filter(|test| test.kind() == SyntaxKind::Variable);
         let target = last.target().and_then(|target| target.value());
         let test = match &target {
-            Some(target) if target.kind() != SyntaxKind::Variable => Some(Test::Equals(constant(target))),
+            Some(target) if target.kind() != SyntaxKind::Variable => {
+                Some(Test::Equals(constant(target)))
+            }
             None if rest.is_empty() && name_variable.is_none() => Some(Test::Exists),
             _ => None,
         };
@@ -176,10 +195,16 @@ impl Resolver<'_> {
         Some(Part::Level(id))
     }
 
-    pub(super) fn bind(&mut self, token: &SyntaxToken, level: LevelId, reading: Reading) -> VariableId {
+    pub(super) fn bind(
+        &mut self,
+        token: &SyntaxToken,
+        level: LevelId,
+        reading: Reading,
+    ) -> VariableId {
         let place = Place { level, reading, span: self.token_span(token) };
         let name = &token.text()[1..];
-        let id = *self.variable_ids.entry(name.to_owned()).or_insert(VariableId(self.variables.len()));
+        let id =
+            *self.variable_ids.entry(name.to_owned()).or_insert(VariableId(self.variables.len()));
         if id.0 == self.variables.len() {
             self.variables.push(Variable { name: name.to_owned(), places: Vec::new() });
         }

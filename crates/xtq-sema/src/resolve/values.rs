@@ -31,12 +31,14 @@ impl Resolver<'_> {
                 _ => Part::Constant(constant(&token)),
             }),
             Value::Paren(paren) => self.value(&paren.inner()?),
-            Value::Label(label) => {
-                Some(Part::Labelled(label.label()?.text().into(), Box::new(self.value(&label.inner()?)?)))
-            }
-            Value::Cons(cons) => {
-                Some(Part::Cons(Box::new(self.value(&cons.head()?)?), Box::new(self.value(&cons.tail()?)?)))
-            }
+            Value::Label(label) => Some(Part::Labelled(
+                label.label()?.text().into(),
+                Box::new(self.value(&label.inner()?)?),
+            )),
+            Value::Cons(cons) => Some(Part::Cons(
+                Box::new(self.value(&cons.head()?)?),
+                Box::new(self.value(&cons.tail()?)?),
+            )),
             Value::Tuple(tuple) => self.values(tuple.parts()).map(Part::Tuple),
             Value::Option(option) => self.choice(span, false, |this| this.values(option.parts())),
             Value::Union(union) => self.choice(span, true, |this| this.values(union.parts())),

@@ -23,14 +23,19 @@ impl Resolver<'_> {
         let (span, mut later) = (self.span(term.syntax()), Vec::new());
         let (source, parts) = match term {
             Term::Tuple(tuple) => return self.goals(tuple.items()),
-            Term::Logic(logic) if logic.operator()?.text() == "and" => return self.goals(logic.parts()),
+            Term::Logic(logic) if logic.operator()?.text() == "and" => {
+                return self.goals(logic.parts());
+            }
             Term::Pattern(pattern) => {
                 (self.source(&pattern.url()?)?, vec![self.root_step(&pattern.step()?, &mut later)?])
             }
-            Term::Step(step) if step.has_axis() => (Source::Inputs, vec![self.root_step(step, &mut later)?]),
+            Term::Step(step) if step.has_axis() => {
+                (Source::Inputs, vec![self.root_step(step, &mut later)?])
+            }
             Term::Step(step) => {
                 let Some((variable, step)) = short_selection(step) else {
-                    let help = "start it with `/` or `//`, or select from a variable: `$book(title: $t)`";
+                    let help =
+                        "start it with `/` or `//`, or select from a variable: `$book(title: $t)`";
                     return self.misplaced(span, "this pattern does not say where to look", help);
                 };
                 (Source::Each(self.read(&variable)?), self.step(&step, false, &mut later)?)
@@ -60,7 +65,11 @@ impl Resolver<'_> {
 
     fn step(&mut self, step: &ast::Step, is_attribute: bool, later: Later) -> Option<Vec<Part>> {
         let (is_attribute, name) = (is_attribute || step.is_attribute(), step.name()?);
-        if step.content().is_none() && !is_attribute && !step.is_deep() && self.variable(&name).is_some() {
+        if step.content().is_none()
+            && !is_attribute
+            && !step.is_deep()
+            && self.variable(&name).is_some()
+        {
             let parts = vec![Part::Whole(self.variable(&name)?)];
             return Some(self.some_child(parts, self.span(step.syntax()), later));
         }
@@ -73,7 +82,9 @@ impl Resolver<'_> {
         let mut resolved = self.bare_step(name, Span::new(span.start, self.token_span(&token).end));
         match (self.variable(&token), step.content()) {
             (Some(variable), None) if !is_attribute => resolved.parts.push(Part::Node(variable)),
-            (None, None) => resolved = self.run_together(&token).map_or(resolved, |it| self.leaf_step(it)),
+            (None, None) => {
+                resolved = self.run_together(&token).map_or(resolved, |it| self.leaf_step(it))
+            }
             (variable, content) => {
                 resolved.parts.extend(variable.map(Part::Name));
                 content.map_or(Some(()), |content| self.fill(&mut resolved, &content, later))?;
@@ -138,7 +149,10 @@ impl Resolver<'_> {
                     Term::Step(step) => self.step(step, true, later),
                     _ => self.child(&item, later),
                 });
-                Some([every(own)?.concat(), self.tuple(attributes.content().into_iter(), later)?].concat())
+                Some(
+                    [every(own)?.concat(), self.tuple(attributes.content().into_iter(), later)?]
+                        .concat(),
+                )
             }
             _ => {
                 let value = self.expression_in_body(term)?;
@@ -154,8 +168,13 @@ impl Resolver<'_> {
     fn whole(&mut self, variable: &SyntaxToken) -> Option<Vec<Part>> {
         match self.variable(variable) {
             Some(id) if self.is_list(id) => {
-                let help = format!("take its values one at a time: `$x in {}, $x(…)`", variable.text());
-                self.misplaced(self.token_span(variable), "one value is needed, but this is a list", &help)
+                let help =
+                    format!("take its values one at a time: `$x in {}, $x(…)`", variable.text());
+                self.misplaced(
+                    self.token_span(variable),
+                    "one value is needed, but this is a list",
+                    &help,
+                )
             }
             id => Some(Vec::from_iter(id.map(Part::Whole))),
         }
@@ -187,7 +206,8 @@ impl Resolver<'_> {
             _ => {
                 let mut inner = Vec::new();
                 let parts = self.content(item, &mut inner)?;
-                let parts = if parts == [Part::Null] { parts } else { self.some_child(parts, span, later) };
+                let parts =
+                    if parts == [Part::Null] { parts } else { self.some_child(parts, span, later) };
                 later.extend(inner);
                 Some(parts)
             }
@@ -203,22 +223,27 @@ impl Resolver<'_> {
     }
 
     pub(super) fn expression_in_body(&mut self, term: &Term) -> Option<Expr> {
-        let Some(group) = term.syntax().descendants().find(|node| node.kind() == SyntaxKind::Group) else {
+        let Some(group) = term.syntax().descendants().find(|node| node.kind() == SyntaxKind::Group)
+        else {
             return self.expression(term);
         };
         let span = self.span(&group);
         let error = Diagnostic::error("grouping-in-body", "only a head may group")
             .label(span, "this group is in a body");
         let braces = |open, close| {
-            [(Span::new(span.start, span.start + 1), open), (Span::new(span.end - 1, span.end), close)]
+            [
+                (Span::new(span.start, span.start + 1), open),
+                (Span::new(span.end - 1, span.end), close),
+            ]
         };
         let is_after_in = group.parent().and_then(ast::Binary::cast).is_some_and(|test| {
             let is_right = test.right().is_some_and(|right| *right.syntax() == group);
             is_right && test.operator().is_some_and(|operator| ast::operator(&operator) == "in")
         });
         if is_after_in {
-            return self
-                .fail(error.help("a list is written `[a, b]`").repair("write a list", braces("[", "]")));
+            return self.fail(
+                error.help("a list is written `[a, b]`").repair("write a list", braces("[", "]")),
+            );
         }
         let items = Vec::from_iter(ast::Group::cast(group)?.items());
         let [open, close] = match &items[..] {
@@ -227,10 +252,13 @@ impl Resolver<'_> {
             [_, ..] if items.iter().all(|item| matches!(item, Term::Step(_))) => ["(", ")"],
             _ => return self.fail(error.help("take all values as a list: `author: #a`")),
         };
-        let change = if open.is_empty() { "drop the braces" } else { "write parentheses for the braces" };
+        let change =
+            if open.is_empty() { "drop the braces" } else { "write parentheses for the braces" };
         self.fail(
             error
-                .help(format!("{change} to take one value at a time, or take all as a list: `author: #a`"))
+                .help(format!(
+                    "{change} to take one value at a time, or take all as a list: `author: #a`"
+                ))
                 .repair("drop the braces", braces(open, close)),
         )
     }
@@ -251,5 +279,7 @@ fn constant(value: &Expr) -> Option<Part> {
 
 fn is_condition(term: &Term) -> bool {
     let operator = ast::tokens(term.syntax()).next();
-    operator.is_some_and(|operator| !matches!(ast::operator(&operator), "+" | "-" | "*" | "div" | "mod"))
+    operator.is_some_and(|operator| {
+        !matches!(ast::operator(&operator), "+" | "-" | "*" | "div" | "mod")
+    })
 }

@@ -30,13 +30,16 @@ pub fn explain(program: &Program) -> String {
                         Source::Inputs => "the inputs".to_owned(),
                         Source::Url(url) => format!("{url:?}"),
                         Source::Named(_) => "a file that a variable names".to_owned(),
-                        Source::Growing(read) => format!("{} as it grows", program.documents[*read].url),
+                        Source::Growing(read) => {
+                            format!("{} as it grows", program.documents[*read].url)
+                        }
                         Source::Each(_) => return,
                     };
                     reads.push(if is_inside { source + " in a condition" } else { source });
                 });
                 reads.retain(|read| seen.insert(read.clone()));
-                let reads = if reads.is_empty() { "no document".to_owned() } else { reads.join(", ") };
+                let reads =
+                    if reads.is_empty() { "no document".to_owned() } else { reads.join(", ") };
                 _ = writeln!(lines, "    rule {} reads {reads}", at + 1);
             }
         }

@@ -58,7 +58,8 @@ impl Resolver<'_> {
                 return if can_fail(&test) { Some(test) } else { self.fail(not_a_test(span)) };
             }
         };
-        let operands = every(operands.iter().map(|operand| with_stack(|| self.condition(operand))))?;
+        let operands =
+            every(operands.iter().map(|operand| with_stack(|| self.condition(operand))))?;
         Some(Expr::new(kind, operands, span))
     }
 
@@ -86,9 +87,12 @@ impl Resolver<'_> {
                 (operator(ast::operator(&binary.operator()?))?, sides)
             }
             _ => {
-                let help =
-                    "a list is written `[a, b]`; to look inside a value, select from it: `$b(title: $t)`";
-                return self.misplaced(span, "a value is needed, but this is a pattern or a tuple", help);
+                let help = "a list is written `[a, b]`; to look inside a value, select from it: `$b(title: $t)`";
+                return self.misplaced(
+                    span,
+                    "a value is needed, but this is a pattern or a tuple",
+                    help,
+                );
             }
         };
         Some(Expr::new(kind, arguments, span))
@@ -106,15 +110,22 @@ impl Resolver<'_> {
             (Some((_, arity, kind)), _) => (kind, arity == count),
             (_, Some(builtin)) => (ExprKind::Call(builtin), builtin.signature().accepts(count)),
             _ if name == "not" && count == 1 => {
-                return Some(Expr::new(ExprKind::Not, [self.condition(&call.arguments().next()?)?], span));
+                return Some(Expr::new(
+                    ExprKind::Not,
+                    [self.condition(&call.arguments().next()?)?],
+                    span,
+                ));
             }
             _ => return self.fail(unknown_function(name, count, self.token_span(&token))),
         };
         let arguments = self.expressions(call.arguments())?;
         if !fits {
-            let message =
-                format!("`{name}` cannot take {count} argument{}", if count == 1 { "" } else { "s" });
-            return self.fail(Diagnostic::error("type-mismatch", message).label(span, "in this call"));
+            let message = format!(
+                "`{name}` cannot take {count} argument{}",
+                if count == 1 { "" } else { "s" }
+            );
+            return self
+                .fail(Diagnostic::error("type-mismatch", message).label(span, "in this call"));
         }
         Some(Expr::new(kind, arguments, span))
     }
@@ -134,7 +145,11 @@ fn negated(operand: Expr, span: Span) -> Expr {
         ExprKind::Constant(Constant::Number(digits)) if !digits.starts_with('-') => {
             number(format!("-{digits}"))
         }
-        _ => Expr::new(ExprKind::Arithmetic(Arithmetic::Subtract), [number("0".to_owned()), operand], span),
+        _ => Expr::new(
+            ExprKind::Arithmetic(Arithmetic::Subtract),
+            [number("0".to_owned()), operand],
+            span,
+        ),
     }
 }
 
@@ -168,14 +183,15 @@ fn not_a_test(span: Span) -> Diagnostic {
 fn unknown_function(name: &str, arguments: usize, span: Span) -> Diagnostic {
     let error = Diagnostic::error("unknown-function", format!("there is no function `{name}`"))
         .label(span, "not built in");
-    let own = OWN_FUNCTIONS.into_iter().filter(|(_, arity, _)| *arity == arguments).map(|(own, ..)| own);
+    let own =
+        OWN_FUNCTIONS.into_iter().filter(|(_, arity, _)| *arity == arguments).map(|(own, ..)| own);
     let built_in = Builtin::ALL.iter().filter(|builtin| builtin.signature().accepts(arguments));
     match nearest(name, own.chain(built_in.map(|builtin| builtin.name()))) {
-        Some(near) => {
-            error.help(format!("did you mean `{near}`?")).repair(format!("write `{near}`"), [(span, near)])
-        }
-        None => {
-            error.help(format!("an element is written `{name}: (…)`, and a relation is a derived document"))
-        }
+        Some(near) => error
+            .help(format!("did you mean `{near}`?"))
+            .repair(format!("write `{near}`"), [(span, near)]),
+        None => error.help(format!(
+            "an element is written `{name}: (…)`, and a relation is a derived document"
+        )),
     }
 }

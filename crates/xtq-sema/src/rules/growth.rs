@@ -6,7 +6,9 @@
 
 use xtq_diagnostics::Span;
 
-use super::hir::{Content, Item, NameTest, Node, NodeName, Part, Step, Variable, VariableId, ungrouped};
+use super::hir::{
+    Content, Item, NameTest, Node, NodeName, Part, Step, Variable, VariableId, ungrouped,
+};
 
 /// A reading that later facts would make false.
 #[derive(Clone, Copy)]
@@ -94,7 +96,11 @@ impl Reading<'_> {
             Part::Identity(VariableId(self.variables.len() - 1))
         });
         let pieces = growing.into_iter().flatten().map(|below| {
-            let parts = identity.iter().cloned().chain(std::mem::take(&mut fixed)).chain([Part::Step(below)]);
+            let parts = identity
+                .iter()
+                .cloned()
+                .chain(std::mem::take(&mut fixed))
+                .chain([Part::Step(below)]);
             Step { parts: parts.collect(), ..step.clone() }
         });
         (pieces.collect(), grows)
@@ -102,11 +108,14 @@ impl Reading<'_> {
 
     fn judge(&mut self, step: &Step, candidates: &Candidates) {
         let binds = step.parts.iter().any(|part| matches!(part, Part::Whole(_) | Part::Node(_)));
-        let reads_all = binds || step.parts.iter().any(|part| matches!(part, Part::Is(_) | Part::Null));
+        let reads_all =
+            binds || step.parts.iter().any(|part| matches!(part, Part::Is(_) | Part::Null));
         if step.list.is_some() {
             self.whole.get_or_insert(Whole::List(step.span));
         }
-        if reads_all && (candidates.is_gathered || candidates.nodes.iter().any(|node| node.holds_group())) {
+        if reads_all
+            && (candidates.is_gathered || candidates.nodes.iter().any(|node| node.holds_group()))
+        {
             self.whole.get_or_insert(Whole::Group(step.span));
         }
         let takes_node = step.parts.iter().any(|part| matches!(part, Part::Node(_)));

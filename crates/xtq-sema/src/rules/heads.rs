@@ -20,7 +20,9 @@ impl Resolver<'_> {
         };
         let (url, computed_url) = match &token {
             None => (Url::None, None),
-            Some(token) if token.kind() == SyntaxKind::Variable => (Url::Computed, Some(self.read(token)?)),
+            Some(token) if token.kind() == SyntaxKind::Variable => {
+                (Url::Computed, Some(self.read(token)?))
+            }
             Some(token) => (Url::Fixed(ast::unquote(token).trim_start_matches("./").into()), None),
         };
         let mut root = match <[Item; 1]>::try_from(self.built(&step, false)?) {
@@ -32,7 +34,8 @@ impl Resolver<'_> {
             Content::Items(items) => items,
         };
         let is_grouped = items.iter().all(|item| matches!(item, Item::Group(..)));
-        root.content = Content::Items(if is_grouped { items } else { vec![Item::Group(items, root.span)] });
+        root.content =
+            Content::Items(if is_grouped { items } else { vec![Item::Group(items, root.span)] });
         Some(Head { url, computed_url, root })
     }
 
@@ -57,9 +60,11 @@ impl Resolver<'_> {
                 });
                 Some([every(own)?.concat(), self.items(attributes.content().into_iter())?].concat())
             }
-            Term::Selection(_) | Term::Pattern(_) => {
-                self.misplaced(span, "a head only builds, and cannot select", "move this to the body")
-            }
+            Term::Selection(_) | Term::Pattern(_) => self.misplaced(
+                span,
+                "a head only builds, and cannot select",
+                "move this to the body",
+            ),
             _ => Some(vec![Item::Value(self.expression(term)?)]),
         }
     }
@@ -72,17 +77,24 @@ impl Resolver<'_> {
 
     fn built(&mut self, step: &ast::Step, is_attribute: bool) -> Option<Vec<Item>> {
         let (token, span) = (step.name()?, self.span(step.syntax()));
-        let (is_attribute, name_span) = (is_attribute || step.is_attribute(), self.token_span(&token));
+        let (is_attribute, name_span) =
+            (is_attribute || step.is_attribute(), self.token_span(&token));
         if step.is_deep() || token.text() == "*" {
             let span = Span::new(span.start, name_span.end);
-            return self.misplaced(span, "a head must name each element", "`//` and `*` belong in a body");
+            return self.misplaced(
+                span,
+                "a head must name each element",
+                "`//` and `*` belong in a body",
+            );
         }
         if is_attribute && token.text() == "xmlns" {
             let help = "write `declare namespace p = \"URI\";` first, and use `p:name`";
             return self.misplaced(name_span, "no attribute may be called xmlns", help);
         }
         let content = step.content();
-        if let Some((name, content)) = content.is_none().then(|| self.run_together(&token)).flatten() {
+        if let Some((name, content)) =
+            content.is_none().then(|| self.run_together(&token)).flatten()
+        {
             return Some(vec![self.leaf(is_attribute, &name, content)]);
         }
         let name = match token.kind() {
@@ -92,8 +104,12 @@ impl Resolver<'_> {
         let empty = Content::Each(Expr::new(ExprKind::Null, [], span));
         match (name, content) {
             (NodeName::Computed(whole), None) if !is_attribute => Some(vec![Item::Value(whole)]),
-            (name, None) => Some(vec![Item::Node(Node { is_attribute, name, content: empty, span })]),
-            (name, Some(term)) => self.filled(&Node { is_attribute, name, content: empty, span }, &term),
+            (name, None) => {
+                Some(vec![Item::Node(Node { is_attribute, name, content: empty, span })])
+            }
+            (name, Some(term)) => {
+                self.filled(&Node { is_attribute, name, content: empty, span }, &term)
+            }
         }
     }
 
@@ -101,7 +117,9 @@ impl Resolver<'_> {
     fn filled(&mut self, empty: &Node, term: &Term) -> Option<Vec<Item>> {
         let content = match term {
             Term::List(list) if !empty.is_attribute => {
-                return Some(every(list.members().map(|member| self.filled(empty, &member)))?.concat());
+                return Some(
+                    every(list.members().map(|member| self.filled(empty, &member)))?.concat(),
+                );
             }
             // An attribute that is given several times holds the list of its values.
             Term::Group(group) if empty.is_attribute => {
@@ -109,9 +127,11 @@ impl Resolver<'_> {
                 return Some(vec![Item::Group(members.concat(), self.span(term.syntax()))]);
             }
             _ if empty.is_attribute => Content::Each(self.expression(term)?),
-            Term::Step(_) | Term::Tuple(_) | Term::Group(_) | Term::Attributes(_) | Term::Selection(_) => {
-                Content::Items(with_stack(|| self.item(term))?)
-            }
+            Term::Step(_)
+            | Term::Tuple(_)
+            | Term::Group(_)
+            | Term::Attributes(_)
+            | Term::Selection(_) => Content::Items(with_stack(|| self.item(term))?),
             _ => Content::Each(self.expression(term)?),
         };
         Some(vec![Item::Node(Node { content, ..empty.clone() })])

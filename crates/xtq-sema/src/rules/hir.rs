@@ -257,7 +257,9 @@ impl Node {
 /// The nodes and values that stand directly in some content, each with whether a group makes it.
 pub fn ungrouped(items: &[Item]) -> Vec<(&Item, bool)> {
     let each = items.iter().flat_map(|item| match item {
-        Item::Group(members, _) => ungrouped(members).into_iter().map(|(member, _)| (member, true)).collect(),
+        Item::Group(members, _) => {
+            ungrouped(members).into_iter().map(|(member, _)| (member, true)).collect()
+        }
         _ => vec![(item, false)],
     });
     each.collect()
@@ -288,7 +290,11 @@ impl Part {
         let each = parts.iter().flat_map(|part| match part {
             Part::Step(step) => Part::variables(&step.parts).into_iter().chain(step.list).collect(),
             Part::Is(_) | Part::Null => Vec::new(),
-            Part::Whole(id) | Part::Node(id) | Part::Name(id) | Part::Input(id) | Part::Identity(id) => {
+            Part::Whole(id)
+            | Part::Node(id)
+            | Part::Name(id)
+            | Part::Input(id)
+            | Part::Identity(id) => {
                 vec![*id]
             }
         });

@@ -52,7 +52,11 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn misplaced<T>(&mut self, span: Span, message: &str, help: &str) -> Option<T> {
-        self.fail(Diagnostic::error("misplaced-term", message).label(span, "it cannot stand here").help(help))
+        self.fail(
+            Diagnostic::error("misplaced-term", message)
+                .label(span, "it cannot stand here")
+                .help(help),
+        )
     }
 
     /// `None` for the anonymous variable, and for a token that is no variable.
@@ -84,16 +88,20 @@ impl<'a> Resolver<'a> {
     /// The paper writes `title:XML`, which is lexed as one name. Where nothing follows such a name and its
     /// prefix is not declared, this gives the name and its content.
     pub(super) fn run_together(&mut self, token: &SyntaxToken) -> Option<(String, Expr)> {
-        let (name, content) = token.text().split_once(':').filter(|_| token.kind() == SyntaxKind::Name)?;
+        let (name, content) =
+            token.text().split_once(':').filter(|_| token.kind() == SyntaxKind::Name)?;
         if matches!(name, "*" | "xml") || self.environment.namespaces.contains_key(name) {
             return None;
         }
         let (span, spaced) = (self.token_span(token), format!("{name}: {content}"));
         self.report(
-            Diagnostic::warning("run-together", format!("`{}` is read as `{spaced}`", token.text()))
-                .label(span, "this could also be a name with a prefix")
-                .help(format!("write `{spaced}`, or for the name `{}: $`", token.text()))
-                .repair("add a space", [(span, spaced)]),
+            Diagnostic::warning(
+                "run-together",
+                format!("`{}` is read as `{spaced}`", token.text()),
+            )
+            .label(span, "this could also be a name with a prefix")
+            .help(format!("write `{spaced}`, or for the name `{}: $`", token.text()))
+            .repair("add a space", [(span, spaced)]),
         );
         Some((name.to_owned(), Expr::new(word(content), [], span)))
     }
@@ -107,14 +115,21 @@ impl<'a> Resolver<'a> {
 
 /// What a bare name stands for.
 pub(super) fn word(name: &str) -> ExprKind {
-    if name == "null" { ExprKind::Null } else { ExprKind::Constant(Constant::Text(name.to_owned())) }
+    if name == "null" {
+        ExprKind::Null
+    } else {
+        ExprKind::Constant(Constant::Text(name.to_owned()))
+    }
 }
 
 /// The variable and the step of `$t/name: …`, where that selects from a tuple rather than names an element.
 pub(crate) fn short_selection(step: &ast::Step) -> Option<(SyntaxToken, ast::Step)> {
-    let name = step.name().filter(|name| name.kind() == SyntaxKind::Variable && name.text() != "$")?;
+    let name =
+        step.name().filter(|name| name.kind() == SyntaxKind::Variable && name.text() != "$")?;
     match step.content()? {
-        Term::Step(next) if next.has_axis() && !step.has_axis() && !step.is_attribute() => Some((name, next)),
+        Term::Step(next) if next.has_axis() && !step.has_axis() && !step.is_attribute() => {
+            Some((name, next))
+        }
         _ => None,
     }
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::Comparison;
 
-use super::hir::{Expr, ExprKind, Goal, Match, NameTest, Part, Rule, Source, Step, Variable, VariableId};
+use super::hir::{
+    Expr, ExprKind, Goal, Match, NameTest, Part, Rule, Source, Step, Variable, VariableId,
+};
 use crate::nearest;
 
 /// Each part of a body is a loop inside the one before, and planning them takes more than quadratic time.
@@ -28,16 +30,19 @@ pub(super) fn order(mut rule: Rule, body: Option<Span>) -> Result<Rule, Vec<Diag
     let mut parts = rule.goals.len();
     rule.visit_matches(&mut |found, _| parts += size(&found.parts));
     if parts > MAX_PARTS {
-        let error = Diagnostic::error("too-complex", format!("a body has more than {MAX_PARTS} parts"))
-            .label(rule.head.root.span, "in this rule")
-            .help("put some of it in a rule for a derived document");
+        let error =
+            Diagnostic::error("too-complex", format!("a body has more than {MAX_PARTS} parts"))
+                .label(rule.head.root.span, "in this rule")
+                .help("put some of it in a rule for a derived document");
         return Err(vec![error]);
     }
     let externals = (0..rule.variables.len()).filter(|&at| rule.variables[at].is_external);
-    let mut limits = Limits { variables: &rule.variables, limited: externals.map(VariableId).collect() };
+    let mut limits =
+        Limits { variables: &rule.variables, limited: externals.map(VariableId).collect() };
     let mut waiting = std::mem::take(&mut rule.goals);
     loop {
-        let ready = waiting.iter().enumerate().find_map(|(at, goal)| Some((at, limits.ready(goal)?)));
+        let ready =
+            waiting.iter().enumerate().find_map(|(at, goal)| Some((at, limits.ready(goal)?)));
         if let Some((at, goal)) = ready {
             waiting.remove(at);
             limits.limited.extend(limits.gives(&goal));
@@ -53,13 +58,19 @@ pub(super) fn order(mut rule: Rule, body: Option<Span>) -> Result<Rule, Vec<Diag
 }
 
 fn size(parts: &[Part]) -> usize {
-    parts.iter().map(|part| if let Part::Step(step) = part { 1 + size(&step.parts) } else { 1 }).sum()
+    parts
+        .iter()
+        .map(|part| if let Part::Step(step) = part { 1 + size(&step.parts) } else { 1 })
+        .sum()
 }
 
 impl Limits<'_> {
     fn uses(&self, expr: &Expr) -> Vec<Use> {
-        let mut uses =
-            Vec::from_iter(expr.variable().map(|id| Use { id, span: expr.span, is_in_pattern: false }));
+        let mut uses = Vec::from_iter(expr.variable().map(|id| Use {
+            id,
+            span: expr.span,
+            is_in_pattern: false,
+        }));
         if let ExprKind::Exists(goals) = &expr.kind {
             for goal in goals {
                 uses.extend(goal.input().into_iter().flat_map(|input| self.uses(input)));
@@ -82,12 +93,17 @@ impl Limits<'_> {
         if goal.input().is_none_or(|input| self.is_limited(input)) {
             return Some(goal.clone());
         }
-        let (id, values) = definitions(goal).into_iter().find(|(_, values)| self.is_limited(values))?;
+        let (id, values) =
+            definitions(goal).into_iter().find(|(_, values)| self.is_limited(values))?;
         let (span, values) = (values.span, values.clone());
         Some(match (self.variables[id.0].is_list(), goal.input().map(|test| &test.kind)) {
             (true, Some(ExprKind::In)) => return None,
             (true, _) => Goal::Assign(id, values),
-            _ => Goal::Match(Match { source: Source::Each(values), parts: vec![Part::Whole(id)], span }),
+            _ => Goal::Match(Match {
+                source: Source::Each(values),
+                parts: vec![Part::Whole(id)],
+                span,
+            }),
         })
     }
 
@@ -106,10 +122,14 @@ impl Limits<'_> {
             Goal::Match(Match { source: Source::Named(url), .. }) => Some((at, url.variable()?)),
             _ => None,
         });
-        let is_in_pattern =
-            |id| waiting.iter().any(|goal| matches!(goal, Goal::Match(_)) && self.gives(goal).contains(&id));
+        let is_in_pattern = |id| {
+            waiting
+                .iter()
+                .any(|goal| matches!(goal, Goal::Match(_)) && self.gives(goal).contains(&id))
+        };
         let is_defined = |id| waiting.iter().any(|goal| self.gives(goal).contains(&id));
-        let Some((at, id)) = named.min_by_key(|&(_, id)| (is_in_pattern(id), is_defined(id))) else {
+        let Some((at, id)) = named.min_by_key(|&(_, id)| (is_in_pattern(id), is_defined(id)))
+        else {
             return false;
         };
         let Goal::Match(Match { source, parts, span }) = &mut waiting[at] else { return false };
@@ -118,7 +138,12 @@ impl Limits<'_> {
         first.parts.insert(0, Part::Input(id));
         // A list may be empty, so its nodes cannot stand for their input.
         if first.list.is_some() {
-            let path = crate::hir::Step { descends: false, is_attribute: false, test: NameTest::Any, span };
+            let path = crate::hir::Step {
+                descends: false,
+                is_attribute: false,
+                test: NameTest::Any,
+                span,
+            };
             let root = Step { path, parts: vec![Part::Input(id)], list: None, span };
             waiting.insert(
                 at,
@@ -130,9 +155,12 @@ impl Limits<'_> {
 
     /// An error for each variable that is to blame: not for those that only wait for it.
     fn unlimited(&self, rule: &Rule, waiting: &[Goal], body: Option<Span>) -> Vec<Diagnostic> {
-        let needed = rule.head.expressions().into_iter().chain(waiting.iter().filter_map(Goal::input));
+        let needed =
+            rule.head.expressions().into_iter().chain(waiting.iter().filter_map(Goal::input));
         let mut uses: Vec<Use> = needed.flat_map(|expr| self.uses(expr)).collect();
-        uses.retain(|used| !self.limited.contains(&used.id) && !self.variables[used.id.0].is_hidden());
+        uses.retain(|used| {
+            !self.limited.contains(&used.id) && !self.variables[used.id.0].is_hidden()
+        });
         let awaited: BTreeSet<_> = waiting.iter().flat_map(|goal| self.gives(goal)).collect();
         let mut blamed: BTreeSet<_> = uses.iter().map(|used| used.id).collect();
         if !blamed.is_subset(&awaited) {
@@ -157,9 +185,11 @@ impl Limits<'_> {
                 .label(negated.span, format!("under `not` or `or`, a pattern only tests `{name}`"))
                 .help(format!("bind `{name}` in a pattern of its own; or write `$`, which under `not` means \"for no value\""));
         }
-        let limited = self.limited.iter().map(|id| &self.variables[id.0]).filter(|it| !it.is_hidden());
+        let limited =
+            self.limited.iter().map(|id| &self.variables[id.0]).filter(|it| !it.is_hidden());
         // A slip in a name of one letter is as near to any other, so there only the sign may differ.
-        let alike = limited.map(|it| it.name.as_str()).filter(|it| name.len() > 3 || it[1..] == name[1..]);
+        let alike =
+            limited.map(|it| it.name.as_str()).filter(|it| name.len() > 3 || it[1..] == name[1..]);
         match nearest(name, alike) {
             Some(near) => error.help(format!("did you mean `{near}`?")).repair(
                 format!("write `{near}`"),

@@ -27,16 +27,21 @@ type Reached = BTreeMap<usize, Edge>;
 /// Puts checked rules together; each comes with the number of tokens before it. Gives the program unless a rule
 /// is faulty or the whole is, and the errors of the whole.
 pub fn stratify(checked: &[(u32, &Checked)]) -> (Option<Program>, Vec<Diagnostic>) {
-    let sound =
-        checked.iter().flat_map(|(offset, it)| it.rules.iter().flatten().map(|rule| (*offset, rule.clone())));
+    let sound = checked
+        .iter()
+        .flat_map(|(offset, it)| it.rules.iter().flatten().map(|rule| (*offset, rule.clone())));
     let mut program = gather(sound.collect());
     if let Some(surplus) = program.documents.get(MAX_DOCUMENTS) {
         let (offset, rule) = &program.rules[surplus.rules[0]];
         let message = format!("there are more than {MAX_DOCUMENTS} derived documents");
         let error = Diagnostic::error("too-complex", message);
-        return (None, vec![error.label(in_program(rule.head.root.span, *offset), "this is one too many")]);
+        return (
+            None,
+            vec![error.label(in_program(rule.head.root.span, *offset), "this is one too many")],
+        );
     }
-    let mut errors: Vec<_> = program.documents.iter().filter_map(|it| two_roots(&program, it)).collect();
+    let mut errors: Vec<_> =
+        program.documents.iter().filter_map(|it| two_roots(&program, it)).collect();
     let mut edges = edges(&program);
     let reached: Vec<Reached> = (0..edges.len()).map(|document| reach(&edges, document)).collect();
     for documents in components(&reached) {
@@ -64,16 +69,20 @@ fn gather(rules: Vec<(u32, Rule)>) -> Program {
 }
 
 fn two_roots(program: &Program, document: &Document) -> Option<Diagnostic> {
-    let mut roots = document.rules.iter().map(|&at| &program.rules[at]).filter_map(|(offset, rule)| {
-        let (NodeName::Fixed(name), span) = (&rule.head.root.name, rule.head.root.span) else { return None };
-        Some((name, in_program(Span::new(span.start, span.start + 2), *offset)))
-    });
+    let mut roots =
+        document.rules.iter().map(|&at| &program.rules[at]).filter_map(|(offset, rule)| {
+            let (NodeName::Fixed(name), span) = (&rule.head.root.name, rule.head.root.span) else {
+                return None;
+            };
+            Some((name, in_program(Span::new(span.start, span.start + 2), *offset)))
+        });
     let (first, first_span) = roots.next().filter(|_| document.url != Url::Computed)?;
     let (other, span) = roots.find(|(name, _)| *name != first)?;
-    let error = Diagnostic::error("two-roots", format!("{} would have two root elements", document.url))
-        .label(span, format!("this rule calls it `{}`", other.qualified()))
-        .label(first_span, format!("this one calls it `{}`", first.qualified()))
-        .help("give both heads the same root, or give one a URL of its own");
+    let error =
+        Diagnostic::error("two-roots", format!("{} would have two root elements", document.url))
+            .label(span, format!("this rule calls it `{}`", other.qualified()))
+            .label(first_span, format!("this one calls it `{}`", first.qualified()))
+            .help("give both heads the same root, or give one a URL of its own");
     Some(error)
 }
 
@@ -84,7 +93,8 @@ fn edges(program: &Program) -> Vec<Vec<Edge>> {
         for (offset, rule) in document.rules.iter().map(|&at| &program.rules[at]) {
             rule.visit_matches(&mut |found, is_inside| {
                 let Source::Url(url) = &found.source else { return };
-                let (span, needs_all) = (in_program(found.span, *offset), is_inside.then_some(NEGATED));
+                let (span, needs_all) =
+                    (in_program(found.span, *offset), is_inside.then_some(NEGATED));
                 edges.extend(program.document(url).map(|to| Edge { from, to, span, needs_all }));
             });
         }
@@ -114,8 +124,9 @@ fn reach(edges: &[Vec<Edge>], start: usize) -> Reached {
 fn components(reached: &[Reached]) -> Vec<Vec<usize>> {
     let reaches = |from: usize, to: usize| from == to || reached[from].contains_key(&to);
     let all = || 0..reached.len();
-    let with =
-        |document| all().filter(|&other| reaches(document, other) && reaches(other, document)).collect();
+    let with = |document| {
+        all().filter(|&other| reaches(document, other) && reaches(other, document)).collect()
+    };
     let mut components: Vec<Vec<usize>> = all().map(with).collect();
     // What depends on another reaches more than it does.
     components.sort_by_cached_key(|it| (all().filter(|&to| reaches(it[0], to)).count(), it[0]));
@@ -147,7 +158,8 @@ fn cut_patterns(program: &mut Program, documents: &[usize], edges: &mut [Vec<Edg
                 goals.push(goal);
                 continue;
             };
-            let mut reading = Reading { variables: &mut rule.variables, whole: None, takes_built: false };
+            let mut reading =
+                Reading { variables: &mut rule.variables, whole: None, takes_built: false };
             goals.extend(reading.pieces(step, roots).into_iter().map(|piece| {
                 Goal::Match(Match {
                     source: Source::Growing(to),
@@ -175,7 +187,8 @@ fn computes(rule: &Rule) -> bool {
         matches!(expr.kind, ExprKind::Arithmetic(_) | ExprKind::Call(_) | ExprKind::List)
             || expr.arguments.iter().any(is_new)
     }
-    let sources = rule.goals.iter().filter(|goal| !matches!(goal, Goal::Test(_))).filter_map(Goal::input);
+    let sources =
+        rule.goals.iter().filter(|goal| !matches!(goal, Goal::Test(_))).filter_map(Goal::input);
     rule.head.expressions().into_iter().chain(sources).any(is_new)
 }
 
@@ -188,8 +201,9 @@ fn negation_cycle(program: &Program, edge: &Edge, back: &Reached) -> Diagnostic 
         at = step.from;
     }
     let (why, own) = (edge.needs_all.unwrap_or(NEGATED), url(edge.from));
-    let error = Diagnostic::error("negation-cycle", format!("{own} depends on itself through negation"))
-        .label(edge.span, format!("{why} needs {} to be finished", url(edge.to)));
+    let error =
+        Diagnostic::error("negation-cycle", format!("{own} depends on itself through negation"))
+            .label(edge.span, format!("{why} needs {} to be finished", url(edge.to)));
     let error = way.iter().fold(error, |error, step| {
         error.label(step.span, format!("but {} is made from {} here", url(step.from), url(step.to)))
     });

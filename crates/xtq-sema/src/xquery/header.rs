@@ -43,8 +43,9 @@ impl Header {
     pub fn refusal_to_run(&self) -> Option<Diagnostic> {
         let namespace = self.namespace.as_ref()?;
         let error = Diagnostic::error("XPST0003", "a library module has no query to run");
-        let help =
-            format!("import it in a query: `import module namespace m = \"{namespace}\" at \"FILE\";`");
+        let help = format!(
+            "import it in a query: `import module namespace m = \"{namespace}\" at \"FILE\";`"
+        );
         Some(error.label(self.span, "this makes it a library").help(help))
     }
 }

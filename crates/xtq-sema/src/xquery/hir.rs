@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{
-    Atomic, Axis, Calculation, CastTarget, Collation, Combination, Function, NamePattern, NodeRelation,
-    NodeTest, OrderSpec, SequenceType, Statics,
+    Atomic, Axis, Calculation, CastTarget, Collation, Combination, Function, NamePattern,
+    NodeRelation, NodeTest, OrderSpec, SequenceType, Statics,
 };
 use xtq_functions::{Comparison, Name, with_stack};
 

@@ -73,8 +73,10 @@ pub fn link(
             sees_given: at == 0,
             ..prolog.environment.clone()
         };
-        let declared =
-            prolog.declared.iter().map(|declared| Item::new(Some(declared.key.clone()), &declared.node));
+        let declared = prolog
+            .declared
+            .iter()
+            .map(|declared| Item::new(Some(declared.key.clone()), &declared.node));
         let context_item = prolog.context_item.iter().filter(|_| declarer_of_context == Some(at));
         let main = modules[at].0.program().body().filter(|_| at == 0);
         let items = declared
@@ -89,9 +91,9 @@ pub fn link(
 
 pub(super) fn initial_statics(namespaces: &[(String, String)], context: &Context) -> Statics {
     let mut statics = Statics::default();
-    statics
-        .namespaces
-        .extend(namespaces.iter().map(|(prefix, uri)| (prefix.as_str().into(), uri.as_str().into())));
+    statics.namespaces.extend(
+        namespaces.iter().map(|(prefix, uri)| (prefix.as_str().into(), uri.as_str().into())),
+    );
     statics.base_uri = context.base_uri.as_deref().map(Arc::from);
     statics.decimal_formats = context.decimal_formats.clone();
     statics
@@ -107,7 +109,11 @@ fn callers_variables(externals: &Externals, statics: &Statics) -> BTreeMap<Expan
         (None, Some((prefix, local))) => Some(Expanded::new(statics.namespace(prefix)?, local)),
         (None, None) => Some(Expanded::new("", name)),
     };
-    externals.variables.iter().filter_map(|name| Some((expand(name)?, name.as_str().into()))).collect()
+    externals
+        .variables
+        .iter()
+        .filter_map(|name| Some((expand(name)?, name.as_str().into())))
+        .collect()
 }
 
 /// Two modules may write different names alike.
@@ -135,11 +141,15 @@ fn globals(
             .enumerate()
             .filter(|(_, library)| library.namespace.as_ref() == Some(namespace))
             .peekable();
-        let reason = unread.iter().find(|(failed, _)| failed == namespace).map(|(_, reason)| reason.as_str());
+        let reason = unread
+            .iter()
+            .find(|(failed, _)| failed == namespace)
+            .map(|(_, reason)| reason.as_str());
         if reason.is_some() || libraries.peek().is_none() {
             diagnostics.push(no_module(namespace, *span, reason));
         }
-        for declared in libraries.filter(|(other, _)| *other != at).flat_map(|(_, library)| &library.declared)
+        for declared in
+            libraries.filter(|(other, _)| *other != at).flat_map(|(_, library)| &library.declared)
         {
             match globals.entry(declared.symbol.clone()) {
                 Entry::Vacant(vacant) => drop(vacant.insert(declared.global(declared.is_private))),
@@ -161,10 +171,12 @@ fn globals(
 }
 
 fn no_module(namespace: &str, span: Span, reason: Option<&str>) -> Diagnostic {
-    let error = Diagnostic::error("XQST0059", format!("the module \"{namespace}\" cannot be found"))
-        .label(span, "imported here");
+    let error =
+        Diagnostic::error("XQST0059", format!("the module \"{namespace}\" cannot be found"))
+            .label(span, "imported here");
     match reason {
         Some(reason) => error.note(reason),
-        None => error.help(format!("name its file with `at \"FILE\"`, or pass `--doc {namespace}=FILE`")),
+        None => error
+            .help(format!("name its file with `at \"FILE\"`, or pass `--doc {namespace}=FILE`")),
     }
 }

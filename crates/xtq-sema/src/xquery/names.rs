@@ -28,8 +28,12 @@ impl Expanded {
     /// The shortest way to write it, where a name with no prefix is in `default`.
     pub(super) fn spell(&self, statics: &Statics, default: &str) -> String {
         let Expanded { namespace, local } = self;
-        let prefixes =
-            statics.namespaces.iter().rev().map(|(prefix, _)| prefix).filter(|prefix| !prefix.is_empty());
+        let prefixes = statics
+            .namespaces
+            .iter()
+            .rev()
+            .map(|(prefix, _)| prefix)
+            .filter(|prefix| !prefix.is_empty());
         match prefixes.into_iter().find(|prefix| statics.namespace(prefix) == Some(namespace)) {
             _ if namespace == default => local.clone(),
             Some(prefix) => format!("{prefix}:{local}"),
@@ -68,7 +72,11 @@ pub(super) fn suggest(error: Diagnostic, span: Span, near: &str) -> Diagnostic {
 }
 
 /// A name with no prefix is in `default`.
-pub(super) fn expand(name: &ast::Name, default: &str, statics: &Statics) -> Result<Name, Diagnostic> {
+pub(super) fn expand(
+    name: &ast::Name,
+    default: &str,
+    statics: &Statics,
+) -> Result<Name, Diagnostic> {
     let (qualifier, local) = name.split();
     let prefix = if let Qualifier::Prefix(prefix) = &qualifier { prefix } else { "" };
     let namespace = namespace(&qualifier, default, statics, name.syntax())?;
@@ -86,16 +94,21 @@ pub(super) fn namespace<'a>(
         Qualifier::Any => Ok(None),
         Qualifier::None => Ok(Some(default)),
         Qualifier::Uri(uri) => Ok(Some(uri)),
-        Qualifier::Prefix(prefix) => {
-            statics.namespace(prefix).map(Some).ok_or_else(|| undeclared_prefix(prefix, statics, node))
-        }
+        Qualifier::Prefix(prefix) => statics
+            .namespace(prefix)
+            .map(Some)
+            .ok_or_else(|| undeclared_prefix(prefix, statics, node)),
     }
 }
 
 fn undeclared_prefix(prefix: &str, statics: &Statics, node: &SyntaxNode) -> Diagnostic {
     let shown = abridge(prefix);
-    let error =
-        error("XPST0081", format!("the prefix `{shown}` is not declared"), node, "its namespace is unknown");
+    let error = error(
+        "XPST0081",
+        format!("the prefix `{shown}` is not declared"),
+        node,
+        "its namespace is unknown",
+    );
     if prefix == "xmlns" {
         return error.help(
             "a namespace declaration is no attribute; `in-scope-prefixes(E)` lists those of an element",
@@ -122,7 +135,12 @@ pub(super) fn collation(
 ) -> Result<Collation, Diagnostic> {
     let written = uri.uri();
     statics.locate(&written).ok().and_then(|located| Collation::lookup(&located)).ok_or_else(|| {
-        error(code, format!("there is no collation \"{}\"", abridge(&written)), uri.syntax(), "not known")
-            .help("without a collation, text is compared by code point")
+        error(
+            code,
+            format!("there is no collation \"{}\"", abridge(&written)),
+            uri.syntax(),
+            "not known",
+        )
+        .help("without a collation, text is compared by code point")
     })
 }

@@ -28,9 +28,15 @@ pub(super) fn program<'t>() -> Rule<'t> {
         expression.clone(),
     ]);
     let item = either([
-        node(K::TypeItem, all([symbol("type"), name("the type's name"), equals(), types.any.clone()])),
+        node(
+            K::TypeItem,
+            all([symbol("type"), name("the type's name"), equals(), types.any.clone()]),
+        ),
         node(K::FunItem, function),
-        node(K::LetItem, all([symbol("let"), name(VARIABLE), typed(), equals(), expression.clone()])),
+        node(
+            K::LetItem,
+            all([symbol("let"), name(VARIABLE), typed(), equals(), expression.clone()]),
+        ),
         node(K::QueryItem, all([symbol("query"), expression])),
     ]);
     let no_item = || token_if(|token| !K::ANCHORS.contains(&token.symbol));
@@ -41,7 +47,8 @@ pub(super) fn program<'t>() -> Rule<'t> {
 const VARIABLE: &str = "a variable's name";
 
 fn name<'t>(what: &'static str) -> Rule<'t> {
-    let misused_keyword = token_if(|token| token.kind == K::Keyword && !K::ANCHORS.contains(&token.symbol));
+    let misused_keyword =
+        token_if(|token| token.kind == K::Keyword && !K::ANCHORS.contains(&token.symbol));
     let wrong = all([misused_keyword, ahead(symbols(&[":", "=", "(", "in"]))]);
     either([token(K::Name), mistake(Problem::Expected(what), optional(wrong))])
 }
@@ -87,8 +94,9 @@ fn types<'t>() -> Types<'t> {
         ]);
         left_chain(atom, vec![(K::RepeatType, symbols(&["*", "+", "?"]))])
     };
-    let any =
-        nested(|any| list(K::ChoiceType, symbol("|"), list(K::SequenceType, symbol(","), repeated(any))));
+    let any = nested(|any| {
+        list(K::ChoiceType, symbol("|"), list(K::SequenceType, symbol(","), repeated(any)))
+    });
     let bar = all([symbol("|"), not_ahead(all([token(K::Name), symbols(&[":", "=>"])]))]);
     Types { annotation: list(K::ChoiceType, bar, repeated(any.clone())), any }
 }
@@ -100,19 +108,30 @@ fn is_no_delimiter(token: &super::lexer::Token) -> bool {
 fn expression<'t>(types: &Types<'t>) -> Rule<'t> {
     let sequence = |single| list(K::Sequence, symbol(","), single);
     sequence(nested(|single| {
-        let primary =
-            either([binding(types, sequence(single.clone()), single.clone()), primary(sequence(single))]);
-        left_chain(operators(primary), vec![(K::Annotated, all([symbol(":"), types.annotation.clone()]))])
+        let primary = either([
+            binding(types, sequence(single.clone()), single.clone()),
+            primary(sequence(single)),
+        ]);
+        left_chain(
+            operators(primary),
+            vec![(K::Annotated, all([symbol(":"), types.annotation.clone()]))],
+        )
     }))
 }
 
 fn operators(primary: Rule<'_>) -> Rule<'_> {
     let binary = |operator, operand| vec![(K::Binary, all([operator, operand]))];
-    let path = left_chain(primary, vec![(K::Project, all([symbol("/"), expect("a tag", token(K::Name))]))]);
+    let path = left_chain(
+        primary,
+        vec![(K::Project, all([symbol("/"), expect("a tag", token(K::Name))]))],
+    );
     let signed = nested(|signed| either([node(K::Prefix, all([symbol("-"), signed])), path]));
     let sum = left_chain(signed.clone(), binary(symbols(&["+", "-"]), signed));
-    let comparator =
-        either([symbols(&["=", "!=", "<", "<=", ">", ">="]), foreign(&["=="], "="), foreign(&["<>"], "!=")]);
+    let comparator = either([
+        symbols(&["=", "!=", "<", "<=", ">", ">="]),
+        foreign(&["=="], "="),
+        foreign(&["<>"], "!="),
+    ]);
     let comparison = extended(sum.clone(), binary(comparator, sum));
     // `not(…)` is a call, and binds as tightly as any.
     let not = all([symbol("not"), not_ahead(symbol("("))]);
@@ -133,18 +152,29 @@ fn binding<'t>(types: &Types<'t>, any: Rule<'t>, single: Rule<'t>) -> Rule<'t> {
         any.clone(),
         part("`do`", &["do", "in"], &single),
     ];
-    let for_in = [symbol("for"), name(VARIABLE), part("`in`", &["in"], &any), part("`do`", &["do"], &single)];
-    let if_else =
-        [symbol("if"), any.clone(), part("`then`", &["then"], &any), part("`else`", &["else"], &single)];
+    let for_in = [
+        symbol("for"),
+        name(VARIABLE),
+        part("`in`", &["in"], &any),
+        part("`do`", &["do"], &single),
+    ];
+    let if_else = [
+        symbol("if"),
+        any.clone(),
+        part("`then`", &["then"], &any),
+        part("`else`", &["else"], &single),
+    ];
 
     let body = || part("`=>`", &["=>"], &any);
     let pattern = expect("a tag, `~` or a scalar type", either([token(K::Name), symbol("~")]));
     let tested = node(K::Branch, all([token(K::Name), symbol(":"), pattern, body()]));
     let bare = node(K::Branch, all([name(VARIABLE), body()]));
-    let late = mistake(Problem::Expected("`end` after the branch that takes everything"), symbol("|"));
+    let late =
+        mistake(Problem::Expected("`end` after the branch that takes everything"), symbol("|"));
     let branch = either([tested, all([bare, optional(all([late, ahead(token(K::Name))]))])]);
     let next = either([symbol("|"), ahead(all([token(K::Name), symbols(&[":", "=>"])]))]);
-    let branches = all([optional(symbol("|")), branch.clone(), many(all([next_branch(next), branch]))]);
+    let branches =
+        all([optional(symbol("|")), branch.clone(), many(all([next_branch(next), branch]))]);
     let case = [
         symbol("case"),
         any.clone(),

@@ -24,8 +24,8 @@ impl SyntaxKind {
         use SyntaxKind::*;
         let depths = children.iter().map(|&(_, depth)| depth);
         match self {
-            Error | TypeItem | FunItem | LetItem | QueryItem | Parameter | NamedType | SequenceType
-            | Literal | Variable | Sequence | Branch => depths.max().unwrap_or(0),
+            Error | TypeItem | FunItem | LetItem | QueryItem | Parameter | NamedType
+            | SequenceType | Literal | Variable | Sequence | Branch => depths.max().unwrap_or(0),
             _ => depths.max().unwrap_or(0) + 1,
         }
     }

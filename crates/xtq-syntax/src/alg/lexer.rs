@@ -78,7 +78,9 @@ impl Context {
     fn tag(&mut self, rest: &str) -> Option<usize> {
         let declares_variable =
             self.previous == "let" || self.in_signature && matches!(self.previous, "(" | ";");
-        if self.plain_bytes > 0 || declares_variable && starts_local_name(&rest[run(rest, is_word)..]) {
+        if self.plain_bytes > 0
+            || declares_variable && starts_local_name(&rest[run(rest, is_word)..])
+        {
             return None;
         }
         let (unprefixed, length) = (local_name(rest), name(rest));
@@ -104,7 +106,9 @@ fn string(rest: &str) -> (K, usize) {
     while let Some((at, character)) = characters.next() {
         match character {
             '"' => return (kind, at + 1),
-            '\\' if characters.next().and_then(|(_, letter)| unescape(letter)).is_none() => kind = K::Unknown,
+            '\\' if characters.next().and_then(|(_, letter)| unescape(letter)).is_none() => {
+                kind = K::Unknown
+            }
             _ => {}
         }
     }

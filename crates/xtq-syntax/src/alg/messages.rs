@@ -5,11 +5,18 @@ use xtq_diagnostics::Diagnostic;
 use super::lexer::{Token, unescape};
 use super::{SyntaxKind as K, grammar};
 use crate::plumbing::Kind;
-use crate::plumbing::messages::{Place, describe_each, error, expected, open_comment, stray, unclosed};
+use crate::plumbing::messages::{
+    Place, describe_each, error, expected, open_comment, stray, unclosed,
+};
 use crate::plumbing::record::{Mistake, Problem, Record};
 
 pub(super) fn describe_all(tokens: &[Token], record: &Record<K>) -> Vec<Diagnostic> {
-    describe_each(tokens, record, tokens.iter().any(|token| K::ANCHORS.contains(&token.symbol)), describe)
+    describe_each(
+        tokens,
+        record,
+        tokens.iter().any(|token| K::ANCHORS.contains(&token.symbol)),
+        describe,
+    )
 }
 
 fn describe(tokens: &[Token], mistake: &Mistake) -> Diagnostic {
@@ -23,9 +30,11 @@ fn describe(tokens: &[Token], mistake: &Mistake) -> Diagnostic {
             expected(what, place).help("`;` separates parameters, since `,` makes a sequence")
         }
         Problem::Expected(what) => expected(what, place),
-        Problem::Foreign(ours) => error(format!("the algebra writes `{ours}` here, not {}", place.found()))
-            .label(place.span(), format!("write `{ours}`"))
-            .repair(format!("write `{ours}`"), [(place.span(), place.spaced(ours))]),
+        Problem::Foreign(ours) => {
+            error(format!("the algebra writes `{ours}` here, not {}", place.found()))
+                .label(place.span(), format!("write `{ours}`"))
+                .repair(format!("write `{ours}`"), [(place.span(), place.spaced(ours))])
+        }
         Problem::Unclosed(opened_at) => unclosed(&tokens[opened_at], place),
         Problem::Stray(opened_at) => stray(place, opened_at),
     }

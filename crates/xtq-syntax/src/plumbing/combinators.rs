@@ -91,16 +91,26 @@ pub(crate) fn mistake<K: Kind>(problem: Problem, rule: Rule<'_, K>) -> Rule<'_, 
 }
 
 /// `first`, and then one of the `tails` if any fits; the two make a node of that tail's kind.
-pub(crate) fn extended<'t, K: Kind>(first: Rule<'t, K>, tails: Vec<(K, Rule<'t, K>)>) -> Rule<'t, K> {
+pub(crate) fn extended<'t, K: Kind>(
+    first: Rule<'t, K>,
+    tails: Vec<(K, Rule<'t, K>)>,
+) -> Rule<'t, K> {
     fold(first, tails, 1)
 }
 
 /// As [`extended`], again and again: operators that group to the left, and suffixes.
-pub(crate) fn left_chain<'t, K: Kind>(first: Rule<'t, K>, tails: Vec<(K, Rule<'t, K>)>) -> Rule<'t, K> {
+pub(crate) fn left_chain<'t, K: Kind>(
+    first: Rule<'t, K>,
+    tails: Vec<(K, Rule<'t, K>)>,
+) -> Rule<'t, K> {
     fold(first, tails, usize::MAX)
 }
 
-fn fold<'t, K: Kind>(first: Rule<'t, K>, tails: Vec<(K, Rule<'t, K>)>, at_most: usize) -> Rule<'t, K> {
+fn fold<'t, K: Kind>(
+    first: Rule<'t, K>,
+    tails: Vec<(K, Rule<'t, K>)>,
+    at_most: usize,
+) -> Rule<'t, K> {
     let tails: Vec<_> = tails.into_iter().map(|(kind, tail)| tail.to(kind)).collect();
     first
         .foldl_with(choice(tails).repeated().at_most(at_most), |(), kind, extra| {

@@ -30,7 +30,8 @@ pub(crate) fn parse_tokens<G: Grammar>(
     all_tokens: &[Token<G::Kind>],
     max_nesting: usize,
 ) -> (GreenNode, Vec<Diagnostic>) {
-    let tokens: Vec<_> = all_tokens.iter().copied().filter(|token| !token.kind.is_trivia()).collect();
+    let tokens: Vec<_> =
+        all_tokens.iter().copied().filter(|token| !token.kind.is_trivia()).collect();
     // This only stops the parser early. The limit proper is on the tree, where long chains show too.
     let mut record = Record::new(&tokens, max_nesting.saturating_mul(3).saturating_add(8));
     let outcome = G::program().parse_with_state(&tokens, &mut record);
@@ -79,7 +80,10 @@ macro_rules! language {
             #[doc(hidden)]
             pub fn comments(&self) -> Vec<String> {
                 let tokens = ast::all_tokens(self.program().syntax());
-                tokens.filter(|it| it.kind() == SyntaxKind::Comment).map(|it| it.text().to_owned()).collect()
+                tokens
+                    .filter(|it| it.kind() == SyntaxKind::Comment)
+                    .map(|it| it.text().to_owned())
+                    .collect()
             }
 
             /// The tree as text: a node or a token a line, without white space. It is for people, and may change.

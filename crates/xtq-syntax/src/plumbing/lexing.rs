@@ -66,7 +66,11 @@ pub(crate) fn number(rest: &str) -> usize {
 
 pub(crate) fn name(rest: &str) -> usize {
     let first = local_name(rest);
-    if starts_local_name(&rest[first..]) { first + 1 + local_name(&rest[first + 1..]) } else { first }
+    if starts_local_name(&rest[first..]) {
+        first + 1 + local_name(&rest[first + 1..])
+    } else {
+        first
+    }
 }
 
 pub(crate) fn starts_local_name(rest: &str) -> bool {

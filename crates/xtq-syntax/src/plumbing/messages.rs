@@ -51,7 +51,9 @@ impl<'p, K: Kind> Place<'p, K> {
     pub(crate) fn found(self) -> String {
         match self.text(0) {
             "" => "the end of the query".into(),
-            text if text.chars().count() > 30 => format!("`{}…`", text.chars().take(30).collect::<String>()),
+            text if text.chars().count() > 30 => {
+                format!("`{}…`", text.chars().take(30).collect::<String>())
+            }
             text => format!("`{text}`"),
         }
     }
@@ -66,7 +68,8 @@ pub(crate) fn describe_each<K: Kind>(
 ) -> Vec<Diagnostic> {
     let mut described = Vec::new();
     let mut after_open_string = false;
-    for mistake in record.distinct_mistakes().take(if is_our_language { MOST_MISTAKES } else { 1 }) {
+    for mistake in record.distinct_mistakes().take(if is_our_language { MOST_MISTAKES } else { 1 })
+    {
         // A string that is never closed swallows the closing brackets of its line.
         if !(after_open_string && matches!(mistake.problem, Problem::Unclosed(_))) {
             described.push(offer_closers(describe(tokens, mistake), tokens, record, mistake));
@@ -106,7 +109,8 @@ pub(crate) fn offer_closers<K: Kind>(
 fn compares_in_call<K: Kind>(tokens: &[Token<K>], opened_at: usize) -> bool {
     let opener = &tokens[opened_at];
     let is_call = tokens[..opened_at].last().is_some_and(|name| {
-        let touches = name.span.end == opener.span.start && name.text.ends_with(char::is_alphanumeric);
+        let touches =
+            name.span.end == opener.span.start && name.text.ends_with(char::is_alphanumeric);
         touches && opener.symbol == "(" && !matches!(name.text, "if" | "not")
     });
     let mut depth = 0;

@@ -16,7 +16,9 @@ pub(crate) mod views;
 use xtq_diagnostics::Span;
 
 /// The kinds of token and node of one language.
-pub(crate) trait Kind: Copy + Eq + std::fmt::Debug + Into<rowan::SyntaxKind> + 'static {
+pub(crate) trait Kind:
+    Copy + Eq + std::fmt::Debug + Into<rowan::SyntaxKind> + 'static
+{
     /// The node for text that makes no sense, or, if empty, for something that is missing.
     const ERROR: Self;
     /// The token for characters that begin no other.

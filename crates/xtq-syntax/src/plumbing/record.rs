@@ -54,7 +54,14 @@ pub(crate) struct Record<K> {
 impl<K: Kind> Record<K> {
     pub(crate) fn new(tokens: &[Token<K>], max_depth: usize) -> Self {
         let (nodes, mistakes, open) = Default::default();
-        Record { nodes, mistakes, open, balanced: is_balanced(tokens), depth_left: max_depth, too_deep: None }
+        Record {
+            nodes,
+            mistakes,
+            open,
+            balanced: is_balanced(tokens),
+            depth_left: max_depth,
+            too_deep: None,
+        }
     }
 
     pub(crate) fn node(&mut self, kind: K, tokens: Range<usize>) {

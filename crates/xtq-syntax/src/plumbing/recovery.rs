@@ -2,7 +2,9 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Reader, Rule, all, either, many, mistake, optional, position, symbols, token_if};
+use super::combinators::{
+    Reader, Rule, all, either, many, mistake, optional, position, symbols, token_if,
+};
 use super::record::{OpenBracket, Problem, Record};
 use super::{Kind, closer_of, is_closer};
 
@@ -17,12 +19,18 @@ pub(crate) fn expect<'t, K: Kind>(what: &'static str, rule: Rule<'t, K>) -> Rule
 }
 
 /// One of the `spellings` that other languages have for `ours`, as a mistake.
-pub(crate) fn foreign<'t, K: Kind>(spellings: &'static [&'static str], ours: &'static str) -> Rule<'t, K> {
+pub(crate) fn foreign<'t, K: Kind>(
+    spellings: &'static [&'static str],
+    ours: &'static str,
+) -> Rule<'t, K> {
     mistake(Problem::Foreign(ours), token_if(move |token| spellings.contains(&token.text)))
 }
 
 /// `rule`, and then any stray tokens. After one of the `resumers` among them, it tries `rule` again.
-pub(crate) fn resuming<'t, K: Kind>(rule: Rule<'t, K>, resumers: &'static [&'static str]) -> Rule<'t, K> {
+pub(crate) fn resuming<'t, K: Kind>(
+    rule: Rule<'t, K>,
+    resumers: &'static [&'static str],
+) -> Rule<'t, K> {
     let again = optional(all([symbols(resumers), rule.clone()]));
     all([rule, many(all([stray(resumers), again]))])
 }
@@ -57,7 +65,8 @@ impl<K: Kind> Record<K> {
     /// Whether stray tokens end before `symbol`, when they have opened `depth` brackets of their own.
     fn stops_at(&self, symbol: &str, depth: usize) -> bool {
         if K::ANCHORS.contains(&symbol) {
-            return !self.balanced || depth == 0 && self.open.last().is_none_or(|open| open.holds_clauses);
+            return !self.balanced
+                || depth == 0 && self.open.last().is_none_or(|open| open.holds_clauses);
         }
         depth == 0 && self.open.iter().any(|open| open.closer == symbol)
     }
@@ -69,7 +78,10 @@ pub(crate) fn bracketed<'t, K: Kind>(opener: &'static str, inside: Rule<'t, K>) 
 }
 
 /// As [`bracketed`], around clauses: recovery inside stops at their keywords.
-pub(crate) fn bracketed_clauses<'t, K: Kind>(opener: &'static str, inside: Rule<'t, K>) -> Rule<'t, K> {
+pub(crate) fn bracketed_clauses<'t, K: Kind>(
+    opener: &'static str,
+    inside: Rule<'t, K>,
+) -> Rule<'t, K> {
     between_brackets(opener, inside, true)
 }
 

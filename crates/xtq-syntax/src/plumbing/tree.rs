@@ -19,7 +19,8 @@ impl<'r, K: Kind> Outline<'r, K> {
         let mut children = Vec::with_capacity(nodes.len());
         let mut roots: Vec<usize> = Vec::new();
         for (index, node) in nodes.iter().enumerate() {
-            let earlier = roots.partition_point(|&root| nodes[root].tokens.start < node.tokens.start);
+            let earlier =
+                roots.partition_point(|&root| nodes[root].tokens.start < node.tokens.start);
             children.push(roots.split_off(earlier));
             roots.push(index);
         }
@@ -50,7 +51,8 @@ impl<'r, K: Kind> Outline<'r, K> {
     pub(crate) fn build(&self, root: K, tokens: &[Token<K>]) -> GreenNode {
         let mut writer = Writer { builder: GreenNodeBuilder::new(), rest: tokens, written: 0 };
         writer.builder.start_node(root.into());
-        let mut pending: Vec<_> = self.roots.iter().rev().map(|&root| WalkEvent::Enter(root)).collect();
+        let mut pending: Vec<_> =
+            self.roots.iter().rev().map(|&root| WalkEvent::Enter(root)).collect();
         while let Some(event) = pending.pop() {
             match event {
                 WalkEvent::Enter(index) => {
@@ -61,7 +63,9 @@ impl<'r, K: Kind> Outline<'r, K> {
                     }
                     writer.builder.start_node(node.kind.into());
                     pending.push(WalkEvent::Leave(index));
-                    pending.extend(self.children[index].iter().rev().map(|&child| WalkEvent::Enter(child)));
+                    pending.extend(
+                        self.children[index].iter().rev().map(|&child| WalkEvent::Enter(child)),
+                    );
                 }
                 WalkEvent::Leave(index) => {
                     writer.write_up_to(self.nodes[index].tokens.end);

@@ -21,7 +21,8 @@ pub(super) fn program<'t>() -> Rule<'t> {
     let (term, content) = terms();
     let body = || node(K::Body, resuming(separated(term.clone()), &[","]));
     let bodies = |opener| all([opener, body()]);
-    let first = either([symbol(":-"), mistake(Problem::Expected(ARROW), symbol(";")), other_arrow()]);
+    let first =
+        either([symbol(":-"), mistake(Problem::Expected(ARROW), symbol(";")), other_arrow()]);
     let later = either([symbol(";"), mistake(Problem::Expected(END_OF_RULE), symbol(":-"))]);
     let head = either([
         all([
@@ -32,8 +33,12 @@ pub(super) fn program<'t>() -> Rule<'t> {
         all([missing(RULE), optional(stray(&[]))]),
     ]);
     // The last rule may go without its dot.
-    let rule =
-        all([head, optional(bodies(first)), many(bodies(later)), either([symbol("."), end().boxed()])]);
+    let rule = all([
+        head,
+        optional(bodies(first)),
+        many(bodies(later)),
+        either([symbol("."), end().boxed()]),
+    ]);
     let has_more = || ahead(token_if(|_| true));
     all([many(namespace()), expect(RULE, has_more()), many(all([has_more(), node(K::Rule, rule)]))])
 }
@@ -60,7 +65,10 @@ fn separated(item: Rule<'_>) -> Rule<'_> {
 
 /// Brackets around nothing, or around terms between commas.
 fn enclosed<'t>(opener: &'static str, term: &Rule<'t>) -> Rule<'t> {
-    bracketed(opener, either([ahead(symbols(&[")", "]"])), resuming(separated(term.clone()), &[","])]))
+    bracketed(
+        opener,
+        either([ahead(symbols(&[")", "]"])), resuming(separated(term.clone()), &[","])]),
+    )
 }
 
 /// Any term, and one that may follow a colon: that one ends before a comparison.
@@ -84,14 +92,19 @@ fn logic(content: Rule<'_>) -> Rule<'_> {
     let is_name = symbols(&[":", ",", ")", "]"]);
     let not = either([all([symbol("not"), not_ahead(is_name)]), foreign(&["!", "\\+"], "not")]);
     let negation = nested(|negation| either([node(K::Prefix, all([not, negation])), comparison]));
-    list(K::Logic, symbol("or"), list(K::Logic, either([symbol("and"), foreign(&["&&"], "and")]), negation))
+    list(
+        K::Logic,
+        symbol("or"),
+        list(K::Logic, either([symbol("and"), foreign(&["&&"], "and")]), negation),
+    )
 }
 
 fn arithmetic(primary: Rule<'_>) -> Rule<'_> {
     let binary = |operator, operand| vec![(K::Binary, all([operator, operand]))];
     let signed = either([node(K::Prefix, all([symbol("-"), primary.clone()])), primary]);
     let slash = all([ahead(all([symbol("/"), token(K::Number)])), foreign(&["/"], "div")]);
-    let product = left_chain(signed.clone(), binary(either([symbols(&["*", "div", "mod"]), slash]), signed));
+    let product =
+        left_chain(signed.clone(), binary(either([symbols(&["*", "div", "mod"]), slash]), signed));
     left_chain(product.clone(), binary(symbols(&["+", "-"]), product))
 }
 
@@ -124,7 +137,8 @@ fn primary<'t>(term: &Rule<'t>, content: &Rule<'t>) -> Rule<'t> {
     let (step, first_step) = steps(content);
     let tuple = node(K::Tuple, enclosed("(", term));
     let url = token_if(|token| matches!(token.kind, K::Url | K::String | K::Variable));
-    let literal = node(K::Literal, token_if(|token| matches!(token.kind, K::Name | K::String | K::Number)));
+    let literal =
+        node(K::Literal, token_if(|token| matches!(token.kind, K::Name | K::String | K::Number)));
     let variable = node(K::VariableTerm, either([token(K::Variable), token(K::ListVariable)]));
     let branch = |what, word| expect(what, all([symbol(word), content.clone()]));
     let choice = [symbol("if"), tuple.clone(), branch("`then`", "then"), branch("`else`", "else")];

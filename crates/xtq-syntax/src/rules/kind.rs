@@ -21,7 +21,10 @@ impl SyntaxKind {
         use SyntaxKind::*;
         let deepest = children.iter().map(|&(_, depth)| depth).max().unwrap_or(0);
         deepest
-            + usize::from(!matches!(self, Error | Namespace | Rule | Body | Pattern | Literal | VariableTerm))
+            + usize::from(!matches!(
+                self,
+                Error | Namespace | Rule | Body | Pattern | Literal | VariableTerm
+            ))
     }
 }
 

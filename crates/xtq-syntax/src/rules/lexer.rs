@@ -26,7 +26,8 @@ pub(super) fn lex(text: &str) -> Vec<Token<'_>> {
     let mut previous = "";
     tokenize(text, |rest, first| {
         let url = if previous == "(" { bare_url(rest, first) } else { None };
-        let (kind, length, symbol) = url.map_or_else(|| next_token(rest, first), |end| (K::Url, end, ""));
+        let (kind, length, symbol) =
+            url.map_or_else(|| next_token(rest, first), |end| (K::Url, end, ""));
         if !kind.is_trivia() {
             previous = symbol;
         }
@@ -43,14 +44,22 @@ fn next_token(rest: &str, first: char) -> (K, usize, &'static str) {
         }
         '"' | '\'' => string(rest, first, K::String),
         '0'..='9' => (K::Number, number(rest)),
-        '$' if after_first.starts_with(is_name_start) => (K::Variable, 1 + run(after_first, is_word)),
+        '$' if after_first.starts_with(is_name_start) => {
+            (K::Variable, 1 + run(after_first, is_word))
+        }
         '$' => (K::Variable, 1),
-        '#' if after_first.starts_with(is_name_start) => (K::ListVariable, 1 + run(after_first, is_word)),
+        '#' if after_first.starts_with(is_name_start) => {
+            (K::ListVariable, 1 + run(after_first, is_word))
+        }
         '*' if starts_local_name(after_first) => (K::Name, 2 + local_name(&rest[2..])),
         '.' if after_first.starts_with(char::is_alphanumeric) => (K::Unknown, 1),
         _ if is_name_start(first) => {
             let word = &rest[..name(rest)];
-            return (K::Name, word.len(), KEYWORDS.iter().find(|keyword| **keyword == word).unwrap_or(&""));
+            return (
+                K::Name,
+                word.len(),
+                KEYWORDS.iter().find(|keyword| **keyword == word).unwrap_or(&""),
+            );
         }
         _ => return punctuation(rest, first),
     };
@@ -74,5 +83,6 @@ fn bare_url(rest: &str, first: char) -> Option<usize> {
     while after.starts_with("(:") {
         after = after[comment(after)?..].trim_start_matches(is_space);
     }
-    (length > 0 && !matches!(first, '$' | '#' | '"' | '\'') && after.starts_with('/')).then_some(length)
+    (length > 0 && !matches!(first, '$' | '#' | '"' | '\'') && after.starts_with('/'))
+        .then_some(length)
 }

@@ -4,7 +4,9 @@ use xtq_diagnostics::Diagnostic;
 
 use super::lexer::Token;
 use super::{SyntaxKind as K, grammar};
-use crate::plumbing::messages::{Place, describe_each, error, expected, open_comment, stray, unclosed};
+use crate::plumbing::messages::{
+    Place, describe_each, error, expected, open_comment, stray, unclosed,
+};
 use crate::plumbing::record::{Mistake, Problem, Record};
 
 const END_THE_RULE: &str = "if a new rule starts before here, end the one before it with `.`";
@@ -23,8 +25,11 @@ fn describe(tokens: &[Token], mistake: &Mistake) -> Diagnostic {
             .repair(format!("write `{ours}`"), [(place.span(), place.spaced(ours))]),
         Problem::Unclosed(opened_at) => unclosed(&tokens[opened_at], place),
         Problem::Stray(opened_at) => {
-            let follows_arrow = tokens.get(mistake.tokens.end).is_some_and(|token| token.symbol == ":-");
-            stray_hint(place, follows_arrow).into_iter().fold(stray(place, opened_at), Diagnostic::help)
+            let follows_arrow =
+                tokens.get(mistake.tokens.end).is_some_and(|token| token.symbol == ":-");
+            stray_hint(place, follows_arrow)
+                .into_iter()
+                .fold(stray(place, opened_at), Diagnostic::help)
         }
     }
 }
@@ -46,7 +51,9 @@ fn stray_hint(place: Place<K>, is_before_arrow: bool) -> Option<&'static str> {
     let is_word = |offset| place.is(offset, K::Name) || place.is(offset, K::Number);
     match place.text(0) {
         "<" if place.text(1) == "-" => Some("a head and its body have `:-` between them"),
-        "not" | "¬" if matches!(place.text(1), "in" | "∈") => Some("put `not` first: `not $x in #list`"),
+        "not" | "¬" if matches!(place.text(1), "in" | "∈") => {
+            Some("put `not` first: `not $x in #list`")
+        }
         "[" => Some("what an element must hold follows its colon: `book: (@year: $y), $y > 1991`"),
         "(" if place.is(-1, K::Name) => Some("put `:` between a name and its content"),
         _ if is_word(0) && is_word(-1) => Some("put a constant of several words in quotes"),
@@ -58,17 +65,19 @@ fn stray_hint(place: Place<K>, is_before_arrow: bool) -> Option<&'static str> {
 
 fn unknown_token(place: Place<K>) -> Diagnostic {
     let (text, span) = (place.text(0), place.span());
-    let unexpected = |label: &str| error(format!("unexpected {}", place.found())).label(span, label);
+    let unexpected =
+        |label: &str| error(format!("unexpected {}", place.found())).label(span, label);
     match text.chars().next().unwrap_or_default() {
         '(' => open_comment(span),
-        quote @ ('"' | '\'') => {
-            error("this string is never closed").label(span, format!("it needs a closing `{quote}`"))
-        }
+        quote @ ('"' | '\'') => error("this string is never closed")
+            .label(span, format!("it needs a closing `{quote}`")),
         '“' | '‘' => unexpected("a string stands between two `\"` or `'`"),
         '.' => unexpected("a dot before a letter or a digit does not end a rule")
             .help("put a space after it, or put the constant in quotes"),
         '#' => unexpected("a list variable needs a name").help("a comment is written `(: … :)`"),
-        '%' => unexpected("this means nothing outside a string").help("a comment is written `(: … :)`"),
+        '%' => {
+            unexpected("this means nothing outside a string").help("a comment is written `(: … :)`")
+        }
         _ => unexpected("this means nothing outside a string"),
     }
 }

@@ -59,10 +59,12 @@ fn next_piece(rest: &str, quoting: Quoting) -> Option<(Piece<'_>, usize)> {
     match (first, quoting) {
         ('&', _) => Some(reference(rest)),
         ('\r', _) => Some((Piece::Plain('\n'), if rest.starts_with("\r\n") { 2 } else { 1 })),
-        ('<', Quoting::Content) => rest.strip_prefix("<![CDATA[").map(|inside| match inside.find("]]>") {
-            Some(end) => (Piece::Cdata(&inside[..end]), "<![CDATA[]]>".len() + end),
-            None => (Piece::Flawed(Flaw::OpenCdata), rest.len()),
-        }),
+        ('<', Quoting::Content) => {
+            rest.strip_prefix("<![CDATA[").map(|inside| match inside.find("]]>") {
+                Some(end) => (Piece::Cdata(&inside[..end]), "<![CDATA[]]>".len() + end),
+                None => (Piece::Flawed(Flaw::OpenCdata), rest.len()),
+            })
+        }
         ('<', Quoting::Attribute(_)) | ('{' | '}', Quoting::Uri) => None,
         ('{' | '}', Quoting::Content | Quoting::Attribute(_)) => doubled(),
         (_, Quoting::String(quote) | Quoting::Attribute(quote)) if first == quote => doubled(),
@@ -71,20 +73,24 @@ fn next_piece(rest: &str, quoting: Quoting) -> Option<(Piece<'_>, usize)> {
 }
 
 fn reference(rest: &str) -> (Piece<'_>, usize) {
-    let end = 1 + crate::plumbing::lexing::run(&rest[1..], |it| it.is_ascii_alphanumeric() || it == '#');
+    let end =
+        1 + crate::plumbing::lexing::run(&rest[1..], |it| it.is_ascii_alphanumeric() || it == '#');
     let bare = (Piece::Flawed(Flaw::BareAmpersand), 1);
     if !rest[end..].starts_with(';') {
         return bare;
     }
     let name = &rest[1..end];
-    let number = name.strip_prefix("#x").map(|it| (it, 16)).or(name.strip_prefix('#').map(|it| (it, 10)));
+    let number =
+        name.strip_prefix("#x").map(|it| (it, 16)).or(name.strip_prefix('#').map(|it| (it, 10)));
     let piece = match (name, number) {
         ("lt", _) => Piece::Escaped('<'),
         ("gt", _) => Piece::Escaped('>'),
         ("amp", _) => Piece::Escaped('&'),
         ("quot", _) => Piece::Escaped('"'),
         ("apos", _) => Piece::Escaped('\''),
-        (_, Some((digits, radix))) if !digits.is_empty() && digits.chars().all(|it| it.is_digit(radix)) => {
+        (_, Some((digits, radix)))
+            if !digits.is_empty() && digits.chars().all(|it| it.is_digit(radix)) =>
+        {
             let character = u32::from_str_radix(digits, radix).ok().and_then(char::from_u32);
             character
                 .filter(|&it| is_xml_character(it))
@@ -108,7 +114,9 @@ pub(super) fn decode(text: &str, quoting: Quoting) -> String {
     let mut decoded = String::with_capacity(text.len());
     for (piece, _) in pieces(text, quoting) {
         match piece {
-            Piece::Plain('\n' | '\t') if matches!(quoting, Quoting::Attribute(_)) => decoded.push(' '),
+            Piece::Plain('\n' | '\t') if matches!(quoting, Quoting::Attribute(_)) => {
+                decoded.push(' ')
+            }
             Piece::Plain(character) | Piece::Escaped(character) => decoded.push(character),
             Piece::Cdata(inside) => decoded.push_str(&normalize_line_ends(inside)),
             Piece::Flawed(_) => {}

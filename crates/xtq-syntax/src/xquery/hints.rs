@@ -12,15 +12,25 @@ const SHELL: &str = "if a shell ate a variable, put the query in single quotes";
 pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagnostic {
     let (previous, found) = (place.text(-1), place.text(0));
     let help = match what {
-        grammar::RETURN if found == "," => "a `,` ends the clause; put a sequence in brackets: `(1, 2)`",
+        grammar::RETURN if found == "," => {
+            "a `,` ends the clause; put a sequence in brackets: `(1, 2)`"
+        }
         grammar::RETURN if found == "/" && place.text(-3) == "by" => GROUP_KEY,
         grammar::RETURN if found == ";" => "no `;` stands between clauses",
         grammar::RETURN => slip(place).unwrap_or("the clauses end with `return` and the result"),
-        grammar::ELSE if found == "," => "a `,` ends the branch; put a sequence in brackets: `(1, 2)`",
-        grammar::ELSE => slip(place).unwrap_or("every `if` has an `else`; for no result, write `else ()`"),
+        grammar::ELSE if found == "," => {
+            "a `,` ends the branch; put a sequence in brackets: `(1, 2)`"
+        }
+        grammar::ELSE => {
+            slip(place).unwrap_or("every `if` has an `else`; for no result, write `else ()`")
+        }
         grammar::CONDITION => "write `if (CONDITION) then … else …`",
-        grammar::SEMICOLON => slip(place).unwrap_or("every declaration ends with `;`, even after a `}`"),
-        grammar::DECLARATION => "a library module has only declarations; run a query that imports it",
+        grammar::SEMICOLON => {
+            slip(place).unwrap_or("every declaration ends with `;`, even after a `}`")
+        }
+        grammar::DECLARATION => {
+            "a library module has only declarations; run a query that imports it"
+        }
         grammar::VARIABLE if previous == "by" => GROUP_KEY,
         grammar::VARIABLE if place.is(0, K::Word) => "a variable starts with `$`",
         grammar::VARIABLE if previous == "," && !matches!(found, "in" | ":=") => {
@@ -30,7 +40,9 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
         grammar::FUNCTION_NAME if place.is(0, K::Word) => {
             "that name is reserved; give it a prefix, such as `local:`"
         }
-        grammar::AXIS if found == "namespace" => "XQuery has no namespace axis; see `in-scope-prefixes`",
+        grammar::AXIS if found == "namespace" => {
+            "XQuery has no namespace axis; see `in-scope-prefixes`"
+        }
         grammar::AXIS => return error.help(format!("the axes are {}", grammar::AXES.join(", "))),
         grammar::ATTRIBUTE_VALUE if found == "{" => "braces go inside the quotes: `name=\"{…}\"`",
         grammar::EXPRESSION => match (previous, found) {
@@ -73,14 +85,20 @@ fn slip(place: Place) -> Option<&'static str> {
             "after an operator, this expression needs brackets around it"
         }
         ("for" | "some" | "every", "in") | ("let", ":=") => SHELL,
-        ("for" | "let" | "some" | "every", _) if place.is(0, K::Word) => "a variable starts with `$`",
-        (_, ">") if place.text(-3) == "<" && place.text(-2) == "/" => "a `}` is missing before this end tag",
+        ("for" | "let" | "some" | "every", _) if place.is(0, K::Word) => {
+            "a variable starts with `$`"
+        }
+        (_, ">") if place.text(-3) == "<" && place.text(-2) == "/" => {
+            "a `}` is missing before this end tag"
+        }
         ("if", _) => "write `if (CONDITION) then … else …`",
         ("not", _) => "`not` is a function: `not(…)`",
         ("declare", _) => {
             "one can declare a `variable`, a `function`, a `namespace`, an `option` or a setting"
         }
-        (_, "(") if grammar::RESERVED_FUNCTION_NAMES.contains(&previous) => "no function can have that name",
+        (_, "(") if grammar::RESERVED_FUNCTION_NAMES.contains(&previous) => {
+            "no function can have that name"
+        }
         ("and" | "or" | "div" | "union" | "is" | "*", _) if place.text(-2) == "/" => {
             "a name or `*` after `/` is a step; a `/` that stands alone needs brackets: `(/)`"
         }

@@ -40,12 +40,14 @@ impl SyntaxKind {
         let deepest = children.iter().map(|&(_, depth)| depth).max().unwrap_or(0);
         match self {
             // These are flat here, but each link applies to the result of those before it.
-            Arithmetic | Combine | Arrow | SimpleMap | Path | Step | Postfix | Flwor | Quantified
-            | Switch | Typeswitch => deepest + 1 + children.len() / LINKS_PER_LEVEL,
-            If | Try | Or | And | Comparison | Concat | Range | InstanceOf | Treat | Cast | Unary
-            | Validate | Extension | Paren | Call | Ordered | DirectElement | Computed | InlineFunction
-            | MapConstructor | ArrayConstructor | StringConstructor | UnaryLookup | KindTest
-            | FunctionTest | MapTest | ArrayTest | ParenType => deepest + 1,
+            Arithmetic | Combine | Arrow | SimpleMap | Path | Step | Postfix | Flwor
+            | Quantified | Switch | Typeswitch => deepest + 1 + children.len() / LINKS_PER_LEVEL,
+            If | Try | Or | And | Comparison | Concat | Range | InstanceOf | Treat | Cast
+            | Unary | Validate | Extension | Paren | Call | Ordered | DirectElement | Computed
+            | InlineFunction | MapConstructor | ArrayConstructor | StringConstructor
+            | UnaryLookup | KindTest | FunctionTest | MapTest | ArrayTest | ParenType => {
+                deepest + 1
+            }
             _ => deepest,
         }
     }

@@ -56,7 +56,9 @@ fn describe(tokens: &[Token], mistake: &Mistake) -> Diagnostic {
         Problem::Expected(grammar::END_TAG) => open_element(place),
         Problem::Expected(grammar::LATE_DECLARATION) => error("this declaration comes too late")
             .label(place.span().cover(tokens[mistake.tokens.end - 1].span), "move this up")
-            .note("namespaces, imports and settings come before all variables, functions and options"),
+            .note(
+                "namespaces, imports and settings come before all variables, functions and options",
+            ),
         Problem::Expected(what) => hints::for_expected(expected(what, place), what, place),
         Problem::Foreign(ours) => error(format!("XQuery writes `{ours}` here, not {found}"))
             .label(place.span(), format!("write `{ours}`"))

@@ -6,7 +6,9 @@ pub(super) use crate::plumbing::lexing::is_xml_name_start as is_name_start;
 use crate::plumbing::lexing::{is_name_mark, run};
 
 fn is_name_part(character: char) -> bool {
-    is_name_start(character) || matches!(character, '0'..='9' | '-' | '.') || is_name_mark(character)
+    is_name_start(character)
+        || matches!(character, '0'..='9' | '-' | '.')
+        || is_name_mark(character)
 }
 
 /// An NCName.
@@ -94,7 +96,13 @@ pub(super) fn name_or_wildcard(rest: &str) -> (K, usize) {
 }
 
 /// A token of this kind up to the next `closer` after `from`, if what lies between is `sound`.
-fn closed_by(rest: &str, from: usize, closer: &str, kind: K, sound: impl Fn(&str) -> bool) -> (K, usize) {
+fn closed_by(
+    rest: &str,
+    from: usize,
+    closer: &str,
+    kind: K,
+    sound: impl Fn(&str) -> bool,
+) -> (K, usize) {
     match rest[from..].split_once(closer) {
         Some((inside, _)) => {
             (if sound(inside) { kind } else { K::Unknown }, from + inside.len() + closer.len())

@@ -8,7 +8,8 @@ use super::{SyntaxKind as K, grammar};
 
 const OUTLINE: &str = "a query reads `query PATTERN where CONDITION construct RESULT`, and `where` may be left out:\n\
                        query //book(/title=>$t, /price=>$p) where $p < 30 construct {title=>$t}";
-pub(super) const QUOTES: &str = r#"a backslash escapes nothing; write a quote twice: `"say ""hi"""`"#;
+pub(super) const QUOTES: &str =
+    r#"a backslash escapes nothing; write a quote twice: `"say ""hi"""`"#;
 const PREDICATE: &str = "XTQ has no `[…]` filter as XPath has. Test for a value in the pattern, `/book(@year=>\"2012\")`,\n\
                          or bind it and compare: `/book(/price=>$p) where $p < 30`";
 
@@ -34,18 +35,21 @@ pub(super) fn for_foreign(error: Diagnostic, ours: &str, place: Place) -> Diagno
     let is_thin_arrow = place.text(0) == ">" && place.text(-1).ends_with('-');
     if ours == "=>" && place.text(0) == ">" && !is_thin_arrow {
         // `/price=>30` would compile, and test for equality.
-        return error
-            .help("to compare, bind the value and test it after the pattern: `/price=>$p where $p > 30`");
+        return error.help(
+            "to compare, bind the value and test it after the pattern: `/price=>$p where $p > 30`",
+        );
     }
     let mut span = place.span();
     span.start -= u32::from(is_thin_arrow);
-    let spaced = if matches!(place.text(0), "!" | "&&" | "/") { place.spaced(ours) } else { ours.into() };
+    let spaced =
+        if matches!(place.text(0), "!" | "&&" | "/") { place.spaced(ours) } else { ours.into() };
     let error = error.repair(format!("write `{ours}`"), [(span, spaced)]);
     match ours {
-        "=>" => {
-            error.note("`=>` joins a name to its content: `/title=>$t` in a pattern, `title=>$t` in a result")
-        }
-        "||" => error.note("in a pattern, `A || B` matches either; `|` chooses between them in the result"),
+        "=>" => error.note(
+            "`=>` joins a name to its content: `/title=>$t` in a pattern, `title=>$t` in a result",
+        ),
+        "||" => error
+            .note("in a pattern, `A || B` matches either; `|` chooses between them in the result"),
         "div" => error.note("`/` is a step of a path"),
         "construct" | "query" => error.help(OUTLINE),
         _ => error,
@@ -64,7 +68,12 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
             if occurs(&variable_for(found), place) {
                 return error;
             }
-            return replace(error, place, "text to test for goes in quotes", format!("\"{found}\""));
+            return replace(
+                error,
+                place,
+                "text to test for goes in quotes",
+                format!("\"{found}\""),
+            );
         }
         grammar::TARGET => {
             "write `=>$x` to bind the content, or `=>\"text\"` to test it.\n\
@@ -75,15 +84,21 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
         {
             return replace(error, place, "a variable starts with `$`", variable_for(found));
         }
-        grammar::VALUE_PATTERN if place.text(-1) == "[" && (is_name || matches!(found, "@" | ".")) => {
+        grammar::VALUE_PATTERN
+            if place.text(-1) == "[" && (is_name || matches!(found, "@" | ".")) =>
+        {
             PREDICATE
         }
-        grammar::VALUE_PATTERN => "such as `$x`, `*`, a constant, `($x, $y)`, `{$x}` or `$head::$tail`",
+        grammar::VALUE_PATTERN => {
+            "such as `$x`, `*`, a constant, `($x, $y)`, `{$x}` or `$head::$tail`"
+        }
         grammar::STEP_NAME if found == ".." => {
             "there is no step upwards: start at the parent and match both, `//book(@year=>$y, /title=>$t)`"
         }
         grammar::STEP_NAME if place.is(0, K::Number) => "to divide, write `div`",
-        grammar::STEP_NAME => "a step takes a name, `*` for any, `~` for text, or a variable for the name",
+        grammar::STEP_NAME => {
+            "a step takes a name, `*` for any, `~` for text, or a variable for the name"
+        }
         grammar::TYPE if place.is(0, K::Variable) => {
             "a declaration lists only types; its pattern names the arguments:\n\
              declare twice(num):num as (query #input[$x] construct $x * 2)"
@@ -91,13 +106,19 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
         grammar::TYPE => {
             "the types are `cdata` (text), `num`, `bool`, `doc`, `loc`, `*` (any), `{T}` and `(T, U)`"
         }
-        grammar::RESULT_TYPE => "as in `declare twice(num):num as (query #input[$x] construct $x * 2)`",
+        grammar::RESULT_TYPE => {
+            "as in `declare twice(num):num as (query #input[$x] construct $x * 2)`"
+        }
         grammar::END if found == "where" => {
             "`where` goes before `construct`, or inside a set: `{$t where $t > 1}`"
         }
         grammar::END if found == "declare" => "declarations go before the main query",
-        grammar::END => "a program has one main query, with at most one `where` and one `construct`",
-        grammar::ARROW => "in a result, `@name=>E` builds an attribute; to read one, write `$x@name`",
+        grammar::END => {
+            "a program has one main query, with at most one `where` and one `construct`"
+        }
+        grammar::ARROW => {
+            "in a result, `@name=>E` builds an attribute; to read one, write `$x@name`"
+        }
         grammar::DOT => "as in `foreach $a. $a != \"Li\"`",
         grammar::POSITION => "a slice is `.(2..5)` or `.(2..)`, in whole numbers from 1",
         grammar::ELSE => "to build nothing otherwise, write `else ~`",
@@ -139,9 +160,9 @@ fn for_pattern(error: Diagnostic, place: Place) -> Diagnostic {
 fn for_expression(error: Diagnostic, place: Place) -> Diagnostic {
     let found = place.text(0);
     let is_hyphenated = place.text(-1) == "-"
-        && place
-            .token(-2)
-            .is_some_and(|before| before.kind == K::Variable && before.span.end + 1 == place.span().start);
+        && place.token(-2).is_some_and(|before| {
+            before.kind == K::Variable && before.span.end + 1 == place.span().start
+        });
     match found {
         _ if is_hyphenated => {
             error.help(format!("a variable's name holds no `-`: write `{}_{found}`", place.text(-2)))
@@ -168,20 +189,28 @@ fn for_bare_name(mut error: Diagnostic, place: Place) -> Diagnostic {
     if occurs(&variable, place) {
         error = replace(error, place, "a variable starts with `$`", variable);
     } else {
-        error = error
-            .help(format!("to read it from the document, bind it in the pattern: `/{name}=>{variable}`"));
+        error = error.help(format!(
+            "to read it from the document, bind it in the pattern: `/{name}=>{variable}`"
+        ));
     }
     if matches!(place.text(1), "/" | "//" | "@") {
         return error;
     }
-    error.help(format!("text goes in quotes, `\"{name}\"`, and an element needs content, `{name}=>…`"))
+    error.help(format!(
+        "text goes in quotes, `\"{name}\"`, and an element needs content, `{name}=>…`"
+    ))
 }
 
 /// For XPath's `[2]`, where `place` is at the number. A slice alone would be a set, which a table's cell
 /// refuses.
 fn by_position(place: Place, set: &str) -> Option<String> {
-    let position: usize = place.text(0).parse().ok().filter(|&it| it > 0 && place.text(1) == "]")?;
-    Some(if position == 1 { format!("head({set})") } else { format!("head({set}.({position}..{position}))") })
+    let position: usize =
+        place.text(0).parse().ok().filter(|&it| it > 0 && place.text(1) == "]")?;
+    Some(if position == 1 {
+        format!("head({set})")
+    } else {
+        format!("head({set}.({position}..{position}))")
+    })
 }
 
 /// The text of a path such as `$b/author` that ends just before `place`.
@@ -211,9 +240,15 @@ pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
                 None => error.help(PREDICATE),
             };
         }
-        "=>" if place.text(-1) == ")" => "the variable goes before the parenthesis: `/book=>$b(/title=>$t)`",
-        "order" | "sort" | "sort_by" | "orderby" => "sort a set by writing after it: `{…} orderby ($x desc)`",
-        "group" | "group_by" => "group by marking the key with `%`: `{year=>(@is=>$y%, {title=>$t})}`",
+        "=>" if place.text(-1) == ")" => {
+            "the variable goes before the parenthesis: `/book=>$b(/title=>$t)`"
+        }
+        "order" | "sort" | "sort_by" | "orderby" => {
+            "sort a set by writing after it: `{…} orderby ($x desc)`"
+        }
+        "group" | "group_by" => {
+            "group by marking the key with `%`: `{year=>(@is=>$y%, {title=>$t})}`"
+        }
         "limit" => "take the first members of a set with `{…}.(1..10)`",
         "like" => "test text with `contains`, `starts-with`, `ends-with` or `matches`",
         "is" => "test for a missing value with `empty($x)` or `exists($x)`",
@@ -221,7 +256,8 @@ pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
         "return" | "select" => "the result comes after `construct`",
         "where" => "`where` goes after the whole pattern, or last in a set: `{$t where $t > 1}`",
         "[" if let Some(path) = path_before(place)
-            && let Some(pick) = by_position(Place { at: place.at + 1, ..place }, &format!("({path})")) =>
+            && let Some(pick) =
+                by_position(Place { at: place.at + 1, ..place }, &format!("({path})")) =>
         {
             let pick = if place.text(1) == "1" { format!("head({path})") } else { pick };
             return error.help(format!("`[…]` picks no position: write `{pick}`"));

@@ -35,8 +35,8 @@ impl SyntaxKind {
             // Each link applies inside the one before.
             Chain => depths.sum(),
             Step => 1,
-            Function | Parameters | Statement | PatternClause | WhereClause | ConstructClause | Error
-            | Tuple | AllPattern | TupleValue | Literal | VariableExpr | OrderItem => {
+            Function | Parameters | Statement | PatternClause | WhereClause | ConstructClause
+            | Error | Tuple | AllPattern | TupleValue | Literal | VariableExpr | OrderItem => {
                 depths.max().unwrap_or(0)
             }
             PathExpr => depths.sum(),

@@ -36,7 +36,9 @@ fn next_token(rest: &str, first: char) -> (K, usize, &'static str) {
         // Quotes from a word processor: one mistake, not one at each end.
         '“' | '‘' => (K::Unknown, 3 + curly_string_rest(after_first)),
         '0'..='9' => (K::Number, number(rest)),
-        '$' if after_first.starts_with(is_name_start) => (K::Variable, 1 + run(after_first, is_word)),
+        '$' if after_first.starts_with(is_name_start) => {
+            (K::Variable, 1 + run(after_first, is_word))
+        }
         '#' => (K::Unknown, 1 + run(after_first, is_word)),
         '*' if starts_local_name(after_first) => (K::Name, 2 + local_name(&rest[2..])),
         '⇒' => return (K::Punctuation, first.len_utf8(), "=>"),

@@ -39,18 +39,18 @@ fn unknown_token(place: Place) -> Diagnostic {
         quote @ ('"' | '\'') => error("this string is never closed")
             .label(opening(1), "opened here")
             .help(format!("end it with `{quote}`; for that quote inside a string, write it twice")),
-        '“' | '‘' => {
-            error("these are typographic quotes").label(span, "not a string").help("use `\"` or `'`")
-        }
+        '“' | '‘' => error("these are typographic quotes")
+            .label(span, "not a string")
+            .help("use `\"` or `'`"),
         '$' => error("a variable needs a name")
             .label(span, "a letter or `_` must follow")
             .help("if a shell ate the name, put the query in single quotes"),
-        '#' => error(format!("unexpected {}", place.found()))
-            .label(span, "not a source")
-            .help("the sources are `doc(\"…\")`, `#input` and `#func[…]`; a comment is written `(: … :)`"),
-        '\\' => {
-            error("unexpected `\\`").label(span, "this means nothing outside a string").help(hints::QUOTES)
-        }
+        '#' => error(format!("unexpected {}", place.found())).label(span, "not a source").help(
+            "the sources are `doc(\"…\")`, `#input` and `#func[…]`; a comment is written `(: … :)`",
+        ),
+        '\\' => error("unexpected `\\`")
+            .label(span, "this means nothing outside a string")
+            .help(hints::QUOTES),
         other => error(format!("unexpected character `{}`", other.escape_debug()))
             .label(span, "this means nothing outside a string"),
     }

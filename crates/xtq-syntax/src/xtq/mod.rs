@@ -24,7 +24,8 @@ crate::plumbing::driver::language!(Xtq);
 /// ```
 #[doc(hidden)]
 pub fn starts_as_xtq(text: &str) -> bool {
-    let tokens: Vec<_> = lexer::lex(text).into_iter().filter(|token| !token.kind.is_trivia()).collect();
+    let tokens: Vec<_> =
+        lexer::lex(text).into_iter().filter(|token| !token.kind.is_trivia()).collect();
     let words: Vec<&str> = tokens.iter().map(|token| token.text).collect();
     let mut rest = words.as_slice();
     while let ["declare", "namespace", _, "=", _, after @ ..] = rest {

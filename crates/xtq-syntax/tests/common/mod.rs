@@ -20,8 +20,12 @@ macro_rules! checks {
         fn any_text_prints_back() {
             common::for_random_texts($starts, $pieces, |text| {
                 let parsed = check(text);
-                assert_eq!(ast::has_errors(parsed.program().syntax()), !parsed.diagnostics().is_empty());
-                for label in parsed.diagnostics().iter().flat_map(|diagnostic| diagnostic.labels()) {
+                assert_eq!(
+                    ast::has_errors(parsed.program().syntax()),
+                    !parsed.diagnostics().is_empty()
+                );
+                for label in parsed.diagnostics().iter().flat_map(|diagnostic| diagnostic.labels())
+                {
                     assert!(text.get(label.span.range()).is_some());
                 }
             });
@@ -35,10 +39,11 @@ use proptest::test_runner::RngSeed;
 
 pub(crate) fn for_random_texts(starts: &'static [&str], pieces: &'static str, test: impl Fn(&str)) {
     let piece = (prop::sample::select(pieces.split(' ').collect::<Vec<_>>()), "[ \r\n]?");
-    let joined =
-        (prop::sample::select(starts), prop::collection::vec(piece, 0..30)).prop_map(|(start, pieces)| {
+    let joined = (prop::sample::select(starts), prop::collection::vec(piece, 0..30)).prop_map(
+        |(start, pieces)| {
             pieces.iter().fold(start.to_owned(), |text, (piece, space)| text + piece + space)
-        });
+        },
+    );
     let config = ProptestConfig {
         cases: 3000,
         rng_seed: RngSeed::Fixed(1),

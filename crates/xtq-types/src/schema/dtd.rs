@@ -17,7 +17,8 @@ pub(super) fn read(path: &Path) -> Result<Schema, SchemaError> {
         note(&format!("{unread}; any element may have any attribute"));
     }
     let mut elements = Elements::default();
-    let declared: FxHashSet<&str> = outline.elements.iter().map(|(name, _)| name.as_str()).collect();
+    let declared: FxHashSet<&str> =
+        outline.elements.iter().map(|(name, _)| name.as_str()).collect();
     let mut roots = Type::choice(outline.elements.iter().map(|(name, _)| elements.type_of(name)));
     if declared.is_empty() {
         note("no element is declared, so any is allowed");
@@ -26,8 +27,10 @@ pub(super) fn read(path: &Path) -> Result<Schema, SchemaError> {
     let (attributes, mut bodies) = (attributes(&outline), FxHashMap::default());
     for (name, model) in &outline.elements {
         let own = attributes.get(name.as_str()).cloned().unwrap_or_default();
-        let unread = outline.unread.iter().map(|_| Type::attribute("~", Scalar::String.into()).star());
-        let content = Type::sequence(own.into_iter().chain(unread).chain([elements.content(model, &roots)]));
+        let unread =
+            outline.unread.iter().map(|_| Type::attribute("~", Scalar::String.into()).star());
+        let content =
+            Type::sequence(own.into_iter().chain(unread).chain([elements.content(model, &roots)]));
         bodies.entry(name.as_str()).or_insert(content);
     }
     let mut declarations = Vec::new();
@@ -84,7 +87,9 @@ impl<'o> Elements<'o> {
             let next = match token {
                 ModelToken::Element(name) => self.type_of(name),
                 ModelToken::Text => Scalar::String.into(),
-                ModelToken::Any => Type::choice([Scalar::String.into(), any_element.clone()]).star(),
+                ModelToken::Any => {
+                    Type::choice([Scalar::String.into(), any_element.clone()]).star()
+                }
                 ModelToken::Sequence(count) => Type::sequence(take(*count)),
                 ModelToken::Choice(count) => Type::choice(take(*count)),
                 ModelToken::Optional => Type::sequence(take(1)).optional(),

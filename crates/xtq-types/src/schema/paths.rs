@@ -62,7 +62,8 @@ impl Schema {
     /// From no types it reaches none and reports no miss, so one mistake gives one warning.
     pub fn step(&self, from: &[Type], step: &Step) -> Result<Vec<Type>, Miss> {
         let below = self.below(from, step.axis);
-        let reached: Vec<_> = below.iter().filter_map(|seen| self.narrowed(&seen.unit, &step.test)).collect();
+        let reached: Vec<_> =
+            below.iter().filter_map(|seen| self.narrowed(&seen.unit, &step.test)).collect();
         if reached.is_empty() && !from.is_empty() {
             Err(self.explain(from, step, &below))
         } else {
@@ -86,10 +87,13 @@ impl Schema {
         match self.form(unit) {
             // `UrTree` mentions no attributes, but whoever writes it means to allow anything.
             Form::Element(Tag::Any, content) => {
-                [self.definitions.units(content), vec![Type::attribute("~", Scalar::String.into())]].concat()
+                [self.definitions.units(content), vec![Type::attribute("~", Scalar::String.into())]]
+                    .concat()
             }
             Form::Element(_, content) => self.definitions.units(content),
-            Form::Wrapped(_, parts) => parts.iter().flat_map(|part| self.definitions.units(part)).collect(),
+            Form::Wrapped(_, parts) => {
+                parts.iter().flat_map(|part| self.definitions.units(part)).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -153,16 +157,18 @@ impl Schema {
             NodeTest::Text => Err("text"),
             _ => Err("such node"),
         };
-        let lacked = wanted.as_ref().map_or_else(|kind| kind.to_string(), |name| format!("`{name}`"));
+        let lacked =
+            wanted.as_ref().map_or_else(|kind| kind.to_string(), |name| format!("`{name}`"));
         let depth = if step.axis == Axis::Descendant { " at any depth" } else { "" };
         let problem = format!("{article} {owner} has no {lacked}{depth}");
 
         let near = distinct(below.iter().filter_map(|seen| self.spelling(&seen.unit)));
-        let nearest = wanted.ok().and_then(|wanted| self.nearest(from, &wanted, &near, (&owner, step.axis)));
+        let nearest =
+            wanted.ok().and_then(|wanted| self.nearest(from, &wanted, &near, (&owner, step.axis)));
         let listed: Vec<_> = near.iter().map(|name| format!("`{name}`")).collect();
         let (advice, replacement) = nearest.unzip();
-        let advice =
-            advice.or_else(|| (!near.is_empty()).then(|| format!("it may have {}", one_of(&listed))));
+        let advice = advice
+            .or_else(|| (!near.is_empty()).then(|| format!("it may have {}", one_of(&listed))));
         Miss { problem, advice, replacement }
     }
 
@@ -210,7 +216,9 @@ fn distinct(words: impl Iterator<Item = String>) -> Vec<String> {
 fn most_alike<'s>(name: &str, spellings: &'s [String]) -> Option<&'s String> {
     let letters = |word: &str| word.trim_start_matches('@').to_lowercase();
     let name = letters(name);
-    let scored = spellings.iter().map(|spelling| (strsim::osa_distance(&name, &letters(spelling)), spelling));
+    let scored = spellings
+        .iter()
+        .map(|spelling| (strsim::osa_distance(&name, &letters(spelling)), spelling));
     let near = scored.filter(|&(slips, _)| slips <= (name.chars().count() + 1) / 3);
     near.min_by_key(|&(slips, _)| slips).map(|(_, spelling)| spelling)
 }

@@ -8,7 +8,8 @@ use crate::{define, parse};
 pub(crate) fn read(xml: &str) -> Tree {
     let mut options = ReadOptions::default();
     (options.keep_comments, options.max_depth, options.threads) = (true, 100_000, 1);
-    xtq_xml::read(vec![Input::bytes("d.xml", xml.as_bytes())], &options, &Projection::everything()).unwrap()
+    xtq_xml::read(vec![Input::bytes("d.xml", xml.as_bytes())], &options, &Projection::everything())
+        .unwrap()
 }
 
 fn check(xml: &str, expected: &str) -> String {
@@ -25,11 +26,19 @@ fn check(xml: &str, expected: &str) -> String {
 #[test]
 fn text_becomes_the_scalars_asked_for() {
     for (xml, expected, value) in [
-        ("<a>\n <b> 1<!-- -->2 </b> <c>1</c>\n</a>", "a[b[Integer], c[Boolean]]", "a[b[12], c[true]]"),
+        (
+            "<a>\n <b> 1<!-- -->2 </b> <c>1</c>\n</a>",
+            "a[b[Integer], c[Boolean]]",
+            "a[b[12], c[true]]",
+        ),
         ("<a><b>1</b><b>x\"</b><b/></a>", "a[b[String | Integer]*]", r#"a[b[1], b["x\""], b[""]]"#),
         ("<a x='1'>2<b/></a>", "UrTree", r#"a["2", b[]]"#),
         ("<a x='1'>2</a>", "UrElement", r#"a[@x["1"], 2]"#),
-        ("<p:a xmlns:p='u' z='' y='1.50' x='2'/>", "a[@x[Integer], @y[Decimal]]", "a[@y[1.50], @x[2]]"),
+        (
+            "<p:a xmlns:p='u' z='' y='1.50' x='2'/>",
+            "a[@x[Integer], @y[Decimal]]",
+            "a[@y[1.50], @x[2]]",
+        ),
         ("<a><b>1</b><d/></a>", "a[b[Integer], c[] | b[String], d[]]", r#"a[b["1"], d[]]"#),
     ] {
         assert_eq!(check(xml, expected), value);
@@ -44,11 +53,19 @@ fn a_misfit_says_where_and_what() {
             "a[b[Integer]]",
             "d.xml:2: in <b>, expected Integer, found the text \"Trees\"",
         ),
-        ("<a><b/>\n\n<x/></a>", "a[b[]+, c[]?]", "d.xml:3: in <a>, expected <b>, <c> or its end, found <x>"),
+        (
+            "<a><b/>\n\n<x/></a>",
+            "a[b[]+, c[]?]",
+            "d.xml:3: in <a>, expected <b>, <c> or its end, found <x>",
+        ),
         ("<a/>", "a[b[]]", "d.xml:1: in <a>, expected <b>, found its end"),
         ("<a/>", "b[]", "d.xml:1: in the document, expected <b>, found <a>"),
         ("<a/>", "a[@x[String]]", "d.xml:1: in <a>, expected the attribute @x, found none"),
-        ("<a x='y'/>", "a[@x[Integer]?]", "d.xml:1: in <a>, expected Integer for @x, found the text \"y\""),
+        (
+            "<a x='y'/>",
+            "a[@x[Integer]?]",
+            "d.xml:1: in <a>, expected Integer for @x, found the text \"y\"",
+        ),
     ] {
         assert_eq!(check(xml, expected), message);
     }

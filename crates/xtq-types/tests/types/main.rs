@@ -16,16 +16,21 @@ fn items(text: &str) -> Vec<ast::Item> {
 }
 
 fn lower(view: Option<ast::Type>) -> Type {
-    let tag = |token: Option<alg::SyntaxToken>| token.map_or("~".to_owned(), |token| token.to_string());
+    let tag =
+        |token: Option<alg::SyntaxToken>| token.map_or("~".to_owned(), |token| token.to_string());
     match view {
         None => Type::empty(),
         Some(ast::Type::Named(named)) => Type::name(named.name().unwrap().text()),
-        Some(ast::Type::Element(element)) => Type::element(&*tag(element.tag()), lower(element.content())),
+        Some(ast::Type::Element(element)) => {
+            Type::element(&*tag(element.tag()), lower(element.content()))
+        }
         Some(ast::Type::Attribute(attribute)) => {
             Type::attribute(&*tag(attribute.tag()), lower(attribute.content()))
         }
         Some(ast::Type::Paren(paren)) => lower(paren.inner()),
-        Some(ast::Type::Sequence(sequence)) => Type::sequence(sequence.parts().map(Some).map(lower)),
+        Some(ast::Type::Sequence(sequence)) => {
+            Type::sequence(sequence.parts().map(Some).map(lower))
+        }
         Some(ast::Type::Choice(choice)) => Type::choice(choice.parts().map(Some).map(lower)),
         Some(ast::Type::Repeat(repeat)) => match repeat.operator().unwrap().text() {
             "?" => lower(repeat.inner()).optional(),

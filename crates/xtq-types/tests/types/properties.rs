@@ -37,17 +37,25 @@ impl Raw {
         let one = |fits: bool| fits.then_some(at + 1).into_iter().collect();
         match (self, items.get(at)) {
             (Raw::Leaf("()"), _) => [at].into(),
-            (Raw::Leaf(scalar), Some(Item::Integer(_))) => one(matches!(*scalar, "Integer" | "UrScalar")),
-            (Raw::Leaf(scalar), Some(Item::String(_))) => one(matches!(*scalar, "String" | "UrScalar")),
+            (Raw::Leaf(scalar), Some(Item::Integer(_))) => {
+                one(matches!(*scalar, "Integer" | "UrScalar"))
+            }
+            (Raw::Leaf(scalar), Some(Item::String(_))) => {
+                one(matches!(*scalar, "String" | "UrScalar"))
+            }
             (Raw::Leaf(scalar), Some(Item::Boolean(_))) => one(*scalar == "UrScalar"),
             (Raw::Element(tag, content), Some(Item::Element(name, inside))) => {
                 one((*tag == "~" || **tag == **name) && content.holds(inside, own))
             }
             (Raw::Own, _) => own.ends(items, at, own),
-            (Raw::Then(first, second), _) => {
-                first.ends(items, at, own).into_iter().flat_map(|at| second.ends(items, at, own)).collect()
+            (Raw::Then(first, second), _) => first
+                .ends(items, at, own)
+                .into_iter()
+                .flat_map(|at| second.ends(items, at, own))
+                .collect(),
+            (Raw::Or(first, second), _) => {
+                &first.ends(items, at, own) | &second.ends(items, at, own)
             }
-            (Raw::Or(first, second), _) => &first.ends(items, at, own) | &second.ends(items, at, own),
             (Raw::Repeat(body, mark), _) => {
                 let mut ends = body.ends(items, at, own);
                 for from in at..items.len() {
@@ -67,18 +75,24 @@ impl Raw {
 }
 
 fn raw() -> impl Strategy<Value = Raw> {
-    let leaves = prop::sample::select(&["()", "()", "()", "none", "String", "Integer", "UrScalar"][..]);
-    prop_oneof![3 => leaves.prop_map(Raw::Leaf), 1 => Just(Raw::Own)].prop_recursive(4, 16, 2, |inner| {
-        let inner = inner.prop_map(Box::new);
-        prop_oneof![
-            (prop::sample::select(&["a", "a", "b", "~"][..]), inner.clone())
-                .prop_map(|(tag, it)| Raw::Element(tag, it)),
-            (inner.clone(), inner.clone()).prop_map(|(first, second)| Raw::Then(first, second)),
-            (inner.clone(), inner.clone()).prop_map(|(first, second)| Raw::Or(first, second)),
-            (inner, prop::sample::select(&['?', '*', '+'][..]))
-                .prop_map(|(body, mark)| Raw::Repeat(body, mark)),
-        ]
-    })
+    let leaves =
+        prop::sample::select(&["()", "()", "()", "none", "String", "Integer", "UrScalar"][..]);
+    prop_oneof![3 => leaves.prop_map(Raw::Leaf), 1 => Just(Raw::Own)].prop_recursive(
+        4,
+        16,
+        2,
+        |inner| {
+            let inner = inner.prop_map(Box::new);
+            prop_oneof![
+                (prop::sample::select(&["a", "a", "b", "~"][..]), inner.clone())
+                    .prop_map(|(tag, it)| Raw::Element(tag, it)),
+                (inner.clone(), inner.clone()).prop_map(|(first, second)| Raw::Then(first, second)),
+                (inner.clone(), inner.clone()).prop_map(|(first, second)| Raw::Or(first, second)),
+                (inner, prop::sample::select(&['?', '*', '+'][..]))
+                    .prop_map(|(body, mark)| Raw::Repeat(body, mark)),
+            ]
+        },
+    )
 }
 
 /// `R = a[…]` or `R = (a[…], R) | b[…]`, and its definitions.
@@ -104,15 +118,17 @@ static VALUES: LazyLock<Vec<Value>> = LazyLock::new(|| {
     for size in 1..=LARGEST {
         let mut values = Vec::new();
         for first in 1..=size {
-            let named =
-                |content: &Value| ["a", "b", "c"].map(|tag| Item::Element(tag.into(), content.clone()));
+            let named = |content: &Value| {
+                ["a", "b", "c"].map(|tag| Item::Element(tag.into(), content.clone()))
+            };
             let mut heads: Vec<Item> = by_size[first - 1].iter().flat_map(named).collect();
             if first == 1 {
                 heads.extend([Item::Integer(1), Item::String("s".into()), Item::Boolean(true)]);
             }
             for head in heads {
-                let before =
-                    |rest: &Value| [&head].into_iter().chain(rest.items()).cloned().collect::<Value>();
+                let before = |rest: &Value| {
+                    [&head].into_iter().chain(rest.items()).cloned().collect::<Value>()
+                };
                 values.extend(by_size[size - first].iter().map(before));
             }
         }
@@ -142,11 +158,12 @@ fn xml(value: &Value) -> Option<String> {
 type Rules = [(u8, bool); 3];
 
 fn with_attributes(rules: &Rules) -> Type {
-    let written =
-        ["x", "y", "~"].iter().zip(rules).filter(|(_, rule)| rule.0 != 0).map(|(name, (kinds, required))| {
+    let written = ["x", "y", "~"].iter().zip(rules).filter(|(_, rule)| rule.0 != 0).map(
+        |(name, (kinds, required))| {
             let kinds = ["Integer", "String", "Integer | String"][usize::from(kinds - 1)];
             parse(&format!("@{name}[{kinds}]{}", if *required { "" } else { "?" }))
-        });
+        },
+    );
     Type::element("a", Type::sequence(written))
 }
 

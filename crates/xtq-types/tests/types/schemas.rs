@@ -34,15 +34,19 @@ fn fixtures() {
 #[test]
 fn files_come_in_any_encoding() {
     let folder = tempfile::tempdir().unwrap();
-    let xsd =
-        "<schema xmlns='http://www.w3.org/2001/XMLSchema'>\r\n<element name='café' type='string'/></schema>";
+    let xsd = "<schema xmlns='http://www.w3.org/2001/XMLSchema'>\r\n<element name='café' type='string'/></schema>";
     for (name, text) in [("a b.dtd", "<!ELEMENT café\r\n(#PCDATA)>"), ("a b.xsd", xsd)] {
         let marked = format!("\u{feff}{text}");
         let latin = format!("<?xml version='1.0' encoding='ISO-8859-1'?>{text}");
         let utf16 = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        for bytes in [marked.into_bytes(), utf16, latin.chars().map(|letter| letter as u8).collect()] {
+        for bytes in
+            [marked.into_bytes(), utf16, latin.chars().map(|letter| letter as u8).collect()]
+        {
             std::fs::write(folder.path().join(name), bytes).unwrap();
-            assert_eq!(listing(&read(&folder.path().join(name)).unwrap()), "type Café = café[String]\n");
+            assert_eq!(
+                listing(&read(&folder.path().join(name)).unwrap()),
+                "type Café = café[String]\n"
+            );
         }
     }
 }
@@ -50,8 +54,7 @@ fn files_come_in_any_encoding() {
 #[test]
 fn a_document_fits_its_schema() {
     let schema = read(&Path::new(FOLDER).join("orders.xsd")).unwrap();
-    let xml =
-        "<order id='7'><to><name>Li</name><zip>1</zip></to><gift-note/><price unit='EUR'>1.5</price></order>";
+    let xml = "<order id='7'><to><name>Li</name><zip>1</zip></to><gift-note/><price unit='EUR'>1.5</price></order>";
     let value = schema.definitions.validate(&documents::read(xml), &schema.roots).unwrap();
     assert_eq!(
         value.to_string(),
@@ -61,11 +64,14 @@ fn a_document_fits_its_schema() {
 
 fn walk(schema: &Schema, path: &str) -> String {
     let steps = path.replace("//", "/!").split('/').skip(1).map(step).collect::<Vec<_>>();
-    schema.walk(&steps).map_or_else(|(at, miss)| format!("{at}: {miss}"), |units| format!("{units:?}"))
+    schema
+        .walk(&steps)
+        .map_or_else(|(at, miss)| format!("{at}: {miss}"), |units| format!("{units:?}"))
 }
 
 fn step(text: &str) -> Step {
-    let (axis, test) = text.strip_prefix('!').map_or((Axis::Child, text), |test| (Axis::Descendant, test));
+    let (axis, test) =
+        text.strip_prefix('!').map_or((Axis::Child, text), |test| (Axis::Descendant, test));
     let name = |name: &str| (name != "*").then(|| name.to_owned());
     match test.strip_prefix('@') {
         Some(attribute) => Step::new(axis, NodeTest::Attribute(name(attribute))),
@@ -95,7 +101,8 @@ fn paths_reach_types_or_explain_why_not() {
 
 #[test]
 fn declared_types_are_a_schema() {
-    let schema = Schema::from_definitions(define("type Any = UrTree*  type Shelf = shelf[note[Any]]"));
+    let schema =
+        Schema::from_definitions(define("type Any = UrTree*  type Shelf = shelf[note[Any]]"));
     assert_eq!(schema.roots, parse("Shelf"));
     assert_eq!(walk(&schema, "/shelf/note/x/@y"), "[@y[String]]");
     assert_eq!(walk(&schema, "/shelf/notes"), "1: a shelf has no `notes`; did you mean `note`?");

@@ -26,7 +26,8 @@ fn fixtures() {
 
 #[test]
 fn faulty_declarations_are_named() {
-    let faulty = |text| errors(text).iter().map(|error| error.name().to_owned()).collect::<Vec<_>>();
+    let faulty =
+        |text| errors(text).iter().map(|error| error.name().to_owned()).collect::<Vec<_>>();
     assert_eq!(
         faulty("type A = a[], A, b[] | ()  type B = B  type C = C?, c[]  type D = (d[], D)*"),
         ["A", "B", "C", "D"]
@@ -60,8 +61,9 @@ fn wrapped_items_are_covariant_and_apart() {
 
 #[test]
 fn an_exponential_question_ends_with_an_error() {
-    let doubling: String =
-        (0..60).map(|n| format!("type A{n} = a[A{0}, A{0}] type B{n} = B{0}, B{0} ", n + 1)).collect();
+    let doubling: String = (0..60)
+        .map(|n| format!("type A{n} = a[A{0}, A{0}] type B{n} = B{0}, B{0} ", n + 1))
+        .collect();
     let definitions = define(&(doubling + "type A60 = a[] type B60 = b[]"));
     assert_eq!(definitions.is_subtype(&parse("A0"), &parse("a[]")), Ok(false));
     assert!(definitions.counter_example(&parse("A0"), &parse("a[]")).is_err());
@@ -71,7 +73,10 @@ fn an_exponential_question_ends_with_an_error() {
 #[test]
 fn deep_and_shared_types_are_safe() {
     let deep = |core| (0..20_000).fold(parse(core), |inner, _| Type::element("a", inner));
-    let value = Definitions::default().counter_example(&deep("Decimal"), &deep("Integer")).unwrap().unwrap();
+    let value = Definitions::default()
+        .counter_example(&deep("Decimal"), &deep("Integer"))
+        .unwrap()
+        .unwrap();
     assert_eq!(value.to_string(), deep("Decimal").to_string().replace("Decimal", "0.5"));
 
     let doubled = (0..100).fold(parse("a[], b[]"), |half, _| Type::sequence([half.clone(), half]));

@@ -37,8 +37,14 @@ fn mapping_keeps_the_structure_and_the_names() {
     let keep_basic = |unit: &Type| parts().split(unit, &Pattern::Tag("basic".into())).0.optional();
     assert_eq!(parts().map_units(&parse("Part+"), keep_basic), parse("Basic*"));
     assert_eq!(parts().map_units(&parse("Part+, (a[], Endless)?"), Type::clone), parse("Part+"));
-    assert_eq!(parts().units(&parse("Part, Basic | b[], Endless")), [parse("Basic"), parse("Composite")]);
-    assert_eq!(parts().children(&parse("Composite")), parse("assembly_cost[Integer], subparts[Part+]"));
+    assert_eq!(
+        parts().units(&parse("Part, Basic | b[], Endless")),
+        [parse("Basic"), parse("Composite")]
+    );
+    assert_eq!(
+        parts().children(&parse("Composite")),
+        parse("assembly_cost[Integer], subparts[Part+]")
+    );
     assert_eq!(parts().attributes(&parse("Part")), parse("@id[String]?"));
 }
 

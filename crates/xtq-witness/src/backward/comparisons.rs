@@ -62,7 +62,12 @@ impl<'p> Search<'p> {
     }
 
     /// A side that chooses among constants must be brought to choose another.
-    fn compare_in_branch(&mut self, site: &Site<'p>, sides: &[Site<'p>; 2], operator: Comparison) -> bool {
+    fn compare_in_branch(
+        &mut self,
+        site: &Site<'p>,
+        sides: &[Site<'p>; 2],
+        operator: Comparison,
+    ) -> bool {
         [(0, 1), (1, 0)].into_iter().any(|(moved, fixed)| {
             self.succeeds(|this| match operator {
                 Comparison::Equal => {
@@ -91,8 +96,9 @@ impl<'p> Search<'p> {
         while self.test(site) {
             let pairs = self.holding_pairs(site, sides);
             let Some([left, right]) = pairs.last() else { return false };
-            let is_done =
-                |this: &mut Self| !this.test(site) || this.holding_pairs(site, sides).len() < pairs.len();
+            let is_done = |this: &mut Self| {
+                !this.test(site) || this.holding_pairs(site, sides).len() < pairs.len()
+            };
             let is_refuted = self.relate_at(site, [left, right], negated(operator), &is_done)
                 || [left, right].iter().any(|item| self.remove(item, &site.scope, &is_done));
             if !is_refuted {
@@ -122,9 +128,12 @@ impl<'p> Search<'p> {
         let mut moves = Vec::new();
         for (moved, operator, fixed) in sides {
             if !self.is_constant(moved) {
-                let elements = moved.node().zip(fixed.node()).filter(|&pair| self.are_elements(pair));
+                let elements =
+                    moved.node().zip(fixed.node()).filter(|&pair| self.are_elements(pair));
                 moves.extend(
-                    elements.filter(|_| operator == Comparison::Equal).map(|(to, from)| Move::Copy(to, from)),
+                    elements
+                        .filter(|_| operator == Comparison::Equal)
+                        .map(|(to, from)| Move::Copy(to, from)),
                 );
                 let bound = self.text(fixed);
                 moves.extend(
@@ -148,8 +157,13 @@ impl<'p> Search<'p> {
         right: Id,
         is_done: &dyn Fn(&mut Self) -> bool,
     ) -> bool {
-        let (first, second) = if operator.accepts(Ordering::Less) { (left, right) } else { (right, left) };
-        self.choose(2, &|this, at| this.put_before(first, second, (first > second) == (at == 0)), is_done)
+        let (first, second) =
+            if operator.accepts(Ordering::Less) { (left, right) } else { (right, left) };
+        self.choose(
+            2,
+            &|this, at| this.put_before(first, second, (first > second) == (at == 0)),
+            is_done,
+        )
     }
 
     /// Moves values, or the nodes themselves if it is their order that the site compares.
@@ -170,13 +184,16 @@ impl<'p> Search<'p> {
 
     /// Whether both are elements, and one holds more than text.
     fn are_elements(&self, (left, right): (Id, Id)) -> bool {
-        let has_structure =
-            |id: Id| self.draft[id].children.iter().any(|&child| self.draft[child].kind == Kind::Element);
+        let has_structure = |id: Id| {
+            self.draft[id].children.iter().any(|&child| self.draft[child].kind == Kind::Element)
+        };
         [left, right].iter().all(|&id| self.draft[id].kind == Kind::Element) && has_structure(right)
     }
 
     fn copy_content(&mut self, to: Id, from: Id) -> bool {
-        let Some(from) = self.view().node(from).filter(|_| !self.draft[to].is_shown) else { return false };
+        let Some(from) = self.view().node(from).filter(|_| !self.draft[to].is_shown) else {
+            return false;
+        };
         let piece = Piece::of(&from.tree, from.id, self.blanks);
         let is_copied = self.imprint_inside(to, piece.inside.iter().collect(), true);
         self.draft.subtree(to).into_iter().for_each(|id| self.draft.annotate(id).is_shown = false);
@@ -232,8 +249,9 @@ impl<'p> Search<'p> {
 
     /// The query's nearest numbers on the right side of a bound, and numbers between and beyond them.
     fn landmarks(&self, bound: &Number, operator: Comparison) -> Vec<Number> {
-        let mut found =
-            Vec::from_iter(self.numbers.iter().filter(|it| operator.accepts((*it).cmp(bound))).cloned());
+        let mut found = Vec::from_iter(
+            self.numbers.iter().filter(|it| operator.accepts((*it).cmp(bound))).cloned(),
+        );
         if found.first().is_some_and(|first| first < bound) {
             found.reverse();
         }
@@ -241,7 +259,9 @@ impl<'p> Search<'p> {
         let [one, two] = [1_i64, 2].map(Number::from);
         let neighbours = [bound].into_iter().chain(&found).zip(&found);
         let between = neighbours.flat_map(|(near, far)| {
-            let middle = near.apply(Arithmetic::Add, far).and_then(|sum| sum.apply(Arithmetic::Divide, &two));
+            let middle = near
+                .apply(Arithmetic::Add, far)
+                .and_then(|sum| sum.apply(Arithmetic::Divide, &two));
             [
                 middle,
                 Ok(far.clone()),
@@ -252,7 +272,8 @@ impl<'p> Search<'p> {
     }
 
     pub(super) fn raise(&mut self, item: &Item<'p>) -> bool {
-        let next = self.number(item).and_then(|number| number.apply(Arithmetic::Add, &1_i64.into()).ok());
+        let next =
+            self.number(item).and_then(|number| number.apply(Arithmetic::Add, &1_i64.into()).ok());
         next.is_some_and(|next| self.set(item, &next.to_string()))
     }
 }

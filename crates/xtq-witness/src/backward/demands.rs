@@ -32,14 +32,17 @@ pub(super) fn causes<'p>(item: &Item<'p>, within: &Scope<'p>) -> Vec<Cause<'p>> 
     let (mut found, mut seen, mut pending) = (Vec::new(), Vec::new(), vec![&item.cause]);
     while let Some(frame) = pending.pop().filter(|_| seen.len() < 200) {
         let is_outside = within.chain().any(|outside| outside.serial == frame.serial);
-        let Some(outer) = frame.outer.as_ref().filter(|_| !is_outside && !seen.contains(&frame.serial))
+        let Some(outer) =
+            frame.outer.as_ref().filter(|_| !is_outside && !seen.contains(&frame.serial))
         else {
             continue;
         };
         seen.push(frame.serial);
         pending.push(outer);
         match &frame.entry {
-            Entry::Guard(expr, holds) => found.push(Cause::Test(Site { expr, scope: outer.clone() }, *holds)),
+            Entry::Guard(expr, holds) => {
+                found.push(Cause::Test(Site { expr, scope: outer.clone() }, *holds))
+            }
             Entry::Item(_, item) | Entry::Group(_, item, _) | Entry::Via(item) => {
                 found.push(Cause::Bound(item.clone()));
                 pending.push(&item.cause);
@@ -68,11 +71,12 @@ impl<'p> Search<'p> {
         match demand {
             Demand::Test(site, holds) => self.test(site) == *holds,
             Demand::SameKey(left, right) => self.structure(left) == self.structure(right),
-            Demand::Sorted(new, order, last) => match [new, last].map(|key| SortKey::of(&self.value_at(key)))
-            {
-                [Ok(new), Ok(last)] => order.accepts(new.cmp(&last)),
-                _ => true,
-            },
+            Demand::Sorted(new, order, last) => {
+                match [new, last].map(|key| SortKey::of(&self.value_at(key))) {
+                    [Ok(new), Ok(last)] => order.accepts(new.cmp(&last)),
+                    _ => true,
+                }
+            }
         }
     }
 
@@ -90,11 +94,12 @@ impl<'p> Search<'p> {
             return self.all_met(demands);
         }
         let frozen_after = Some(self.mood.frozen_after.unwrap_or(version));
-        let mood = Mood { frozen_after, repairs: self.mood.repairs + 1, is_showing: false, ..self.mood };
+        let mood =
+            Mood { frozen_after, repairs: self.mood.repairs + 1, is_showing: false, ..self.mood };
         let (outer, mut is_whole) = (self.demands.clone(), true);
         for demand in demands {
-            is_whole &=
-                self.is_met(demand) || self.in_mood(mood, |this| this.succeeds(|this| this.meet(demand)));
+            is_whole &= self.is_met(demand)
+                || self.in_mood(mood, |this| this.succeeds(|this| this.meet(demand)));
             self.demands = outer.clone();
         }
         is_whole
@@ -109,7 +114,9 @@ impl<'p> Search<'p> {
             Demand::Test(site, holds) => self.force(site, *holds),
             Demand::SameKey(left, right) => self.equate(left, right),
             Demand::Sorted(new, order, last) => {
-                let Some((new, last)) = self.obtain(new).zip(self.obtain(last)) else { return false };
+                let Some((new, last)) = self.obtain(new).zip(self.obtain(last)) else {
+                    return false;
+                };
                 self.relate(&new, *order, &last, &|this| this.is_met(demand))
             }
         }
@@ -121,8 +128,8 @@ impl<'p> Search<'p> {
         if is_done(self) {
             return true;
         }
-        let [one, other] =
-            [left, right].map(|site| self.produce(site, Want::Value, true).or_else(|| self.first(site)));
+        let [one, other] = [left, right]
+            .map(|site| self.produce(site, Want::Value, true).or_else(|| self.first(site)));
         let Some((one, other)) = one.zip(other) else { return false };
         let is_compound = |site: &Site| {
             matches!(
@@ -130,7 +137,11 @@ impl<'p> Search<'p> {
                 Op::Tuple | Op::Element(_) | Op::Attribute(_) | Op::Apply(Operator::GroupKey(_))
             )
         };
-        match one.site().zip(other.site()).filter(|(one, other)| is_compound(one) && one.op() == other.op()) {
+        match one
+            .site()
+            .zip(other.site())
+            .filter(|(one, other)| is_compound(one) && one.op() == other.op())
+        {
             Some((one, other)) => {
                 one.args().iter().zip(other.args()).all(|(one, other)| self.equate(one, &other))
             }
@@ -154,7 +165,9 @@ impl<'p> Search<'p> {
                     false
                 }
             };
-            if self.succeeds(|this| edit(this, at) && is_done(this) && is_harmless(this, &mut harmful)) {
+            if self
+                .succeeds(|this| edit(this, at) && is_done(this) && is_harmless(this, &mut harmful))
+            {
                 return true;
             }
         }

@@ -21,7 +21,8 @@ impl<'p> Search<'p> {
             return self.enrich_at(&inner, depth + 1);
         }
         let kept = self.met_demands();
-        let is_kept = |this: &mut Self| this.repair(&kept, this.draft.version) && this.all_met(&kept);
+        let is_kept =
+            |this: &mut Self| this.repair(&kept, this.draft.version) && this.all_met(&kept);
         if site.expr.is_test() {
             return usize::from(!self.succeeds(|this| this.force(site, true) && is_kept(this)));
         }

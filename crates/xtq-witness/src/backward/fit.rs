@@ -24,7 +24,8 @@ impl<'p> Search<'p> {
 
     fn showing(&mut self, edit: impl FnOnce(&mut Self) -> bool) -> bool {
         let version = self.draft.version;
-        let is_done = self.in_mood(Mood { is_showing: true, ..self.mood }, |this| this.succeeds(edit));
+        let is_done =
+            self.in_mood(Mood { is_showing: true, ..self.mood }, |this| this.succeeds(edit));
         if is_done {
             self.repair_all(version);
         }
@@ -63,7 +64,8 @@ impl<'p> Search<'p> {
                 let (before, mut best) = (self.snapshot(), None);
                 for round in 0..tries {
                     let mood = self.mood_for(round);
-                    let share = self.steps_left - self.steps_left / if edits.len() == 1 { 8 } else { 3 };
+                    let share =
+                        self.steps_left - self.steps_left / if edits.len() == 1 { 8 } else { 3 };
                     let is_made = self.in_mood(mood, |this| {
                         this.within(share, |this| this.make(place, edit, &origins, wanted, round))
                     });
@@ -96,13 +98,18 @@ impl<'p> Search<'p> {
         let is_made = round != 1 && self.copy_whole(place, wanted)
             || match edit {
                 Edit::Change { given, wanted: at } if round == 0 || self.chance(50) => {
-                    self.change(place, &origins[given], &wanted[at]) || self.fill_with_text(place, wanted)
+                    self.change(place, &origins[given], &wanted[at])
+                        || self.fill_with_text(place, wanted)
                 }
-                Edit::Add { wanted: at } if round != 1 && self.name_one(origins, &wanted[at]) => true,
+                Edit::Add { wanted: at } if round != 1 && self.name_one(origins, &wanted[at]) => {
+                    true
+                }
                 Edit::Change { given, wanted: at } if self.chance(30) => {
                     self.discard(place, &origins[given]) && self.add(place, &wanted[at])
                 }
-                Edit::Change { wanted: at, .. } | Edit::Add { wanted: at } => self.add(place, &wanted[at]),
+                Edit::Change { wanted: at, .. } | Edit::Add { wanted: at } => {
+                    self.add(place, &wanted[at])
+                }
                 Edit::Remove { given } => self.discard(place, &origins[given]),
             };
         if is_made {
@@ -118,11 +125,14 @@ impl<'p> Search<'p> {
             .into_iter()
             .partition(|(leaf, _)| matches!(leaf.site().map(Site::op), Some(Op::Attribute(_))));
         let [(Item { form: Form::Content(id), .. }, in_set)] = rest[..] else { return false };
-        let has_more = wanted.iter().any(|piece| piece.kind == Kind::Element && self.may_build(place, piece));
+        let has_more =
+            wanted.iter().any(|piece| piece.kind == Kind::Element && self.may_build(place, piece));
 
-        let is_copied =
-            |piece: &&Piece| piece.kind != Kind::Attribute || !in_set && !self.may_build(place, piece);
-        let (pieces, version) = (Vec::from_iter(wanted.iter().filter(is_copied)), self.draft.version);
+        let is_copied = |piece: &&Piece| {
+            piece.kind != Kind::Attribute || !in_set && !self.may_build(place, piece)
+        };
+        let (pieces, version) =
+            (Vec::from_iter(wanted.iter().filter(is_copied)), self.draft.version);
         let before = self.distance_at(place, wanted);
         self.draft[id].kind == Kind::Element
             && !has_more
@@ -164,15 +174,22 @@ impl<'p> Search<'p> {
             blanks.retain(|leaf| {
                 self.text(leaf).is_empty()
                     && self.value(leaf).node().is_none_or(|_| matches!(leaf.form, Form::Content(_)))
-                    && !leaf.site().is_some_and(|it| matches!(it.op(), Op::Element(_) | Op::Attribute(_)))
+                    && !leaf
+                        .site()
+                        .is_some_and(|it| matches!(it.op(), Op::Element(_) | Op::Attribute(_)))
             });
-            if self.shuffled(blanks).iter().any(|blank| self.showing(|this| this.set(blank, &piece.text))) {
+            if self
+                .shuffled(blanks)
+                .iter()
+                .any(|blank| self.showing(|this| this.set(blank, &piece.text)))
+            {
                 return true;
             }
         }
         let want = Want::Piece { piece, is_top: place.is_top };
         let patience = self.patience + 200 * self.draft.len() as u64;
-        let made = self.within(patience, |this| this.produce_in_one_of(place.parts.clone(), want, false));
+        let made =
+            self.within(patience, |this| this.produce_in_one_of(place.parts.clone(), want, false));
         let Some(item) = made else { return false };
         // What is left over is the next difference.
         if piece.kind != Kind::Text
@@ -186,7 +203,8 @@ impl<'p> Search<'p> {
 
     fn discard(&mut self, place: &Place<'p>, items: &[Item<'p>]) -> bool {
         let (item, scope) = (&items[self.below(items.len())], &place.parts[0].scope);
-        let count = |this: &mut Self| this.shown(place).iter().map(|(_, items)| items.len()).sum::<usize>();
+        let count =
+            |this: &mut Self| this.shown(place).iter().map(|(_, items)| items.len()).sum::<usize>();
         let before = count(self);
         let is_text = self.piece(item).kind == Kind::Text;
         is_text && self.chance(50) && self.showing(|this| this.set(item, ""))

@@ -13,8 +13,20 @@ use crate::search::{Search, parts};
 use crate::site::{Form, Item, Site};
 
 /// A text for each of the types that a cast may ask for.
-const SAMPLES: [&str; 12] =
-    ["1", "2", "0", "x", "", "2001-02-03", "2001-02-03T04:05:06", "04:05:06", "true", "P1D", "P1Y", "-1.5"];
+const SAMPLES: [&str; 12] = [
+    "1",
+    "2",
+    "0",
+    "x",
+    "",
+    "2001-02-03",
+    "2001-02-03T04:05:06",
+    "04:05:06",
+    "true",
+    "P1D",
+    "P1Y",
+    "-1.5",
+];
 
 /// Whether no document has a say in it.
 pub(super) fn is_constant(expr: &Expr) -> bool {
@@ -56,7 +68,9 @@ impl<'p> Search<'p> {
                 let was_set = is_set(this);
                 let is_due = !was_set || this.mood.is_showing;
                 is_due
-                    && this.succeeds(|this| this.invert(&memo.site, *member, text, &is_set) && is_set(this))
+                    && this.succeeds(|this| {
+                        this.invert(&memo.site, *member, text, &is_set) && is_set(this)
+                    })
                     || was_set
             }
             _ => is_set(this),
@@ -68,8 +82,9 @@ impl<'p> Search<'p> {
         let piece = Piece::leaf(Kind::Text, None, text.to_owned());
         self.succeeds(|this| this.obtain(site).is_some_and(|item| this.set(&item, text)))
             || self.succeeds(|this| {
-                let item = this
-                    .unshown(|this| this.produce(site, Want::Piece { piece: &piece, is_top: false }, true));
+                let item = this.unshown(|this| {
+                    this.produce(site, Want::Piece { piece: &piece, is_top: false }, true)
+                });
                 item.is_some_and(|item| this.set(&item, text))
             })
     }
@@ -91,9 +106,10 @@ impl<'p> Search<'p> {
             _ if site.expr.is_test() || matches!(self.compute(site), Value::Bool(_)) => {
                 matches!(text, "true" | "false") && self.force(site, text == "true")
             }
-            (Op::Element(_) | Op::Attribute(_) | Op::NewElement { .. } | Op::Apply(Attribute), _) => {
-                self.set_place(&Place::inside(site), !is_element(site), text)
-            }
+            (
+                Op::Element(_) | Op::Attribute(_) | Op::NewElement { .. } | Op::Apply(Attribute),
+                _,
+            ) => self.set_place(&Place::inside(site), !is_element(site), text),
             (Op::Tuple | Op::Set | Op::Union | Op::Apply(Text | Comment), _) => {
                 self.set_place(&Place { parts: site.args(), is_top: false }, self.is_xdm(), text)
             }
@@ -129,7 +145,12 @@ impl<'p> Search<'p> {
             },
             (
                 Op::Apply(
-                    Cast { .. } | Convert(_) | Comparand | Unary { .. } | ElementName(_) | AttributeName(_),
+                    Cast { .. }
+                    | Convert(_)
+                    | Comparand
+                    | Unary { .. }
+                    | ElementName(_)
+                    | AttributeName(_),
                 ),
                 _,
             )
@@ -173,7 +194,8 @@ impl<'p> Search<'p> {
             _ => Name::new("", text, ""),
         };
         item.is_some_and(|item| {
-            item.site().is_some_and(is_element) || item.node().is_some_and(|id| self.rename(id, name))
+            item.site().is_some_and(is_element)
+                || item.node().is_some_and(|id| self.rename(id, name))
         })
     }
 
@@ -188,12 +210,18 @@ impl<'p> Search<'p> {
         operands.retain(|operand| !self.is_constant(operand));
         let constants = self.shuffled(self.texts.clone()).into_iter().take(8);
         let padded = format!("{result:0>2}");
-        let dates = [format!("{result:0>4}-02-03"), format!("2001-{padded}-03"), format!("2001-01-{padded}")];
+        let dates = [
+            format!("{result:0>4}-02-03"),
+            format!("2001-{padded}-03"),
+            format!("2001-01-{padded}"),
+        ];
         let plain = [result.to_owned(), result.replace(',', ""), result.to_lowercase()];
-        let texts =
-            Vec::from_iter(plain.into_iter().chain(dates).chain(SAMPLES.map(str::to_owned)).chain(constants));
-        let edit =
-            |this: &mut Self, at: usize| this.set(&operands[at / texts.len()], &texts[at % texts.len()]);
+        let texts = Vec::from_iter(
+            plain.into_iter().chain(dates).chain(SAMPLES.map(str::to_owned)).chain(constants),
+        );
+        let edit = |this: &mut Self, at: usize| {
+            this.set(&operands[at / texts.len()], &texts[at % texts.len()])
+        };
         let is_guessed = is_done(self) || self.choose(operands.len() * texts.len(), &edit, is_done);
         if !is_guessed && self.steps_left > 0 && !site.function().is_empty() {
             self.obstacles.note_opaque(site);
@@ -211,7 +239,8 @@ impl<'p> Search<'p> {
         {
             return true;
         }
-        let mut members = Vec::from_iter(operands.iter().flat_map(|operand| self.all_members(operand)));
+        let mut members =
+            Vec::from_iter(operands.iter().flat_map(|operand| self.all_members(operand)));
         members.retain(|member| !self.is_constant(member));
         let constants = self.shuffled(self.texts.clone()).into_iter().take(4);
         let texts = Vec::from_iter(SAMPLES.map(str::to_owned).into_iter().chain(constants));

@@ -19,10 +19,16 @@ impl<'p> Search<'p> {
     pub(super) fn produce_root(&mut self, site: &Site<'p>, any_will_do: bool) -> Option<Item<'p>> {
         let root = self.root_match(site);
         let is_matched = self.children(root).0.is_some();
-        (if is_matched { any_will_do } else { self.complete(root) }).then(|| site.item(Form::Match(root)))
+        (if is_matched { any_will_do } else { self.complete(root) })
+            .then(|| site.item(Form::Match(root)))
     }
 
-    pub(super) fn produce_match(&mut self, site: &Site<'p>, level: LevelId, only: Only) -> Option<Item<'p>> {
+    pub(super) fn produce_match(
+        &mut self,
+        site: &Site<'p>,
+        level: LevelId,
+        only: Only,
+    ) -> Option<Item<'p>> {
         let holder = self.match_at(&site.arg(0)).and_then(|holder| self.anchor(holder))?;
         self.add_match(holder, level, only).map(|number| site.item(Form::Match(number)))
     }
@@ -31,15 +37,18 @@ impl<'p> Search<'p> {
     pub(super) fn anchor(&mut self, number: MatchId) -> Option<MatchId> {
         let number = self.current(number);
         let own = &self.matches[number];
-        let (level, holder, state, subject) = (own.level, own.holder, own.state, own.subject.clone());
+        let (level, holder, state, subject) =
+            (own.level, own.holder, own.state, own.subject.clone());
         match (state, &own.patterns()[level].kind) {
             (State::Ranked(UNMATCHED), LevelKind::Join) => None,
             (State::Absent, _) => {
                 let holder = holder?;
                 let kind = &self.matches[holder].patterns()[self.matches[holder].level].kind;
                 let holder = match kind {
-                    LevelKind::Choice { branches, .. } => self
-                        .take_branch(holder, branches.iter().position(|it| it.levels().contains(&level))?)?,
+                    LevelKind::Choice { branches, .. } => self.take_branch(
+                        holder,
+                        branches.iter().position(|it| it.levels().contains(&level))?,
+                    )?,
                     _ => with_stack(|| self.anchor(holder))?,
                 };
                 self.matches_of(holder, level, Only::Matched)
@@ -58,7 +67,9 @@ impl<'p> Search<'p> {
                 let outer = self.subject_of(holder, level)?;
                 Some(self.child(holder, level, state, [&outer, &outer]))
             }
-            (State::Ranked(_), LevelKind::Argument | LevelKind::Value) if self.is_null(&subject.item) => {
+            (State::Ranked(_), LevelKind::Argument | LevelKind::Value)
+                if self.is_null(&subject.item) =>
+            {
                 self.produce(&subject.source?, Want::Value, true)?;
                 Some(self.current(number))
             }
@@ -82,7 +93,9 @@ impl<'p> Search<'p> {
     /// The parts that enclose a level within its holder, outermost first, and then the level itself.
     fn way_to(&mut self, holder: MatchId, level: LevelId) -> Vec<(&'p Part, Subject<'p>)> {
         let (mut way, mut parts) = (Vec::new(), self.parts_of(holder).to_vec());
-        while let Some((part, subject)) = parts.into_iter().find(|(part, _)| part.levels().contains(&level)) {
+        while let Some((part, subject)) =
+            parts.into_iter().find(|(part, _)| part.levels().contains(&level))
+        {
             parts = match part {
                 Part::Optional(inner) => vec![(inner, subject.clone())],
                 _ => self.split(part, &subject).unwrap_or_default(),
@@ -126,7 +139,9 @@ impl<'p> Search<'p> {
                     (0..branches.len()).filter(|&at| !matches!(only, Only::Branch(it) if it != at)),
                 );
                 open.retain(|&at| {
-                    !taken.iter().any(|&it| self.matches[it].state == State::Ranked(at) && self.has_match(it))
+                    !taken.iter().any(|&it| {
+                        self.matches[it].state == State::Ranked(at) && self.has_match(it)
+                    })
                 });
                 let branch = *open.get(self.below(open.len()))?;
                 let number = self.child(holder, level, State::Ranked(branch), [&outer, &outer]);
@@ -158,7 +173,9 @@ impl<'p> Search<'p> {
 
     /// Adds what the tests below a match ask for.
     fn complete(&mut self, number: MatchId) -> bool {
-        self.parts_of(number).iter().all(|(part, subject)| with_stack(|| self.satisfy(number, part, subject)))
+        self.parts_of(number)
+            .iter()
+            .all(|(part, subject)| with_stack(|| self.satisfy(number, part, subject)))
     }
 
     fn satisfy(&mut self, holder: MatchId, part: &'p Part, subject: &Subject<'p>) -> bool {
@@ -183,10 +200,15 @@ impl<'p> Search<'p> {
             },
             Part::Constant(constant) => {
                 let item = subject.source.as_ref().and_then(|source| self.obtain(source));
-                self.set(&item.unwrap_or_else(|| subject.item.clone()), &constant.value().joined_text())
+                self.set(
+                    &item.unwrap_or_else(|| subject.item.clone()),
+                    &constant.value().joined_text(),
+                )
             }
             _ => match self.split(part, subject) {
-                Some(parts) => parts.iter().all(|(part, subject)| self.satisfy(holder, part, subject)),
+                Some(parts) => {
+                    parts.iter().all(|(part, subject)| self.satisfy(holder, part, subject))
+                }
                 None => feed(self),
             },
         }

@@ -51,15 +51,18 @@ pub(crate) struct Obstacle<'p> {
 
 impl<'p> Obstacles<'p> {
     pub(crate) fn note(&mut self, site: &Site<'p>) -> &mut Obstacle<'p> {
-        let at = self.0.iter().position(|known| std::ptr::eq(known.expr, site.expr)).unwrap_or_else(|| {
-            self.0.push(Obstacle {
-                function: site.scope.function,
-                expr: site.expr,
-                is_opaque: false,
-                count: 0,
-            });
-            self.0.len() - 1
-        });
+        let at =
+            self.0.iter().position(|known| std::ptr::eq(known.expr, site.expr)).unwrap_or_else(
+                || {
+                    self.0.push(Obstacle {
+                        function: site.scope.function,
+                        expr: site.expr,
+                        is_opaque: false,
+                        count: 0,
+                    });
+                    self.0.len() - 1
+                },
+            );
         self.0[at].count += 1;
         &mut self.0[at]
     }

@@ -49,21 +49,23 @@ impl Search<'_> {
     }
 
     fn attached(&self) -> Vec<Id> {
-        let documents = (0..self.draft.len()).take_while(|&id| self.draft[id].kind == Kind::Document);
+        let documents =
+            (0..self.draft.len()).take_while(|&id| self.draft[id].kind == Kind::Document);
         documents.flat_map(|document| self.draft.subtree(document).split_off(1)).collect()
     }
 
     /// The nodes that the query's steps ask for.
     fn blueprints(&self) -> Vec<Blueprint> {
         let levels = self.program.iter().flat_map(|function| function.patterns.iter());
-        let paths =
-            levels.filter_map(
-                |(_, level)| if let LevelKind::Path(steps, _) = &level.kind { Some(steps) } else { None },
-            );
+        let paths = levels.filter_map(|(_, level)| {
+            if let LevelKind::Path(steps, _) = &level.kind { Some(steps) } else { None }
+        });
         let mut found = Vec::from_iter(paths.flatten().map(blueprint_of_step));
         for expr in expressions(self.program) {
             match &expr.op {
-                Op::Step(axis, test) => found.extend(blueprint_of_test(*axis, test, Want::Anything)),
+                Op::Step(axis, test) => {
+                    found.extend(blueprint_of_test(*axis, test, Want::Anything))
+                }
                 Op::Path(steps) => found.extend(steps.iter().map(blueprint_of_step)),
                 _ => {}
             }
@@ -73,7 +75,8 @@ impl Search<'_> {
 
     fn mutate(&mut self, blueprints: &[Blueprint], texts: &[String]) -> Option<()> {
         let nodes = self.attached();
-        let [id, other] = [self.below(nodes.len()), self.below(nodes.len())].map(|at| nodes.get(at).copied());
+        let [id, other] =
+            [self.below(nodes.len()), self.below(nodes.len())].map(|at| nodes.get(at).copied());
         let (id, other) = id.zip(other)?;
         let (parent, at) = self.draft.place(id)?;
         let host = self.draft.lineage(other).find(|&id| self.draft[id].kind == Kind::Element)?;
@@ -93,8 +96,10 @@ impl Search<'_> {
                 self.draft.insert(parent, at, id);
             }
             5 | 6 if !is_element => {
-                let text =
-                    texts.get(self.below(texts.len() * 3 / 2)).unwrap_or(&self.draft[other].text).clone();
+                let text = texts
+                    .get(self.below(texts.len() * 3 / 2))
+                    .unwrap_or(&self.draft[other].text)
+                    .clone();
                 self.write(id, &text);
             }
             _ => {

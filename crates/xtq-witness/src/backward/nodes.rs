@@ -57,7 +57,9 @@ pub(super) fn blueprint_of_test(axis: Axis, test: &NodeTest, want: Want) -> Opti
         (NodeTest::Any, _) => (Kind::Element, None),
         (NodeTest::Text, _) => (Kind::Text, None),
         (NodeTest::Comment, _) => (Kind::Comment, None),
-        (NodeTest::Instruction(target), _) => (Kind::ProcessingInstruction, target.as_deref().map(plain)),
+        (NodeTest::Instruction(target), _) => {
+            (Kind::ProcessingInstruction, target.as_deref().map(plain))
+        }
         (NodeTest::Document(_) | NodeTest::Never, _) => return None,
     })
 }
@@ -109,14 +111,18 @@ impl<'p> Search<'p> {
     pub(super) fn add_path(&mut self, start: Id, steps: &[Step]) -> Option<Id> {
         let Some((step, rest)) = steps.split_first() else { return Some(start) };
         let from = self.main.item(Form::Content(start));
-        let known =
-            if rest.is_empty() { Vec::new() } else { self.follow(&self.main.clone(), &from, &steps[..1]) };
+        let known = if rest.is_empty() {
+            Vec::new()
+        } else {
+            self.follow(&self.main.clone(), &from, &steps[..1])
+        };
         let known = self.likeliest(known).first().and_then(Item::node);
         let old = |this: &mut Self| this.attempt(|this| this.add_path(known?, rest));
         let new = |this: &mut Self| {
             let axis = if step.descends { Axis::Descendant } else { Axis::Child };
             this.attempt(|this| {
-                this.add_on_axis(start, axis, blueprint_of_step(step)).and_then(|id| this.add_path(id, rest))
+                this.add_on_axis(start, axis, blueprint_of_step(step))
+                    .and_then(|id| this.add_path(id, rest))
             })
         };
         if self.chance(self.mood.reuse) {
@@ -136,7 +142,8 @@ impl<'p> Search<'p> {
             Axis::Descendant | Axis::DescendantOrSelf => {
                 let mut hosts = self.draft.subtree(start);
                 hosts.retain(|&id| self.draft[id].kind == Kind::Element);
-                let at = if self.mood.scatters && self.chance(50) { self.below(hosts.len()) } else { 0 };
+                let at =
+                    if self.mood.scatters && self.chance(50) { self.below(hosts.len()) } else { 0 };
                 let host = *hosts.get(at)?;
                 // An attribute is there once, and closed content takes no more.
                 self.add_child(host, None, blueprint.clone()).or_else(|| {
@@ -154,7 +161,8 @@ impl<'p> Search<'p> {
                 self.add_child(sibling?.0, Some(sibling?.1), blueprint)
             }
             Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf => {
-                let inner = if self.draft[start].kind == Kind::Attribute { sibling?.0 } else { start };
+                let inner =
+                    if self.draft[start].kind == Kind::Attribute { sibling?.0 } else { start };
                 let wrapped = sibling
                     .filter(|_| inner == start || axis != Axis::Parent)
                     .and_then(|_| self.wrap(inner, blueprint.clone()));
@@ -166,12 +174,14 @@ impl<'p> Search<'p> {
     /// Puts a new element around a node, if its parent is only there to hold it.
     fn wrap(&mut self, id: Id, blueprint: Blueprint) -> Option<Id> {
         let mut lineage = self.draft.lineage(id);
-        let inner =
-            lineage.find(|&id| self.draft[id].parent.is_some_and(|parent| self.draft[parent].is_unnamed));
+        let inner = lineage
+            .find(|&id| self.draft[id].parent.is_some_and(|parent| self.draft[parent].is_unnamed));
         drop(lineage);
         let inner = inner.unwrap_or(id);
-        let (parent, at) =
-            self.draft.place(inner).filter(|_| blueprint.0 == Kind::Element && !self.draft.is_root(inner))?;
+        let (parent, at) = self
+            .draft
+            .place(inner)
+            .filter(|_| blueprint.0 == Kind::Element && !self.draft.is_root(inner))?;
         let wrapper = self.add_child(parent, Some(at), blueprint)?;
         self.drop_filler(wrapper);
         self.draft.insert(wrapper, 0, inner);
@@ -204,7 +214,12 @@ impl<'p> Search<'p> {
     }
 
     /// Each filler is another number, so that it joins with nothing and passes for text and in arithmetic.
-    pub(super) fn add_child(&mut self, parent: Id, at: Option<usize>, (kind, name): Blueprint) -> Option<Id> {
+    pub(super) fn add_child(
+        &mut self,
+        parent: Id,
+        at: Option<usize>,
+        (kind, name): Blueprint,
+    ) -> Option<Id> {
         let host = &self.draft[parent];
         let is_twin = |&id: &Id| {
             self.draft[id].kind == kind
@@ -224,15 +239,17 @@ impl<'p> Search<'p> {
         let (count, number) = (self.draft[parent].children.len(), self.draft.len());
         let scattered = (self.mood.scatters && self.chance(50)).then(|| self.below(count + 1));
         let mut at = at.or(scattered).unwrap_or(count).min(count);
-        let before =
-            self.draft[parent].children[..at].iter().rfind(|&&id| self.draft[id].kind != Kind::Attribute);
+        let before = self.draft[parent].children[..at]
+            .iter()
+            .rfind(|&&id| self.draft[id].kind != Kind::Attribute);
         if kind == Kind::Text && before.is_some_and(|&id| self.draft[id].kind == Kind::Text) {
             let gap = self.draft.create(Kind::Element, plain("gap"));
             self.draft.insert(parent, at, gap);
             at += 1;
         }
         let is_unnamed = name.is_none();
-        let made_up = if kind == Kind::Element { plain("any") } else { plain(&format!("any{number}")) };
+        let made_up =
+            if kind == Kind::Element { plain("any") } else { plain(&format!("any{number}")) };
         let id = self.draft.create(kind, name.unwrap_or(made_up));
         self.draft.edit(id).is_unnamed = is_unnamed;
         self.draft.insert(parent, at, id);

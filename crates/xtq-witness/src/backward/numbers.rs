@@ -17,14 +17,19 @@ impl<'p> Search<'p> {
 
     pub(super) fn set_count(&mut self, site: &Site<'p>, count: usize) -> bool {
         let size = |this: &mut Self| {
-            if let Op::Set = site.op() { this.all_members(site).len() } else { this.items(site).len() }
+            if let Op::Set = site.op() {
+                this.all_members(site).len()
+            } else {
+                this.items(site).len()
+            }
         };
         let (mut now, mut failures) = (size(self), 0);
         while now < count && failures < 6 && self.steps_left > 0 {
             // Each item is an edit of its own, so that it does not build on the one before.
             let (outer, mood) = (self.demands.clone(), self.mood);
             let is_grown = self.succeeds(|this| {
-                this.mood.old_nodes = if failures % 2 == 0 { mood.old_nodes } else { this.draft.len() };
+                this.mood.old_nodes =
+                    if failures % 2 == 0 { mood.old_nodes } else { this.draft.len() };
                 this.grow(site).is_some() && (now + 1..=count).contains(&size(this))
             });
             (self.demands, self.mood) = (outer, mood);
@@ -39,9 +44,9 @@ impl<'p> Search<'p> {
         let ways = if self.chance(85) { [false, true] } else { [true, false] };
         let members = self.all_members(&source);
         let picks = self.likeliest(members);
-        let picks = ways
-            .into_iter()
-            .flat_map(|grows| if grows { vec![None] } else { picks.iter().cloned().map(Some).collect() });
+        let picks = ways.into_iter().flat_map(|grows| {
+            if grows { vec![None] } else { picks.iter().cloned().map(Some).collect() }
+        });
         Vec::from_iter(picks).into_iter().any(|pick| {
             self.succeeds(|this| {
                 let Some(member) =
@@ -49,8 +54,9 @@ impl<'p> Search<'p> {
                 else {
                     return false;
                 };
-                let numbers =
-                    Vec::from_iter(this.all_members(&source).iter().filter_map(|it| this.number(it)));
+                let numbers = Vec::from_iter(
+                    this.all_members(&source).iter().filter_map(|it| this.number(it)),
+                );
                 let times = Number::from(if site.function() == "avg" { numbers.len() } else { 1 });
                 let own = calculate(total, Arithmetic::Multiply, &times).and_then(|sum| {
                     let rest = numbers
@@ -70,8 +76,8 @@ impl<'p> Search<'p> {
         is_set: &dyn Fn(&mut Self) -> bool,
     ) -> bool {
         let source = site.arg(0);
-        let is_reached =
-            self.set_at(&source, text) || self.grow(&source).is_some_and(|new| self.set(&new, text));
+        let is_reached = self.set_at(&source, text)
+            || self.grow(&source).is_some_and(|new| self.set(&new, text));
         for _ in 0..self.all_members(&source).len() {
             let extreme = Number::parse(&self.text_at(site));
             let mut beyond = self.all_members(&source);
@@ -101,8 +107,10 @@ impl<'p> Search<'p> {
         };
         let operands = [left, right];
         let ways = self.shuffled(vec![0, 1]);
-        [false, true].into_iter().flat_map(|is_plain| ways.iter().map(move |&at| (at, is_plain))).any(
-            |(at, is_plain)| {
+        [false, true]
+            .into_iter()
+            .flat_map(|is_plain| ways.iter().map(move |&at| (at, is_plain)))
+            .any(|(at, is_plain)| {
                 self.succeeds(|this| {
                     if this.is_constant(&operands[at])
                         || is_plain && !this.unshown(|this| this.set(&operands[1 - at], "1"))
@@ -119,10 +127,10 @@ impl<'p> Search<'p> {
                         (Arithmetic::Modulo, _) => calculate(&other, Arithmetic::Subtract, result),
                         _ => calculate(&other, operator, result),
                     });
-                    solution.is_some_and(|it| this.set(&operands[at], &it.to_string())) && is_set(this)
+                    solution.is_some_and(|it| this.set(&operands[at], &it.to_string()))
+                        && is_set(this)
                 })
-            },
-        )
+            })
     }
 
     /// A number near the present one, which leaves this remainder.
@@ -133,9 +141,11 @@ impl<'p> Search<'p> {
         remainder: &Number,
     ) -> Option<Number> {
         let now = now.unwrap_or(Number::ZERO);
-        let base = calculate(&now, Arithmetic::Subtract, &calculate(&now, Arithmetic::Modulo, divisor)?)?;
+        let base =
+            calculate(&now, Arithmetic::Subtract, &calculate(&now, Arithmetic::Modulo, divisor)?)?;
         let rounds = Number::from([0, 0, 1, 1, 2, 3, -1_i64][self.below(7)]);
-        let base = calculate(&base, Arithmetic::Add, &calculate(divisor, Arithmetic::Multiply, &rounds)?)?;
+        let base =
+            calculate(&base, Arithmetic::Add, &calculate(divisor, Arithmetic::Multiply, &rounds)?)?;
         calculate(&base, Arithmetic::Add, remainder)
     }
 }

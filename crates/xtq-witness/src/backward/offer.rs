@@ -12,20 +12,31 @@ use xtq_xml::Kind;
 
 impl<'p> Search<'p> {
     /// The item, or something inside it, as what is wanted.
-    pub(super) fn offer(&mut self, item: Item<'p>, want: Want, any_will_do: bool) -> Option<Item<'p>> {
+    pub(super) fn offer(
+        &mut self,
+        item: Item<'p>,
+        want: Want,
+        any_will_do: bool,
+    ) -> Option<Item<'p>> {
         let is_piece = matches!(want, Want::Piece { .. });
         match (want, item.site().map(|site| (site, site.op()))) {
             (Want::Anything, _) => any_will_do.then_some(item),
-            (_, Some((site, Op::Set | Op::Return { .. }))) => self.produce(&site.arg(0), want, any_will_do),
+            (_, Some((site, Op::Set | Op::Return { .. }))) => {
+                self.produce(&site.arg(0), want, any_will_do)
+            }
             (_, Some((site, Op::Cons))) => self.produce_in_one_of(site.args(), want, any_will_do),
-            (_, Some((site, Op::Tuple | Op::Union | Op::Labelled(_) | Op::NewDocument(_)))) if is_piece => {
+            (_, Some((site, Op::Tuple | Op::Union | Op::Labelled(_) | Op::NewDocument(_))))
+                if is_piece =>
+            {
                 self.produce_in_one_of(site.args(), want, any_will_do)
             }
             _ => self.attempt(|this| {
                 let members = this.members(&item);
                 let member = this.likeliest(members).into_iter().next()?;
                 match want {
-                    Want::Piece { piece, is_top } => this.offer_as(member, piece, is_top, any_will_do),
+                    Want::Piece { piece, is_top } => {
+                        this.offer_as(member, piece, is_top, any_will_do)
+                    }
                     _ => any_will_do.then_some(member),
                 }
             }),
@@ -60,8 +71,10 @@ impl<'p> Search<'p> {
             if piece.kind == Kind::Text && any_will_do {
                 return Some(item);
             }
-            let is_due =
-                any_will_do || !is_top && piece.kind != Kind::Text || piece.continues_line || self.chance(10);
+            let is_due = any_will_do
+                || !is_top && piece.kind != Kind::Text
+                || piece.continues_line
+                || self.chance(10);
             let copy = is_due.then(|| {
                 self.in_mood(Mood { is_showing: true, ..self.mood }, |this| {
                     this.add_or_reuse(id, piece, any_will_do)
@@ -81,10 +94,11 @@ impl<'p> Search<'p> {
                 }
             }
         };
-        let (kind, local) = match piece.as_attribute().filter(|_| is_top && own_kind == Kind::Attribute) {
-            Some((local, _)) => (Kind::Attribute, local),
-            None => (piece.kind, piece.local()),
-        };
+        let (kind, local) =
+            match piece.as_attribute().filter(|_| is_top && own_kind == Kind::Attribute) {
+                Some((local, _)) => (Kind::Attribute, local),
+                None => (piece.kind, piece.local()),
+            };
         let is_fit = any_will_do
             && own_kind == kind
             && match (&item.form, item.site()) {
@@ -99,8 +113,10 @@ impl<'p> Search<'p> {
                     let node = &self.draft[*id];
                     node.name.local() == local
                         || node.is_unnamed
-                            && self
-                                .rename(*id, piece.name.clone().unwrap_or_else(|| crate::draft::plain(local)))
+                            && self.rename(
+                                *id,
+                                piece.name.clone().unwrap_or_else(|| crate::draft::plain(local)),
+                            )
                 }
                 (_, Some(site)) if matches!(kind, Kind::Element | Kind::Attribute) => {
                     self.built_name(site).is_some_and(|name| name.local() == local)
@@ -112,10 +128,17 @@ impl<'p> Search<'p> {
         is_fit.then_some(item)
     }
 
-    pub(super) fn add_or_reuse(&mut self, parent: usize, piece: &Piece, any_will_do: bool) -> Option<usize> {
-        let is_twin =
-            |&id: &usize| self.draft[id].kind == piece.kind && self.draft[id].name.local() == piece.local();
-        let twin = self.draft[parent].children.iter().copied().find(is_twin).filter(|_| any_will_do);
+    pub(super) fn add_or_reuse(
+        &mut self,
+        parent: usize,
+        piece: &Piece,
+        any_will_do: bool,
+    ) -> Option<usize> {
+        let is_twin = |&id: &usize| {
+            self.draft[id].kind == piece.kind && self.draft[id].name.local() == piece.local()
+        };
+        let twin =
+            self.draft[parent].children.iter().copied().find(is_twin).filter(|_| any_will_do);
         twin.or_else(|| self.add_copy(parent, piece))
     }
 }

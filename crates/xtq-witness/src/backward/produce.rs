@@ -17,7 +17,12 @@ type Body<'b, 'p> = &'b dyn Fn(&mut Search<'p>, Item<'p>, bool) -> Option<Item<'
 
 impl<'p> Search<'p> {
     /// An item of the site. Unless `any_will_do`, it is one that the site did not give before.
-    pub(crate) fn produce(&mut self, site: &Site<'p>, want: Want, any_will_do: bool) -> Option<Item<'p>> {
+    pub(crate) fn produce(
+        &mut self,
+        site: &Site<'p>,
+        want: Want,
+        any_will_do: bool,
+    ) -> Option<Item<'p>> {
         self.attempt(|this| match (site.op(), site.function()) {
             (Op::Variable(_), _) => this.produce_variable(site, want, any_will_do),
             (Op::Sequence, _) => this.produce_in_one_of(site.args(), want, any_will_do),
@@ -35,9 +40,10 @@ impl<'p> Search<'p> {
                 let tuple = this.first(&site.arg(0))?;
                 match this.field_site(&tuple, *at) {
                     Some(field) => this.produce(&field, want, any_will_do),
-                    None => {
-                        this.field(&tuple, *at).pop().and_then(|item| this.offer(item, want, any_will_do))
-                    }
+                    None => this
+                        .field(&tuple, *at)
+                        .pop()
+                        .and_then(|item| this.offer(item, want, any_will_do)),
                 }
             }
             (Op::Members, _) => this.produce(&site.arg(0), want.or_value(), any_will_do),
@@ -69,7 +75,9 @@ impl<'p> Search<'p> {
     pub(super) fn obtain(&mut self, site: &Site<'p>) -> Option<Item<'p>> {
         let known = self.all_members(site);
         let known = self.likeliest(known).into_iter().next();
-        known.inspect(|item| self.adopt(item, site)).or_else(|| self.produce(site, Want::Value, true))
+        known
+            .inspect(|item| self.adopt(item, site))
+            .or_else(|| self.produce(site, Want::Value, true))
     }
 
     fn is_young(&mut self, item: &Item<'p>) -> bool {
@@ -94,10 +102,17 @@ impl<'p> Search<'p> {
         picks
     }
 
-    fn produce_variable(&mut self, site: &Site<'p>, want: Want, any_will_do: bool) -> Option<Item<'p>> {
+    fn produce_variable(
+        &mut self,
+        site: &Site<'p>,
+        want: Want,
+        any_will_do: bool,
+    ) -> Option<Item<'p>> {
         let Op::Variable(var) = site.op() else { return None };
         let (value, group) = match site.scope.lookup(*var)? {
-            Entry::Item(_, item) => return self.offer(site.item(item.form.clone()), want, any_will_do),
+            Entry::Item(_, item) => {
+                return self.offer(site.item(item.form.clone()), want, any_will_do);
+            }
             Entry::Let(_, memo) => (memo.site.clone(), None),
             Entry::Group(_, row, memo) => (memo.site.arg(0), Some((&memo.site, row))),
             _ => return None,
@@ -117,17 +132,24 @@ impl<'p> Search<'p> {
         self.shuffled(parts).iter().find_map(|part| self.produce(part, want, any_will_do))
     }
 
-    fn produce_in_branch(&mut self, site: &Site<'p>, want: Want, any_will_do: bool) -> Option<Item<'p>> {
+    fn produce_in_branch(
+        &mut self,
+        site: &Site<'p>,
+        want: Want,
+        any_will_do: bool,
+    ) -> Option<Item<'p>> {
         let (test, now) = (site.arg(0), self.test(&site.arg(0)));
         let order = if self.chance(80) { [now, !now] } else { [!now, now] };
         order.into_iter().find_map(|holds| {
             let branch = self.branch(site, holds);
-            let is_null = branch.expr.op == xtq_algebra::Expr::null().op && !matches!(want, Want::Anything);
+            let is_null =
+                branch.expr.op == xtq_algebra::Expr::null().op && !matches!(want, Want::Anything);
             if branch.expr.is_nothing() || is_null || !self.may_show(&branch, want) {
                 return None;
             }
             self.attempt(|this| {
-                this.force(&test, holds).then(|| this.produce(&branch, want, any_will_do || holds != now))?
+                this.force(&test, holds)
+                    .then(|| this.produce(&branch, want, any_will_do || holds != now))?
             })
         })
     }
@@ -136,8 +158,10 @@ impl<'p> Search<'p> {
         let known = self.items(source);
         // Of all the nodes that `//` passes, the topmost element keeps the document flat.
         let is_anywhere = is_anywhere(source);
-        let top =
-            known.iter().find(|item| item.node().is_some_and(|id| self.draft[id].parent.is_some())).cloned();
+        let top = known
+            .iter()
+            .find(|item| item.node().is_some_and(|id| self.draft[id].parent.is_some()))
+            .cloned();
         let mut picks = self.likeliest(known);
         if let Some(top) =
             top.filter(|_| is_anywhere && self.chance(if self.mood.scatters { 40 } else { 95 }))
@@ -162,15 +186,25 @@ impl<'p> Search<'p> {
         let new = |this: &mut Self| {
             (0..tries).find_map(|_| {
                 this.attempt(|this| {
-                    this.produce(source, Want::Anything, false).and_then(|item| body(this, item, true))
+                    this.produce(source, Want::Anything, false)
+                        .and_then(|item| body(this, item, true))
                 })
             })
         };
-        if self.chance(reuse) { old(self).or_else(|| new(self)) } else { new(self).or_else(|| old(self)) }
+        if self.chance(reuse) {
+            old(self).or_else(|| new(self))
+        } else {
+            new(self).or_else(|| old(self))
+        }
     }
 
     /// A new row is asked to sort last, since answers are built from the left.
-    fn produce_sorted(&mut self, site: &Site<'p>, want: Want, any_will_do: bool) -> Option<Item<'p>> {
+    fn produce_sorted(
+        &mut self,
+        site: &Site<'p>,
+        want: Want,
+        any_will_do: bool,
+    ) -> Option<Item<'p>> {
         let (keys, descends) = match site.op() {
             Op::Sort(descending) => (descending.len(), descending.first() == Some(&true)),
             Op::OrderBy(specs) => (specs.len(), specs.first().is_some_and(|spec| spec.descending)),
@@ -180,34 +214,53 @@ impl<'p> Search<'p> {
         let earlier = self.items(&site.arg(0));
         self.produce_in_loop(&site.arg(0), &|this, row, is_new| {
             let item = match site.op() {
-                Op::Sort(_) => this.produce(&this.field_site(&row, keys)?, want, any_will_do || is_new)?,
+                Op::Sort(_) => {
+                    this.produce(&this.field_site(&row, keys)?, want, any_will_do || is_new)?
+                }
                 _ => (any_will_do || is_new).then(|| row.clone())?,
             };
             if is_new && let Some(key) = this.field_site(&row, 0).filter(|_| this.chance(85)) {
-                let earlier =
-                    Vec::from_iter(earlier.iter().rev().take(3).filter_map(|row| this.field_site(row, 0)));
-                earlier.into_iter().for_each(|last| this.demand(Demand::Sorted(key.clone(), order, last)));
+                let earlier = Vec::from_iter(
+                    earlier.iter().rev().take(3).filter_map(|row| this.field_site(row, 0)),
+                );
+                earlier
+                    .into_iter()
+                    .for_each(|last| this.demand(Demand::Sorted(key.clone(), order, last)));
             }
             Some(item)
         })
     }
 
-    fn produce_combined(&mut self, site: &Site<'p>, want: Want, any_will_do: bool) -> Option<Item<'p>> {
+    fn produce_combined(
+        &mut self,
+        site: &Site<'p>,
+        want: Want,
+        any_will_do: bool,
+    ) -> Option<Item<'p>> {
         let item = self.produce_in_one_of(site.args(), want, any_will_do)?;
         let is_kept = self.items(site).iter().any(|kept| kept.node() == item.node());
         if is_kept { Some(item) } else { self.produce(&site.arg(0), want, false) }
     }
 
     /// Feeds a selection until it gives one more item.
-    fn produce_selected(&mut self, site: &Site<'p>, want: Want, any_will_do: bool) -> Option<Item<'p>> {
+    fn produce_selected(
+        &mut self,
+        site: &Site<'p>,
+        want: Want,
+        any_will_do: bool,
+    ) -> Option<Item<'p>> {
         let before = self.selection(site);
-        let (skip, take) = if let Op::Slice { skip, take } = site.op() { (*skip, *take) } else { (0, None) };
-        let is_one =
-            take == Some(1) || matches!(site.op(), Op::Apply(Operator::Last)) || site.function() == "head";
+        let (skip, take) =
+            if let Op::Slice { skip, take } = site.op() { (*skip, *take) } else { (0, None) };
+        let is_one = take == Some(1)
+            || matches!(site.op(), Op::Apply(Operator::Last))
+            || site.function() == "head";
         let is_full = take.is_some_and(|take| before.len() >= take) || is_one && !before.is_empty();
         if is_full || any_will_do && !before.is_empty() && self.chance(70) {
-            let known =
-                self.likeliest(before).into_iter().find_map(|item| self.offer(item, want, any_will_do));
+            let known = self
+                .likeliest(before)
+                .into_iter()
+                .find_map(|item| self.offer(item, want, any_will_do));
             // Another item may take the place of the one that is selected.
             return known.or_else(|| {
                 let made = self.produce(&site.arg(0), want, false).filter(|_| any_will_do)?;
@@ -217,7 +270,11 @@ impl<'p> Search<'p> {
                     .then_some(made)
             });
         }
-        let source = if let Op::Windows { .. } = site.op() { site.arg(0).args().pop()? } else { site.arg(0) };
+        let source = if let Op::Windows { .. } = site.op() {
+            site.arg(0).args().pop()?
+        } else {
+            site.arg(0)
+        };
         let inner = match (site.op(), site.function()) {
             // These show the text of what they are given, whatever its kind.
             (_, "data" | "distinct-values") => Want::Value,
@@ -244,8 +301,10 @@ impl<'p> Search<'p> {
     fn open_window(&mut self, site: &Site<'p>) {
         if let Op::Windows { bounds, .. } = site.op() {
             let last = self.value_at(&site.arg(0));
-            let scope =
-                self.push(&site.scope, Entry::Item(*bounds, site.fixed(Value::Tuple(vec![last; 2].into()))));
+            let scope = self.push(
+                &site.scope,
+                Entry::Item(*bounds, site.fixed(Value::Tuple(vec![last; 2].into()))),
+            );
             self.force(&site.arg_in(1, scope), true);
         }
     }
@@ -264,8 +323,11 @@ impl<'p> Search<'p> {
                 .args()
                 .into_iter()
                 .flat_map(|it| if *it.op() == Op::Tuple { it.args() } else { vec![it] });
-            let fed =
-                self.produce_in_one_of(arguments.filter(|_| is_outermost).collect(), Want::Value, false)?;
+            let fed = self.produce_in_one_of(
+                arguments.filter(|_| is_outermost).collect(),
+                Want::Value,
+                false,
+            )?;
             self.enrich(&fed, 0);
             self.produce(body, want, true)
         })
@@ -287,10 +349,18 @@ impl<'p> Search<'p> {
     }
 
     /// An operator that gives nothing, or null, may give something once its operands do.
-    fn produce_result(&mut self, site: &Site<'p>, want: Want, any_will_do: bool) -> Option<Item<'p>> {
-        let known = self.first(site).filter(|item| matches!(want, Want::Anything) || !self.is_null(item));
+    fn produce_result(
+        &mut self,
+        site: &Site<'p>,
+        want: Want,
+        any_will_do: bool,
+    ) -> Option<Item<'p>> {
+        let known =
+            self.first(site).filter(|item| matches!(want, Want::Anything) || !self.is_null(item));
         if let Some(item) = known {
-            return self.offer(item, want, any_will_do).or_else(|| self.produce_further(site, want));
+            return self
+                .offer(item, want, any_will_do)
+                .or_else(|| self.produce_further(site, want));
         }
         self.supply(site);
         self.first(site).and_then(|item| self.offer(item, want, true))
@@ -303,7 +373,9 @@ impl<'p> Search<'p> {
         }
         let before = self.all_members(site).len();
         let is_fed = match (site.op(), site.function()) {
-            (Op::Apply(Operator::Convert(_)), _) => self.produce(&site.arg(0), Want::Value, false).is_some(),
+            (Op::Apply(Operator::Convert(_)), _) => {
+                self.produce(&site.arg(0), Want::Value, false).is_some()
+            }
             (Op::Apply(Operator::Range), _) => {
                 self.obtain(&site.arg(1)).is_some_and(|last| self.raise(&last))
             }

@@ -42,7 +42,9 @@ impl<'p> Search<'p> {
         loop {
             let members = self.all_members(site);
             let before = members.len();
-            let Some(member) = self.likeliest(members).into_iter().next().filter(|_| before > count) else {
+            let Some(member) =
+                self.likeliest(members).into_iter().next().filter(|_| before > count)
+            else {
                 return self.steps_left > 0;
             };
             if !self.remove(&member, &site.scope, &|this| this.all_members(site).len() < before) {
@@ -74,7 +76,11 @@ impl<'p> Search<'p> {
         let above = Vec::from_iter(self.draft.lineage(second));
         let siblings = self.draft.lineage(first).find_map(|left| {
             let parent = self.draft[left].parent?;
-            Some((parent, left, *above.iter().find(|&&right| self.draft[right].parent == Some(parent))?))
+            Some((
+                parent,
+                left,
+                *above.iter().find(|&&right| self.draft[right].parent == Some(parent))?,
+            ))
         });
         let Some((parent, left, right)) = siblings.filter(|(_, left, right)| left != right) else {
             return false;

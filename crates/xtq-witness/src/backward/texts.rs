@@ -13,7 +13,9 @@ impl<'p> Search<'p> {
     /// Shares a text out among items that are written one after the other.
     pub(super) fn set_joined(&mut self, items: &[Item<'p>], text: &str) -> bool {
         let [first, rest @ ..] = items else { return text.is_empty() };
-        let (Some(next), now) = (rest.first(), self.text(first)) else { return self.set(first, text) };
+        let (Some(next), now) = (rest.first(), self.text(first)) else {
+            return self.set(first, text);
+        };
         let mut cuts = Vec::from_iter(text.starts_with(&now).then_some(now.len()));
         if !self.is_constant(first) {
             let following = self.text(next);
@@ -21,14 +23,18 @@ impl<'p> Search<'p> {
             cuts.extend(found.take(if following.is_empty() { 0 } else { 2 }));
             if !self.is_constant(next) {
                 // Each of the items that follow should get something too.
-                let starts = Vec::from_iter(text.char_indices().map(|(at, _)| at).chain([text.len()]));
-                let even = (starts.len() / items.len()).clamp(starts.len().min(2) - 1, starts.len() - 1);
+                let starts =
+                    Vec::from_iter(text.char_indices().map(|(at, _)| at).chain([text.len()]));
+                let even =
+                    (starts.len() / items.len()).clamp(starts.len().min(2) - 1, starts.len() - 1);
                 cuts.push(starts[if self.chance(60) { even } else { self.below(starts.len()) }]);
             }
             cuts.extend([0, text.len()]);
         }
         cuts.into_iter().any(|cut| {
-            self.succeeds(|this| this.set(first, &text[..cut]) && this.set_joined(rest, &text[cut..]))
+            self.succeeds(|this| {
+                this.set(first, &text[..cut]) && this.set_joined(rest, &text[cut..])
+            })
         })
     }
 
@@ -39,7 +45,8 @@ impl<'p> Search<'p> {
         member: Option<usize>,
         text: &str,
     ) -> Option<bool> {
-        let operand = |this: &mut Self, at: usize| (at < site.arity()).then(|| this.text_at(&site.arg(at)));
+        let operand =
+            |this: &mut Self, at: usize| (at < site.arity()).then(|| this.text_at(&site.arg(at)));
         let (subject, second) = (operand(self, 0)?, operand(self, 1).unwrap_or_default());
         let whole = match site.function() {
             "concat" => {
@@ -50,7 +57,10 @@ impl<'p> Search<'p> {
             }
             "string-join" => return Some(self.set_separated(site, &second, text)),
             "substring-before" => {
-                format!("{text}{second}{}", subject.split_once(&second).map_or("", |(_, after)| after))
+                format!(
+                    "{text}{second}{}",
+                    subject.split_once(&second).map_or("", |(_, after)| after)
+                )
             }
             "substring-after" => format!(
                 "{}{second}{text}",
@@ -85,13 +95,17 @@ impl<'p> Search<'p> {
                 let Some(length) = text.parse().ok().filter(|&length| length <= MAX_LENGTH) else {
                     return Some(false);
                 };
-                let padded = subject.chars().chain(std::iter::repeat('1')).take(length).collect::<String>();
+                let padded =
+                    subject.chars().chain(std::iter::repeat('1')).take(length).collect::<String>();
                 let kept = self.chance(70) || subject.chars().count() >= length;
                 if kept { padded } else { "1".repeat(length - subject.chars().count()) + &subject }
             }
             "substring" => {
-                let skip =
-                    second.parse::<usize>().ok().filter(|&start| start <= MAX_LENGTH)?.saturating_sub(1);
+                let skip = second
+                    .parse::<usize>()
+                    .ok()
+                    .filter(|&start| start <= MAX_LENGTH)?
+                    .saturating_sub(1);
                 let take = operand(self, 2)
                     .and_then(|take| take.parse::<usize>().ok())
                     .filter(|&take| take == text.chars().count());
@@ -103,8 +117,9 @@ impl<'p> Search<'p> {
             }
             "tokenize" => {
                 let separator = self.separator(site)?;
-                let mut tokens =
-                    Vec::from_iter(self.compute(site).members().map(|it| it.joined_text().into_owned()));
+                let mut tokens = Vec::from_iter(
+                    self.compute(site).members().map(|it| it.joined_text().into_owned()),
+                );
                 *tokens.get_mut(member.unwrap_or(0))? = text.to_owned();
                 tokens.join(&separator)
             }
@@ -128,7 +143,8 @@ impl<'p> Search<'p> {
         }
         let gap = site.item(Form::Fixed(Value::text(separator)));
         let members = self.all_members(&source);
-        let items = Vec::from_iter(members.into_iter().flat_map(|member| [gap.clone(), member]).skip(1));
+        let items =
+            Vec::from_iter(members.into_iter().flat_map(|member| [gap.clone(), member]).skip(1));
         self.set_joined(&items, text)
             || self.reduce(&source, count) && (count == 0 || self.set_at(&source, text))
     }
@@ -177,12 +193,14 @@ impl<'p> Search<'p> {
         }
         moves.push((&part, if holds { now.clone() } else { format!("{now}x") }));
         let is_done = |this: &mut Self| this.test(site) == holds;
-        is_done(self) || self.choose(moves.len(), &|this, at| this.set(moves[at].0, &moves[at].1), &is_done)
+        is_done(self)
+            || self.choose(moves.len(), &|this, at| this.set(moves[at].0, &moves[at].1), &is_done)
     }
 
     /// A text that the regular expression at a site matches.
     fn sample_at(&mut self, pattern: &Site<'p>) -> Option<String> {
-        let (pattern, mut sample) = (regex_syntax::parse(&self.text_at(pattern)).ok()?, String::new());
+        let (pattern, mut sample) =
+            (regex_syntax::parse(&self.text_at(pattern)).ok()?, String::new());
         self.sample(&pattern, &mut sample);
         Some(sample)
     }
@@ -197,7 +215,9 @@ impl<'p> Search<'p> {
                 let is_member =
                     |c: &char| class.iter().any(|range| (range.start()..=range.end()).contains(c));
                 let plain = ('a'..='z').chain('1'..='9').chain(' '..='~').find(is_member);
-                out.extend(plain.or(class.iter().map(|range| range.start()).find(|c| !c.is_control())));
+                out.extend(
+                    plain.or(class.iter().map(|range| range.start()).find(|c| !c.is_control())),
+                );
             }
             HirKind::Repetition(repetition) => {
                 let extra = u32::from(repetition.max != Some(repetition.min) && self.chance(30));

@@ -30,7 +30,8 @@ impl<'p> Search<'p> {
                 }
                 // What makes one part hold may add nodes that spoil another.
                 parts.iter().all(|part| self.force(part, holds))
-                    && (self.test(site) == holds || self.repair_all(version.max(self.draft.version)))
+                    && (self.test(site) == holds
+                        || self.repair_all(version.max(self.draft.version)))
             }
             (Op::And | Op::Or, _) => {
                 // Of several levels the first lies highest, and so asks for the least.
@@ -59,7 +60,9 @@ impl<'p> Search<'p> {
             }
             (Op::Took(branch), _) => {
                 let branch = if holds { *branch } else { usize::from(*branch == 0) };
-                self.match_at(&site.arg(0)).and_then(|choice| self.take_branch(choice, branch)).is_some()
+                self.match_at(&site.arg(0))
+                    .and_then(|choice| self.take_branch(choice, branch))
+                    .is_some()
             }
             (Op::Constant(_), _) => false,
             (Op::If, _) => self.shuffled(vec![true, false]).into_iter().any(|taken| {
@@ -84,7 +87,9 @@ impl<'p> Search<'p> {
         match (site.op(), site.function()) {
             (
                 Op::Compare(operator, _)
-                | Op::Apply(Operator::CompareGenerally(operator, _) | Operator::CompareValues(operator, _)),
+                | Op::Apply(
+                    Operator::CompareGenerally(operator, _) | Operator::CompareValues(operator, _),
+                ),
                 _,
             ) => self.compare(site, *operator, holds),
             (Op::JustBefore | Op::Apply(Operator::Relate(NodeRelation::Precedes)), _) => {
@@ -103,7 +108,11 @@ impl<'p> Search<'p> {
     }
 
     fn fill_or_empty(&mut self, site: &Site<'p>, is_filled: bool) -> bool {
-        if is_filled { self.produce(site, Want::Value, true).is_some() } else { self.reduce(site, 0) }
+        if is_filled {
+            self.produce(site, Want::Value, true).is_some()
+        } else {
+            self.reduce(site, 0)
+        }
     }
 
     /// Removes every item, null too.
@@ -125,13 +134,16 @@ impl<'p> Search<'p> {
 
     pub(super) fn force_item(&mut self, item: &Item<'p>, holds: bool) -> bool {
         match (self.value(item), item.site()) {
-            (Value::Bool(now), site) => now == holds || site.is_some_and(|site| self.force(site, holds)),
+            (Value::Bool(now), site) => {
+                now == holds || site.is_some_and(|site| self.force(site, holds))
+            }
             (Value::Node(_), _) => holds,
             _ if !self.is_xdm() => holds,
             (value, _) => {
                 value.effective_boolean().ok() == Some(holds) || {
                     let texts = if holds { ["1", "x"] } else { ["0", ""] };
-                    let is_done = |this: &mut Self| this.value(item).effective_boolean().ok() == Some(holds);
+                    let is_done =
+                        |this: &mut Self| this.value(item).effective_boolean().ok() == Some(holds);
                     self.choose(texts.len(), &|this, at| this.set(item, texts[at]), &is_done)
                 }
             }

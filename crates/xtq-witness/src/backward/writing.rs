@@ -12,8 +12,11 @@ impl<'p> Search<'p> {
         let (node, mood) = (&self.draft[id], &self.mood);
         let written_at = node.written_at.unwrap_or(0);
         let is_relied_on = node.is_shown
-            || (1..=mood.old_version).contains(&written_at) && !mood.is_showing && mood.repairs == 0;
-        mood.frozen_after.is_none_or(|version| written_at <= version) && (!is_relied_on || mood.is_bold)
+            || (1..=mood.old_version).contains(&written_at)
+                && !mood.is_showing
+                && mood.repairs == 0;
+        mood.frozen_after.is_none_or(|version| written_at <= version)
+            && (!is_relied_on || mood.is_bold)
     }
 
     /// Makes a node's text this.
@@ -37,13 +40,15 @@ impl<'p> Search<'p> {
     pub(super) fn write_inside(&mut self, id: Id, text: &str) -> bool {
         let mut leaves = self.draft.subtree(id);
         leaves.retain(|&leaf| self.draft[leaf].kind == Kind::Text);
-        let id = if self.draft[id].kind == Kind::Document { self.draft[id].children[0] } else { id };
+        let id =
+            if self.draft[id].kind == Kind::Document { self.draft[id].children[0] } else { id };
         match leaves[..] {
             [] if self.draft[id].is_shown && !self.mood.is_bold => return text.is_empty(),
             [] => leaves.push(self.add_text(id)),
             [only] if self.draft[only].parent == Some(id) => {}
             _ => {
-                let now = String::from_iter(leaves.iter().map(|&leaf| self.draft[leaf].text.as_str()));
+                let now =
+                    String::from_iter(leaves.iter().map(|&leaf| self.draft[leaf].text.as_str()));
                 if let Some((before, after)) =
                     text.split_once(&now).filter(|_| now == text || !self.draft[id].is_shown)
                 {
@@ -59,13 +64,17 @@ impl<'p> Search<'p> {
             }
         }
         let keeper = leaves.iter().position(|&leaf| self.draft[leaf].text == text).unwrap_or(0);
-        leaves.iter().enumerate().all(|(at, &leaf)| self.write(leaf, if at == keeper { text } else { "" }))
+        leaves
+            .iter()
+            .enumerate()
+            .all(|(at, &leaf)| self.write(leaf, if at == keeper { text } else { "" }))
     }
 
     /// Adds a copy of a piece to an element.
     pub(super) fn add_copy(&mut self, parent: Id, piece: &Piece) -> Option<Id> {
         let parent = if self.draft[parent].kind == Kind::Document {
-            return self.christen(self.draft[parent].children[0], &(piece.kind, piece.name.clone()));
+            return self
+                .christen(self.draft[parent].children[0], &(piece.kind, piece.name.clone()));
         } else {
             parent
         };
@@ -77,24 +86,35 @@ impl<'p> Search<'p> {
     pub(super) fn imprint(&mut self, id: Id, piece: &Piece) -> bool {
         piece.name.as_ref().is_none_or(|name| self.rename(id, name.clone()))
             && match piece.kind {
-                Kind::Element => with_stack(|| self.imprint_inside(id, piece.inside.iter().collect(), true)),
+                Kind::Element => {
+                    with_stack(|| self.imprint_inside(id, piece.inside.iter().collect(), true))
+                }
                 _ => self.write(id, &piece.text),
             }
     }
 
-    pub(super) fn imprint_inside(&mut self, id: Id, mut pieces: Vec<&Piece>, with_attributes: bool) -> bool {
+    pub(super) fn imprint_inside(
+        &mut self,
+        id: Id,
+        mut pieces: Vec<&Piece>,
+        with_attributes: bool,
+    ) -> bool {
         let mut spare = self.draft[id].children.clone();
         spare.retain(|&child| with_attributes || self.draft[child].kind != Kind::Attribute);
         spare.iter().for_each(|&child| self.draft.detach(child));
         pieces.sort_by_key(|piece| piece.rank);
         for piece in pieces {
             let nodes = || spare.iter().map(|&child| &self.draft[child]);
-            let twin = nodes().position(|node| node.kind == piece.kind && node.name.local() == piece.local());
-            let child =
-                match twin.or_else(|| nodes().position(|node| node.kind == piece.kind && node.is_unnamed)) {
-                    Some(at) => spare.remove(at),
-                    None => self.draft.create(piece.kind, piece.name.clone().unwrap_or_else(|| plain(""))),
-                };
+            let twin = nodes()
+                .position(|node| node.kind == piece.kind && node.name.local() == piece.local());
+            let child = match twin
+                .or_else(|| nodes().position(|node| node.kind == piece.kind && node.is_unnamed))
+            {
+                Some(at) => spare.remove(at),
+                None => {
+                    self.draft.create(piece.kind, piece.name.clone().unwrap_or_else(|| plain("")))
+                }
+            };
             self.draft.insert(id, usize::MAX, child);
             if !self.spend(4) || !self.imprint(child, piece) {
                 return false;

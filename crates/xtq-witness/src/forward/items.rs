@@ -37,7 +37,9 @@ impl<'p> Search<'p> {
         with_stack(|| match site.op() {
             Op::Constant(constant) => out.push(site.fixed(constant.value())),
             Op::Variable(var) => self.gather_variable(site, *var, out),
-            Op::Sequence => (0..site.arity()).for_each(|at| self.gather(&site.arg(at), enough, out)),
+            Op::Sequence => {
+                (0..site.arity()).for_each(|at| self.gather(&site.arg(at), enough, out))
+            }
             Op::If => {
                 let holds = self.test(&site.arg(0));
                 let branch = self.branch(site, holds);
@@ -84,7 +86,9 @@ impl<'p> Search<'p> {
 
     fn operator_items(&mut self, site: &Site<'p>) -> Vec<Item<'p>> {
         match site.op() {
-            Op::Field(at) => self.first(&site.arg(0)).map_or(Vec::new(), |tuple| self.field(&tuple, *at)),
+            Op::Field(at) => {
+                self.first(&site.arg(0)).map_or(Vec::new(), |tuple| self.field(&tuple, *at))
+            }
             Op::Members => self.all_members(&site.arg(0)),
             Op::Aggregate(Aggregate::Head) => vec![self.single(&site.arg(0))],
             Op::Match(_) | Op::MatchResult(_) | Op::Below(..) | Op::Read(..) | Op::Path(_) => {
@@ -99,7 +103,9 @@ impl<'p> Search<'p> {
                     built.into_iter().next().unwrap_or(site.fixed(Value::Null))
                 }]
             }
-            Op::External(name) => Vec::from_iter(self.given(name).map(|text| site.fixed(Value::text(text)))),
+            Op::External(name) => {
+                Vec::from_iter(self.given(name).map(|text| site.fixed(Value::text(text))))
+            }
             Op::Given(name) => match self.given(name) {
                 Some(text) => vec![site.fixed(Atomic::Untyped(text.into()).into())],
                 None if &**name == "." => {
@@ -107,7 +113,9 @@ impl<'p> Search<'p> {
                 }
                 None => self.items(&site.arg(0)),
             },
-            Op::Input => Vec::from_iter(self.sources.find(None).map(|id| site.item(Form::Node(id)))),
+            Op::Input => {
+                Vec::from_iter(self.sources.find(None).map(|id| site.item(Form::Node(id))))
+            }
             Op::Step(axis, test) => {
                 let mut found = Vec::new();
                 for start in self.items(&site.arg(0)) {
@@ -121,7 +129,10 @@ impl<'p> Search<'p> {
                     }) {
                         // The originals stand in for their copies, which have no way back.
                         for (leaf, _) in self.leaves(&Place::inside(built)) {
-                            if self.value(&leaf).node().is_some_and(|node| test.accepts(&node.tree, node.id))
+                            if self
+                                .value(&leaf)
+                                .node()
+                                .is_some_and(|node| test.accepts(&node.tree, node.id))
                             {
                                 found.push(self.handed_on(&site.scope, &leaf));
                             }
@@ -168,7 +179,8 @@ impl<'p> Search<'p> {
     pub(crate) fn inner(&mut self, site: &Site<'p>) -> Option<Site<'p>> {
         match site.op() {
             Op::Let(var) => {
-                let scope = self.push(&site.scope, Entry::Let(*var, Rc::new(Memo::new(site.arg(0)))));
+                let scope =
+                    self.push(&site.scope, Entry::Let(*var, Rc::new(Memo::new(site.arg(0)))));
                 Some(site.arg_in(1, scope))
             }
             Op::Call(name) | Op::Global(name) => self.enter(site, name, site.args()),
@@ -176,18 +188,30 @@ impl<'p> Search<'p> {
                 let name = self.text_at(&site.arg(0));
                 self.enter(site, &name, vec![site.arg(1)])
             }
-            Op::Ascribe(_) | Op::Try(..) | Op::Single | Op::Apply(Operator::Expect(..)) => Some(site.arg(0)),
-            Op::Apply(operator @ Operator::Convert(_)) if !operator.is_atomic() => Some(site.arg(0)),
+            Op::Ascribe(_) | Op::Try(..) | Op::Single | Op::Apply(Operator::Expect(..)) => {
+                Some(site.arg(0))
+            }
+            Op::Apply(operator @ Operator::Convert(_)) if !operator.is_atomic() => {
+                Some(site.arg(0))
+            }
             _ => None,
         }
     }
 
     fn enter(&mut self, site: &Site<'p>, name: &str, arguments: Vec<Site<'p>>) -> Option<Site<'p>> {
-        let function =
-            self.program.functions.iter().find(|function| function.name.as_deref() == Some(name))?;
+        let function = self
+            .program
+            .functions
+            .iter()
+            .find(|function| function.name.as_deref() == Some(name))?;
         let (calls, serial) = (site.scope.calls + 1, self.next_serial());
-        let mut scope =
-            Rc::new(Frame { outer: Some(site.scope.clone()), entry: Entry::Call, function, calls, serial });
+        let mut scope = Rc::new(Frame {
+            outer: Some(site.scope.clone()),
+            entry: Entry::Call,
+            function,
+            calls,
+            serial,
+        });
         for (&parameter, argument) in function.parameters.iter().zip(arguments) {
             scope = self.push(&scope, Entry::Let(parameter, Rc::new(Memo::new(argument))));
         }
@@ -235,7 +259,9 @@ impl<'p> Search<'p> {
     /// The members of a set, nothing for null, or else the item.
     pub(crate) fn members(&mut self, item: &Item<'p>) -> Vec<Item<'p>> {
         match (&item.form, item.site().map(|site| (site, site.op()))) {
-            (Form::Fixed(value), _) => value.members().map(|it| item.with(Form::Fixed(it.clone()))).collect(),
+            (Form::Fixed(value), _) => {
+                value.members().map(|it| item.with(Form::Fixed(it.clone()))).collect()
+            }
             (Form::Set(members), _) => members.to_vec(),
             (_, Some((site, Op::Set))) => self.items(&site.arg(0)),
             (_, Some((site, Op::Cons))) => {
@@ -243,12 +269,16 @@ impl<'p> Search<'p> {
             }
             (_, Some((site, Op::Return { .. }))) => {
                 let result = self.single(&site.arg(0));
-                self.built_sides(&result).iter().flat_map(|side| with_stack(|| self.members(side))).collect()
+                self.built_sides(&result)
+                    .iter()
+                    .flat_map(|side| with_stack(|| self.members(side)))
+                    .collect()
             }
             (_, Some((site, Op::Builtin(_)))) if selects(site) => self.selection(site),
-            (_, Some((_, Op::Builtin(_) | Op::Arithmetic(_) | Op::Aggregate(_) | Op::CallByName))) => {
-                self.results(item)
-            }
+            (
+                _,
+                Some((_, Op::Builtin(_) | Op::Arithmetic(_) | Op::Aggregate(_) | Op::CallByName)),
+            ) => self.results(item),
             _ => vec![item.clone()],
         }
     }
@@ -295,5 +325,8 @@ impl<'p> Search<'p> {
 }
 
 pub(super) fn is_constructor(operator: &Operator) -> bool {
-    matches!(operator, Operator::Attribute | Operator::Text | Operator::Comment | Operator::Instruction)
+    matches!(
+        operator,
+        Operator::Attribute | Operator::Text | Operator::Comment | Operator::Instruction
+    )
 }

@@ -86,7 +86,9 @@ impl<'p> Match<'p> {
     /// The part that is matched against its subject.
     pub(crate) fn part(&self) -> &'p Part {
         match (&self.patterns()[self.level], self.state) {
-            (Level { kind: LevelKind::Choice { branches, .. }, .. }, State::Ranked(at)) => &branches[at],
+            (Level { kind: LevelKind::Choice { branches, .. }, .. }, State::Ranked(at)) => {
+                &branches[at]
+            }
             (level, _) => &level.below,
         }
     }
@@ -117,8 +119,11 @@ impl<'p> Search<'p> {
             Op::Path(steps) => {
                 let from = self.single(&site.arg(0));
                 let mut found = self.follow(site, &from, steps);
-                let one =
-                    if found.len() > 1 { Some(site.item(Form::Set(found.into()))) } else { found.pop() };
+                let one = if found.len() > 1 {
+                    Some(site.item(Form::Set(found.into())))
+                } else {
+                    found.pop()
+                };
                 return vec![one.unwrap_or_else(|| site.fixed(Value::Null))];
             }
             _ => return vec![self.read(site).unwrap_or_else(|| site.fixed(Value::Null))],
@@ -127,14 +132,19 @@ impl<'p> Search<'p> {
     }
 
     pub(crate) fn root_match(&mut self, site: &Site<'p>) -> MatchId {
-        let level =
-            if let Op::Match(level) | Op::MatchResult(level) = site.op() { *level } else { LevelId(0) };
+        let level = if let Op::Match(level) | Op::MatchResult(level) = site.op() {
+            *level
+        } else {
+            LevelId(0)
+        };
         let subject = Subject { item: site.fixed(Value::Null), source: None, mode: Mode::Live };
         self.intern(site, None, level, State::Root, [&subject, &subject])
     }
 
     fn read(&mut self, site: &Site<'p>) -> Option<Item<'p>> {
-        let (Op::Read(_, reading), number) = (site.op(), self.match_at(&site.arg(0))?) else { return None };
+        let (Op::Read(_, reading), number) = (site.op(), self.match_at(&site.arg(0))?) else {
+            return None;
+        };
         let Match { state, subject, origin, .. } = &self.matches[number];
         match (reading, state) {
             (Reading::FunctionName | Reading::FunctionArgument, State::Root) => {
@@ -176,13 +186,19 @@ impl<'p> Search<'p> {
         let holder = with_stack(|| self.current(holder));
         let now = self.matches_of(holder, level, Only::All);
         let same = now.iter().find(|&&other| self.matches[other].state == state);
-        let is_choice = matches!(self.matches[number].patterns()[level].kind, LevelKind::Choice { .. });
+        let is_choice =
+            matches!(self.matches[number].patterns()[level].kind, LevelKind::Choice { .. });
         *same
             .or(now.first().filter(|_| is_choice || matches!(state, State::Null | State::Absent)))
             .unwrap_or(&number)
     }
 
-    pub(crate) fn matches_of(&mut self, holder: MatchId, level: LevelId, only: Only) -> Vec<MatchId> {
+    pub(crate) fn matches_of(
+        &mut self,
+        holder: MatchId,
+        level: LevelId,
+        only: Only,
+    ) -> Vec<MatchId> {
         let mut found = self.children(holder).1.to_vec();
         self.spend(found.len() / 4);
         found.retain(|&number| self.matches[number].level == level);
@@ -258,9 +274,10 @@ impl<'p> Search<'p> {
             subject = self.subject_at(own.origin.arg(2));
             self.matches.table[number].subject = subject.clone();
         }
-        let rows =
-            [(part, &subject), (beside, &outer)].map(|(part, on)| self.rows(number, part, on, &mut found));
-        let (rows, found) = (rows[0].zip(rows[1]).map(|(below, beside)| below.max(beside)), Rc::from(found));
+        let rows = [(part, &subject), (beside, &outer)]
+            .map(|(part, on)| self.rows(number, part, on, &mut found));
+        let (rows, found) =
+            (rows[0].zip(rows[1]).map(|(below, beside)| below.max(beside)), Rc::from(found));
         self.matches.table[number].below = Some((version, rows, Rc::clone(&found)));
         (rows, found)
     }

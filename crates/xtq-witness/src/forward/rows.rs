@@ -4,7 +4,9 @@ use super::matcher::{MatchId, Mode, Rows, State, Subject};
 use crate::search::Search;
 use crate::site::{Form, Item, Site};
 use crate::sources::url_of;
-use xtq_algebra::pattern::{LevelId, LevelKind, MATCHED, Part, Space, Step, Target, Test, UNMATCHED};
+use xtq_algebra::pattern::{
+    LevelId, LevelKind, MATCHED, Part, Space, Step, Target, Test, UNMATCHED,
+};
 use xtq_algebra::{Constant, Op};
 use xtq_functions::{Comparison, Value, trim, with_stack};
 use xtq_xml::{Kind, NodeId, Tree};
@@ -22,7 +24,8 @@ impl<'p> Search<'p> {
             return with_stack(|| self.level_rows(holder, *level, subject, out));
         }
         if let Some(parts) = self.split(part, subject) {
-            let mut each = parts.iter().map(|(part, subject)| self.rows(holder, part, subject, out));
+            let mut each =
+                parts.iter().map(|(part, subject)| self.rows(holder, part, subject, out));
             let rows = each.try_fold(Rows::NoLevels, |all, own| Some(all.max(own?)));
             return rows;
         }
@@ -32,11 +35,15 @@ impl<'p> Search<'p> {
                 self.rows(holder, inner, &subject.nulled(Mode::Forced), out)
             }),
             _ if subject.mode == Mode::Forced => {
-                part.levels().into_iter().for_each(|level| _ = self.level_rows(holder, level, subject, out));
+                part.levels()
+                    .into_iter()
+                    .for_each(|level| _ = self.level_rows(holder, level, subject, out));
                 Some(Rows::AllNull)
             }
             Part::Nil => self.members(&subject.item).is_empty().then_some(Rows::NoLevels),
-            Part::Constant(constant) => self.equals(&subject.item, constant).then_some(Rows::NoLevels),
+            Part::Constant(constant) => {
+                self.equals(&subject.item, constant).then_some(Rows::NoLevels)
+            }
             _ => None,
         }
     }
@@ -49,9 +56,11 @@ impl<'p> Search<'p> {
     ) -> Option<Vec<(&'p Part, Subject<'p>)>> {
         Some(match (part, subject.item.site().map(|site| (site, site.op()))) {
             (Part::All(parts), _) => parts.iter().map(|part| (part, subject.clone())).collect(),
-            (Part::Tuple(parts), Some((site, Op::Tuple))) if parts.len() == site.arity() => {
-                parts.iter().zip(site.args()).map(|(part, field)| (part, self.subject_at(field))).collect()
-            }
+            (Part::Tuple(parts), Some((site, Op::Tuple))) if parts.len() == site.arity() => parts
+                .iter()
+                .zip(site.args())
+                .map(|(part, field)| (part, self.subject_at(field)))
+                .collect(),
             (Part::Labelled(label, inner), Some((site, Op::Labelled(given)))) if label == given => {
                 vec![(inner, self.subject_at(site.arg(0)))]
             }
@@ -121,11 +130,15 @@ impl<'p> Search<'p> {
             LevelKind::Choice { .. } if outer.mode == Mode::Forced => vec![outer.clone()],
             LevelKind::Choice { branches, by_side: false } => vec![outer.clone(); branches.len()],
             LevelKind::Choice { branches, .. } => {
-                let sides =
-                    outer.item.site().filter(|site| *site.op() == Op::Union).map_or(Vec::new(), Site::args);
+                let sides = outer
+                    .item
+                    .site()
+                    .filter(|site| *site.op() == Op::Union)
+                    .map_or(Vec::new(), Site::args);
                 let sides = sides.into_iter().take(branches.len()).enumerate();
-                let mut sides =
-                    Vec::from_iter(sides.map(|(at, side)| (State::Ranked(at), self.subject_at(side))));
+                let mut sides = Vec::from_iter(
+                    sides.map(|(at, side)| (State::Ranked(at), self.subject_at(side))),
+                );
                 sides.retain(|(_, side)| !self.is_null(&side.item));
                 return sides;
             }
@@ -159,10 +172,19 @@ impl<'p> Search<'p> {
     }
 
     /// The content of the nodes that the steps reach.
-    pub(crate) fn follow(&mut self, site: &Site<'p>, from: &Item<'p>, steps: &[Step]) -> Vec<Item<'p>> {
+    pub(crate) fn follow(
+        &mut self,
+        site: &Site<'p>,
+        from: &Item<'p>,
+        steps: &[Step],
+    ) -> Vec<Item<'p>> {
         let mut found = Vec::new();
         for start in self.value(from).members() {
-            let start = if let Value::Content(node) = start { Ok(node.clone()) } else { start.to_content() };
+            let start = if let Value::Content(node) = start {
+                Ok(node.clone())
+            } else {
+                start.to_content()
+            };
             let Ok(start) = start else { continue };
             let mut ids = vec![start.id];
             for step in steps {
@@ -172,7 +194,8 @@ impl<'p> Search<'p> {
                 ids.sort_unstable();
                 ids.dedup();
             }
-            found.extend(ids.into_iter().map(|id| self.item_of(site, Value::Content(start.at(id)))));
+            found
+                .extend(ids.into_iter().map(|id| self.item_of(site, Value::Content(start.at(id)))));
         }
         found
     }

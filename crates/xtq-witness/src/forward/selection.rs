@@ -27,9 +27,12 @@ pub(crate) fn selects(site: &Site) -> bool {
     match site.op() {
         Op::Slice { .. } | Op::InOrder | Op::Numbered | Op::Windows { .. } => true,
         Op::Sort(_) | Op::OrderBy(_) | Op::Arrange(_) => true,
-        Op::Apply(Operator::Last | Operator::Select | Operator::Between | Operator::Combine(_)) => true,
+        Op::Apply(Operator::Last | Operator::Select | Operator::Between | Operator::Combine(_)) => {
+            true
+        }
         Op::Apply(_) | Op::Builtin(_) => {
-            BY_POSITION.contains(&site.function()) || matches!(site.function(), "distinct-values" | "data")
+            BY_POSITION.contains(&site.function())
+                || matches!(site.function(), "distinct-values" | "data")
         }
         _ => false,
     }
@@ -38,7 +41,8 @@ pub(crate) fn selects(site: &Site) -> bool {
 impl<'p> Search<'p> {
     pub(crate) fn selection(&mut self, site: &Site<'p>) -> Vec<Item<'p>> {
         let is_set = matches!(site.op(), Op::Builtin(_));
-        let mut items = if is_set { self.all_members(&site.arg(0)) } else { self.items(&site.arg(0)) };
+        let mut items =
+            if is_set { self.all_members(&site.arg(0)) } else { self.items(&site.arg(0)) };
         self.spend(items.len());
         match site.op() {
             Op::Slice { skip, take } => {
@@ -54,15 +58,22 @@ impl<'p> Search<'p> {
             Op::Sort(descending) => self.sorted(items, descending),
             Op::OrderBy(specs) => {
                 let mut keys = Vec::new();
-                for (row, at) in items.iter().flat_map(|row| (0..specs.len()).map(move |at| (row, at))) {
+                for (row, at) in
+                    items.iter().flat_map(|row| (0..specs.len()).map(move |at| (row, at)))
+                {
                     let key = self.field(row, at);
                     keys.push(self.sequence(&key).atomize_optional().ok().flatten());
                 }
-                sort_order(keys, specs).into_iter().flatten().map(|at| items[at as usize].clone()).collect()
+                sort_order(keys, specs)
+                    .into_iter()
+                    .flatten()
+                    .map(|at| items[at as usize].clone())
+                    .collect()
             }
             Op::Arrange(keys) => {
                 items.sort_by_cached_key(|row| {
-                    let fields = Vec::from_iter(keys.iter().map(|&(at, _)| self.field(row, at).pop()));
+                    let fields =
+                        Vec::from_iter(keys.iter().map(|&(at, _)| self.field(row, at).pop()));
                     let placed = fields
                         .iter()
                         .zip(keys)
@@ -74,7 +85,8 @@ impl<'p> Search<'p> {
             Op::Apply(Operator::Combine(_)) => {
                 items.extend(self.items(&site.arg(1)));
                 let kept = self.compute(site);
-                let kept = Vec::from_iter(kept.members().map(|node| self.item_of(site, node.clone())));
+                let kept =
+                    Vec::from_iter(kept.members().map(|node| self.item_of(site, node.clone())));
                 let own = |kept: Item<'p>| {
                     items
                         .iter()
@@ -91,19 +103,18 @@ impl<'p> Search<'p> {
                 let mut seen = Vec::new();
                 items.retain(|item| {
                     seen.push(self.text(item));
-                    site.function() == "data" || !seen[..seen.len() - 1].contains(&seen[seen.len() - 1])
+                    site.function() == "data"
+                        || !seen[..seen.len() - 1].contains(&seen[seen.len() - 1])
                 });
                 items
                     .iter()
-                    .map(
-                        |item| {
-                            if is_set {
-                                item.clone()
-                            } else {
-                                item.with(Form::Atomized(Rc::new(item.clone())))
-                            }
-                        },
-                    )
+                    .map(|item| {
+                        if is_set {
+                            item.clone()
+                        } else {
+                            item.with(Form::Atomized(Rc::new(item.clone())))
+                        }
+                    })
                     .collect()
             }
         }
@@ -112,11 +123,16 @@ impl<'p> Search<'p> {
     /// Lets the library pick from the items' positions.
     fn by_position(&mut self, site: &Site<'p>, items: &[Item<'p>]) -> Vec<Item<'p>> {
         let positions = Vec::from_iter((0..items.len()).map(|at| Value::Number(Number::from(at))));
-        let mut operands =
-            vec![if self.is_xdm() { Value::sequence(positions) } else { Value::Set(positions.into()) }];
+        let mut operands = vec![if self.is_xdm() {
+            Value::sequence(positions)
+        } else {
+            Value::Set(positions.into())
+        }];
         operands.extend((1..site.arity()).map(|at| self.value_at(&site.arg(at))));
         let kept = self.apply(site, operands);
-        kept.members().filter_map(|at| items.get(at.joined_text().parse::<usize>().ok()?).cloned()).collect()
+        kept.members()
+            .filter_map(|at| items.get(at.joined_text().parse::<usize>().ok()?).cloned())
+            .collect()
     }
 
     fn in_order(&mut self, mut items: Vec<Item<'p>>) -> Vec<Item<'p>> {
@@ -138,8 +154,8 @@ impl<'p> Search<'p> {
         }
         keyed.sort_by(|(left, _), (right, _)| {
             let pairs = left.iter().zip(right).zip(descending);
-            let mut orders =
-                pairs.map(|((left, right), &down)| if down { right.cmp(left) } else { left.cmp(right) });
+            let mut orders = pairs
+                .map(|((left, right), &down)| if down { right.cmp(left) } else { left.cmp(right) });
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
         keyed.into_iter().flat_map(|(_, item)| item).collect()
@@ -149,11 +165,14 @@ impl<'p> Search<'p> {
         let Op::Windows { bounds, is_sliding, only_end } = *site.op() else { return Vec::new() };
         let count: usize = self.text_at(&site.arg(0)).parse().unwrap_or(0);
         let pair = |first: usize, last: usize| {
-            site.fixed(Value::Tuple(Vec::from([first, last].map(|at| Value::Number(at.into()))).into()))
+            site.fixed(Value::Tuple(
+                Vec::from([first, last].map(|at| Value::Number(at.into()))).into(),
+            ))
         };
         let find = |this: &mut Self, test: usize, from: usize, first: Option<usize>| {
             (from..=count).find(|&at| {
-                let scope = this.push(&site.scope, Entry::Item(bounds, pair(first.unwrap_or(at), at)));
+                let scope =
+                    this.push(&site.scope, Entry::Item(bounds, pair(first.unwrap_or(at), at)));
                 this.test(&site.arg_in(test, scope))
             })
         };

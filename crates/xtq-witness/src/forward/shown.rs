@@ -59,10 +59,12 @@ impl<'p> Search<'p> {
             (_, Some((site, Op::Tuple | Op::Union | Op::Labelled(_) | Op::NewDocument(_)))) => {
                 (site.args().iter().flat_map(|part| self.items(part)).collect(), in_set)
             }
-            (Form::Set(_), _) | (_, Some((_, Op::Set | Op::Cons | Op::Return { .. } | Op::Builtin(_)))) => {
+            (Form::Set(_), _)
+            | (_, Some((_, Op::Set | Op::Cons | Op::Return { .. } | Op::Builtin(_)))) => {
                 let members = self.members(&item);
-                let is_itself =
-                    |only: &Item<'p>| only.site().zip(item.site()).is_some_and(|(a, b)| std::ptr::eq(a, b));
+                let is_itself = |only: &Item<'p>| {
+                    only.site().zip(item.site()).is_some_and(|(a, b)| std::ptr::eq(a, b))
+                };
                 if members.first().is_some_and(is_itself) {
                     return out.push((item, in_set));
                 }
@@ -111,20 +113,25 @@ impl<'p> Search<'p> {
             (Kind::Attribute, _) => String::new(),
             _ => return vec![(piece, items)],
         };
-        text.split('\n').filter_map(|line| Some((Piece::line(line, self.blanks)?, items.clone()))).collect()
+        text.split('\n')
+            .filter_map(|line| Some((Piece::line(line, self.blanks)?, items.clone())))
+            .collect()
     }
 
     /// Content and documents show as what they hold.
     fn opened(&mut self, item: Item<'p>, in_set: bool) -> Vec<Item<'p>> {
         let node = match (item.site().is_some(), &item.form) {
             (false, Form::Node(_) | Form::Content(_) | Form::Fixed(_)) => match self.value(&item) {
-                Value::Content(node) if matches!(node.kind(), Kind::Element | Kind::Document) => node,
+                Value::Content(node) if matches!(node.kind(), Kind::Element | Kind::Document) => {
+                    node
+                }
                 Value::Node(node) if node.kind() == Kind::Document => node,
                 _ => return vec![item],
             },
             _ => return vec![item],
         };
-        let inside = node.tree.attributes(node.id).filter(|_| !in_set).chain(node.tree.children(node.id));
+        let inside =
+            node.tree.attributes(node.id).filter(|_| !in_set).chain(node.tree.children(node.id));
         let cause = self.handed_on(&item.cause, &item).cause;
         let site = Site { expr: self.main.expr, scope: cause };
         inside.map(|id| self.item_of(&site, Value::Node(node.at(id)))).collect()

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use xtq_algebra::{Op, Reading, TwoSets};
-use xtq_functions::xdm::{Content, Host, Operator, Range, finish_document, finish_element, name_in};
+use xtq_functions::xdm::{
+    Content, Host, Operator, Range, finish_document, finish_element, name_in,
+};
 use xtq_functions::{
     Accumulator, Aggregate, Builtin, Error, Node, Number, Value, is_just_before, with_stack,
 };
@@ -31,18 +33,25 @@ impl<'p> Search<'p> {
         with_stack(|| match &item.form {
             Form::Fixed(value) => value.clone(),
             Form::Node(id) => self.view().node(*id).map_or_else(|| gone(self, *id), Value::Node),
-            Form::Content(id) => self.view().node(*id).map_or_else(|| gone(self, *id), Value::Content),
+            Form::Content(id) => {
+                self.view().node(*id).map_or_else(|| gone(self, *id), Value::Content)
+            }
             Form::Match(number) => Value::Match(self.current(*number) as u32),
             Form::Computed(memo, member) => {
                 let whole = memo.get(self.moment(), |site| self.compute(site));
-                member
-                    .map_or(whole.clone(), |at| whole.members().nth(at).cloned().unwrap_or_else(Value::empty))
+                member.map_or(whole.clone(), |at| {
+                    whole.members().nth(at).cloned().unwrap_or_else(Value::empty)
+                })
             }
-            Form::Atomized(item) => self.value(item).atomize().map_or_else(|_| Value::empty(), Value::from),
+            Form::Atomized(item) => {
+                self.value(item).atomize().map_or_else(|_| Value::empty(), Value::from)
+            }
             Form::Numbered(item, at) => {
                 Value::Tuple(vec![self.value(item), Value::Number((*at).into())].into())
             }
-            Form::Set(members) => Value::Set(members.iter().map(|member| self.value(member)).collect()),
+            Form::Set(members) => {
+                Value::Set(members.iter().map(|member| self.value(member)).collect())
+            }
         })
     }
 
@@ -78,7 +87,14 @@ impl<'p> Search<'p> {
         match (&item.form, item.site().map(Site::op)) {
             (
                 _,
-                Some(Op::Element(_) | Op::Attribute(_) | Op::Tuple | Op::Set | Op::Union | Op::Labelled(_)),
+                Some(
+                    Op::Element(_)
+                    | Op::Attribute(_)
+                    | Op::Tuple
+                    | Op::Set
+                    | Op::Union
+                    | Op::Labelled(_),
+                ),
             ) => false,
             (Form::Fixed(_) | Form::Computed(..), _) => self.value(item).is_null(),
             _ => false,
@@ -95,12 +111,14 @@ impl<'p> Search<'p> {
     }
 
     pub(crate) fn test(&mut self, site: &Site<'p>) -> bool {
-        self.spend(1) && with_stack(|| self.decide(site).unwrap_or_else(|| self.value_at(site).holds()))
+        self.spend(1)
+            && with_stack(|| self.decide(site).unwrap_or_else(|| self.value_at(site).holds()))
     }
 
     /// The outcome of a test that needs no more than a look at its operands.
     fn decide(&mut self, site: &Site<'p>) -> Option<bool> {
-        let state = |this: &mut Self| this.match_at(&site.arg(0)).map(|number| this.matches[number].state);
+        let state =
+            |this: &mut Self| this.match_at(&site.arg(0)).map(|number| this.matches[number].state);
         Some(match (site.op(), site.function()) {
             (Op::And, _) => (0..site.arity()).all(|at| self.test(&site.arg(at))),
             (Op::Or, _) => (0..site.arity()).any(|at| self.test(&site.arg(at))),
@@ -110,7 +128,9 @@ impl<'p> Search<'p> {
             }
             (Op::Holds, _) => self.value_at(&site.arg(0)).holds(),
             (Op::IsNull, _) => self.first(&site.arg(0)).is_some_and(|item| self.is_null(&item)),
-            (Op::IsTuple, _) => matches!(self.value_at(&site.arg(0)), Value::Tuple(_) | Value::Union(_)),
+            (Op::IsTuple, _) => {
+                matches!(self.value_at(&site.arg(0)), Value::Tuple(_) | Value::Union(_))
+            }
             (Op::IsMatched, _) => !matches!(state(self), None | Some(State::Absent | State::Null)),
             (Op::Took(branch), _) => state(self) == Some(State::Ranked(*branch)),
             (Op::Apply(Operator::Evaluated), _) => true,
@@ -123,16 +143,17 @@ impl<'p> Search<'p> {
             return Value::Bool(holds);
         }
         match site.op() {
-            Op::Set | Op::Cons | Op::Return { .. } => {
-                Value::Set(self.members(&site.computed()).iter().map(|member| self.value(member)).collect())
-            }
+            Op::Set | Op::Cons | Op::Return { .. } => Value::Set(
+                self.members(&site.computed()).iter().map(|member| self.value(member)).collect(),
+            ),
             Op::Builtin(_) if selects(site) && site.function() == "head" => {
                 self.selection(site).first().map_or(Value::Null, |head| self.value(head))
             }
             Op::Aggregate(Aggregate::Count) => Value::Number(self.items(&site.arg(0)).len().into()),
             Op::Read(_, reading) => {
-                let node =
-                    self.match_at(&site.arg(0)).and_then(|number| self.matches[number].subject.item.node());
+                let node = self
+                    .match_at(&site.arg(0))
+                    .and_then(|number| self.matches[number].subject.item.node());
                 node.and_then(|id| self.view().node(id)).map_or(Value::Null, |node| match reading {
                     Reading::Location => Value::Location(node),
                     _ => Value::text(node.tree.name(node.id).local()),
@@ -148,10 +169,13 @@ impl<'p> Search<'p> {
     /// The operator at a site, on these operands.
     pub(crate) fn apply(&mut self, site: &Site<'p>, mut operands: Vec<Value>) -> Value {
         let bytes = |value: &Value| if let Value::Text(text) = value { text.len() } else { 0 };
-        let (members, bytes) =
-            (operands.iter().flat_map(Value::members).count(), operands.iter().map(bytes).sum::<usize>());
+        let (members, bytes) = (
+            operands.iter().flat_map(Value::members).count(),
+            operands.iter().map(bytes).sum::<usize>(),
+        );
         let is_affordable = self.spend(2 + members + bytes / 16) && bytes < MAX_TEXT;
-        let result = is_affordable.then(|| self.try_apply(site, &mut operands)).and_then(Result::ok);
+        let result =
+            is_affordable.then(|| self.try_apply(site, &mut operands)).and_then(Result::ok);
         result.unwrap_or_else(|| {
             self.fault = Some(site.clone());
             if self.is_xdm() { Value::empty() } else { Value::Null }
@@ -175,8 +199,8 @@ impl<'p> Search<'p> {
                     Value::Tuple(parts) => parts.iter().cloned().collect(),
                     single => vec![single.clone()],
                 };
-                let builtin =
-                    Builtin::lookup(&name.joined_text()).filter(|it| it.signature().accepts(arguments.len()));
+                let builtin = Builtin::lookup(&name.joined_text())
+                    .filter(|it| it.signature().accepts(arguments.len()));
                 self.context.call(builtin.ok_or_else(unknown)?, &arguments)?
             }
             (Op::Aggregate(aggregate), [items]) => {
@@ -184,16 +208,21 @@ impl<'p> Search<'p> {
                 items.members().try_for_each(|item| total.add(item.clone()))?;
                 total.finish()?
             }
-            (Op::Compare(operator, TwoSets::AsWholes), [left @ Value::Set(_), right @ Value::Set(_)]) => {
-                Value::Bool(self.context.compare(*operator, left, right)?)
-            }
+            (
+                Op::Compare(operator, TwoSets::AsWholes),
+                [left @ Value::Set(_), right @ Value::Set(_)],
+            ) => Value::Bool(self.context.compare(*operator, left, right)?),
             (Op::Compare(operator, _), [left, right]) => Value::Bool(left.members().any(|left| {
-                right.members().any(|right| self.context.compare(*operator, left, right).unwrap_or(false))
+                right
+                    .members()
+                    .any(|right| self.context.compare(*operator, left, right).unwrap_or(false))
             })),
-            (Op::Arithmetic(operator), [left, right]) => match (left.to_operand()?, right.to_operand()?) {
-                (Some(left), Some(right)) => Value::Number(left.apply(*operator, &right)?),
-                _ => Value::Null,
-            },
+            (Op::Arithmetic(operator), [left, right]) => {
+                match (left.to_operand()?, right.to_operand()?) {
+                    (Some(left), Some(right)) => Value::Number(left.apply(*operator, &right)?),
+                    _ => Value::Null,
+                }
+            }
             (Op::JustBefore, [left, right]) => Value::Bool(is_just_before(left, right)?),
             (Op::Tuple | Op::Row, parts) => Value::Tuple(parts.to_vec().into()),
             (Op::Union, parts) => Value::Union(parts.to_vec().into()),
@@ -206,7 +235,9 @@ impl<'p> Search<'p> {
                     _ => Value::attribute(name, content)?,
                 }
             }
-            (Op::NewElement { .. } | Op::NewDocument(_), _) => Value::Node(construct(site.op(), operands)?),
+            (Op::NewElement { .. } | Op::NewDocument(_), _) => {
+                Value::Node(construct(site.op(), operands)?)
+            }
             _ => return Err(unknown()),
         })
     }

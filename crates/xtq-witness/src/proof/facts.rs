@@ -86,24 +86,34 @@ impl<'p> Prover<'p> {
         let opposed = earlier.iter().find(|fact| match (&fact.claim, &last.claim) {
             (Claim::Truth(one, holds), Claim::Truth(other, too)) => one == other && holds != too,
             (Claim::Related(a, one, b), Claim::Related(c, other, d)) => {
-                let other =
-                    if (a, b) == (c, d) { Some(*other) } else { ((a, b) == (d, c)).then(|| other.swapped()) };
+                let other = if (a, b) == (c, d) {
+                    Some(*other)
+                } else {
+                    ((a, b) == (d, c)).then(|| other.swapped())
+                };
                 // In XTQ, `=` compares structure where `<` compares text.
-                let is_alike = |other: &Comparison| self.is_xdm() || one.is_equality() == other.is_equality();
-                other
-                    .filter(is_alike)
-                    .is_some_and(|other| ORDERS.iter().all(|&it| !(one.accepts(it) && other.accepts(it))))
+                let is_alike =
+                    |other: &Comparison| self.is_xdm() || one.is_equality() == other.is_equality();
+                other.filter(is_alike).is_some_and(|other| {
+                    ORDERS.iter().all(|&it| !(one.accepts(it) && other.accepts(it)))
+                })
             }
             _ => false,
         });
         match (&last.claim, opposed) {
             (_, Some(opposed)) => Some(vec![last.test, opposed.test]),
-            (Claim::Related(left, Comparison::Less | Comparison::Greater, right), _) if left == right => {
+            (Claim::Related(left, Comparison::Less | Comparison::Greater, right), _)
+                if left == right =>
+            {
                 Some(vec![last.test])
             }
-            (Claim::Has { item, .. } | Claim::Related(item, Comparison::Equal, _), _) => self.clash_of(*item),
+            (Claim::Has { item, .. } | Claim::Related(item, Comparison::Equal, _), _) => {
+                self.clash_of(*item)
+            }
             (Claim::NoneHas { among, .. }, _) => earlier.iter().find_map(|fact| match fact.claim {
-                Claim::Has { item, among: own, .. } if [item, own].contains(among) => self.clash_of(item),
+                Claim::Has { item, among: own, .. } if [item, own].contains(among) => {
+                    self.clash_of(item)
+                }
                 _ => None,
             }),
             _ => None,
@@ -123,7 +133,9 @@ impl<'p> Prover<'p> {
         }
         let own = self.facts.iter().rev().filter_map(|fact| match &fact.claim {
             Claim::Has { item, limit, .. } if *item == key => Some((fact.test, (limit, true))),
-            Claim::NoneHas { among, limit } if homes.contains(among) => Some((fact.test, (limit, false))),
+            Claim::NoneHas { among, limit } if homes.contains(among) => {
+                Some((fact.test, (limit, false)))
+            }
             _ => None,
         });
         let (mut tests, own): (Vec<_>, Vec<_>) = own.unzip();
@@ -137,7 +149,8 @@ impl<'p> Prover<'p> {
             }
             limit => matches!(limit, Limit::Number { .. }),
         };
-        let mut shared = Vec::from_iter(own.into_iter().filter(|(limit, holds)| *holds && is_shared(limit)));
+        let mut shared =
+            Vec::from_iter(own.into_iter().filter(|(limit, holds)| *holds && is_shared(limit)));
         for fact in &self.facts {
             if let Claim::Has { item, limit, .. } = &fact.claim
                 && twins.contains(item)
@@ -156,7 +169,9 @@ impl<'p> Prover<'p> {
             _ => None,
         });
         let numeric = bounds.iter().filter_map(|(limit, holds)| match limit {
-            Limit::Number { operator, bound, is_count } => Some((*operator, bound, *holds, *is_count)),
+            Limit::Number { operator, bound, is_count } => {
+                Some((*operator, bound, *holds, *is_count))
+            }
             _ => None,
         });
         let numeric = Vec::from_iter(numeric);
@@ -165,22 +180,22 @@ impl<'p> Prover<'p> {
             is_count || holds && (operator != Comparison::NotEqual || !self.is_xdm())
         });
         let spelled = text.and_then(|text| Number::parse(text));
-        let mut marks =
-            Vec::from_iter(numeric.iter().map(|(_, bound, ..)| (*bound).clone()).chain(spelled.clone()));
+        let mut marks = Vec::from_iter(
+            numeric.iter().map(|(_, bound, ..)| (*bound).clone()).chain(spelled.clone()),
+        );
         marks.sort();
         marks.dedup();
-        let is_word =
-            text.is_some_and(|text| !text.contains(|c: char| c.is_ascii_digit()) && !is_special(text));
+        let is_word = text
+            .is_some_and(|text| !text.contains(|c: char| c.is_ascii_digit()) && !is_special(text));
         if is_number && is_word {
             return true;
         }
         if is_number && !(self.is_xdm() && may_round_together(&marks)) {
             let is_count = numeric.iter().any(|&(.., is_count)| is_count);
             let passes = |number: &Number| {
-                numeric
-                    .iter()
-                    .all(|(operator, bound, holds, _)| operator.accepts(number.cmp(bound)) == *holds)
-                    && (!is_count || number.is_integer() && *number >= Number::ZERO)
+                numeric.iter().all(|(operator, bound, holds, _)| {
+                    operator.accepts(number.cmp(bound)) == *holds
+                }) && (!is_count || number.is_integer() && *number >= Number::ZERO)
             };
             let samples = spelled.map(|number| vec![number]).or_else(|| samples(&marks));
             if samples.is_some_and(|samples| !samples.iter().any(passes)) {
@@ -208,7 +223,8 @@ fn may_round_together(sorted: &[Number]) -> bool {
 fn samples(sorted: &[Number]) -> Option<Vec<Number>> {
     let ([one, two], mut samples) = ([1_i64, 2].map(Number::from), vec![Number::ZERO]);
     for mark in sorted {
-        let whole = mark.apply(Arithmetic::Subtract, &mark.apply(Arithmetic::Modulo, &one).ok()?).ok()?;
+        let whole =
+            mark.apply(Arithmetic::Subtract, &mark.apply(Arithmetic::Modulo, &one).ok()?).ok()?;
         samples.extend([
             whole.apply(Arithmetic::Subtract, &one).ok()?,
             whole.apply(Arithmetic::Add, &one).ok()?,
@@ -216,8 +232,9 @@ fn samples(sorted: &[Number]) -> Option<Vec<Number>> {
         samples.extend([whole, mark.clone()]);
     }
     for pair in sorted.windows(2) {
-        let middle =
-            pair[0].apply(Arithmetic::Add, &pair[1]).and_then(|sum| sum.apply(Arithmetic::Divide, &two));
+        let middle = pair[0]
+            .apply(Arithmetic::Add, &pair[1])
+            .and_then(|sum| sum.apply(Arithmetic::Divide, &two));
         samples.push(middle.ok().filter(|middle| pair[0] < *middle && *middle < pair[1])?);
     }
     Some(samples)
@@ -231,7 +248,9 @@ fn is_no_text(bounds: &[Bound], known: Option<&String>) -> bool {
     if let Some(text) = known {
         return !passes(text, bounds);
     }
-    let orders = Vec::from_iter(bounds.iter().copied().filter(|(limit, _)| matches!(limit, Limit::Text(..))));
+    let orders = Vec::from_iter(
+        bounds.iter().copied().filter(|(limit, _)| matches!(limit, Limit::Text(..))),
+    );
     let marks = orders
         .iter()
         .filter_map(|(limit, _)| if let Limit::Text(_, mark) = limit { Some(mark) } else { None });
@@ -239,17 +258,19 @@ fn is_no_text(bounds: &[Bound], known: Option<&String>) -> bool {
     let is_out_of_order =
         orders.iter().any(|(_, holds)| *holds) && !samples.any(|text| passes(&text, &orders));
     is_out_of_order
-        || bounds.iter().flat_map(|one| bounds.iter().map(move |other| (one, other))).any(|pair| match pair {
-            ((Limit::Starts(one), true), (Limit::Starts(other), true)) => {
-                !one.starts_with(other) && !other.starts_with(one)
+        || bounds.iter().flat_map(|one| bounds.iter().map(move |other| (one, other))).any(|pair| {
+            match pair {
+                ((Limit::Starts(one), true), (Limit::Starts(other), true)) => {
+                    !one.starts_with(other) && !other.starts_with(one)
+                }
+                ((Limit::Ends(one), true), (Limit::Ends(other), true)) => {
+                    !one.ends_with(other) && !other.ends_with(one)
+                }
+                (
+                    (Limit::Starts(one) | Limit::Ends(one) | Limit::Contains(one), true),
+                    (Limit::Contains(other), false),
+                ) => one.contains(other),
+                _ => false,
             }
-            ((Limit::Ends(one), true), (Limit::Ends(other), true)) => {
-                !one.ends_with(other) && !other.ends_with(one)
-            }
-            (
-                (Limit::Starts(one) | Limit::Ends(one) | Limit::Contains(one), true),
-                (Limit::Contains(other), false),
-            ) => one.contains(other),
-            _ => false,
         })
 }

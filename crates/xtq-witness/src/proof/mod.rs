@@ -38,7 +38,8 @@ impl Prover<'_> {
     }
 
     fn blaming_tests(&self, failure: Failure) -> Failure {
-        let labels = ["this cannot hold"].into_iter().chain(std::iter::repeat("together with this"));
+        let labels =
+            ["this cannot hold"].into_iter().chain(std::iter::repeat("together with this"));
         self.clash
             .iter()
             .zip(labels)
@@ -71,9 +72,10 @@ pub(crate) fn refute(program: &Program, expected: Option<&Answer>) -> Option<Fai
             let label = format!("this can never be the expected <{name}>");
             failure.marking(prover.main, constructor, &label)
         }
-        (None, Some(_)) if prover.clash.is_empty() => {
-            failure.noting(format!("it cannot give item {} of that answer in its place", ends.last()? + 1))
-        }
+        (None, Some(_)) if prover.clash.is_empty() => failure.noting(format!(
+            "it cannot give item {} of that answer in its place",
+            ends.last()? + 1
+        )),
         _ => prover.blaming_tests(failure),
     })
 }

@@ -1,7 +1,9 @@
 //! The ways in which an expression can give an item, or a test come out. Each is followed with its facts.
 
 use xtq_algebra::{Constant, Expr, Op};
-use xtq_functions::xdm::{Axis, CastTarget, Collation, NodeTest, Occurrence, Operator, SequenceType};
+use xtq_functions::xdm::{
+    Axis, CastTarget, Collation, NodeTest, Occurrence, Operator, SequenceType,
+};
 use xtq_functions::{Aggregate, Comparison, Number, Sort, with_stack};
 
 use super::Prover;
@@ -23,7 +25,9 @@ impl<'p> Prover<'p> {
         if !self.spend(1) {
             return true;
         }
-        if !matches!(spot.expr.op, Op::InOrder | Op::For(_) | Op::Variable(_)) || !self.is_counted(spot) {
+        if !matches!(spot.expr.op, Op::InOrder | Op::For(_) | Op::Variable(_))
+            || !self.is_counted(spot)
+        {
             return with_stack(|| self.open(spot, next));
         }
         self.with_count(spot, spot.expr, Comparison::Greater, &mut |this| {
@@ -56,7 +60,9 @@ impl<'p> Prover<'p> {
             (Op::Sequence, _) => spot.args().iter().any(|part| self.some_item(part, next)),
             (Op::If, _) => [(true, 1), (false, 2)].into_iter().any(|(holds, branch)| {
                 !spot.expr.args[branch].is_nothing()
-                    && self.assume(&spot.arg(0), holds, &mut |this| this.some_item(&spot.arg(branch), next))
+                    && self.assume(&spot.arg(0), holds, &mut |this| {
+                        this.some_item(&spot.arg(branch), next)
+                    })
             }),
             (Op::Let(var), _) => {
                 let body = self.let_body(spot, *var);
@@ -80,7 +86,8 @@ impl<'p> Prover<'p> {
                 next(this, pair)
             }),
             _ => {
-                let key = if self.is_one_value(spot.expr) { self.key(spot) } else { self.keys.fresh() };
+                let key =
+                    if self.is_one_value(spot.expr) { self.key(spot) } else { self.keys.fresh() };
                 next(self, Term { key, origin: Some(spot.clone()) })
             }
         }
@@ -113,7 +120,10 @@ impl<'p> Prover<'p> {
             Op::Apply(Operator::Calculate(_) | Operator::Unary { .. } | Operator::Root) => true,
             Op::Apply(Operator::Cast { target, .. }) => matches!(target, CastTarget::Atomic(_)),
             Op::Apply(Operator::Call(function, _)) => {
-                matches!(function.result(), SequenceType::Of(_, Occurrence::One | Occurrence::Optional))
+                matches!(
+                    function.result(),
+                    SequenceType::Of(_, Occurrence::One | Occurrence::Optional)
+                )
             }
             _ => false,
         }
@@ -124,7 +134,13 @@ impl<'p> Prover<'p> {
         self.some_item(spot, &mut |this, item| match (item.op(), &item.origin) {
             (Some(Op::Constant(Constant::Null)), _) => false,
             (
-                Some(Op::Tuple | Op::Set | Op::Union | Op::Labelled(_) | Op::Aggregate(Aggregate::Head)),
+                Some(
+                    Op::Tuple
+                    | Op::Set
+                    | Op::Union
+                    | Op::Labelled(_)
+                    | Op::Aggregate(Aggregate::Head),
+                ),
                 Some(whole),
             ) => whole.args().iter().any(|part| this.some_leaf(part, next)),
             _ => next(this, item),
@@ -200,23 +216,37 @@ impl<'p> Prover<'p> {
     fn assume_values(&mut self, test: &Spot<'p>, holds: bool, next: Next<'_, 'p>) -> bool {
         let (operator, collation) = match &test.expr.op {
             Op::Compare(operator, _) => (Some(*operator), Collation::Codepoint),
-            Op::Apply(Operator::CompareGenerally(operator, statics)) => (Some(*operator), statics.collation),
-            Op::Apply(Operator::CompareValues(operator, collation)) => (Some(*operator), *collation),
+            Op::Apply(Operator::CompareGenerally(operator, statics)) => {
+                (Some(*operator), statics.collation)
+            }
+            Op::Apply(Operator::CompareValues(operator, collation)) => {
+                (Some(*operator), *collation)
+            }
             Op::Apply(Operator::Call(_, statics)) => (None, statics.collation),
             _ => (None, Collation::Codepoint),
         };
-        let ([left, right], Collation::Codepoint) = (&test.args()[..], collation) else { return next(self) };
+        let ([left, right], Collation::Codepoint) = (&test.args()[..], collation) else {
+            return next(self);
+        };
         let limited = match operator {
-            Some(operator) => [(left, operator, right), (right, operator.swapped(), left)]
-                .into_iter()
-                .find_map(|(side, operator, bound)| Some((side, self.limit(side.expr, operator, bound)?))),
-            None => Limit::of_function(function_name(test.expr), right.expr).map(|limit| (left, limit)),
+            Some(operator) => {
+                [(left, operator, right), (right, operator.swapped(), left)].into_iter().find_map(
+                    |(side, operator, bound)| Some((side, self.limit(side.expr, operator, bound)?)),
+                )
+            }
+            None => {
+                Limit::of_function(function_name(test.expr), right.expr).map(|limit| (left, limit))
+            }
         };
         match (limited, operator) {
             (Some((side, limit)), _) if holds => {
                 let among = self.key(side);
                 self.some_value(side, &mut |this, item| {
-                    this.given(test.expr, Claim::Has { item: item.key, among, limit: limit.clone() }, next)
+                    this.given(
+                        test.expr,
+                        Claim::Has { item: item.key, among, limit: limit.clone() },
+                        next,
+                    )
                 })
             }
             (Some((side, limit)), _) => {
@@ -235,8 +265,8 @@ impl<'p> Prover<'p> {
     /// As [`Prover::some_item`], but one of XTQ's items may be a set, of which any member may be meant.
     fn some_value(&mut self, side: &Spot<'p>, next: WithItem<'_, 'p>) -> bool {
         self.some_item(side, &mut |this, item| {
-            let is_one =
-                this.is_xdm() || item.origin.as_ref().is_some_and(|origin| this.is_one_value(origin.expr));
+            let is_one = this.is_xdm()
+                || item.origin.as_ref().is_some_and(|origin| this.is_one_value(origin.expr));
             let item = if is_one { item } else { this.unknown() };
             next(this, item)
         })
@@ -257,8 +287,9 @@ impl<'p> Prover<'p> {
                 // XTQ compares such a text as a number with another number, and under `<` with any text that is one.
                 let is_content =
                     matches!(side.op, Op::Read(level, _) if self.main.patterns.holds_nodes(level));
-                let is_text =
-                    self.is_xdm() || Number::parse(bound).is_none() || is_content && operator.is_equality();
+                let is_text = self.is_xdm()
+                    || Number::parse(bound).is_none()
+                    || is_content && operator.is_equality();
                 is_text.then(|| Limit::Text(operator, bound.to_string()))
             }
             _ => None,

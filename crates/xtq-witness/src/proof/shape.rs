@@ -50,11 +50,14 @@ fn look<'p>(item: &Term<'p>) -> Look<'p> {
         Op::Apply(Operator::Attribute) => Look::Attribute(written()),
         Op::Step(_, NodeTest::Element(name)) => Look::Element(name.local.as_deref()),
         Op::Step(_, NodeTest::Attribute(name)) => Look::Attribute(name.local.as_deref()),
-        Op::Constant(_) | Op::Arithmetic(_) | Op::Compare(..) | Op::Step(_, NodeTest::Text) => Look::Text,
-        Op::Aggregate(Aggregate::Count | Aggregate::Sum | Aggregate::Avg) | Op::Apply(Operator::Text) => {
+        Op::Constant(_) | Op::Arithmetic(_) | Op::Compare(..) | Op::Step(_, NodeTest::Text) => {
             Look::Text
         }
-        Op::Builtin(builtin) if matches!(builtin.signature().result, Sort::Text | Sort::Number) => Look::Text,
+        Op::Aggregate(Aggregate::Count | Aggregate::Sum | Aggregate::Avg)
+        | Op::Apply(Operator::Text) => Look::Text,
+        Op::Builtin(builtin) if matches!(builtin.signature().result, Sort::Text | Sort::Number) => {
+            Look::Text
+        }
         Op::Apply(operator) if operator.is_atomic() => Look::Text,
         _ => Look::Unknown,
     }
@@ -73,7 +76,8 @@ fn literal(expr: &Expr) -> Option<String> {
 
 /// The operands of a constructor that give its content.
 fn content<'p>(constructor: &Spot<'p>) -> Vec<Spot<'p>> {
-    let has_fixed_name = matches!(constructor.expr.op, Op::Element(Some(_)) | Op::Attribute(Some(_)));
+    let has_fixed_name =
+        matches!(constructor.expr.op, Op::Element(Some(_)) | Op::Attribute(Some(_)));
     constructor.args().split_off(usize::from(!has_fixed_name))
 }
 
@@ -111,7 +115,9 @@ impl<'p> Prover<'p> {
     }
 
     fn ends_of_all(&mut self, parts: &[Spot<'p>], run: Run, start: usize) -> Ends {
-        let after = |starts: Ends, part| starts.into_iter().flat_map(|at| self.ends(part, run, at)).collect();
+        let after = |starts: Ends, part| {
+            starts.into_iter().flat_map(|at| self.ends(part, run, at)).collect()
+        };
         parts.iter().fold(Ends::from([start]), after)
     }
 
@@ -133,18 +139,23 @@ impl<'p> Prover<'p> {
     fn ends_of_item(&mut self, item: &Term<'p>, run: Run, start: usize) -> Ends {
         let next = run.pieces.get(start);
         // Text may share its piece with what follows, and at the top it may fill several lines.
-        let texts =
-            start..=start + run.pieces[start..].iter().take_while(|piece| piece.kind == Kind::Text).count();
+        let texts = start
+            ..=start
+                + run.pieces[start..].iter().take_while(|piece| piece.kind == Kind::Text).count();
         match (look(item), &item.origin) {
             (Look::Attribute(_), _) if run.is_top => texts.collect(),
             (Look::Nothing | Look::Attribute(_), _) => Ends::from([start]),
             (Look::Parts, Some(whole)) => self.ends_of_all(&whole.args(), run, start),
             (Look::Text, Some(origin)) => {
-                let text = next.filter(|piece| piece.kind == Kind::Text).map_or("", |piece| &piece.text);
+                let text =
+                    next.filter(|piece| piece.kind == Kind::Text).map_or("", |piece| &piece.text);
                 let is_there = match literal(origin.expr) {
-                    Some(literal) => literal.contains(['\n', '\r']) || text.contains(trim(&literal)),
+                    Some(literal) => {
+                        literal.contains(['\n', '\r']) || text.contains(trim(&literal))
+                    }
                     None => {
-                        function_name(origin.expr) != "count" || text.contains(|c: char| c.is_ascii_digit())
+                        function_name(origin.expr) != "count"
+                            || text.contains(|c: char| c.is_ascii_digit())
                     }
                 };
                 texts.filter(|_| is_there).collect()
@@ -153,7 +164,9 @@ impl<'p> Prover<'p> {
                 let piece = next.filter(|piece| {
                     piece.kind == Kind::Element && name.is_none_or(|name| name == piece.local())
                 });
-                Ends::from_iter(piece.filter(|piece| self.may_be(item, origin, piece)).map(|_| start + 1))
+                Ends::from_iter(
+                    piece.filter(|piece| self.may_be(item, origin, piece)).map(|_| start + 1),
+                )
             }
             _ => (start..=run.pieces.len()).collect(),
         }
@@ -161,7 +174,8 @@ impl<'p> Prover<'p> {
 
     /// Whether an element or an attribute of the right name may be this piece.
     fn may_be(&mut self, item: &Term<'p>, origin: &Spot<'p>, piece: &Piece) -> bool {
-        let children = &piece.inside[piece.inside.partition_point(|it| it.kind == Kind::Attribute)..];
+        let children =
+            &piece.inside[piece.inside.partition_point(|it| it.kind == Kind::Attribute)..];
         let text = match children {
             [] if piece.kind == Kind::Attribute => Some(&piece.text),
             [only] if only.kind == Kind::Text => Some(&only.text),
@@ -185,8 +199,10 @@ impl<'p> Prover<'p> {
                 || self
                     .ends_of_all(&parts, Run { pieces: children, is_top: false }, 0)
                     .contains(&children.len())
-                    && self
-                        .may_have_attributes(&parts, &piece.inside[..piece.inside.len() - children.len()]));
+                    && self.may_have_attributes(
+                        &parts,
+                        &piece.inside[..piece.inside.len() - children.len()],
+                    ));
         if !fits && piece.kind == Kind::Element {
             self.misfit.get_or_insert((origin.expr, piece.local().to_owned()));
         }
@@ -200,11 +216,12 @@ impl<'p> Prover<'p> {
     }
 
     fn may_have_attributes(&mut self, parts: &[Spot<'p>], attributes: &[Piece]) -> bool {
-        let direct = parts
-            .iter()
-            .flat_map(|part| if part.expr.op == Op::Tuple { part.args() } else { vec![part.clone()] });
-        let mut sure =
-            direct.filter(|part| matches!(part.expr.op, Op::Attribute(_) | Op::Apply(Operator::Attribute)));
+        let direct = parts.iter().flat_map(|part| {
+            if part.expr.op == Op::Tuple { part.args() } else { vec![part.clone()] }
+        });
+        let mut sure = direct.filter(|part| {
+            matches!(part.expr.op, Op::Attribute(_) | Op::Apply(Operator::Attribute))
+        });
         let is_expected = |part: Spot<'p>| match look(&Term { key: 0, origin: Some(part) }) {
             Look::Attribute(Some(name)) => attributes.iter().any(|piece| piece.local() == name),
             _ => true,
@@ -214,7 +231,8 @@ impl<'p> Prover<'p> {
                 parts.iter().any(|part| {
                     self.some_leaf(part, &mut |this, item| match (look(&item), &item.origin) {
                         (Look::Attribute(name), Some(origin)) => {
-                            name.is_none_or(|name| name == piece.local()) && this.may_be(&item, origin, piece)
+                            name.is_none_or(|name| name == piece.local())
+                                && this.may_be(&item, origin, piece)
                         }
                         (look, _) => matches!(look, Look::Unknown),
                     })

@@ -119,31 +119,43 @@ impl<'p> Prover<'p> {
             (_, Some(Meaning::Item(Term { key, .. }) | Meaning::Items(key, _))) => return *key,
             (Op::For(var), _) => {
                 let item = Term { key: self.keys.of(Head::Bound(loops), Vec::new()), origin: None };
-                let parts = [(spot.arg(0), loops), (spot.arg_with(1, *var, Meaning::Item(item)), loops + 1)];
+                let parts = [
+                    (spot.arg(0), loops),
+                    (spot.arg_with(1, *var, Meaning::Item(item)), loops + 1),
+                ];
                 let parts = parts.map(|(part, loops)| with_stack(|| self.key_within(&part, loops)));
                 return self.keys.of(Head::Loop, parts.into());
             }
             // What binds a variable in another way, or may make a node, is like nothing else.
             (
-                Op::Variable(_) | Op::Call(_) | Op::CallByName | Op::NewElement { .. } | Op::NewDocument(_),
+                Op::Variable(_)
+                | Op::Call(_)
+                | Op::CallByName
+                | Op::NewElement { .. }
+                | Op::NewDocument(_),
                 _,
             ) => {
                 return self.keys.fresh();
             }
             (Op::Apply(operator), _) if operator.is_fresh() => return self.keys.fresh(),
             _ if (0..arity).any(|at| op.binder(at).is_some()) => return self.keys.fresh(),
-            (Op::Apply(_) | Op::Aggregate(_), _) if function_name(spot.expr) == "count" => Head::Count,
+            (Op::Apply(_) | Op::Aggregate(_), _) if function_name(spot.expr) == "count" => {
+                Head::Count
+            }
             (Op::Path(steps), _) => Head::Path(steps.iter().map(ToString::to_string).collect()),
             _ => {
                 self.spend(self.keys.operators.len() / 16);
                 let operators = &mut self.keys.operators;
-                Head::Operator(operators.iter().position(|known| *known == op).unwrap_or_else(|| {
-                    operators.push(op);
-                    operators.len() - 1
-                }))
+                Head::Operator(operators.iter().position(|known| *known == op).unwrap_or_else(
+                    || {
+                        operators.push(op);
+                        operators.len() - 1
+                    },
+                ))
             }
         };
-        let operands = spot.args().iter().map(|arg| with_stack(|| self.key_within(arg, loops))).collect();
+        let operands =
+            spot.args().iter().map(|arg| with_stack(|| self.key_within(arg, loops))).collect();
         self.keys.of(head, operands)
     }
 }

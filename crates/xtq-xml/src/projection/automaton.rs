@@ -42,7 +42,8 @@ pub(crate) struct Automaton {
 
 impl Automaton {
     pub(crate) fn new(projection: Projection) -> Automaton {
-        let mut automaton = Automaton { projection, sets: Vec::new(), set_indices: FxHashMap::default() };
+        let mut automaton =
+            Automaton { projection, sets: Vec::new(), set_indices: FxHashMap::default() };
         automaton.intern(Vec::new());
         automaton
     }
@@ -94,7 +95,8 @@ impl Automaton {
     fn learn(&mut self, parent: State, local: &str) -> State {
         let steps = self.sets[parent.steps as usize].ids.iter().copied();
         let path = |id: &PathId| self.projection.path(*id);
-        let matches = |id: &PathId| matches!(&path(id).test, NodeTest::Element(name) if accepts(name, local));
+        let matches =
+            |id: &PathId| matches!(&path(id).test, NodeTest::Element(name) if accepts(name, local));
         let reached: Vec<_> = steps.clone().filter(matches).collect();
         let inherited = steps.filter(|id| path(id).axis == Axis::Descendant).collect();
         let state = self.state(&reached, inherited);

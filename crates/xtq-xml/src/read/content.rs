@@ -34,7 +34,9 @@ pub(super) fn sites<'a>(text: &'a str, mut tags: &'a [Tag]) -> impl Iterator<Ite
             if followed <= tag.start() {
                 (followed, quote) = (tag.start(), None);
             }
-            for &byte in text.as_bytes()[followed..offset].iter().filter(|byte| b"'\"".contains(byte)) {
+            for &byte in
+                text.as_bytes()[followed..offset].iter().filter(|byte| b"'\"".contains(byte))
+            {
                 quote = if quote == Some(byte) { None } else { quote.or(Some(byte)) };
             }
             followed = offset;
@@ -53,7 +55,8 @@ pub(super) fn sites<'a>(text: &'a str, mut tags: &'a [Tag]) -> impl Iterator<Ite
 /// Finds the first faulty comment, faulty processing instruction or stray `]]>`.
 pub(super) fn check_markup(text: &str, tags: &[Tag]) -> Result<(), Fault> {
     let is_in_text = |&offset: &usize| {
-        tags.get(tags.partition_point(|tag| tag.end() <= offset)).is_none_or(|tag| tag.start() > offset)
+        tags.get(tags.partition_point(|tag| tag.end() <= offset))
+            .is_none_or(|tag| tag.start() > offset)
     };
     let stray = memmem::find_iter(finished(text, tags).as_bytes(), b"]]>").find(is_in_text);
     for tag in tags.iter().filter(|tag| !tag.kind.is_element_tag()) {
@@ -66,7 +69,9 @@ pub(super) fn check_markup(text: &str, tags: &[Tag]) -> Result<(), Fault> {
         }
         .map_err(|fault| fault.shifted(tag.start()))?;
     }
-    stray.map_or(Ok(()), |offset| Err(Fault::new(offset, "`]]>` cannot stand in text; write `]]&gt;`")))
+    stray.map_or(Ok(()), |offset| {
+        Err(Fault::new(offset, "`]]>` cannot stand in text; write `]]&gt;`"))
+    })
 }
 
 /// Checks a whole comment, from `<!--` to the first `-->`.

@@ -36,15 +36,21 @@ pub(super) fn parse(text: &[u8], heads: Heads) -> Result<Declaration<'_>, Fault>
             && value.iter().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(byte))
     })?;
     let standalone = match heads {
-        Heads::Document => field(text, &mut at, "standalone", |value| value == b"yes" || value == b"no")?,
+        Heads::Document => {
+            field(text, &mut at, "standalone", |value| value == b"yes" || value == b"no")?
+        }
         Heads::Entity if encoding.is_none() => {
-            return Err(Fault::new(at, "the declaration of an external entity must give its encoding"));
+            return Err(Fault::new(
+                at,
+                "the declaration of an external entity must give its encoding",
+            ));
         }
         Heads::Entity => None,
     };
     at += leading_space(&text[at..]);
     if !text[at..].starts_with(b"?>") {
-        let cause = "expected `?>`: the declaration takes version, encoding and standalone, in that order";
+        let cause =
+            "expected `?>`: the declaration takes version, encoding and standalone, in that order";
         return Err(Fault::new(at, cause));
     }
     Ok(Declaration { encoding, standalone: standalone == Some(b"yes"), length: at + 2 })
@@ -73,9 +79,14 @@ fn field<'a>(
     }
     let faulty = || Fault::new(start, format!("the `{name}` of the XML declaration is malformed"));
     let equals = after_space(start + name.len());
-    let open = if text.get(equals) == Some(&b'=') { after_space(equals + 1) } else { return Err(faulty()) };
+    let open = if text.get(equals) == Some(&b'=') {
+        after_space(equals + 1)
+    } else {
+        return Err(faulty());
+    };
     let quote = text.get(open).filter(|quote| b"'\"".contains(quote)).ok_or_else(faulty)?;
-    let value = &text[open + 1..][..memchr::memchr(*quote, &text[open + 1..]).ok_or_else(faulty)?];
+    let value =
+        &text[open + 1..][..memchr::memchr(*quote, &text[open + 1..]).ok_or_else(faulty)?];
     *at = open + value.len() + 2;
     if is_valid(value) { Ok(Some(value)) } else { Err(faulty()) }
 }

@@ -17,7 +17,10 @@ impl ReadError {
     }
 
     pub(super) fn at(input: &str, before: Extent, cause: impl ToString) -> ReadError {
-        ReadError { position: Some((before.lines + 1, before.columns + 1)), ..ReadError::new(input, cause) }
+        ReadError {
+            position: Some((before.lines + 1, before.columns + 1)),
+            ..ReadError::new(input, cause)
+        }
     }
 
     /// The same error, had the input started with `opening` and not with `columns` characters.
@@ -78,8 +81,10 @@ pub(super) struct Extent {
 impl Extent {
     pub(super) fn of(text: &[u8]) -> Extent {
         let last_line = memchr::memrchr2(b'\n', b'\r', text).map_or(0, |end| end + 1);
-        let starts_char = |block: &[u8]| block.iter().map(|&byte| u8::from(byte as i8 >= -0x40)).sum::<u8>();
-        let columns = text[last_line..].chunks(128).map(|block| u64::from(starts_char(block))).sum();
+        let starts_char =
+            |block: &[u8]| block.iter().map(|&byte| u8::from(byte as i8 >= -0x40)).sum::<u8>();
+        let columns =
+            text[last_line..].chunks(128).map(|block| u64::from(starts_char(block))).sum();
         Extent { lines: count_lines(&text[..last_line], true) as u64, columns }
     }
 

@@ -102,7 +102,11 @@ impl Iterator for Reader {
 }
 
 /// Reads all of `inputs` into one tree. Warnings are dropped.
-pub fn read(inputs: Vec<Input>, options: &ReadOptions, projection: &Projection) -> Result<Tree, ReadError> {
+pub fn read(
+    inputs: Vec<Input>,
+    options: &ReadOptions,
+    projection: &Projection,
+) -> Result<Tree, ReadError> {
     let batch = Reader::new(inputs, options, projection, Batching::default()).next_batch()?;
     Ok(batch.expect("a reader yields at least one batch").tree)
 }

@@ -27,7 +27,11 @@ pub(super) struct Pipeline {
 }
 
 impl Pipeline {
-    pub(super) fn new(inputs: Vec<Input>, options: &ReadOptions, projection: &Projection) -> Pipeline {
+    pub(super) fn new(
+        inputs: Vec<Input>,
+        options: &ReadOptions,
+        projection: &Projection,
+    ) -> Pipeline {
         let options = Arc::new(options.clone());
         Pipeline {
             parser: Parser::new(projection.clone(), options.clone()),
@@ -43,7 +47,8 @@ impl Pipeline {
     /// Shares the rest of the input with threads, if more than one is allowed and any will start.
     fn spread(&mut self) {
         let cores = || thread::available_parallelism().map_or(1, usize::from);
-        let threads = if self.options.threads == 0 { cores() } else { self.options.threads }.min(MAX_THREADS);
+        let threads =
+            if self.options.threads == 0 { cores() } else { self.options.threads }.min(MAX_THREADS);
         self.work_left_alone = None;
         if threads > 1 {
             let parser = || Parser::new(self.projection.clone(), self.options.clone());

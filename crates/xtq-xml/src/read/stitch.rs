@@ -62,7 +62,12 @@ impl Stitcher {
             batching,
             window_size: options.window_size,
             keeps_scopes: options.keep_comments,
-            origin: Origin { name: Arc::from(""), is_first_window: true, is_live: false, resumes_at: None },
+            origin: Origin {
+                name: Arc::from(""),
+                is_first_window: true,
+                is_live: false,
+                resumes_at: None,
+            },
             extent: Extent::default(),
             replay: Replay::default(),
             arrays: Arrays::new(),
@@ -93,10 +98,12 @@ impl Stitcher {
     /// Takes the next fragment. [`Stitcher::next_batch`] must have used up the last one.
     pub(super) fn accept(&mut self, fragment: Fragment) -> Result<(), ReadError> {
         let start = if fragment.origin.is_first_window { Extent::default() } else { self.extent };
-        let place = |before, message| ReadError::at(&fragment.origin.name, start.then(before), message);
+        let place =
+            |before, message| ReadError::at(&fragment.origin.name, start.then(before), message);
         let room = MAX_WARNINGS - self.warnings.len();
         for (before, warning) in fragment.warnings.into_iter().take(room) {
-            self.warnings.push(Warning { message: place(before, warning.message).to_string(), ..warning });
+            self.warnings
+                .push(Warning { message: place(before, warning.message).to_string(), ..warning });
         }
         if let Some((count, first)) = fragment.repairs {
             self.repairs.get_or_insert_with(|| (0, place(first.before, first.message))).0 += count;
@@ -126,7 +133,9 @@ impl Stitcher {
             is_due = self.add_events(boundary) || !self.is_in_epilog && self.is_worth_a_batch();
         }
         is_due = is_due || self.add_events(self.replay.content.events.len());
-        self.arrays.check().map_err(|error| ReadError::at(&self.origin.name, self.extent, error))?;
+        self.arrays
+            .check()
+            .map_err(|error| ReadError::at(&self.origin.name, self.extent, error))?;
         Ok(is_due.then(|| self.take_batch()))
     }
 
@@ -138,7 +147,8 @@ impl Stitcher {
     fn is_worth_a_batch(&self) -> bool {
         let (nodes, bytes) = self.reopened;
         let enough = if self.origin.is_live { 0 } else { self.window_size / 2 };
-        self.arrays.tree().len() > nodes && self.accepted >= enough.max(bytes.saturating_sub(CHEAP_TO_REOPEN))
+        self.arrays.tree().len() > nodes
+            && self.accepted >= enough.max(bytes.saturating_sub(CHEAP_TO_REOPEN))
     }
 
     /// Adds the events before `limit`. Stops early, and says so, if a document's end ends the batch.
@@ -181,7 +191,9 @@ impl Stitcher {
                     let name = id_of(arrays, name);
                     arrays.valued(Kind::Attribute, name, take(length), arrays.line(arrays.open()));
                 }
-                Event::Text { length, line } => arrays.text(take(length), first_line.saturating_add(line)),
+                Event::Text { length, line } => {
+                    arrays.text(take(length), first_line.saturating_add(line))
+                }
                 Event::Comment { length, line } => {
                     arrays.valued(Kind::Comment, 0, take(length), first_line.saturating_add(line));
                 }
@@ -215,7 +227,8 @@ impl Stitcher {
         let bytes = was_open.iter().map(|element| self.reopen(&old, element.id)).sum();
         was_open.iter().rev().for_each(|element| close(&mut old, element));
         self.reopened = (self.arrays.tree().len(), bytes);
-        let first_new = std::mem::replace(&mut self.first_new, self.reopened.0).min(old.tree().len());
+        let first_new =
+            std::mem::replace(&mut self.first_new, self.reopened.0).min(old.tree().len());
         self.record_attributes.clear();
         self.replay.name_ids.fill(0);
         self.accepted = 0;
@@ -239,7 +252,9 @@ impl Stitcher {
             self.arrays.bind(binding);
             bytes += PER_NODE;
         }
-        for attribute in old.attributes(id).filter(|id| self.record_attributes.binary_search(id).is_err()) {
+        for attribute in
+            old.attributes(id).filter(|id| self.record_attributes.binary_search(id).is_err())
+        {
             let name = self.arrays.intern(tree.name(attribute));
             self.arrays.valued(Kind::Attribute, name, tree.text(attribute), line);
             tree.mark(attribute).into_iter().for_each(|mark| self.arrays.mark(mark));

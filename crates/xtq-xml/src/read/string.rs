@@ -8,9 +8,13 @@ use crate::{Copying, Kind, NodeId, Projection, Sink, Tree, TreeBuilder};
 /// Reads one document. Errors call it `name`.
 #[doc(hidden)]
 pub fn read_document(name: &str, text: &str) -> Result<Tree, ReadError> {
-    let options =
-        ReadOptions { encoding: Some("utf-8".to_owned()), keep_comments: true, ..ReadOptions::default() };
-    let tree = read(vec![Input::bytes(name, text.as_bytes())], &options, &Projection::everything())?;
+    let options = ReadOptions {
+        encoding: Some("utf-8".to_owned()),
+        keep_comments: true,
+        ..ReadOptions::default()
+    };
+    let tree =
+        read(vec![Input::bytes(name, text.as_bytes())], &options, &Projection::everything())?;
     if tree.children(Tree::DOCUMENT).filter(|&id| tree.kind(id) == Kind::Element).count() > 1 {
         return Err(ReadError::new(name, "a document can have only one root element"));
     }
@@ -27,7 +31,9 @@ pub fn read_fragment(name: &str, text: &str) -> Result<Tree, ReadError> {
     let mut start = 0;
     if starts_declaration(text.as_bytes()) {
         let declared = declaration::parse(text.as_bytes(), Heads::Entity);
-        start = declared.map_err(|fault| ReadError::at(name, extent(fault.offset), fault.cause))?.length;
+        start = declared
+            .map_err(|fault| ReadError::at(name, extent(fault.offset), fault.cause))?
+            .length;
     }
     let wrapped = read_document(name, &[WRAPPER.0, &text[start..], WRAPPER.1].concat())
         .map_err(|error| error.with_opening_replaced(WRAPPER.0.len(), extent(start)))?;

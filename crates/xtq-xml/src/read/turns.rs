@@ -50,7 +50,11 @@ pub(super) struct Turns {
 
 impl Turns {
     /// Takes over the windows, unless no thread will start.
-    pub(super) fn start(windows: &mut Windows, threads: usize, parser: impl Fn() -> Parser) -> Option<Turns> {
+    pub(super) fn start(
+        windows: &mut Windows,
+        threads: usize,
+        parser: impl Fn() -> Parser,
+    ) -> Option<Turns> {
         // The consumer never reads a pipe: finished results would wait with it.
         let workers = if windows.may_block() { threads } else { threads - 1 };
         let (queue, queued) = sync_channel(TURNS_AHEAD * threads);
@@ -69,7 +73,9 @@ impl Turns {
 
     /// The results of the next turn. An error means that a thread died.
     pub(super) fn next(&self, parser: &mut Parser) -> Result<Option<Parcel>, RecvError> {
-        self.receive(&self.queued, parser)?.map(|results| self.receive(&results, parser)).transpose()
+        self.receive(&self.queued, parser)?
+            .map(|results| self.receive(&results, parser))
+            .transpose()
     }
 
     fn receive<T>(&self, channel: &Receiver<T>, parser: &mut Parser) -> Result<T, RecvError> {
@@ -91,7 +97,8 @@ impl Table {
     /// Takes turns until the input ends or the reader is dropped.
     fn work(&self, mut parser: Parser) -> Option<()> {
         loop {
-            let windows = patiently(|| self.windows.try_lock().ok()).or_else(|| self.windows.lock().ok())?;
+            let windows =
+                patiently(|| self.windows.try_lock().ok()).or_else(|| self.windows.lock().ok())?;
             if windows.is_finished() {
                 return self.queue.send(None).ok();
             }
@@ -134,7 +141,8 @@ impl Table {
 fn patiently<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
     attempt().or_else(|| {
         let start = Instant::now();
-        let mut attempts = std::iter::from_fn(|| (start.elapsed() < PATIENCE).then(thread::yield_now));
+        let mut attempts =
+            std::iter::from_fn(|| (start.elapsed() < PATIENCE).then(thread::yield_now));
         attempts.find_map(|()| attempt())
     })
 }

@@ -42,7 +42,8 @@ pub(crate) struct Arrays {
 
 impl Arrays {
     pub(crate) fn new() -> Arrays {
-        let document = Node { label: Kind::Document as u32, parent: 0, extent: 1, text_start: 0, line: 0 };
+        let document =
+            Node { label: Kind::Document as u32, parent: 0, extent: 1, text_start: 0, line: 0 };
         let mut tree = Tree {
             nodes: Vec::with_capacity(SMALL_TREE),
             names: Vec::with_capacity(SMALL_TREE),
@@ -194,7 +195,8 @@ impl Arrays {
 
     pub(crate) fn check(&self) -> Result<(), TooLarge> {
         let Tree { nodes, text, values, names, .. } = &self.tree;
-        let sizes = [nodes.len(), text.len(), values.len(), names.len().saturating_mul(1 << KIND_BITS)];
+        let sizes =
+            [nodes.len(), text.len(), values.len(), names.len().saturating_mul(1 << KIND_BITS)];
         if sizes.iter().all(|&size| size < u32::MAX as usize) { Ok(()) } else { Err(TooLarge) }
     }
 

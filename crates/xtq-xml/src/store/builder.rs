@@ -58,7 +58,8 @@ impl TreeBuilder {
     #[doc(hidden)]
     pub fn adds_bindings_to_copies(&self) -> bool {
         let (open, tree) = (self.arrays.open(), self.arrays.tree());
-        let is_declared = |name: &Name| tree.own_bindings(open).any(|own| own.prefix() == name.prefix());
+        let is_declared =
+            |name: &Name| tree.own_bindings(open).any(|own| own.prefix() == name.prefix());
         open != Tree::DOCUMENT
             && tree.needed_bindings(open).any(|name| is_worth_declaring(name) && !is_declared(name))
     }
@@ -71,14 +72,22 @@ impl TreeBuilder {
 
     fn check_attribute(&self, name: &Name) -> Result<(), DuplicateAttribute> {
         let (open, tree) = (self.arrays.open(), self.arrays.tree());
-        if open != Tree::DOCUMENT && self.arrays.attributes(open).any(|id| tree.name(id).means_same(name)) {
+        if open != Tree::DOCUMENT
+            && self.arrays.attributes(open).any(|id| tree.name(id).means_same(name))
+        {
             return Err(DuplicateAttribute { name: name.clone() });
         }
         Ok(())
     }
 
     /// Without `copying`, it keeps only the bindings that values seem to use.
-    fn copy_nodes(&mut self, tree: &Tree, top: NodeId, keep_places: bool, copying: Option<Copying>) {
+    fn copy_nodes(
+        &mut self,
+        tree: &Tree,
+        top: NodeId,
+        keep_places: bool,
+        copying: Option<Copying>,
+    ) {
         if copying.is_some() {
             self.arrays.keep_scopes();
         }
@@ -141,12 +150,15 @@ impl TreeBuilder {
 
     /// Binds on the copy of an outermost element what it brings, and what its new parent's names add.
     fn enter_scope(&mut self, tree: &Tree, id: NodeId, copying: Copying) {
-        let mut scope = if copying.preserves_namespaces { tree.declared_scope(id) } else { Vec::new() };
+        let mut scope =
+            if copying.preserves_namespaces { tree.declared_scope(id) } else { Vec::new() };
         let built = self.arrays.tree();
         if copying.inherits_namespaces {
-            let parent = built.parent(self.arrays.open()).filter(|&parent| parent != Tree::DOCUMENT);
+            let parent =
+                built.parent(self.arrays.open()).filter(|&parent| parent != Tree::DOCUMENT);
             let needed = parent.into_iter().flat_map(|parent| built.needed_bindings(parent));
-            let inherited = needed.filter(|name| is_worth_declaring(name) && tree.allows_binding(id, name));
+            let inherited =
+                needed.filter(|name| is_worth_declaring(name) && tree.allows_binding(id, name));
             inherited.for_each(|binding| add(&mut scope, binding));
         }
         let scope: Vec<Name> = scope.into_iter().cloned().collect();

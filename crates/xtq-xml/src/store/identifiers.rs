@@ -63,6 +63,9 @@ impl Tree {
 
     fn find_tokens(&self, tokens: &[Token], text: &str) -> impl Iterator<Item = NodeId> {
         let first = tokens.partition_point(|token| self.token_text(token) < text);
-        tokens[first..].iter().take_while(move |token| self.token_text(token) == text).map(|it| it.attribute)
+        tokens[first..]
+            .iter()
+            .take_while(move |token| self.token_text(token) == text)
+            .map(|it| it.attribute)
     }
 }

@@ -35,21 +35,24 @@ impl Tree {
                 break;
             }
         }
-        scope.retain(|binding| is_worth_declaring(binding) && self.allows_binding(element, binding));
+        scope
+            .retain(|binding| is_worth_declaring(binding) && self.allows_binding(element, binding));
         scope
     }
 
     /// The bindings that the names of an element and its attributes stand on. The element may be open.
     pub(crate) fn needed_bindings(&self, element: NodeId) -> impl Iterator<Item = &Name> {
-        let attributes = (element + 1..self.len()).take_while(|&id| self.kind(id) == Kind::Attribute);
+        let attributes =
+            (element + 1..self.len()).take_while(|&id| self.kind(id) == Kind::Attribute);
         let prefixed = attributes.map(|id| self.name(id)).filter(|name| !name.prefix().is_empty());
         std::iter::once(self.name(element)).chain(prefixed)
     }
 
     /// Whether the element's own names keep their meaning under a binding.
     pub(crate) fn allows_binding(&self, element: NodeId, binding: &Name) -> bool {
-        self.needed_bindings(element)
-            .all(|name| name.prefix() != binding.prefix() || name.namespace() == binding.namespace())
+        self.needed_bindings(element).all(|name| {
+            name.prefix() != binding.prefix() || name.namespace() == binding.namespace()
+        })
     }
 
     pub(crate) fn has_bindings(&self) -> bool {
@@ -89,7 +92,9 @@ impl Tree {
             match self.binding_of(prefix, id) {
                 Some(binding) => visit(binding),
                 // The value needs there to be no default namespace, and the element's name does not see to that.
-                None if prefix.is_empty() && !self.name(self.node(id).parent).prefix().is_empty() => {
+                None if prefix.is_empty()
+                    && !self.name(self.node(id).parent).prefix().is_empty() =>
+                {
                     visit(Name::empty());
                 }
                 None => {}
@@ -106,7 +111,8 @@ impl Tree {
         };
         // An element that the query builds means what it does where it is put, whether it is copied there or not.
         let is_from_document = || {
-            self.node(element).line != 0 || self.own_bindings(element).any(|binding| binding == Name::empty())
+            self.node(element).line != 0
+                || self.own_bindings(element).any(|binding| binding == Name::empty())
         };
         !self.name(element).prefix().is_empty()
             && self.attributes(element).any(uses_default)

@@ -177,7 +177,8 @@ impl Tree {
         let node = self.node(id);
         let extent = node.extent as usize;
         if node.has_value() {
-            return &self.values[self.value_bounds[extent] as usize..self.value_bounds[extent + 1] as usize];
+            return &self.values
+                [self.value_bounds[extent] as usize..self.value_bounds[extent + 1] as usize];
         }
         let end = self.nodes.get(extent).map_or(self.text.len(), |next| next.text_start as usize);
         &self.text[node.text_start as usize..end]

@@ -72,15 +72,15 @@ impl Words {
 
 /// Whether the attribute is that of a vocabulary, and not a namesake. One with no prefix belongs to its element's.
 fn is_defined(attribute: &Name, element: &Name) -> bool {
-    let vocabulary = if attribute.prefix().is_empty() { element.namespace() } else { attribute.namespace() };
+    let vocabulary =
+        if attribute.prefix().is_empty() { element.namespace() } else { attribute.namespace() };
     let is_wsdl = || vocabulary.starts_with(WSDL_1) || vocabulary.starts_with(WSDL_2);
     match attribute.local() {
         "type" => matches!(vocabulary, SCHEMA | SCHEMA_INSTANCE) || is_wsdl(),
         "ref" => vocabulary == SCHEMA || is_wsdl(),
         "itemType" => matches!(vocabulary, SCHEMA | SOAP_ENCODING_1_2),
-        "base" | "memberTypes" | "substitutionGroup" | "refer" | "notQName" | "defaultAttributes" => {
-            vocabulary == SCHEMA
-        }
+        "base" | "memberTypes" | "substitutionGroup" | "refer" | "notQName"
+        | "defaultAttributes" => vocabulary == SCHEMA,
         "element" | "message" | "binding" | "interface" | "extends" => is_wsdl(),
         "arrayType" => vocabulary == SOAP_ENCODING_1_1 || is_wsdl(),
         "name" => vocabulary == XSLT && element.local() == "element",

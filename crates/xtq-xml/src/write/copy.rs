@@ -63,7 +63,8 @@ impl XmlWriter {
         let mut previous = None;
         for child in children {
             // A comment or a processing instruction beside the root element gets a line of its own.
-            let is_beside = |previous| [previous, child].iter().any(|&id| tree.kind(id) != Kind::Element);
+            let is_beside =
+                |previous| [previous, child].iter().any(|&id| tree.kind(id) != Kind::Element);
             if has_lines && previous.replace(child).is_some_and(is_beside) {
                 self.newline();
             }
@@ -80,7 +81,8 @@ impl XmlWriter {
                 tree.own_bindings(element).for_each(|binding| self.declare(binding));
             }
         }
-        let was_sealed = || copying.preserves_namespaces && tree.mark(element) == Some(Mark::Sealed);
+        let was_sealed =
+            || copying.preserves_namespaces && tree.mark(element) == Some(Mark::Sealed);
         let is_sealed = if is_top { !copying.inherits_namespaces } else { was_sealed() };
         if is_sealed || tree.needs_no_default_namespace(element) {
             self.declare(Name::empty());
@@ -106,8 +108,9 @@ impl XmlWriter {
 
     /// Whether no name that the open element has so far depends on the default namespace.
     fn can_change_default(&self) -> bool {
-        let is_free =
-            |open: &OpenElement| !open.has_content && self.open_names[open.name_start..].contains(&b':');
+        let is_free = |open: &OpenElement| {
+            !open.has_content && self.open_names[open.name_start..].contains(&b':')
+        };
         self.open.last().is_some_and(is_free)
     }
 }

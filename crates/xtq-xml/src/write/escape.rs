@@ -12,7 +12,9 @@ pub(super) fn text(out: &mut Vec<u8>, text: &str) -> Result<(), char> {
 pub(super) fn attribute_value(out: &mut Vec<u8>, value: &str) -> Result<(), char> {
     let quote = if value.contains('"') && !value.contains('\'') { b'\'' } else { b'"' };
     out.extend([b'=', quote]);
-    escape(out, value, |byte| is_markup(byte) | (byte < b' ') | (byte == quote) | may_be_forbidden(byte))?;
+    escape(out, value, |byte| {
+        is_markup(byte) | (byte < b' ') | (byte == quote) | may_be_forbidden(byte)
+    })?;
     out.push(quote);
     Ok(())
 }
@@ -23,7 +25,11 @@ fn is_markup(byte: u8) -> bool {
 }
 
 #[inline]
-fn escape(out: &mut Vec<u8>, text: &str, is_special: impl Fn(u8) -> bool + Copy) -> Result<(), char> {
+fn escape(
+    out: &mut Vec<u8>,
+    text: &str,
+    is_special: impl Fn(u8) -> bool + Copy,
+) -> Result<(), char> {
     const BLOCK: usize = 32;
     let bytes = text.as_bytes();
     let mut written = 0;

@@ -201,7 +201,8 @@ impl XmlWriter {
         self.note_escaping(result);
         let Some(open) = self.open.last_mut() else { return };
         if !self.buffer.still_holds(open.attributes_end) {
-            return self.fail(format!("the attribute `{}` came after its tag was written", name.concat()));
+            return self
+                .fail(format!("the attribute `{}` came after its tag was written", name.concat()));
         }
         if open.has_content {
             self.buffer.move_back(length, open.attributes_end);

@@ -31,12 +31,14 @@ impl Scope {
 
     /// `name` under a prefix that already stands for its namespace, or else under a new one.
     fn renamed(&self, name: &Name) -> Name {
-        let stands_for_it = |prefix: &&str| !prefix.is_empty() && self.namespace(prefix) == name.namespace();
+        let stands_for_it =
+            |prefix: &&str| !prefix.is_empty() && self.namespace(prefix) == name.namespace();
         let prefix = match self.bindings.iter().map(Name::prefix).rfind(stands_for_it) {
             Some(prefix) => prefix.to_owned(),
-            None => {
-                (1..).map(|n| format!("ns{n}")).find(|new| self.lookup(new).is_none()).unwrap_or_default()
-            }
+            None => (1..)
+                .map(|n| format!("ns{n}"))
+                .find(|new| self.lookup(new).is_none())
+                .unwrap_or_default(),
         };
         Name::new(&prefix, name.local(), name.namespace())
     }
@@ -67,7 +69,9 @@ impl XmlWriter {
             return is_right;
         }
         if !is_right {
-            if (bound.is_some() && open.has_content) || !self.buffer.still_holds(open.attributes_end) {
+            if (bound.is_some() && open.has_content)
+                || !self.buffer.still_holds(open.attributes_end)
+            {
                 return false;
             }
             let colon = if name.prefix().is_empty() { "" } else { ":" };

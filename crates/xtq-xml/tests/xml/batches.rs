@@ -24,14 +24,16 @@ fn shown(batch: Batch) -> (String, bool) {
 #[test]
 fn each_root_ends_a_batch() {
     let by_root = Batching { by_record: false, by_root: true };
-    let reader = Reader::new(input("<a>1</a><b/> "), &options(|_| {}), &Projection::everything(), by_root);
+    let reader =
+        Reader::new(input("<a>1</a><b/> "), &options(|_| {}), &Projection::everything(), by_root);
     let batches: Vec<_> = reader.map(|batch| shown(batch.unwrap())).collect();
     assert_eq!(batches, [("<a>1</a>".to_owned(), true), ("<b/>".to_owned(), true)]);
 }
 
 #[test]
 fn a_reader_and_its_trees_can_cross_threads() {
-    let mut reader = Reader::new(input("<a>b</a>"), &options(|_| {}), &Projection::everything(), BY_RECORD);
+    let mut reader =
+        Reader::new(input("<a>b</a>"), &options(|_| {}), &Projection::everything(), BY_RECORD);
     let tree = std::thread::spawn(move || reader.next().unwrap().unwrap().tree).join().unwrap();
     assert_eq!(std::thread::scope(|scope| scope.spawn(|| tree.text(1)).join().unwrap()), "b");
 }
@@ -72,8 +74,12 @@ fn an_endless_input_is_read_only_as_far_as_needed() {
         }
     }
     let inputs = vec![Input::reader("endless", Box::new(Endless))];
-    let reader =
-        Reader::new(inputs, &options(|it| (it.threads, it.window_size) = (3, 64)), &records("/a"), BY_RECORD);
+    let reader = Reader::new(
+        inputs,
+        &options(|it| (it.threads, it.window_size) = (3, 64)),
+        &records("/a"),
+        BY_RECORD,
+    );
     let orders: Vec<_> = reader.take(200).map(|batch| batch.unwrap().tree.order(1)).collect();
     assert!(orders.len() == 200 && orders.is_sorted());
 }

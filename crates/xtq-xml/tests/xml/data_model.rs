@@ -1,6 +1,8 @@
 //! What XQuery's data model asks for beyond elements, attributes and text.
 
-use xtq_xml::{Batching, Kind, Projection, Reader, Sink, Tree, TreeBuilder, read_document, read_fragment};
+use xtq_xml::{
+    Batching, Kind, Projection, Reader, Sink, Tree, TreeBuilder, read_document, read_fragment,
+};
 
 use crate::{add_path, input, options, show, written};
 
@@ -26,16 +28,23 @@ fn scope(tree: &Tree, id: u32) -> String {
 fn comments_around_a_root_stay_with_their_document() {
     let first = "<?xml version='1.0'?><!--1--><!DOCTYPE a [<!--no-->]><?p 2?><a>x</a> <!--3-->\n\
                  <?xml version='1.0'?><!--4--><b/><!--5--><c/><!--6-->";
-    for (window_size, by_record) in [(1, false), (1, true), (7, true), (1000, false), (1000, true)] {
+    for (window_size, by_record) in [(1, false), (1, true), (7, true), (1000, false), (1000, true)]
+    {
         let mut projection = Projection::everything();
         let roots = add_path(&mut projection, "/*");
         projection.mark_record(roots);
         let inputs = input(first).into_iter().chain(input("<!--7--><d/>")).collect();
         let options = options(|it| (it.keep_comments, it.window_size) = (true, window_size));
-        let reader = Reader::new(inputs, &options, &projection, Batching { by_record, by_root: true });
-        let documents: Vec<_> = reader.map(|batch| show(&batch.unwrap().tree, Tree::DOCUMENT)).collect();
-        let expected =
-            ["<!--1--><?p 2?><a>x</a><!--3-->", "<!--4--><b/><!--5-->", "<c/><!--6-->", "<!--7--><d/>"];
+        let reader =
+            Reader::new(inputs, &options, &projection, Batching { by_record, by_root: true });
+        let documents: Vec<_> =
+            reader.map(|batch| show(&batch.unwrap().tree, Tree::DOCUMENT)).collect();
+        let expected = [
+            "<!--1--><?p 2?><a>x</a><!--3-->",
+            "<!--4--><b/><!--5-->",
+            "<c/><!--6-->",
+            "<!--7--><d/>",
+        ];
         assert_eq!(documents, expected, "{window_size} {by_record}");
     }
 }
@@ -62,7 +71,8 @@ fn indenting_gives_a_comment_beside_the_root_its_own_line() {
 
 #[test]
 fn elements_know_the_namespaces_in_scope() {
-    let xml = r#"<p:r xmlns:p="1" xmlns="2"><p:a xmlns:q="3"><p:b xmlns:p="4" xmlns=""/></p:a></p:r>"#;
+    let xml =
+        r#"<p:r xmlns:p="1" xmlns="2"><p:a xmlns:q="3"><p:b xmlns:p="4" xmlns=""/></p:a></p:r>"#;
     let tree = document(xml);
     assert_eq!([1, 2, 3].map(|id| scope(&tree, id)), ["=2 p=1", "=2 p=1 q=3", "p=4 q=3"]);
     assert_eq!(with_namespaces(&tree, 1), xml);
@@ -100,10 +110,19 @@ fn a_string_is_one_document_or_any_content() {
     };
     let latin = "<?xml version='1.0' encoding='iso-8859-1'?>";
     assert_eq!(outcome(read_document("in", &format!("{latin}<a>é</a>"))), "<a>é</a>");
-    assert_eq!(outcome(read_document("in", "<a/><b/>")), "in: a document can have only one root element");
-    assert_eq!(outcome(read_fragment("in", &format!("{latin}é<a xmlns:p='u'/> "))), "é<a xmlns:p=\"u\"/> ");
+    assert_eq!(
+        outcome(read_document("in", "<a/><b/>")),
+        "in: a document can have only one root element"
+    );
+    assert_eq!(
+        outcome(read_fragment("in", &format!("{latin}é<a xmlns:p='u'/> "))),
+        "é<a xmlns:p=\"u\"/> "
+    );
     assert_eq!(outcome(read_fragment("in", "")), "");
-    assert!(outcome(read_fragment("in", "ab&c;")).starts_with("in:1:3: the entity `&c;` is not declared"));
+    assert!(
+        outcome(read_fragment("in", "ab&c;"))
+            .starts_with("in:1:3: the entity `&c;` is not declared")
+    );
     assert!(read_fragment("in", "</fragment><fragment>").is_err());
 }
 
@@ -112,7 +131,10 @@ fn a_string_cannot_name_a_file() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.dtd");
     std::fs::write(&path, "<!ATTLIST a k CDATA 'v'>").unwrap();
-    assert_eq!(show(&document(&format!("<!DOCTYPE a SYSTEM '{}'><a/>", path.display())), 1), "<a/>");
+    assert_eq!(
+        show(&document(&format!("<!DOCTYPE a SYSTEM '{}'><a/>", path.display())), 1),
+        "<a/>"
+    );
     let entity = format!("<!DOCTYPE a [<!ENTITY e SYSTEM '{}'>]><a>&e;</a>", path.display());
     assert!(read_document("in", &entity).unwrap_err().to_string().contains("is read only with"));
 }

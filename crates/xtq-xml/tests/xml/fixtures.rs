@@ -17,18 +17,25 @@ fn fixture(name: &str) -> PathBuf {
 }
 
 fn files(folder: &str) -> Vec<PathBuf> {
-    let mut files: Vec<_> = fixture(folder).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    files.retain(|file| file.to_string_lossy().rsplit(['/', '\\']).next().unwrap().contains(".xml"));
+    let mut files: Vec<_> =
+        fixture(folder).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    files
+        .retain(|file| file.to_string_lossy().rsplit(['/', '\\']).next().unwrap().contains(".xml"));
     files.sort();
     assert!(!files.is_empty());
     files
 }
 
 fn report(file: &Path, options: &ReadOptions) -> String {
-    let mut reader =
-        Reader::new(vec![Input::path(file)], options, &Projection::everything(), Batching::default());
+    let mut reader = Reader::new(
+        vec![Input::path(file)],
+        options,
+        &Projection::everything(),
+        Batching::default(),
+    );
     let result = reader.next().unwrap();
-    let mut text = result.map_or_else(|error| format!("error: {error}"), |it| show(&it.tree, Tree::DOCUMENT));
+    let mut text =
+        result.map_or_else(|error| format!("error: {error}"), |it| show(&it.tree, Tree::DOCUMENT));
     reader.warnings().iter().for_each(|warning| write!(text, "\nwarning: {warning}").unwrap());
     text.replace(&format!("{}{}", file.parent().unwrap().display(), std::path::MAIN_SEPARATOR), "")
 }
@@ -40,8 +47,9 @@ fn each_file_reads_as_its_snapshot_at_any_window_size() {
         for file in files(folder) {
             let whole = report(&file, &options(|it| it.recover = folder == "recover"));
             for size in [1, 5, 33] {
-                let small =
-                    options(|it| (it.recover, it.window_size, it.threads) = (folder == "recover", size, 3));
+                let small = options(|it| {
+                    (it.recover, it.window_size, it.threads) = (folder == "recover", size, 3)
+                });
                 assert_eq!(report(&file, &small), whole, "{file:?} in windows of {size}");
             }
             writeln!(snapshot, "== {}\n{whole}\n", file.file_name().unwrap().display()).unwrap();
@@ -62,8 +70,10 @@ fn every_encoding_and_compression_gives_the_same_document() {
 #[test]
 fn a_folder_is_its_files_and_progress_counts_their_bytes() {
     let progress = Arc::new(AtomicU64::new(0));
-    let all =
-        outcome(vec![Input::path(fixture("menu"))], &options(|it| it.progress = Some(progress.clone())));
+    let all = outcome(
+        vec![Input::path(fixture("menu"))],
+        &options(|it| it.progress = Some(progress.clone())),
+    );
     assert_eq!(all, MENU.repeat(files("menu").len()));
     let size: u64 = files("menu").iter().map(|file| file.metadata().unwrap().len()).sum();
     assert_eq!(progress.load(Ordering::Relaxed), size);
@@ -77,7 +87,10 @@ fn compressed_data_that_is_cut_short_is_an_error() {
             let result = outcome(input(&bytes[..length]), &ReadOptions::default());
             assert!(result.starts_with("in:"), "{length} bytes of {suffix}: {result}");
         }
-        assert!(outcome(input(&bytes[..bytes.len() - 1]), &ReadOptions::default()).contains("truncated"));
+        assert!(
+            outcome(input(&bytes[..bytes.len() - 1]), &ReadOptions::default())
+                .contains("truncated")
+        );
     }
 }
 
@@ -86,7 +99,10 @@ fn flags_mend_what_their_messages_say() {
     let external = options(|it| it.external_entities = true);
     assert_eq!(report(&fixture("faulty/external-entity.xml"), &external), "<a><h>Café</h></a>");
     assert_eq!(report(&fixture("faulty/dtd-in-another-folder.xml"), &external), "<a>ö</a>");
-    assert_eq!(report(&fixture("good/unread-parameter-entity.xml"), &external), r#"<a early="1" late="1"/>"#);
+    assert_eq!(
+        report(&fixture("good/unread-parameter-entity.xml"), &external),
+        r#"<a early="1" late="1"/>"#
+    );
     let told = options(|it| it.encoding = Some("windows-1252".into()));
     assert_eq!(report(&fixture("faulty/undeclared-encoding.xml"), &told), MENU);
     assert!(xtq_xml::is_known_encoding("Latin1") && !xtq_xml::is_known_encoding("iso-2022-kr"));

@@ -10,7 +10,8 @@ fn read(xml: &str) -> String {
 fn depth_has_a_limit_that_can_be_raised() {
     let nested = |depth| format!("{}x{}", "<a>".repeat(depth), "</a>".repeat(depth));
     assert!(read(&nested(10_000)) == nested(10_000));
-    let refusal = "in:1:30001: elements nest more than 10000 deep; raise the limit with --max-depth";
+    let refusal =
+        "in:1:30001: elements nest more than 10000 deep; raise the limit with --max-depth";
     assert_eq!(read(&nested(10_001)), refusal);
     let raised = options(|it| (it.max_depth, it.window_size) = (200_000, 64));
     assert!(outcome(input(nested(200_000)), &raised) == nested(200_000));
@@ -33,7 +34,10 @@ fn expansion_is_limited_by_ratio() {
     let entity = |uses: String| format!("<!DOCTYPE a [<!ENTITY e '{big}'>]><a>{uses}</a>");
     let dense = entity("&e;".repeat(300));
     assert!(read(&dense).ends_with("raise the limit with --max-expansion"));
-    assert_eq!(outcome(input(dense), &options(|it| it.max_expansion = 1000)).len(), 300 * big.len() + 7);
+    assert_eq!(
+        outcome(input(dense), &options(|it| it.max_expansion = 1000)).len(),
+        300 * big.len() + 7
+    );
     let honest = entity(format!("&e;{}", "y".repeat(1000)).repeat(300));
     assert_eq!(read(&honest).len(), 300 * (big.len() + 1000) + 7);
 
@@ -55,6 +59,7 @@ fn parameter_entities_cannot_explode() {
 fn deep_declarations_do_not_overflow_the_stack() {
     let chain: String = (0..20_000).map(|n| format!("<!ENTITY e{n} '&e{};'>", n + 1)).collect();
     let model = format!("{}b{}", "(".repeat(100_000), ")".repeat(100_000));
-    let xml = format!("<!DOCTYPE a [{chain}<!ENTITY e20000 'end'><!ELEMENT a {model}>]><a>&e0;</a>");
+    let xml =
+        format!("<!DOCTYPE a [{chain}<!ENTITY e20000 'end'><!ELEMENT a {model}>]><a>&e0;</a>");
     assert_eq!(read(&xml), "<a>end</a>");
 }

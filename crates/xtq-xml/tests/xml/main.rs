@@ -9,7 +9,9 @@ mod properties;
 mod well_formedness;
 mod writer;
 
-use xtq_xml::{Axis, Input, NodeId, NodeTest, PathId, Projection, ReadOptions, Sink, Tree, XmlWriter};
+use xtq_xml::{
+    Axis, Input, NodeId, NodeTest, PathId, Projection, ReadOptions, Sink, Tree, XmlWriter,
+};
 
 fn options(change: impl FnOnce(&mut ReadOptions)) -> ReadOptions {
     let mut options = ReadOptions::default();

@@ -7,7 +7,8 @@ use xtq_xml::{Batching, Kind, NodeId, Projection, ReadOptions, Reader, Tree};
 
 use crate::{add_path, input, options, show, tree};
 
-const DOCTYPE: &str = "<!DOCTYPE r [<!ENTITY t 'é\n&#38;lt;'><!ENTITY m '<a k=\"&t;\">&t;</a>'>]>\n";
+const DOCTYPE: &str =
+    "<!DOCTYPE r [<!ENTITY t 'é\n&#38;lt;'><!ENTITY m '<a k=\"&t;\">&t;</a>'>]>\n";
 const ATTRIBUTES: &[&str] = &[
     "",
     "",
@@ -38,9 +39,10 @@ const PATHS: &[&str] = &["", "//a", "/r/*", "//b/a", "//@k", "//text()", "/r/*/t
 
 fn document() -> impl Strategy<Value = String> {
     let content = select(LEAVES).prop_map(String::from).prop_recursive(5, 60, 6, |inner| {
-        (select(&["a", "b", "p:a"][..]), select(ATTRIBUTES), prop::collection::vec(inner, 0..6)).prop_map(
-            |(name, attributes, content)| format!("<{name}{attributes}>{}</{name}>", content.concat()),
-        )
+        (select(&["a", "b", "p:a"][..]), select(ATTRIBUTES), prop::collection::vec(inner, 0..6))
+            .prop_map(|(name, attributes, content)| {
+                format!("<{name}{attributes}>{}</{name}>", content.concat())
+            })
     });
     prop::collection::vec(content, 0..6)
         .prop_map(|content| format!("{DOCTYPE}<r xmlns:p='u'>{}</r>", content.concat()))
@@ -71,9 +73,13 @@ fn reference_nodes(xml: &str) -> Vec<String> {
             .replace("Root", "Document")
             .replace("PI", "ProcessingInstruction");
         let (depth, name) = (node.ancestors().count(), node.tag_name());
-        let text = node.pi().map_or(node.text().filter(|_| !node.is_element()), |pi| pi.value).unwrap_or("");
+        let text = node
+            .pi()
+            .map_or(node.text().filter(|_| !node.is_element()), |pi| pi.value)
+            .unwrap_or("");
         let local = node.pi().map_or(name.name(), |pi| pi.target);
-        nodes.push(format!("{depth} {kind} {{{}}}{local} {text:?}", name.namespace().unwrap_or("")));
+        nodes
+            .push(format!("{depth} {kind} {{{}}}{local} {text:?}", name.namespace().unwrap_or("")));
         nodes.extend(node.attributes().map(|it| {
             format!(
                 "{} Attribute {{{}}}{} {:?}",
@@ -100,8 +106,9 @@ fn projection(path: &str, keeps_subtree: bool) -> Projection {
 /// The outermost nodes of a kind and a name.
 fn outermost(tree: &Tree, kind: Kind, local: &str) -> Vec<Vec<String>> {
     let matches = |&id: &NodeId| tree.kind(id) == kind && tree.name(id).local() == local;
-    let is_outermost =
-        |&id: &NodeId| !std::iter::successors(tree.parent(id), |&id| tree.parent(id)).any(|id| matches(&id));
+    let is_outermost = |&id: &NodeId| {
+        !std::iter::successors(tree.parent(id), |&id| tree.parent(id)).any(|id| matches(&id))
+    };
     (0..tree.len()).filter(matches).filter(is_outermost).map(|id| nodes(tree, id)).collect()
 }
 

@@ -78,12 +78,16 @@ fn what_xml_cannot_hold_is_not_written() {
 
 #[test]
 fn indenting_leaves_text_alone() {
-    let source =
-        tree("<a> <b>\t<c> </c></b><p><i><j/></i> <i/>x</p><q xml:space='preserve'><i><j/></i></q></a>");
+    let source = tree(
+        "<a> <b>\t<c> </c></b><p><i><j/></i> <i/>x</p><q xml:space='preserve'><i><j/></i></q></a>",
+    );
     let expected = "<a>\n  <b>\n    <c> </c>\n  </b>\n  <p><i><j/></i> <i/>x</p>\n  \
                     <q xml:space=\"preserve\"><i><j/></i></q>\n</a>";
     assert_eq!(written(true, |writer| writer.copy(&source, 1).unwrap()), expected);
-    assert_eq!(written(true, |writer| writer.copy(&source, source.len() - 2).unwrap()), "<i><j/></i>");
+    assert_eq!(
+        written(true, |writer| writer.copy(&source, source.len() - 2).unwrap()),
+        "<i><j/></i>"
+    );
 }
 
 #[test]

@@ -29,7 +29,8 @@ pub(crate) struct Fmt {
 impl Fmt {
     /// Takes every file, and gives the worst exit code.
     pub(crate) fn run(&self) -> u8 {
-        let code = |file: &PathBuf| self.format(file).unwrap_or_else(|failure| exit_code(Err(failure)));
+        let code =
+            |file: &PathBuf| self.format(file).unwrap_or_else(|failure| exit_code(Err(failure)));
         self.files.iter().map(code).max().unwrap_or(0)
     }
 
@@ -41,10 +42,14 @@ impl Fmt {
         let formatted = match xtq_fmt::format(&text, self.language(file, &name, &text)?) {
             Ok(formatted) => formatted,
             Err(xtq_fmt::Error::Syntax(mistakes)) => {
-                mistakes.iter().for_each(|mistake| say(&mistake.render(&name, &text, has_colour())));
+                mistakes
+                    .iter()
+                    .for_each(|mistake| say(&mistake.render(&name, &text, has_colour())));
                 return Ok(1);
             }
-            Err(fault) => return Err(Error::Output(io::Error::other(format!("{name}: {fault}"))).into()),
+            Err(fault) => {
+                return Err(Error::Output(io::Error::other(format!("{name}: {fault}"))).into());
+            }
         };
         let changes = formatted != text;
         if self.check && changes {
@@ -83,7 +88,10 @@ fn read(file: &Path, is_piped: bool) -> io::Result<(String, &'static Encoding)> 
     let encoding = Encoding::for_bom(&bytes).map_or(UTF_8, |(encoding, _)| encoding);
     match encoding.decode_without_bom_handling_and_without_replacement(&bytes) {
         Some(text) => Ok((text.into_owned(), encoding)),
-        None => Err(io::Error::other(format!("this is not {}; save the file as UTF-8", encoding.name()))),
+        None => Err(io::Error::other(format!(
+            "this is not {}; save the file as UTF-8",
+            encoding.name()
+        ))),
     }
 }
 
@@ -97,7 +105,9 @@ fn encode(text: &str, encoding: &'static Encoding) -> Vec<u8> {
 
 fn replace(file: &Path, bytes: &[u8]) -> io::Result<()> {
     if !is_replaceable(file) {
-        return Err(io::Error::other("only a file can be formatted in place; give - for standard input"));
+        return Err(io::Error::other(
+            "only a file can be formatted in place; give - for standard input",
+        ));
     }
     let mut destination = Destination::create(file)?;
     destination.writer().write_all(bytes)?;

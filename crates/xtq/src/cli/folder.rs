@@ -13,7 +13,9 @@ pub(crate) fn write(folder: &Path, documents: &[(String, String)]) -> io::Result
         let name = file_name(url)
             .ok_or_else(|| io::Error::other(format!("{url:?} does not end in a file's name")))?;
         if let Some((other, _)) = files.insert(name, (url, xml)) {
-            return Err(io::Error::other(format!("{other:?} and {url:?} would both be the file {name}")));
+            return Err(io::Error::other(format!(
+                "{other:?} and {url:?} would both be the file {name}"
+            )));
         }
     }
     let mut batch = Batch::default();
@@ -26,5 +28,6 @@ pub(crate) fn write(folder: &Path, documents: &[(String, String)]) -> io::Result
 
 fn file_name(url: &str) -> Option<&str> {
     let name = url.rsplit(['/', '\\']).next()?;
-    matches!(Vec::from_iter(Path::new(name).components())[..], [Component::Normal(_)]).then_some(name)
+    matches!(Vec::from_iter(Path::new(name).components())[..], [Component::Normal(_)])
+        .then_some(name)
 }

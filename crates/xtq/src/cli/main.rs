@@ -43,7 +43,11 @@ const EXIT_CODES: &str = "Exit codes: 0 done, 1 faulty query, 2 wrong usage, 3 f
 
 #[derive(Parser)]
 #[command(name = "xtq", version, about = EXAMPLES, after_help = EXIT_CODES)]
-#[command(args_conflicts_with_subcommands = true, arg_required_else_help = true, args_override_self = true)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    arg_required_else_help = true,
+    args_override_self = true
+)]
 #[command(
     override_usage = "xtq [OPTIONS] QUERY [INPUT]...\n       xtq [OPTIONS] -f FILE [INPUT]...\n       xtq COMMAND"
 )]
@@ -53,7 +57,13 @@ struct Arguments {
     #[command(flatten)]
     run: run::Run,
     /// When to colour results and messages. auto is on a terminal, unless NO_COLOR is set
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        help_heading = "Output"
+    )]
     color: ColorChoice,
 }
 
@@ -80,7 +90,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let matches = help::command().try_get_matches().unwrap_or_else(|error| slips::with_tips(error).exit());
+    let matches =
+        help::command().try_get_matches().unwrap_or_else(|error| slips::with_tips(error).exit());
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     screen::choose_colour(arguments.color);
     let code = match &arguments.command {

@@ -23,7 +23,9 @@ impl From<Error> for Failure {
 pub(crate) fn exit_code(result: Result<(), Failure>) -> u8 {
     match result {
         Ok(()) => 0,
-        Err(Failure::Engine(Error::Output(error))) if error.kind() == io::ErrorKind::BrokenPipe => 0,
+        Err(Failure::Engine(Error::Output(error))) if error.kind() == io::ErrorKind::BrokenPipe => {
+            0
+        }
         Err(Failure::Engine(error)) => {
             say(&error.render(has_colour()));
             match error {
@@ -62,7 +64,11 @@ pub(crate) fn print(answer: &str) -> Result<(), Failure> {
 }
 
 fn write(mut stream: impl Write + IsTerminal, text: &str) -> io::Result<()> {
-    if stream.is_terminal() { stream.write_all(&harmless(text)) } else { stream.write_all(text.as_bytes()) }
+    if stream.is_terminal() {
+        stream.write_all(&harmless(text))
+    } else {
+        stream.write_all(text.as_bytes())
+    }
 }
 
 /// Whether messages are in colour.

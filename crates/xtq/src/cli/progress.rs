@@ -22,7 +22,8 @@ impl Progress {
     pub(crate) fn start(read: Arc<AtomicU64>, total: Option<u64>) -> Progress {
         let (stop, stopped) = mpsc::channel();
         let draw = move || {
-            let is_running = |wait| stopped.recv_timeout(wait) == Err(mpsc::RecvTimeoutError::Timeout);
+            let is_running =
+                |wait| stopped.recv_timeout(wait) == Err(mpsc::RecvTimeoutError::Timeout);
             if !is_running(DELAY) {
                 return;
             }

@@ -53,8 +53,10 @@ pub(crate) fn open(
     are_read: bool,
     options: &mut ReadOptions,
 ) -> (Vec<Input>, Option<Progress>) {
-    let mut inputs: Vec<Input> =
-        paths.iter().map(|path| if path == "-" { Input::stdin() } else { Input::path(path) }).collect();
+    let mut inputs: Vec<Input> = paths
+        .iter()
+        .map(|path| if path == "-" { Input::stdin() } else { Input::path(path) })
+        .collect();
     let is_typed = paths.is_empty() && are_read && io::stdin().is_terminal();
     if is_typed {
         say("reading XML from the terminal; end it with Ctrl-D\n");
@@ -62,9 +64,9 @@ pub(crate) fn open(
     inputs.extend(paths.is_empty().then(Input::stdin));
 
     let progress = (io::stderr().is_terminal() && !is_typed).then(|| {
-        let sizes = paths
-            .iter()
-            .map(|path| std::fs::metadata(path).ok().filter(|file| file.is_file()).map(|file| file.len()));
+        let sizes = paths.iter().map(|path| {
+            std::fs::metadata(path).ok().filter(|file| file.is_file()).map(|file| file.len())
+        });
         let total = sizes.sum::<Option<u64>>().filter(|&total| total > 0);
         Progress::start(options.progress.insert(Arc::default()).clone(), total)
     });

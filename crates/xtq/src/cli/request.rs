@@ -63,8 +63,12 @@ impl Request {
 
     pub(crate) fn options(&self) -> RunOptions {
         let mut options = self.running.options(&self.compile);
-        options.base =
-            self.file.as_ref().and_then(|file| file.parent()).map(PathBuf::from).unwrap_or_default();
+        options.base = self
+            .file
+            .as_ref()
+            .and_then(|file| file.parent())
+            .map(PathBuf::from)
+            .unwrap_or_default();
         options
     }
 }

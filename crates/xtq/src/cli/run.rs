@@ -49,16 +49,19 @@ impl Run {
             })?,
             Some(path) => {
                 let naming = |error: io::Error| {
-                    Error::Output(io::Error::new(error.kind(), format!("{}: {error}", path.display())))
+                    Error::Output(io::Error::new(
+                        error.kind(),
+                        format!("{}: {error}", path.display()),
+                    ))
                 };
                 let mut destination = Destination::create(path).map_err(naming)?;
                 let outcome =
-                    self.execute(&query, inputs, destination.writer(), false).map_err(
-                        |error| match error {
+                    self.execute(&query, inputs, destination.writer(), false).map_err(|error| {
+                        match error {
                             Error::Output(error) => naming(error),
                             other => other,
-                        },
-                    )?;
+                        }
+                    })?;
                 destination.commit().map_err(naming)?;
                 outcome
             }
@@ -66,8 +69,7 @@ impl Run {
         say(&query.report(&outcome).render(has_colour()));
         // Under -e, an empty result is an answer that the caller expects.
         if outcome.is_empty && !self.exit_status {
-            let usual =
-                "hint: the result is empty; `xtq why` with the same query and inputs finds the cause\n";
+            let usual = "hint: the result is empty; `xtq why` with the same query and inputs finds the cause\n";
             say(empty_hint.unwrap_or(if io::stderr().is_terminal() { usual } else { "" }));
         }
         if self.exit_status && outcome.is_empty { Err(Failure::NothingFound) } else { Ok(()) }
@@ -82,8 +84,13 @@ impl Run {
             same @ ("csv" | "tsv" | "json" | "jsonl") => same,
             _ => return None,
         };
-        let warning = Diagnostic::warning("format-differs", format!("{} is written as XML", path.display()));
-        Some(warning.help(format!("the name of the file does not choose the format; pass `--to {format}`")))
+        let warning =
+            Diagnostic::warning("format-differs", format!("{} is written as XML", path.display()));
+        Some(
+            warning.help(format!(
+                "the name of the file does not choose the format; pass `--to {format}`"
+            )),
+        )
     }
 
     fn execute(
@@ -103,8 +110,7 @@ impl Run {
             let outcome = query.run(inputs, &options, &mut printed)?;
             drop(progress);
             if outcome.derived.is_empty() {
-                let idle =
-                    "--out-dir has nothing to write: only a rule whose head has a URL derives a document";
+                let idle = "--out-dir has nothing to write: only a rule whose head has a URL derives a document";
                 let report = query
                     .admit(Diagnostic::warning("nothing-derived", idle), &options)
                     .map_err(Error::Run)?;

@@ -18,7 +18,8 @@ use crate::run::Run;
 const SHORTEST_ABBREVIATION: usize = 4;
 
 /// Flags whose value is a format.
-const FORMAT_FLAGS: &[&str] = &["format", "output-format", "out-format", "output-type", "fmt", "as", "t"];
+const FORMAT_FLAGS: &[&str] =
+    &["format", "output-format", "out-format", "output-type", "fmt", "as", "t"];
 
 /// The commands that print a query's result, or compile a query for a format.
 const COMMANDS_WITH_FORMATS: &[&str] = &["check", "explain", "why", "repl"];
@@ -79,7 +80,8 @@ fn command_advice(word: &str) -> Option<String> {
     }
     let names = command_names();
     let names = || names.iter().map(String::as_str);
-    let abbreviated = names().find(|name| word.len() >= SHORTEST_ABBREVIATION && name.starts_with(word));
+    let abbreviated =
+        names().find(|name| word.len() >= SHORTEST_ABBREVIATION && name.starts_with(word));
     let meant = abbreviated.or_else(|| nearest(word, names())).filter(|&meant| meant != word)?;
     Some(format!("`{word}` is no command; did you mean `xtq {meant}`?"))
 }
@@ -97,23 +99,31 @@ fn format_advice(flag: &str, words: &[String]) -> Option<String> {
         Some((name, value)) => (name, Some(value)),
         None => (written.as_str(), words.get(position + 1).map(String::as_str)),
     };
-    let format =
-        if FORMAT_FLAGS.contains(&name) { value.and_then(format_named) } else { Some(format_in_flag(name)?) };
+    let format = if FORMAT_FLAGS.contains(&name) {
+        value.and_then(format_named)
+    } else {
+        Some(format_in_flag(name)?)
+    };
     let replacement = format!("--to {}", format.as_deref().unwrap_or("FORMAT"));
     let command = &words[0];
-    Some(if command_names().contains(command) && !COMMANDS_WITH_FORMATS.contains(&command.as_str()) {
-        format!("`xtq {command}` has no choice of format; `{replacement}` is for the result of a query")
-    } else if format.is_some() {
-        format!("write `{replacement}`")
-    } else {
-        let formats = Vec::from_iter(FormatName::value_variants().iter().filter_map(name_of));
-        format!("write `{replacement}`, with one of {}", formats.join(", "))
-    })
+    Some(
+        if command_names().contains(command) && !COMMANDS_WITH_FORMATS.contains(&command.as_str()) {
+            format!(
+                "`xtq {command}` has no choice of format; `{replacement}` is for the result of a query"
+            )
+        } else if format.is_some() {
+            format!("write `{replacement}`")
+        } else {
+            let formats = Vec::from_iter(FormatName::value_variants().iter().filter_map(name_of));
+            format!("write `{replacement}`, with one of {}", formats.join(", "))
+        },
+    )
 }
 
 /// The format in a flag such as `json`, `to-json` or `json-output`.
 fn format_in_flag(name: &str) -> Option<String> {
-    let after_prefix = ["to-", "as-", "output-"].iter().find_map(|prefix| name.strip_prefix(prefix));
+    let after_prefix =
+        ["to-", "as-", "output-"].iter().find_map(|prefix| name.strip_prefix(prefix));
     format_named(after_prefix.or(name.strip_suffix("-output")).unwrap_or(name))
 }
 

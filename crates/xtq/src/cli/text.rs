@@ -23,9 +23,12 @@ impl Text {
     pub(crate) fn read(file: Option<&Path>, word: Option<&OsString>) -> Result<Text, Failure> {
         let Some(file) = file else {
             let word = word.ok_or_else(|| Failure::Usage("give a query, or -f FILE".to_owned()))?;
-            let text = word.to_str().ok_or_else(|| Failure::Usage("the query is not UTF-8".to_owned()))?;
+            let text =
+                word.to_str().ok_or_else(|| Failure::Usage("the query is not UTF-8".to_owned()))?;
             if Command::has_subcommand(text) {
-                return Err(Failure::Usage(format!("options go after the command: xtq {text} [OPTIONS] …")));
+                return Err(Failure::Usage(format!(
+                    "options go after the command: xtq {text} [OPTIONS] …"
+                )));
             }
             // `bib` and `/bib/book` are paths in XML too, whatever files there are; `bib.xml` hardly is.
             let path = Path::new(text);
@@ -43,7 +46,12 @@ impl Text {
         };
         let language = Language::of_path(file);
         let folder = file.parent().map(PathBuf::from).unwrap_or_default();
-        Ok(Text { name: file.display().to_string(), text: xtq::read_source(file)?, language, folder })
+        Ok(Text {
+            name: file.display().to_string(),
+            text: xtq::read_source(file)?,
+            language,
+            folder,
+        })
     }
 
     pub(crate) fn options(&self, compile: &Compile) -> Result<CompileOptions, Failure> {

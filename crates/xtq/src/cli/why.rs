@@ -9,7 +9,9 @@ use crate::reading::open;
 use crate::request::Request;
 
 #[derive(Args)]
-#[command(override_usage = "xtq why [OPTIONS] QUERY [INPUT]...\n       xtq why [OPTIONS] -f FILE [INPUT]...")]
+#[command(
+    override_usage = "xtq why [OPTIONS] QUERY [INPUT]...\n       xtq why [OPTIONS] -f FILE [INPUT]..."
+)]
 pub(crate) struct Why {
     #[command(flatten)]
     request: Request,

@@ -41,7 +41,9 @@ impl Witness {
         let text = Text::read(self.file.as_deref(), self.query.as_ref())?;
         let (compiling, mut options) = (text.options(&self.compile)?, WitnessOptions::default());
         if compiling.format != Format::Xml {
-            return Err(Failure::Usage("the answer of a witness is XML; leave out --to and -r".to_owned()));
+            return Err(Failure::Usage(
+                "the answer of a witness is XML; leave out --to and -r".to_owned(),
+            ));
         }
         text.check(&self.compile)?;
         options.expected = self.expect.as_deref().map(read_answer).transpose()?;
@@ -78,7 +80,9 @@ impl Witness {
             let path = self.out_dir.join(step);
             let Ok(found) = fs::symlink_metadata(&path) else { continue };
             let obstacle = match step == file {
-                _ if found.is_symlink() => "it is a symbolic link, and nothing is written through one",
+                _ if found.is_symlink() => {
+                    "it is a symbolic link, and nothing is written through one"
+                }
                 false if !found.is_dir() => "it is no folder",
                 true if !found.is_file() => "it is no plain file",
                 true if !self.force => "it exists; --force replaces it",
@@ -103,7 +107,9 @@ impl Witness {
                     .map(|url| format!("--doc {}", quoted(&format!("{url}={}", file(document))))),
             );
         }
-        words.extend(documents.iter().filter(|it| it.urls.is_empty()).map(|input| quoted(&file(input))));
+        words.extend(
+            documents.iter().filter(|it| it.urls.is_empty()).map(|input| quoted(&file(input))),
+        );
         format!("note: to run the query on the witness, add: {}\n", words.join(" "))
     }
 }

@@ -8,7 +8,8 @@ use crate::{Expr, Op, Var};
 
 /// `test` as a condition on the node in `var`.
 pub(super) fn condition(test: &Expr, var: Var) -> Option<Condition> {
-    let all = |tests: &[Expr]| tests.iter().map(|test| condition(test, var)).collect::<Option<Vec<_>>>();
+    let all =
+        |tests: &[Expr]| tests.iter().map(|test| condition(test, var)).collect::<Option<Vec<_>>>();
     let not = |inner| match inner {
         Condition::Not(twice) => *twice,
         inner => Condition::Not(Box::new(inner)),
@@ -19,8 +20,11 @@ pub(super) fn condition(test: &Expr, var: Var) -> Option<Condition> {
         (Op::Not, [inner]) => condition(inner, var).map(not),
         (Op::Apply(Operator::Truth), [nodes]) => twig_from(nodes, var).map(Condition::Has),
         (Op::Aggregate(Aggregate::Empty), [items]) => {
-            let is_counted = matches!(items.op, Op::For(_)) && matches!(items.args[1].op, Op::Constant(_));
-            twig_from(if is_counted { &items.args[0] } else { items }, var).map(Condition::Has).map(not)
+            let is_counted =
+                matches!(items.op, Op::For(_)) && matches!(items.args[1].op, Op::Constant(_));
+            twig_from(if is_counted { &items.args[0] } else { items }, var)
+                .map(Condition::Has)
+                .map(not)
         }
         (Op::Apply(Operator::CompareGenerally(operator, statics)), [left, right])
             if statics.collation == Collation::Codepoint =>
@@ -31,7 +35,11 @@ pub(super) fn condition(test: &Expr, var: Var) -> Option<Condition> {
                     .into_iter()
                     .map(|it| Condition::Compare(operator, it, test.span));
                 let mut each = Vec::from_iter(each);
-                at_nodes(nodes, var, if each.len() == 1 { each.remove(0) } else { Condition::Or(each) })
+                at_nodes(
+                    nodes,
+                    var,
+                    if each.len() == 1 { each.remove(0) } else { Condition::Or(each) },
+                )
             })
         }
         _ => None,
@@ -65,7 +73,11 @@ fn constants_in(expr: &Expr) -> Option<Vec<Atomic>> {
             .ok()
             .filter(|it| it.to_double().is_some() || matches!(it, Atomic::String(..)))
     };
-    if expr.op == Op::Sequence { expr.args.iter().map(one).collect() } else { one(expr).map(|it| vec![it]) }
+    if expr.op == Op::Sequence {
+        expr.args.iter().map(one).collect()
+    } else {
+        one(expr).map(|it| vec![it])
+    }
 }
 
 /// Takes out of the test at the start of a loop's body all that `convert` makes a condition of. What is taken
@@ -80,7 +92,8 @@ pub(super) fn take_conditions(
     let test = body.args[0].take();
     let (span, mut taken, mut left) = (test.span, Vec::new(), Vec::new());
     for conjunct in if test.op == Op::And { test.into_args() } else { vec![test] } {
-        let may_overtake = |found: &Condition| !found.can_fail() && left.iter().all(Expr::cannot_fail);
+        let may_overtake =
+            |found: &Condition| !found.can_fail() && left.iter().all(Expr::cannot_fail);
         match convert(&conjunct).filter(|found| left.is_empty() || may_overtake(found)) {
             Some(found) => taken.push(found),
             None => left.push(conjunct),

@@ -7,8 +7,10 @@ use crate::pattern::{Level, LevelId, LevelKind};
 use crate::twig::Edge;
 use crate::{Expr, Op, Var};
 
-const REQUIRED_EDGE: Law =
-    Law::ours("required-edge", "a match that a loop inside its own finds nothing below is no match");
+const REQUIRED_EDGE: Law = Law::ours(
+    "required-edge",
+    "a match that a loop inside its own finds nothing below is no match",
+);
 const AND_NODE: Law =
     Law::ours("and-node", "a loop's test of the node above joins the loop's edge in an AND node");
 
@@ -25,13 +27,21 @@ fn edge(levels: &mut [Level], id: LevelId) -> Option<&mut Edge> {
 }
 
 /// For a loop whose source is matches already, and whose body is not yet.
-pub(super) fn add_guards(rewriter: &mut Rewriter, levels: &mut [Level], source: &Expr, body: &mut Expr) {
-    let Some((edge, holder)) = level_below(source).and_then(|(id, holder)| Some((edge(levels, id)?, holder)))
+pub(super) fn add_guards(
+    rewriter: &mut Rewriter,
+    levels: &mut [Level],
+    source: &Expr,
+    body: &mut Expr,
+) {
+    let Some((edge, holder)) =
+        level_below(source).and_then(|(id, holder)| Some((edge(levels, id)?, holder)))
     else {
         return;
     };
     // A guard is tested even where the loop would never have gone round.
-    for guard in take_conditions(body, |test| condition(test, holder).filter(|guard| !guard.can_fail())) {
+    for guard in
+        take_conditions(body, |test| condition(test, holder).filter(|guard| !guard.can_fail()))
+    {
         edge.guards.push(guard);
         rewriter.record(AND_NODE);
     }
@@ -74,9 +84,14 @@ pub(super) fn require_in_documents(rewriter: &mut Rewriter, levels: &mut [Level]
     let (mut looks, mut loops) = (vec![0; levels.len()], Vec::new());
     body.visit(&mut |expr| match (&expr.op, expr.args.as_slice()) {
         (Op::Below(id, _), _) => looks[id.0] += 1,
-        (Op::For(var), [Expr { op: Op::Below(id, _), .. }, Expr { op: Op::For(_), args: inner, .. }]) => {
+        (
+            Op::For(var),
+            [Expr { op: Op::Below(id, _), .. }, Expr { op: Op::For(_), args: inner, .. }],
+        ) => {
             loops.extend(
-                level_below(&inner[0]).filter(|(_, holder)| holder == var).map(|(below, _)| (*id, below)),
+                level_below(&inner[0])
+                    .filter(|(_, holder)| holder == var)
+                    .map(|(below, _)| (*id, below)),
             );
         }
         _ => {}

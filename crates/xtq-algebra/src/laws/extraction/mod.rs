@@ -34,6 +34,8 @@ pub(super) fn extract(rewriter: &mut Rewriter, body: &mut Expr) -> Patterns {
 /// The variables of loops, which hold exactly one item.
 fn looped(body: &Expr) -> VarSet {
     let mut looped = VarSet::new();
-    body.visit(&mut |expr| looped.extend(if let Op::For(var) = expr.op { Some(var) } else { None }));
+    body.visit(&mut |expr| {
+        looped.extend(if let Op::For(var) = expr.op { Some(var) } else { None })
+    });
     looped
 }

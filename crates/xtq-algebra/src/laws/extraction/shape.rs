@@ -39,7 +39,9 @@ impl Shape {
     /// The shape of one item, as a loop binds it to `var`.
     pub(super) fn item(&self, var: Var) -> Shape {
         match self {
-            Shape::Matches(all) => Shape::Matches(Matches { order: Order::Single, base: Some(var), ..*all }),
+            Shape::Matches(all) => {
+                Shape::Matches(Matches { order: Order::Single, base: Some(var), ..*all })
+            }
             Shape::Nothing => Shape::Plain,
             other => other.clone(),
         }
@@ -56,14 +58,18 @@ impl Shape {
     /// The shape of the same items in any order and number, outside the scope of any variable.
     pub(super) fn shuffled(&self) -> Shape {
         match self {
-            Shape::Matches(all) => Shape::Matches(Matches { order: Order::Any, base: None, ..*all }),
+            Shape::Matches(all) => {
+                Shape::Matches(Matches { order: Order::Any, base: None, ..*all })
+            }
             other => other.clone(),
         }
     }
 
     /// The shape of `for var in self do body`.
     pub(super) fn looped(&self, var: Var, body: Shape) -> Shape {
-        let (Shape::Matches(source), &Shape::Matches(each)) = (self, &body) else { return body.shuffled() };
+        let (Shape::Matches(source), &Shape::Matches(each)) = (self, &body) else {
+            return body.shuffled();
+        };
         let is_below = each.base == Some(var);
         let order = match source.order {
             Order::Single => each.order,
@@ -71,7 +77,11 @@ impl Shape {
             Order::Flat if is_below => each.order.min(Order::Flat),
             _ => Order::Any,
         };
-        Shape::Matches(Matches { order, base: if is_below { source.base } else { each.base }, ..each })
+        Shape::Matches(Matches {
+            order,
+            base: if is_below { source.base } else { each.base },
+            ..each
+        })
     }
 
     /// A shape that the items of either can be given in.
@@ -96,7 +106,9 @@ impl Shape {
     pub(super) fn fits(&self, wanted: &Shape) -> bool {
         match (self, wanted) {
             (Shape::Nothing | Shape::Plain, _) | (Shape::Matches(_), Shape::Matches(_)) => true,
-            (Shape::Rows(own), Shape::Rows(wanted)) => own.iter().zip(wanted).all(|(own, it)| own.fits(it)),
+            (Shape::Rows(own), Shape::Rows(wanted)) => {
+                own.iter().zip(wanted).all(|(own, it)| own.fits(it))
+            }
             (Shape::Rows(own), _) => own.iter().all(|field| field.fits(&Shape::Plain)),
             _ => false,
         }

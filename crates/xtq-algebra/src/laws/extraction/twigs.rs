@@ -49,27 +49,39 @@ fn step(expr: &mut Expr) -> Option<Law> {
         return None;
     };
     let (descends, is_attribute) = (*axis == Axis::Descendant, *axis == Axis::Attribute);
-    let step = TwigStep { descends, is_attribute, test: test.clone(), filters: Vec::new(), span: expr.span };
+    let step = TwigStep {
+        descends,
+        is_attribute,
+        test: test.clone(),
+        filters: Vec::new(),
+        span: expr.span,
+    };
     expr.op = Op::Follow(Twig(vec![step]));
     Some(STEP)
 }
 
 /// The source of `in-order(for v in source do OP(v))`, and that operator.
 fn each_in_order(expr: &mut Expr) -> Option<(&mut Expr, &mut Expr)> {
-    let (Op::InOrder, [Expr { op: Op::For(var), args, .. }]) = (&expr.op, expr.args.as_mut_slice()) else {
+    let (Op::InOrder, [Expr { op: Op::For(var), args, .. }]) = (&expr.op, expr.args.as_mut_slice())
+    else {
         return None;
     };
     let [source, body] = args.as_mut_slice() else { return None };
-    matches!(body.args.as_slice(), [start] if start.op == Op::Variable(*var)).then_some((source, body))
+    matches!(body.args.as_slice(), [start] if start.op == Op::Variable(*var))
+        .then_some((source, body))
 }
 
 fn path(expr: &mut Expr) -> Option<Law> {
-    if let Some((source, body)) = each_in_order(expr).filter(|(_, body)| matches!(body.op, Op::Follow(_))) {
+    if let Some((source, body)) =
+        each_in_order(expr).filter(|(_, body)| matches!(body.op, Op::Follow(_)))
+    {
         body.args[0] = source.take();
         *expr = body.take();
         return Some(PATH);
     }
-    let (Op::Follow(twig), [starts]) = (&mut expr.op, expr.args.as_mut_slice()) else { return None };
+    let (Op::Follow(twig), [starts]) = (&mut expr.op, expr.args.as_mut_slice()) else {
+        return None;
+    };
     if let Op::Follow(before) = &mut starts.op {
         twig.0.splice(0..0, before.0.drain(..));
         *starts = starts.args[0].take();
@@ -89,7 +101,9 @@ fn union(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     let is_pure = |expr: &Expr| expr.size() <= MAX_COPIED && !expr.may_build();
     let hole = match (&expr.op, expr.args.as_mut_slice()) {
         (Op::Follow(twig), [starts]) if twig.0.len() <= MAX_COPIED => Some(starts),
-        (Op::InOrder, [Expr { op: Op::For(_), args, .. }]) if is_pure(&args[0]) && starts_far(&args[0]) => {
+        (Op::InOrder, [Expr { op: Op::For(_), args, .. }])
+            if is_pure(&args[0]) && starts_far(&args[0]) =>
+        {
             Some(&mut args[1])
         }
         _ => None,
@@ -97,8 +111,11 @@ fn union(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     let mut sides = hole.filter(|hole| is_union(hole) && are_twigs(hole))?.take();
     for side in &mut sides.args {
         let mut filled = expr.clone();
-        *(if matches!(filled.op, Op::InOrder) { &mut filled.args[0].args[1] } else { &mut filled.args[0] }) =
-            side.take();
+        *(if matches!(filled.op, Op::InOrder) {
+            &mut filled.args[0].args[1]
+        } else {
+            &mut filled.args[0]
+        }) = side.take();
         *side = rewriter.variables.copy(&filled);
     }
     *expr = sides;
@@ -116,12 +133,14 @@ fn are_twigs(union: &Expr) -> bool {
 /// Whether it is the start of a `//`, which no pattern can hold by itself.
 fn starts_far(source: &Expr) -> bool {
     source.op == Op::InOrder
-        && source.args[0].gives_only(&|nodes| nodes.op == Op::Step(Axis::DescendantOrSelf, NodeTest::Any))
+        && source.args[0]
+            .gives_only(&|nodes| nodes.op == Op::Step(Axis::DescendantOrSelf, NodeTest::Any))
 }
 
 fn single_loop(looped: &VarSet, expr: &mut Expr) -> Option<Law> {
     let (&Op::For(var), [source, body]) = (&expr.op, expr.args.as_mut_slice()) else { return None };
-    matches!(source.op, Op::Variable(outer) if looped.contains(&outer)).then(|| body.replace(var, source))?;
+    matches!(source.op, Op::Variable(outer) if looped.contains(&outer))
+        .then(|| body.replace(var, source))?;
     *expr = body.take();
     Some(SINGLE_LOOP)
 }
@@ -141,7 +160,8 @@ fn position(looped: &VarSet, expr: &mut Expr) -> Option<Law> {
 }
 
 fn predicate(expr: &mut Expr) -> Option<Law> {
-    let (&Op::For(var), [Expr { op: Op::Follow(twig), .. }, body]) = (&expr.op, expr.args.as_mut_slice())
+    let (&Op::For(var), [Expr { op: Op::Follow(twig), .. }, body]) =
+        (&expr.op, expr.args.as_mut_slice())
     else {
         return None;
     };
@@ -166,5 +186,7 @@ fn strip(expr: &mut Expr, is_needless: &impl Fn(&Expr) -> bool) -> bool {
         *expr = expr.args[0].take();
         return true;
     }
-    expr.args.iter_mut().fold(false, |changed, arg| with_stack(|| strip(arg, is_needless)) | changed)
+    expr.args
+        .iter_mut()
+        .fold(false, |changed, arg| with_stack(|| strip(arg, is_needless)) | changed)
 }

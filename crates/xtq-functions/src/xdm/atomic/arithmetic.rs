@@ -55,7 +55,9 @@ pub fn unary(negates: bool, value: &Value) -> Result<Value, Error> {
         Atomic::Decimal(number) => Atomic::Decimal(signed(number)?),
         Atomic::Double(double) => Atomic::Double(double * f64::from(sign)),
         Atomic::Float(float) => Atomic::Float(float * f32::from(sign)),
-        other => return Err(Error::new("XPTY0004", format!("{} cannot take a sign", other.describe()))),
+        other => {
+            return Err(Error::new("XPTY0004", format!("{} cannot take a sign", other.describe())));
+        }
     }))
 }
 
@@ -98,8 +100,8 @@ pub(super) fn calculate_atomics(
     match Promoted::of(left, right) {
         Some(Promoted::Exact(a, b)) => {
             let are_integers = matches!((left, right), (Atomic::Integer(..), Atomic::Integer(..)));
-            let is_integer =
-                operator == Calculation::IntegerDivide || are_integers && operator != Calculation::Divide;
+            let is_integer = operator == Calculation::IntegerDivide
+                || are_integers && operator != Calculation::Divide;
             exact(operator, a, b).map(if is_integer { Atomic::integer } else { Atomic::Decimal })
         }
         Some(Promoted::Double(a, b)) => floating(operator, a, b, Atomic::Double),
@@ -144,16 +146,19 @@ fn exact(operator: Calculation, left: &Number, right: &Number) -> Result<Number,
         Calculation::Divide => left.apply(Arithmetic::Divide, right),
         Calculation::Modulo => left.apply(Arithmetic::Modulo, right),
         // Without its remainder the division is exact, where a rounded quotient could reach the next integer.
-        Calculation::IntegerDivide => left
-            .apply(Arithmetic::Modulo, right)
-            .and_then(|rest| left.apply(Arithmetic::Subtract, &rest)?.apply(Arithmetic::Divide, right)),
+        Calculation::IntegerDivide => left.apply(Arithmetic::Modulo, right).and_then(|rest| {
+            left.apply(Arithmetic::Subtract, &rest)?.apply(Arithmetic::Divide, right)
+        }),
     };
     result.map_err(numeric_error)
 }
 
 /// An error of [`Number`] under its W3C code.
 pub(crate) fn numeric_error(error: Error) -> Error {
-    Error::new(if error.code() == "division-by-zero" { "FOAR0001" } else { "FOAR0002" }, error.to_string())
+    Error::new(
+        if error.code() == "division-by-zero" { "FOAR0001" } else { "FOAR0002" },
+        error.to_string(),
+    )
 }
 
 #[inline]
@@ -170,12 +175,16 @@ fn floating(
         Calculation::Divide => typed(left / right),
         Calculation::Modulo => typed(left % right),
         Calculation::IntegerDivide => {
-            let whole =
-                typed(left / right).to_double().and_then(|quotient| Number::from_f64(quotient.trunc()));
+            let whole = typed(left / right)
+                .to_double()
+                .and_then(|quotient| Number::from_f64(quotient.trunc()));
             Atomic::integer(whole.ok_or_else(|| {
                 let code = if right == 0.0 { "FOAR0001" } else { "FOAR0002" };
                 let (left, right) = (typed(left), typed(right));
-                Error::new(code, format!("{} idiv {} is no integer", left.to_text(), right.to_text()))
+                Error::new(
+                    code,
+                    format!("{} idiv {} is no integer", left.to_text(), right.to_text()),
+                )
             })?)
         }
     })
@@ -187,10 +196,13 @@ fn temporal(operator: Calculation, left: &Atomic, right: &Atomic) -> Option<Resu
     use Calculation::{Add, Divide, Multiply, Subtract};
     let sign = if operator == Subtract { -1 } else { 1 };
     Some(match (left, operator, right) {
-        (Atomic::Duration(AtomicType::Duration, _), ..) | (.., Atomic::Duration(AtomicType::Duration, _)) => {
+        (Atomic::Duration(AtomicType::Duration, _), ..)
+        | (.., Atomic::Duration(AtomicType::Duration, _)) => {
             return None;
         }
-        (&Atomic::Duration(own, a), Add | Subtract, &Atomic::Duration(other, b)) if own == other => {
+        (&Atomic::Duration(own, a), Add | Subtract, &Atomic::Duration(other, b))
+            if own == other =>
+        {
             of_size(own, size(a) + sign * size(b))
         }
         (&Atomic::Duration(own, a), Divide, &Atomic::Duration(other, b)) if own == other => {
@@ -199,7 +211,8 @@ fn temporal(operator: Calculation, left: &Atomic, right: &Atomic) -> Option<Resu
         }
         (&Atomic::Duration(own, duration), Multiply | Divide, factor)
         | (factor, Multiply, &Atomic::Duration(own, duration)) => {
-            scaled(size(duration), operator, factor.to_double()?).and_then(|size| of_size(own, size))
+            scaled(size(duration), operator, factor.to_double()?)
+                .and_then(|size| of_size(own, size))
         }
         (&Atomic::Moment(own, moment), Add | Subtract, &Atomic::Duration(unit, by))
         | (&Atomic::Duration(unit, by), Add, &Atomic::Moment(own, moment))
@@ -210,11 +223,11 @@ fn temporal(operator: Calculation, left: &Atomic, right: &Atomic) -> Option<Resu
         {
             moment.shifted(own, by, sign).map(|moment| Atomic::Moment(own, moment))
         }
-        (&Atomic::Moment(own @ (DateTime | Date | Time), a), Subtract, &Atomic::Moment(other, b))
-            if own == other =>
-        {
-            of_size(DayTimeDuration, a.instant() - b.instant())
-        }
+        (
+            &Atomic::Moment(own @ (DateTime | Date | Time), a),
+            Subtract,
+            &Atomic::Moment(other, b),
+        ) if own == other => of_size(DayTimeDuration, a.instant() - b.instant()),
         _ => return None,
     })
 }
@@ -225,15 +238,21 @@ fn size(duration: Duration) -> i128 {
 }
 
 fn of_size(own: AtomicType, size: i128) -> Result<Atomic, Error> {
-    let duration =
-        if own == AtomicType::YearMonthDuration { Duration::new(size, 0) } else { Duration::new(0, size) };
+    let duration = if own == AtomicType::YearMonthDuration {
+        Duration::new(size, 0)
+    } else {
+        Duration::new(0, size)
+    };
     Ok(Atomic::Duration(own, duration?))
 }
 
 /// A duration's size times or by a factor, which counts as the decimal that it is written as.
 fn scaled(size: i128, operator: Calculation, factor: f64) -> Result<i128, Error> {
     if factor.is_nan() {
-        return Err(Error::new("FOCA0005", "a duration cannot be multiplied or divided by NaN".to_owned()));
+        return Err(Error::new(
+            "FOCA0005",
+            "a duration cannot be multiplied or divided by NaN".to_owned(),
+        ));
     }
     match Number::from_shortest(factor) {
         Some(factor) => exact(operator, &Number::from_wide(size, 0), &factor)

@@ -66,7 +66,9 @@ impl Atomic {
     /// The value as cast to `xs:string`.
     pub fn to_text(&self) -> Cow<'_, str> {
         match self {
-            Atomic::Untyped(text) | Atomic::String(_, text) | Atomic::AnyUri(text) => Cow::Borrowed(text),
+            Atomic::Untyped(text) | Atomic::String(_, text) | Atomic::AnyUri(text) => {
+                Cow::Borrowed(text)
+            }
             Atomic::Boolean(holds) => Cow::Borrowed(if *holds { "true" } else { "false" }),
             Atomic::Integer(_, number) | Atomic::Decimal(number) => number.to_string().into(),
             Atomic::Double(double) => float::canonical(*double).into(),
@@ -129,7 +131,9 @@ impl Atomic {
     /// Appends bytes that are the same for values that are equal by code point, and for all NaNs.
     pub(crate) fn encode(&self, out: &mut Vec<u8>) {
         match self {
-            Atomic::Untyped(text) | Atomic::String(_, text) | Atomic::AnyUri(text) => encode_text(text, out),
+            Atomic::Untyped(text) | Atomic::String(_, text) | Atomic::AnyUri(text) => {
+                encode_text(text, out)
+            }
             Atomic::Boolean(holds) => out.push(if *holds { b't' } else { b'f' }),
             Atomic::Integer(_, number) | Atomic::Decimal(number) => match number.to_own_f64() {
                 Some(double) => encode_double(double, out),
@@ -154,7 +158,13 @@ impl Atomic {
             }
             Atomic::Duration(_, duration) => {
                 out.push(b'P');
-                out.extend(duration.months().to_le_bytes().into_iter().chain(duration.nanos().to_le_bytes()));
+                out.extend(
+                    duration
+                        .months()
+                        .to_le_bytes()
+                        .into_iter()
+                        .chain(duration.nanos().to_le_bytes()),
+                );
             }
         }
     }
@@ -201,7 +211,8 @@ impl Value {
 /// As a literal or a constructor call of XQuery.
 impl fmt::Display for Atomic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let quoted = |text: &str| format!("\"{}\"", text.replace('&', "&amp;").replace('"', "\"\""));
+        let quoted =
+            |text: &str| format!("\"{}\"", text.replace('&', "&amp;").replace('"', "\"\""));
         match self {
             Atomic::String(AtomicType::String, text) => f.write_str(&quoted(text)),
             Atomic::Boolean(holds) => write!(f, "{holds}()"),

@@ -18,5 +18,9 @@ pub(super) fn parse(own: AtomicType, text: &str) -> Option<Vec<u8>> {
 }
 
 pub(super) fn canonical(own: AtomicType, bytes: &[u8]) -> String {
-    if own == AtomicType::HexBinary { HEXUPPER_PERMISSIVE.encode(bytes) } else { BASE64.encode(bytes) }
+    if own == AtomicType::HexBinary {
+        HEXUPPER_PERMISSIVE.encode(bytes)
+    } else {
+        BASE64.encode(bytes)
+    }
 }

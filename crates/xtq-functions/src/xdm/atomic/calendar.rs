@@ -37,7 +37,9 @@ impl Date {
 
     pub(crate) fn days_in_month(self) -> i64 {
         match self.month {
-            2 => 28 + i64::from(self.year % 4 == 0 && (self.year % 100 != 0 || self.year % 400 == 0)),
+            2 => {
+                28 + i64::from(self.year % 4 == 0 && (self.year % 100 != 0 || self.year % 400 == 0))
+            }
             4 | 6 | 9 | 11 => 30,
             _ => 31,
         }

@@ -18,15 +18,18 @@ pub fn cast_value(
         return Ok(Value::empty());
     }
     match (target, value.untyped_text()) {
-        (CastTarget::Atomic(to), Some(text)) => read(text, to, Some(statics), value).map(Value::from),
+        (CastTarget::Atomic(to), Some(text)) => {
+            read(text, to, Some(statics), value).map(Value::from)
+        }
         (CastTarget::Atomic(to), None) => value.atomize()?.cast(to, statics).map(Value::from),
         (CastTarget::List(member), _) => {
             let atomic = value.atomize()?;
             let (Atomic::Untyped(text) | Atomic::String(_, text)) = &atomic else {
                 return Err(cannot_cast(&atomic, target));
             };
-            let members =
-                text.split_ascii_whitespace().map(|word| read(word, member, None, value).map(Value::from));
+            let members = text
+                .split_ascii_whitespace()
+                .map(|word| read(word, member, None, value).map(Value::from));
             match members.collect::<Result<Vec<Value>, Error>>()? {
                 members if members.is_empty() => {
                     Err(Error::new("FORG0001", format!("an {target} cannot be empty")))
@@ -44,22 +47,30 @@ impl Atomic {
             return Ok(self.clone());
         }
         match self {
-            _ if to.is_abstract() => Err(Error::new("XPST0080", format!("nothing can be cast to {to}"))),
+            _ if to.is_abstract() => {
+                Err(Error::new("XPST0080", format!("nothing can be cast to {to}")))
+            }
             Atomic::Untyped(text) | Atomic::String(_, text) => {
                 read(text, to, Some(statics), &Value::Text(text.clone()))
             }
             _ if to == AtomicType::Untyped || to.derives_from(AtomicType::String) => {
                 read(&self.to_text(), to, None, &self.clone().into())
             }
-            Atomic::Boolean(holds) if to.is_numeric() => Atomic::integer(i64::from(*holds)).cast_number(to),
+            Atomic::Boolean(holds) if to.is_numeric() => {
+                Atomic::integer(i64::from(*holds)).cast_number(to)
+            }
             _ if from.is_numeric() => self.cast_number(to),
-            Atomic::Binary(_, bytes) if matches!(to, AtomicType::HexBinary | AtomicType::Base64Binary) => {
+            Atomic::Binary(_, bytes)
+                if matches!(to, AtomicType::HexBinary | AtomicType::Base64Binary) =>
+            {
                 Ok(Atomic::Binary(to, bytes.clone()))
             }
             Atomic::Duration(_, duration) if to.derives_from(AtomicType::Duration) => {
                 Ok(Atomic::Duration(to, duration.narrowed(to)))
             }
-            Atomic::Moment(AtomicType::Date, _) if to == AtomicType::Time => Err(cannot_cast(self, to)),
+            Atomic::Moment(AtomicType::Date, _) if to == AtomicType::Time => {
+                Err(cannot_cast(self, to))
+            }
             Atomic::Moment(AtomicType::DateTime | AtomicType::Date, moment)
                 if moment::layout(to).is_some() =>
             {
@@ -80,7 +91,8 @@ impl Atomic {
             }
             AtomicType::Decimal => Some(Atomic::Decimal(self.to_exact(to)?)),
             _ if to.derives_from(AtomicType::Integer) => {
-                let whole = self.to_exact(to)?.round(0, Rounding::TowardsZero).map_err(numeric_error)?;
+                let whole =
+                    self.to_exact(to)?.round(0, Rounding::TowardsZero).map_err(numeric_error)?;
                 Some(integer_of(to, whole).ok_or_else(|| not_valid(&self.clone().into(), to))?)
             }
             _ => None,
@@ -90,7 +102,8 @@ impl Atomic {
 
     fn to_exact(&self, to: AtomicType) -> Result<Number, Error> {
         let exact = self.as_number().cloned().or_else(|| Number::from_f64(self.to_double()?));
-        exact.ok_or_else(|| Error::new("FOCA0002", format!("no {to} stands for {}", self.to_text())))
+        exact
+            .ok_or_else(|| Error::new("FOCA0002", format!("no {to} stands for {}", self.to_text())))
     }
 }
 

@@ -42,7 +42,12 @@ pub fn compare_generally(
     Ok(false)
 }
 
-fn compare_pair(operator: Comparison, left: &Value, right: &Value, statics: &Statics) -> Result<bool, Error> {
+fn compare_pair(
+    operator: Comparison,
+    left: &Value,
+    right: &Value,
+    statics: &Statics,
+) -> Result<bool, Error> {
     match (left.untyped_text(), right.untyped_text()) {
         (Some(left), Some(right)) => Ok(compare_texts(operator, left, right, statics.collation)),
         (Some(text), None) => compare_untyped(operator, (text, left), right, statics),
@@ -59,12 +64,15 @@ fn compare_untyped(
     other: &Value,
     statics: &Statics,
 ) -> Result<bool, Error> {
-    let against = |double: f64| Ok(holds(operator, untyped_double(text, item)?.partial_cmp(&double)));
+    let against =
+        |double: f64| Ok(holds(operator, untyped_double(text, item)?.partial_cmp(&double)));
     match other {
         Value::Text(other) => Ok(compare_texts(operator, text, other, statics.collation)),
         Value::Number(number) => against(number.to_f64()),
         _ => match other.atomize()? {
-            Atomic::String(_, other) => Ok(compare_texts(operator, text, &other, statics.collation)),
+            Atomic::String(_, other) => {
+                Ok(compare_texts(operator, text, &other, statics.collation))
+            }
             other => match other.to_double() {
                 Some(double) => against(double),
                 None => {
@@ -116,15 +124,17 @@ pub fn compare_atomics(
     right: &Atomic,
     collation: Collation,
 ) -> Result<bool, Error> {
-    let applies =
-        operator.is_equality() || left.family().is_some_and(|family| Some(family) == right.family());
+    let applies = operator.is_equality()
+        || left.family().is_some_and(|family| Some(family) == right.family());
     let order = match (left, right) {
         _ if !applies => None,
         (Atomic::Boolean(a), Atomic::Boolean(b)) => Some(a.partial_cmp(b)),
         (Atomic::QName(a), Atomic::QName(b)) => {
             Some((a.local(), a.namespace()).partial_cmp(&(b.local(), b.namespace())))
         }
-        (Atomic::Binary(own, a), Atomic::Binary(other, b)) if own == other => Some(a.partial_cmp(b)),
+        (Atomic::Binary(own, a), Atomic::Binary(other, b)) if own == other => {
+            Some(a.partial_cmp(b))
+        }
         (Atomic::Moment(own, a), Atomic::Moment(other, b)) if own == other => {
             Some(a.instant().partial_cmp(&b.instant()))
         }
@@ -142,7 +152,9 @@ pub fn compare_atomics(
 #[cold]
 pub(super) fn incomparable(code: &'static str, left: &Atomic, right: &Atomic) -> Error {
     let message = match left.family() {
-        None if left.type_of() == right.type_of() => format!("values of {} have no order", left.type_of()),
+        None if left.type_of() == right.type_of() => {
+            format!("values of {} have no order", left.type_of())
+        }
         _ => format!("{} cannot be compared with {}", left.describe(), right.describe()),
     };
     Error::new(code, message)
@@ -159,10 +171,14 @@ impl Atomic {
             }
             Atomic::Boolean(_) => Some(AtomicType::Boolean),
             Atomic::Binary(own, _)
-            | Atomic::Moment(own @ (AtomicType::DateTime | AtomicType::Date | AtomicType::Time), _)
-            | Atomic::Duration(own @ (AtomicType::YearMonthDuration | AtomicType::DayTimeDuration), _) => {
-                Some(*own)
-            }
+            | Atomic::Moment(
+                own @ (AtomicType::DateTime | AtomicType::Date | AtomicType::Time),
+                _,
+            )
+            | Atomic::Duration(
+                own @ (AtomicType::YearMonthDuration | AtomicType::DayTimeDuration),
+                _,
+            ) => Some(*own),
             Atomic::QName(_) | Atomic::Moment(..) | Atomic::Duration(..) => None,
         }
     }

@@ -43,13 +43,17 @@ impl DistinctNumbers {
             _ => return value.as_number().map(|number| self.insert_exact(number)),
         };
         let bits = ordered_bits(value.to_double()?);
-        let promoted = promotion.exact.get_or_insert_with(|| self.exact.iter().map(promote).collect());
+        let promoted =
+            promotion.exact.get_or_insert_with(|| self.exact.iter().map(promote).collect());
         Some(!promoted.contains(&bits) && self.floating.insert(bits) && promotion.own.insert(bits))
     }
 
     fn insert_exact(&mut self, number: &Number) -> bool {
         let is_float = !self.floats.own.is_empty() && self.floats.own.contains(&as_float(number));
-        if is_float || self.doubles.own.contains(&as_double(number)) || !self.exact.insert(number.clone()) {
+        if is_float
+            || self.doubles.own.contains(&as_double(number))
+            || !self.exact.insert(number.clone())
+        {
             return false;
         }
         if let Some(promoted) = &mut self.floats.exact {

@@ -21,7 +21,9 @@ pub struct Duration {
 impl Duration {
     pub(crate) fn new(months: i128, nanos: i128) -> Result<Duration, Error> {
         match (months.try_into(), (nanos / SECOND).try_into()) {
-            (Ok(months), Ok(seconds)) => Ok(Duration { months, seconds, fraction: (nanos % SECOND) as i32 }),
+            (Ok(months), Ok(seconds)) => {
+                Ok(Duration { months, seconds, fraction: (nanos % SECOND) as i32 })
+            }
             _ => Err(too_long()),
         }
     }
@@ -38,7 +40,9 @@ impl Duration {
     /// The part that a type of duration has room for.
     pub(super) fn narrowed(self, to: AtomicType) -> Duration {
         match to {
-            AtomicType::YearMonthDuration => Duration { months: self.months, ..Duration::default() },
+            AtomicType::YearMonthDuration => {
+                Duration { months: self.months, ..Duration::default() }
+            }
             AtomicType::DayTimeDuration => Duration { months: 0, ..self },
             _ => self,
         }
@@ -47,7 +51,8 @@ impl Duration {
     /// None if the text is not in the type's lexical space, and an error if the duration is too long.
     pub(super) fn parse(own: AtomicType, text: &str) -> Option<Result<Duration, Error>> {
         let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
-        let text = text.strip_prefix('P').filter(|rest| !rest.is_empty() && !rest.ends_with('T'))?;
+        let text =
+            text.strip_prefix('P').filter(|rest| !rest.is_empty() && !rest.ends_with('T'))?;
         let (mut date, mut time) = text.split_once('T').unwrap_or((text, ""));
         let (mut months, mut nanos) = (0, 0);
         if own != AtomicType::DayTimeDuration {
@@ -72,7 +77,12 @@ impl Duration {
         let (months, nanos) = (self.months().abs(), self.nanos().abs());
         let mut text = String::from(if self < Duration::default() { "-P" } else { "P" });
         let push = |text: &mut String, parts: &[(i128, char)]| {
-            text.extend(parts.iter().filter(|part| part.0 > 0).map(|(count, unit)| format!("{count}{unit}")));
+            text.extend(
+                parts
+                    .iter()
+                    .filter(|part| part.0 > 0)
+                    .map(|(count, unit)| format!("{count}{unit}")),
+            );
         };
         push(&mut text, &[(months / 12, 'Y'), (months % 12, 'M'), (nanos / DAY, 'D')]);
         if nanos % DAY > 0 {

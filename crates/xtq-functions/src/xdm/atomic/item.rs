@@ -71,7 +71,9 @@ impl Value {
             Value::Bool(holds) => Some(*holds),
             Value::Text(text) => Some(!text.is_empty()),
             Value::Number(number) => Some(*number != Number::ZERO),
-            Value::Atomic(atomic) => atomic.truth().or_else(|| atomic.as_str().map(|text| !text.is_empty())),
+            Value::Atomic(atomic) => {
+                atomic.truth().or_else(|| atomic.as_str().map(|text| !text.is_empty()))
+            }
             Value::Sequence(items) => match items.get(0) {
                 Some(first) => first.atomic_type().is_none().then_some(true),
                 None => Some(false),
@@ -102,8 +104,11 @@ impl Value {
 
     #[cold]
     fn is_not_one(&self) -> Error {
-        Error::new("XPTY0004", format!("one item is needed here, but this is {}", self.describe_typed()))
-            .offering_first_of(self)
+        Error::new(
+            "XPTY0004",
+            format!("one item is needed here, but this is {}", self.describe_typed()),
+        )
+        .offering_first_of(self)
     }
 }
 

@@ -42,9 +42,9 @@ fn parse(text: &str, to: AtomicType, statics: Option<&Statics>) -> Option<Result
         AtomicType::NormalizedString => Atomic::String(to, text.replace(is_space, " ").into()),
         AtomicType::Token => Atomic::String(to, xtq_xml::collapse_spaces(text).into()),
         // XML Schema 1.0 asks for a URI reference, which is what resolves against a base.
-        AtomicType::AnyUri => {
-            resolve_uri(trimmed, "file:///").ok().map(|_| Atomic::any_uri(xtq_xml::collapse_spaces(text)))?
-        }
+        AtomicType::AnyUri => resolve_uri(trimmed, "file:///")
+            .ok()
+            .map(|_| Atomic::any_uri(xtq_xml::collapse_spaces(text)))?,
         AtomicType::HexBinary | AtomicType::Base64Binary => {
             Atomic::Binary(to, binary::parse(to, text)?.into())
         }
@@ -59,7 +59,9 @@ fn parse(text: &str, to: AtomicType, statics: Option<&Statics>) -> Option<Result
             is_word_of(to, trimmed).then(|| Atomic::String(to, trimmed.into()))?
         }
         _ if to.derives_from(AtomicType::Duration) => {
-            return Some(Duration::parse(to, trimmed)?.map(|duration| Atomic::Duration(to, duration)));
+            return Some(
+                Duration::parse(to, trimmed)?.map(|duration| Atomic::Duration(to, duration)),
+            );
         }
         _ => return Some(Moment::parse(to, trimmed)?.map(|moment| Atomic::Moment(to, moment))),
     }))
@@ -87,8 +89,9 @@ fn is_word_of(own: AtomicType, text: &str) -> bool {
 /// A whole number as a value of a type of integer, if it is in that type's range.
 #[inline]
 pub(super) fn integer_of(own: AtomicType, number: Number) -> Option<Atomic> {
-    let fits =
-        |least: i128, most: i128| number.to_i128().is_some_and(|value| (least..=most).contains(&value));
+    let fits = |least: i128, most: i128| {
+        number.to_i128().is_some_and(|value| (least..=most).contains(&value))
+    };
     let is_in_range = match own {
         AtomicType::NonPositiveInteger => number <= Number::ZERO,
         AtomicType::NegativeInteger => number < Number::ZERO,
@@ -107,7 +110,11 @@ pub(super) fn integer_of(own: AtomicType, number: Number) -> Option<Atomic> {
     is_in_range.then_some(Atomic::Integer(own, number))
 }
 
-fn qualified_name(text: &str, to: AtomicType, statics: Option<&Statics>) -> Option<Result<Atomic, Error>> {
+fn qualified_name(
+    text: &str,
+    to: AtomicType,
+    statics: Option<&Statics>,
+) -> Option<Result<Atomic, Error>> {
     let Some(statics) = statics.filter(|_| to == AtomicType::QName) else {
         return Some(Err(Error::new(
             "XPTY0117",

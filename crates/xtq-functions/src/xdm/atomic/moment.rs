@@ -4,7 +4,9 @@ use std::fmt::Write;
 
 use super::AtomicType;
 use super::calendar::Date;
-use super::duration::{DAY, Duration, HOUR, MINUTE, SECOND, fraction_text, parse_digits, parse_seconds};
+use super::duration::{
+    DAY, Duration, HOUR, MINUTE, SECOND, fraction_text, parse_digits, parse_seconds,
+};
 use crate::Error;
 
 const MAX_YEAR: i64 = 999_999_999;
@@ -46,7 +48,8 @@ impl Moment {
     pub(crate) fn from_local(nanos: i128, zone: Option<i16>) -> Result<Moment, Error> {
         let (seconds, fraction) = (nanos.div_euclid(SECOND), nanos.rem_euclid(SECOND) as u32);
         let moment = Moment { seconds: seconds as i64, fraction, zone };
-        let is_in_range = seconds.abs() < MAX_SECONDS && moment.date().written_year().abs() <= MAX_YEAR;
+        let is_in_range =
+            seconds.abs() < MAX_SECONDS && moment.date().written_year().abs() <= MAX_YEAR;
         is_in_range.then_some(moment).ok_or_else(out_of_range)
     }
 
@@ -74,7 +77,8 @@ impl Moment {
 
     /// The fields that a type has room for.
     pub(crate) fn narrowed(self, to: AtomicType) -> Moment {
-        let (has, date) = (|field| layout(to).is_some_and(|layout| layout.contains(field)), self.date());
+        let (has, date) =
+            (|field| layout(to).is_some_and(|layout| layout.contains(field)), self.date());
         let date = Date {
             year: if has('y') { date.year } else { FILLER.year },
             month: if has('m') { date.month } else { FILLER.month },
@@ -92,10 +96,16 @@ impl Moment {
     }
 
     /// So much later, or earlier with a sign of -1. A day that the new month lacks becomes its last.
-    pub(super) fn shifted(self, own: AtomicType, by: Duration, sign: i128) -> Result<Moment, Error> {
+    pub(super) fn shifted(
+        self,
+        own: AtomicType,
+        by: Duration,
+        sign: i128,
+    ) -> Result<Moment, Error> {
         let date = self.date();
         let months = date.year * 12 + date.month - 1 + (sign * by.months()) as i64;
-        let mut date = Date { year: months.div_euclid(12), month: months.rem_euclid(12) + 1, ..date };
+        let mut date =
+            Date { year: months.div_euclid(12), month: months.rem_euclid(12) + 1, ..date };
         date.day = date.day.min(date.days_in_month());
         let nanos = if own == AtomicType::Time { by.nanos() % DAY } else { by.nanos() };
         Ok(Moment::new(date, self.time() + sign * nanos, self.zone)?.narrowed(own))
@@ -108,7 +118,10 @@ impl Moment {
         for field in layout(own)?.chars() {
             match field {
                 'y' => date.year = take_year(&mut rest)?,
-                'm' => date.month = take_two_digits(&mut rest).filter(|month| (1..=12).contains(month))?,
+                'm' => {
+                    date.month =
+                        take_two_digits(&mut rest).filter(|month| (1..=12).contains(month))?
+                }
                 'd' => date.day = take_two_digits(&mut rest)?,
                 't' => time = parse_time(std::mem::take(&mut rest))?,
                 mark => rest = rest.strip_prefix(mark)?,
@@ -129,8 +142,13 @@ impl Moment {
                 'm' => write!(text, "{:02}", date.month),
                 'd' => write!(text, "{:02}", date.day),
                 't' => {
-                    let (hour, minute, second) = (time / HOUR, time % HOUR / MINUTE, time % MINUTE / SECOND);
-                    write!(text, "{hour:02}:{minute:02}:{second:02}{}", fraction_text(time % SECOND))
+                    let (hour, minute, second) =
+                        (time / HOUR, time % HOUR / MINUTE, time % MINUTE / SECOND);
+                    write!(
+                        text,
+                        "{hour:02}:{minute:02}:{second:02}{}",
+                        fraction_text(time % SECOND)
+                    )
                 }
                 mark => text.write_char(mark),
             };
@@ -164,7 +182,8 @@ fn split_zone(text: &str) -> Option<(&str, Option<i16>)> {
         [before @ .., b'-', _, _, b':', _, _] => (-1, before.len()),
         _ => return Some((text, None)),
     };
-    let (hours, minutes) = (parse_digits(&text[before + 1..before + 3])?, parse_digits(&text[before + 4..])?);
+    let (hours, minutes) =
+        (parse_digits(&text[before + 1..before + 3])?, parse_digits(&text[before + 4..])?);
     let zone = hours * 60 + minutes;
     (minutes < 60 && zone <= MAX_ZONE).then(|| (&text[..before], Some(sign * zone as i16)))
 }
@@ -177,7 +196,8 @@ fn take_two_digits(text: &mut &str) -> Option<i64> {
 
 /// Four digits or more, but then with no zero in front. XML Schema 1.0 has no year zero.
 fn take_year(text: &mut &str) -> Option<i64> {
-    let (is_negative, unsigned) = text.strip_prefix('-').map_or((false, *text), |rest| (true, rest));
+    let (is_negative, unsigned) =
+        text.strip_prefix('-').map_or((false, *text), |rest| (true, rest));
     let (digits, rest) = unsigned.split_at(unsigned.bytes().take_while(u8::is_ascii_digit).count());
     let year = parse_digits(digits)?.min((MAX_YEAR + 1).into()) as i64;
     *text = rest;
@@ -189,7 +209,8 @@ fn parse_time(mut text: &str) -> Option<i128> {
     let hour = take_two_digits(&mut text)?;
     text = text.strip_prefix(':')?;
     let minute = take_two_digits(&mut text)?;
-    let seconds = text.strip_prefix(':').filter(|seconds| seconds.find('.').unwrap_or(seconds.len()) == 2)?;
+    let seconds =
+        text.strip_prefix(':').filter(|seconds| seconds.find('.').unwrap_or(seconds.len()) == 2)?;
     let seconds = parse_seconds(seconds)?;
     let time = i128::from(hour) * HOUR + i128::from(minute) * MINUTE + seconds;
     (minute < 60 && seconds < MINUTE && time <= DAY).then_some(time)

@@ -25,7 +25,9 @@ impl ItemType {
     pub fn matches(&self, item: &Value) -> bool {
         match (self, item) {
             (ItemType::Item, _) => true,
-            (ItemType::Atomic(wanted), _) => item.atomic_type().is_some_and(|own| own.derives_from(*wanted)),
+            (ItemType::Atomic(wanted), _) => {
+                item.atomic_type().is_some_and(|own| own.derives_from(*wanted))
+            }
             (ItemType::Node(test), Value::Node(node)) => test.accepts(&node.tree, node.id),
             (ItemType::Node(_), _) => false,
         }
@@ -39,7 +41,8 @@ impl SequenceType {
             SequenceType::Empty => value.item_count() == 0,
             SequenceType::Of(wanted, occurrence) => {
                 occurrence.accepts(value.item_count())
-                    && (matches!(wanted, ItemType::Item) || value.members().all(|item| wanted.matches(item)))
+                    && (matches!(wanted, ItemType::Item)
+                        || value.members().all(|item| wanted.matches(item)))
             }
         }
     }
@@ -48,9 +51,13 @@ impl SequenceType {
     pub fn convert(&self, value: Value) -> Result<Value, Error> {
         match *self {
             _ if self.matches(&value) => Ok(value),
-            SequenceType::Of(ItemType::Atomic(to), occurrence) if occurrence.accepts(value.item_count()) => {
+            SequenceType::Of(ItemType::Atomic(to), occurrence)
+                if occurrence.accepts(value.item_count()) =>
+            {
                 let convert = |item| {
-                    convert_item(item, to)?.map(Value::from).ok_or_else(|| self.mismatch("XPTY0004", item))
+                    convert_item(item, to)?
+                        .map(Value::from)
+                        .ok_or_else(|| self.mismatch("XPTY0004", item))
                 };
                 match &value {
                     Value::Sequence(items) => {
@@ -73,7 +80,8 @@ impl SequenceType {
             _ => None,
         };
         let found = stray.unwrap_or(value);
-        let error = Error::new(code, format!("expected {self}, but found {}", found.describe_typed()));
+        let error =
+            Error::new(code, format!("expected {self}, but found {}", found.describe_typed()));
         if *self == SequenceType::Empty { error } else { error.offering_first_of(found) }
     }
 }

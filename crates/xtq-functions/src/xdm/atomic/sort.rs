@@ -39,7 +39,9 @@ pub fn sort_order(keys: Vec<Option<Atomic>>, specs: &[OrderSpec]) -> Result<Vec<
     for (at, spec) in specs.iter().enumerate() {
         let column = keys.iter().skip(at).step_by(specs.len());
         let floating = common_floating_type(column.clone().flatten())?;
-        columns.push(column.map(|value| Key::new(value.as_ref(), floating, spec)).collect::<Vec<Key>>());
+        columns.push(
+            column.map(|value| Key::new(value.as_ref(), floating, spec)).collect::<Vec<Key>>(),
+        );
     }
     let compare = |left: u32, right: u32| {
         let mut orders = columns.iter().zip(specs).map(|(column, spec)| {
@@ -57,7 +59,9 @@ pub fn sort_order(keys: Vec<Option<Atomic>>, specs: &[OrderSpec]) -> Result<Vec<
 }
 
 /// Checks that a column's values can be ordered, and gives the float or the double that its numbers promote to.
-fn common_floating_type<'a>(column: impl Iterator<Item = &'a Atomic>) -> Result<Option<AtomicType>, Error> {
+fn common_floating_type<'a>(
+    column: impl Iterator<Item = &'a Atomic>,
+) -> Result<Option<AtomicType>, Error> {
     let (mut first, mut floating) = (None::<&Atomic>, None);
     for value in column {
         match first {

@@ -49,11 +49,17 @@ impl Total {
             (Some(sum), _) if sum.family() == next.family() => {
                 *sum = calculate_atomics(Calculation::Add, sum, &next)?
             }
-            (None, _) if matches!(next.family(), Some(Numeric | DayTimeDuration | YearMonthDuration)) => {
+            (None, _)
+                if matches!(next.family(), Some(Numeric | DayTimeDuration | YearMonthDuration)) =>
+            {
                 self.value = Some(next);
             }
             (Some(sum), _) => {
-                return refuse(format!("{} cannot be added to {}", next.describe(), sum.describe()));
+                return refuse(format!(
+                    "{} cannot be added to {}",
+                    next.describe(),
+                    sum.describe()
+                ));
             }
             (None, _) => return refuse(format!("{} cannot be summed", next.describe())),
         }
@@ -70,7 +76,10 @@ impl Total {
             _ => next.widen(self.promotion),
         };
         // Nothing is better than NaN, so that it stays.
-        if self.value.is_none() || next.is_nan() || compare_atomics(better, &next, best, self.collation)? {
+        if self.value.is_none()
+            || next.is_nan()
+            || compare_atomics(better, &next, best, self.collation)?
+        {
             self.value = Some(next);
         }
         Ok(())

@@ -36,7 +36,8 @@ fn base_uri(node: &Node) -> Option<Arc<str>> {
     let bases: Vec<_> = attributes.filter(|&id| tree.name(id).qualified() == "xml:base").collect();
     bases.into_iter().rfold(tree.base_uri().cloned(), |outer, attribute| {
         let own = tree.text(attribute);
-        let resolve = |outer| Some(UriReference::parse(own).ok()?.resolve(&UriReference::parse(outer).ok()?));
+        let resolve =
+            |outer| Some(UriReference::parse(own).ok()?.resolve(&UriReference::parse(outer).ok()?));
         Some(outer.as_deref().and_then(resolve).map_or_else(|| own.into(), Arc::from))
     })
 }

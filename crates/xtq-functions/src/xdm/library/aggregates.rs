@@ -18,7 +18,9 @@ fn sum(call: &mut Call) -> Result<Value, Error> {
 }
 
 pub(super) const FUNCTIONS: &[Entry] = &[
-    Entry::new("fn:count(item()*) as xs:integer", |call| Ok(Value::Number(call.get(0).item_count().into()))),
+    Entry::new("fn:count(item()*) as xs:integer", |call| {
+        Ok(Value::Number(call.get(0).item_count().into()))
+    }),
     Entry::new("fn:sum(xs:anyAtomicType*, xs:anyAtomicType? = -) as xs:anyAtomicType?", sum),
     Entry::new("fn:avg(xs:anyAtomicType*) as xs:anyAtomicType?", |call| {
         total(call, TotalKind::Avg, Collation::Codepoint)

@@ -76,7 +76,9 @@ impl<'a> Call<'a> {
     /// The collation that an argument names, or the default one.
     #[inline]
     pub(super) fn collation(&self, at: usize) -> Result<Collation, Error> {
-        let Some(uri) = self.item(at).map(Value::joined_text) else { return Ok(self.statics.collation) };
+        let Some(uri) = self.item(at).map(Value::joined_text) else {
+            return Ok(self.statics.collation);
+        };
         Collation::lookup(&uri)
             .or_else(|| Collation::lookup(&resolve_uri(&uri, &self.base_uri()?).ok()?))
             .ok_or_else(|| Error::new("FOCH0002", format!("the collation {uri:?} is not known")))

@@ -14,7 +14,9 @@ pub enum Collation {
 impl Collation {
     /// The collation with this absolute URI.
     pub fn lookup(uri: &str) -> Option<Collation> {
-        [Collation::Codepoint, Collation::AsciiCaseless].into_iter().find(|known| known.uri() == uri)
+        [Collation::Codepoint, Collation::AsciiCaseless]
+            .into_iter()
+            .find(|known| known.uri() == uri)
     }
 
     pub fn uri(self) -> &'static str {

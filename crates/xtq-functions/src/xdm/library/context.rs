@@ -5,7 +5,9 @@ use crate::Value;
 use crate::xdm::{Atomic, AtomicType};
 
 pub(super) const FUNCTIONS: &[Entry] = &[
-    Entry::new("fn:default-collation() as xs:string", |call| Ok(Value::text(call.statics.collation.uri()))),
+    Entry::new("fn:default-collation() as xs:string", |call| {
+        Ok(Value::text(call.statics.collation.uri()))
+    }),
     Entry::new("fn:default-language() as xs:language", |call| {
         Ok(Atomic::string("en").cast(AtomicType::Language, call.statics)?.into())
     }),

@@ -51,7 +51,8 @@ fn timezone(call: &mut Call) -> Result<Value, Error> {
 }
 
 fn zone_duration(zone: i16) -> Result<Value, Error> {
-    Ok(Atomic::Duration(AtomicType::DayTimeDuration, Duration::new(0, i128::from(zone) * MINUTE)?).into())
+    Ok(Atomic::Duration(AtomicType::DayTimeDuration, Duration::new(0, i128::from(zone) * MINUTE)?)
+        .into())
 }
 
 fn adjust(call: &mut Call) -> Result<Value, Error> {
@@ -63,8 +64,10 @@ fn adjust(call: &mut Call) -> Result<Value, Error> {
             Some((offset.nanos() / MINUTE) as i16)
         }
         Some(offset) => {
-            let message =
-                format!("{} is no timezone, which is whole minutes up to 14 hours", offset.to_text());
+            let message = format!(
+                "{} is no timezone, which is whole minutes up to 14 hours",
+                offset.to_text()
+            );
             return Err(Error::new("FODT0003", message));
         }
         None => (!call.has(1)).then_some(UTC),
@@ -80,8 +83,11 @@ fn date_time(call: &mut Call) -> Result<Value, Error> {
         let message = format!("{} and {} are in different timezones", call.text(0), call.text(1));
         return Err(Error::new("FORG0008", message));
     }
-    Ok(Atomic::Moment(AtomicType::DateTime, Moment::new(date.date(), time.time(), date.zone.or(time.zone))?)
-        .into())
+    Ok(Atomic::Moment(
+        AtomicType::DateTime,
+        Moment::new(date.date(), time.time(), date.zone.or(time.zone))?,
+    )
+    .into())
 }
 
 /// To the millisecond.

@@ -42,7 +42,8 @@ impl DecimalFormat {
 
     /// Sets a property by its name in `declare decimal-format`.
     pub fn set(&mut self, property: &str, value: &str) -> Result<(), Error> {
-        let refusal = |what: &str| Error::new("XQST0097", format!("{property} is {what}, not {value:?}"));
+        let refusal =
+            |what: &str| Error::new("XQST0097", format!("{property} is {what}, not {value:?}"));
         let symbol = || value.parse::<char>().map_err(|_| refusal("one character"));
         match property {
             "decimal-separator" => self.decimal_separator = symbol()?,
@@ -75,7 +76,10 @@ impl DecimalFormat {
         ];
         let clashes = |at: &usize| self.is_digit(signs[*at]) || signs[..*at].contains(&signs[*at]);
         match (0..signs.len()).find(clashes) {
-            Some(at) => Err(Error::new("XQST0098", format!("the format gives {:?} two meanings", signs[at]))),
+            Some(at) => Err(Error::new(
+                "XQST0098",
+                format!("the format gives {:?} two meanings", signs[at]),
+            )),
             None => Ok(()),
         }
     }

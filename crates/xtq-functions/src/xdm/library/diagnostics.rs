@@ -18,7 +18,8 @@ fn error(call: &mut Call) -> Result<Value, Error> {
 
 fn trace(call: &mut Call) -> Result<Value, Error> {
     let items = call.get(0).members().map(shown).collect::<Result<Vec<_>, _>>()?;
-    let value = if let [item] = &items[..] { item.clone() } else { format!("({})", items.join(", ")) };
+    let value =
+        if let [item] = &items[..] { item.clone() } else { format!("({})", items.join(", ")) };
     let line = match call.text(1).trim_end_matches([':', ' ']) {
         "" => value,
         label => format!("{label}: {value}"),

@@ -23,8 +23,9 @@ fn collection(call: &mut Call) -> Result<Vec<Node>, Error> {
 }
 
 fn uri_collection(call: &mut Call) -> Result<Value, Error> {
-    let uri =
-        |node: &Node| Some(Atomic::any_uri(node.tree.uri().or(node.tree.source(node.id))?.clone()).into());
+    let uri = |node: &Node| {
+        Some(Atomic::any_uri(node.tree.uri().or(node.tree.source(node.id))?.clone()).into())
+    };
     Ok(Value::sequence(collection(call)?.iter().filter_map(uri).collect()))
 }
 
@@ -34,7 +35,10 @@ fn unparsed_text(call: &mut Call) -> Result<Option<String>, Error> {
     if parts.scheme.is_none() && call.host.base_uri().is_none() {
         return Err(Error::new("FOUT1170", format!("there is no base URI to resolve {uri:?}")));
     } else if parts.fragment.is_some() {
-        return Err(Error::new("FOUT1170", format!("{uri:?} has a fragment, which a text cannot have")));
+        return Err(Error::new(
+            "FOUT1170",
+            format!("{uri:?} has a fragment, which a text cannot have"),
+        ));
     }
     let label = call.item(1).map(Value::joined_text);
     decode(&call.host.bytes(&uri)?, label.as_deref()).map(Some).map_err(|error| error.within(&uri))
@@ -52,7 +56,9 @@ fn decode(bytes: &[u8], label: Option<&str>) -> Result<String, Error> {
             .with_help("name the file's encoding in the second argument"));
     }
     match text.chars().find(|&c| !xtq_xml::is_xml_char(c)) {
-        Some(c) => Err(Error::new("FOUT1190", format!("U+{:04X} is no XML character", u32::from(c)))),
+        Some(c) => {
+            Err(Error::new("FOUT1190", format!("U+{:04X} is no XML character", u32::from(c))))
+        }
         None => Ok(text.into_owned()),
     }
 }
@@ -76,7 +82,10 @@ pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:unparsed-text(xs:string?, xs:string = -) as xs:string?", |call| {
         Ok(unparsed_text(call)?.map_or_else(Value::empty, Value::text))
     }),
-    Entry::new("fn:unparsed-text-lines(xs:string?, xs:string = -) as xs:string*", unparsed_text_lines),
+    Entry::new(
+        "fn:unparsed-text-lines(xs:string?, xs:string = -) as xs:string*",
+        unparsed_text_lines,
+    ),
     Entry::new("fn:unparsed-text-available(xs:string?, xs:string = -) as xs:boolean", |call| {
         Ok(Value::Bool(matches!(unparsed_text(call), Ok(Some(_)))))
     }),

@@ -11,7 +11,9 @@ fn duration(call: &Call) -> Option<Duration> {
 
 /// A component of the canonical form, with the duration's sign.
 fn part(call: &Call, count: fn(Duration) -> i128) -> Result<Value, Error> {
-    Ok(Value::optional(duration(call).map(|duration| Atomic::integer(Number::from_wide(count(duration), 0)))))
+    Ok(Value::optional(
+        duration(call).map(|duration| Atomic::integer(Number::from_wide(count(duration), 0))),
+    ))
 }
 
 pub(super) const FUNCTIONS: &[Entry] = &[
@@ -31,6 +33,8 @@ pub(super) const FUNCTIONS: &[Entry] = &[
         part(call, |of| of.nanos() % HOUR / MINUTE)
     }),
     Entry::new("fn:seconds-from-duration(xs:duration?) as xs:decimal?", |call| {
-        Ok(Value::optional(duration(call).map(|duration| Atomic::Decimal(seconds_of(duration.nanos())))))
+        Ok(Value::optional(
+            duration(call).map(|duration| Atomic::Decimal(seconds_of(duration.nanos()))),
+        ))
     }),
 ];

@@ -24,9 +24,13 @@ fn format_number(call: &mut Call) -> Result<Value, Error> {
     })
 }
 
-fn decimal_format<'a>(name: Option<&str>, statics: &'a Statics) -> Result<&'a DecimalFormat, Error> {
+fn decimal_format<'a>(
+    name: Option<&str>,
+    statics: &'a Statics,
+) -> Result<&'a DecimalFormat, Error> {
     let declared = |wanted: Option<(&str, &str)>| {
-        let is_wanted = |name: &Option<Name>| name.as_ref().map(|it| (it.namespace(), it.local())) == wanted;
+        let is_wanted =
+            |name: &Option<Name>| name.as_ref().map(|it| (it.namespace(), it.local())) == wanted;
         statics.decimal_formats.iter().rfind(|(name, _)| is_wanted(name)).map(|(_, format)| format)
     };
     let Some(name) = name.map(trim) else {
@@ -35,7 +39,9 @@ fn decimal_format<'a>(name: Option<&str>, statics: &'a Statics) -> Result<&'a De
     let expanded = match (name.strip_prefix("Q{"), name.split_once(':')) {
         (Some(braced), _) => braced.split_once('}'),
         (None, Some(("", _))) => None,
-        (None, Some((prefix, local))) => statics.namespace(prefix).map(|namespace| (namespace, local)),
+        (None, Some((prefix, local))) => {
+            statics.namespace(prefix).map(|namespace| (namespace, local))
+        }
         (None, None) => Some(("", name)),
     };
     expanded
@@ -43,5 +49,7 @@ fn decimal_format<'a>(name: Option<&str>, statics: &'a Statics) -> Result<&'a De
         .ok_or_else(|| Error::new("FODF1280", format!("no decimal format is named {name:?}")))
 }
 
-pub(super) const FUNCTIONS: &[Entry] =
-    &[Entry::new("fn:format-number(xs:numeric?, xs:string, xs:string? = -) as xs:string", format_number)];
+pub(super) const FUNCTIONS: &[Entry] = &[Entry::new(
+    "fn:format-number(xs:numeric?, xs:string, xs:string? = -) as xs:string",
+    format_number,
+)];

@@ -47,7 +47,12 @@ pub struct Function {
 
 impl Function {
     pub fn all() -> impl Iterator<Item = Function> {
-        CHAPTERS.iter().copied().flatten().zip(&SIGNATURES).map(|(entry, parsed)| Function { entry, parsed })
+        CHAPTERS
+            .iter()
+            .copied()
+            .flatten()
+            .zip(&SIGNATURES)
+            .map(|(entry, parsed)| Function { entry, parsed })
     }
 
     pub fn lookup(namespace: &str, local: &str) -> Option<Function> {
@@ -56,8 +61,10 @@ impl Function {
             MATH_NAMESPACE => "math:",
             _ => return None,
         };
-        let parameters = |function: &Function| function.signature().strip_prefix(prefix)?.strip_prefix(local);
-        Function::all().find(|function| parameters(function).is_some_and(|rest| rest.starts_with('(')))
+        let parameters =
+            |function: &Function| function.signature().strip_prefix(prefix)?.strip_prefix(local);
+        Function::all()
+            .find(|function| parameters(function).is_some_and(|rest| rest.starts_with('(')))
     }
 
     /// Whether Functions and Operators 3.1 has a function of this name that the library lacks.
@@ -76,7 +83,9 @@ impl Function {
 
     #[inline]
     fn parsed(self) -> &'static Signature {
-        self.parsed.get_or_init(|| Signature::parse(self.signature()).expect("a test parses every signature"))
+        self.parsed.get_or_init(|| {
+            Signature::parse(self.signature()).expect("a test parses every signature")
+        })
     }
 
     /// Whether a call may be written with this many arguments.
@@ -116,9 +125,9 @@ impl Function {
         let signature = self.parsed();
         for (at, argument) in arguments.iter_mut().enumerate() {
             let Some(parameter) = signature.parameter(at) else { break };
-            parameter
-                .admit(argument)
-                .map_err(|error| error.within(format_args!("argument {} of {}", at + 1, self.name())))?;
+            parameter.admit(argument).map_err(|error| {
+                error.within(format_args!("argument {} of {}", at + 1, self.name()))
+            })?;
         }
         (self.entry.body)(&mut Call { arguments, statics, context, host })
     }
@@ -156,7 +165,8 @@ mod tests {
 
     #[test]
     fn arities_follow_the_signature() {
-        let arities = |local| (0..6).filter(|&count| function(local).accepts(count)).collect::<Vec<_>>();
+        let arities =
+            |local| (0..6).filter(|&count| function(local).accepts(count)).collect::<Vec<_>>();
         assert_eq!(arities("substring"), [2, 3]);
         assert_eq!(arities("concat"), [2, 3, 4, 5]);
         assert_eq!(arities("true"), [0]);

@@ -9,11 +9,15 @@ use crate::{Error, Value, trim};
 /// What `find` adds for each string of the first argument, in the document of the second.
 fn search(call: &Call, find: impl Fn(&Tree, &str, &mut Vec<NodeId>)) -> Result<Value, Error> {
     let Some(node) = call.node(1).filter(|node| node.tree.root() == Tree::DOCUMENT) else {
-        return Err(Error::new("FODC0001", "IDs belong to a document, and this node is in none".to_owned()));
+        return Err(Error::new(
+            "FODC0001",
+            "IDs belong to a document, and this node is in none".to_owned(),
+        ));
     };
     let mut found = Vec::new();
     call.get(0).members().for_each(|text| find(&node.tree, &text.joined_text(), &mut found));
-    in_document_order(found.into_iter().map(|id| Value::Node(node.at(id))).collect()).map(Value::sequence)
+    in_document_order(found.into_iter().map(|id| Value::Node(node.at(id))).collect())
+        .map(Value::sequence)
 }
 
 fn id(call: &mut Call) -> Result<Value, Error> {

@@ -11,7 +11,9 @@ fn map(call: &Call, function: impl Fn(f64) -> f64) -> Result<Value, Error> {
 pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("math:pi() as xs:double", |_| Ok(Atomic::Double(std::f64::consts::PI).into())),
     Entry::new("math:exp(xs:double?) as xs:double?", |call| map(call, f64::exp)),
-    Entry::new("math:exp10(xs:double?) as xs:double?", |call| map(call, |power| 10_f64.powf(power))),
+    Entry::new("math:exp10(xs:double?) as xs:double?", |call| {
+        map(call, |power| 10_f64.powf(power))
+    }),
     Entry::new("math:log(xs:double?) as xs:double?", |call| map(call, f64::ln)),
     Entry::new("math:log10(xs:double?) as xs:double?", |call| map(call, f64::log10)),
     Entry::new("math:pow(xs:double?, xs:numeric) as xs:double?", |call| {

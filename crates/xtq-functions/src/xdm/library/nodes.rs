@@ -10,9 +10,12 @@ use crate::{Error, Name, Node, Value};
 fn lang(call: &mut Call) -> Result<Value, Error> {
     let nearest = call.node(1).and_then(|Node { tree, id }| {
         let mut attributes = tree.lineage(*id).flat_map(|id| tree.attributes(id));
-        attributes.find(|&id| tree.name(id).qualified() == "xml:lang").map(|id| tree.text(id).to_lowercase())
+        attributes
+            .find(|&id| tree.name(id).qualified() == "xml:lang")
+            .map(|id| tree.text(id).to_lowercase())
     });
-    let subtags = nearest.as_ref().and_then(|language| language.strip_prefix(&call.text(0).to_lowercase()));
+    let subtags =
+        nearest.as_ref().and_then(|language| language.strip_prefix(&call.text(0).to_lowercase()));
     Ok(Value::Bool(subtags.is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))))
 }
 
@@ -82,7 +85,9 @@ pub(super) const FUNCTIONS: &[Entry] = &[
         Ok(call.node(0).map(path).map_or_else(Value::empty, Value::text))
     }),
     Entry::new("fn:has-children(node()? = .) as xs:boolean", |call| {
-        Ok(Value::Bool(call.node(0).is_some_and(|node| node.tree.children(node.id).next().is_some())))
+        Ok(Value::Bool(
+            call.node(0).is_some_and(|node| node.tree.children(node.id).next().is_some()),
+        ))
     }),
     Entry::new("fn:innermost(node()*) as node()*", innermost),
     Entry::new("fn:outermost(node()*) as node()*", outermost),

@@ -22,7 +22,9 @@ fn round(call: &Call, rounding: Rounding) -> Result<Value, Error> {
         let rounded = match rounding {
             Rounding::Floor => double.floor(),
             Rounding::Ceiling => double.ceil(),
-            Rounding::HalfUp if decimals == 0 => double.floor() + f64::from(double - double.floor() >= 0.5),
+            Rounding::HalfUp if decimals == 0 => {
+                double.floor() + f64::from(double - double.floor() >= 0.5)
+            }
             _ => Number::from_f64(double)
                 .map_or(Ok(double), |number| exact(&number).map(|near| near.to_f64()))?,
         };
@@ -49,9 +51,9 @@ fn keeping_type(
 fn number(call: &mut Call) -> Result<Value, Error> {
     let double = match call.get(0).untyped_text() {
         Some(text) => parse_double(text),
-        None => {
-            call.atomic(0).and_then(|atomic| atomic.cast(AtomicType::Double, call.statics).ok()?.to_double())
-        }
+        None => call
+            .atomic(0)
+            .and_then(|atomic| atomic.cast(AtomicType::Double, call.statics).ok()?.to_double()),
     };
     Ok(Atomic::Double(double.unwrap_or(f64::NAN)).into())
 }
@@ -60,14 +62,18 @@ pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:abs(xs:numeric?) as xs:numeric?", abs),
     Entry::new("fn:ceiling(xs:numeric?) as xs:numeric?", |call| round(call, Rounding::Ceiling)),
     Entry::new("fn:floor(xs:numeric?) as xs:numeric?", |call| round(call, Rounding::Floor)),
-    Entry::new("fn:round(xs:numeric?, xs:integer = -) as xs:numeric?", |call| round(call, Rounding::HalfUp)),
+    Entry::new("fn:round(xs:numeric?, xs:integer = -) as xs:numeric?", |call| {
+        round(call, Rounding::HalfUp)
+    }),
     Entry::new("fn:round-half-to-even(xs:numeric?, xs:integer = -) as xs:numeric?", |call| {
         round(call, Rounding::HalfEven)
     }),
     Entry::new("fn:number(xs:anyAtomicType? = .) as xs:double", number),
     Entry::new("fn:format-integer(xs:integer?, xs:string, xs:string? = -) as xs:string", |call| {
         match call.atomic(0) {
-            Some(Atomic::Integer(_, number)) => format_integer(&number, &call.text(1)).map(Value::text),
+            Some(Atomic::Integer(_, number)) => {
+                format_integer(&number, &call.text(1)).map(Value::text)
+            }
             _ => Ok(Value::text("")),
         }
     }),

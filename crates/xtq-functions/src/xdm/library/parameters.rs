@@ -28,7 +28,8 @@ impl Signature {
     pub(super) fn parse(text: &str) -> Option<Signature> {
         let (list, result) = text.split_once('(')?.1.rsplit_once(") as ")?;
         let (list, repeats) = list.strip_suffix(", ...").map_or((list, false), |list| (list, true));
-        let parameters = list.split_terminator(", ").map(Parameter::parse).collect::<Option<_>>()?;
+        let parameters =
+            list.split_terminator(", ").map(Parameter::parse).collect::<Option<_>>()?;
         Some(Signature { parameters, repeats, result: sequence_type(result)? })
     }
 
@@ -67,7 +68,9 @@ impl Parameter {
             (Value::Sequence(items), Occurrence::Any) => takes_all || items.is_empty(),
             (Value::Sequence(items), Occurrence::Optional) => items.is_empty(),
             (Value::Sequence(_), _) => false,
-            (Value::Text(_) | Value::Node(_), _) if matches!(item, ItemType::Atomic(AtomicType::String)) => {
+            (Value::Text(_) | Value::Node(_), _)
+                if matches!(item, ItemType::Atomic(AtomicType::String)) =>
+            {
                 true
             }
             _ => takes_all,

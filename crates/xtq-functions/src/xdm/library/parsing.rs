@@ -33,7 +33,11 @@ fn serialize(call: &mut Call) -> Result<Value, Error> {
 }
 
 pub(super) const FUNCTIONS: &[Entry] = &[
-    Entry::new("fn:parse-xml(xs:string?) as document-node(element())?", |call| parse(call, read_document)),
-    Entry::new("fn:parse-xml-fragment(xs:string?) as document-node()?", |call| parse(call, read_fragment)),
+    Entry::new("fn:parse-xml(xs:string?) as document-node(element())?", |call| {
+        parse(call, read_document)
+    }),
+    Entry::new("fn:parse-xml-fragment(xs:string?) as document-node()?", |call| {
+        parse(call, read_fragment)
+    }),
     Entry::new("fn:serialize(item()*, item()? = -) as xs:string", serialize),
 ];

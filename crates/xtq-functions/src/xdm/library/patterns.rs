@@ -15,8 +15,13 @@ fn matches(call: &mut Call) -> Result<Value, Error> {
 }
 
 fn replace(call: &mut Call) -> Result<Value, Error> {
-    let (input, pattern, replacement, flags) = (call.text(0), call.text(1), call.text(2), call.text(3));
-    call.context.regexes.get_advancing(&pattern, &flags)?.replace(&input, &replacement).map(Value::text)
+    let (input, pattern, replacement, flags) =
+        (call.text(0), call.text(1), call.text(2), call.text(3));
+    call.context
+        .regexes
+        .get_advancing(&pattern, &flags)?
+        .replace(&input, &replacement)
+        .map(Value::text)
 }
 
 fn tokenize(call: &mut Call) -> Result<Value, Error> {
@@ -28,14 +33,18 @@ fn tokenize(call: &mut Call) -> Result<Value, Error> {
     if input.is_empty() {
         return Ok(Value::empty());
     }
-    Ok(Value::sequence(pattern.split(&input).map(|token| token.map(Value::text)).collect::<Result<_, _>>()?))
+    Ok(Value::sequence(
+        pattern.split(&input).map(|token| token.map(Value::text)).collect::<Result<_, _>>()?,
+    ))
 }
 
 fn analyze_string(call: &mut Call) -> Result<Value, Error> {
-    let (input, pattern, flags, base_uri) = (call.text(0), call.text(1), call.text(2), call.base_uri());
+    let (input, pattern, flags, base_uri) =
+        (call.text(0), call.text(1), call.text(2), call.base_uri());
     let pattern = call.context.regexes.get_advancing(&pattern, &flags)?;
-    let [result, matched, unmatched, group] = ["analyze-string-result", "match", "non-match", "group"]
-        .map(|local| Name::new("fn", local, FN_NAMESPACE));
+    let [result, matched, unmatched, group] =
+        ["analyze-string-result", "match", "non-match", "group"]
+            .map(|local| Name::new("fn", local, FN_NAMESPACE));
     let mut analysis = Analysis {
         tree: TreeBuilder::new(),
         input: &input,
@@ -106,5 +115,8 @@ pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:matches(xs:string?, xs:string, xs:string = -) as xs:boolean", matches),
     Entry::new("fn:replace(xs:string?, xs:string, xs:string, xs:string = -) as xs:string", replace),
     Entry::new("fn:tokenize(xs:string?, xs:string = -, xs:string = -) as xs:string*", tokenize),
-    Entry::new("fn:analyze-string(xs:string?, xs:string, xs:string = -) as element()", analyze_string),
+    Entry::new(
+        "fn:analyze-string(xs:string?, xs:string, xs:string = -) as element()",
+        analyze_string,
+    ),
 ];

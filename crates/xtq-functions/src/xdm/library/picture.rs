@@ -16,10 +16,16 @@ pub(crate) struct Picture<'a> {
 }
 
 impl<'a> Picture<'a> {
-    pub(crate) fn parse(text: &'a str, format: &'a DecimalFormat, is_negative: bool) -> Result<Self, Error> {
+    pub(crate) fn parse(
+        text: &'a str,
+        format: &'a DecimalFormat,
+        is_negative: bool,
+    ) -> Result<Self, Error> {
         let chosen = || match text.split_once(format.pattern_separator) {
             None => Ok(Picture { has_minus: is_negative, ..Picture::part(text, format)? }),
-            Some((_, rest)) if rest.contains(format.pattern_separator) => Err("it has more than two parts"),
+            Some((_, rest)) if rest.contains(format.pattern_separator) => {
+                Err("it has more than two parts")
+            }
             Some((positive, negative)) => {
                 let (positive, negative) =
                     (Picture::part(positive, format)?, Picture::part(negative, format)?);
@@ -42,14 +48,18 @@ impl<'a> Picture<'a> {
         let (mantissa, exponent) = body
             .split_once(format.exponent_separator)
             .map_or((body, None), |(left, right)| (left, Some(right)));
-        let (whole, fraction) = mantissa.split_once(format.decimal_separator).unwrap_or((mantissa, ""));
-        let picture = Picture { format, has_minus: false, prefix, whole, fraction, exponent, suffix };
+        let (whole, fraction) =
+            mantissa.split_once(format.decimal_separator).unwrap_or((mantissa, ""));
+        let picture =
+            Picture { format, has_minus: false, prefix, whole, fraction, exponent, suffix };
         let (comma, scales) =
             (format.grouping_separator, text.matches([format.percent, format.per_mille]).count());
         let is_mandatory = |c| format.is_digit(c);
         Err(if picture.places(mantissa) == 0 {
             "it has no digit"
-        } else if !mantissa.chars().all(is_active) || exponent.is_some_and(|e| !e.chars().all(is_mandatory)) {
+        } else if !mantissa.chars().all(is_active)
+            || exponent.is_some_and(|e| !e.chars().all(is_mandatory))
+        {
             "other characters stand among its digits"
         } else if fraction.contains(format.decimal_separator) {
             "it has two decimal separators"
@@ -93,14 +103,17 @@ impl<'a> Picture<'a> {
         let Some(exponent_part) = self.exponent else {
             return Ok(self.around(&self.mantissa(&number.abs())?));
         };
-        let exponent = magnitude(number).map_or(0, |digits| digits - self.mandatory(self.whole) as i64);
+        let exponent =
+            magnitude(number).map_or(0, |digits| digits - self.mandatory(self.whole) as i64);
         let shift = Number::parse(&format!("1e{}", -exponent)).unwrap_or(Number::ZERO);
         let mut body = self.mantissa(&number.abs().apply(Arithmetic::Multiply, &shift)?)?;
         body.push(self.format.exponent_separator);
         body.extend((exponent < 0).then_some(self.format.minus_sign));
         let digits = exponent.unsigned_abs().to_string();
         let zeros = self.mandatory(exponent_part).saturating_sub(digits.len());
-        body.extend(std::iter::repeat_n(b'0', zeros).chain(digits.bytes()).map(|digit| self.digit(digit)));
+        body.extend(
+            std::iter::repeat_n(b'0', zeros).chain(digits.bytes()).map(|digit| self.digit(digit)),
+        );
         Ok(self.around(&body))
     }
 
@@ -129,15 +142,19 @@ impl<'a> Picture<'a> {
         let rounded = number.round(most_fraction as i64, Rounding::HalfEven)?.to_string();
         let (whole, fraction) = rounded.split_once('.').unwrap_or((&rounded, ""));
         let whole = whole.trim_start_matches('0');
-        let zeros =
-            |least: usize, digits: &str| std::iter::repeat_n(b'0', least.saturating_sub(digits.len()));
-        let (before, after) = (self.stops(self.whole.chars().rev()), self.stops(self.fraction.chars()));
+        let zeros = |least: usize, digits: &str| {
+            std::iter::repeat_n(b'0', least.saturating_sub(digits.len()))
+        };
+        let (before, after) =
+            (self.stops(self.whole.chars().rev()), self.stops(self.fraction.chars()));
         let interval = self.interval(&before);
         let mut shown = String::new();
         let to_come = (0..whole.len().max(least_whole)).rev();
         for (digit, to_come) in zeros(least_whole, whole).chain(whole.bytes()).zip(to_come) {
             shown.push(self.digit(digit));
-            if to_come > 0 && interval.map_or_else(|| before.contains(&to_come), |size| to_come % size == 0) {
+            if to_come > 0
+                && interval.map_or_else(|| before.contains(&to_come), |size| to_come % size == 0)
+            {
                 shown.push(self.format.grouping_separator);
             }
         }
@@ -181,7 +198,8 @@ mod tests {
     use super::*;
 
     fn show(number: &str, picture: &str, format: &DecimalFormat) -> Result<String, Error> {
-        Picture::parse(picture, format, number.starts_with('-'))?.show(&Number::parse(number).unwrap())
+        Picture::parse(picture, format, number.starts_with('-'))?
+            .show(&Number::parse(number).unwrap())
     }
 
     #[test]
@@ -202,7 +220,11 @@ mod tests {
             ("0.234", "#.00e0", "0.23e0"),
             ("0.234", ".00e0", ".23e0"),
         ] {
-            assert_eq!(show(number, picture, &DecimalFormat::STANDARD).unwrap(), shown, "{picture}");
+            assert_eq!(
+                show(number, picture, &DecimalFormat::STANDARD).unwrap(),
+                shown,
+                "{picture}"
+            );
         }
     }
 
@@ -222,9 +244,9 @@ mod tests {
 
     #[test]
     fn refuses_malformed_pictures() {
-        for picture in
-            ["", "%", "0;", "0;0;0", "0.0.0", "0 0", "0#", ".#0", "0,", "0,,0", "0%%", "0e0%", "0e#"]
-        {
+        for picture in [
+            "", "%", "0;", "0;0;0", "0.0.0", "0 0", "0#", ".#0", "0,", "0,,0", "0%%", "0e0%", "0e#",
+        ] {
             assert_eq!(
                 show("1", picture, &DecimalFormat::STANDARD).unwrap_err().code(),
                 "FODF1310",

@@ -12,7 +12,10 @@ fn qname(call: &mut Call) -> Result<Value, Error> {
     let (namespace, text) = (call.text(0), call.text(1));
     let (prefix, local) = split(&text)?;
     if namespace.is_empty() && !prefix.is_empty() {
-        return Err(Error::new("FOCA0002", format!("{text:?} has a prefix, and so needs a namespace")));
+        return Err(Error::new(
+            "FOCA0002",
+            format!("{text:?} has a prefix, and so needs a namespace"),
+        ));
     }
     Ok(Atomic::QName(Name::new(prefix, local, &namespace)).into())
 }
@@ -31,7 +34,8 @@ fn resolve_qname(call: &mut Call) -> Result<Value, Error> {
     let Some(text) = call.item(0).map(Value::joined_text) else { return Ok(Value::empty()) };
     let (prefix, local) = split(&text)?;
     let namespace = namespace_of(prefix, call.node(1)).or(prefix.is_empty().then_some(""));
-    let unbound = || Error::new("FONS0004", format!("the prefix of {text:?} is not declared at the element"));
+    let unbound =
+        || Error::new("FONS0004", format!("the prefix of {text:?} is not declared at the element"));
     Ok(Atomic::QName(Name::new(prefix, local, namespace.ok_or_else(unbound)?)).into())
 }
 

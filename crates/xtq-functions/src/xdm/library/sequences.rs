@@ -10,10 +10,12 @@ use crate::{Comparison, Error, Value};
 
 /// The items at these indexes, counted from 0, reached without a walk from the start.
 fn slice(sequence: &Value, indexes: Range<usize>) -> impl DoubleEndedIterator<Item = Value> {
-    (indexes.start..indexes.end.min(sequence.item_count())).filter_map(move |index| match sequence {
-        Value::Sequence(items) => items.get(index).cloned(),
-        item => Some(item.clone()),
-    })
+    (indexes.start..indexes.end.min(sequence.item_count())).filter_map(
+        move |index| match sequence {
+            Value::Sequence(items) => items.get(index).cloned(),
+            item => Some(item.clone()),
+        },
+    )
 }
 
 /// The items at these indexes, as one value.
@@ -97,7 +99,8 @@ fn index_of(call: &mut Call) -> Result<Value, Error> {
             (Some(string), Some(wanted)) => collation.compare(string, wanted).is_eq(),
             // Values that cannot be compared differ.
             (None, None) => {
-                compare_atomics(Comparison::Equal, &item.atomize()?, &wanted, collation).unwrap_or(false)
+                compare_atomics(Comparison::Equal, &item.atomize()?, &wanted, collation)
+                    .unwrap_or(false)
             }
             _ => false,
         };
@@ -115,8 +118,11 @@ fn sort(call: &mut Call) -> Result<Value, Error> {
     }
     let items: Vec<&Value> = call.get(0).members().collect();
     let keys = items.iter().map(|item| item.atomize().map(Some)).collect::<Result<_, _>>()?;
-    let spec = OrderSpec { descending: false, empty_greatest: false, collation: call.collation(1)? };
-    Ok(Value::sequence(sort_order(keys, &[spec])?.into_iter().map(|at| items[at as usize].clone()).collect()))
+    let spec =
+        OrderSpec { descending: false, empty_greatest: false, collation: call.collation(1)? };
+    Ok(Value::sequence(
+        sort_order(keys, &[spec])?.into_iter().map(|at| items[at as usize].clone()).collect(),
+    ))
 }
 
 /// The argument, if it has an allowed number of items.
@@ -129,15 +135,18 @@ fn counted(
     match call.get(0).item_count() {
         count if allowed.contains(&count) => Ok(call.get(0).clone()),
         0 => Err(Error::new(code, format!("fn:{name} is given the empty sequence"))),
-        count => {
-            Err(Error::new(code, format!("fn:{name} is given {count} items")).offering_first_of(call.get(0)))
-        }
+        count => Err(Error::new(code, format!("fn:{name} is given {count} items"))
+            .offering_first_of(call.get(0))),
     }
 }
 
 pub(super) const FUNCTIONS: &[Entry] = &[
-    Entry::new("fn:empty(item()*) as xs:boolean", |call| Ok(Value::Bool(call.get(0).item_count() == 0))),
-    Entry::new("fn:exists(item()*) as xs:boolean", |call| Ok(Value::Bool(call.get(0).item_count() > 0))),
+    Entry::new("fn:empty(item()*) as xs:boolean", |call| {
+        Ok(Value::Bool(call.get(0).item_count() == 0))
+    }),
+    Entry::new("fn:exists(item()*) as xs:boolean", |call| {
+        Ok(Value::Bool(call.get(0).item_count() > 0))
+    }),
     Entry::new("fn:head(item()*) as item()?", |call| Ok(part(call.get(0), 0..1))),
     Entry::new("fn:tail(item()*) as item()*", |call| Ok(part(call.get(0), 1..usize::MAX))),
     Entry::new("fn:insert-before(item()*, xs:integer, item()*) as item()*", insert_before),
@@ -147,13 +156,25 @@ pub(super) const FUNCTIONS: &[Entry] = &[
     }),
     Entry::new("fn:subsequence(item()*, xs:double, xs:double = -) as item()*", subsequence),
     Entry::new("fn:unordered(item()*) as item()*", |call| Ok(call.get(0).clone())),
-    Entry::new("fn:distinct-values(xs:anyAtomicType*, xs:string = -) as xs:anyAtomicType*", distinct_values),
-    Entry::new("fn:index-of(xs:anyAtomicType*, xs:anyAtomicType, xs:string = -) as xs:integer*", index_of),
+    Entry::new(
+        "fn:distinct-values(xs:anyAtomicType*, xs:string = -) as xs:anyAtomicType*",
+        distinct_values,
+    ),
+    Entry::new(
+        "fn:index-of(xs:anyAtomicType*, xs:anyAtomicType, xs:string = -) as xs:integer*",
+        index_of,
+    ),
     Entry::new("fn:deep-equal(item()*, item()*, xs:string = -) as xs:boolean", |call| {
         deep_equal(call.get(0), call.get(1), call.collation(2)?).map(Value::Bool)
     }),
     Entry::new("fn:sort(item()*, xs:string? = -, item() = -) as item()*", sort),
-    Entry::new("fn:zero-or-one(item()*) as item()?", |call| counted(call, ..=1, "FORG0003", "zero-or-one")),
-    Entry::new("fn:one-or-more(item()*) as item()+", |call| counted(call, 1.., "FORG0004", "one-or-more")),
-    Entry::new("fn:exactly-one(item()*) as item()", |call| counted(call, 1..=1, "FORG0005", "exactly-one")),
+    Entry::new("fn:zero-or-one(item()*) as item()?", |call| {
+        counted(call, ..=1, "FORG0003", "zero-or-one")
+    }),
+    Entry::new("fn:one-or-more(item()*) as item()+", |call| {
+        counted(call, 1.., "FORG0004", "one-or-more")
+    }),
+    Entry::new("fn:exactly-one(item()*) as item()", |call| {
+        counted(call, 1..=1, "FORG0005", "exactly-one")
+    }),
 ];

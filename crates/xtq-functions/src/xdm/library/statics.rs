@@ -47,7 +47,10 @@ pub struct Statics {
 impl Default for Statics {
     fn default() -> Statics {
         Statics {
-            namespaces: PREDECLARED.into_iter().map(|(prefix, uri)| (prefix.into(), uri.into())).collect(),
+            namespaces: PREDECLARED
+                .into_iter()
+                .map(|(prefix, uri)| (prefix.into(), uri.into()))
+                .collect(),
             base_uri: None,
             collation: Collation::Codepoint,
             preserves_namespaces: true,

@@ -71,7 +71,10 @@ pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:codepoint-equal(xs:string?, xs:string?) as xs:boolean?", |call| {
         Ok(compare(call, str::cmp).map_or_else(Value::empty, |order| Value::Bool(order.is_eq())))
     }),
-    Entry::new("fn:contains-token(xs:string*, xs:string, xs:string = -) as xs:boolean", contains_token),
+    Entry::new(
+        "fn:contains-token(xs:string*, xs:string, xs:string = -) as xs:boolean",
+        contains_token,
+    ),
     Entry::new("fn:concat(xs:anyAtomicType?, xs:anyAtomicType?, ...) as xs:string", |call| {
         Ok(join(call, call.arguments.iter().flat_map(Value::members), ""))
     }),
@@ -86,8 +89,12 @@ pub(super) const FUNCTIONS: &[Entry] = &[
         Ok(Value::text(text::normalize_space(&call.text(0))))
     }),
     Entry::new("fn:normalize-unicode(xs:string?, xs:string = -) as xs:string", normalize_unicode),
-    Entry::new("fn:upper-case(xs:string?) as xs:string", |call| Ok(Value::text(call.text(0).to_uppercase()))),
-    Entry::new("fn:lower-case(xs:string?) as xs:string", |call| Ok(Value::text(call.text(0).to_lowercase()))),
+    Entry::new("fn:upper-case(xs:string?) as xs:string", |call| {
+        Ok(Value::text(call.text(0).to_uppercase()))
+    }),
+    Entry::new("fn:lower-case(xs:string?) as xs:string", |call| {
+        Ok(Value::text(call.text(0).to_lowercase()))
+    }),
     Entry::new("fn:translate(xs:string?, xs:string, xs:string) as xs:string", |call| {
         Ok(Value::text(text::translate(&call.text(0), &call.text(1), &call.text(2))))
     }),

@@ -55,7 +55,9 @@ pub(crate) fn normalize_unicode(text: &str, form: &str) -> Result<String, Error>
         "NFD" => text.nfd().collect(),
         "NFKC" => text.nfkc().collect(),
         "NFKD" => text.nfkd().collect(),
-        form => return Err(Error::new("FOCH0003", format!("{form:?} is not NFC, NFD, NFKC or NFKD"))),
+        form => {
+            return Err(Error::new("FOCH0003", format!("{form:?} is not NFC, NFD, NFKC or NFKD")));
+        }
     })
 }
 

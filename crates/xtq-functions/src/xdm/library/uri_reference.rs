@@ -27,7 +27,8 @@ impl<'a> UriReference<'a> {
     /// Characters that escaping would mend, such as spaces, are allowed, as in XML's system identifiers.
     pub(super) fn parse(text: &'a str) -> Result<UriReference<'a>, Error> {
         let refusal = |cause| Err(Error::new("FORG0002", format!("{text:?} is no URI: {cause}")));
-        let cut = |text: &'a str, mark| text.split_once(mark).map_or((text, None), |(a, b)| (a, Some(b)));
+        let cut =
+            |text: &'a str, mark| text.split_once(mark).map_or((text, None), |(a, b)| (a, Some(b)));
         let (rest, fragment) = cut(text, '#');
         let (rest, query) = cut(rest, '?');
         let (scheme, rest) = match rest.split_once(':') {
@@ -41,7 +42,8 @@ impl<'a> UriReference<'a> {
             }
             None => (None, rest),
         };
-        let is_escape = |after: &str| after.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
+        let is_escape =
+            |after: &str| after.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
         if !scheme.is_none_or(is_scheme) {
             return refusal("what stands before the colon is no scheme");
         } else if !text.split('%').skip(1).all(is_escape) {
@@ -92,7 +94,9 @@ fn without_dots(path: &str) -> String {
     for segment in rest.split('/') {
         match segment {
             "." => {}
-            ".." if root.is_empty() && kept.last().is_none_or(|last| *last == "..") => kept.push(".."),
+            ".." if root.is_empty() && kept.last().is_none_or(|last| *last == "..") => {
+                kept.push("..")
+            }
             ".." => drop(kept.pop()),
             _ => kept.push(segment),
         }
@@ -132,9 +136,14 @@ mod tests {
 
     #[test]
     fn refuses_what_is_no_uri() {
-        for (relative, base) in [(":", "x:/"), ("%zz", "x:/"), ("a#b#c", "x:/"), ("a", "b/c"), ("a", "x:/%")]
+        for (relative, base) in
+            [(":", "x:/"), ("%zz", "x:/"), ("a#b#c", "x:/"), ("a", "b/c"), ("a", "x:/%")]
         {
-            assert_eq!(resolve_uri(relative, base).unwrap_err().code(), "FORG0002", "{relative} {base}");
+            assert_eq!(
+                resolve_uri(relative, base).unwrap_err().code(),
+                "FORG0002",
+                "{relative} {base}"
+            );
         }
     }
 

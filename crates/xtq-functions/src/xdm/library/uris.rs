@@ -11,11 +11,13 @@ fn resolve(call: &mut Call) -> Result<Value, Error> {
         return Ok(Atomic::any_uri(relative).into());
     }
     let base = if call.has(1) { Some(call.text(1).into()) } else { call.base_uri() };
-    let base =
-        base.ok_or_else(|| Error::new("FONS0005", format!("there is no base URI to resolve {relative:?}")))?;
+    let base = base.ok_or_else(|| {
+        Error::new("FONS0005", format!("there is no base URI to resolve {relative:?}"))
+    })?;
     let parts = UriReference::parse(&base)?;
     if parts.fragment.is_some() || parts.authority.is_none() && !parts.path.starts_with('/') {
-        let message = format!("{base:?} is no base: that is an absolute URI with a path and no fragment");
+        let message =
+            format!("{base:?} is no base: that is an absolute URI with a path and no fragment");
         return Err(Error::new("FORG0002", message));
     }
     Ok(Atomic::any_uri(resolve_uri(&relative, &base)?).into())

@@ -49,7 +49,13 @@ impl Axis {
 
     /// Visits the nodes that pass `test`, nearest first, for as long as `visit` returns true.
     #[inline]
-    pub fn walk(self, tree: &Tree, from: NodeId, test: &NodeTest, mut visit: impl FnMut(NodeId) -> bool) {
+    pub fn walk(
+        self,
+        tree: &Tree,
+        from: NodeId,
+        test: &NodeTest,
+        mut visit: impl FnMut(NodeId) -> bool,
+    ) {
         let mut accepts = test.on(tree);
         let offer = |id| !accepts(id) || visit(id);
         let is_child = |&id: &NodeId| tree.kind(id) != Kind::Attribute;
@@ -68,13 +74,15 @@ impl Axis {
                 successors(next_sibling(tree, from), |&id| next_sibling(tree, id)).all(offer)
             }
             Axis::PrecedingSibling => {
-                successors(previous_sibling(tree, from), |&id| previous_sibling(tree, id)).all(offer)
+                successors(previous_sibling(tree, from), |&id| previous_sibling(tree, id))
+                    .all(offer)
             }
             Axis::Following => (tree.end(from)..tree.len()).filter(is_child).all(offer),
             // An earlier node that has not ended yet is an ancestor.
-            Axis::Preceding => {
-                (tree.root()..from).rev().filter(|id| is_child(id) && tree.end(*id) <= from).all(offer)
-            }
+            Axis::Preceding => (tree.root()..from)
+                .rev()
+                .filter(|id| is_child(id) && tree.end(*id) <= from)
+                .all(offer),
         };
     }
 }

@@ -24,7 +24,12 @@ pub struct Content {
 impl Content {
     /// Opens an element. Of the bindings in `declared` the last wins, and the element's name beats all.
     #[inline]
-    pub fn start(&mut self, sink: &mut dyn Sink, name: &Name, declared: &[Name]) -> Result<(), Error> {
+    pub fn start(
+        &mut self,
+        sink: &mut dyn Sink,
+        name: &Name,
+        declared: &[Name],
+    ) -> Result<(), Error> {
         sink.start(name);
         self.depth += 1;
         (self.has_children, self.follows_atomic) = (false, false);
@@ -33,7 +38,8 @@ impl Content {
             self.taken.push(name.clone());
         }
         for (index, binding) in declared.iter().enumerate() {
-            let is_hidden = declared[index + 1..].iter().any(|later| later.prefix() == binding.prefix());
+            let is_hidden =
+                declared[index + 1..].iter().any(|later| later.prefix() == binding.prefix());
             if !is_hidden && !contradicts(name, binding) {
                 sink.declare(binding);
                 self.taken.push(binding.clone());
@@ -50,7 +56,12 @@ impl Content {
     }
 
     #[inline]
-    pub fn attribute(&mut self, sink: &mut dyn Sink, name: &Name, value: &str) -> Result<(), Error> {
+    pub fn attribute(
+        &mut self,
+        sink: &mut dyn Sink,
+        name: &Name,
+        value: &str,
+    ) -> Result<(), Error> {
         if self.depth == 0 || self.has_children {
             return Err(self.misplaced(name));
         }
@@ -71,7 +82,12 @@ impl Content {
     }
 
     /// Adds the text of an atomic value or the copy of a node, or each item of a sequence.
-    pub fn item(&mut self, sink: &mut dyn Sink, item: &Value, statics: &Statics) -> Result<(), Error> {
+    pub fn item(
+        &mut self,
+        sink: &mut dyn Sink,
+        item: &Value,
+        statics: &Statics,
+    ) -> Result<(), Error> {
         match item {
             Value::Node(node) => return self.copy(sink, node, statics),
             Value::Sequence(items) => {
@@ -120,7 +136,8 @@ impl Content {
 
     /// Namespace fix-up: the attribute's name under a prefix that is free to stand for its namespace.
     fn take_prefix(&mut self, name: &Name) -> &Name {
-        let is_free = !needs_prefix(name) && !self.taken.iter().any(|taken| contradicts(taken, name));
+        let is_free =
+            !needs_prefix(name) && !self.taken.iter().any(|taken| contradicts(taken, name));
         self.taken.push(if is_free { name.clone() } else { with_free_prefix(name, &self.taken) });
         &self.taken[self.taken.len() - 1]
     }
@@ -129,10 +146,16 @@ impl Content {
     fn misplaced(&self, attribute: &Name) -> Error {
         let name = attribute.qualified();
         if self.depth == 0 {
-            return Error::new("XPTY0004", format!("a document cannot hold the attribute `{name}`"));
+            return Error::new(
+                "XPTY0004",
+                format!("a document cannot hold the attribute `{name}`"),
+            );
         }
-        Error::new("XQTY0024", format!("the attribute `{name}` comes after other content of its element"))
-            .with_help("put attributes first, or take the value alone with string(…)")
+        Error::new(
+            "XQTY0024",
+            format!("the attribute `{name}` comes after other content of its element"),
+        )
+        .with_help("put attributes first, or take the value alone with string(…)")
     }
 }
 

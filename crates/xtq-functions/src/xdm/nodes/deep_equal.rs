@@ -30,7 +30,8 @@ pub fn deep_equal(left: &Value, right: &Value, collation: Collation) -> Result<b
 /// Nodes in document order, each with its number of children, spell out a tree with no recursion.
 fn subtrees_are_equal(left: &Node, right: &Node, collation: Collation) -> bool {
     let pair = Pair { left: &left.tree, right: &right.tree, collation };
-    pair.are_alike(left.id, right.id) && body(left).zip(body(right)).all(|(a, b)| pair.are_alike(a, b))
+    pair.are_alike(left.id, right.id)
+        && body(left).zip(body(right)).all(|(a, b)| pair.are_alike(a, b))
 }
 
 /// Comments and processing instructions below the top are ignored.
@@ -58,9 +59,12 @@ impl Pair<'_> {
         if !matches!(left.kind(a), Kind::Element | Kind::Document) {
             return collation.compare(left.text(a), right.text(b)).is_eq();
         }
-        let children = |tree: &Tree, id| tree.children(id).filter(|&child| counts(tree, child)).count();
+        let children =
+            |tree: &Tree, id| tree.children(id).filter(|&child| counts(tree, child)).count();
         children(left, a) == children(right, b)
             && left.attributes(a).count() == right.attributes(b).count()
-            && left.attributes(a).all(|one| right.attributes(b).any(|other| self.are_alike(one, other)))
+            && left
+                .attributes(a)
+                .all(|one| right.attributes(b).any(|other| self.are_alike(one, other)))
     }
 }

@@ -16,6 +16,7 @@ pub use self::names::{attribute_name, element_name, split_qname};
 pub use self::node_test::{NamePattern, NodeTest};
 pub use self::order::{Combination, NodeRelation, combine, in_document_order, relate};
 pub use self::parentless::{
-    attribute_node, comment_node, finish_document, finish_element, instruction_node, push_joined, text_node,
+    attribute_node, comment_node, finish_document, finish_element, instruction_node, push_joined,
+    text_node,
 };
 pub(crate) use self::serialization::Serialization;

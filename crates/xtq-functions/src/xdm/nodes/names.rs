@@ -17,7 +17,10 @@ pub fn split_qname(text: &str) -> Option<(&str, &str)> {
 pub fn element_name(value: &Value, statics: &Statics) -> Result<Name, Error> {
     let name = computed_name(value, statics, statics.namespace("").unwrap_or(""))?;
     if is_reserved(&name) {
-        return Err(Error::new("XQDY0096", format!("`{name:?}` is reserved, and cannot name an element")));
+        return Err(Error::new(
+            "XQDY0096",
+            format!("`{name:?}` is reserved, and cannot name an element"),
+        ));
     }
     Ok(name)
 }
@@ -25,7 +28,10 @@ pub fn element_name(value: &Value, statics: &Statics) -> Result<Name, Error> {
 pub fn attribute_name(value: &Value, statics: &Statics) -> Result<Name, Error> {
     let name = prefixed(computed_name(value, statics, "")?);
     if is_reserved(&name) || name.qualified() == "xmlns" {
-        return Err(Error::new("XQDY0044", format!("`{name:?}` is reserved, and cannot name an attribute")));
+        return Err(Error::new(
+            "XQDY0044",
+            format!("`{name:?}` is reserved, and cannot name an attribute"),
+        ));
     }
     Ok(name)
 }
@@ -34,7 +40,10 @@ pub(super) fn instruction_target(value: &Value) -> Result<Name, Error> {
     let atomic = value.atomize()?;
     let target = name_text(&atomic).ok_or_else(|| no_name(value, "a string"))?;
     if !is_ncname(target) {
-        return Err(Error::new("XQDY0041", format!("{target:?} cannot name a processing instruction")));
+        return Err(Error::new(
+            "XQDY0041",
+            format!("{target:?} cannot name a processing instruction"),
+        ));
     }
     if target.eq_ignore_ascii_case("xml") {
         let message = format!("`{target}` is reserved, and cannot name a processing instruction");
@@ -55,9 +64,11 @@ fn computed_name(value: &Value, statics: &Statics, default_namespace: &str) -> R
     {
         return Ok(Name::new("", local, &normalize_space(namespace)));
     }
-    let refusal = |cause: &str| Error::new("XQDY0074", format!("{text:?} cannot name a node: {cause}"));
+    let refusal =
+        |cause: &str| Error::new("XQDY0074", format!("{text:?} cannot name a node: {cause}"));
     let (prefix, local) = split_qname(text).ok_or_else(|| refusal("it is no XML name"))?;
-    let namespace = if prefix.is_empty() { Some(default_namespace) } else { statics.namespace(prefix) };
+    let namespace =
+        if prefix.is_empty() { Some(default_namespace) } else { statics.namespace(prefix) };
     Ok(Name::new(prefix, local, namespace.ok_or_else(|| refusal("its prefix is not declared"))?))
 }
 
@@ -67,7 +78,10 @@ fn name_text(atomic: &Atomic) -> Option<&str> {
 }
 
 fn no_name(value: &Value, wanted: &str) -> Error {
-    Error::new("XPTY0004", format!("a node's name must be {wanted}, but this is {}", value.describe_typed()))
+    Error::new(
+        "XPTY0004",
+        format!("a node's name must be {wanted}, but this is {}", value.describe_typed()),
+    )
 }
 
 fn is_reserved(name: &Name) -> bool {
@@ -91,10 +105,13 @@ pub(super) fn with_free_prefix(name: &Name, taken: &[Name]) -> Name {
     if name.namespace() == XML_NAMESPACE {
         return under("xml");
     }
-    if let Some(known) = taken.iter().find(|it| !it.prefix().is_empty() && it.namespace() == name.namespace())
+    if let Some(known) =
+        taken.iter().find(|it| !it.prefix().is_empty() && it.namespace() == name.namespace())
     {
         return under(known.prefix());
     }
     let mut candidates = (0..=taken.len()).map(|number| format!("ns{number}"));
-    under(&candidates.find(|prefix| taken.iter().all(|it| it.prefix() != prefix)).unwrap_or_default())
+    under(
+        &candidates.find(|prefix| taken.iter().all(|it| it.prefix() != prefix)).unwrap_or_default(),
+    )
 }

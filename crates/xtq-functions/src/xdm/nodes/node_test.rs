@@ -49,10 +49,11 @@ impl NodeTest {
     #[inline]
     pub fn accepts(&self, tree: &Tree, id: NodeId) -> bool {
         match (self, tree.kind(id)) {
-            (NodeTest::Element(pattern), Kind::Element) | (NodeTest::Attribute(pattern), Kind::Attribute) => {
-                pattern.accepts(tree.name(id))
-            }
-            (NodeTest::Any, _) | (NodeTest::Text, Kind::Text) | (NodeTest::Comment, Kind::Comment) => true,
+            (NodeTest::Element(pattern), Kind::Element)
+            | (NodeTest::Attribute(pattern), Kind::Attribute) => pattern.accepts(tree.name(id)),
+            (NodeTest::Any, _)
+            | (NodeTest::Text, Kind::Text)
+            | (NodeTest::Comment, Kind::Comment) => true,
             (NodeTest::Instruction(target), Kind::ProcessingInstruction) => {
                 target.as_deref().is_none_or(|target| target == tree.name(id).local())
             }
@@ -64,8 +65,9 @@ impl NodeTest {
     }
 
     fn accepts_only_child(&self, tree: &Tree, document: NodeId) -> bool {
-        let mut body =
-            tree.children(document).filter(|&id| matches!(tree.kind(id), Kind::Element | Kind::Text));
+        let mut body = tree
+            .children(document)
+            .filter(|&id| matches!(tree.kind(id), Kind::Element | Kind::Text));
         body.next().is_some_and(|id| self.accepts(tree, id)) && body.next().is_none()
     }
 

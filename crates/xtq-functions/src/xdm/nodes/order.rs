@@ -48,7 +48,8 @@ pub fn in_document_order(mut items: Vec<Value>) -> Result<Vec<Value>, Error> {
         if items.iter().all(is_atomic) {
             return Ok(items);
         }
-        let message = format!("a path gives both nodes and other values, such as {}", atomic.describe());
+        let message =
+            format!("a path gives both nodes and other values, such as {}", atomic.describe());
         return Err(Error::new("XPTY0018", message));
     }
     sort_nodes(&mut items);
@@ -93,7 +94,8 @@ pub fn relate(relation: NodeRelation, left: &Value, right: &Value) -> Result<Val
             (None, _) => Ok(None),
             (Some(item), 0) => rank(item).map(Some).ok_or_else(|| not_a_node(symbol, item)),
             (_, more) => {
-                let message = format!("`{symbol}` takes one node on each side, but got {} items", more + 1);
+                let message =
+                    format!("`{symbol}` takes one node on each side, but got {} items", more + 1);
                 Err(Error::new("XPTY0004", message).offering_first_of(value))
             }
         }

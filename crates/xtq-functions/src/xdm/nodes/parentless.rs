@@ -35,13 +35,20 @@ pub fn attribute_node(name: &Name, value: &str) -> Result<Value, Error> {
 
 /// No node for the empty sequence, but an empty one for the empty string.
 pub fn text_node(content: &Value) -> Result<Value, Error> {
-    if content.item_count() == 0 { Ok(Value::empty()) } else { leaf(Kind::Text, None, &joined(content)?) }
+    if content.item_count() == 0 {
+        Ok(Value::empty())
+    } else {
+        leaf(Kind::Text, None, &joined(content)?)
+    }
 }
 
 pub fn comment_node(content: &Value) -> Result<Value, Error> {
     let text = joined(content)?;
     if text.contains("--") || text.ends_with('-') {
-        return Err(Error::new("XQDY0072", "a comment cannot hold `--`, or end with `-`".to_owned()));
+        return Err(Error::new(
+            "XQDY0072",
+            "a comment cannot hold `--`, or end with `-`".to_owned(),
+        ));
     }
     leaf(Kind::Comment, None, &text)
 }

@@ -23,7 +23,8 @@ impl Serialization {
     pub(crate) fn from_element(parameters: &Value) -> Result<Serialization, Error> {
         let is_right = |Node { tree, id }: &&Node| {
             let name = (tree.name(*id).namespace(), tree.name(*id).local());
-            tree.kind(*id) == Kind::Element && name == (OUTPUT_NAMESPACE, "serialization-parameters")
+            tree.kind(*id) == Kind::Element
+                && name == (OUTPUT_NAMESPACE, "serialization-parameters")
         };
         let Some(Node { tree, id }) = parameters.node().filter(is_right) else {
             let found = parameters.describe_typed();
@@ -33,7 +34,10 @@ impl Serialization {
             ));
         };
         if let Some(attribute) = plain_attributes(tree, *id).next() {
-            return Err(invalid(format!("there is no attribute `{}`", tree.name(attribute).local())));
+            return Err(invalid(format!(
+                "there is no attribute `{}`",
+                tree.name(attribute).local()
+            )));
         }
         let (mut serialization, mut seen) = (Serialization::default(), Vec::new());
         for parameter in tree.children(*id).filter(|&child| tree.kind(child) == Kind::Element) {
@@ -79,8 +83,13 @@ impl Serialization {
                 | "allow-duplicate-names",
                 _,
             ) => drop(truth()?),
-            ("cdata-section-elements" | "suppress-indentation" | "doctype-public" | "doctype-system", "") => {
-            }
+            (
+                "cdata-section-elements"
+                | "suppress-indentation"
+                | "doctype-public"
+                | "doctype-system",
+                "",
+            ) => {}
             (
                 "method"
                 | "version"
@@ -102,7 +111,8 @@ impl Serialization {
             self.normalize(items, &mut builder)?;
             return Ok(finish_document(builder, None)?.tree.text(Tree::DOCUMENT).to_owned());
         }
-        let (mut writer, mut bytes) = (XmlWriter::new(self.indents), self.declaration()?.into_bytes());
+        let (mut writer, mut bytes) =
+            (XmlWriter::new(self.indents), self.declaration()?.into_bytes());
         self.normalize(items, &mut writer)?;
         writer.drain_to(&mut bytes).map_err(|error| Error::new("SERE0006", error.to_string()))?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
@@ -128,7 +138,10 @@ impl Serialization {
         let standalone = match (self.declares, self.standalone) {
             (false, None) => return Ok(String::new()),
             (false, Some(_)) => {
-                return Err(Error::new("SEPM0009", "`standalone` needs the XML declaration".to_owned()));
+                return Err(Error::new(
+                    "SEPM0009",
+                    "`standalone` needs the XML declaration".to_owned(),
+                ));
             }
             (true, None) => "",
             (true, Some(true)) => r#" standalone="yes""#,
@@ -157,5 +170,8 @@ fn invalid(cause: String) -> Error {
 }
 
 fn unsupported(parameter: &str) -> Error {
-    Error::new("not-supported", format!("the serialization parameter {parameter} is not supported yet"))
+    Error::new(
+        "not-supported",
+        format!("the serialization parameter {parameter} is not supported yet"),
+    )
 }

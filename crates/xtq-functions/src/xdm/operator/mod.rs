@@ -94,10 +94,14 @@ impl Operator {
     ) -> Result<Value, Error> {
         use Operator::*;
         Ok(match (self, operands) {
-            (Call(function, statics), arguments) => function.call(arguments, statics, context, host)?,
+            (Call(function, statics), arguments) => {
+                function.call(arguments, statics, context, host)?
+            }
             (Calculate(calculation), [left, right]) => calculate(*calculation, left, right)?,
             (Unary { negates }, [operand]) => unary(*negates, operand)?,
-            (CompareValues(operator, by), [left, right]) => compare_values(*operator, left, right, *by)?,
+            (CompareValues(operator, by), [left, right]) => {
+                compare_values(*operator, left, right, *by)?
+            }
             (CompareGenerally(operator, statics), [left, right]) => {
                 Value::Bool(compare_generally(*operator, left, right, statics)?)
             }
@@ -134,7 +138,9 @@ impl Operator {
             (GroupKey(by), [value]) => group_key(value, *by)?,
             (IsCase(by), [subject, case]) => Value::Bool(deep_equal(subject, case, *by)?),
             (ElementName(statics), [name]) => Atomic::QName(element_name(name, statics)?).into(),
-            (AttributeName(statics), [name]) => Atomic::QName(attribute_name(name, statics)?).into(),
+            (AttributeName(statics), [name]) => {
+                Atomic::QName(attribute_name(name, statics)?).into()
+            }
             (Attribute, [name, parts @ ..]) => {
                 let mut text = String::new();
                 parts.iter().try_for_each(|part| push_joined(part, &mut text))?;
@@ -187,12 +193,17 @@ fn select(items: &mut Value, predicate: &Value) -> Result<Value, Error> {
 }
 
 fn root(item: &Value) -> Result<Value, Error> {
-    let Value::Node(node) = item else { return Err(Expectation::Step.failure(&SequenceType::Empty, item)) };
+    let Value::Node(node) = item else {
+        return Err(Expectation::Step.failure(&SequenceType::Empty, item));
+    };
     let top = node.tree.root();
     match node.tree.kind(top) {
         Kind::Document => Ok(Value::Node(node.at(top))),
-        _ => Err(Error::new("XPDY0050", "a path starts with `/`, but its node is in no document".to_owned())
-            .with_help("start it with `.` or a variable, or build a `document {…}`")),
+        _ => Err(Error::new(
+            "XPDY0050",
+            "a path starts with `/`, but its node is in no document".to_owned(),
+        )
+        .with_help("start it with `.` or a variable, or build a `document {…}`")),
     }
 }
 

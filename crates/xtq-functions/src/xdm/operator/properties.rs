@@ -15,7 +15,8 @@ impl Operator {
         use Operator::*;
         match self {
             Call(function, _) => {
-                *function.result() == SequenceType::Of(ItemType::Atomic(AtomicType::Boolean), Occurrence::One)
+                *function.result()
+                    == SequenceType::Of(ItemType::Atomic(AtomicType::Boolean), Occurrence::One)
             }
             _ => matches!(
                 self,
@@ -34,11 +35,17 @@ impl Operator {
     pub fn is_atomic(&self) -> bool {
         use Operator::*;
         match self {
-            Call(function, _) => matches!(function.result(), SequenceType::Of(ItemType::Atomic(_), _)),
-            Convert(stated) => matches!(stated, SequenceType::Of(ItemType::Atomic(_), _)),
-            Calculate(_) | Unary { .. } | CompareValues(..) | Relate(_) | Range | Cast { .. } | Comparand => {
-                true
+            Call(function, _) => {
+                matches!(function.result(), SequenceType::Of(ItemType::Atomic(_), _))
             }
+            Convert(stated) => matches!(stated, SequenceType::Of(ItemType::Atomic(_), _)),
+            Calculate(_)
+            | Unary { .. }
+            | CompareValues(..)
+            | Relate(_)
+            | Range
+            | Cast { .. }
+            | Comparand => true,
             _ => self.is_test(),
         }
     }
@@ -47,7 +54,12 @@ impl Operator {
     pub fn is_fresh(&self) -> bool {
         use Operator::*;
         matches!(self, Attribute | Text | Comment | Instruction)
-            || self.calls(&["fn:parse-xml", "fn:parse-xml-fragment", "fn:analyze-string", "fn:trace"])
+            || self.calls(&[
+                "fn:parse-xml",
+                "fn:parse-xml-fragment",
+                "fn:analyze-string",
+                "fn:trace",
+            ])
     }
 
     /// Whether it may look at more of a node's document than the node's own subtree.
@@ -85,7 +97,12 @@ impl Operator {
         use Operator::*;
         matches!(
             self,
-            Calculate(_) | CompareGenerally(..) | CompareValues(..) | Relate(_) | Combine(_) | Range
+            Calculate(_)
+                | CompareGenerally(..)
+                | CompareValues(..)
+                | Relate(_)
+                | Combine(_)
+                | Range
         )
     }
 }

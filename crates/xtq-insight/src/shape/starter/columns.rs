@@ -31,7 +31,12 @@ impl Naming {
     }
 
     /// The columns of the fields of `record`, each name after `prefix`. Gives the fields their variables.
-    pub(super) fn columns(&mut self, fields: &mut [Field], record: &str, prefix: &str) -> Vec<Column> {
+    pub(super) fn columns(
+        &mut self,
+        fields: &mut [Field],
+        record: &str,
+        prefix: &str,
+    ) -> Vec<Column> {
         let mut columns = self.cells(fields, record, prefix, 0);
         for column in &mut columns {
             column.name = unused(format!("{prefix}{}", column.name), &mut self.columns);
@@ -40,7 +45,13 @@ impl Naming {
     }
 
     /// The cells of some fields, under names that may be taken. `depth` counts the lists around them.
-    fn cells(&mut self, fields: &mut [Field], owner: &str, prefix: &str, depth: usize) -> Vec<Column> {
+    fn cells(
+        &mut self,
+        fields: &mut [Field],
+        owner: &str,
+        prefix: &str,
+        depth: usize,
+    ) -> Vec<Column> {
         let routes = Vec::from_iter(fields.iter().flat_map(|field| routes(field, Vec::new())));
         let mut labels = routes.iter().map(|route| label(route, &routes, owner));
         let mut cells = Vec::new();
@@ -110,7 +121,8 @@ fn routes<'s>(field: &Field<'s>, mut route: Vec<&'s Name>) -> Vec<Vec<&'s Name>>
 /// A cell's last name, or where other cells have that too, all its names.
 fn label(route: &[&Name], all: &[Vec<&Name>], owner: &str) -> String {
     let Some(last) = route.last() else { return owner.to_owned() };
-    let namesakes = all.iter().filter_map(|other| other.last()).filter(|other| other.local() == last.local());
+    let namesakes =
+        all.iter().filter_map(|other| other.last()).filter(|other| other.local() == last.local());
     if namesakes.count() == 1 {
         return last.local().to_owned();
     }
@@ -132,5 +144,9 @@ fn read(reading: Reading, variable: &str) -> String {
 /// The name, with a number if it is taken.
 fn unused(name: String, taken: &mut FxHashSet<String>) -> String {
     let numbered = (2..).map(|number| format!("{name}_{number}"));
-    [name.clone()].into_iter().chain(numbered).find(|name| taken.insert(name.clone())).unwrap_or(name)
+    [name.clone()]
+        .into_iter()
+        .chain(numbered)
+        .find(|name| taken.insert(name.clone()))
+        .unwrap_or(name)
 }

@@ -107,7 +107,12 @@ impl<'s> Finder<'_, 's> {
         self.fields_among(steps, paths, wanted)
     }
 
-    fn fields_among(&mut self, steps: Vec<Step<'s>>, paths: &[PathId], wanted: Wanted<'s>) -> Vec<Field<'s>> {
+    fn fields_among(
+        &mut self,
+        steps: Vec<Step<'s>>,
+        paths: &[PathId],
+        wanted: Wanted<'s>,
+    ) -> Vec<Field<'s>> {
         let mut fields = Vec::new();
         // Some of the elements have text, where others have children.
         if self.reading(paths).is_none() && self.any(paths, Path::has_text) {
@@ -117,7 +122,12 @@ impl<'s> Finder<'_, 's> {
         fields
     }
 
-    fn field(&mut self, step: &Step<'s>, parents: &[PathId], wanted: Wanted<'s>) -> Option<Field<'s>> {
+    fn field(
+        &mut self,
+        step: &Step<'s>,
+        parents: &[PathId],
+        wanted: Wanted<'s>,
+    ) -> Option<Field<'s>> {
         let shape = self.records.shape;
         let targets = step.targets();
         let nests = self.records.any_nests(&targets);
@@ -179,9 +189,14 @@ impl<'s> Finder<'_, 's> {
             shape.steps_from(&scope).into_iter().partition(Step::is_attribute);
         for step in &attributes {
             let field = self.field(step, &scope, Wanted::All { nested: None });
-            fields.extend(field.map(|it| Field { step: format!("//{}", it.step), repeats: true, ..it }));
+            fields.extend(field.map(|it| Field {
+                step: format!("//{}", it.step),
+                repeats: true,
+                ..it
+            }));
         }
-        let holders = Vec::from_iter(elements.iter().flat_map(Step::targets).chain(paths.iter().copied()));
+        let holders =
+            Vec::from_iter(elements.iter().flat_map(Step::targets).chain(paths.iter().copied()));
         if self.any(&holders, Path::has_text) {
             fields.push(Field::text_nodes("//~", true));
         }

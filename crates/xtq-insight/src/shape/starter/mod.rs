@@ -19,7 +19,8 @@ impl Shape {
         let Some((record, above)) = stages.split_last() else {
             return "query /*=>$root\nconstruct {row=>(root=>$root)}\n".to_owned();
         };
-        let finder = Finder { records: &records, spelling: Spelling::new(self), left_out: Vec::new() };
+        let finder =
+            Finder { records: &records, spelling: Spelling::new(self), left_out: Vec::new() };
         Writer { finder, naming: Naming::default(), columns: Vec::new() }.query(above, record)
     }
 }
@@ -61,9 +62,13 @@ impl<'s> Writer<'_, 's> {
                 pattern = format!("{step}{}", bracketed(&parts));
             }
         }
-        let cells = Vec::from_iter(self.columns.iter().map(|it| format!("{}=>{}", it.name, it.cell)));
+        let cells =
+            Vec::from_iter(self.columns.iter().map(|it| format!("{}=>{}", it.name, it.cell)));
         let preamble = self.remark() + &self.finder.spelling.declarations();
-        format!("{preamble}query {pattern}\nconstruct {{row=>{}{hidden}}}{order}\n", bracketed(&cells))
+        format!(
+            "{preamble}query {pattern}\nconstruct {{row=>{}{hidden}}}{order}\n",
+            bracketed(&cells)
+        )
     }
 
     /// Adds the columns of a record above the main one, and returns their patterns.
@@ -83,7 +88,8 @@ impl<'s> Writer<'_, 's> {
         let parent = self.parent(above, record);
 
         let mut variable = None;
-        let reading = self.finder.reading(&record.to).or(fields.is_empty().then_some(Reading::Mixed));
+        let reading =
+            self.finder.reading(&record.to).or(fields.is_empty().then_some(Reading::Mixed));
         if let Some(reading) = reading {
             let own = variable.insert(self.naming.variable(name));
             self.columns.push(self.naming.own_column(name, reading, own));
@@ -120,21 +126,24 @@ impl<'s> Writer<'_, 's> {
         let inwards = self.finder.records.way_inwards(step, reached(above))?;
         let mut keys = self.finder.fields(&record.to, Wanted::Keys { onwards: None });
         keys.retain(|field| field.reading.is_some() && field.inner.is_empty());
-        let is_called =
-            |word: &str, field: &Field| field.name.is_some_and(|it| it.local().eq_ignore_ascii_case(word));
+        let is_called = |word: &str, field: &Field| {
+            field.name.is_some_and(|it| it.local().eq_ignore_ascii_case(word))
+        };
         let best = ["id", "key", "name", "title"]
             .iter()
             .find_map(|word| keys.iter().position(|it| is_called(word, it)));
         let mut key = [keys.into_iter().nth(best.unwrap_or(0))?];
         for column in self.naming.columns(&mut key, "text", "parent_") {
             // The outermost records are in a branch without this variable, and a set keeps their rows.
-            self.columns.push(Column { cell: format!("string-join({{{}}}, \"\")", column.cell), ..column });
+            self.columns
+                .push(Column { cell: format!("string-join({{{}}}, \"\")", column.cell), ..column });
         }
         Some((key[0].pattern(), inwards.iter().map(|stage| self.step(stage)).collect()))
     }
 
     fn step(&mut self, stage: &Stage<'s>) -> String {
-        let test = stage.step.as_ref().and_then(|step| self.finder.spelling.name_test(step, &stage.from));
+        let test =
+            stage.step.as_ref().and_then(|step| self.finder.spelling.name_test(step, &stage.from));
         format!("{}{}", if stage.descends { "//" } else { "/" }, test.as_deref().unwrap_or("*"))
     }
 
@@ -142,9 +151,11 @@ impl<'s> Writer<'_, 's> {
     fn always_holds_record(&self, above: &[Stage<'s>], record: &Stage<'s>) -> bool {
         let shape = self.finder.records.shape;
         let is_sure = |stage: &Stage| {
-            !stage.descends && stage.step.as_ref().is_some_and(|step| step.is_required(shape, &stage.from))
+            !stage.descends
+                && stage.step.as_ref().is_some_and(|step| step.is_required(shape, &stage.from))
         };
-        above.iter().all(|stage| stage.step.is_some()) && above.iter().chain([record]).skip(1).all(is_sure)
+        above.iter().all(|stage| stage.step.is_some())
+            && above.iter().chain([record]).skip(1).all(is_sure)
     }
 
     fn remark(&mut self) -> String {

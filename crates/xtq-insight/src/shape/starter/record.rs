@@ -28,7 +28,8 @@ impl<'s> Stage<'s> {
     }
 
     pub(super) fn may_repeat(&self) -> bool {
-        self.descends || self.step.as_ref().is_none_or(|step| step.repeats() || self.is_root_of_several(step))
+        self.descends
+            || self.step.as_ref().is_none_or(|step| step.repeats() || self.is_root_of_several(step))
     }
 
     fn is_root_of_several(&self, step: &Step) -> bool {
@@ -56,11 +57,15 @@ impl<'s> Records<'s> {
         let paths = &shape.paths;
         let mut nests = vec![false; paths.len()];
         for (inner, path) in paths.iter().enumerate() {
-            path.edges.iter().filter(|edge| edge.leads_back).for_each(|edge| nests[edge.target] = true);
+            path.edges
+                .iter()
+                .filter(|edge| edge.leads_back)
+                .for_each(|edge| nests[edge.target] = true);
             let Some((_, name)) = &path.origin else { continue };
             // One name alone may mean two things, as in `<order><order>5</order></order>`.
             let is_alike = |&outer: &PathId| {
-                let is_shared = |edge: &Edge| paths[outer].edges.iter().any(|other| other.name == edge.name);
+                let is_shared =
+                    |edge: &Edge| paths[outer].edges.iter().any(|other| other.name == edge.name);
                 paths[outer].origin.as_ref().is_some_and(|(_, own)| is_same(own, name))
                     && path.edges.iter().any(is_shared)
             };
@@ -105,7 +110,8 @@ impl<'s> Records<'s> {
     fn add_children(&self, stages: &mut Vec<Stage<'s>>, names: &[&Name]) {
         for name in names {
             let from = reached(stages).to_vec();
-            stages.extend(self.shape.step_to(name, &from).map(|step| Stage::new(step, from, false)));
+            stages
+                .extend(self.shape.step_to(name, &from).map(|step| Stage::new(step, from, false)));
         }
     }
 
@@ -120,7 +126,8 @@ impl<'s> Records<'s> {
             stages.pop();
         }
         let scope = self.shape.subtrees(reached(stages));
-        let inside = Vec::from_iter(scope.iter().copied().filter(|path| !reached(stages).contains(path)));
+        let inside =
+            Vec::from_iter(scope.iter().copied().filter(|path| !reached(stages).contains(path)));
         let record = self.shape.step_to(record.name(), &inside).unwrap_or(record);
         stages.push(Stage { step: None, descends: true, from: scope, to: record.parents() });
         stages.push(Stage::new(record, inside, false));
@@ -128,7 +135,11 @@ impl<'s> Records<'s> {
 
     /// For a record that nests: the stages from one to those directly in it. `None` unless these, and the records
     /// that are children of `outside`, are all that there are.
-    pub(super) fn way_inwards(&self, record: &Step<'s>, outside: &[PathId]) -> Option<Vec<Stage<'s>>> {
+    pub(super) fn way_inwards(
+        &self,
+        record: &Step<'s>,
+        outside: &[PathId],
+    ) -> Option<Vec<Stage<'s>>> {
         let targets = record.targets();
         let outermost = self.shape.step_to(record.name(), outside)?;
         let &(holder, inner) = record.edges.iter().find(|(parent, _)| !outside.contains(parent))?;
@@ -163,7 +174,12 @@ impl<'s> Records<'s> {
     }
 
     /// Adds the last element of the route and those below it. `discount` is for the records around them.
-    fn add_candidates(&self, route: Vec<&'s Edge>, discount: f64, candidates: &mut Vec<Candidate<'s>>) {
+    fn add_candidates(
+        &self,
+        route: Vec<&'s Edge>,
+        discount: f64,
+        candidates: &mut Vec<Candidate<'s>>,
+    ) {
         let edge = route[route.len() - 1];
         let nests = self.nests[edge.target];
         let repeats = nests || edge.repeats() || route.len() == 1 && edge.count > 1;
@@ -172,7 +188,8 @@ impl<'s> Records<'s> {
         let weight = if fields.len() < FEWEST_FIELDS { discount } else { 1.0 };
         let cells = fields.iter().sum::<u64>() as f64;
         let is_namesake = |other: &&mut Candidate| {
-            other.is_in_recursion && other.route.last().is_some_and(|last| is_same(&last.name, &edge.name))
+            other.is_in_recursion
+                && other.route.last().is_some_and(|last| is_same(&last.name, &edge.name))
         };
         match candidates.iter_mut().filter(|_| is_in_recursion).find(is_namesake) {
             Some(namesake) => {
@@ -181,7 +198,12 @@ impl<'s> Records<'s> {
             }
             None => {
                 let score = cells.max(0.5) * weight;
-                candidates.push(Candidate { route: route.clone(), repeats, is_in_recursion, score });
+                candidates.push(Candidate {
+                    route: route.clone(),
+                    repeats,
+                    is_in_recursion,
+                    score,
+                });
             }
         }
         // An element that nests is a container more than a record.

@@ -45,7 +45,9 @@ impl<'s> Step<'s> {
     /// Whether each element of these paths is known to have one or more.
     pub(super) fn is_required(&self, shape: &Shape, parents: &[PathId]) -> bool {
         let all_have = |parent: &PathId| {
-            self.edges.iter().any(|(from, edge)| from == parent && !edge.is_optional(&shape.paths[*from]))
+            self.edges
+                .iter()
+                .any(|(from, edge)| from == parent && !edge.is_optional(&shape.paths[*from]))
         };
         parents.iter().all(all_have)
     }
@@ -68,7 +70,9 @@ fn distinct(paths: impl Iterator<Item = PathId>) -> Vec<PathId> {
 
 impl Shape {
     fn edges_from(&self, parents: &[PathId]) -> impl Iterator<Item = (PathId, &Edge)> {
-        parents.iter().flat_map(|&parent| self.paths[parent].edges.iter().map(move |edge| (parent, edge)))
+        parents
+            .iter()
+            .flat_map(|&parent| self.paths[parent].edges.iter().map(move |edge| (parent, edge)))
     }
 
     /// All the steps from these paths, the attributes first.
@@ -89,8 +93,9 @@ impl Shape {
 
     /// The step to the children of this name, if there are any.
     pub(super) fn step_to(&self, name: &Name, parents: &[PathId]) -> Option<Step<'_>> {
-        let edges =
-            self.edges_from(parents).filter(|(_, edge)| !edge.is_attribute && is_same(&edge.name, name));
+        let edges = self
+            .edges_from(parents)
+            .filter(|(_, edge)| !edge.is_attribute && is_same(&edge.name, name));
         Some(Step { edges: edges.collect() }).filter(|step| !step.edges.is_empty())
     }
 
@@ -127,9 +132,13 @@ impl<'s> Spelling<'s> {
             return None;
         }
         let is_exact = |written: &&Name| {
-            let mut edges =
-                self.shape.edges_from(parents).filter(|(_, edge)| edge.is_attribute == step.is_attribute());
-            edges.all(|(parent, edge)| self.matches(written, parent, &edge.name) == is_same(&edge.name, name))
+            let mut edges = self
+                .shape
+                .edges_from(parents)
+                .filter(|(_, edge)| edge.is_attribute == step.is_attribute());
+            edges.all(|(parent, edge)| {
+                self.matches(written, parent, &edge.name) == is_same(&edge.name, name)
+            })
         };
         let mut spellings = step.edges.iter().map(|(_, edge)| &edge.name);
         Some(match spellings.find(|it| can_be_written(it.qualified()) && is_exact(it)) {
@@ -147,9 +156,11 @@ impl<'s> Spelling<'s> {
 
     /// XTQ's rule for a name whose prefix the query does not declare.
     fn matches(&self, written: &Name, parent: PathId, name: &Name) -> bool {
-        let is_like =
-            |parent: &Name| parent.prefix() == name.prefix() || parent.namespace() == name.namespace();
-        let is_native = || self.shape.paths[parent].origin.as_ref().is_none_or(|(_, parent)| is_like(parent));
+        let is_like = |parent: &Name| {
+            parent.prefix() == name.prefix() || parent.namespace() == name.namespace()
+        };
+        let is_native =
+            || self.shape.paths[parent].origin.as_ref().is_none_or(|(_, parent)| is_like(parent));
         written.local() == name.local()
             && (written.prefix() == name.prefix() || written.prefix().is_empty() && is_native())
     }

@@ -24,8 +24,11 @@ impl<'p> Machine<'p, '_> {
                 let Facts { store, draft, .. } = &mut *this.facts;
                 let derivation = Derivation { document, url: &url, rule, ranks: &ranks };
                 let added = store.add(draft, &derivation).map_err(|[first, second]| {
-                    let name =
-                        if url.is_empty() { &fixpoint.documents[document].name } else { &format!("{url:?}") };
+                    let name = if url.is_empty() {
+                        &fixpoint.documents[document].name
+                    } else {
+                        &format!("{url:?}")
+                    };
                     let (first, second) = (first.qualified(), second.qualified());
                     Error::new(
                         "two-roots",
@@ -50,7 +53,9 @@ impl<'p> Machine<'p, '_> {
                 (Op::Element(fixed), Some(content)) => {
                     let name = match fixed {
                         Some(name) => name,
-                        None => &this.eval(&expr.args[0]).and_then(|it| this.at(computed_name(&it), expr))?,
+                        None => &this
+                            .eval(&expr.args[0])
+                            .and_then(|it| this.at(computed_name(&it), expr))?,
                     };
                     let Facts { store, draft, .. } = &mut *this.facts;
                     draft.start(&mut store.names, name);
@@ -60,9 +65,9 @@ impl<'p> Machine<'p, '_> {
                 (Op::Attribute(fixed), Some(value)) => {
                     let name = match fixed {
                         Some(name) => name,
-                        None => {
-                            &this.eval(&expr.args[0]).and_then(|it| this.at(attribute_name(&it), expr))?
-                        }
+                        None => &this
+                            .eval(&expr.args[0])
+                            .and_then(|it| this.at(attribute_name(&it), expr))?,
                     };
                     let value = this.eval(value)?;
                     let Facts { store, draft, .. } = &mut *this.facts;

@@ -100,7 +100,11 @@ impl Part {
 
     fn attribute(&mut self, name: u32, texts: &mut Texts, text: &str) {
         self.length += text.len();
-        self.attributes.push(Piece::Attribute { owner: self.open_element(), name, text: texts.number(text) });
+        self.attributes.push(Piece::Attribute {
+            owner: self.open_element(),
+            name,
+            text: texts.number(text),
+        });
     }
 }
 
@@ -131,7 +135,8 @@ impl Draft {
 
     /// Returns what [`Draft::end_member`] needs.
     pub(super) fn start_member(&mut self, slot: Slot) -> usize {
-        let (holder, owner, place) = (self.current, self.part().open_element(), self.part().children.len());
+        let (holder, owner, place) =
+            (self.current, self.part().open_element(), self.part().children.len());
         let part = self.start_part();
         (part.holder, part.owner, part.place, part.slot) = (holder, owner, place as u32, slot);
         holder
@@ -154,7 +159,13 @@ impl Draft {
     }
 
     /// A list's values stand with a space between them, and an empty list gives no attribute.
-    pub(super) fn attribute(&mut self, names: &mut Names, texts: &mut Texts, name: &Name, value: &Value) {
+    pub(super) fn attribute(
+        &mut self,
+        names: &mut Names,
+        texts: &mut Texts,
+        name: &Name,
+        value: &Value,
+    ) {
         let mut all = value.members().map(objects::text);
         if let Some(first) = all.next() {
             let text = all.fold(first, |text, next| text + " " + next);

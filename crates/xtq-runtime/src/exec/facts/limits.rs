@@ -49,10 +49,17 @@ impl Machine<'_, '_> {
         let Some(spent) = &mut self.facts.spent else { return Ok(()) };
         spent.facts += added.new_size.div_ceil(BYTES_PER_FACT);
         spent.other_steps += (added.new_size + added.size / BYTES_PER_STEP) as u64;
-        let (most, largest) = (self.options.max_facts, (self.options.max_steps / LARGEST_SHARE).max(SMALL));
+        let (most, largest) =
+            (self.options.max_facts, (self.options.max_steps / LARGEST_SHARE).max(SMALL));
         let (message, help) = if spent.facts > most {
             let help = "derive fewer, such as only those from one start; or raise the limit with --max-facts";
-            (format!("this recursion has derived more than {most} facts, by round {}", spent.rounds), help)
+            (
+                format!(
+                    "this recursion has derived more than {most} facts, by round {}",
+                    spent.rounds
+                ),
+                help,
+            )
         } else if spent.invents && added.new_size > largest {
             (
                 format!(
@@ -68,7 +75,9 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn check_steps(&self, at: &Expr) -> Flow {
-        let (Some(spent), most) = (&self.facts.spent, self.options.max_steps) else { return Ok(()) };
+        let (Some(spent), most) = (&self.facts.spent, self.options.max_steps) else {
+            return Ok(());
+        };
         if !spent.invents || self.bindings - spent.start + spent.other_steps <= most as u64 {
             return Ok(());
         }

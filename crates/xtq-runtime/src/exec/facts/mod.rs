@@ -89,8 +89,11 @@ impl<'p> Machine<'p, '_> {
             FactOp::Children => Value::sequence(objects::children(&value)),
             FactOp::Node => value.node().cloned().map_or(Value::Null, Value::Node),
             FactOp::Print if self.plan.format == Format::Text => {
-                let contents = objects::children(&value).into_iter().filter_map(|root| root.node().cloned());
-                Value::sequence(contents.flat_map(|root| objects::children(&Value::Content(root))).collect())
+                let contents =
+                    objects::children(&value).into_iter().filter_map(|root| root.node().cloned());
+                Value::sequence(
+                    contents.flat_map(|root| objects::children(&Value::Content(root))).collect(),
+                )
             }
             FactOp::Print => Value::sequence(objects::children(&value)),
             FactOp::Identity => {
@@ -100,13 +103,20 @@ impl<'p> Machine<'p, '_> {
             }
             FactOp::Input => {
                 let name = value.node().and_then(|node| node.tree.source(node.id));
-                name.inspect(|name| self.documents.know_input(name)).cloned().map_or(Value::Null, Value::Text)
+                name.inspect(|name| self.documents.know_input(name))
+                    .cloned()
+                    .map_or(Value::Null, Value::Text)
             }
             FactOp::Open => {
                 let tree = self.documents.open(&value.to_text()?);
                 document(tree.map_err(|message| Error::new(UNREADABLE, message))?)
             }
-            _ => return Err(Error::new("not-reduced", format!("{op:?} means nothing outside a fixpoint"))),
+            _ => {
+                return Err(Error::new(
+                    "not-reduced",
+                    format!("{op:?} means nothing outside a fixpoint"),
+                ));
+            }
         })
     }
 
@@ -125,7 +135,8 @@ impl<'p> Machine<'p, '_> {
             news = self.facts.store.end_round();
         }
         self.facts.views = Views::default();
-        let documents = (0..fixpoint.documents.len()).map(|at| self.finish_document(fixpoint, at, expr));
+        let documents =
+            (0..fixpoint.documents.len()).map(|at| self.finish_document(fixpoint, at, expr));
         documents.collect::<Flow<_>>().map(Value::Tuple)
     }
 
@@ -138,7 +149,8 @@ impl<'p> Machine<'p, '_> {
                 let written = self.at(written, expr)?;
                 let facts = document(Arc::new(written.tree));
                 self.facts.identities = written.identities;
-                let views = fixpoint.views.iter().enumerate().filter(|(_, view)| view.document == at);
+                let views =
+                    fixpoint.views.iter().enumerate().filter(|(_, view)| view.document == at);
                 for (number, view) in views {
                     let rows = self.call(&view.function, vec![facts.clone()], expr.span)?;
                     rows.members().try_for_each(|row| self.add_row(number, row, expr))?;
@@ -158,7 +170,8 @@ impl<'p> Machine<'p, '_> {
     fn finish_document(&mut self, fixpoint: &Fixpoint, at: usize, expr: &Expr) -> Flow<Value> {
         let tree = self.at(self.facts.store.document(at), expr)?.tree;
         if self.options.keep_derived {
-            let files = self.facts.store.files(&fixpoint.documents[at], at, &tree, self.options.indent);
+            let files =
+                self.facts.store.files(&fixpoint.documents[at], at, &tree, self.options.indent);
             files.for_each(|(url, xml)| self.derived.entry(url).or_default().push_str(&xml));
         }
         Ok(document(Arc::new(tree)))

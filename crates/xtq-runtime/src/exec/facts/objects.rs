@@ -16,7 +16,11 @@ pub(super) enum Event<'t> {
 }
 
 /// Walks what an element holds, and the element too if asked.
-pub(super) fn visit<'t>(Node { tree, id }: &'t Node, with_itself: bool, mut take: impl FnMut(Event<'t>)) {
+pub(super) fn visit<'t>(
+    Node { tree, id }: &'t Node,
+    with_itself: bool,
+    mut take: impl FnMut(Event<'t>),
+) {
     let mut ends = SmallVec::<[NodeId; 8]>::new();
     for id in id + u32::from(!with_itself)..tree.end(*id) {
         match tree.kind(id) {
@@ -25,7 +29,9 @@ pub(super) fn visit<'t>(Node { tree, id }: &'t Node, with_itself: bool, mut take
                 ends.push(tree.end(id));
             }
             Kind::Attribute => take(Event::Attribute(id, trim(tree.text(id)))),
-            Kind::Text if !trim(tree.text(id)).is_empty() => take(Event::Text(id, trim(tree.text(id)))),
+            Kind::Text if !trim(tree.text(id)).is_empty() => {
+                take(Event::Text(id, trim(tree.text(id))))
+            }
             _ => {}
         }
         while ends.last() == Some(&(id + 1)) {
@@ -42,7 +48,9 @@ fn has_elements(Node { tree, id }: &Node) -> bool {
 /// Whether a value is text, with no attributes and no elements.
 pub(super) fn is_only_text(value: &Value) -> bool {
     match value {
-        Value::Content(node) => node.tree.attributes(node.id).next().is_none() && !has_elements(node),
+        Value::Content(node) => {
+            node.tree.attributes(node.id).next().is_none() && !has_elements(node)
+        }
         _ => !matches!(value, Value::Node(_) | Value::Set(_)),
     }
 }
@@ -73,7 +81,9 @@ pub(super) fn is(value: &Value, constant: &Constant) -> bool {
         (Value::Node(_) | Value::Set(_), _) => false,
         (Value::Content(node), _) if has_elements(node) => false,
         (_, Constant::Text(wanted)) => text(value) == **wanted,
-        (_, Constant::Number(wanted)) => Number::parse(&text(value)).is_some_and(|found| found == *wanted),
+        (_, Constant::Number(wanted)) => {
+            Number::parse(&text(value)).is_some_and(|found| found == *wanted)
+        }
         _ => text(value) == constant.value().joined_text(),
     }
 }
@@ -82,7 +92,8 @@ pub(super) fn is(value: &Value, constant: &Constant) -> bool {
 pub(super) fn trimmed(value: Value) -> Result<Value, Error> {
     let (Value::Content(node) | Value::Node(node)) = &value else { return Ok(value) };
     let (tree, is_whole) = (&node.tree, matches!(value, Value::Node(_)));
-    let is_trimmed = |id| tree.kind(id) == Kind::Element || trim(tree.text(id)).len() == tree.text(id).len();
+    let is_trimmed =
+        |id| tree.kind(id) == Kind::Element || trim(tree.text(id)).len() == tree.text(id).len();
     if (node.id..tree.end(node.id)).all(is_trimmed) {
         return Ok(value);
     }

@@ -43,7 +43,10 @@ pub(super) fn number(value: &Value) -> u32 {
 
 impl Views {
     pub(super) fn new(count: usize) -> Views {
-        Views { views: std::iter::repeat_with(View::default).take(count).collect(), ..Views::default() }
+        Views {
+            views: std::iter::repeat_with(View::default).take(count).collect(),
+            ..Views::default()
+        }
     }
 
     pub(super) fn start_round(&mut self) {
@@ -55,9 +58,15 @@ impl Views {
     }
 
     /// Returns how many bytes the row's values have.
-    pub(super) fn add(&mut self, texts: &mut Texts, view: usize, tuple: &Value) -> Result<usize, Error> {
+    pub(super) fn add(
+        &mut self,
+        texts: &mut Texts,
+        view: usize,
+        tuple: &Value,
+    ) -> Result<usize, Error> {
         let values = tuple.parts().into_iter().flat_map(|values| values.iter());
-        let row: Row = values.map(|value| self.number_of(texts, value)).collect::<Result<_, _>>()?;
+        let row: Row =
+            values.map(|value| self.number_of(texts, value)).collect::<Result<_, _>>()?;
         let bytes = row.iter().map(|&value| texts.0[value as usize].len()).sum();
         self.views[view].rows.insert(row);
         Ok(bytes)
@@ -96,19 +105,25 @@ impl Views {
         if columns.is_empty() {
             return numbers(range);
         }
-        let at = view.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
-            view.indexes.push(Index { columns: columns.to_vec(), rows: FxHashMap::default(), seen: 0 });
-            view.indexes.len() - 1
-        });
+        let at =
+            view.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
+                view.indexes.push(Index {
+                    columns: columns.to_vec(),
+                    rows: FxHashMap::default(),
+                    seen: 0,
+                });
+                view.indexes.len() - 1
+            });
         let index = &mut view.indexes[at];
         for number in std::mem::replace(&mut index.seen, view.rows.len())..view.rows.len() {
             let values = columns.iter().map(|&column| view.rows[number][column]);
-            let keys = values.map(|value| self.structures.get(&value).map_or(value, |(_, key)| *key));
+            let keys =
+                values.map(|value| self.structures.get(&value).map_or(value, |(_, key)| *key));
             index.rows.entry(keys.collect()).or_default().push(number as u32);
         }
         let found = index.rows.get(keys).map_or(&[][..], |found| found);
-        let [start, end] =
-            [range.start, range.end].map(|limit| found.partition_point(|&row| (row as usize) < limit));
+        let [start, end] = [range.start, range.end]
+            .map(|limit| found.partition_point(|&row| (row as usize) < limit));
         numbers(found[start..end].iter().map(|&row| row as usize))
     }
 }

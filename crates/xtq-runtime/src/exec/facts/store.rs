@@ -79,7 +79,11 @@ pub(super) fn owner(attribute: &Piece) -> u32 {
 
 impl Store {
     /// Fails with both names if the document has another root.
-    pub(super) fn add(&mut self, draft: &Draft, derivation: &Derivation) -> Result<Added, [Name; 2]> {
+    pub(super) fn add(
+        &mut self,
+        draft: &Draft,
+        derivation: &Derivation,
+    ) -> Result<Added, [Name; 2]> {
         let mut added = Added::default();
         self.holders.clear();
         for part in draft.parts() {
@@ -122,31 +126,43 @@ impl Store {
         {
             return Err([old, new].map(|name| self.names.0[name as usize].clone()));
         }
-        let unclaimed = Entry { place: 0, level: 0, rule: u32::MAX, position: 0, order: Order::Settled(0) };
+        let unclaimed =
+            Entry { place: 0, level: 0, rule: u32::MAX, position: 0, order: Order::Settled(0) };
         Ok(self.entries.insert_full(self.key.as_slice().into(), unclaimed).0)
     }
 
     /// Makes this derivation the entry's own, if it is the earliest.
     fn claim(&mut self, at: usize, part: &Part, Derivation { rule, ranks, .. }: &Derivation) {
         let entry = &mut self.entries[at];
-        let rival = if let Order::Claimed(claim) = entry.order { Some(claim as usize) } else { None };
-        let rival_ranks = rival.map(|claim| self.claims[claim].ranks.clone()).filter(|_| entry.rule == *rule);
-        if entry.rule <= *rule && rival_ranks.clone().is_none_or(|known| self.ranks[known] <= **ranks) {
+        let rival =
+            if let Order::Claimed(claim) = entry.order { Some(claim as usize) } else { None };
+        let rival_ranks =
+            rival.map(|claim| self.claims[claim].ranks.clone()).filter(|_| entry.rule == *rule);
+        if entry.rule <= *rule
+            && rival_ranks.clone().is_none_or(|known| self.ranks[known] <= **ranks)
+        {
             return;
         }
         let room = rival_ranks.unwrap_or(self.ranks.len()..self.ranks.len() + ranks.len());
         self.ranks.resize(self.ranks.len().max(room.end), 0);
         self.ranks[room.clone()].copy_from_slice(ranks);
         self.ticks += 1;
-        let (claim, number) =
-            (Claim { entry: at as u32, ranks: room, tick: self.ticks }, rival.unwrap_or(self.claims.len()));
+        let (claim, number) = (
+            Claim { entry: at as u32, ranks: room, tick: self.ticks },
+            rival.unwrap_or(self.claims.len()),
+        );
         match self.claims.get_mut(number) {
             Some(earlier) => *earlier = claim,
             None => self.claims.push(claim),
         }
         let Slot { level, position, .. } = part.slot;
-        *entry =
-            Entry { place: part.place, level, rule: *rule, position, order: Order::Claimed(number as u32) };
+        *entry = Entry {
+            place: part.place,
+            level,
+            rule: *rule,
+            position,
+            order: Order::Claimed(number as u32),
+        };
         if self.key.ends_with(&part.attributes) {
             self.reordered.remove(&(at as u32));
         } else {
@@ -157,8 +173,9 @@ impl Store {
     /// Gives the entries of this round their order, and returns the new ones in it.
     pub(super) fn end_round(&mut self) -> Vec<u32> {
         let Store { claims, entries, ranks, numbered, .. } = self;
-        let key =
-            |claim: &Claim| (entries[claim.entry as usize].rule, &ranks[claim.ranks.clone()], claim.tick);
+        let key = |claim: &Claim| {
+            (entries[claim.entry as usize].rule, &ranks[claim.ranks.clone()], claim.tick)
+        };
         claims.sort_unstable_by(|left, right| key(left).cmp(&key(right)));
         for claim in claims.iter() {
             entries[claim.entry as usize].order = Order::Settled(*numbered);
@@ -166,6 +183,10 @@ impl Store {
         }
         ranks.clear();
         let settled = std::mem::replace(&mut self.settled, entries.len());
-        claims.drain(..).map(|claim| claim.entry).filter(|&entry| entry as usize >= settled).collect()
+        claims
+            .drain(..)
+            .map(|claim| claim.entry)
+            .filter(|&entry| entry as usize >= settled)
+            .collect()
     }
 }

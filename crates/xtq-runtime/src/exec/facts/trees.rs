@@ -37,7 +37,9 @@ impl Store {
 
     /// The entry, and then those around it.
     fn lineage(&self, entry: u32) -> impl Iterator<Item = u32> + Clone {
-        std::iter::successors(Some(entry), |&entry| Some(self.holder(entry)).filter(|&it| it != DOCUMENT))
+        std::iter::successors(Some(entry), |&entry| {
+            Some(self.holder(entry)).filter(|&it| it != DOCUMENT)
+        })
     }
 
     fn holder(&self, entry: u32) -> u32 {
@@ -77,10 +79,19 @@ impl Store {
         });
         members.dedup();
         let builder = TreeBuilder::new();
-        let mut writer =
-            Writer { store: self, members, builder, identities, follows_text: false, is_apart: false };
+        let mut writer = Writer {
+            store: self,
+            members,
+            builder,
+            identities,
+            follows_text: false,
+            is_apart: false,
+        };
         writer.members_of(DOCUMENT).for_each(|at| writer.entry(writer.members[at].1));
-        let tree = writer.builder.try_finish().map_err(|error| Error::new("too-large", error.to_string()))?;
+        let tree = writer
+            .builder
+            .try_finish()
+            .map_err(|error| Error::new("too-large", error.to_string()))?;
         let elements = (0..tree.len()).filter(|&id| tree.kind(id) == Kind::Element);
         let identities = elements.zip(writer.identities.unwrap_or_default()).collect();
         Ok(Written { tree, identities })
@@ -94,17 +105,21 @@ impl Store {
         tree: &Tree,
         indent: bool,
     ) -> impl Iterator<Item = (String, String)> + use<> {
-        let mut roots = Vec::from_iter(self.entries.iter().filter_map(|(key, entry)| match key[0] {
-            Piece::Root { document: own, url } if own as usize == document => {
-                Some((entry.rule, entry.order, url))
-            }
-            _ => None,
-        }));
+        let mut roots =
+            Vec::from_iter(self.entries.iter().filter_map(|(key, entry)| match key[0] {
+                Piece::Root { document: own, url } if own as usize == document => {
+                    Some((entry.rule, entry.order, url))
+                }
+                _ => None,
+            }));
         roots.sort();
-        let urls = roots.iter().map(|&(.., url)| derived.url.as_ref().unwrap_or(&self.texts.0[url as usize]));
+        let urls = roots
+            .iter()
+            .map(|&(.., url)| derived.url.as_ref().unwrap_or(&self.texts.0[url as usize]));
         let written = urls.zip(tree.children(Tree::DOCUMENT)).filter(|_| !derived.is_output);
-        let mut files =
-            Vec::from_iter(written.map(|(url, root)| (url.to_string(), objects::xml(tree, root, indent))));
+        let mut files = Vec::from_iter(
+            written.map(|(url, root)| (url.to_string(), objects::xml(tree, root, indent))),
+        );
         if let (Some(url), []) = (&derived.url, files.as_slice()) {
             let mut bare = TreeBuilder::new();
             derived.root.iter().for_each(|name| bare.start(name));
@@ -123,7 +138,8 @@ impl<'s> Writer<'s> {
     /// An entry's children, and its attributes.
     fn pieces(&self, entry: u32) -> (&'s [Piece], &'s [Piece]) {
         let pieces = &self.store.key_of(entry)[1..];
-        let is_child = |piece: &Piece| matches!(piece, Piece::Start(_) | Piece::Text(_) | Piece::End);
+        let is_child =
+            |piece: &Piece| matches!(piece, Piece::Start(_) | Piece::Text(_) | Piece::End);
         let (children, attributes) = pieces.split_at(pieces.partition_point(is_child));
         (children, self.store.reordered.get(&entry).map_or(attributes, |written| written))
     }
@@ -147,12 +163,14 @@ impl<'s> Writer<'s> {
 
     fn entry(&mut self, entry: u32) {
         let (children, own) = self.pieces(entry);
-        let mut attributes = Vec::from_iter(own.iter().map(|&it| (owner(&it), it)).filter(|it| it.0 > 0));
+        let mut attributes =
+            Vec::from_iter(own.iter().map(|&it| (owner(&it), it)).filter(|it| it.0 > 0));
         for (member, owner) in self.owned_members(entry).filter(|&(_, owner)| owner > 0) {
             self.add_outer_attributes(member, owner, &mut attributes);
         }
         attributes.sort_by_key(|&(owner, _)| owner);
-        let (mut attributes, mut members, mut elements) = (attributes.as_slice(), self.members_of(entry), 0);
+        let (mut attributes, mut members, mut elements) =
+            (attributes.as_slice(), self.members_of(entry), 0);
         for place in 0..=children.len() {
             while let Some(&(_, member)) = self.members[members.clone()].first()
                 && self.store.entries[member as usize].place as usize == place
@@ -165,7 +183,8 @@ impl<'s> Writer<'s> {
             self.child(piece);
             if let Piece::Start(_) = piece {
                 elements += 1;
-                let (own, rest) = attributes.split_at(attributes.partition_point(|it| it.0 == elements));
+                let (own, rest) =
+                    attributes.split_at(attributes.partition_point(|it| it.0 == elements));
                 attributes = rest;
                 self.attributes(own);
                 self.identities
@@ -200,7 +219,9 @@ impl<'s> Writer<'s> {
             }
         }
         let attributes = pieces.iter().filter_map(|(_, piece)| match *piece {
-            Piece::Attribute { name, text, .. } => Some((&names[name as usize], &*texts[text as usize])),
+            Piece::Attribute { name, text, .. } => {
+                Some((&names[name as usize], &*texts[text as usize]))
+            }
             _ => None,
         });
         let is_repeated = |(at, (name, _)): (usize, (&xtq_xml::Name, _))| {
@@ -210,7 +231,8 @@ impl<'s> Writer<'s> {
         if !attributes.clone().enumerate().any(is_repeated) {
             return attributes.for_each(|(name, text)| drop(self.builder.attribute(name, text)));
         }
-        let mut lists: IndexMap<_, (_, IndexSet<&str, FxBuildHasher>), FxBuildHasher> = IndexMap::default();
+        let mut lists: IndexMap<_, (_, IndexSet<&str, FxBuildHasher>), FxBuildHasher> =
+            IndexMap::default();
         for (name, text) in attributes {
             lists
                 .entry((name.local(), name.namespace()))

@@ -13,7 +13,12 @@ use crate::xquery::hir::Catch;
 use crate::xquery::names::place;
 
 impl Walker {
-    fn bind(&mut self, binding: Option<ast::Binding>, scope: Span, value: Value) -> Option<SymbolId> {
+    fn bind(
+        &mut self,
+        binding: Option<ast::Binding>,
+        scope: Span,
+        value: Value,
+    ) -> Option<SymbolId> {
         let (name, label, span) = self.variable_name(binding.as_ref()?.syntax())?;
         let id = self.builder.declare(Symbol::local(name, &label, scope), span);
         self.assign(id, binding.as_ref(), value);
@@ -21,15 +26,26 @@ impl Walker {
     }
 
     /// Gives a variable its value. A stated type overrules what the value seems to be.
-    pub(super) fn assign(&mut self, id: SymbolId, binding: Option<&ast::Binding>, mut value: Value) {
-        let stated = binding.and_then(ast::Binding::stated).map(|it| on_one_line(&it.syntax().to_string()));
+    pub(super) fn assign(
+        &mut self,
+        id: SymbolId,
+        binding: Option<&ast::Binding>,
+        mut value: Value,
+    ) {
+        let stated =
+            binding.and_then(ast::Binding::stated).map(|it| on_one_line(&it.syntax().to_string()));
         if let Some(stated) = &stated {
             value = Value { route: value.route, ..Value::stated(stated) };
         }
         let symbol = self.builder.symbol(id);
-        (symbol.route, symbol.detail) = (value.route, stated.or_else(|| Some(value.sequence_type())));
-        if let Some(declaration) =
-            self.builder.outline.mentions.iter_mut().rfind(|it| it.declares && it.symbol == Some(id))
+        (symbol.route, symbol.detail) =
+            (value.route, stated.or_else(|| Some(value.sequence_type())));
+        if let Some(declaration) = self
+            .builder
+            .outline
+            .mentions
+            .iter_mut()
+            .rfind(|it| it.declares && it.symbol == Some(id))
         {
             declaration.count = Some(value.count().to_owned());
         }
@@ -74,7 +90,8 @@ impl Walker {
 
     /// The window's own variable is not in scope in its conditions.
     fn window(&mut self, window: &ast::Window, end: u32, focus: RouteId) -> Vec<SymbolId> {
-        let source = window.source().map(|source| self.visit(source.syntax(), focus)).unwrap_or_default();
+        let source =
+            window.source().map(|source| self.visit(source.syntax(), focus)).unwrap_or_default();
         let mut bound = Vec::new();
         for boundary in window.start().into_iter().chain(window.end()) {
             let scope = Span::new(place(boundary.syntax()).start, end);
@@ -85,7 +102,9 @@ impl Walker {
                 (boundary.next(), source.clone().with(Amount::Optional)),
             ];
             bound.extend(
-                variables.into_iter().filter_map(|(binding, value)| self.bind(binding, scope, value)),
+                variables
+                    .into_iter()
+                    .filter_map(|(binding, value)| self.bind(binding, scope, value)),
             );
             self.visit(boundary.syntax(), focus);
         }
@@ -95,15 +114,23 @@ impl Walker {
     }
 
     /// After it, the keys are single, and every other variable of the FLWOR holds the whole group's values.
-    fn group_by(&mut self, group: &ast::GroupBy, end: u32, focus: RouteId, bound: &mut Vec<SymbolId>) {
+    fn group_by(
+        &mut self,
+        group: &ast::GroupBy,
+        end: u32,
+        focus: RouteId,
+        bound: &mut Vec<SymbolId>,
+    ) {
         let atomized = Value::stated("xs:anyAtomicType?");
         let mut keys = Vec::new();
         for key in group.keys() {
             keys.extend(match (key.value(), key.binding()) {
                 (None, Some(binding)) => self.variable(binding.syntax()).0,
                 (_, binding) => {
-                    let value =
-                        Value { route: self.last_part(key.syntax(), focus).route, ..atomized.clone() };
+                    let value = Value {
+                        route: self.last_part(key.syntax(), focus).route,
+                        ..atomized.clone()
+                    };
                     self.bind(binding, Span::new(place(key.syntax()).end, end), value)
                 }
             });
@@ -148,7 +175,8 @@ impl Walker {
     /// Its variables are bound by no name in the text.
     pub(super) fn catch(&mut self, node: &SyntaxNode, focus: RouteId) -> Value {
         for local in Catch::VARIABLES {
-            let name = Name { namespace: ERR_NAMESPACE.to_owned(), ..Name::plain(Kind::Variable, local) };
+            let name =
+                Name { namespace: ERR_NAMESPACE.to_owned(), ..Name::plain(Kind::Variable, local) };
             self.builder.add(Symbol::local(name, &format!("$err:{local}"), place(node)));
         }
         self.last_part(node, focus)
@@ -161,5 +189,8 @@ fn reach(node: &SyntaxNode) -> u32 {
     let is_bracket = |above: &SyntaxNode| {
         matches!(above.kind(), K::Paren | K::Enclosed | K::Arguments | K::Predicate | K::Program)
     };
-    place(node.ancestors().find(|above| !is_unfinished || is_bracket(above)).as_ref().unwrap_or(node)).end
+    place(
+        node.ancestors().find(|above| !is_unfinished || is_bracket(above)).as_ref().unwrap_or(node),
+    )
+    .end
 }

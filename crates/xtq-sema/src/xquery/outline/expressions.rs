@@ -50,7 +50,8 @@ impl Walker {
     /// Visits all that is in a node, and gives the values of the expressions.
     fn parts(&mut self, node: &SyntaxNode, focus: RouteId) -> Vec<Value> {
         let has_value = |part: &SyntaxNode| {
-            matches!(part.kind(), K::Enclosed | K::ArrowCall) || ast::Expr::cast(part.clone()).is_some()
+            matches!(part.kind(), K::Enclosed | K::ArrowCall)
+                || ast::Expr::cast(part.clone()).is_some()
         };
         node.children()
             .filter_map(|part| Some(self.visit(&part, focus)).filter(|_| has_value(&part)))
@@ -65,7 +66,8 @@ impl Walker {
     }
 
     fn combined(&mut self, node: &SyntaxNode, mut parts: Vec<Value>) -> Value {
-        let first_token = || node.first_token().map(|token| (token.kind(), token.text().to_owned()));
+        let first_token =
+            || node.first_token().map(|token| (token.kind(), token.text().to_owned()));
         let most = parts.iter().map(|part| part.amount).max().unwrap_or(Amount::One);
         match node.kind() {
             K::Sequence | K::Combine => self.either(parts).with(Amount::Many),
@@ -78,24 +80,28 @@ impl Walker {
             }),
             K::Or | K::And | K::InstanceOf => Value::stated("xs:boolean"),
             K::Comparison => {
-                let is_general =
-                    ast::tokens(node).any(|it| matches!(it.text(), "=" | "!=" | "<" | "<=" | ">" | ">="));
+                let is_general = ast::tokens(node)
+                    .any(|it| matches!(it.text(), "=" | "!=" | "<" | "<=" | ">" | ">="));
                 Value::stated("xs:boolean").with(if is_general {
                     Amount::One
                 } else {
                     most.min(Amount::Optional)
                 })
             }
-            K::Arithmetic | K::Unary => Value::stated("xs:anyAtomicType").with(most.min(Amount::Optional)),
+            K::Arithmetic | K::Unary => {
+                Value::stated("xs:anyAtomicType").with(most.min(Amount::Optional))
+            }
             K::Range => Value::stated("xs:integer*"),
-            K::Cast => match ast::Cast::cast(node.clone()).and_then(|cast| Some((cast.target()?, cast))) {
-                Some((_, cast)) if cast.only_asks() => Value::stated("xs:boolean"),
-                Some((target, cast)) if cast.allows_empty() => {
-                    Value::stated(&target.text()).with(Amount::Optional)
+            K::Cast => {
+                match ast::Cast::cast(node.clone()).and_then(|cast| Some((cast.target()?, cast))) {
+                    Some((_, cast)) if cast.only_asks() => Value::stated("xs:boolean"),
+                    Some((target, cast)) if cast.allows_empty() => {
+                        Value::stated(&target.text()).with(Amount::Optional)
+                    }
+                    Some((target, _)) => Value::stated(&target.text()),
+                    None => Value::default(),
                 }
-                Some((target, _)) => Value::stated(&target.text()),
-                None => Value::default(),
-            },
+            }
             K::Computed => match first_token().unwrap_or((K::Word, String::new())).1.as_str() {
                 "text" => Value::stated("text()?"),
                 keyword @ ("document" | "namespace") => Value::stated(&format!("{keyword}-node()")),
@@ -121,8 +127,12 @@ impl Walker {
         Value {
             route: self.builder.any(parts.iter().map(|part| part.route).collect()),
             amount: parts.iter().map(|part| part.amount).max().unwrap_or(Amount::Many),
-            item: if parts.iter().all(|part| part.item == first.item) { &first.item } else { "item()" }
-                .to_owned(),
+            item: if parts.iter().all(|part| part.item == first.item) {
+                &first.item
+            } else {
+                "item()"
+            }
+            .to_owned(),
         }
     }
 
@@ -145,7 +155,9 @@ impl Walker {
     /// In text that makes no sense, a `$` and a name are still a variable.
     fn stray(&mut self, node: &SyntaxNode) -> Value {
         let tokens: Vec<_> = ast::tokens(node).collect();
-        for pair in tokens.windows(2).filter(|pair| pair[0].text() == "$" && pair[1].kind() == K::Word) {
+        for pair in
+            tokens.windows(2).filter(|pair| pair[0].text() == "$" && pair[1].kind() == K::Word)
+        {
             let (prefix, local) = pair[1].text().rsplit_once(':').unwrap_or(("", pair[1].text()));
             let namespace = self.builder.statics.namespace(prefix).filter(|_| !prefix.is_empty());
             let namespace = namespace.unwrap_or(prefix).to_owned();
@@ -173,13 +185,21 @@ impl Walker {
         let name = self.name(Kind::Function, &written);
         match self.builder.mention(name.clone(), place(written.syntax()), arity).symbol {
             Some(declared) => self.values.get(&declared).cloned(),
-            None if name.namespace == XS_NAMESPACE => Some(Value::stated(&format!("xs:{}?", name.local))),
+            None if name.namespace == XS_NAMESPACE => {
+                Some(Value::stated(&format!("xs:{}?", name.local)))
+            }
             None => self.built_in(&name, &arguments?, values),
         }
     }
 
-    fn built_in(&mut self, name: &Name, arguments: &ast::Arguments, values: Vec<Value>) -> Option<Value> {
-        let (_, result) = Function::lookup(&name.namespace, &name.local)?.signature().rsplit_once(") as ")?;
+    fn built_in(
+        &mut self,
+        name: &Name,
+        arguments: &ast::Arguments,
+        values: Vec<Value>,
+    ) -> Option<Value> {
+        let (_, result) =
+            Function::lookup(&name.namespace, &name.local)?.signature().rsplit_once(") as ")?;
         let (result, local) = (Value::stated(result), name.local.as_str());
         Some(match (local, arguments.values().next()) {
             _ if name.namespace != FN_NAMESPACE => result,
@@ -204,12 +224,15 @@ impl Walker {
                     .filter_map(ast::CharData::cast)
                     .map(|it| it.value())
                     .collect();
-                Arc::make_mut(&mut self.builder.statics).namespaces.push((prefix.into(), uri.into()));
+                Arc::make_mut(&mut self.builder.statics)
+                    .namespaces
+                    .push((prefix.into(), uri.into()));
             }
         }
         self.parts(node, focus);
         self.builder.statics = outer;
-        let name = node.children().find_map(ast::Name::cast).map(|name| name.text()).unwrap_or_default();
+        let name =
+            node.children().find_map(ast::Name::cast).map(|name| name.text()).unwrap_or_default();
         Value::stated(&format!("element({name})"))
     }
 }

@@ -31,13 +31,15 @@ struct Walker {
 
 pub fn of_xquery(parse: &Parse, externals: &Externals) -> Outline {
     let program = parse.program();
-    let prolog = Prolog::read(&program, initial_statics(&externals.namespaces, &Default::default()));
+    let prolog =
+        Prolog::read(&program, initial_statics(&externals.namespaces, &Default::default()));
     let mut builder = Builder::new(prolog.environment.statics, !parse.diagnostics().is_empty());
     builder.outline.function_namespace = prolog.environment.function_namespace;
     let mut walker = Walker { builder, values: HashMap::new(), regrouped: HashSet::new() };
 
     let is_library = program.module().is_some();
-    let declared: Vec<_> = program.declarations().map(|it| (walker.global(&it, is_library), it)).collect();
+    let declared: Vec<_> =
+        program.declarations().map(|it| (walker.global(&it, is_library), it)).collect();
     let mut focus = RouteId::INPUTS;
     for (symbol, declaration) in declared {
         let value = walker.visit(declaration.syntax(), focus);
@@ -45,11 +47,15 @@ pub fn of_xquery(parse: &Parse, externals: &Externals) -> Outline {
             (Some(symbol), ast::Declaration::Variable(variable)) => {
                 walker.assign(symbol, variable.binding().as_ref(), value)
             }
-            (_, ast::Declaration::ContextItem(item)) if item.value().is_some() => focus = value.route,
+            (_, ast::Declaration::ContextItem(item)) if item.value().is_some() => {
+                focus = value.route
+            }
             _ => {}
         }
     }
-    for rest in program.syntax().children().filter(|node| matches!(node.kind(), K::QueryBody | K::Error)) {
+    for rest in
+        program.syntax().children().filter(|node| matches!(node.kind(), K::QueryBody | K::Error))
+    {
         walker.visit(&rest, focus);
     }
     let tokens = ast::all_tokens(program.syntax());
@@ -61,7 +67,8 @@ impl Walker {
         let node = declaration.syntax();
         let annotations =
             visibility(node.children().filter_map(ast::Annotation::cast), &self.builder.statics);
-        let is_exported = is_library && !annotations.iter().flatten().any(|name| name.split().1 == "private");
+        let is_exported =
+            is_library && !annotations.iter().flatten().any(|name| name.split().1 == "private");
         match declaration {
             ast::Declaration::ModuleImport(written) => {
                 self.builder.outline.imports.push((place(node), import(written)?));
@@ -69,17 +76,21 @@ impl Walker {
             }
             ast::Declaration::Variable(variable) => {
                 let (name, label, span) = self.variable_name(variable.binding()?.syntax())?;
-                let symbol = Symbol { is_exported, ..Symbol::global(name, &label, place(node), None) };
+                let symbol =
+                    Symbol { is_exported, ..Symbol::global(name, &label, place(node), None) };
                 Some(self.builder.declare(symbol, span))
             }
             ast::Declaration::Function(function) => {
                 let written = function.name()?;
                 let (name, arity) =
                     (self.name(Kind::Function, &written), Some(function.parameters().count()));
-                let symbol = Symbol::global(name, &written.text(), place(node), signature(function));
-                let id =
-                    self.builder.declare(Symbol { arity, is_exported, ..symbol }, place(written.syntax()));
-                let result = function.result().map(|result| on_one_line(&result.syntax().to_string()));
+                let symbol =
+                    Symbol::global(name, &written.text(), place(node), signature(function));
+                let id = self
+                    .builder
+                    .declare(Symbol { arity, is_exported, ..symbol }, place(written.syntax()));
+                let result =
+                    function.result().map(|result| on_one_line(&result.syntax().to_string()));
                 self.values.extend(result.map(|result| (id, Value::stated(&result))));
                 Some(id)
             }
@@ -90,7 +101,9 @@ impl Walker {
     fn name(&self, kind: Kind, written: &ast::Name) -> Name {
         let (qualifier, local) = written.split();
         let namespace = match qualifier {
-            Qualifier::None if kind == Kind::Function => self.builder.outline.function_namespace.clone(),
+            Qualifier::None if kind == Kind::Function => {
+                self.builder.outline.function_namespace.clone()
+            }
             Qualifier::None | Qualifier::Any => String::new(),
             Qualifier::Uri(uri) => uri,
             // A prefix that is not declared yet still tells names apart.
@@ -110,8 +123,10 @@ impl Walker {
 }
 
 fn signature(function: &ast::FunctionDecl) -> Option<String> {
-    let parameters: Vec<_> = function.parameters().map(|parameter| parameter.syntax().to_string()).collect();
-    let result = function.result().map(|result| format!(" as {}", result.syntax())).unwrap_or_default();
+    let parameters: Vec<_> =
+        function.parameters().map(|parameter| parameter.syntax().to_string()).collect();
+    let result =
+        function.result().map(|result| format!(" as {}", result.syntax())).unwrap_or_default();
     Some(on_one_line(&format!("{}({}){result}", function.name()?.text(), parameters.join(", "))))
 }
 
@@ -123,7 +138,9 @@ fn class(token: &SyntaxToken) -> Option<Class> {
         (K::Integer | K::Decimal | K::Double, _) => Class::Number,
         (_, K::Name) => class_of_name(&parent.parent()?),
         (K::Word | K::Wildcard, K::Error) => Class::Word,
-        (K::Word, K::KindTest | K::AnyItem | K::SequenceType | K::MapTest | K::ArrayTest) => Class::Type,
+        (K::Word, K::KindTest | K::AnyItem | K::SequenceType | K::MapTest | K::ArrayTest) => {
+            Class::Type
+        }
         (K::Word, _) => Class::Keyword,
         (K::Punctuation, K::DirectAttribute) if token.text() != "=" => Class::String,
         (K::Punctuation | K::TagStart, _) => return class_of_punctuation(token.text()),
@@ -132,7 +149,8 @@ fn class(token: &SyntaxToken) -> Option<Class> {
 }
 
 fn class_of_name(holder: &SyntaxNode) -> Class {
-    let is_attribute = || ast::tokens(holder).any(|token| matches!(token.text(), "@" | "attribute"));
+    let is_attribute =
+        || ast::tokens(holder).any(|token| matches!(token.text(), "@" | "attribute"));
     match holder.kind() {
         K::DirectAttribute => Class::Attribute,
         K::Step | K::Computed | K::KindTest if is_attribute() => Class::Attribute,

@@ -23,7 +23,8 @@ impl Walker {
         for part in node.children_with_tokens() {
             let Some(part) = part.as_node() else {
                 let written = part.as_token().map(|token| token.text());
-                slashes = ["/", "//"].into_iter().find(|&it| Some(it) == written).unwrap_or(slashes);
+                slashes =
+                    ["/", "//"].into_iter().find(|&it| Some(it) == written).unwrap_or(slashes);
                 continue;
             };
             let value = match ast::Step::cast(part.clone()) {
@@ -66,28 +67,32 @@ impl Walker {
         let is_attribute = step.has_at_sign() || written_axis.as_deref() == Some("attribute");
         let (name, test, item) = node_test(step, is_attribute);
         let is_deep = descends || slashes == "//";
-        let is_single =
-            matches!(axis, Axis::Parent | Axis::Itself) || matches!(test, NodeTest::Attribute(Some(_)));
+        let is_single = matches!(axis, Axis::Parent | Axis::Itself)
+            || matches!(test, NodeTest::Attribute(Some(_)));
         let amount = if is_single && !is_deep { Amount::Optional } else { Amount::Many };
 
-        let parts = step.syntax().children_with_tokens().take_while(|part| part.kind() != K::Predicate);
+        let parts =
+            step.syntax().children_with_tokens().take_while(|part| part.kind() != K::Predicate);
         let written: String =
             parts.filter(|part| !part.kind().is_trivia()).map(|part| part.to_string()).collect();
         let written = format!("{}{written}", if slashes.is_empty() { "/" } else { slashes });
         let route = self.builder.step(from, Step { is_deep, axis, test }, &written);
         if let Some(name) = name {
-            let is_bare = slashes.is_empty() && place(name.syntax()).start == place(step.syntax()).start;
+            let is_bare =
+                slashes.is_empty() && place(name.syntax()).start == place(step.syntax()).start;
             self.builder.test(place(name.syntax()), route, is_bare);
         }
-        let filtered =
-            step.predicates().fold(Value { route, amount, item }, |value, it| self.filter(value, &it));
+        let filtered = step
+            .predicates()
+            .fold(Value { route, amount, item }, |value, it| self.filter(value, &it));
         if is_deep { filtered.with(Amount::Many) } else { filtered }
     }
 
     fn filter(&mut self, value: Value, predicate: &ast::Predicate) -> Value {
         self.visit(predicate.syntax(), value.route);
         let is_position = matches!(predicate.condition(), Some(ast::Expr::Number(_)));
-        let amount = if is_position { Amount::Optional } else { value.amount.max(Amount::Optional) };
+        let amount =
+            if is_position { Amount::Optional } else { value.amount.max(Amount::Optional) };
         value.with(amount)
     }
 
@@ -104,11 +109,14 @@ impl Walker {
 /// The name in a step, what the step looks for, and the type of each item that it finds.
 fn node_test(step: &ast::Step, on_attribute_axis: bool) -> (Option<ast::Name>, NodeTest, String) {
     let (keyword, name) = match step.test() {
-        Some(ast::NodeTest::Name(name)) if on_attribute_axis => ("attribute".to_owned(), Some(name)),
-        Some(ast::NodeTest::Name(name)) => ("element".to_owned(), Some(name)),
-        Some(ast::NodeTest::Kind(kind)) => {
-            (kind.keyword().map(|keyword| keyword.text().to_owned()).unwrap_or_default(), kind.name())
+        Some(ast::NodeTest::Name(name)) if on_attribute_axis => {
+            ("attribute".to_owned(), Some(name))
         }
+        Some(ast::NodeTest::Name(name)) => ("element".to_owned(), Some(name)),
+        Some(ast::NodeTest::Kind(kind)) => (
+            kind.keyword().map(|keyword| keyword.text().to_owned()).unwrap_or_default(),
+            kind.name(),
+        ),
         None => ("node".to_owned(), None),
     };
     let text = name.as_ref().map(ast::Name::text);
@@ -118,5 +126,9 @@ fn node_test(step: &ast::Step, on_attribute_axis: bool) -> (Option<ast::Name>, N
         }
         _ => NodeTest::Text,
     };
-    (name, test, format!("{keyword}({})", text.filter(|name| !name.contains('*')).unwrap_or_default()))
+    (
+        name,
+        test,
+        format!("{keyword}({})", text.filter(|name| !name.contains('*')).unwrap_or_default()),
+    )
 }

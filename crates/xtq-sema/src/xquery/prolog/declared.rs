@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use xtq_diagnostics::Diagnostic;
 use xtq_functions::xdm::{
-    ARRAY_NAMESPACE, FN_NAMESPACE, MAP_NAMESPACE, MATH_NAMESPACE, Statics, XML_NAMESPACE, XS_NAMESPACE,
-    XSI_NAMESPACE,
+    ARRAY_NAMESPACE, FN_NAMESPACE, MAP_NAMESPACE, MATH_NAMESPACE, Statics, XML_NAMESPACE,
+    XS_NAMESPACE, XSI_NAMESPACE,
 };
 use xtq_syntax::xquery::{SyntaxNode, ast};
 
@@ -90,12 +90,18 @@ impl Prolog {
 
     fn declare(&mut self, declared: Declared, written: &ast::Name) -> Option<()> {
         let what = format!("`{}`", declared.signature);
-        self.once_as(format!("{:?}", declared.symbol), declared.code_of_clash(), &what, written.syntax())?;
-        if let Some(namespace) = self.namespace.as_ref().filter(|own| **own != declared.symbol.name.namespace)
+        self.once_as(
+            format!("{:?}", declared.symbol),
+            declared.code_of_clash(),
+            &what,
+            written.syntax(),
+        )?;
+        if let Some(namespace) =
+            self.namespace.as_ref().filter(|own| **own != declared.symbol.name.namespace)
         {
             let sign = if declared.symbol.arity.is_none() { "$" } else { "" };
-            let proper =
-                Expanded::new(namespace, &declared.symbol.name.local).spell(&self.environment.statics, "");
+            let proper = Expanded::new(namespace, &declared.symbol.name.local)
+                .spell(&self.environment.statics, "");
             let error = error(
                 "XQST0048",
                 format!("{what} is not in its module's namespace"),
@@ -153,7 +159,9 @@ pub(in crate::xquery) fn visibility(
         } else if RESERVED.contains(&name.namespace()) {
             let message = format!("there is no annotation `%{}`", written.text());
             return Err(error("XQST0045", message, written.syntax(), "its namespace is reserved")
-                .help("XQuery has `%public` and `%private`; any other needs a prefix of your own"));
+                .help(
+                    "XQuery has `%public` and `%private`; any other needs a prefix of your own",
+                ));
         }
     }
     Ok(found)

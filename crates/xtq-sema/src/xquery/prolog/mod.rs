@@ -98,7 +98,13 @@ impl Prolog {
     }
 
     /// The same, for what can be written in several ways, but has one `identity`.
-    fn once_as(&mut self, identity: String, code: &'static str, what: &str, node: &SyntaxNode) -> Option<()> {
+    fn once_as(
+        &mut self,
+        identity: String,
+        code: &'static str,
+        what: &str,
+        node: &SyntaxNode,
+    ) -> Option<()> {
         let first = *self.said.entry(identity).or_insert(place(node));
         if first == place(node) { Some(()) } else { self.fail(twice(code, what, node, first)) }
     }

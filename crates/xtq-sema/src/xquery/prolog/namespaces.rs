@@ -23,7 +23,10 @@ impl Prolog {
         Some(())
     }
 
-    pub(super) fn default_namespace(&mut self, declaration: &ast::DefaultNamespaceDecl) -> Option<()> {
+    pub(super) fn default_namespace(
+        &mut self,
+        declaration: &ast::DefaultNamespaceDecl,
+    ) -> Option<()> {
         let namespace = self.unreserved(&declaration.uri()?)?;
         if declaration.is_for_functions() {
             self.once("XQST0066", "the default function namespace", declaration.syntax())?;
@@ -71,7 +74,8 @@ impl Prolog {
     }
 
     fn module_namespace(&mut self, uri: &ast::StringLiteral) -> Option<String> {
-        let empty = || error("XQST0088", "a module needs a namespace", uri.syntax(), "this is empty");
+        let empty =
+            || error("XQST0088", "a module needs a namespace", uri.syntax(), "this is empty");
         self.ok(Some(uri.uri()).filter(|namespace| !namespace.is_empty()).ok_or_else(empty))
     }
 

@@ -34,7 +34,11 @@ impl Prolog {
             }
             _ => self.expand(&written, XQUERY_NAMESPACE)?,
         };
-        if name.namespace == OUTPUT_NAMESPACE { self.output_option(&name.local, &written) } else { Some(()) }
+        if name.namespace == OUTPUT_NAMESPACE {
+            self.output_option(&name.local, &written)
+        } else {
+            Some(())
+        }
     }
 
     fn output_option(&mut self, parameter: &str, written: &ast::Name) -> Option<()> {
@@ -56,14 +60,18 @@ impl Prolog {
             );
             let near = nearest(parameter, PARAMETERS.split(' '));
             return self.fail(
-                near.into_iter().fold(error, |error, near| error.help(format!("did you mean `{near}`?"))),
+                near.into_iter()
+                    .fold(error, |error, near| error.help(format!("did you mean `{near}`?"))),
             );
         }
         self.once("XQST0110", &format!("the output option `{parameter}`"), node)?;
         self.diagnostics.push(
-            Diagnostic::warning("ignored-option", format!("the output option `{parameter}` is ignored"))
-                .label(place(node), "this has no effect")
-                .help("choose the output with `--to` and `--indent`"),
+            Diagnostic::warning(
+                "ignored-option",
+                format!("the output option `{parameter}` is ignored"),
+            )
+            .label(place(node), "this has no effect")
+            .help("choose the output with `--to` and `--indent`"),
         );
         Some(())
     }

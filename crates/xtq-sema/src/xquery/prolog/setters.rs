@@ -24,7 +24,8 @@ impl Prolog {
                 ));
             }
         }
-        if let Some(encoding) = declaration.encoding().filter(|encoding| !is_encoding_name(&encoding.value()))
+        if let Some(encoding) =
+            declaration.encoding().filter(|encoding| !is_encoding_name(&encoding.value()))
         {
             self.diagnostics.push(error(
                 "XQST0087",
@@ -46,7 +47,8 @@ impl Prolog {
                 self.once("XQST0032", "`base-uri`", node)?;
                 let uri = setter.uri()?.uri();
                 // A malformed one is an error only where something is resolved against it.
-                self.statics().base_uri = Some(self.environment.statics.locate(&uri).unwrap_or(uri).into());
+                self.statics().base_uri =
+                    Some(self.environment.statics.locate(&uri).unwrap_or(uri).into());
             }
             ast::Declaration::Construction(setter) => {
                 self.once("XQST0067", "`construction`", node)?;

@@ -11,10 +11,8 @@ use crate::xquery::environment::Symbol;
 use crate::xquery::hir::{Expr, ExprKind};
 use crate::xquery::names::{Expanded, error, not_supported};
 
-pub(super) const NO_FUNCTION_ITEMS: &str =
-    "call a function by its name, or bind it with `let $f := function(…) {…}` and only ever call `$f(…)`";
-pub(super) const NO_MAPS: &str =
-    "keep the entries in elements: `<entry key=\"a\">1</entry>`, and `$entries[@key = $k]` to look one up";
+pub(super) const NO_FUNCTION_ITEMS: &str = "call a function by its name, or bind it with `let $f := function(…) {…}` and only ever call `$f(…)`";
+pub(super) const NO_MAPS: &str = "keep the entries in elements: `<entry key=\"a\">1</entry>`, and `$entries[@key = $k]` to look one up";
 pub(super) const NO_ARRAYS: &str = "use a sequence: `(1, 2, 3)`, and `$items[2]` for a member";
 
 /// The type whose constructor function has this name.
@@ -50,12 +48,19 @@ impl Resolver<'_> {
             }));
             return Some(ExprKind::Call(function, arguments, self.statics.clone()));
         }
-        match (namespace.as_str(), local.as_str(), arguments.len(), constructed_type(&symbol.name)) {
+        match (namespace.as_str(), local.as_str(), arguments.len(), constructed_type(&symbol.name))
+        {
             (FN_NAMESPACE, "position", 0, _) => Some(ExprKind::Position),
             (FN_NAMESPACE, "last", 0, _) => Some(ExprKind::Last),
             (_, _, 1, Some(target)) => {
                 let (operand, statics) = (Box::new(arguments.pop()?), self.statics.clone());
-                Some(ExprKind::Cast { operand, target, allows_empty: true, only_asks: false, statics })
+                Some(ExprKind::Cast {
+                    operand,
+                    target,
+                    allows_empty: true,
+                    only_asks: false,
+                    statics,
+                })
             }
             _ if self.is_full() => None,
             _ => self.fail(self.no_such_function(&symbol, written)),
@@ -64,14 +69,19 @@ impl Resolver<'_> {
 
     fn arguments(&mut self, first: Option<Expr>, written: &ast::Arguments) -> Option<Vec<Expr>> {
         if let Some(placeholder) = written.placeholders().next() {
-            return self.fail(not_supported("partial applications", placeholder.syntax(), NO_FUNCTION_ITEMS));
+            return self.fail(not_supported(
+                "partial applications",
+                placeholder.syntax(),
+                NO_FUNCTION_ITEMS,
+            ));
         }
         Some(first.into_iter().chain(self.all(written.values())).collect())
     }
 
     /// A call of one of the `fn:` functions that the language itself is defined by.
     pub(super) fn standard_call(&self, local: &str, arguments: Vec<Expr>) -> ExprKind {
-        let function = Function::lookup(FN_NAMESPACE, local).expect("the library has the core functions");
+        let function =
+            Function::lookup(FN_NAMESPACE, local).expect("the library has the core functions");
         ExprKind::Call(function, arguments, self.statics.clone())
     }
 
@@ -83,14 +93,21 @@ impl Resolver<'_> {
         written: &ast::Arguments,
     ) -> Option<ExprKind> {
         let name = match callee {
-            ast::Expr::Variable(variable) => Some(Expanded::of(&self.expand(&variable.name()?, "")?)),
+            ast::Expr::Variable(variable) => {
+                Some(Expanded::of(&self.expand(&variable.name()?, "")?))
+            }
             _ => None,
         };
-        let Some(&InScope { local, arity: Some(arity), .. }) = name.and_then(|name| self.in_scope(&name, 0))
+        let Some(&InScope { local, arity: Some(arity), .. }) =
+            name.and_then(|name| self.in_scope(&name, 0))
         else {
             let faults = self.diagnostics.len();
             self.expr(callee);
-            return if self.diagnostics.len() > faults { None } else { self.refuse_dynamic_call(written) };
+            return if self.diagnostics.len() > faults {
+                None
+            } else {
+                self.refuse_dynamic_call(written)
+            };
         };
         let arguments = self.arguments(first, written)?;
         if arguments.len() != arity {
@@ -106,7 +123,11 @@ impl Resolver<'_> {
     }
 
     pub(super) fn refuse_dynamic_call(&mut self, arguments: &ast::Arguments) -> Option<ExprKind> {
-        self.fail(not_supported("calls of a computed function", arguments.syntax(), NO_FUNCTION_ITEMS))
+        self.fail(not_supported(
+            "calls of a computed function",
+            arguments.syntax(),
+            NO_FUNCTION_ITEMS,
+        ))
     }
 
     pub(super) fn arrow(&mut self, arrow: &ast::Arrow) -> Option<ExprKind> {

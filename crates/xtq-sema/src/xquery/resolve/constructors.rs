@@ -31,11 +31,15 @@ impl Resolver<'_> {
     fn declare_namespaces(&mut self, element: &ast::DirectElement) {
         let mut seen = HashMap::new();
         for attribute in element.attributes() {
-            let (Some(prefix), node) = (declared_prefix(&attribute), attribute.syntax()) else { continue };
+            let (Some(prefix), node) = (declared_prefix(&attribute), attribute.syntax()) else {
+                continue;
+            };
             if let Some(first) = seen.insert(prefix.clone(), place(node)) {
                 self.report(twice("XQST0071", "this prefix", node, first));
             }
-            if let Some(uri) = self.ok(declared_namespace(&prefix, &attribute)).filter(|_| prefix != "xml") {
+            if let Some(uri) =
+                self.ok(declared_namespace(&prefix, &attribute)).filter(|_| prefix != "xml")
+            {
                 self.enclosing_namespaces.retain(|outer| outer.prefix() != prefix);
                 self.enclosing_namespaces.push(Name::new(&prefix, "", &uri));
                 Arc::make_mut(&mut self.statics).namespaces.push((prefix.into(), uri.into()));
@@ -52,8 +56,10 @@ impl Resolver<'_> {
                 let what = format!("the attribute `{}`", abridge(name.qualified()));
                 self.report(twice("XQST0040", &what, written.syntax(), first));
             }
-            let kind =
-                ExprKind::Attribute { name: NodeName::Fixed(name), parts: self.parts(attribute.parts()) };
+            let kind = ExprKind::Attribute {
+                name: NodeName::Fixed(name),
+                parts: self.parts(attribute.parts()),
+            };
             Some(Expr { kind, span: self.span(attribute.syntax()) })
         };
         element
@@ -70,9 +76,10 @@ impl Resolver<'_> {
             {
                 None
             }
-            ast::Part::Text(text) => {
-                Some(Expr { kind: ExprKind::TextPart(text.value().into()), span: self.span(text.syntax()) })
-            }
+            ast::Part::Text(text) => Some(Expr {
+                kind: ExprKind::TextPart(text.value().into()),
+                span: self.span(text.syntax()),
+            }),
             ast::Part::Enclosed(enclosed) => Some(self.enclosed(&enclosed)),
             ast::Part::Constructor(inner) => Some(self.expr(&inner)),
         };
@@ -115,11 +122,17 @@ impl Resolver<'_> {
                 self.statics.clone(),
             ));
         };
-        let name = if is_of_element { self.expand_as_element(&written) } else { self.expand(&written, "") }?;
+        let name = if is_of_element {
+            self.expand_as_element(&written)
+        } else {
+            self.expand(&written, "")
+        }?;
         // These may be reserved, which is a dynamic error, or lack the prefix that an attribute needs.
         if matches!(written.split().0, Qualifier::Uri(_)) || name.qualified() == "xmlns" {
-            let literal =
-                Expr { kind: ExprKind::Literal(Atomic::QName(name)), span: self.span(written.syntax()) };
+            let literal = Expr {
+                kind: ExprKind::Literal(Atomic::QName(name)),
+                span: self.span(written.syntax()),
+            };
             return Some(NodeName::Computed(Box::new(literal), self.statics.clone()));
         }
         Some(NodeName::Fixed(name))
@@ -135,7 +148,10 @@ pub(in crate::xquery) fn declared_prefix(attribute: &ast::DirectAttribute) -> Op
     }
 }
 
-fn declared_namespace(prefix: &str, attribute: &ast::DirectAttribute) -> Result<String, Diagnostic> {
+fn declared_namespace(
+    prefix: &str,
+    attribute: &ast::DirectAttribute,
+) -> Result<String, Diagnostic> {
     let (mut text, node) = (String::new(), attribute.syntax());
     for part in attribute.parts() {
         let ast::Part::Text(literal) = part else {

@@ -23,7 +23,8 @@ impl Resolver<'_> {
 
     pub(super) fn switch(&mut self, switch: &ast::Switch) -> Option<ExprKind> {
         let subject = self.boxed(switch.subject())?;
-        let cases = switch.cases().map(|case| Some((self.all(case.values()), self.expr(&case.result()?))));
+        let cases =
+            switch.cases().map(|case| Some((self.all(case.values()), self.expr(&case.result()?))));
         let mut cases = cases.collect::<Option<Vec<_>>>()?;
         let default = Box::new(cases.pop()?.1);
         Some(ExprKind::Switch { subject, cases, default })
@@ -31,8 +32,10 @@ impl Resolver<'_> {
 
     pub(super) fn typeswitch(&mut self, switch: &ast::Typeswitch) -> Option<ExprKind> {
         let subject = self.boxed(switch.subject())?;
-        let cases =
-            switch.cases().map(|case| self.scoped(|this| this.type_case(&case))).collect::<Option<_>>()?;
+        let cases = switch
+            .cases()
+            .map(|case| self.scoped(|this| this.type_case(&case)))
+            .collect::<Option<_>>()?;
         Some(ExprKind::Typeswitch { subject, cases })
     }
 
@@ -44,14 +47,17 @@ impl Resolver<'_> {
 
     pub(super) fn try_catch(&mut self, attempt: &ast::Try) -> Option<ExprKind> {
         let body = Box::new(self.enclosed(&attempt.body()?));
-        let catches =
-            attempt.catches().map(|catch| self.scoped(|this| this.catch(&catch))).collect::<Option<_>>()?;
+        let catches = attempt
+            .catches()
+            .map(|catch| self.scoped(|this| this.catch(&catch)))
+            .collect::<Option<_>>()?;
         Some(ExprKind::Try { body, catches })
     }
 
     fn catch(&mut self, catch: &ast::Catch) -> Option<Catch> {
         let codes = catch.codes().filter_map(|code| self.name_pattern(&code, false)).collect();
-        let locals = Catch::VARIABLES.map(|local| self.bind_name(Expanded::new(ERR_NAMESPACE, local), None));
+        let locals =
+            Catch::VARIABLES.map(|local| self.bind_name(Expanded::new(ERR_NAMESPACE, local), None));
         Some(Catch { codes, locals, body: self.enclosed(&catch.body()?) })
     }
 }

@@ -19,14 +19,21 @@ pub(super) fn string(text: &str, span: Span) -> Expr {
 }
 
 /// One link of a chain.
-pub(super) fn join(left: Expr, right: Expr, kind: impl FnOnce(Box<Expr>, Box<Expr>) -> ExprKind) -> Expr {
+pub(super) fn join(
+    left: Expr,
+    right: Expr,
+    kind: impl FnOnce(Box<Expr>, Box<Expr>) -> ExprKind,
+) -> Expr {
     Expr { span: left.span.cover(right.span), kind: kind(Box::new(left), Box::new(right)) }
 }
 
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Expr {
         let span = self.span(expr.syntax());
-        Expr { kind: with_stack(|| self.kind(expr, span)).unwrap_or(ExprKind::Sequence(Vec::new())), span }
+        Expr {
+            kind: with_stack(|| self.kind(expr, span)).unwrap_or(ExprKind::Sequence(Vec::new())),
+            span,
+        }
     }
 
     pub(super) fn boxed(&mut self, expr: Option<ast::Expr>) -> Option<Box<Expr>> {

@@ -36,8 +36,9 @@ impl Resolver<'_> {
     fn for_clause(&mut self, clause: &ast::ForBinding) -> Option<Clause> {
         let (source, mut siblings) = (self.expr(&clause.source()?), Vec::new());
         let binding = self.bind_distinct(&clause.binding()?, &mut siblings, "XQST0089");
-        let position =
-            clause.position().map(|position| self.bind_distinct(&position, &mut siblings, "XQST0089").local);
+        let position = clause
+            .position()
+            .map(|position| self.bind_distinct(&position, &mut siblings, "XQST0089").local);
         Some(Clause::For { binding, position, allows_empty: clause.allows_empty(), source })
     }
 
@@ -54,7 +55,11 @@ impl Resolver<'_> {
         }
     }
 
-    fn let_function(&mut self, binding: &ast::Binding, function: &ast::InlineFunction) -> Option<Clause> {
+    fn let_function(
+        &mut self,
+        binding: &ast::Binding,
+        function: &ast::InlineFunction,
+    ) -> Option<Clause> {
         if let Some(name) = self.ok(visibility(function.annotations(), &self.statics))?.first() {
             self.report(error(
                 "XQST0125",
@@ -82,10 +87,21 @@ impl Resolver<'_> {
         let end = window.end().and_then(|end| self.boundary(&end, &mut siblings));
         let binding = self.bind_distinct(&window.binding()?, &mut siblings, "XQST0103");
         let only_end = window.end().is_some_and(|end| end.is_only());
-        Some(Clause::Window { binding, is_sliding: window.is_sliding(), only_end, source, start, end })
+        Some(Clause::Window {
+            binding,
+            is_sliding: window.is_sliding(),
+            only_end,
+            source,
+            start,
+            end,
+        })
     }
 
-    fn boundary(&mut self, boundary: &ast::Boundary, siblings: &mut Vec<ast::Binding>) -> Option<Boundary> {
+    fn boundary(
+        &mut self,
+        boundary: &ast::Boundary,
+        siblings: &mut Vec<ast::Binding>,
+    ) -> Option<Boundary> {
         let [current, position, previous, next] =
             [boundary.current(), boundary.position(), boundary.previous(), boundary.next()]
                 .map(|binding| Some(self.bind_distinct(&binding?, siblings, "XQST0103").local));

@@ -89,8 +89,11 @@ impl Resolver<'_> {
                         function.name()?.syntax(),
                         "this has no body",
                     );
-                    return self
-                        .fail(error.help("write its body in braces, or import the module that declares it"));
+                    return self.fail(
+                        error.help(
+                            "write its body in braces, or import the module that declares it",
+                        ),
+                    );
                 };
                 DeclarationKind::Function { parameters, result, body: self.enclosed(&body) }
             }
@@ -104,9 +107,9 @@ impl Resolver<'_> {
                 }
             }
             Some(ast::Declaration::ContextItem(item)) => DeclarationKind::ContextItem {
-                stated: item
-                    .stated()
-                    .and_then(|stated| Some(SequenceType::Of(self.item_type(&stated)?, Occurrence::One))),
+                stated: item.stated().and_then(|stated| {
+                    Some(SequenceType::Of(self.item_type(&stated)?, Occurrence::One))
+                }),
                 is_external: item.is_external(),
                 value: item.value().map(|value| self.expr(&value)),
             },

@@ -31,8 +31,11 @@ impl Resolver<'_> {
     }
 
     pub(super) fn step(&mut self, step: &ast::Step) -> Option<ExprKind> {
-        let (axis, test) =
-            if step.is_parent() { (Axis::Parent, NodeTest::Any) } else { self.axis_and_test(step)? };
+        let (axis, test) = if step.is_parent() {
+            (Axis::Parent, NodeTest::Any)
+        } else {
+            self.axis_and_test(step)?
+        };
         let predicates = self.all(step.predicates().filter_map(|predicate| predicate.condition()));
         Some(ExprKind::Step { axis, test, predicates })
     }
@@ -70,7 +73,11 @@ impl Resolver<'_> {
     }
 
     /// The default namespace is for the names of elements alone.
-    pub(super) fn name_pattern(&mut self, name: &ast::Name, is_of_element: bool) -> Option<NamePattern> {
+    pub(super) fn name_pattern(
+        &mut self,
+        name: &ast::Name,
+        is_of_element: bool,
+    ) -> Option<NamePattern> {
         let (qualifier, local) = name.split();
         if matches!(&qualifier, ast::Qualifier::Uri(uri) if uri == XMLNS_NAMESPACE) {
             return self.fail(error(
@@ -83,19 +90,23 @@ impl Resolver<'_> {
         let default = if is_of_element { self.element_namespace() } else { "" };
         let namespace = names::namespace(&qualifier, default, &self.statics, name.syntax())
             .map(|found| found.map(Into::into));
-        Some(NamePattern { namespace: self.ok(namespace)?, local: (local != "*").then(|| local.into()) })
+        Some(NamePattern {
+            namespace: self.ok(namespace)?,
+            local: (local != "*").then(|| local.into()),
+        })
     }
 
     pub(super) fn postfix(&mut self, postfix: &ast::Postfix) -> Option<ExprKind> {
         let (base, mut suffixes) = (postfix.base()?, postfix.suffixes().peekable());
         let start = self.span(base.syntax());
-        let mut so_far = match suffixes.next_if(|suffix| matches!(suffix, ast::Suffix::Arguments(_))) {
-            Some(ast::Suffix::Arguments(arguments)) => Expr {
-                kind: self.dynamic_call(&base, None, &arguments)?,
-                span: start.cover(self.span(arguments.syntax())),
-            },
-            _ => self.expr(&base),
-        };
+        let mut so_far =
+            match suffixes.next_if(|suffix| matches!(suffix, ast::Suffix::Arguments(_))) {
+                Some(ast::Suffix::Arguments(arguments)) => Expr {
+                    kind: self.dynamic_call(&base, None, &arguments)?,
+                    span: start.cover(self.span(arguments.syntax())),
+                },
+                _ => self.expr(&base),
+            };
         for suffix in suffixes {
             let kind = match &suffix {
                 ast::Suffix::Predicate(predicate) => {

@@ -53,12 +53,15 @@ impl Resolver<'_> {
                         place(node),
                         &format!("{}()", name.local()),
                     )),
-                    None => self.fail(
-                        self.advise_on_type(unknown_type("XPST0051", "atomic type", &written), &written),
-                    ),
+                    None => self.fail(self.advise_on_type(
+                        unknown_type("XPST0051", "atomic type", &written),
+                        &written,
+                    )),
                 }
             }
-            ast::ItemType::Function(_) => self.fail(not_supported("function types", node, NO_FUNCTION_ITEMS)),
+            ast::ItemType::Function(_) => {
+                self.fail(not_supported("function types", node, NO_FUNCTION_ITEMS))
+            }
             ast::ItemType::Map(_) => self.fail(not_supported("maps", node, NO_MAPS)),
             ast::ItemType::Array(_) => self.fail(not_supported("arrays", node, NO_ARRAYS)),
         }
@@ -96,20 +99,25 @@ impl Resolver<'_> {
             Some(name) => self.name_pattern(&name, is_of_element)?,
             None => NamePattern::default(),
         };
-        let untyped = if is_of_element { NodeTest::Element(pattern) } else { NodeTest::Attribute(pattern) };
+        let untyped =
+            if is_of_element { NodeTest::Element(pattern) } else { NodeTest::Attribute(pattern) };
         let Some(written) = test.type_name() else { return Some(untyped) };
         let can_pass = match built_in(&self.expand_as_element(&written)?) {
             Some("anyType") => true,
             Some("untyped") => is_of_element,
             Some("untypedAtomic" | "anyAtomicType" | "anySimpleType") => !is_of_element,
             Some(local) if CastTarget::lookup(local).is_some() => false,
-            _ => self.fail(self.advise_on_type(unknown_type("XPST0008", "type", &written), &written))?,
+            _ => self
+                .fail(self.advise_on_type(unknown_type("XPST0008", "type", &written), &written))?,
         };
         Some(if can_pass { untyped } else { NodeTest::Never })
     }
 
     fn instruction_test(&mut self, test: &ast::KindTest) -> Option<NodeTest> {
-        let target = test.target().map(|target| target.uri()).or_else(|| test.name().map(|name| name.text()));
+        let target = test
+            .target()
+            .map(|target| target.uri())
+            .or_else(|| test.name().map(|name| name.text()));
         if target.as_ref().is_some_and(|target| !xtq_xml::is_ncname(target)) {
             return self.fail(error(
                 "XPTY0004",
@@ -126,7 +134,9 @@ impl Resolver<'_> {
         let name = self.expand_as_element(&written)?;
         let is_first_version = self.environment.is_first_version;
         let local = built_in(&name).unwrap_or_default();
-        if matches!(local, "NOTATION" | "anyAtomicType") || local == "anySimpleType" && !is_first_version {
+        if matches!(local, "NOTATION" | "anyAtomicType")
+            || local == "anySimpleType" && !is_first_version
+        {
             return self.fail(error(
                 "XPST0080",
                 format!("nothing can be cast to `xs:{local}`"),
@@ -136,10 +146,17 @@ impl Resolver<'_> {
         }
         let Some(target) = CastTarget::lookup(local) else {
             let code = if is_first_version { "XPST0051" } else { "XQST0052" };
-            return self.fail(self.advise_on_type(unknown_type(code, "simple type", &written), &written));
+            return self
+                .fail(self.advise_on_type(unknown_type(code, "simple type", &written), &written));
         };
         let (allows_empty, only_asks) = (cast.allows_empty(), cast.only_asks());
-        Some(ExprKind::Cast { operand, target, allows_empty, only_asks, statics: self.statics.clone() })
+        Some(ExprKind::Cast {
+            operand,
+            target,
+            allows_empty,
+            only_asks,
+            statics: self.statics.clone(),
+        })
     }
 
     fn advise_on_type(&self, error: Diagnostic, written: &ast::Name) -> Diagnostic {
@@ -161,5 +178,10 @@ pub(super) fn everyday_types<'a>() -> impl Iterator<Item = &'a str> {
 }
 
 fn unknown_type(code: &'static str, what: &str, written: &ast::Name) -> Diagnostic {
-    error(code, format!("there is no {what} `{}`", abridge(&written.text())), written.syntax(), "not known")
+    error(
+        code,
+        format!("there is no {what} `{}`", abridge(&written.text())),
+        written.syntax(),
+        "not known",
+    )
 }

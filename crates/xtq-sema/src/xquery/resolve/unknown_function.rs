@@ -32,12 +32,14 @@ impl Resolver<'_> {
         }
         let signatures = self.signatures(name);
         if !signatures.is_empty() {
-            let message =
-                format!("`{shown}` does not take {}", count_of_arguments(symbol.arity.unwrap_or_default()));
+            let message = format!(
+                "`{shown}` does not take {}",
+                count_of_arguments(symbol.arity.unwrap_or_default())
+            );
             let error = error("XPST0017", message, node, "called here");
-            return signatures
-                .iter()
-                .fold(error, |error, signature| error.note(format!("it is called as `{signature}`")));
+            return signatures.iter().fold(error, |error, signature| {
+                error.note(format!("it is called as `{signature}`"))
+            });
         }
         if Function::is_unsupported(&name.namespace, &name.local) {
             return error("not-supported", format!("`{shown}` is not supported yet"), node, "used here")
@@ -50,9 +52,11 @@ impl Resolver<'_> {
             "neither built in nor declared",
         );
         match self.nearest_function(name, symbol.arity.unwrap_or_default()) {
-            Some(near) => {
-                suggest(error, place(node), &near.spell(&self.statics, &self.environment.function_namespace))
-            }
+            Some(near) => suggest(
+                error,
+                place(node),
+                &near.spell(&self.statics, &self.environment.function_namespace),
+            ),
             None => error.help(format!(
                 "declare it before the query: `declare function local:{}(…) {{ … }};`",
                 abridge(&name.local)
@@ -88,15 +92,22 @@ impl Resolver<'_> {
     /// The prefix is as easy to get wrong as the rest, so only the local parts are compared.
     fn nearest_function(&self, name: &Expanded, arity: usize) -> Option<Expanded> {
         let predeclared = Statics::default();
-        let built_in = Function::all().filter(|function| function.accepts(arity)).filter_map(|function| {
-            let (prefix, local) = function.name().split_once(':')?;
-            Some(Expanded::new(predeclared.namespace(prefix)?, local))
-        });
+        let built_in =
+            Function::all().filter(|function| function.accepts(arity)).filter_map(|function| {
+                let (prefix, local) = function.name().split_once(':')?;
+                Some(Expanded::new(predeclared.namespace(prefix)?, local))
+            });
         let declared = self.environment.globals.iter();
-        let declared = declared.filter(|(symbol, global)| symbol.arity == Some(arity) && !global.is_hidden);
+        let declared =
+            declared.filter(|(symbol, global)| symbol.arity == Some(arity) && !global.is_hidden);
         let known: Vec<Expanded> = (declared.map(|(symbol, _)| symbol.name.clone()))
             .chain(built_in)
-            .chain(OF_THE_FOCUS.iter().filter(|_| arity == 0).map(|local| Expanded::new(FN_NAMESPACE, local)))
+            .chain(
+                OF_THE_FOCUS
+                    .iter()
+                    .filter(|_| arity == 0)
+                    .map(|local| Expanded::new(FN_NAMESPACE, local)),
+            )
             .chain(
                 constructor_functions()
                     .filter(|_| arity == 1)

@@ -34,7 +34,12 @@ impl Resolver<'_> {
     }
 
     pub(super) fn bound_name(&mut self, binding: &ast::Binding) -> Expanded {
-        binding.name().and_then(|name| self.expand(&name, "")).as_ref().map(Expanded::of).unwrap_or_default()
+        binding
+            .name()
+            .and_then(|name| self.expand(&name, ""))
+            .as_ref()
+            .map(Expanded::of)
+            .unwrap_or_default()
     }
 
     pub(super) fn bind(&mut self, binding: &ast::Binding) -> Binding {
@@ -64,7 +69,10 @@ impl Resolver<'_> {
         bound
     }
 
-    pub(super) fn parameters(&mut self, written: impl Iterator<Item = ast::Binding>) -> Vec<Binding> {
+    pub(super) fn parameters(
+        &mut self,
+        written: impl Iterator<Item = ast::Binding>,
+    ) -> Vec<Binding> {
         let mut siblings = Vec::new();
         written.map(|parameter| self.bind_distinct(&parameter, &mut siblings, "XQST0039")).collect()
     }
@@ -78,12 +86,15 @@ impl Resolver<'_> {
         let (name, node) = (Expanded::of(&self.expand(&variable.name()?, "")?), variable.syntax());
         match self.in_scope(&name, 0) {
             Some(InScope { local, arity: None, .. }) => return Some(ExprKind::Local(*local)),
-            Some(_) => return self.fail(not_supported("functions as values", node, NO_FUNCTION_ITEMS)),
+            Some(_) => {
+                return self.fail(not_supported("functions as values", node, NO_FUNCTION_ITEMS));
+            }
             None => {}
         }
         let (environment, symbol) = (self.environment, Symbol { name, arity: None });
-        let missing =
-            |label| error("XPST0008", format!("`{}` is not bound", abridge(&node.to_string())), node, label);
+        let missing = |label| {
+            error("XPST0008", format!("`{}` is not bound", abridge(&node.to_string())), node, label)
+        };
         match environment.globals.get(&symbol) {
             Some(global) if global.is_hidden => self.fail(missing("it is private to its module")),
             Some(global) if self.key.as_ref() == Some(&global.key) => {
@@ -102,10 +113,17 @@ impl Resolver<'_> {
         }
     }
 
-    fn advise_on_variable(&self, error: Diagnostic, name: &Expanded, node: &SyntaxNode) -> Diagnostic {
+    fn advise_on_variable(
+        &self,
+        error: Diagnostic,
+        name: &Expanded,
+        node: &SyntaxNode,
+    ) -> Diagnostic {
         let environment = self.environment;
-        let globals =
-            environment.globals.iter().filter(|(symbol, global)| symbol.arity.is_none() && !global.is_hidden);
+        let globals = environment
+            .globals
+            .iter()
+            .filter(|(symbol, global)| symbol.arity.is_none() && !global.is_hidden);
         let known: Vec<&Expanded> = (self.scope.iter().rev().map(|variable| &variable.name))
             .chain(globals.map(|(symbol, _)| &symbol.name))
             .chain(environment.given.keys().filter(|_| environment.sees_given))
@@ -115,7 +133,9 @@ impl Resolver<'_> {
             _ if near != Some(&name.local) && self.locals.contains(&name.local) => error
                 .note("a variable of this name is bound earlier, but its scope has ended")
                 .help("after `return`, a comma ends the expression: put a sequence in parentheses"),
-            Some(near) => suggest(error, place(node), &format!("${}", near.spell(&self.statics, ""))),
+            Some(near) => {
+                suggest(error, place(node), &format!("${}", near.spell(&self.statics, "")))
+            }
             None => error.help(format!(
                 "bind it with `let` or `for`, or pass it with `--var {}=TEXT`",
                 abridge(&name.spell(&self.statics, ""))

@@ -34,19 +34,22 @@ fn has(node: &SyntaxNode, symbol: &str) -> bool {
 /// The first child of its type that follows `symbol`.
 fn after<V: View>(node: &SyntaxNode, symbol: &str) -> Option<V> {
     let token = tokens(node).find(|token| token.text() == symbol)?;
-    token.siblings_with_tokens(rowan::Direction::Next).find_map(|sibling| V::cast(sibling.into_node()?))
+    token
+        .siblings_with_tokens(rowan::Direction::Next)
+        .find_map(|sibling| V::cast(sibling.into_node()?))
 }
 
 /// Each operand, with the operator before it.
 fn links(node: &SyntaxNode) -> impl Iterator<Item = (Option<SyntaxToken>, Expr)> + use<> {
     let mut operator = None;
-    node.children_with_tokens().filter(|child| !child.kind().is_trivia()).filter_map(move |child| match child
-    {
-        rowan::NodeOrToken::Token(token) => {
-            operator = Some(token);
-            None
+    node.children_with_tokens().filter(|child| !child.kind().is_trivia()).filter_map(move |child| {
+        match child {
+            rowan::NodeOrToken::Token(token) => {
+                operator = Some(token);
+                None
+            }
+            rowan::NodeOrToken::Node(node) => Some((operator.take(), Expr::cast(node)?)),
         }
-        rowan::NodeOrToken::Node(node) => Some((operator.take(), Expr::cast(node)?)),
     })
 }
 
@@ -191,7 +194,9 @@ impl Step {
     /// `..` has none.
     pub fn test(&self) -> Option<NodeTest> {
         let node = self.0.first_child()?;
-        Name::cast(node.clone()).map(NodeTest::Name).or_else(|| KindTest::cast(node).map(NodeTest::Kind))
+        Name::cast(node.clone())
+            .map(NodeTest::Name)
+            .or_else(|| KindTest::cast(node).map(NodeTest::Kind))
     }
 }
 

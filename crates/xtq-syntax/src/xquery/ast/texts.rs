@@ -61,7 +61,10 @@ impl StringLiteral {
     pub fn value(&self) -> String {
         let text = text_of(&self.0);
         let quote = if text.starts_with('"') { '"' } else { '\'' };
-        decode(text.get(1..text.len().saturating_sub(1)).unwrap_or_default(), Quoting::String(quote))
+        decode(
+            text.get(1..text.len().saturating_sub(1)).unwrap_or_default(),
+            Quoting::String(quote),
+        )
     }
 
     /// The value with its white space collapsed, as a URI literal has it.
@@ -79,7 +82,11 @@ impl CharData {
             Some(parent) if parent.kind() == K::StringConstructor => normalize_line_ends(&text),
             Some(parent) if parent.kind() == K::DirectAttribute => decode(
                 &text,
-                Quoting::Attribute(if tokens(&parent).any(|it| it.text() == "'") { '\'' } else { '"' }),
+                Quoting::Attribute(if tokens(&parent).any(|it| it.text() == "'") {
+                    '\''
+                } else {
+                    '"'
+                }),
             ),
             _ => decode(&text, Quoting::Content),
         }
@@ -112,7 +119,8 @@ impl DirectInstruction {
 
     fn halves(&self) -> (String, String) {
         let text = text_of(&self.0);
-        let inside = text.strip_prefix("<?").and_then(|it| it.strip_suffix("?>")).unwrap_or_default();
+        let inside =
+            text.strip_prefix("<?").and_then(|it| it.strip_suffix("?>")).unwrap_or_default();
         let (target, content) = inside.split_once(is_space).unwrap_or((inside, ""));
         (target.into(), normalize_line_ends(content.trim_start_matches(is_space)))
     }

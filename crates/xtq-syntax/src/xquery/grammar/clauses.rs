@@ -49,13 +49,15 @@ fn flwor<'t>(parts: &Parts<'t>) -> Rule<'t> {
         node(K::GroupBy, group_by(parts)),
         node(K::CountClause, all([opening(&["count"], &["$"]), untyped()])),
     ]);
-    let start = either([opening(&["for", "let"], &["$"]), opening(&["for"], &["tumbling", "sliding"])]);
+    let start =
+        either([opening(&["for", "let"], &["$"]), opening(&["for"], &["tumbling", "sliding"])]);
     all([ahead(start), many(clause), introduced(RETURN, "return", parts)])
 }
 
 fn window<'t>(parts: &Parts<'t>) -> Rule<'t> {
-    let variable =
-        |keyword| optional(node(K::BoundaryVariable, all([word(keyword), expect(VARIABLE, untyped())])));
+    let variable = |keyword| {
+        optional(node(K::BoundaryVariable, all([word(keyword), expect(VARIABLE, untyped())])))
+    };
     let condition = all([
         optional(untyped()),
         variable("at"),
@@ -85,7 +87,8 @@ fn order_by<'t>(parts: &Parts<'t>) -> Rule<'t> {
         foreign(&["asc"], "ascending"),
         foreign(&["desc"], "descending"),
     ]);
-    let empty = all([word("empty"), expect("`greatest` or `least`", one_of(&["greatest", "least"]))]);
+    let empty =
+        all([word("empty"), expect("`greatest` or `least`", one_of(&["greatest", "least"]))]);
     let key = all([parts.single.clone(), optional(direction), optional(empty), collation()]);
     let order = either([word("order"), all([word("stable"), expect("`order by`", word("order"))])]);
     all([order, expect("`by`", word("by")), separated(node(K::OrderKey, key))])
@@ -94,13 +97,15 @@ fn order_by<'t>(parts: &Parts<'t>) -> Rule<'t> {
 fn group_by<'t>(parts: &Parts<'t>) -> Rule<'t> {
     let value = all([assignment(), parts.single.clone()]);
     let typed = all([ahead(all([symbol("$"), token(K::Word), word("as")])), parts.binding.clone()]);
-    let binding = either([all([typed, expect("`:=`", value.clone())]), all([untyped(), optional(value)])]);
+    let binding =
+        either([all([typed, expect("`:=`", value.clone())]), all([untyped(), optional(value)])]);
     let key = node(K::GroupKey, all([expect(VARIABLE, binding), collation()]));
     all([word("group"), expect("`by`", word("by")), separated(key)])
 }
 
 fn quantified<'t>(parts: &Parts<'t>) -> Rule<'t> {
-    let binding = node(K::ForBinding, all([expect(VARIABLE, parts.binding.clone()), source(parts)]));
+    let binding =
+        node(K::ForBinding, all([expect(VARIABLE, parts.binding.clone()), source(parts)]));
     all([
         opening(&["some", "every"], &["$"]),
         separated(binding),
@@ -159,7 +164,9 @@ fn typeswitch<'t>(parts: &Parts<'t>) -> Rule<'t> {
 
 fn try_catch<'t>(parts: &Parts<'t>) -> Rule<'t> {
     let code = expect("an error's name, or `*`", name_test());
-    let catch =
-        node(K::Catch, all([word("catch"), code.clone(), many(all([symbol("|"), code])), parts.body()]));
+    let catch = node(
+        K::Catch,
+        all([word("catch"), code.clone(), many(all([symbol("|"), code])), parts.body()]),
+    );
     all([opening(&["try"], &["{"]), parts.body(), expect("`catch`", catch.clone()), many(catch)])
 }

@@ -27,9 +27,11 @@ fn direct<'t>(parts: &Parts<'t>) -> Rule<'t> {
     let value = all([quote.clone(), many(part.clone()), expect(QUOTE, quote)]);
     let attribute = all([name(), expect("`=`", symbol("=")), expect(ATTRIBUTE_VALUE, value)]);
     nested(|direct| {
-        let end_tag = all([symbol("</"), expect("the element's name", name()), expect("`>`", symbol(">"))]);
-        let starts_child =
-            token_if(|token| matches!(token.kind, K::TagStart | K::CommentText | K::InstructionText));
+        let end_tag =
+            all([symbol("</"), expect("the element's name", name()), expect("`>`", symbol(">"))]);
+        let starts_child = token_if(|token| {
+            matches!(token.kind, K::TagStart | K::CommentText | K::InstructionText)
+        });
         let content = many(either([part, all([ahead(starts_child), direct])]));
         let rest = either([symbol("/>"), all([symbol(">"), content, expect(END_TAG, end_tag)])]);
         let element = all([
@@ -57,7 +59,11 @@ fn computed<'t>(parts: &Parts<'t>) -> Rule<'t> {
         named(&["processing-instruction"], local_name(), computed_name),
         named(&["namespace"], local_name(), parts.enclosed.clone()),
     ]);
-    all([before_pair(|_, second| second.kind == K::Word || second.symbol == "{"), start, parts.body()])
+    all([
+        before_pair(|_, second| second.kind == K::Word || second.symbol == "{"),
+        start,
+        parts.body(),
+    ])
 }
 
 fn string_constructor<'t>(parts: &Parts<'t>) -> Rule<'t> {

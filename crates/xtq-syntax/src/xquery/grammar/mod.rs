@@ -71,7 +71,8 @@ impl<'t> Parts<'t> {
 
     /// The parameters of a function, and the type of its result.
     fn signature(&self) -> Rule<'t> {
-        let parameters = bracketed("(", unless(")", separated(expect(VARIABLE, self.binding.clone()))));
+        let parameters =
+            bracketed("(", unless(")", separated(expect(VARIABLE, self.binding.clone()))));
         all([expect("the parameters, in `( )`", parameters), self.types.stated()])
     }
 }
@@ -132,7 +133,10 @@ fn local_name<'t>() -> Rule<'t> {
 }
 
 fn name_test<'t>() -> Rule<'t> {
-    node(K::Name, token_if(|token| matches!(token.kind, K::Word | K::Wildcard) || token.symbol == "*"))
+    node(
+        K::Name,
+        token_if(|token| matches!(token.kind, K::Word | K::Wildcard) || token.symbol == "*"),
+    )
 }
 
 fn variable<'t>() -> Rule<'t> {
@@ -154,7 +158,10 @@ fn literal<'t>() -> Rule<'t> {
 
 fn annotation<'t>() -> Rule<'t> {
     let values = bracketed("(", separated(expect("a string or a number", literal())));
-    node(K::Annotation, all([symbol("%"), expect("an annotation's name", name()), optional(values)]))
+    node(
+        K::Annotation,
+        all([symbol("%"), expect("an annotation's name", name()), optional(values)]),
+    )
 }
 
 fn assignment<'t>() -> Rule<'t> {

@@ -15,7 +15,8 @@ pub(super) fn operators<'t>(parts: &Parts<'t>) -> Rule<'t> {
     let concat = list(K::Concat, symbol("||"), range);
     let comparator = either([one_of(COMPARATORS), foreign(&["=="], "="), foreign(&["<>"], "!=")]);
     let comparison = extended(concat.clone(), vec![(K::Comparison, all([comparator, concat]))]);
-    let conjunction = list(K::And, either([word("and"), foreign(&["&&", "AND"], "and")]), comparison);
+    let conjunction =
+        list(K::And, either([word("and"), foreign(&["&&", "AND"], "and")]), comparison);
     list(K::Or, either([word("or"), foreign(&["OR"], "or")]), conjunction)
 }
 
@@ -37,7 +38,10 @@ fn arrow<'t>(parts: &Parts<'t>) -> Rule<'t> {
     let sign = symbols(&["-", "+"]);
     let unary = either([node(K::Unary, all([sign.clone(), many(sign), value.clone()])), value]);
     let function = either([name(), node(K::Variable, variable()), paths::parenthesized(parts)]);
-    let call = all([expect(FUNCTION_NAME, function), expect("arguments in `( )`", paths::arguments(parts))]);
+    let call = all([
+        expect(FUNCTION_NAME, function),
+        expect("arguments in `( )`", paths::arguments(parts)),
+    ]);
     let link = all([symbol("=>"), node(K::ArrowCall, call)]);
     extended(unary, vec![(K::Arrow, all([link.clone(), many(link)]))])
 }

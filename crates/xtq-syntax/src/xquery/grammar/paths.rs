@@ -30,7 +30,10 @@ pub(super) fn path<'t>(parts: &Parts<'t>) -> Rule<'t> {
 fn starts_step(token: &Token) -> bool {
     match token.kind {
         K::Punctuation => {
-            matches!(token.symbol, "*" | "@" | "." | ".." | "$" | "(" | "<" | "[" | "?" | "%" | "``[")
+            matches!(
+                token.symbol,
+                "*" | "@" | "." | ".." | "$" | "(" | "<" | "[" | "?" | "%" | "``["
+            )
         }
         kind => kind != K::PragmaText,
     }
@@ -44,7 +47,10 @@ fn step<'t>(parts: &Parts<'t>) -> Rule<'t> {
     let axis_name = either([one_of(AXES), mistake(Problem::Expected(AXIS), token(K::Word))]);
     let axis = all([before_pair(|_, second| second.symbol == "::"), axis_name, symbol("::")]);
     let axis_step = either([
-        all([either([symbol("@"), axis]), expect("a name, `*` or a test such as `text()`", test.clone())]),
+        all([
+            either([symbol("@"), axis]),
+            expect("a name, `*` or a test such as `text()`", test.clone()),
+        ]),
         symbol(".."),
         test,
     ]);
@@ -62,7 +68,8 @@ pub(super) fn parenthesized<'t>(parts: &Parts<'t>) -> Rule<'t> {
 pub(super) fn arguments<'t>(parts: &Parts<'t>) -> Rule<'t> {
     let is_placeholder =
         before_pair(|first, second| first.symbol == "?" && matches!(second.symbol, "," | ")"));
-    let argument = either([node(K::Placeholder, all([is_placeholder, symbol("?")])), parts.single.clone()]);
+    let argument =
+        either([node(K::Placeholder, all([is_placeholder, symbol("?")])), parts.single.clone()]);
     node(K::Arguments, bracketed("(", unless(")", separated(argument))))
 }
 

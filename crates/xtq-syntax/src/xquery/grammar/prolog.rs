@@ -14,10 +14,12 @@ const FORMAT_PROPERTIES: &[&str] = &[
 pub(in crate::xquery) fn program<'t>() -> Rule<'t> {
     let parts = Parts::new();
     let early = either([setter(), namespace(), import()]);
-    let late = either([definition(&parts), mistake(Problem::Expected(LATE_DECLARATION), early.clone())]);
+    let late =
+        either([definition(&parts), mistake(Problem::Expected(LATE_DECLARATION), early.clone())]);
     let prolog = all([many(terminated(early)), many(terminated(late))]);
     let module = all([opening(&["module"], &["namespace"]), word("namespace"), prefix(), uri()]);
-    let finish = |what| either([end().boxed(), mistake(Problem::Expected(what), many(token_if(|_| true)))]);
+    let finish =
+        |what| either([end().boxed(), mistake(Problem::Expected(what), many(token_if(|_| true)))]);
     all([
         optional(terminated(version())),
         either([
@@ -30,7 +32,10 @@ pub(in crate::xquery) fn program<'t>() -> Rule<'t> {
 fn terminated(declaration: Rule<'_>) -> Rule<'_> {
     all([
         declaration,
-        either([symbol(";"), all([missing(SEMICOLON), optional(stray(&[])), optional(symbol(";"))])]),
+        either([
+            symbol(";"),
+            all([missing(SEMICOLON), optional(stray(&[])), optional(symbol(";"))]),
+        ]),
     ])
 }
 
@@ -67,7 +72,8 @@ fn setter<'t>() -> Rule<'t> {
         expect("`,`", symbol(",")),
         expect("`inherit` or `no-inherit`", one_of(&["inherit", "no-inherit"])),
     ]);
-    let property = all([one_of(FORMAT_PROPERTIES), expect("`=`", symbol("=")), expect("a string", string())]);
+    let property =
+        all([one_of(FORMAT_PROPERTIES), expect("`=`", symbol("=")), expect("a string", string())]);
     let properties = many(node(K::Property, property));
     either([
         declare(K::BoundarySpaceDecl, "boundary-space", space.clone()),
@@ -79,7 +85,11 @@ fn setter<'t>() -> Rule<'t> {
             expect("`ordered` or `unordered`", one_of(&["ordered", "unordered"])),
         ),
         declare(K::CopyNamespacesDecl, "copy-namespaces", copying),
-        declare(K::DecimalFormatDecl, "decimal-format", all([expect("a name", name()), properties.clone()])),
+        declare(
+            K::DecimalFormatDecl,
+            "decimal-format",
+            all([expect("a name", name()), properties.clone()]),
+        ),
         declare_default(K::DecimalFormatDecl, &["decimal-format"], properties),
         declare_default(K::CollationDecl, &["collation"], uri()),
         declare_default(K::EmptyOrderDecl, &["order"], empty),
@@ -98,8 +108,10 @@ fn namespace<'t>() -> Rule<'t> {
 
 fn import<'t>() -> Rule<'t> {
     let prefixed = all([word("namespace"), prefix()]);
-    let default =
-        all([word("default"), expect("`element namespace`", all([word("element"), word("namespace")]))]);
+    let default = all([
+        word("default"),
+        expect("`element namespace`", all([word("element"), word("namespace")])),
+    ]);
     let import = |kind, keyword, binding| {
         let locations = optional(all([word("at"), separated(uri())]));
         node(kind, all([word("import"), word(keyword), optional(binding), uri(), locations]))
@@ -113,8 +125,10 @@ fn import<'t>() -> Rule<'t> {
 /// The declarations that come last in a prolog.
 fn definition<'t>(parts: &Parts<'t>) -> Rule<'t> {
     let assigned = all([assignment(), parts.single.clone()]);
-    let value =
-        expect("`:=` or `external`", either([assigned.clone(), all([word("external"), optional(assigned)])]));
+    let value = expect(
+        "`:=` or `external`",
+        either([assigned.clone(), all([word("external"), optional(assigned)])]),
+    );
     let context_item = all([
         expect("`item`", word("item")),
         optional(all([word("as"), parts.types.item.clone()])),
@@ -132,7 +146,11 @@ fn definition<'t>(parts: &Parts<'t>) -> Rule<'t> {
         node(K::FunctionDecl, all([annotated.clone(), function])),
         node(K::VariableDecl, all([annotated.clone(), variable])),
         declare(K::ContextItemDecl, "context", context_item),
-        declare(K::OptionDecl, "option", all([expect("a name", name()), expect("a string", string())])),
+        declare(
+            K::OptionDecl,
+            "option",
+            all([expect("a name", name()), expect("a string", string())]),
+        ),
         all([ahead(opening(&["declare"], &["%"])), annotated, missing("`variable` or `function`")]),
     ])
 }

@@ -39,8 +39,11 @@ fn item_type<'t>(item: Rule<'t>, kind_test: Rule<'t>) -> Rule<'t> {
         applied(&["function"], unless(")", separated(sequence.clone()))),
         expect("`as` and the type of the result", all([word("as"), sequence.clone()])),
     ]);
-    let any_function =
-        all([word("function"), ahead(all([symbol("("), symbol("*")])), bracketed("(", symbol("*"))]);
+    let any_function = all([
+        word("function"),
+        ahead(all([symbol("("), symbol("*")])),
+        bracketed("(", symbol("*")),
+    ]);
     let function = either([any_function, typed_function]);
     let annotated = all([annotation(), many(annotation()), expect("`function`", function.clone())]);
     either([
@@ -61,8 +64,10 @@ fn kind_test<'t>() -> Rule<'t> {
         optional(all([either([name(), node(K::Name, symbol("*"))]), optional(a_type)]))
     };
     let declared = |keywords| applied(keywords, expect("a name", name()));
-    let element =
-        either([applied(&["element"], named(optional(symbol("?")))), declared(&["schema-element"])]);
+    let element = either([
+        applied(&["element"], named(optional(symbol("?")))),
+        declared(&["schema-element"]),
+    ]);
     let tests = either([
         applied(&["node", "text", "comment", "namespace-node"], all([])),
         element.clone(),

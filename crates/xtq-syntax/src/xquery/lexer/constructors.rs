@@ -41,7 +41,9 @@ impl<'t> Lexer<'t> {
 
     pub(super) fn in_start_tag(&mut self, rest: &str, first: char, element: &'t str) -> Cut {
         match (first, scanning::qualified_name(rest)) {
-            (_, name @ 1..) if self.last == "<" || self.last.starts_with(is_space) => plain((K::Word, name)),
+            (_, name @ 1..) if self.last == "<" || self.last.starts_with(is_space) => {
+                plain((K::Word, name))
+            }
             (_, name @ 1..) => plain((K::Unknown, name)),
             _ if is_space(first) => plain((K::Whitespace, run(rest, is_space))),
             ('=', _) => punctuation("="),
@@ -79,15 +81,20 @@ impl<'t> Lexer<'t> {
 
     pub(super) fn in_end_tag(&mut self, rest: &str, first: char, element: &str) -> Cut {
         match (first, scanning::qualified_name(rest)) {
-            (_, name @ 1..) => plain((if &rest[..name] == element { K::Word } else { K::Unknown }, name)),
+            (_, name @ 1..) => {
+                plain((if &rest[..name] == element { K::Word } else { K::Unknown }, name))
+            }
             ('>', _) => self.close(">"),
-            _ if is_space(first) && self.last != "</" => plain((K::Whitespace, run(rest, is_space))),
+            _ if is_space(first) && self.last != "</" => {
+                plain((K::Whitespace, run(rest, is_space)))
+            }
             _ => plain((K::Unknown, first.len_utf8())),
         }
     }
 
     pub(super) fn in_string_constructor(&mut self, rest: &str) -> Cut {
-        let is_delimiter = |at: &usize| rest[*at..].starts_with("`{") || rest[*at..].starts_with("]``");
+        let is_delimiter =
+            |at: &usize| rest[*at..].starts_with("`{") || rest[*at..].starts_with("]``");
         match rest.match_indices(['`', ']']).map(|(at, _)| at).find(is_delimiter) {
             Some(0) if rest.starts_with('`') => self.enter(Frame::Interpolation, "`{"),
             Some(0) => self.close("]``"),

@@ -71,7 +71,9 @@ impl<'t> Lexer<'t> {
             Some(Frame::EndTag(name)) => self.in_end_tag(rest, first, name),
             Some(Frame::StringConstructor) => self.in_string_constructor(rest),
             Some(Frame::Interpolation) if rest.starts_with("}`") => self.close("}`"),
-            Some(Frame::Interpolation | Frame::Bracket(..)) | None => self.in_expression(rest, first),
+            Some(Frame::Interpolation | Frame::Bracket(..)) | None => {
+                self.in_expression(rest, first)
+            }
         }
     }
 

@@ -75,7 +75,10 @@ impl<'t> Position<'t> {
             (Due::SequenceType, _) | (Due::Occurrence, "function") => Due::Occurrence,
             (Due::SingleType, _) => Due::QuestionMark,
             (_, "as")
-                if matches!(self.previous, ("cast" | "castable", Due::Operator | Due::QuestionMark)) =>
+                if matches!(
+                    self.previous,
+                    ("cast" | "castable", Due::Operator | Due::QuestionMark)
+                ) =>
             {
                 Due::SingleType
             }

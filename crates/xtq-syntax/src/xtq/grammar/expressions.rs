@@ -50,7 +50,8 @@ fn tight_operators(postfix: Rule<'_>) -> Rule<'_> {
         let not = either([symbol("not"), foreign(&["!", "NOT"], "not")]);
         either([node(K::Prefix, all([not, negation])), comparison])
     });
-    let conjunction = list(K::List, either([symbol("and"), foreign(&["&&", "AND"], "and")]), negation);
+    let conjunction =
+        list(K::List, either([symbol("and"), foreign(&["&&", "AND"], "and")]), negation);
     list(K::List, either([symbol("or"), foreign(&["OR"], "or")]), conjunction)
 }
 
@@ -72,8 +73,10 @@ fn arrow(postfix: Rule<'_>) -> Rule<'_> {
         let content = all([symbol("=>"), arrow.clone()]);
         let plain_name = || all([token(K::Name), ahead(symbol("=>"))]);
         let like_json = all([token(K::Name), foreign(&[":"], "=>"), arrow.clone()]);
-        let attribute_name = either([all([token(K::Name), not_ahead(symbol("("))]), postfix.clone()]);
-        let attribute_value = either([content.clone(), all([foreign(&["=", ":"], "=>"), arrow.clone()])]);
+        let attribute_name =
+            either([all([token(K::Name), not_ahead(symbol("("))]), postfix.clone()]);
+        let attribute_value =
+            either([content.clone(), all([foreign(&["=", ":"], "=>"), arrow.clone()])]);
         either([
             node(K::Prefix, all([symbol("-"), arrow.clone()])),
             node(K::Label, all([label(), arrow])),
@@ -89,9 +92,11 @@ fn suffixes<'t>(primary: Rule<'t>, union: Rule<'t>) -> Rule<'t> {
     let order_item = node(K::OrderItem, all([union, optional(symbols(&["asc", "desc"]))]));
     let order = bracketed("(", all([order_item.clone(), many(all([symbol(","), order_item]))]));
     // `foreach $x. (…)` has a dot and a bracket too.
-    let is_slice = ahead(all([symbol("."), symbol("("), optional(token_if(|_| true)), symbol("..")]));
+    let is_slice =
+        ahead(all([symbol("."), symbol("("), optional(token_if(|_| true)), symbol("..")]));
     let position = || token_if(|token| token.kind == K::Number && !token.text.contains('.'));
-    let range = all([expect(POSITION, position()), expect("`..`", symbol("..")), optional(position())]);
+    let range =
+        all([expect(POSITION, position()), expect("`..`", symbol("..")), optional(position())]);
     let tails = vec![
         (K::Key, symbol("%")),
         (K::GroupBy, all([symbol("groupby"), term])),
@@ -115,7 +120,8 @@ fn primary<'t>(inner: &Expressions<'t>, postfix: Rule<'t>) -> Rule<'t> {
         expect(DOT, all([symbol("."), inner.disjunction.clone()])),
     ]);
     let start_tag = all([symbol("<"), token(K::Name)]);
-    let without_variable = either([token(K::Name), token(K::Unknown), symbol("."), ahead(steps.clone())]);
+    let without_variable =
+        either([token(K::Name), token(K::Unknown), symbol("."), ahead(steps.clone())]);
     either([
         node(K::Literal, either([constant(), symbols(&["~", "nil"])])),
         extended(node(K::VariableExpr, token(K::Variable)), vec![(K::PathExpr, steps)]),

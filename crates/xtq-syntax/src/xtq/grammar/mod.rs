@@ -8,7 +8,9 @@ use chumsky::prelude::{Parser, end};
 use super::SyntaxKind as K;
 use crate::plumbing::combinators::*;
 use crate::plumbing::record::Problem;
-use crate::plumbing::recovery::{bracketed, bracketed_clauses, expect, foreign, missing, resuming, stray};
+use crate::plumbing::recovery::{
+    bracketed, bracketed_clauses, expect, foreign, missing, resuming, stray,
+};
 
 type Rule<'t> = crate::plumbing::combinators::Rule<'t, K>;
 
@@ -57,8 +59,10 @@ fn namespace<'t>() -> Rule<'t> {
 fn function(statement: Rule<'_>) -> Rule<'_> {
     let a_type = a_type();
     let parameters = node(K::Parameters, bracketed("(", separated(a_type.clone())));
-    let parenthesized =
-        all([ahead(all([symbol("("), symbol("query")])), bracketed_clauses("(", statement.clone())]);
+    let parenthesized = all([
+        ahead(all([symbol("("), symbol("query")])),
+        bracketed_clauses("(", statement.clone()),
+    ]);
     let rule = all([
         symbol("declare"),
         expect("the function's name", word()),
@@ -73,14 +77,18 @@ fn function(statement: Rule<'_>) -> Rule<'_> {
 fn a_type<'t>() -> Rule<'t> {
     nested(|a_type| {
         let atom = nested(|atom| {
-            let named =
-                token_if(|token| matches!(token.text, "*" | "doc" | "cdata" | "num" | "bool" | "loc"));
+            let named = token_if(|token| {
+                matches!(token.text, "*" | "doc" | "cdata" | "num" | "bool" | "loc")
+            });
             either([
                 node(K::LabelType, all([label(), atom])),
                 node(K::NamedType, named),
                 node(K::SetType, bracketed("{", a_type.clone())),
                 node(K::TupleType, bracketed("(", separated(a_type))),
-                mistake(Problem::Expected(TYPE), optional(either([token(K::Name), token(K::Variable)]))),
+                mistake(
+                    Problem::Expected(TYPE),
+                    optional(either([token(K::Name), token(K::Variable)])),
+                ),
             ])
         });
         list(K::UnionType, symbol("||"), list(K::OptionType, symbol("|"), atom))
@@ -98,7 +106,8 @@ fn statement<'t>() -> Rule<'t> {
         let ends = ahead(either([other_construct(), other_where()]));
         all([rule, either([ends, many(all([stray(resumers), optional(rest)]))])])
     };
-    let query = either([symbol("query"), foreign(&["QUERY", "from", "FROM"], "query"), missing(QUERY)]);
+    let query =
+        either([symbol("query"), foreign(&["QUERY", "from", "FROM"], "query"), missing(QUERY)]);
     let condition =
         all([either([symbol("where"), other_where()]), clause(expressions.condition, CONNECTIVES)]);
     let construct =
@@ -138,8 +147,9 @@ fn constant<'t>() -> Rule<'t> {
 /// An axis and what it looks for, as in `//@id`.
 fn step<'t>() -> Rule<'t> {
     let axis = either([all([symbols(&["/", "//"]), optional(symbol("@"))]), symbol("@")]);
-    let test =
-        token_if(|token| matches!(token.kind, K::Name | K::Variable) || matches!(token.symbol, "*" | "~"));
+    let test = token_if(|token| {
+        matches!(token.kind, K::Name | K::Variable) || matches!(token.symbol, "*" | "~")
+    });
     let wrong = optional(either([constant(), symbols(&[".", ".."])]));
     all([axis, either([test, mistake(Problem::Expected(STEP_NAME), wrong)])])
 }

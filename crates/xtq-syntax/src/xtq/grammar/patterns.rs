@@ -23,12 +23,17 @@ fn chain(pattern: Rule<'_>) -> Rule<'_> {
     let group = node(K::GroupLink, bracketed("(", resuming(pattern, &[","])));
     let step = node(K::Step, all([step(), optional(target())]));
     let value = nested(|value| {
-        let link = either([step.clone(), group.clone(), node(K::ValueLink, bracketed("[", value.clone()))]);
+        let link = either([
+            step.clone(),
+            group.clone(),
+            node(K::ValueLink, bracketed("[", value.clone())),
+        ]);
         value_pattern(value, node(K::Chain, all([link.clone(), many(link)])))
     });
     let link = either([step, group, node(K::ValueLink, bracketed("[", value.clone()))]);
     let file = bracketed("(", expect(FILE_NAME, token(K::String)));
-    let without_slash = either([token(K::Name), token(K::Variable), token(K::Unknown), symbols(&[".", "*"])]);
+    let without_slash =
+        either([token(K::Name), token(K::Variable), token(K::Unknown), symbols(&[".", "*"])]);
     let first = either([
         link.clone(),
         node(K::DocLink, all([symbol("doc"), expect("`(`", file)])),
@@ -40,7 +45,8 @@ fn chain(pattern: Rule<'_>) -> Rule<'_> {
 }
 
 fn target<'t>() -> Rule<'t> {
-    let wrong = mistake(Problem::Expected(TARGET), optional(either([token(K::Name), token(K::Unknown)])));
+    let wrong =
+        mistake(Problem::Expected(TARGET), optional(either([token(K::Name), token(K::Unknown)])));
     let arrow = either([symbol("=>"), foreign(&["=", "==", ">", "as"], "=>")]);
     node(K::Target, all([arrow, either([token(K::Variable), constant(), wrong])]))
 }
@@ -50,7 +56,10 @@ fn value_pattern<'t>(value: Rule<'t>, chain: Rule<'t>) -> Rule<'t> {
     let atom = nested(|atom| {
         either([
             node(K::LabelValue, all([label(), atom])),
-            node(K::ParenValue, either([bracketed("(", value.clone()), bracketed("[", value.clone())])),
+            node(
+                K::ParenValue,
+                either([bracketed("(", value.clone()), bracketed("[", value.clone())]),
+            ),
             node(K::SetValue, bracketed("{", value)),
             node(K::AtomValue, either([symbols(&["*", "nil"]), constant()])),
             node(K::BindValue, all([token(K::Variable), optional(chain)])),

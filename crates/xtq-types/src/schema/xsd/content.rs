@@ -40,7 +40,8 @@ impl Model {
     }
 
     pub(super) fn union(models: Vec<Model>) -> Model {
-        let mut union = Model::holding(Type::choice(models.iter().map(|model| model.content.clone())));
+        let mut union =
+            Model::holding(Type::choice(models.iter().map(|model| model.content.clone())));
         union.is_mixed = models.iter().any(|model| model.is_mixed);
         let mut uses: BTreeMap<&str, Vec<&Attribute>> = BTreeMap::new();
         for (name, attribute) in models.iter().flat_map(|model| &model.attributes) {
@@ -48,20 +49,25 @@ impl Model {
         }
         for (name, uses) in uses {
             let is_required = uses.iter().filter(|used| used.is_required).count() == models.len();
-            union.allow(name, Type::choice(uses.iter().map(|used| used.value.clone())), is_required);
+            union.allow(
+                name,
+                Type::choice(uses.iter().map(|used| used.value.clone())),
+                is_required,
+            );
         }
         union
     }
 
     pub(super) fn into_content(self, may_be_empty: bool) -> Type {
-        let attributes = self.attributes.into_iter().map(|(name, Attribute { value, is_required })| {
-            let attribute = Type::attribute(&*name, value);
-            match (is_required, &*name) {
-                (true, _) => attribute,
-                (false, "~") => attribute.star(),
-                (false, _) => attribute.optional(),
-            }
-        });
+        let attributes =
+            self.attributes.into_iter().map(|(name, Attribute { value, is_required })| {
+                let attribute = Type::attribute(&*name, value);
+                match (is_required, &*name) {
+                    (true, _) => attribute,
+                    (false, "~") => attribute.star(),
+                    (false, _) => attribute.optional(),
+                }
+            });
         let mut content = self.content.clone();
         if self.is_mixed {
             let elements = names_in(&self.content).into_iter().map(Type::name);
@@ -72,7 +78,8 @@ impl Model {
 
     /// The type of an attribute that has this model.
     fn into_scalar(self) -> Type {
-        let is_simple = !self.is_mixed && !self.content.shows_empty() && names_in(&self.content).is_empty();
+        let is_simple =
+            !self.is_mixed && !self.content.shows_empty() && names_in(&self.content).is_empty();
         if is_simple { self.content } else { Scalar::String.into() }
     }
 }
@@ -99,7 +106,8 @@ fn built_in(name: &str) -> Option<Model> {
 
 impl<'f> Translator<'f> {
     pub(super) fn named_type(&mut self, from: Node<'f>, reference: &'f str) -> Read<Model> {
-        let is_ours = !from.shares_prefix(reference) && !self.globals.find(Shelf::Type, reference).is_empty();
+        let is_ours =
+            !from.shares_prefix(reference) && !self.globals.find(Shelf::Type, reference).is_empty();
         match built_in(local(reference)) {
             Some(model) if !is_ours => Ok(model),
             _ => Ok(self.referred(from, Shelf::Type, reference)?.unwrap_or_else(Model::anything)),
@@ -126,7 +134,8 @@ impl<'f> Translator<'f> {
     fn simple_type(&mut self, declaration: Node<'f>) -> Read<Type> {
         let Some(union) = declaration.child(&["union"]) else {
             // A list has no `base`, and is a string.
-            return self.scalar_of(declaration.child(&["restriction"]).unwrap_or(declaration), "base");
+            return self
+                .scalar_of(declaration.child(&["restriction"]).unwrap_or(declaration), "base");
         };
         let mut members = Vec::new();
         for reference in union.get("memberTypes").unwrap_or_default().split_ascii_whitespace() {
@@ -143,8 +152,9 @@ impl<'f> Translator<'f> {
         let mut model = Model::holding(Type::empty());
         let derivation = declaration.derivation();
         if let Some(derivation) = derivation {
-            let base =
-                derivation.get("base").ok_or_else(|| derivation.fault("this derivation needs a `base`"))?;
+            let base = derivation
+                .get("base")
+                .ok_or_else(|| derivation.fault("this derivation needs a `base`"))?;
             model = self.named_type(derivation, base)?;
             // A restriction keeps the base's named attributes, and states its elements and wildcard anew.
             if derivation.kind() == "restriction" {
@@ -155,21 +165,26 @@ impl<'f> Translator<'f> {
             }
         }
         let complex_content = declaration.child(&["complexContent"]);
-        model.is_mixed |= declaration.is("mixed") || complex_content.is_some_and(|node| node.is("mixed"));
+        model.is_mixed |=
+            declaration.is("mixed") || complex_content.is_some_and(|node| node.is("mixed"));
         let is_simple = declaration.child(&["simpleContent"]).is_some();
         for part in derivation.unwrap_or(declaration).children() {
             match part.kind() {
                 "attribute" => self.add_attribute(part, &mut model)?,
                 "anyAttribute" => model.allow("~", Scalar::String.into(), false),
                 "attributeGroup" => {
-                    let reference = part.get("ref").ok_or_else(|| part.fault("this group needs a `ref`"))?;
+                    let reference =
+                        part.get("ref").ok_or_else(|| part.fault("this group needs a `ref`"))?;
                     let group = self.referred(part, Shelf::AttributeGroup, reference)?;
                     model.attributes.extend(group.unwrap_or_else(Model::anything).attributes);
                 }
                 // Facets and assertions only narrow a type.
                 _ if is_simple || part.kind() == "assert" => {}
                 "openContent" => {
-                    self.note(part, "`openContent` is not understood, so the element may hold anything");
+                    self.note(
+                        part,
+                        "`openContent` is not understood, so the element may hold anything",
+                    );
                     return Ok(Model::anything());
                 }
                 _ => model.content = Type::sequence([model.content, self.particle(part)?]),

@@ -31,7 +31,8 @@ impl<'f> Node<'f> {
     }
 
     pub(super) fn get(self, attribute: &str) -> Option<&'f str> {
-        let found = self.tree.attributes(self.id).find(|&id| self.tree.name(id).qualified() == attribute);
+        let found =
+            self.tree.attributes(self.id).find(|&id| self.tree.name(id).qualified() == attribute);
         found.map(|id| self.tree.text(id).trim_ascii())
     }
 
@@ -42,8 +43,9 @@ impl<'f> Node<'f> {
     /// The children that belong to XML Schema, less annotations.
     pub(super) fn children(self) -> impl Iterator<Item = Node<'f>> {
         let Node { tree, id } = self;
-        let is_ours =
-            move |&id: &NodeId| tree.kind(id) == Kind::Element && tree.name(id).namespace() == NAMESPACE;
+        let is_ours = move |&id: &NodeId| {
+            tree.kind(id) == Kind::Element && tree.name(id).namespace() == NAMESPACE
+        };
         let children = tree.children(id).filter(is_ours).map(move |id| Node { tree, id });
         children.filter(|child| child.kind() != "annotation")
     }
@@ -59,7 +61,8 @@ impl<'f> Node<'f> {
 
     /// Whether a reference has the prefix that this node has, and so names something built in.
     pub(super) fn shares_prefix(self, reference: &str) -> bool {
-        reference.split_once(':').map_or("", |(prefix, _)| prefix) == self.tree.name(self.id).prefix()
+        reference.split_once(':').map_or("", |(prefix, _)| prefix)
+            == self.tree.name(self.id).prefix()
     }
 
     /// `text` after the node's file and line.
@@ -80,15 +83,18 @@ impl<'f> Node<'f> {
 
 /// Reads `first` and every local file that it leads to, each once.
 pub(super) fn load(first: &Path, notes: &mut Vec<String>) -> Result<Vec<Tree>, SchemaError> {
-    let (mut trees, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![first.to_owned()]);
+    let (mut trees, mut seen, mut pending) =
+        (Vec::new(), FxHashSet::default(), vec![first.to_owned()]);
     while let Some(path) = pending.pop() {
         if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             continue;
         }
         let tree = read(&path)?;
         let Some(root) = Node::root(&tree) else {
-            let line =
-                tree.children(Tree::DOCUMENT).find_map(|id| tree.place(id)).map_or(1, |(_, line)| line);
+            let line = tree
+                .children(Tree::DOCUMENT)
+                .find_map(|id| tree.place(id))
+                .map_or(1, |(_, line)| line);
             let cause = format!("the root element is not `schema` in the namespace {NAMESPACE}");
             return Err(SchemaError(format!("{}:{line}: {cause}", path.display())));
         };
@@ -115,7 +121,8 @@ fn read(path: &Path) -> Result<Tree, SchemaError> {
 }
 
 fn local_file(from: &Path, location: &str) -> Result<PathBuf, &'static str> {
-    let relative = Input::local_path(location).ok_or("it is not a local file, and nothing is fetched")?;
+    let relative =
+        Input::local_path(location).ok_or("it is not a local file, and nothing is fetched")?;
     let file = from.parent().unwrap_or(Path::new("")).join(relative);
     if file.is_file() { Ok(file) } else { Err("there is no such file") }
 }
@@ -158,8 +165,9 @@ impl<'f> Globals<'f> {
             };
             let heads = node.get("substitutionGroup").unwrap_or_default().split_ascii_whitespace();
             let base = node.derivation().and_then(|derivation| derivation.get("base"));
-            let keys =
-                heads.map(|head| (Shelf::Substitute, head)).chain(base.map(|base| (Shelf::Derived, base)));
+            let keys = heads
+                .map(|head| (Shelf::Substitute, head))
+                .chain(base.map(|base| (Shelf::Derived, base)));
             for (shelf, name) in keys.chain([(shelf, node.name()?)]) {
                 self.filed.entry((shelf, local(name))).or_default().push(node);
             }

@@ -37,14 +37,16 @@ pub(super) fn read(path: &Path) -> Read<Schema> {
     };
     let mut roots = translator.concrete(&globals.elements)?;
     if roots.is_none() {
-        translator
-            .notes
-            .push(format!("{}: no element is declared at the top, so any is allowed", path.display()));
+        translator.notes.push(format!(
+            "{}: no element is declared at the top, so any is allowed",
+            path.display()
+        ));
         roots = Type::ur_element();
     }
     let mut declarations = Vec::new();
     while let Some((name, element)) = translator.pending.pop_front() {
-        declarations.push((name, Type::element(element.name()?, translator.element_content(element)?)));
+        declarations
+            .push((name, Type::element(element.name()?, translator.element_content(element)?)));
     }
     declarations.extend(translator.undeclared);
     Ok(Schema::assemble(declarations, roots, translator.notes))
@@ -87,7 +89,9 @@ impl<'f> Translator<'f> {
     /// A choice of those `elements` that can stand in a document.
     fn concrete(&mut self, elements: &[Node<'f>]) -> Read<Type> {
         let concrete = elements.iter().filter(|element| !element.is("abstract"));
-        Ok(Type::choice(concrete.map(|&element| self.element_type(element)).collect::<Read<Vec<_>>>()?))
+        Ok(Type::choice(
+            concrete.map(|&element| self.element_type(element)).collect::<Read<Vec<_>>>()?,
+        ))
     }
 
     fn element_content(&mut self, element: Node<'f>) -> Read<Type> {
@@ -101,7 +105,9 @@ impl<'f> Translator<'f> {
         } else if let Some(reference) = typed.get("type") {
             models.push(self.named_type(typed, reference)?);
             // `xsi:type` lets a document use any type that is derived from the declared one.
-            for derived in self.globals.family(Shelf::Derived, self.globals.find(Shelf::Derived, reference)) {
+            for derived in
+                self.globals.family(Shelf::Derived, self.globals.find(Shelf::Derived, reference))
+            {
                 models.push(self.model(derived)?);
             }
         } else {
@@ -140,15 +146,23 @@ impl<'f> Translator<'f> {
     }
 
     /// The union of all that `reference` may name, or with a note `None`.
-    fn referred(&mut self, from: Node<'f>, shelf: Shelf, reference: &'f str) -> Read<Option<Model>> {
+    fn referred(
+        &mut self,
+        from: Node<'f>,
+        shelf: Shelf,
+        reference: &'f str,
+    ) -> Read<Option<Model>> {
         let declared = self.globals.find(shelf, reference);
         // A declaration that refers to its own name means another: it redefines that, or has another namespace.
-        let others: Vec<_> = declared.iter().filter(|node| !self.open.contains(&node.key())).collect();
+        let others: Vec<_> =
+            declared.iter().filter(|node| !self.open.contains(&node.key())).collect();
         if others.is_empty() {
             let why = if declared.is_empty() { "is not declared" } else { "is defined by itself" };
             self.note(from, &format!("`{reference}` {why}, so it allows anything"));
             return Ok(None);
         }
-        Ok(Some(Model::union(others.into_iter().map(|&node| self.model(node)).collect::<Read<_>>()?)))
+        Ok(Some(Model::union(
+            others.into_iter().map(|&node| self.model(node)).collect::<Read<_>>()?,
+        )))
     }
 }

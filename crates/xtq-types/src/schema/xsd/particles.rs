@@ -29,9 +29,9 @@ impl<'f> Translator<'f> {
         }
         let required = repeat_n(term.clone(), least.min(copies) as usize);
         Ok(match most {
-            Some(most) => {
-                Type::sequence(required.chain(repeat_n(term.optional(), most.saturating_sub(least) as usize)))
-            }
+            Some(most) => Type::sequence(
+                required.chain(repeat_n(term.optional(), most.saturating_sub(least) as usize)),
+            ),
             None => Type::sequence(required.chain([term.star()])),
         })
     }
@@ -41,16 +41,17 @@ impl<'f> Translator<'f> {
         match (node.kind(), node.get("ref")) {
             ("element", Some(reference)) => self.substitutes(node, reference),
             ("element", None) => self.element_type(node),
-            ("group", Some(reference)) => {
-                Ok(self.referred(node, Shelf::Group, reference)?.map_or_else(anything, |group| group.content))
-            }
+            ("group", Some(reference)) => Ok(self
+                .referred(node, Shelf::Group, reference)?
+                .map_or_else(anything, |group| group.content)),
             ("any", _) => Ok(Type::ur_element()),
             ("sequence", _) => self.members(node).map(Type::sequence),
             ("choice", _) => self.members(node).map(Type::choice),
             ("all", _) => {
                 let members = self.members(node)?;
                 let is_plain = node.children().all(|member| {
-                    member.kind() != "group" && matches!(member.get("maxOccurs"), None | Some("0" | "1"))
+                    member.kind() != "group"
+                        && matches!(member.get("maxOccurs"), None | Some("0" | "1"))
                 });
                 if is_plain && members.len() <= LARGEST_ALL {
                     return Ok(in_any_order(&members));
@@ -59,7 +60,10 @@ impl<'f> Translator<'f> {
                 Ok(Type::choice(members).star())
             }
             (other, _) => {
-                self.note(node, &format!("`{other}` is not understood here, so it allows anything"));
+                self.note(
+                    node,
+                    &format!("`{other}` is not understood here, so it allows anything"),
+                );
                 Ok(anything())
             }
         }
@@ -80,7 +84,10 @@ impl<'f> Translator<'f> {
         }
         let family = self.concrete(&self.globals.family(Shelf::Substitute, declared))?;
         if family.is_none() {
-            self.note(from, &format!("nothing stands in for the abstract `{reference}`, so any element may"));
+            self.note(
+                from,
+                &format!("nothing stands in for the abstract `{reference}`, so any element may"),
+            );
             return Ok(Type::ur_element());
         }
         Ok(family)
@@ -91,7 +98,9 @@ fn occurrences(node: Node, attribute: &str) -> Read<u64> {
     let written = node.get(attribute).unwrap_or("1");
     let digits = written.strip_prefix('+').unwrap_or(written);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(node.fault(&format!("`{attribute}` must be a number of times, not `{written}`")));
+        return Err(
+            node.fault(&format!("`{attribute}` must be a number of times, not `{written}`"))
+        );
     }
     Ok(digits.parse().unwrap_or(u64::MAX))
 }

@@ -46,13 +46,15 @@ impl AttributeList {
 
     /// The value as it must be written instead, if the attribute's type changes it (section 3.3.3).
     pub(in crate::read) fn normalize(&self, name: &[u8], written: &str) -> Option<String> {
-        let may_change = self.tokenized.contains_key(name) && written.contains([' ', '\t', '\n', '\r', '&']);
+        let may_change =
+            self.tokenized.contains_key(name) && written.contains([' ', '\t', '\n', '\r', '&']);
         may_change.then(|| collapse_spaces(written))
     }
 
     /// The text of each default for which `given`, which is sorted, has no attribute.
     pub(in crate::read) fn missing(&self, given: &[&[u8]]) -> impl Iterator<Item = &str> {
-        let missing = self.defaults.iter().filter(|(name, _)| given.binary_search(&&**name).is_err());
+        let missing =
+            self.defaults.iter().filter(|(name, _)| given.binary_search(&&**name).is_err());
         missing.map(|(_, written)| written.as_str())
     }
 }

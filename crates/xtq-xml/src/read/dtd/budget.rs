@@ -40,11 +40,13 @@ impl Budget {
         ratio: usize,
     ) -> Result<(), Fault> {
         let Some(dtd) = window.dtd.as_ref().filter(|dtd| dtd.can_amplify) else { return Ok(()) };
-        let (body, expansions) = (window.body(), large_expansions(dtd, ratio, &window.text, &window.tags));
+        let (body, expansions) =
+            (window.body(), large_expansions(dtd, ratio, &window.text, &window.tags));
         for (offset, cost) in expansions.into_iter().filter(|&(offset, _)| offset >= body) {
             let position = consumed + offset - body;
             let drained = (position - self.position).saturating_mul(ratio);
-            (self.level, self.position) = (self.level.saturating_sub(drained).saturating_add(cost), position);
+            (self.level, self.position) =
+                (self.level.saturating_sub(drained).saturating_add(cost), position);
             if self.level > burst(ratio, dtd.size) {
                 return Err(Fault::new(offset, too_much(ratio)));
             }

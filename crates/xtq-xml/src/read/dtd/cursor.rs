@@ -110,17 +110,24 @@ impl<'a> Cursor<'a> {
 
     /// What a relative system identifier is relative to.
     pub(super) fn folder(&self) -> Option<&Path> {
-        self.frames().find_map(|frame| frame.file.as_deref()).map_or(self.doctype.folder(), Path::parent)
+        self.frames()
+            .find_map(|frame| frame.file.as_deref())
+            .map_or(self.doctype.folder(), Path::parent)
     }
 
     /// A fault at the current place, which the cause names if it is in another file.
     pub(super) fn fault(&self, cause: impl Into<String>) -> Fault {
         let offset = self.outer.first().unwrap_or(&self.frame).at.min(self.doctype.text.len() - 1);
-        let Some((frame, file)) = self.frames().find_map(|frame| Some((frame, frame.file.as_ref()?))) else {
+        let Some((frame, file)) =
+            self.frames().find_map(|frame| Some((frame, frame.file.as_ref()?)))
+        else {
             return Fault::new(offset, cause);
         };
         let before = Extent::of(&frame.text.as_bytes()[..frame.at]);
-        Fault::new(offset, format!("in {}", ReadError::at(&file.to_string_lossy(), before, cause.into())))
+        Fault::new(
+            offset,
+            format!("in {}", ReadError::at(&file.to_string_lossy(), before, cause.into())),
+        )
     }
 
     pub(super) fn fail<T>(&self, cause: impl Into<String>) -> Step<T> {
@@ -191,7 +198,11 @@ impl<'a> Cursor<'a> {
             self.advance(length);
             if self.rest().is_empty() && !self.frame.is_whole {
                 self.leave();
-            } else if self.rest().strip_prefix('%').is_some_and(|rest| !leading_name(rest).is_empty()) {
+            } else if self
+                .rest()
+                .strip_prefix('%')
+                .is_some_and(|rest| !leading_name(rest).is_empty())
+            {
                 self.enter_within_declaration()?;
             } else {
                 return Ok(has_skipped || length > 0);
@@ -206,7 +217,8 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn enter_within_declaration(&mut self) -> Step {
         if !self.frame.is_external {
-            return self.fail("in the internal subset, `%name;` can only stand between declarations");
+            return self
+                .fail("in the internal subset, `%name;` can only stand between declarations");
         }
         if self.enter_reference(false)? { Ok(()) } else { Err(Stop::Unreadable) }
     }

@@ -33,7 +33,11 @@ impl Cursor<'_> {
     }
 
     fn forbid_colon(&self, name: &str) -> Step {
-        if name.contains(':') { self.fail(format!("the name `{name}` cannot hold a colon")) } else { Ok(()) }
+        if name.contains(':') {
+            self.fail(format!("the name `{name}` cannot hold a colon"))
+        } else {
+            Ok(())
+        }
     }
 
     /// Production 45.
@@ -101,7 +105,8 @@ impl Cursor<'_> {
             }
             self.element_name()?;
             loop {
-                let marks = [("?", ModelToken::Optional), ("*", ModelToken::Star), ("+", ModelToken::Plus)];
+                let marks =
+                    [("?", ModelToken::Optional), ("*", ModelToken::Star), ("+", ModelToken::Plus)];
                 if let Some((_, token)) = marks.into_iter().find(|(mark, _)| self.eat(mark)) {
                     self.record(token);
                 }
@@ -109,13 +114,17 @@ impl Cursor<'_> {
                 *members += 1;
                 self.skip_space()?;
                 if self.eat(")") {
-                    let group =
-                        if *separator == Some("|") { ModelToken::Choice } else { ModelToken::Sequence };
+                    let group = if *separator == Some("|") {
+                        ModelToken::Choice
+                    } else {
+                        ModelToken::Sequence
+                    };
                     self.record(group(*members));
                     groups.pop();
                     continue;
                 }
-                let next = *separator.get_or_insert(if self.rest().starts_with('|') { "|" } else { "," });
+                let next =
+                    *separator.get_or_insert(if self.rest().starts_with('|') { "|" } else { "," });
                 if !self.eat(next) {
                     return self.expected(&format!("`{next}` or `)`"));
                 }
@@ -125,7 +134,10 @@ impl Cursor<'_> {
     }
 
     /// Production 52.
-    pub(super) fn attribute_list_declaration(&mut self, declared: &mut Vec<AttributeDeclaration>) -> Step {
+    pub(super) fn attribute_list_declaration(
+        &mut self,
+        declared: &mut Vec<AttributeDeclaration>,
+    ) -> Step {
         self.require_space()?;
         let element = self.name()?;
         while self.skip_space()? && !self.rest().starts_with('>') {
@@ -150,8 +162,10 @@ impl Cursor<'_> {
 
     /// Production 54.
     fn attribute_type(&mut self) -> Step<AttributeType> {
-        const TYPES: [&str; 9] =
-            ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS", "NOTATION"];
+        const TYPES: [&str; 9] = [
+            "CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS",
+            "NOTATION",
+        ];
         let item: fn(&mut Self) -> Step = match self.keyword(&TYPES) {
             Some("NOTATION") => {
                 self.require_space()?;
@@ -195,7 +209,8 @@ impl Cursor<'_> {
                 && !self.is_ignoring
                 && !self.dtd.entities.is_declared(name)
             {
-                return self.fail(format!("the entity `&{name};` must be declared before this default"));
+                return self
+                    .fail(format!("the entity `&{name};` must be declared before this default"));
             }
         }
         Ok(Some(value))
@@ -241,7 +256,8 @@ impl Cursor<'_> {
     }
 
     fn public_literal(&mut self) -> Step {
-        let is_allowed = |c: char| c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c);
+        let is_allowed =
+            |c: char| c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c);
         match self.system_literal()?.chars().find(|&c| !is_allowed(c)) {
             Some(c) => self.fail(format!("a public identifier cannot hold {c:?}")),
             None => Ok(()),
@@ -271,10 +287,16 @@ impl Cursor<'_> {
             Some(_) => Ok(String::new()),
         };
         if self.doctype.standalone && !is_in_document {
-            text = Err("the document says standalone=\"yes\", but does not declare it itself".to_owned());
+            text =
+                Err("the document says standalone=\"yes\", but does not declare it itself"
+                    .to_owned());
         }
         if is_wanted {
-            self.dtd.entities.declare(&name, text.as_deref().map_err(String::as_str), system_id.is_some());
+            self.dtd.entities.declare(
+                &name,
+                text.as_deref().map_err(String::as_str),
+                system_id.is_some(),
+            );
         }
         self.close_declaration()
     }
@@ -295,7 +317,9 @@ impl Cursor<'_> {
         let name = self.declared_name()?;
         self.forbid_colon(&name)?;
         let parameter = match self.external_id()? {
-            Some(system_id) => Parameter::External { system_id, folder: self.folder().map(Into::into) },
+            Some(system_id) => {
+                Parameter::External { system_id, folder: self.folder().map(Into::into) }
+            }
             None => Parameter::Internal(self.entity_value()?.into()),
         };
         if !self.is_ignoring {

@@ -38,14 +38,17 @@ impl Template {
     fn for_content(text: &str) -> Result<Template, String> {
         let (tags, fault) = tokenize(text.as_bytes());
         check_markup(text, &tags).and(fault.map_or(Ok(()), Err)).map_err(|fault| fault.cause)?;
-        if tags.iter().try_fold(0usize, |depth, tag| depth.checked_add_signed(tag.kind.depth_change()))
+        if tags
+            .iter()
+            .try_fold(0usize, |depth, tag| depth.checked_add_signed(tag.kind.depth_change()))
             != Some(0)
         {
             return Err("its start tags and end tags do not pair up".to_owned());
         }
         let (mut safe, mut copied) = (String::new(), 0);
         for tag in tags {
-            let carriage_return = if tag.kind == TagKind::Cdata { "]]>&#13;<![CDATA[" } else { " " };
+            let carriage_return =
+                if tag.kind == TagKind::Cdata { "]]>&#13;<![CDATA[" } else { " " };
             safe += &text[copied..tag.start()].replace('\r', "&#13;");
             safe += &text[tag.start()..tag.end()].replace('\r', carriage_return);
             copied = tag.end();
@@ -112,7 +115,8 @@ impl Entities {
             cost: 0,
         });
         if is_external {
-            entity.in_attribute = Err("an attribute value cannot refer to an external entity".to_owned());
+            entity.in_attribute =
+                Err("an attribute value cannot refer to an external entity".to_owned());
         }
         self.indices.insert(name.into(), self.list.len());
         self.list.push(entity);
@@ -128,19 +132,23 @@ impl Entities {
 
     /// Finds each entity's cost, given that of an element's defaults, and breaks every cycle.
     pub(super) fn measure(&mut self, cost_of_defaults: impl Fn(&[u8]) -> usize) {
-        let (mut is_seen, mut is_open) = (vec![false; self.list.len()], vec![false; self.list.len()]);
+        let (mut is_seen, mut is_open) =
+            (vec![false; self.list.len()], vec![false; self.list.len()]);
         let mut stack: Vec<_> = (0..self.list.len()).rev().map(|index| (index, false)).collect();
         while let Some((index, is_leaving)) = stack.pop() {
             if !is_leaving && std::mem::replace(&mut is_seen[index], true) {
                 continue;
             }
             let Some(template) = self.list[index].template() else { continue };
-            let inner =
-                template.holes.iter().filter_map(|(hole, _)| self.indices.get(template.name_in(hole)));
+            let inner = template
+                .holes
+                .iter()
+                .filter_map(|(hole, _)| self.indices.get(template.name_in(hole)));
             is_open[index] = !is_leaving;
             if is_leaving {
                 let text = template.text.as_bytes();
-                let starts = tokenize(text).0.into_iter().filter(|tag: &Tag| tag.kind.starts_element());
+                let starts =
+                    tokenize(text).0.into_iter().filter(|tag: &Tag| tag.kind.starts_element());
                 let defaults = starts.map(|tag| cost_of_defaults(tag.name(text)));
                 let parts = inner.map(|&inner| self.list[inner].cost).chain(defaults);
                 self.list[index].cost = parts.fold(text.len(), usize::saturating_add);
@@ -161,7 +169,8 @@ impl Entities {
         in_attribute: bool,
         out: &mut String,
     ) -> Result<(), Failure<'a>> {
-        let (mut template, mut next_hole, mut outer) = (self.form(name, in_attribute)?, 0, Vec::new());
+        let (mut template, mut next_hole, mut outer) =
+            (self.form(name, in_attribute)?, 0, Vec::new());
         loop {
             let copied = template.holes[..next_hole].last().map_or(0, |(hole, _)| hole.end);
             if let Some((hole, in_attribute)) = template.holes.get(next_hole) {
@@ -179,7 +188,8 @@ impl Entities {
     fn form<'a>(&self, name: &'a str, in_attribute: bool) -> Result<&Template, Failure<'a>> {
         let entity = &self.list[*self.indices.get(name).ok_or(Failure::Undeclared(name))?];
         let form = if in_attribute { &entity.in_attribute } else { &entity.in_content };
-        form.as_ref()
-            .map_err(|cause| Failure::Faulty(format!("the entity `&{name};` cannot be used: {cause}")))
+        form.as_ref().map_err(|cause| {
+            Failure::Faulty(format!("the entity `&{name};` cannot be used: {cause}"))
+        })
     }
 }

@@ -19,7 +19,9 @@ pub(super) enum Refusal {
 
 impl Refusal {
     pub(super) fn cause(&self) -> &str {
-        let (Refusal::Unavailable(cause) | Refusal::NeedsPermission(cause) | Refusal::Faulty(cause)) = self;
+        let (Refusal::Unavailable(cause)
+        | Refusal::NeedsPermission(cause)
+        | Refusal::Faulty(cause)) = self;
         cause
     }
 }
@@ -47,17 +49,22 @@ pub(super) fn load(
     folder: Option<&Path>,
     permission: Permission,
 ) -> Result<Loaded, Refusal> {
-    let remote =
-        || Refusal::Unavailable(format!("`{system_id}` is not a local file, and nothing is fetched"));
+    let remote = || {
+        Refusal::Unavailable(format!("`{system_id}` is not a local file, and nothing is fetched"))
+    };
     let path = folder.unwrap_or(Path::new("")).join(local_path(system_id).ok_or_else(remote)?);
     let is_plain_name = !system_id.contains(['/', '\\']);
     let is_allowed = match (permission, folder) {
         (Permission::AnyFile, _) => true,
-        (Permission::OwnFolder, Some(folder)) => is_in(&path, folder) || (is_plain_name && !path.exists()),
+        (Permission::OwnFolder, Some(folder)) => {
+            is_in(&path, folder) || (is_plain_name && !path.exists())
+        }
         _ => false,
     };
     if !is_allowed {
-        return Err(Refusal::NeedsPermission(format!("`{system_id}` is read only with --external-entities")));
+        return Err(Refusal::NeedsPermission(format!(
+            "`{system_id}` is read only with --external-entities"
+        )));
     }
     // A device or a pipe might never end.
     if !path.is_file() {
@@ -76,7 +83,9 @@ fn is_in(path: &Path, folder: &Path) -> bool {
 pub(super) fn local_path(uri: &str) -> Option<String> {
     let is_scheme = |scheme: &str| scheme.len() > 1 && !scheme.contains(['/', '\\']);
     let encoded = match uri.split_once(':') {
-        Some(("file", path)) => path.strip_prefix("//").filter(|path| path.starts_with('/')).unwrap_or(path),
+        Some(("file", path)) => {
+            path.strip_prefix("//").filter(|path| path.starts_with('/')).unwrap_or(path)
+        }
         Some((scheme, _)) if is_scheme(scheme) => return None,
         _ => uri,
     };
@@ -95,16 +104,18 @@ pub(super) fn local_path(uri: &str) -> Option<String> {
 pub(super) fn read(path: PathBuf) -> Result<Loaded, ReadError> {
     let name = path.to_string_lossy();
     let file = File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
-    let mut source = Text::open(Box::new(file), None).map_err(|cause| ReadError::new(&name, cause))?;
-    let placed =
-        |bytes: &[u8], fault: Fault| ReadError::at(&name, Extent::of(&bytes[..fault.offset]), fault.cause);
+    let mut source =
+        Text::open(Box::new(file), None).map_err(|cause| ReadError::new(&name, cause))?;
+    let placed = |bytes: &[u8], fault: Fault| {
+        ReadError::at(&name, Extent::of(&bytes[..fault.offset]), fault.cause)
+    };
     let mut bytes = Vec::new();
     while source
         .read_into(&mut bytes, 64 << 10)
         .map_err(|cause| placed(&bytes, Fault::new(bytes.len(), cause)))?
     {}
-    let raw =
-        str::from_utf8(&bytes).map_err(|error| placed(&bytes, Fault::new(error.valid_up_to(), NOT_UTF8)))?;
+    let raw = str::from_utf8(&bytes)
+        .map_err(|error| placed(&bytes, Fault::new(error.valid_up_to(), NOT_UTF8)))?;
     let mut text = String::new();
     push_with_line_feeds(&mut text, raw);
     let start = content_start(&text).map_err(|fault| placed(text.as_bytes(), fault))?;

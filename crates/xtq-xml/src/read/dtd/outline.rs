@@ -22,14 +22,18 @@ impl DtdOutline {
         let options = ReadOptions { external_entities: true, ..ReadOptions::default() };
         let (mut cursor, mut attributes) = (Cursor::new(&doctype, &options), Vec::new());
         cursor.elements = Some(Vec::new());
-        if let Err(Stop::Fault(fault)) = cursor.enter_file(file).and_then(|()| cursor.subset(&mut attributes))
+        if let Err(Stop::Fault(fault)) =
+            cursor.enter_file(file).and_then(|()| cursor.subset(&mut attributes))
         {
             let placed = fault.cause.strip_prefix("in ").map(str::to_owned);
             return Err(placed.unwrap_or_else(|| format!("{}: {}", path.display(), fault.cause)));
         }
         Ok(DtdOutline {
             elements: cursor.elements.unwrap_or_default(),
-            attributes: attributes.into_iter().map(|it| (it.element, it.name, it.is_required)).collect(),
+            attributes: attributes
+                .into_iter()
+                .map(|it| (it.element, it.name, it.is_required))
+                .collect(),
             unread: cursor.dtd.unread,
         })
     }

@@ -17,7 +17,9 @@ pub(super) fn read(doctype: &Doctype, options: &ReadOptions) -> Result<Dtd, Faul
     let (mut cursor, mut attributes) = (Cursor::new(doctype, options), Vec::new());
     match cursor.doctype_declaration(&mut attributes).and_then(|()| cursor.finish(attributes)) {
         Err(Stop::Fault(fault)) => Err(fault),
-        Err(Stop::Unreadable) => Err(cursor.fault("the DTD needs a parameter entity that was not read")),
+        Err(Stop::Unreadable) => {
+            Err(cursor.fault("the DTD needs a parameter entity that was not read"))
+        }
         Ok(()) => Ok(cursor.dtd),
     }
 }
@@ -106,7 +108,12 @@ impl Cursor<'_> {
         }
     }
 
-    fn delimited(&mut self, opener: &str, closer: &str, check: fn(&str) -> Result<(), Fault>) -> Step {
+    fn delimited(
+        &mut self,
+        opener: &str,
+        closer: &str,
+        check: fn(&str) -> Result<(), Fault>,
+    ) -> Step {
         let Some(length) = self.rest()[opener.len()..].find(closer) else {
             return self.fail(format!("this `{opener}` has no `{closer}`"));
         };
@@ -148,17 +155,21 @@ impl Cursor<'_> {
         self.dtd.entities.measure(|_| 0);
         let mut seen = FxHashSet::default();
         for AttributeDeclaration { element, name, kind, default, .. } in &attributes {
-            if seen.insert((element, name)) && (*kind != AttributeType::Cdata || default.is_some()) {
-                let default = default.as_deref().map(|written| self.expand_default(written)).transpose()?;
+            if seen.insert((element, name)) && (*kind != AttributeType::Cdata || default.is_some())
+            {
+                let default =
+                    default.as_deref().map(|written| self.expand_default(written)).transpose()?;
                 let list = self.dtd.attribute_lists.entry(element.as_bytes().into()).or_default();
                 list.add(name, *kind, default);
             }
         }
         let Dtd { entities, attribute_lists, can_amplify, .. } = &mut self.dtd;
         entities.measure(|element| attribute_lists.get(element).map_or(0, AttributeList::cost));
-        let mut costs =
-            entities.costs().chain(attribute_lists.iter().map(|(name, list)| (&**name, list.cost())));
-        *can_amplify = costs.any(|(name, cost)| budget::is_large(cost, name, self.options.max_expansion));
+        let mut costs = entities
+            .costs()
+            .chain(attribute_lists.iter().map(|(name, list)| (&**name, list.cost())));
+        *can_amplify =
+            costs.any(|(name, cost)| budget::is_large(cost, name, self.options.max_expansion));
         Ok(())
     }
 
@@ -171,7 +182,9 @@ impl Cursor<'_> {
             value.push_str(&written[copied..site.offset]);
             copied = site.offset + site.written.len();
             self.dtd.entities.expand(name, true, &mut value).or_else(|failure| match failure {
-                Failure::Undeclared(name) => self.fail(format!("the entity `&{name};` is not declared")),
+                Failure::Undeclared(name) => {
+                    self.fail(format!("the entity `&{name};` is not declared"))
+                }
                 Failure::Faulty(cause) => self.fail(cause),
             })?;
         }

@@ -61,19 +61,22 @@ impl Rewrite {
         let (mut moved, mut edits) = (Vec::with_capacity(tags.len()), self.edits.iter().peekable());
         let mut anchor = (0, 0);
         let mut move_offset = |offset: usize, moved: &mut Vec<Tag>| {
-            while let Some(Edit { old, new, has_markup }) = edits.next_if(|edit| edit.old.end <= offset) {
+            while let Some(Edit { old, new, has_markup }) =
+                edits.next_if(|edit| edit.old.end <= offset)
+            {
                 anchor = (old.end, new.end);
                 if *has_markup {
                     let brought = tokenize(&self.text.as_bytes()[new.clone()]).0.into_iter();
-                    moved.extend(
-                        brought.map(|tag| Tag::new(tag.kind, new.start + tag.start(), new.start + tag.end())),
-                    );
+                    moved.extend(brought.map(|tag| {
+                        Tag::new(tag.kind, new.start + tag.start(), new.start + tag.end())
+                    }));
                 }
             }
             anchor.1 + (offset - anchor.0)
         };
         for tag in tags {
-            let (start, end) = (move_offset(tag.start(), &mut moved), move_offset(tag.end(), &mut moved));
+            let (start, end) =
+                (move_offset(tag.start(), &mut moved), move_offset(tag.end(), &mut moved));
             moved.push(Tag::new(tag.kind, start, end));
         }
         move_offset(self.copied(), &mut moved);
@@ -93,14 +96,19 @@ pub(super) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub(super) fn new(window: &'a Window) -> Draft<'a> {
-        let bytes = &window.text[..window.fault.as_ref().map_or(window.text.len(), |fault| fault.offset)];
+        let bytes =
+            &window.text[..window.fault.as_ref().map_or(window.text.len(), |fault| fault.offset)];
         let (text, fault) = match simdutf8::basic::from_utf8(bytes) {
             Ok(text) => (text, window.fault.clone()),
             Err(_) => {
                 let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-                let is_cut_off = str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none());
-                let cause =
-                    window.fault.as_ref().filter(|_| is_cut_off).map_or(NOT_UTF8, |fault| &fault.cause);
+                let is_cut_off =
+                    str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none());
+                let cause = window
+                    .fault
+                    .as_ref()
+                    .filter(|_| is_cut_off)
+                    .map_or(NOT_UTF8, |fault| &fault.cause);
                 (valid, Some(Fault::new(valid.len(), cause)))
             }
         };
@@ -132,7 +140,10 @@ impl<'a> Draft<'a> {
         let Some(first) = rewrite.edits.first().map(|edit| edit.old.start) else { return false };
         rewrite.text.push_str(&self.text[rewrite.copied()..]);
         if rewrite.text.len() > Tag::MAX_TEXT {
-            self.stop_at(Fault::new(first, "the entities from here on expand to 4 GiB or more at once"));
+            self.stop_at(Fault::new(
+                first,
+                "the entities from here on expand to 4 GiB or more at once",
+            ));
             return false;
         }
         let tags_before = self.tags.len();

@@ -35,8 +35,9 @@ impl Parser {
 
     pub(super) fn parse(&mut self, window: Window) -> Fragment {
         let body = &window.text[window.body()..];
-        let before =
-            |offset: usize| Extent::of(&body[..offset.saturating_sub(window.body()).min(body.len())]);
+        let before = |offset: usize| {
+            Extent::of(&body[..offset.saturating_sub(window.body()).min(body.len())])
+        };
         let remark = |fault: Fault| Remark { before: before(fault.offset), message: fault.cause };
         let (draft, repairs) = prepare::prepare(&window, &self.options);
         Fragment {
@@ -44,14 +45,19 @@ impl Parser {
             size: body.len(),
             extent: Extent::of(body),
             content: self.project(&window, &draft).map_err(remark),
-            warnings: window.warnings.iter().map(|(offset, it)| (before(*offset), it.clone())).collect(),
+            warnings: window
+                .warnings
+                .iter()
+                .map(|(offset, it)| (before(*offset), it.clone()))
+                .collect(),
             repairs: repairs.first.map(|first| (repairs.count, remark(first))),
         }
     }
 
     fn project(&mut self, window: &Window, draft: &Draft<'_>) -> Result<Content, Fault> {
         let is_sound = draft.fault.is_none();
-        let parsed = is_sound.then(|| self.skeleton.parse(&draft.text, &draft.tags, &window.closers));
+        let parsed =
+            is_sound.then(|| self.skeleton.parse(&draft.text, &draft.tags, &window.closers));
         let Some(skeleton) = parsed.flatten() else { return Err(self.first_fault(draft)) };
         let projector = Projector {
             automaton: &mut self.automaton,
@@ -70,9 +76,10 @@ impl Parser {
     fn first_fault(&mut self, draft: &Draft<'_>) -> Fault {
         match self.skeleton.first_fault(&draft.text, &draft.tags) {
             Some(fault) => Fault { offset: draft.trace(fault.offset), ..fault },
-            None => {
-                draft.fault.clone().unwrap_or_else(|| Fault::new(0, "the tags from here on are malformed"))
-            }
+            None => draft
+                .fault
+                .clone()
+                .unwrap_or_else(|| Fault::new(0, "the tags from here on are malformed")),
         }
     }
 }

@@ -79,15 +79,21 @@ fn is_in_element_name(draft: &Draft<'_>, offset: usize) -> bool {
 }
 
 /// Leaves only references to characters and predefined entities. Returns whether that brought tags.
-fn expand_references(draft: &mut Draft<'_>, dtd: Option<&Dtd>, mut repairs: Option<&mut Repairs>) -> bool {
+fn expand_references(
+    draft: &mut Draft<'_>,
+    dtd: Option<&Dtd>,
+    mut repairs: Option<&mut Repairs>,
+) -> bool {
     let mut rewrite = Rewrite::default();
     let result = sites(&draft.text, &draft.tags).try_for_each(|site| {
         let range = site.offset..site.offset + site.written.len();
         let expanded = match (site.reference, dtd) {
             (Reference::Char(_) | Reference::Predefined(_), _) => return Ok(()),
-            (Reference::Entity(name), Some(dtd)) => rewrite.try_replace(&draft.text, range.clone(), |out| {
-                dtd.entities.expand(name, site.in_attribute, out)
-            }),
+            (Reference::Entity(name), Some(dtd)) => {
+                rewrite.try_replace(&draft.text, range.clone(), |out| {
+                    dtd.entities.expand(name, site.in_attribute, out)
+                })
+            }
             _ => Err(Failure::Undeclared(site.written.trim_matches(['&', ';']))),
         };
         match (expanded, &mut repairs) {
@@ -112,7 +118,9 @@ fn expand_references(draft: &mut Draft<'_>, dtd: Option<&Dtd>, mut repairs: Opti
 /// What is wrong with a reference that has no meaning. For an entity, `name` is the undeclared one.
 fn describe(site: &Site<'_>, name: &str, dtd: Option<&Dtd>) -> String {
     match (site.reference, dtd.and_then(|dtd| dtd.unread.as_ref())) {
-        (Reference::Entity(_), Some(why)) => format!("the entity `&{name};` is not declared ({why})"),
+        (Reference::Entity(_), Some(why)) => {
+            format!("the entity `&{name};` is not declared ({why})")
+        }
         (Reference::Entity(_), None) => format!("the entity `&{name};` is not declared"),
         (Reference::Forbidden, _) => references::forbidden(site.written),
         _ => references::BARE.to_owned(),
@@ -121,7 +129,9 @@ fn describe(site: &Site<'_>, name: &str, dtd: Option<&Dtd>) -> String {
 
 fn advice(site: &Site<'_>) -> &'static str {
     match site.reference {
-        Reference::Entity(_) if html_entity(site.written).is_some() => "; --recover reads it as in HTML",
+        Reference::Entity(_) if html_entity(site.written).is_some() => {
+            "; --recover reads it as in HTML"
+        }
         Reference::Forbidden => "; --recover reads it as U+FFFD",
         _ => "; --recover reads it as text",
     }
@@ -162,7 +172,8 @@ fn apply_attribute_lists(draft: &mut Draft<'_>, dtd: &Dtd) {
         let end = tag.end() - if tag.kind == TagKind::Empty { "/>".len() } else { ">".len() };
         given.clear();
         for attribute in raw_attributes(&text.as_bytes()[tag.start()..end]) {
-            let value = tag.start() + attribute.quoted.start + 1..tag.start() + attribute.quoted.end - 1;
+            let value =
+                tag.start() + attribute.quoted.start + 1..tag.start() + attribute.quoted.end - 1;
             if let Some(normal) = list.normalize(attribute.name, &text[value.clone()]) {
                 rewrite.replace(text, value, &normal);
             }

@@ -30,7 +30,13 @@ pub(super) struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub(super) fn new(window: &'a Window, draft: &'a Draft<'a>) -> Lines<'a> {
         let has_returns = memchr::memchr(b'\r', &window.text).is_some();
-        Lines { original: &window.text, tracer: draft.tracer(), has_returns, offset: window.body(), line: 0 }
+        Lines {
+            original: &window.text,
+            tracer: draft.tracer(),
+            has_returns,
+            offset: window.body(),
+            line: 0,
+        }
     }
 
     #[inline]
@@ -71,8 +77,13 @@ impl<'a> Projector<'a> {
         let (reopened, mut state) = (window.reopened, self.automaton.document());
         self.content.keeps_outside = self.keep_comments && state.keeps_text;
         state.keeps_text = false;
-        let mut walk =
-            Walk { state, outer: Vec::new(), dead: 0, next_element: FIRST_ELEMENT, unrecorded: Vec::new() };
+        let mut walk = Walk {
+            state,
+            outer: Vec::new(),
+            dead: 0,
+            next_element: FIRST_ELEMENT,
+            unrecorded: Vec::new(),
+        };
         for &tag in &tags[..reopened] {
             match self.enter(&mut walk, tag) {
                 Some((_, state)) => walk.outer.push(std::mem::replace(&mut walk.state, state)),
@@ -93,7 +104,8 @@ impl<'a> Projector<'a> {
             let Some(&tag) = tags.next() else { break };
             if walk.state.keeps_text && text_start < tag.start() {
                 let text = &self.text[text_start..tag.start()];
-                let length = self.push_text(text, if is_plain { String::push_str } else { push_unescaped });
+                let length =
+                    self.push_text(text, if is_plain { String::push_str } else { push_unescaped });
                 self.content.events.push(Event::Text { length, line: self.lines.at(text_start) });
             }
             text_start = tag.end();
@@ -144,9 +156,11 @@ impl<'a> Projector<'a> {
     #[inline]
     fn enter(&mut self, walk: &mut Walk<'a>, tag: Tag) -> Option<(Node<'a, 'a>, State)> {
         walk.next_element += 1;
-        let element = self.skeleton.get_node((walk.next_element - 1).into()).filter(|_| walk.dead == 0)?;
+        let element =
+            self.skeleton.get_node((walk.next_element - 1).into()).filter(|_| walk.dead == 0)?;
         // In the skeleton, the prefix `xml` is disguised as part of the local name.
-        let disguise = if tag.bytes(self.text.as_bytes()).starts_with(b"<xml:") { "xml:".len() } else { 0 };
+        let disguise =
+            if tag.bytes(self.text.as_bytes()).starts_with(b"<xml:") { "xml:".len() } else { 0 };
         let mut state = self.automaton.child(walk.state, &element.tag_name().name()[disguise..]);
         state.is_kept |= walk.outer.is_empty();
         (!state.is_dead()).then_some((element, state))
@@ -163,8 +177,9 @@ impl<'a> Projector<'a> {
     fn start(&mut self, element: Node<'_, '_>, tag: Tag, state: State) {
         let qualified = &self.text[tag.start() + 1..][..tag.name(self.text.as_bytes()).len()];
         let namespace = element.tag_name().namespace().unwrap_or("");
-        let name =
-            self.names.id(qualified, if qualified.starts_with("xml:") { XML_NAMESPACE } else { namespace });
+        let name = self
+            .names
+            .id(qualified, if qualified.starts_with("xml:") { XML_NAMESPACE } else { namespace });
         self.content.events.push(Event::Start {
             name,
             line: self.lines.at(tag.start()),
@@ -193,7 +208,8 @@ impl<'a> Projector<'a> {
     fn bindings(&mut self, element: Node<'_, '_>) {
         let tag = &self.skeleton.input_text().as_bytes()[element.range().start..];
         for prefix in super::skeleton::declared_prefixes(tag) {
-            if let Some(bound) = element.namespaces().find(|it| it.name().unwrap_or("").as_bytes() == prefix)
+            if let Some(bound) =
+                element.namespaces().find(|it| it.name().unwrap_or("").as_bytes() == prefix)
             {
                 let name = self.names.id(&format!("{}:", bound.name().unwrap_or("")), bound.uri());
                 self.content.events.push(Event::Binding { name });
@@ -221,14 +237,17 @@ impl<'a> Projector<'a> {
 
     fn other_markup(&mut self, tag: Tag) {
         let (written, line) = (&self.text[tag.start()..tag.end()], self.lines.at(tag.start()));
-        let inside = |opener: &str, closer: &str| &written[opener.len()..written.len() - closer.len()];
+        let inside =
+            |opener: &str, closer: &str| &written[opener.len()..written.len() - closer.len()];
         let event = match tag.kind {
-            TagKind::Cdata => {
-                Event::Text { length: self.push_text(inside("<![CDATA[", "]]>"), push_with_line_feeds), line }
-            }
-            TagKind::Comment if self.keep_comments => {
-                Event::Comment { length: self.push_text(inside("<!--", "-->"), push_with_line_feeds), line }
-            }
+            TagKind::Cdata => Event::Text {
+                length: self.push_text(inside("<![CDATA[", "]]>"), push_with_line_feeds),
+                line,
+            },
+            TagKind::Comment if self.keep_comments => Event::Comment {
+                length: self.push_text(inside("<!--", "-->"), push_with_line_feeds),
+                line,
+            },
             TagKind::Instruction if self.keep_comments => {
                 let target = leading_name(inside("<?", "?>"));
                 let data = inside("<?", "?>")[target.len()..].trim_ascii_start();

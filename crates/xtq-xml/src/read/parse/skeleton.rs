@@ -36,7 +36,12 @@ pub(super) struct Skeleton {
 impl Skeleton {
     /// Parses the element tags of `text`, followed by `closers`. If that fails, ask
     /// [`Skeleton::first_fault`] why.
-    pub(super) fn parse(&mut self, text: &str, tags: &[Tag], closers: &[u8]) -> Option<Document<'_>> {
+    pub(super) fn parse(
+        &mut self,
+        text: &str,
+        tags: &[Tag],
+        closers: &[u8],
+    ) -> Option<Document<'_>> {
         self.build(text.as_bytes(), tags, Leaves::Folded);
         self.push(closers);
         self.push(WRAPPER.1);
@@ -54,7 +59,8 @@ impl Skeleton {
     fn parse_built(&mut self) -> Result<Document<'_>, Fault> {
         let overlooked = check_reserved_names(&mut self.bytes[..self.length]).err();
         let bytes = &self.bytes[..self.length];
-        let skeleton = simdutf8::basic::from_utf8(bytes).map_err(|_| Fault::new(0, "a name is not UTF-8"))?;
+        let skeleton =
+            simdutf8::basic::from_utf8(bytes).map_err(|_| Fault::new(0, "a name is not UTF-8"))?;
         let parsed = Document::parse(skeleton)
             .map_err(|error| Fault::new(offset_of(&error, skeleton), describe(&error)));
         match (overlooked, parsed) {
@@ -78,7 +84,9 @@ impl Skeleton {
                 length += 1;
             } else {
                 match text[tag.start()..].first_chunk::<STRIDE>() {
-                    Some(stride) if size <= STRIDE => bytes[length..length + STRIDE].copy_from_slice(stride),
+                    Some(stride) if size <= STRIDE => {
+                        bytes[length..length + STRIDE].copy_from_slice(stride)
+                    }
                     _ => bytes[length..length + size].copy_from_slice(tag.bytes(text)),
                 }
                 length += size;
@@ -106,13 +114,16 @@ impl Skeleton {
 fn plainly_closes(text: &[u8], start: Tag, end: Tag) -> bool {
     const ONES: u128 = u128::MAX / 0xFF;
     let length = start.end() - start.start();
-    let is_pair =
-        (start.kind == TagKind::Start) & (end.kind == TagKind::End) & (end.end() - end.start() == length + 1);
+    let is_pair = (start.kind == TagKind::Start)
+        & (end.kind == TagKind::End)
+        & (end.end() - end.start() == length + 1);
     if !(is_pair & (3..=17).contains(&length)) {
         return false;
     }
     let word = |at: usize| text[at..].first_chunk().map(|&bytes| u128::from_le_bytes(bytes));
-    let (Some(opened), Some(closed)) = (word(start.start() + 1), word(end.start() + 2)) else { return false };
+    let (Some(opened), Some(closed)) = (word(start.start() + 1), word(end.start() + 2)) else {
+        return false;
+    };
     // The lowest bit that this sets is in the first byte that is a space or below.
     let spaces = opened.wrapping_sub(ONES * 0x21) & !opened & (ONES * 0x80);
     ((opened ^ closed) | spaces).trailing_zeros() as usize >= 8 * (length - 1)
@@ -179,7 +190,9 @@ fn check_tag(tag: &mut [u8]) -> Result<(), Fault> {
                 "a prefix cannot be bound to an empty namespace"
             }
             // roxmltree would take it for a declaration of the default namespace.
-            name if name.ends_with(b":xmlns") => "an attribute with the local name `xmlns` is not supported",
+            name if name.ends_with(b":xmlns") => {
+                "an attribute with the local name `xmlns` is not supported"
+            }
             _ => continue,
         };
         return Err(Fault::new(attribute.offset, cause));
@@ -199,7 +212,11 @@ fn offset_of(error: &Error, skeleton: &str) -> usize {
     let line_start: usize =
         skeleton.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
     line_start
-        + skeleton[line_start..].chars().take(position.col as usize - 1).map(char::len_utf8).sum::<usize>()
+        + skeleton[line_start..]
+            .chars()
+            .take(position.col as usize - 1)
+            .map(char::len_utf8)
+            .sum::<usize>()
 }
 
 fn describe(error: &Error) -> String {
@@ -209,12 +226,18 @@ fn describe(error: &Error) -> String {
         }
         Error::UnknownNamespace(prefix, _) => format!("the prefix `{prefix}` is not declared"),
         Error::DuplicatedAttribute(name, _) => format!("the attribute `{name}` is given twice"),
-        Error::DuplicatedNamespace(..) => "a namespace prefix is declared twice in one tag".to_owned(),
+        Error::DuplicatedNamespace(..) => {
+            "a namespace prefix is declared twice in one tag".to_owned()
+        }
         Error::InvalidName(_) => "expected a name here; in text, write `<` as `&lt;`".to_owned(),
         Error::InvalidChar(expected, ..) => format!("expected `{}` here", char::from(*expected)),
-        Error::InvalidChar2("a whitespace", ..) => "expected a space or the end of the tag here".to_owned(),
+        Error::InvalidChar2("a whitespace", ..) => {
+            "expected a space or the end of the tag here".to_owned()
+        }
         Error::InvalidChar2(expected, ..) => format!("expected {expected} here"),
-        Error::AttributesLimitReached => "an element after this has more than 65,535 attributes".to_owned(),
+        Error::AttributesLimitReached => {
+            "an element after this has more than 65,535 attributes".to_owned()
+        }
         other => other.to_string().replace(&format!(" at {}", other.pos()), ""),
     }
 }

@@ -31,7 +31,8 @@ pub fn cut_into_pieces(
 ) -> Result<Vec<Piece>, ReadError> {
     let source = file.open(options, false)?;
     let encoding = source.text.encoding();
-    let Some(start) = source.text.start.filter(|_| encoding == UTF_8 || encoding.is_single_byte()) else {
+    let Some(start) = source.text.start.filter(|_| encoding == UTF_8 || encoding.is_single_byte())
+    else {
         return Ok(vec![Piece::default()]);
     };
     let mut scanner = Scanner::new(source, Arc::new(options.clone()), Arc::default());
@@ -96,10 +97,12 @@ impl Cutter {
 
     fn cut(&mut self, next: TagKind, scanner: &Scanner) -> Option<()> {
         let head = if next == TagKind::Prolog { Vec::new() } else { self.nesting.opening.clone() };
-        let (head, tail) = (String::from_utf8(head).ok()?, String::from_utf8(self.nesting.closers()).ok()?);
+        let (head, tail) =
+            (String::from_utf8(head).ok()?, String::from_utf8(self.nesting.closers()).ok()?);
         let Place { offset, extent: Extent { lines, columns } } = self.passed;
         let encoding = self.current.encoding.clone();
-        let piece = Piece { start: offset, end: None, head, tail: String::new(), encoding, lines, columns };
+        let piece =
+            Piece { start: offset, end: None, head, tail: String::new(), encoding, lines, columns };
         // A fault in a head would be reported at a wrong place.
         if !tail.is_empty() {
             let (bare, folder) =
@@ -107,7 +110,11 @@ impl Cutter {
             let bare = Input::piece("", bare, folder, Box::new(io::empty()));
             read(vec![bare], &scanner.options, &Projection::new()).ok()?;
         }
-        self.done.push(Piece { end: Some(offset), tail, ..std::mem::replace(&mut self.current, piece) });
+        self.done.push(Piece {
+            end: Some(offset),
+            tail,
+            ..std::mem::replace(&mut self.current, piece)
+        });
         Some(())
     }
 }
@@ -141,7 +148,8 @@ impl Nesting {
             }
             TagKind::End => {
                 let start = self.open.pop()?;
-                let rest = self.opening[start + 1..].strip_prefix(tag[2..tag.len() - 1].trim_ascii_end())?;
+                let rest = self.opening[start + 1..]
+                    .strip_prefix(tag[2..tag.len() - 1].trim_ascii_end())?;
                 rest.first().filter(|&&next| next == b'>' || next.is_ascii_whitespace())?;
                 self.opening.truncate(start);
                 self.states.truncate(self.open.len() + 1);
@@ -170,14 +178,16 @@ impl Nesting {
         let mut state = self.states[self.states.len() - 1];
         for &start in &self.open[self.states.len() - 1..] {
             let name = String::from_utf8_lossy(name_at(&self.opening, start));
-            state = self.automaton.child(state, name.split_once(':').map_or(&name, |(_, local)| local));
+            state =
+                self.automaton.child(state, name.split_once(':').map_or(&name, |(_, local)| local));
             self.states.push(state);
         }
         state.in_record
     }
 
     fn closers(&self) -> Vec<u8> {
-        let tags = self.open.iter().rev().flat_map(|&start| [b"</", name_at(&self.opening, start), b">"]);
+        let tags =
+            self.open.iter().rev().flat_map(|&start| [b"</", name_at(&self.opening, start), b">"]);
         tags.flatten().copied().collect()
     }
 }

@@ -34,10 +34,18 @@ pub(super) struct Scanner {
 }
 
 impl Scanner {
-    pub(super) fn new(mut source: Source, options: Arc<ReadOptions>, dtds: Arc<DtdCache>) -> Scanner {
+    pub(super) fn new(
+        mut source: Source,
+        options: Arc<ReadOptions>,
+        dtds: Arc<DtdCache>,
+    ) -> Scanner {
         let (head, resumes_at) = source.head.take().unzip();
-        let origin =
-            Origin { name: source.name.clone(), is_first_window: true, is_live: source.is_live, resumes_at };
+        let origin = Origin {
+            name: source.name.clone(),
+            is_first_window: true,
+            is_live: source.is_live,
+            resumes_at,
+        };
         Scanner {
             source,
             options,
@@ -102,8 +110,13 @@ impl Scanner {
         let goal = text.len() + if pending > size { pending.min(1 << 28) } else { 1 };
         while self.ending.is_none() && text.len() < goal {
             // Reads grow with the input, so that a small file never pays for a large buffer.
-            let room = (body + size).checked_sub(text.len()).filter(|&room| room > 0).unwrap_or(size);
-            match self.source.text.read_into(text, room.min(4 * (self.consumed + text.len()).max(1 << 10))) {
+            let room =
+                (body + size).checked_sub(text.len()).filter(|&room| room > 0).unwrap_or(size);
+            match self
+                .source
+                .text
+                .read_into(text, room.min(4 * (self.consumed + text.len()).max(1 << 10)))
+            {
                 Ok(true) => {}
                 ended => self.ending = Some(ended.map(drop)),
             }
@@ -113,15 +126,22 @@ impl Scanner {
             self.ending = Some(Err("a text node or a tag of 4 GiB or more starts here".to_owned()));
         }
         self.window.warnings.extend(
-            self.source.text.doubt.take().map(|doubt| (scanned, Warning::new("doubtful-encoding", doubt))),
+            self.source
+                .text
+                .doubt
+                .take()
+                .map(|doubt| (scanned, Warning::new("doubtful-encoding", doubt))),
         );
     }
 
     /// Adds tags until there are no more, or (`None`) until the window must end.
     fn scan(&mut self) -> Option<Halt> {
         loop {
-            let step =
-                if self.depth == 0 { self.scan_top_level() } else { self.scan_content().map(|()| true) };
+            let step = if self.depth == 0 {
+                self.scan_top_level()
+            } else {
+                self.scan_content().map(|()| true)
+            };
             match step {
                 Ok(true) => {}
                 Ok(false) => return None,
@@ -194,8 +214,11 @@ impl Scanner {
     /// Ends the window after its last tag, and starts the next with the open elements.
     fn cut(&mut self) -> (Window, bool) {
         let (scanned, text) = (self.scanned(), &self.window.text);
-        let mut next =
-            empty_window(Origin { is_first_window: false, resumes_at: None, ..self.window.origin.clone() });
+        let mut next = empty_window(Origin {
+            is_first_window: false,
+            resumes_at: None,
+            ..self.window.origin.clone()
+        });
         if !self.source.is_live {
             next.text.reserve(self.options.window_size.min(scanned) + 1024);
         }
@@ -218,7 +241,10 @@ impl Scanner {
 }
 
 pub(in crate::read) fn too_deep(offset: usize, max_depth: usize) -> Fault {
-    Fault::new(offset, format!("elements nest more than {max_depth} deep; raise the limit with --max-depth"))
+    Fault::new(
+        offset,
+        format!("elements nest more than {max_depth} deep; raise the limit with --max-depth"),
+    )
 }
 
 fn empty_window(origin: Origin) -> Window {
@@ -240,7 +266,8 @@ fn reopen(tag: Tag, text: &[u8], out: &mut Vec<u8>) {
     out.push(b'<');
     out.extend_from_slice(tag.name(text));
     let bytes = tag.bytes(text);
-    for attribute in raw_attributes(bytes).filter(|attribute| attribute.name.starts_with(b"xmlns")) {
+    for attribute in raw_attributes(bytes).filter(|attribute| attribute.name.starts_with(b"xmlns"))
+    {
         out.push(b' ');
         out.extend_from_slice(&bytes[attribute.offset..attribute.quoted.end]);
     }

@@ -70,7 +70,10 @@ impl Tag {
     #[inline]
     pub(in crate::read) fn name(self, text: &[u8]) -> &[u8] {
         let rest = &self.bytes(text)[1..];
-        &rest[..rest.iter().position(|&b| is_space(b) | (b == b'>') | (b == b'/')).unwrap_or(rest.len())]
+        &rest[..rest
+            .iter()
+            .position(|&b| is_space(b) | (b == b'>') | (b == b'/'))
+            .unwrap_or(rest.len())]
     }
 }
 
@@ -198,7 +201,8 @@ fn mask_of(block: &[u8; BLOCK]) -> u64 {
     for (flag, &byte) in flags.iter_mut().zip(block) {
         *flag = u8::from((byte | 2 == b'>') | (byte == b'"') | (byte == b'\''));
     }
-    let words = flags.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56);
+    let words =
+        flags.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56);
     words.enumerate().fold(0, |mask, (index, bits)| mask | bits << (8 * index))
 }
 
@@ -215,7 +219,8 @@ fn delimited(text: &[u8], start: usize) -> Result<Tag, Halt> {
         Some((opener, ..)) if rest.len() < opener.len() => Err(Halt::Unfinished(start)),
         Some((.., TagKind::Prolog)) => Err(Halt::Doctype(start)),
         Some(&(opener, closer, kind)) => {
-            let length = memmem::find(&rest[opener.len()..], closer).ok_or(Halt::Unfinished(start))?;
+            let length =
+                memmem::find(&rest[opener.len()..], closer).ok_or(Halt::Unfinished(start))?;
             Ok(Tag::new(kind, start, start + opener.len() + length + closer.len()))
         }
         None => {
@@ -232,7 +237,10 @@ fn stray_bracket(text: &[u8], start: usize, at: usize, in_quotes: bool) -> Halt 
         if second.is_ascii() && !second.is_ascii_alphabetic() && !b"/_:".contains(&second) {
             Fault::new(start, "this `<` starts no tag; in text, write `&lt;`")
         } else if in_quotes {
-            Fault::new(at, "`<` inside an attribute value; close the quotes before it, or write `&lt;`")
+            Fault::new(
+                at,
+                "`<` inside an attribute value; close the quotes before it, or write `&lt;`",
+            )
         } else {
             Fault::new(start, "this tag has no `>`; in text, write `<` as `&lt;`")
         },
@@ -283,8 +291,9 @@ pub(in crate::read) struct RawAttribute<'a> {
 
 /// The attributes of a start tag, as far as it is well-formed.
 pub(in crate::read) fn raw_attributes(tag: &[u8]) -> impl Iterator<Item = RawAttribute<'_>> {
-    let find =
-        |from: usize, test: fn(u8) -> bool| Some(from + tag[from..].iter().position(|&byte| test(byte))?);
+    let find = |from: usize, test: fn(u8) -> bool| {
+        Some(from + tag[from..].iter().position(|&byte| test(byte))?)
+    };
     let mut at = find(0, is_space).unwrap_or(tag.len());
     std::iter::from_fn(move || {
         let offset = find(at, |byte| !is_space(byte))?;

@@ -42,7 +42,9 @@ impl Scanner {
                 self.read_declaration(tag)?;
                 tag.kind = TagKind::Prolog;
             }
-            TagKind::Start | TagKind::Empty if self.options.max_depth == 0 => Err(too_deep(start, 0))?,
+            TagKind::Start | TagKind::Empty if self.options.max_depth == 0 => {
+                Err(too_deep(start, 0))?
+            }
             TagKind::Start | TagKind::Empty => self.phase = Phase::AfterRoot,
             TagKind::End => Err(Fault::new(start, "this end tag has no start tag"))?,
             TagKind::Cdata => Err(Fault::new(start, "a CDATA section outside the root element"))?,
@@ -78,13 +80,15 @@ impl Scanner {
 
     fn read_declaration(&mut self, tag: Tag) -> Result<(), Fault> {
         if !matches!(self.phase, Phase::Start | Phase::AfterRoot) {
-            return Err(Fault::new(tag.start(), "the XML declaration must come first in its document"));
+            return Err(Fault::new(
+                tag.start(),
+                "the XML declaration must come first in its document",
+            ));
         }
         let declared = declaration::parse(tag.bytes(&self.window.text), Heads::Document);
         let declared = declared.map_err(|fault| fault.shifted(tag.start()))?;
         if !self.source.text.can_read(declared.encoding) {
-            let cause =
-                "this document's encoding differs from the first's; split the file, or use --encoding";
+            let cause = "this document's encoding differs from the first's; split the file, or use --encoding";
             return Err(Fault::new(tag.start(), cause));
         }
         self.phase = Phase::Prolog { standalone: declared.standalone };

@@ -6,8 +6,7 @@ use super::decompress::{SIGNATURE_LENGTH, unpack};
 use super::{Bytes, read_more, unreadable};
 use crate::read::declaration::declared_encoding;
 
-pub(in crate::read) const NOT_UTF8: &str =
-    "the bytes here are not UTF-8; name the file's encoding with --encoding, such as --encoding windows-1252";
+pub(in crate::read) const NOT_UTF8: &str = "the bytes here are not UTF-8; name the file's encoding with --encoding, such as --encoding windows-1252";
 
 /// How far in the declaration is looked for.
 const HEAD_SIZE: usize = 8 << 10;
@@ -50,7 +49,9 @@ pub(in crate::read) struct Text {
 impl Text {
     pub(in crate::read) fn open(mut bytes: Bytes, forced: Option<&str>) -> Result<Text, String> {
         let mut raw = Vec::new();
-        read_head(&mut bytes, &mut raw, |head| head.len() >= SIGNATURE_LENGTH || head.ends_with(b">"))?;
+        read_head(&mut bytes, &mut raw, |head| {
+            head.len() >= SIGNATURE_LENGTH || head.ends_with(b">")
+        })?;
         let mut bytes = unpack(&mut raw, bytes);
         let is_packed = raw.is_empty();
         read_head(&mut bytes, &mut raw, |head| head.len() >= 4 && head.contains(&b'>'))?;
@@ -90,13 +91,18 @@ impl Text {
 
     /// Appends about `wanted` bytes of text, or fewer if no more have come. Returns false at the end.
     /// The text before a fault is appended too.
-    pub(in crate::read) fn read_into(&mut self, text: &mut Vec<u8>, wanted: usize) -> Result<bool, String> {
+    pub(in crate::read) fn read_into(
+        &mut self,
+        text: &mut Vec<u8>,
+        wanted: usize,
+    ) -> Result<bool, String> {
         if self.is_finished {
             return Ok(false);
         }
         if self.raw.is_empty() {
             let target = if self.decoder.is_some() { &mut self.raw } else { &mut *text };
-            self.is_finished = read_more(&mut self.bytes, target, wanted).map_err(|e| unreadable(&e))? == 0;
+            self.is_finished =
+                read_more(&mut self.bytes, target, wanted).map_err(|e| unreadable(&e))? == 0;
         }
         let length = wanted.min(self.raw.len());
         self.watch_for_utf8();
@@ -111,20 +117,29 @@ impl Text {
     /// Text in a single-byte encoding is almost never valid UTF-8 by chance.
     fn watch_for_utf8(&mut self) {
         let Some(encoding) = self.decoder.as_ref().map(Decoder::encoding) else { return };
-        if self.has_seen_non_ascii || self.is_forced || !encoding.is_single_byte() || self.raw.is_ascii() {
+        if self.has_seen_non_ascii
+            || self.is_forced
+            || !encoding.is_single_byte()
+            || self.raw.is_ascii()
+        {
             return;
         }
         self.has_seen_non_ascii = true;
         let valid = self.raw.utf8_chunks().next().map_or("", |chunk| chunk.valid());
         if !valid.is_ascii() && self.raw.len() - valid.len() < 4 {
             let name = encoding.name();
-            self.doubt =
-                Some(format!("read as {name}, as declared, but it looks like UTF-8; try --encoding utf-8"));
+            self.doubt = Some(format!(
+                "read as {name}, as declared, but it looks like UTF-8; try --encoding utf-8"
+            ));
         }
     }
 }
 
-fn read_head(bytes: &mut Bytes, head: &mut Vec<u8>, is_enough: fn(&[u8]) -> bool) -> Result<(), String> {
+fn read_head(
+    bytes: &mut Bytes,
+    head: &mut Vec<u8>,
+    is_enough: fn(&[u8]) -> bool,
+) -> Result<(), String> {
     while !is_enough(head) && head.len() < HEAD_SIZE {
         if read_more(bytes, head, HEAD_SIZE).map_err(|error| unreadable(&error))? == 0 {
             break;
@@ -138,7 +153,10 @@ fn detect(head: &[u8], forced: Option<&str>) -> Result<(&'static Encoding, usize
     let unsupported =
         |name| Err(format!("the input is in {name}, which is not supported; convert it to UTF-8"));
     let unmarked_utf16 = match head {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [b'<', 0, 0, 0, ..] | [0, 0, 0, b'<', ..] => {
+        [0xFF, 0xFE, 0, 0, ..]
+        | [0, 0, 0xFE, 0xFF, ..]
+        | [b'<', 0, 0, 0, ..]
+        | [0, 0, 0, b'<', ..] => {
             return unsupported("UTF-32");
         }
         [0x4C, 0x6F, 0xA7, 0x94, ..] => return unsupported("EBCDIC"),
@@ -146,9 +164,10 @@ fn detect(head: &[u8], forced: Option<&str>) -> Result<(&'static Encoding, usize
         [0, b'<' | b' ' | b'\t' | b'\r' | b'\n', ..] => Some((UTF_16BE, 0)),
         _ => None,
     };
-    let forced =
-        forced.map(|label| encoding_for(label.as_bytes()).ok_or(format!("unknown encoding `{label}`")));
-    if let Some(plain) = Encoding::for_bom(head).or(unmarked_utf16).or(forced.transpose()?.map(|it| (it, 0)))
+    let forced = forced
+        .map(|label| encoding_for(label.as_bytes()).ok_or(format!("unknown encoding `{label}`")));
+    if let Some(plain) =
+        Encoding::for_bom(head).or(unmarked_utf16).or(forced.transpose()?.map(|it| (it, 0)))
     {
         return Ok(plain);
     }
@@ -159,12 +178,19 @@ fn detect(head: &[u8], forced: Option<&str>) -> Result<(&'static Encoding, usize
         Some(encoding) => Ok((encoding, 0)),
         None => {
             let label = String::from_utf8_lossy(label);
-            Err(format!("the declared encoding `{label}` is unknown; name the right one with --encoding"))
+            Err(format!(
+                "the declared encoding `{label}` is unknown; name the right one with --encoding"
+            ))
         }
     }
 }
 
-fn decode(decoder: &mut Decoder, mut raw: &[u8], text: &mut Vec<u8>, is_last: bool) -> Result<(), String> {
+fn decode(
+    decoder: &mut Decoder,
+    mut raw: &[u8],
+    text: &mut Vec<u8>,
+    is_last: bool,
+) -> Result<(), String> {
     loop {
         let filled = text.len();
         text.resize(filled + raw.len() + raw.len() / 8 + 16, 0);

@@ -14,16 +14,18 @@ pub(super) const SIGNATURE_LENGTH: usize = 6;
 pub(super) fn unpack(head: &mut Vec<u8>, bytes: Bytes) -> Bytes {
     type Packed = BufReader<io::Chain<Cursor<Vec<u8>>, Bytes>>;
     let (format, decoder): (_, fn(Packed) -> Bytes) = match head[..] {
-        [0x1F, 0x8B, ..] => ("gzip", |packed| Box::new(flate2::bufread::MultiGzDecoder::new(packed))),
+        [0x1F, 0x8B, ..] => {
+            ("gzip", |packed| Box::new(flate2::bufread::MultiGzDecoder::new(packed)))
+        }
         [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
             ("bzip2", |packed| Box::new(bzip2::bufread::MultiBzDecoder::new(packed)))
         }
         [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
             ("xz", |packed| Box::new(lzma_rust2::XzReader::new(packed, true)))
         }
-        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
-            ("zstd", |packed| Box::new(Zstd { packed, frame: FrameDecoder::new(), in_frame: false }))
-        }
+        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => ("zstd", |packed| {
+            Box::new(Zstd { packed, frame: FrameDecoder::new(), in_frame: false })
+        }),
         _ => return bytes,
     };
     let packed = BufReader::with_capacity(64 << 10, Cursor::new(std::mem::take(head)).chain(bytes));
@@ -40,8 +42,13 @@ impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.decoder.read(buffer).map_err(|error| match error.kind() {
             ErrorKind::Interrupted => error,
-            ErrorKind::UnexpectedEof => io::Error::other(format!("the {} data is truncated", self.format)),
-            _ => io::Error::other(format!("the {} data is damaged or truncated ({error})", self.format)),
+            ErrorKind::UnexpectedEof => {
+                io::Error::other(format!("the {} data is truncated", self.format))
+            }
+            _ => io::Error::other(format!(
+                "the {} data is damaged or truncated ({error})",
+                self.format
+            )),
         })
     }
 }
@@ -58,9 +65,12 @@ impl<R: BufRead> Zstd<R> {
         match self.frame.reset(&mut self.packed) {
             Ok(()) => self.in_frame = true,
             Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
-                length, ..
+                length,
+                ..
             })) => {
-                if io::copy(&mut (&mut self.packed).take(length.into()), &mut io::sink())? < length.into() {
+                if io::copy(&mut (&mut self.packed).take(length.into()), &mut io::sink())?
+                    < length.into()
+                {
                     return Err(ErrorKind::UnexpectedEof.into());
                 }
             }

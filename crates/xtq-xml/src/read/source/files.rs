@@ -9,7 +9,9 @@ impl Input {
     #[doc(hidden)]
     pub fn files(&self) -> Vec<PathBuf> {
         match (&self.0, self.survey()) {
-            (_, Survey::Folder(inputs)) => inputs.iter().flatten().filter_map(Input::own_path).collect(),
+            (_, Survey::Folder(inputs)) => {
+                inputs.iter().flatten().filter_map(Input::own_path).collect()
+            }
             (Place::Path(path), Survey::File { .. }) => vec![path.clone()],
             (Place::Held(held), _) => held.path.iter().cloned().collect(),
             _ => Vec::new(),

@@ -13,7 +13,8 @@ const MAX_SEARCHED: usize = 20_000;
 
 fn is_xml_name(name: &OsStr) -> bool {
     let name = name.to_string_lossy().to_ascii_lowercase();
-    let unpacked = [".gz", ".bz2", ".xz", ".zst"].iter().find_map(|suffix| name.strip_suffix(suffix));
+    let unpacked =
+        [".gz", ".bz2", ".xz", ".zst"].iter().find_map(|suffix| name.strip_suffix(suffix));
     unpacked.unwrap_or(&name).ends_with(".xml")
 }
 
@@ -58,10 +59,17 @@ impl Folders {
 
     /// Warns of the first folder that has XML files in a subfolder which is not an input itself.
     pub fn warning(&self) -> Option<Warning> {
-        let (folder, file) = self.0.iter().find_map(|it| Some((it, file_in_subfolders(it, &self.0)?)))?;
-        let message =
-            format!("the subfolders of {} were not read, and hold {}", folder.display(), file.display());
-        Some(Warning { help: Some(how_to_read(folder)), ..Warning::new("skipped-folders", message) })
+        let (folder, file) =
+            self.0.iter().find_map(|it| Some((it, file_in_subfolders(it, &self.0)?)))?;
+        let message = format!(
+            "the subfolders of {} were not read, and hold {}",
+            folder.display(),
+            file.display()
+        );
+        Some(Warning {
+            help: Some(how_to_read(folder)),
+            ..Warning::new("skipped-folders", message)
+        })
     }
 }
 
@@ -87,8 +95,10 @@ fn file_in_subfolders(folder: &Path, except: &[PathBuf]) -> Option<PathBuf> {
         {
             return Some(file);
         }
-        let visible = folders.iter().filter(|it| !it.file_name().as_encoded_bytes().starts_with(b"."));
-        let mut paths = Vec::from_iter(visible.map(DirEntry::path).filter(|path| !except.contains(path)));
+        let visible =
+            folders.iter().filter(|it| !it.file_name().as_encoded_bytes().starts_with(b"."));
+        let mut paths =
+            Vec::from_iter(visible.map(DirEntry::path).filter(|path| !except.contains(path)));
         paths.sort();
         waiting.extend(paths);
     }

@@ -40,7 +40,9 @@ impl Held {
             let (name, mut bytes) = (input.name(), Vec::new());
             let path = input.own_path();
             let (mut stream, folder) = input.into_bytes()?;
-            stream.read_to_end(&mut bytes).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
+            stream
+                .read_to_end(&mut bytes)
+                .map_err(|error| ReadError::new(&name, unreadable(&error)))?;
             held.push(Held { name, bytes: Shared(Arc::new(bytes)), folder, path });
         }
         Ok(held)

@@ -81,7 +81,9 @@ impl Input {
         match &self.0 {
             Place::Path(path) => path.to_string_lossy().into(),
             Place::Stdin => "<stdin>".into(),
-            Place::Bytes(name, _) | Place::Reader(name, _) | Place::Piece(name, _) => name.as_str().into(),
+            Place::Bytes(name, _) | Place::Reader(name, _) | Place::Piece(name, _) => {
+                name.as_str().into()
+            }
             Place::Held(held) => held.name.clone(),
         }
     }
@@ -89,9 +91,9 @@ impl Input {
     pub(super) fn survey(&self) -> Survey {
         match &self.0 {
             Place::Path(path) => match fs::metadata(path) {
-                Ok(found) if found.is_dir() => {
-                    Survey::Folder(list_folder(path).map_err(|cause| ReadError::new(&self.name(), cause)))
-                }
+                Ok(found) if found.is_dir() => Survey::Folder(
+                    list_folder(path).map_err(|cause| ReadError::new(&self.name(), cause)),
+                ),
                 Ok(found) if found.is_file() => Survey::File { size: found.len() },
                 _ => Survey::Stream,
             },
@@ -107,13 +109,16 @@ impl Input {
         let name = self.name();
         Ok(match self.0 {
             Place::Path(path) => {
-                let file = File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
+                let file =
+                    File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
                 (Box::new(file), path.parent().map(Path::to_owned))
             }
             Place::Stdin => (Box::new(io::stdin()), Some(PathBuf::new())),
             Place::Bytes(_, bytes) => (Box::new(Cursor::new(bytes)), None),
             Place::Reader(_, reader) => (reader, None),
-            Place::Piece(..) => return Err(ReadError::new(&name, "a piece cannot be read by itself")),
+            Place::Piece(..) => {
+                return Err(ReadError::new(&name, "a piece cannot be read by itself"));
+            }
             Place::Held(held) => (Box::new(Cursor::new(held.bytes)), held.folder),
         })
     }
@@ -127,8 +132,8 @@ impl Input {
         if let Some(progress) = &options.progress {
             bytes = Box::new(Counted { bytes, progress: progress.clone() });
         }
-        let text =
-            Text::open(bytes, options.encoding.as_deref()).map_err(|cause| ReadError::new(&name, cause))?;
+        let text = Text::open(bytes, options.encoding.as_deref())
+            .map_err(|cause| ReadError::new(&name, cause))?;
         Ok(Source { name, text, folder, is_live, head: None })
     }
 }

@@ -39,7 +39,12 @@ impl Input {
     /// A piece of the file `name`, whose `bytes` begin at the piece's start, and whose DTD is looked for in
     /// `folder`. Unless it starts the file, it must be a reader's only input.
     #[doc(hidden)]
-    pub fn piece(name: &str, piece: Piece, folder: Option<PathBuf>, bytes: Box<dyn Read + Send>) -> Input {
+    pub fn piece(
+        name: &str,
+        piece: Piece,
+        folder: Option<PathBuf>,
+        bytes: Box<dyn Read + Send>,
+    ) -> Input {
         Input(Place::Piece(name.to_owned(), Box::new(Stored { piece, folder, bytes })))
     }
 }
@@ -53,9 +58,10 @@ impl Stored {
         let forced = options.encoding.as_deref();
         let (text, head) = match start {
             0 => (Text::open(bytes, forced).map_err(|cause| ReadError::new(&name, cause))?, None),
-            _ => {
-                (Text::new(bytes, encoding, forced.is_some()), Some((head.into(), Extent { lines, columns })))
-            }
+            _ => (
+                Text::new(bytes, encoding, forced.is_some()),
+                Some((head.into(), Extent { lines, columns })),
+            ),
         };
         Ok(Source { name, text, folder: self.folder, is_live: false, head })
     }

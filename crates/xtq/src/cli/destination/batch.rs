@@ -23,7 +23,8 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub(crate) fn make_folder(&mut self, folder: &Path) -> io::Result<()> {
-        let is_missing = |path: &&Path| !path.as_os_str().is_empty() && fs::symlink_metadata(path).is_err();
+        let is_missing =
+            |path: &&Path| !path.as_os_str().is_empty() && fs::symlink_metadata(path).is_err();
         let missing = Vec::from_iter(folder.ancestors().take_while(is_missing));
         let mut deferred = signals::defer();
         for path in missing.into_iter().rev() {

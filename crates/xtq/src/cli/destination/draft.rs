@@ -69,7 +69,9 @@ impl Finished {
         let renamed = match (existing, self.method) {
             (Existing::Refuse, _) => return Ok(self.draft.persist_noclobber(&self.target)?),
             (Existing::Replace, Method::Overwrite) => return overwrite(&self.target, &self.draft),
-            (Existing::Replace, Method::Create | Method::Rename) => self.draft.persist(&self.target),
+            (Existing::Replace, Method::Create | Method::Rename) => {
+                self.draft.persist(&self.target)
+            }
         };
         match renamed {
             // A file that is mounted by itself, as into a container, can be written but not renamed over.
@@ -117,7 +119,8 @@ fn temporary_file(folder: &Path, access: Access) -> io::Result<NamedTempFile> {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     }
     let mut deferred = signals::defer();
-    let file = tempfile::Builder::new().prefix(".xtq-").make_in(folder, |path| options.open(path))?;
+    let file =
+        tempfile::Builder::new().prefix(".xtq-").make_in(folder, |path| options.open(path))?;
     deferred.remove_on_signal(file.path());
     Ok(file)
 }
@@ -125,7 +128,8 @@ fn temporary_file(folder: &Path, access: Access) -> io::Result<NamedTempFile> {
 fn file_in_temp_dir() -> io::Result<NamedTempFile> {
     let folder = std::env::temp_dir();
     temporary_file(&folder, Access::Private).map_err(|error| {
-        let message = format!("a draft can be made neither beside it nor in {}: {error}", folder.display());
+        let message =
+            format!("a draft can be made neither beside it nor in {}: {error}", folder.display());
         io::Error::new(error.kind(), message)
     })
 }

@@ -44,7 +44,9 @@ fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
     if own_folders.iter().any(|own| resolved(Path::new(own)) == folder) {
         // A duplicate shares its position with the shell's descriptor. On Linux, opening the path would not.
         let duplicate = filedescriptor::FileDescriptor::dup(&number).and_then(|it| it.as_file());
-        return Some(duplicate.map_err(|_| io::Error::other(format!("descriptor {number} is not open"))));
+        return Some(
+            duplicate.map_err(|_| io::Error::other(format!("descriptor {number} is not open"))),
+        );
     }
     // Another process's position cannot be shared, but appending spares what it has written.
     let is_of_another_process = folder.starts_with("/proc") && folder.ends_with("fd");

@@ -31,7 +31,9 @@ impl Destination {
         };
         // The system follows the links here, so that one which it forbids to follow is an error.
         match if_found(fs::metadata(path))? {
-            Some(old) if !old.is_file() => File::options().write(true).open(path).map(Destination::Direct),
+            Some(old) if !old.is_file() => {
+                File::options().write(true).open(path).map(Destination::Direct)
+            }
             old => Draft::create(&file, old.as_ref()).map(Destination::Drafted),
         }
     }

@@ -19,12 +19,19 @@ fn copy_into(file: &mut File, draft: &mut (impl Read + Seek), length: u64) -> io
         file.set_len(old_length)?;
         return Err(error);
     }
-    copy_range(file, draft, 0, length.min(old_length))
-        .and_then(|()| file.set_len(length))
-        .map_err(|error| io::Error::new(error.kind(), format!("{error}; the file may be partly overwritten")))
+    copy_range(file, draft, 0, length.min(old_length)).and_then(|()| file.set_len(length)).map_err(
+        |error| {
+            io::Error::new(error.kind(), format!("{error}; the file may be partly overwritten"))
+        },
+    )
 }
 
-fn copy_range(file: &mut File, draft: &mut (impl Read + Seek), start: u64, end: u64) -> io::Result<()> {
+fn copy_range(
+    file: &mut File,
+    draft: &mut (impl Read + Seek),
+    start: u64,
+    end: u64,
+) -> io::Result<()> {
     draft.seek(SeekFrom::Start(start))?;
     file.seek(SeekFrom::Start(start))?;
     if io::copy(&mut draft.take(end - start), file)? < end - start {

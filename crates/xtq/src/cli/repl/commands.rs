@@ -36,7 +36,8 @@ pub(super) const COMMANDS: &[(&str, &str, &str)] = &[
 ];
 
 pub(super) fn help() -> String {
-    let line = |(name, arguments, purpose)| format!("  {:<26}{purpose}\n", format!("{name} {arguments}"));
+    let line =
+        |(name, arguments, purpose)| format!("  {:<26}{purpose}\n", format!("{name} {arguments}"));
     format!(
         "Type a query, such as  //title  or  query //title=>$t construct {{$t}}\n\
          An unfinished one goes on to the next line, until a blank one. Tab completes names. Ctrl-C stops a query.\n\n{}",
@@ -61,7 +62,8 @@ fn names<T: ValueEnum>() -> Vec<String> {
 }
 
 fn first_word(text: &str) -> (&str, &str) {
-    let (word, rest) = text.trim_start().split_once(char::is_whitespace).unwrap_or((text.trim_start(), ""));
+    let (word, rest) =
+        text.trim_start().split_once(char::is_whitespace).unwrap_or((text.trim_start(), ""));
     (word, rest.trim())
 }
 
@@ -74,7 +76,8 @@ impl Entry<'_> {
             _ => {}
         }
         let (command, rest) = first_word(text);
-        let wrong = |_| Failure::Usage(format!("{command} takes one of {}", choices(command).join(", ")));
+        let wrong =
+            |_| Failure::Usage(format!("{command} takes one of {}", choices(command).join(", ")));
         Ok(match (command, rest) {
             ("", _) => Entry::Nothing,
             _ if !command.starts_with(':') => Entry::Query(text.trim_end()),
@@ -90,13 +93,18 @@ impl Entry<'_> {
             (":indent", "on" | "off") => Entry::Indent(Some(rest == "on")),
             (":indent", _) => return Err(wrong(String::new())),
             (":limit", _) => Entry::Limit(
-                rest.parse().map_err(|_| Failure::Usage(":limit takes a number of lines".to_owned()))?,
+                rest.parse()
+                    .map_err(|_| Failure::Usage(":limit takes a number of lines".to_owned()))?,
             ),
             (":explain", _) => match StageName::from_str(first_word(rest).0, false) {
                 Ok(stage) => Entry::Explain(stage, first_word(rest).1),
                 Err(_) => Entry::Explain(StageName::Plan, rest),
             },
-            _ => return Err(Failure::Usage(format!("there is no command {command}; :help lists them"))),
+            _ => {
+                return Err(Failure::Usage(format!(
+                    "there is no command {command}; :help lists them"
+                )));
+            }
         })
     }
 

@@ -16,7 +16,10 @@ pub(super) struct Names {
 
 impl Names {
     pub(super) fn of(documents: &Documents) -> Names {
-        Names { elements: documents.names(Kind::Element), attributes: documents.names(Kind::Attribute) }
+        Names {
+            elements: documents.names(Kind::Element),
+            attributes: documents.names(Kind::Attribute),
+        }
     }
 
     /// Where the word that ends `typed` starts, and all that it could become.
@@ -26,7 +29,9 @@ impl Names {
         let start = typed[start..].rfind("::").map_or(start, |axis| start + axis + 2);
         let (before, word) = typed.split_at(start);
         let mut known: Vec<String> = match before.trim() {
-            "" if word.starts_with(':') => COMMANDS.iter().map(|(name, ..)| name.to_string()).collect(),
+            "" if word.starts_with(':') => {
+                COMMANDS.iter().map(|(name, ..)| name.to_string()).collect()
+            }
             command if !choices(command).is_empty() => choices(command),
             _ if before.ends_with('@') || before.ends_with("attribute::") => {
                 Vec::from_iter(self.attributes.clone())
@@ -35,7 +40,11 @@ impl Names {
             _ if before.ends_with('$') => variables(before).collect(),
             _ => {
                 let functions = functions(language.unwrap_or_else(|| Language::of(typed)));
-                functions.into_iter().map(|name| format!("{name}(")).chain(self.elements.clone()).collect()
+                functions
+                    .into_iter()
+                    .map(|name| format!("{name}("))
+                    .chain(self.elements.clone())
+                    .collect()
             }
         };
         known.retain(|name| name.starts_with(word));
@@ -50,14 +59,18 @@ fn is_in_name(character: char) -> bool {
 }
 
 fn variables(text: &str) -> impl Iterator<Item = String> {
-    let names =
-        text.split('$').skip(1).filter_map(|rest| rest.split(|it| it == ':' || !is_in_name(it)).next());
+    let names = text
+        .split('$')
+        .skip(1)
+        .filter_map(|rest| rest.split(|it| it == ':' || !is_in_name(it)).next());
     names.filter(|name| !name.is_empty()).map(str::to_owned)
 }
 
 fn functions(language: Language) -> Vec<&'static str> {
     match language {
-        Language::XQuery => xdm::Function::all().map(|it| it.name().trim_start_matches("fn:")).collect(),
+        Language::XQuery => {
+            xdm::Function::all().map(|it| it.name().trim_start_matches("fn:")).collect()
+        }
         Language::Algebra => Vec::new(),
         _ => Builtin::ALL.iter().map(|builtin| builtin.name()).collect(),
     }
@@ -72,7 +85,8 @@ mod tests {
     #[test]
     fn the_place_decides_what_is_offered() {
         let xml = "<shop xmlns:é='u' sort='a'><é:sum sign='+'/><summary/></shop>";
-        let documents = Documents::load([Input::bytes("x", xml.as_bytes())], &Default::default()).unwrap();
+        let documents =
+            Documents::load([Input::bytes("x", xml.as_bytes())], &Default::default()).unwrap();
         let names = Names::of(&documents);
         for (before, word, offered) in [
             ("//", "s", "shop summary"),

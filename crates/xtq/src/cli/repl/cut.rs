@@ -18,7 +18,13 @@ pub(super) struct Cut<'w> {
 impl<'w> Cut<'w> {
     /// A limit of 0 is none.
     pub(super) fn new(out: &'w mut dyn Write, lines: usize) -> Cut<'w> {
-        Cut { out, lines_left: (lines > 0).then_some(lines), column: 0, is_mid_line: false, was_cut: false }
+        Cut {
+            out,
+            lines_left: (lines > 0).then_some(lines),
+            column: 0,
+            is_mid_line: false,
+            was_cut: false,
+        }
     }
 
     pub(super) fn was_cut(&self) -> bool {

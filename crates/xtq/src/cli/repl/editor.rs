@@ -25,12 +25,12 @@ pub(super) struct Editor(rustyline::Editor<Assistant, FileHistory>);
 impl Editor {
     pub(super) fn open() -> Result<Editor, Failure> {
         // Standard input may be the documents, and standard output a file.
-        let config = Config::builder().behavior(Behavior::PreferTerm).completion_type(CompletionType::List);
+        let config =
+            Config::builder().behavior(Behavior::PreferTerm).completion_type(CompletionType::List);
         let config = config.max_history_size(HISTORY_LENGTH).map_err(unusable)?.build();
         let mut editor = rustyline::Editor::with_config(config).map_err(unusable)?;
         if editor.dimensions().is_none() && !io::IsTerminal::is_terminal(&io::stdin()) {
-            let message =
-                "standard input is the documents, so the queries need a terminal, and there is none";
+            let message = "standard input is the documents, so the queries need a terminal, and there is none";
             return Err(Failure::Usage(message.to_owned()));
         }
         Ok(Editor(editor))
@@ -39,14 +39,18 @@ impl Editor {
     pub(super) fn converse(self, mut session: Session) -> Result<(), Failure> {
         let (Editor(mut editor), history, cancel) = (self, history_file(), session.cancel_flag());
         // The first Ctrl-C sets the flag. One that finds it still set ends the process.
-        signal_hook::flag::register_conditional_default(SIGINT, cancel.clone()).map_err(unusable)?;
+        signal_hook::flag::register_conditional_default(SIGINT, cancel.clone())
+            .map_err(unusable)?;
         signal_hook::flag::register(SIGINT, cancel.clone()).map_err(unusable)?;
         editor.set_helper(Some(Assistant { names: Names::of(&session.documents), language: None }));
         // A session is as good without its history.
         history.iter().for_each(|file| _ = editor.load_history(file));
         say("Type a query, or :help. Ctrl-D ends.\n");
         loop {
-            editor.helper_mut().into_iter().for_each(|assistant| assistant.language = session.language());
+            editor
+                .helper_mut()
+                .into_iter()
+                .for_each(|assistant| assistant.language = session.language());
             let entry = match editor.readline("xtq> ") {
                 Ok(entry) => entry,
                 Err(ReadlineError::Interrupted) => continue,
@@ -86,7 +90,12 @@ struct Assistant {
 impl Completer for Assistant {
     type Candidate = String;
 
-    fn complete(&self, entry: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
+    fn complete(
+        &self,
+        entry: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
         Ok(self.names.complete(&entry[..cursor], self.language))
     }
 }

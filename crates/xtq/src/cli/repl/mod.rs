@@ -62,8 +62,11 @@ impl Repl {
         (running.indent, running.verbatim) = (self.indent, self.verbatim);
 
         let mut reading = running.read.clone();
-        let (inputs, progress) =
-            if self.inputs.is_empty() { Default::default() } else { open(&self.inputs, true, &mut reading) };
+        let (inputs, progress) = if self.inputs.is_empty() {
+            Default::default()
+        } else {
+            open(&self.inputs, true, &mut reading)
+        };
         let documents = Documents::load(inputs, &reading)?;
         drop(progress);
         warn(documents.warnings());

@@ -31,9 +31,21 @@ pub(super) enum Next {
 }
 
 impl Session {
-    pub(super) fn new(documents: Documents, compiling: CompileOptions, running: RunOptions) -> Session {
+    pub(super) fn new(
+        documents: Documents,
+        compiling: CompileOptions,
+        running: RunOptions,
+    ) -> Session {
         let limit = if io::stdout().is_terminal() { LINES_ON_A_TERMINAL } else { 0 };
-        Session { documents, compiling, running, limit, last_query: None, shape: None, worst_code: 0 }
+        Session {
+            documents,
+            compiling,
+            running,
+            limit,
+            last_query: None,
+            shape: None,
+            worst_code: 0,
+        }
     }
 
     pub(super) fn language(&self) -> Option<Language> {
@@ -57,8 +69,11 @@ impl Session {
             Ok(Entry::Quit) => return Next::End,
             entry => entry.and_then(|entry| self.obey(&entry)),
         };
-        let next =
-            if matches!(result, Err(Failure::Engine(Error::Output(_)))) { Next::End } else { Next::GoOn };
+        let next = if matches!(result, Err(Failure::Engine(Error::Output(_)))) {
+            Next::End
+        } else {
+            Next::GoOn
+        };
         if matches!(result, Err(Failure::Engine(Error::Cancelled))) {
             // The terminal has echoed `^C`.
             say("\n");
@@ -99,8 +114,8 @@ impl Session {
 
     fn run(&self, text: &str) -> Result<(), Failure> {
         let query = self.compile(text)?;
-        let outcome =
-            self.show(self.compiling.format, |out| query.run_on(&self.documents, &self.running, out))?;
+        let outcome = self
+            .show(self.compiling.format, |out| query.run_on(&self.documents, &self.running, out))?;
         let Some(outcome) = outcome else { return Ok(()) };
         say(&query.report(&outcome).render(has_colour()));
         if outcome.is_empty && io::stderr().is_terminal() {
@@ -129,18 +144,23 @@ impl Session {
     }
 
     fn last_query(&self) -> Result<&str, Failure> {
-        self.last_query.as_deref().ok_or_else(|| Failure::Usage("give a query, or run one first".to_owned()))
+        self.last_query
+            .as_deref()
+            .ok_or_else(|| Failure::Usage("give a query, or run one first".to_owned()))
     }
 
     fn need_documents(&self) -> Result<(), Failure> {
         match self.documents.inputs().is_empty() {
-            true => Err(Failure::Usage("no documents are loaded: start with xtq repl INPUT".to_owned())),
+            true => {
+                Err(Failure::Usage("no documents are loaded: start with xtq repl INPUT".to_owned()))
+            }
             false => Ok(()),
         }
     }
 
     fn show_text(&self, text: &str) -> Result<(), Failure> {
-        self.show(Format::Text, |out| out.write_all(text.as_bytes()).map_err(Error::Output)).map(drop)
+        self.show(Format::Text, |out| out.write_all(text.as_bytes()).map_err(Error::Output))
+            .map(drop)
     }
 
     /// What `write` gives, unless it was stopped at the limit.
@@ -156,7 +176,10 @@ impl Session {
             if cut.was_cut() { Ok(None) } else { written.map(Some) }
         })?;
         if shown.is_none() {
-            say(&format!("note: the rest is cut, at about {} lines; `:limit 0` shows all\n", self.limit));
+            say(&format!(
+                "note: the rest is cut, at about {} lines; `:limit 0` shows all\n",
+                self.limit
+            ));
         }
         Ok(shown)
     }

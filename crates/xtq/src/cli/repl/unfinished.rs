@@ -14,10 +14,13 @@ macro_rules! stops_too_soon {
         let mut tokens = elements().filter_map(|element| element.into_token());
         let is_open = tokens.any(|token| {
             token.kind() == SyntaxKind::Unknown
-                && ["\"", "'", "(:", "<!", "<?"].iter().any(|opener| token.text().starts_with(opener))
+                && ["\"", "'", "(:", "<!", "<?"]
+                    .iter()
+                    .any(|opener| token.text().starts_with(opener))
         });
         let is_after_all = |element: xtq_syntax::TextRange| {
-            let significant = elements().filter(|it| it.as_token().is_some() && !it.kind().is_trivia());
+            let significant =
+                elements().filter(|it| it.as_token().is_some() && !it.kind().is_trivia());
             significant.last().is_none_or(|last| last.text_range().end() <= element.start())
         };
         let mistake = root.descendants().find(|node| node.kind() == SyntaxKind::Error);

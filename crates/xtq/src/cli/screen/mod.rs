@@ -90,7 +90,10 @@ mod tests {
     #[test]
     fn it_makes_no_difference_where_the_bytes_are_split() {
         for (format, text) in [
-            (Format::Xml, "<é a=\"1>'\" b='£'>\u{9b}<!-- <a> -> --><?p ?a>?><![CDATA[<]>]]></é>\n<cut"),
+            (
+                Format::Xml,
+                "<é a=\"1>'\" b='£'>\u{9b}<!-- <a> -> --><?p ?a>?><![CDATA[<]>]]></é>\n<cut",
+            ),
             (Format::Json, "{\"é\\\"\":[\"\\\\\",-1e3,{\"£\":null}],\"b\":\"\u{9b}\"}\n"),
             (Format::Text, "£\u{1b}[2J\u{9b}\u{a0}"),
         ] {

@@ -106,7 +106,9 @@ impl Xml {
                 let seen = if byte == mark { seen.saturating_add(1) } else { 0 };
                 (Xml::Aside { mark, needed, seen }, Tint::Faint)
             }
-            (Xml::Value { quote }, _) => (if byte == quote { Xml::Attributes } else { *self }, Tint::String),
+            (Xml::Value { quote }, _) => {
+                (if byte == quote { Xml::Attributes } else { *self }, Tint::String)
+            }
             (_, b'>') => (Xml::Text, Tint::Faint),
             (_, b'/' | b'=') => (Xml::Attributes, Tint::Faint),
             (_, b'"' | b'\'') => (Xml::Value { quote: byte }, Tint::String),

@@ -20,9 +20,15 @@ const ROOT: LevelId = LevelId(0);
 
 /// Returns the levels, unless the body names no document.
 pub(super) fn hang(rewriter: &mut Rewriter, body: &mut Expr) -> Option<Vec<Level>> {
-    let (whole, root) = (rewriter.variables.fresh("match"), level(LevelKind::Root, "root".to_owned()));
-    let mut hanger =
-        Hanger { rewriter, levels: vec![root], documents: Vec::new(), whole, shapes: FxHashMap::default() };
+    let (whole, root) =
+        (rewriter.variables.fresh("match"), level(LevelKind::Root, "root".to_owned()));
+    let mut hanger = Hanger {
+        rewriter,
+        levels: vec![root],
+        documents: Vec::new(),
+        whole,
+        shapes: FxHashMap::default(),
+    };
     hanger.plain(body);
     let span = hanger.documents.first()?.2;
     *body = Expr::bind(whole, Expr::null().at(span).under(Op::Match(ROOT)), body.take());
@@ -69,14 +75,16 @@ impl Hanger<'_, '_> {
             Shape::Rows(fields) => {
                 let fields = fields.iter().enumerate().map(|(at, field)| {
                     let mut value = Expr::variable(item).under(Op::Field(at));
-                    let wanted = if let Shape::Rows(wanted) = wanted { &wanted[at] } else { &Shape::Plain };
+                    let wanted =
+                        if let Shape::Rows(wanted) = wanted { &wanted[at] } else { &Shape::Plain };
                     self.convert(&mut value, field, wanted, reading);
                     value
                 });
                 Expr::new(Op::Tuple, Vec::from_iter(fields))
             }
             Shape::Matches(Matches { level, order, base }) => {
-                if *order == Order::Single && base.is_some_and(|base| expr.op == Op::Variable(base)) {
+                if *order == Order::Single && base.is_some_and(|base| expr.op == Op::Variable(base))
+                {
                     *expr = expr.take().under(Op::Read(*level, reading));
                     return;
                 }
@@ -108,7 +116,9 @@ impl Hanger<'_, '_> {
                 let items = self.rewrite(source);
                 edges::add_guards(self.rewriter, &mut self.levels, source, body);
                 let each = self.bind(*var, items.item(*var), body);
-                edges::require(self.rewriter, &mut self.levels, (*var, source, body), |var| var < self.whole);
+                edges::require(self.rewriter, &mut self.levels, (*var, source, body), |var| {
+                    var < self.whole
+                });
                 items.looped(*var, each)
             }
             (Op::If, [test, sides @ ..]) => {
@@ -116,7 +126,9 @@ impl Hanger<'_, '_> {
                 self.unite(sides)
             }
             (Op::Sequence, parts) => self.unite(parts).shuffled(),
-            (Op::Tuple, fields) => Shape::Rows(fields.iter_mut().map(|field| self.field(field)).collect()),
+            (Op::Tuple, fields) => {
+                Shape::Rows(fields.iter_mut().map(|field| self.field(field)).collect())
+            }
             (Op::Field(at), [row]) => match self.rewrite(row) {
                 Shape::Rows(mut fields) => fields.swap_remove(*at),
                 _ => Shape::Plain,

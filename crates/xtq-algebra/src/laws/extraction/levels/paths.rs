@@ -55,10 +55,12 @@ impl Hanger<'_, '_> {
                 return Some(Shape::Plain);
             }
             Op::Apply(Operator::Root) => {
-                let upwards =
-                    std::iter::successors(Some(starts.level), |id| Some(self.levels[id.0].holder?.0));
+                let upwards = std::iter::successors(Some(starts.level), |id| {
+                    Some(self.levels[id.0].holder?.0)
+                });
                 let upwards = Vec::from_iter(upwards);
-                let (source, ..) = self.documents.iter().find(|(_, level, _)| upwards.contains(level))?;
+                let (source, ..) =
+                    self.documents.iter().find(|(_, level, _)| upwards.contains(level))?;
                 // The operand is a context item, and so exactly one.
                 return (!matches!(source, Source::Collection(_)))
                     .then(|| source.clone())
@@ -86,9 +88,14 @@ impl Hanger<'_, '_> {
     }
 
     fn document(&mut self, expr: &mut Expr, source: Source) -> Shape {
-        let order = if matches!(source, Source::Collection(_)) { Order::Flat } else { Order::Single };
-        let level =
-            self.documents.iter().find(|known| known.0 == source).map(|known| known.1).unwrap_or_else(|| {
+        let order =
+            if matches!(source, Source::Collection(_)) { Order::Flat } else { Order::Single };
+        let level = self
+            .documents
+            .iter()
+            .find(|known| known.0 == source)
+            .map(|known| known.1)
+            .unwrap_or_else(|| {
                 let level = self.add(ROOT, LevelKind::Document(source.clone()), "doc");
                 self.documents.push((source, level, expr.span));
                 level
@@ -134,7 +141,8 @@ impl Hanger<'_, '_> {
         });
         let order = if twig.is_flat() { Order::Flat } else { Order::Sorted };
         let edge = Edge { twig, is_required: false, guards: Vec::new() };
-        let level = self.add(starts.level, LevelKind::Twig(edge), name.as_deref().unwrap_or("node"));
+        let level =
+            self.add(starts.level, LevelKind::Twig(edge), name.as_deref().unwrap_or("node"));
         self.rewriter.record(TREE_PATTERN);
         let (span, from) = (expr.span, expr.args[0].take());
         let below = |start: Expr| start.under(Op::Below(level, Only::Matched)).at(span);

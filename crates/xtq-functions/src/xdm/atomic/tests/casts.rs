@@ -3,7 +3,12 @@ use super::*;
 
 fn check_casts(table: &str) {
     check(table, |words| {
-        cast_value(&value(words[0]), CastTarget::lookup(words[1]).unwrap(), false, &Statics::default())
+        cast_value(
+            &value(words[0]),
+            CastTarget::lookup(words[1]).unwrap(),
+            false,
+            &Statics::default(),
+        )
     });
 }
 
@@ -121,7 +126,10 @@ fn the_primitive_types_cast_within_their_groups() {
         ("duration:P1D", durations),
         ("yearMonthDuration:P1Y", durations),
         ("dayTimeDuration:P1D", durations),
-        ("dateTime:2001-02-03T04:05:06", "dateTime time date gYearMonth gYear gMonthDay gDay gMonth"),
+        (
+            "dateTime:2001-02-03T04:05:06",
+            "dateTime time date gYearMonth gYear gMonthDay gDay gMonth",
+        ),
         ("time:04:05:06", "time"),
         ("date:2001-02-03", "dateTime date gYearMonth gYear gMonthDay gDay gMonth"),
         ("gYearMonth:2001-02", "gYearMonth"),
@@ -156,7 +164,9 @@ fn days_follow_each_other_through_the_calendar() {
         assert_eq!((date.days(), Date::from_days(days)), (days, date));
         date = match date {
             Date { day, .. } if day < date.days_in_month() => Date { day: day + 1, ..date },
-            Date { year, month, .. } => Date { year: year + month / 12, month: month % 12 + 1, day: 1 },
+            Date { year, month, .. } => {
+                Date { year: year + month / 12, month: month % 12 + 1, day: 1 }
+            }
         };
     }
 }

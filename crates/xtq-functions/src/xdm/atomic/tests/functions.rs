@@ -29,8 +29,10 @@ impl Host for NoHost {
 /// An argument in quotes is one string, with its commas.
 fn check_calls(table: &str) {
     check(table, |words| {
-        let function =
-            [FN_NAMESPACE, MATH_NAMESPACE].iter().find_map(|uri| Function::lookup(uri, words[0])).unwrap();
+        let function = [FN_NAMESPACE, MATH_NAMESPACE]
+            .iter()
+            .find_map(|uri| Function::lookup(uri, words[0]))
+            .unwrap();
         let argument = |word: &&str| match word.strip_prefix('\'') {
             Some(quoted) => Value::text(quoted.trim_end_matches('\'').replace('_', " ")),
             None => value(word),

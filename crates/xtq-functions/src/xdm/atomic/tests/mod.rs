@@ -16,12 +16,20 @@ fn value(written: &str) -> Value {
             .cast(AtomicType::lookup(own).unwrap(), &Statics::default());
         Value::from(cast.unwrap())
     };
-    if written == "()" { Value::empty() } else { Value::sequence(written.split(',').map(item).collect()) }
+    if written == "()" {
+        Value::empty()
+    } else {
+        Value::sequence(written.split(',').map(item).collect())
+    }
 }
 
 fn written(value: &Value) -> String {
     let item = |item: &Value| {
-        format!("{}:{}", item.atomic_type().unwrap().local_name(), item.joined_text().replace(' ', "_"))
+        format!(
+            "{}:{}",
+            item.atomic_type().unwrap().local_name(),
+            item.joined_text().replace(' ', "_")
+        )
     };
     let items: Vec<String> = value.members().map(item).collect();
     if items.is_empty() { "()".to_owned() } else { items.join(",") }

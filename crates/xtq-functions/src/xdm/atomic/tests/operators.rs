@@ -147,9 +147,11 @@ fn sorting() {
         up-least string:longer-than-8b untypedAtomic:longer-than-8a string: => string:210
         up-least string:1 integer:1 => XPTY0004";
     check(table, |words| {
-        let (descending, empty_greatest) = (words[0].starts_with("down"), words[0].ends_with("greatest"));
+        let (descending, empty_greatest) =
+            (words[0].starts_with("down"), words[0].ends_with("greatest"));
         let keys = words[1..].iter().map(|word| value(word).atomize_optional().unwrap()).collect();
-        let order = sort_order(keys, &[OrderSpec { descending, empty_greatest, ..OrderSpec::default() }])?;
+        let order =
+            sort_order(keys, &[OrderSpec { descending, empty_greatest, ..OrderSpec::default() }])?;
         Ok(Value::text(order.iter().map(u32::to_string).collect::<String>()))
     });
 }

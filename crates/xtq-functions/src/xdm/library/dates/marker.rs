@@ -22,7 +22,8 @@ impl<'a> Marker<'a> {
     pub(super) fn parse(text: &'a str) -> Result<Marker<'a>, &'static str> {
         let mut chars = text.chars();
         let component = chars.next().ok_or("it is empty")?;
-        let (presentation, width) = chars.as_str().rsplit_once(',').unwrap_or((chars.as_str(), "*"));
+        let (presentation, width) =
+            chars.as_str().rsplit_once(',').unwrap_or((chars.as_str(), "*"));
         let (least, most) = width.split_once('-').unwrap_or((width, "*"));
         let (least, most) = (parse_width(least)?.unwrap_or(1), parse_width(most)?);
         if most.is_some_and(|most| most < least) {
@@ -48,8 +49,10 @@ impl<'a> Marker<'a> {
 
     /// A name that is too long is cut to its usual three letters, if the widths allow.
     pub(super) fn name(&self, name: &str, case: Case) -> String {
-        let kept =
-            self.most.filter(|&most| most < name.len()).map_or(name.len(), |most| 3.clamp(self.least, most));
+        let kept = self
+            .most
+            .filter(|&most| most < name.len())
+            .map_or(name.len(), |most| 3.clamp(self.least, most));
         self.padded(case.apply(&name[..kept]))
     }
 
@@ -59,17 +62,23 @@ impl<'a> Marker<'a> {
 
     pub(super) fn number(&self, number: i64) -> Result<String, &'static str> {
         let usual = || {
-            Numbering::Digits(DigitPattern::plain(if matches!(self.component, 'm' | 's') { 2 } else { 1 }))
+            Numbering::Digits(DigitPattern::plain(if matches!(self.component, 'm' | 's') {
+                2
+            } else {
+                1
+            }))
         };
         let mut numbering = Numbering::parse(self.token)?.unwrap_or_else(usual);
         let mut kept = self.most;
         if let Numbering::Digits(pattern) = &mut numbering {
-            kept = kept
-                .or(Some(pattern.places).filter(|&places| places > 1).map(|places| places.max(self.least)));
+            kept = kept.or(Some(pattern.places)
+                .filter(|&places| places > 1)
+                .map(|places| places.max(self.least)));
             pattern.least = pattern.least.max(self.least);
         }
         // Only a year loses its first digits.
-        let modulus = kept.filter(|_| self.component == 'Y').and_then(|kept| 10_i64.checked_pow(kept as u32));
+        let modulus =
+            kept.filter(|_| self.component == 'Y').and_then(|kept| 10_i64.checked_pow(kept as u32));
         let number = modulus.map_or(number, |modulus| number % modulus);
         Ok(self.padded(numbering.write(&number.to_string(), self.modifier == Some('o'))))
     }
@@ -77,7 +86,8 @@ impl<'a> Marker<'a> {
     /// The fraction of a second, cut off and not rounded. Its pattern is an integer's, mirrored.
     pub(super) fn fraction(&self, nanos: i128) -> Result<String, &'static str> {
         let mirrored = |text: &str| text.chars().rev().collect::<String>();
-        let mut pattern = DigitPattern::parse(&mirrored(self.token))?.unwrap_or(DigitPattern::plain(1));
+        let mut pattern =
+            DigitPattern::parse(&mirrored(self.token))?.unwrap_or(DigitPattern::plain(1));
         pattern.least = pattern.least.max(self.least);
         let most = self.most.or(Some(pattern.places).filter(|&places| places > 1));
         let digits = format!("{nanos:09}");
@@ -99,7 +109,9 @@ impl<'a> Marker<'a> {
         let (hours, minutes) = (zone.abs() / 60, zone.abs() % 60);
         let offset = match pattern {
             None => format!("{hours:02}:{minutes:02}"),
-            Some(pattern) if pattern.places <= 2 && pattern.separators.is_empty() && minutes == 0 => {
+            Some(pattern)
+                if pattern.places <= 2 && pattern.separators.is_empty() && minutes == 0 =>
+            {
                 pattern.write(&hours.to_string())
             }
             Some(mut pattern) => {

@@ -23,14 +23,16 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 /// The calendars that the specification names, but for ours.
 const OTHER_CALENDARS: &str =
     "AH AME AM AP AS BE CB CE CL CS EE FE JE KE KY ME MS NS OS RS SE SH SS TE VE VS";
 
 pub(super) fn format(own: AtomicType, moment: Moment, picture: &str) -> Result<String, Error> {
-    let refusal =
-        |cause: &str| Error::new("FOFD1340", format!("{picture:?} is no picture of a date or time: {cause}"));
+    let refusal = |cause: &str| {
+        Error::new("FOFD1340", format!("{picture:?} is no picture of a date or time: {cause}"))
+    };
     let (mut text, mut rest) = (String::new(), picture);
     while let Some(at) = rest.find(['[', ']']) {
         let (bracket, after) = (&rest[at..=at], &rest[at + 1..]);
@@ -52,7 +54,10 @@ pub(super) fn format(own: AtomicType, moment: Moment, picture: &str) -> Result<S
             _ => "",
         };
         if lacking.contains(marker.component) {
-            return Err(Error::new("FOFD1350", format!("an {own} has no component [{}]", marker.component)));
+            return Err(Error::new(
+                "FOFD1350",
+                format!("an {own} has no component [{}]", marker.component),
+            ));
         }
         text += &component(&marker, moment).map_err(refusal)?;
         rest = after;
@@ -71,10 +76,14 @@ fn component(marker: &Marker, moment: Moment) -> Result<String, &'static str> {
         ('M', Some(case)) => return Ok(marker.name(MONTHS[date.month as usize - 1], case)),
         ('F', Some(case)) => return Ok(marker.name(WEEKDAYS[weekday as usize], case)),
         ('P', case) => {
-            return Ok(marker.name(if hour < 12 { "am" } else { "pm" }, case.unwrap_or(Case::Lower)));
+            return Ok(
+                marker.name(if hour < 12 { "am" } else { "pm" }, case.unwrap_or(Case::Lower))
+            );
         }
         ('E', case) => {
-            return Ok(marker.name(if date.year > 0 { "ad" } else { "bc" }, case.unwrap_or(Case::Upper)));
+            return Ok(
+                marker.name(if date.year > 0 { "ad" } else { "bc" }, case.unwrap_or(Case::Upper))
+            );
         }
         ('C', case) => return Ok(marker.name("ad", case.unwrap_or(Case::Upper))),
         ('Z' | 'z', _) => return marker.zone(moment.zone),
@@ -96,18 +105,25 @@ fn component(marker: &Marker, moment: Moment) -> Result<String, &'static str> {
 }
 
 /// What a result must start with if it is not in the language or the calendar that was asked for.
-pub(super) fn fallback_notice(language: &str, calendar: &str, statics: &Statics) -> Result<String, Error> {
+pub(super) fn fallback_notice(
+    language: &str,
+    calendar: &str,
+    statics: &Statics,
+) -> Result<String, Error> {
     let primary = trim(language).split('-').next().unwrap_or_default();
     let is_english = primary.is_empty() || primary.eq_ignore_ascii_case("en");
     let language = if is_english { "" } else { "[Language: en]" };
-    Ok([language, if is_gregorian(trim(calendar), statics)? { "" } else { "[Calendar: AD]" }].concat())
+    Ok([language, if is_gregorian(trim(calendar), statics)? { "" } else { "[Calendar: AD]" }]
+        .concat())
 }
 
 fn is_gregorian(calendar: &str, statics: &Statics) -> Result<bool, Error> {
     let braced = calendar.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
     let (namespace, local) = match (braced, calendar.split_once(':')) {
         (Some((namespace, local)), _) => (Some(namespace), local),
-        (None, Some((prefix, local))) => (statics.namespace(prefix).filter(|_| !prefix.is_empty()), local),
+        (None, Some((prefix, local))) => {
+            (statics.namespace(prefix).filter(|_| !prefix.is_empty()), local)
+        }
         (None, None) => (Some(""), calendar),
     };
     match namespace {

@@ -56,8 +56,12 @@ impl Numbering {
         match (self, digits.parse::<u64>()) {
             (Numbering::Digits(pattern), _) => pattern.write(digits) + suffix,
             (Numbering::Letters(case), Ok(number @ 1..)) => case.apply(&words::letters(number)),
-            (Numbering::Roman(case), Ok(number @ 1..=MAX_ROMAN)) => case.apply(&words::roman(number)),
-            (Numbering::Words(case), Ok(number)) if is_ordinal => case.apply(&words::ordinal(number)),
+            (Numbering::Roman(case), Ok(number @ 1..=MAX_ROMAN)) => {
+                case.apply(&words::roman(number))
+            }
+            (Numbering::Words(case), Ok(number)) if is_ordinal => {
+                case.apply(&words::ordinal(number))
+            }
             (Numbering::Words(case), Ok(number)) => case.apply(&words::cardinal(number)),
             _ => [digits, suffix].concat(),
         }
@@ -94,7 +98,9 @@ impl DigitPattern {
                     }
                     (pattern.least, pattern.places) = (pattern.least + 1, pattern.places + 1);
                 }
-                _ if c.is_alphanumeric() => return Err("its digits are mixed with letters or other digits"),
+                _ if c.is_alphanumeric() => {
+                    return Err("its digits are mixed with letters or other digits");
+                }
                 _ if pattern.lacks_group() => return Err(LONE_SEPARATOR),
                 separator => pattern.separators.push((pattern.places, separator)),
             }
@@ -122,7 +128,11 @@ impl DigitPattern {
             text.extend(char::from_u32(self.zero + u32::from(digit - b'0')));
             text.extend(match regular {
                 Some((size, mark)) => (place > 0 && place % size == 0).then_some(mark),
-                None => self.separators.iter().find(|separator| separator.0 == place).map(|found| found.1),
+                None => self
+                    .separators
+                    .iter()
+                    .find(|separator| separator.0 == place)
+                    .map(|found| found.1),
             });
         }
         text

@@ -22,8 +22,10 @@ const UNITS: [&str; 20] = [
     "eighteen",
     "nineteen",
 ];
-const TENS: [&str; 8] = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"];
-const THOUSANDS: [&str; 6] = ["thousand", "million", "billion", "trillion", "quadrillion", "quintillion"];
+const TENS: [&str; 8] =
+    ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"];
+const THOUSANDS: [&str; 6] =
+    ["thousand", "million", "billion", "trillion", "quadrillion", "quintillion"];
 
 pub(super) fn cardinal(number: u64) -> String {
     let (size, name) = match number {
@@ -58,7 +60,8 @@ pub(super) fn ordinal(number: u64) -> String {
         ("ty", "tieth"),
     ];
     let words = cardinal(number);
-    let irregular = ENDINGS.iter().find_map(|(old, new)| Some(format!("{}{new}", words.strip_suffix(old)?)));
+    let irregular =
+        ENDINGS.iter().find_map(|(old, new)| Some(format!("{}{new}", words.strip_suffix(old)?)));
     irregular.unwrap_or_else(|| words + "th")
 }
 
@@ -100,7 +103,9 @@ pub(super) fn roman(mut number: u64) -> String {
 /// a to z, then aa, ab and so on.
 pub(super) fn letters(number: u64) -> String {
     match number.checked_sub(1) {
-        Some(before) => format!("{}{}", letters(before / 26), char::from(b'a' + (before % 26) as u8)),
+        Some(before) => {
+            format!("{}{}", letters(before / 26), char::from(b'a' + (before % 26) as u8))
+        }
         None => String::new(),
     }
 }

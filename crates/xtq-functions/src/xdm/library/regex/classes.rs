@@ -3,8 +3,7 @@
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use unicode_blocks::find_unicode_block;
 
-const CATEGORIES: &str =
-    "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
+const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
 /// XML 1.0, productions 4 and 4a.
 const NAME_START: &str = ":A-Z_a-z\u{C0}-\u{D6}\u{D8}-\u{F6}\u{F8}-\u{2FF}\u{370}-\u{37D}\u{37F}-\u{1FFF}\
     \u{200C}\u{200D}\u{2070}-\u{218F}\u{2C00}-\u{2FEF}\u{3001}-\u{D7FF}\u{F900}-\u{FDCF}\u{FDF0}-\u{FFFD}\
@@ -34,12 +33,17 @@ pub(super) fn property(name: &str) -> Option<ClassUnicode> {
 
 /// A general category of Unicode, by its short name.
 pub(in crate::xdm::library) fn category(name: &str) -> Option<ClassUnicode> {
-    CATEGORIES.split(' ').find(|known| *known == name).and_then(|name| parse(&format!(r"\p{{gc={name}}}")))
+    CATEGORIES
+        .split(' ')
+        .find(|known| *known == name)
+        .and_then(|name| parse(&format!(r"\p{{gc={name}}}")))
 }
 
 fn block(name: &str) -> Option<ClassUnicode> {
     let name = match name {
-        "HighSurrogates" | "HighPrivateUseSurrogates" | "LowSurrogates" => return Some(ClassUnicode::empty()),
+        "HighSurrogates" | "HighPrivateUseSurrogates" | "LowSurrogates" => {
+            return Some(ClassUnicode::empty());
+        }
         // XML Schema 1.0 has three names that Unicode has since changed.
         "PrivateUse" => return category("Co"),
         "Greek" => "GreekandCoptic",
@@ -63,8 +67,9 @@ fn parse(class: &str) -> Option<ClassUnicode> {
 
 /// The class in the syntax of the regex crates.
 pub(super) fn written(class: &ClassUnicode) -> String {
-    let code =
-        |c: char| if c.is_ascii_alphanumeric() { c.into() } else { format!(r"\x{{{:X}}}", u32::from(c)) };
+    let code = |c: char| {
+        if c.is_ascii_alphanumeric() { c.into() } else { format!(r"\x{{{:X}}}", u32::from(c)) }
+    };
     let span = |range: &ClassUnicodeRange| format!("{}-{}", code(range.start()), code(range.end()));
     match class.ranges() {
         [] => r"[^\x{0}-\x{10FFFF}]".to_owned(),

@@ -45,7 +45,10 @@ impl Regexes {
     pub(crate) fn get_advancing(&mut self, pattern: &str, flags: &str) -> Result<&Pattern, Error> {
         let compiled = self.get(pattern, flags)?;
         if compiled.matches_empty {
-            return Err(Error::new("FORX0003", format!("the pattern `{pattern}` matches the empty string")));
+            return Err(Error::new(
+                "FORX0003",
+                format!("the pattern `{pattern}` matches the empty string"),
+            ));
         }
         Ok(compiled)
     }
@@ -62,11 +65,14 @@ pub(crate) struct Pattern {
 
 impl Pattern {
     fn compile(pattern: &str, flags: Flags) -> Result<Pattern, Error> {
-        let build = |text: &str| RegexBuilder::new(text).backtrack_limit(MAX_BACKTRACKS).build().ok();
+        let build =
+            |text: &str| RegexBuilder::new(text).backtrack_limit(MAX_BACKTRACKS).build().ok();
         let (text, parents) = translate(pattern, flags, Counting::Unrolled)?;
         let regex = build(&text)
             .or_else(|| build(&translate(pattern, flags, Counting::Looped).ok()?.0))
-            .ok_or_else(|| Error::new("FORX0002", format!("the pattern `{pattern}` is too large")))?;
+            .ok_or_else(|| {
+                Error::new("FORX0002", format!("the pattern `{pattern}` is too large"))
+            })?;
         let matches_empty = regex.is_match("").map_err(too_costly)?;
         Ok(Pattern { regex, is_literal: flags.is_literal, matches_empty, parents })
     }
@@ -105,7 +111,9 @@ impl Pattern {
             for piece in &pieces {
                 match *piece {
                     Piece::Character(c) => result.push(c),
-                    Piece::Group(number) => result.push_str(captures.get(number).map_or("", |g| g.as_str())),
+                    Piece::Group(number) => {
+                        result.push_str(captures.get(number).map_or("", |g| g.as_str()))
+                    }
                 }
             }
             done = whole.end();

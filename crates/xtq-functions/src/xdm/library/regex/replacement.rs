@@ -11,13 +11,17 @@ pub(super) enum Piece {
 pub(super) fn pieces(replacement: &str, groups: usize) -> Result<Vec<Piece>, Error> {
     let refusal = || {
         Error::new("FORX0004", format!("the replacement `{replacement}` has a stray `$` or `\\`"))
-            .with_help("$1 is the first group; write \\$ for a dollar sign and \\\\ for a backslash")
+            .with_help(
+                "$1 is the first group; write \\$ for a dollar sign and \\\\ for a backslash",
+            )
     };
     let digit = |c: char| c.to_digit(10).map(|digit| digit as usize);
     let (mut pieces, mut chars) = (Vec::new(), replacement.chars().peekable());
     while let Some(c) = chars.next() {
         pieces.push(match c {
-            '\\' => Piece::Character(chars.next_if(|c| matches!(c, '\\' | '$')).ok_or_else(refusal)?),
+            '\\' => {
+                Piece::Character(chars.next_if(|c| matches!(c, '\\' | '$')).ok_or_else(refusal)?)
+            }
             '$' => {
                 let mut number = chars.next().and_then(digit).ok_or_else(refusal)?;
                 // A further digit belongs to the number only if there is such a group.

@@ -1,7 +1,10 @@
 use super::Regexes;
 
 fn matches(text: &str, pattern: &str, flags: &str) -> Result<bool, &'static str> {
-    Regexes::default().get(pattern, flags).and_then(|regex| regex.is_match(text)).map_err(|e| e.code())
+    Regexes::default()
+        .get(pattern, flags)
+        .and_then(|regex| regex.is_match(text))
+        .map_err(|e| e.code())
 }
 
 #[test]
@@ -48,8 +51,9 @@ fn other_dialects_are_refused() {
 
 #[test]
 fn replacements_name_groups() {
-    let replace =
-        |pattern, replacement| Regexes::default().get_advancing(pattern, "")?.replace("banana", replacement);
+    let replace = |pattern, replacement| {
+        Regexes::default().get_advancing(pattern, "")?.replace("banana", replacement)
+    };
     assert_eq!(replace("a(n)|(b)", r"[$2$1\$$12$7]").unwrap(), "[b$2][n$n2][n$n2]a");
     assert_eq!(replace("a.*?a", "-").unwrap(), "b-na");
     assert_eq!(replace("x*", "").unwrap_err().code(), "FORX0003");

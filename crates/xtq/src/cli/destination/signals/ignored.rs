@@ -45,7 +45,8 @@ mod tests {
         }
         let mut child = Command::new("sh");
         child.args(["-c", r#"trap '' HUP; exec "$0" both_ways_find_an_ignored_signal"#]);
-        let output = child.arg(std::env::current_exe().unwrap()).env(IS_CHILD, "1").output().unwrap();
+        let output =
+            child.arg(std::env::current_exe().unwrap()).env(IS_CHILD, "1").output().unwrap();
         assert!(String::from_utf8_lossy(&output.stdout).contains(" 1 passed"), "{output:?}");
     }
 }

@@ -158,7 +158,9 @@ impl Translator<'_> {
             '(' => return self.nested(Self::group),
             '^' => return anchor(if self.flags.is_multiline { EXACT_LINE_START } else { "^" }),
             '$' => return anchor(if self.flags.is_multiline { "(?m:$)" } else { "$" }),
-            '\\' if self.rest.starts_with(|c| matches!(c, '1'..='9')) => return self.back_reference(),
+            '\\' if self.rest.starts_with(|c| matches!(c, '1'..='9')) => {
+                return self.back_reference();
+            }
             '\\' => match self.escape()? {
                 Escape::Character(c) => written(&range(c, c)),
                 Escape::Class(class) => written(&class),
@@ -208,8 +210,12 @@ impl Translator<'_> {
 
     fn quantified(&mut self, atom: Piece) -> Parsed<Piece> {
         let (quantifier, least) = match self.rest.chars().next() {
-            Some(sign @ ('?' | '*' | '+')) => (self.next().into_iter().collect(), usize::from(sign == '+')),
-            Some('{') => self.counts().ok_or("a count reads {2}, {2,} or {2,5}, the lesser number first")?,
+            Some(sign @ ('?' | '*' | '+')) => {
+                (self.next().into_iter().collect(), usize::from(sign == '+'))
+            }
+            Some('{') => {
+                self.counts().ok_or("a count reads {2}, {2,} or {2,5}, the lesser number first")?
+            }
             _ => return Ok(atom),
         };
         let reluctance = if self.eat("?") { "?" } else { "" };
@@ -228,7 +234,8 @@ impl Translator<'_> {
     fn counts(&mut self) -> Option<(String, usize)> {
         let (counts, rest) = self.rest.strip_prefix('{')?.split_once('}')?;
         self.rest = rest;
-        let count = |digits: &str| digits.parse::<usize>().ok().filter(|_| !digits.starts_with('+'));
+        let count =
+            |digits: &str| digits.parse::<usize>().ok().filter(|_| !digits.starts_with('+'));
         let (least, most) = counts.split_once(',').unwrap_or((counts, counts));
         let least = count(least)?;
         (most.is_empty() || least <= count(most)?).then(|| (format!("{{{counts}}}"), least))

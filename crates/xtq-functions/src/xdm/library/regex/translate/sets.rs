@@ -23,7 +23,8 @@ impl Translator<'_> {
                 let braced = self.rest.strip_prefix('{').and_then(|rest| rest.split_once('}'));
                 let (name, rest) = braced.ok_or("a name in braces must follow `\\p`")?;
                 self.rest = rest;
-                classes::property(name).ok_or_else(|| format!("Unicode has no category or block `{name}`"))?
+                classes::property(name)
+                    .ok_or_else(|| format!("Unicode has no category or block `{name}`"))?
             }
             _ => classes::escaped(letter.to_ascii_lowercase())
                 .ok_or_else(|| format!("XPath has no escape `\\{letter}`"))?,
@@ -47,7 +48,11 @@ impl Translator<'_> {
         if self.eat("-[") {
             class.difference(&self.nested(Self::class)?);
         }
-        if self.eat("]") { Ok(class) } else { Err("a `]` must follow a subtracted class".to_owned()) }
+        if self.eat("]") {
+            Ok(class)
+        } else {
+            Err("a `]` must follow a subtracted class".to_owned())
+        }
     }
 
     fn class_part(&mut self, is_first: bool) -> Parsed<ClassUnicode> {
@@ -71,7 +76,9 @@ impl Translator<'_> {
     fn class_member(&mut self) -> Parsed<Escape> {
         match self.next().ok_or("a `[` is never closed")? {
             '\\' => self.escape(),
-            c @ ('[' | ']' | '-') => Err(format!("at that place in a class, write `\\{c}` for `{c}`")),
+            c @ ('[' | ']' | '-') => {
+                Err(format!("at that place in a class, write `\\{c}` for `{c}`"))
+            }
             c => Ok(Escape::Character(c)),
         }
     }
