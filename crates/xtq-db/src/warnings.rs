@@ -1,6 +1,6 @@
 //! What a text says about its own warnings, and the advice that waits for a run.
 
-use xtq_sema::doubts::Advice;
+use xtq_sema::xtq::doubts::Advice;
 
 use crate::{Database, File, Language, alg, rules, shifted, xquery, xtq};
 

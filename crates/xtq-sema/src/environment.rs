@@ -6,7 +6,7 @@ use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::byte_span;
 use xtq_syntax::xtq::{Parse, SyntaxToken, ast};
 
-use crate::hir::{Signature, Type};
+use crate::xtq::hir::{Signature, Type};
 
 /// What the caller gives a query.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -9,40 +9,28 @@
 //! assert!(mended.diagnostics.is_empty());
 //! ```
 
-#[doc(hidden)]
-pub mod branches;
-mod checks;
-#[doc(hidden)]
-pub mod doubts;
 mod environment;
-mod explain;
-#[doc(hidden)]
-pub mod hir;
-mod item;
-#[doc(hidden)]
-pub mod levels;
 #[doc(hidden)]
 pub mod outline;
-mod program;
 mod report;
-mod resolve;
 #[doc(hidden)]
 pub mod rules;
 mod source_map;
 #[doc(hidden)]
-pub mod terms;
-#[doc(hidden)]
 pub mod xquery;
+#[doc(hidden)]
+pub mod xtq;
 
-pub use program::{CheckedProgram, check};
+#[doc(inline)]
+pub use xtq::program::{CheckedProgram, check};
 
 #[doc(hidden)]
 pub use {
     environment::{Environment, Externals, environment},
-    explain::explain_terms,
-    hir::Statement,
-    item::{Checked, Item, ItemSyntax, check_item, items},
-    program::check_with,
     report::nearest,
     source_map::SourceMap,
+    xtq::explain::explain_terms,
+    xtq::hir::Statement,
+    xtq::item::{Checked, Item, ItemSyntax, check_item, items},
+    xtq::program::check_with,
 };

@@ -1,7 +1,7 @@
 //! What later stages rely on: stable statements, the levels of a pattern, and bounds on time and stack.
 
-use xtq_sema::hir::{ExprKind, NameTest};
-use xtq_sema::levels::LevelKind;
+use xtq_sema::xtq::hir::{ExprKind, NameTest};
+use xtq_sema::xtq::levels::LevelKind;
 use xtq_sema::{Externals, Statement, check_with, explain_terms};
 use xtq_syntax::xtq::parse;
 

@@ -6,7 +6,7 @@ use xtq_diagnostics::{Diagnostic, Repair};
 use xtq_functions::xdm::DecimalFormat;
 use xtq_functions::{Name, Value};
 use xtq_runtime::{Format, Outcome, Plan, RunError, RunOptions};
-use xtq_sema::doubts::{Advice, LEFT_TO_THE_RUN};
+use xtq_sema::xtq::doubts::{Advice, LEFT_TO_THE_RUN};
 use xtq_types::Type;
 use xtq_xml::Input;
 

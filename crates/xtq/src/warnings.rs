@@ -2,7 +2,7 @@
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_runtime::Warning;
-use xtq_sema::doubts::Advice;
+use xtq_sema::xtq::doubts::Advice;
 
 use crate::{CompileOptions, Error, Outcome, Query, Report, RunOptions, check};
 

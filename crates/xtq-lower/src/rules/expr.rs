@@ -6,7 +6,7 @@ use xtq_functions::{Aggregate, Builtin, Comparison, Sort, with_stack};
 use xtq_sema::rules::hir::{self, ExprKind};
 
 use super::{Clause, Lowerer, Nest};
-use crate::pattern::constant;
+use crate::xtq::pattern::constant;
 
 pub(super) fn equal(sides: [Expr; 2]) -> Expr {
     Expr::new(Op::Compare(Comparison::Equal, TwoSets::ByMembers), sides)

@@ -10,7 +10,7 @@ use xtq_sema::rules::hir::{self, Item, Match, Part, Source, Step, VariableId, un
 
 use super::expr::equal;
 use super::{Bound, Clause, Frame, Lowerer, Nest};
-use crate::pattern::{constant, steps};
+use crate::xtq::pattern::{constant, steps};
 
 /// What a pattern is matched against.
 #[derive(Clone, Copy, PartialEq)]

@@ -11,7 +11,7 @@ use xtq_types::{Scalar, Type};
 
 use super::Lowerer;
 use crate::Target;
-use crate::fields::written_keys;
+use crate::xtq::fields::written_keys;
 
 fn step(is_attribute: bool, name: Option<&Name>) -> Step {
     let target = if is_attribute { pattern::Target::Attribute } else { pattern::Target::Element };

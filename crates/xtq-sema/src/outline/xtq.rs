@@ -9,7 +9,8 @@ use xtq_syntax::xtq::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
 use super::builder::{Builder, class_of_punctuation, class_of_unknown};
 use super::{Class, Kind, Name, Outline, RouteId, RouteKind, Symbol};
 use crate::environment::signature;
-use crate::{Environment, checks, items};
+use crate::xtq::checks;
+use crate::{Environment, items};
 
 struct Walker {
     builder: Builder,

@@ -95,8 +95,8 @@ impl Resolver<'_> {
     }
 
     fn bare_step(&self, name: &str, span: Span) -> Step {
-        let test = crate::resolve::names::name_test(name, self.environment);
-        let path = crate::hir::Step { descends: false, is_attribute: false, test, span };
+        let test = crate::xtq::resolve::names::name_test(name, self.environment);
+        let path = crate::xtq::hir::Step { descends: false, is_attribute: false, test, span };
         Step { path, parts: Vec::new(), list: None, span }
     }
 

@@ -141,7 +141,7 @@ impl Resolver<'_> {
         let (prefix, local) = name.split_once(':').unwrap_or(("", name));
         let namespace = self.environment.namespaces.get(prefix).filter(|_| !prefix.is_empty());
         if namespace.is_none() && !matches!(prefix, "" | "xml") {
-            self.report(crate::resolve::names::undeclared_prefix(prefix, local, span));
+            self.report(crate::xtq::resolve::names::undeclared_prefix(prefix, local, span));
         }
         xtq_functions::Name::new(prefix, local, namespace.map_or("", String::as_str))
     }

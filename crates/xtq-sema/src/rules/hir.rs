@@ -5,7 +5,7 @@ use std::sync::Arc;
 use xtq_diagnostics::Span;
 use xtq_functions::{Arithmetic, Builtin, Comparison, Name};
 
-pub use crate::hir::{Constant, NameTest};
+pub use crate::xtq::hir::{Constant, NameTest};
 
 /// Rules, and the order in which their documents can be made.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -146,7 +146,7 @@ pub enum Part {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
-    pub path: crate::hir::Step,
+    pub path: crate::xtq::hir::Step,
     pub parts: Vec<Part>,
     /// With a list, the step takes all its nodes at once, and always matches.
     pub list: Option<VariableId>,

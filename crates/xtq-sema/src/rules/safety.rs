@@ -138,7 +138,7 @@ impl Limits<'_> {
         first.parts.insert(0, Part::Input(id));
         // A list may be empty, so its nodes cannot stand for their input.
         if first.list.is_some() {
-            let path = crate::hir::Step {
+            let path = crate::xtq::hir::Step {
                 descends: false,
                 is_attribute: false,
                 test: NameTest::Any,

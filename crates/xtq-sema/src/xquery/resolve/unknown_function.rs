@@ -8,9 +8,9 @@ use super::Resolver;
 use super::calls::{constructed_type, count_of_arguments};
 use super::types::everyday_types;
 use crate::report::{abridge, nearest};
-use crate::resolve::names::synonym;
 use crate::xquery::environment::{Global, Symbol};
 use crate::xquery::names::{Expanded, error, place, suggest};
+use crate::xtq::resolve::names::synonym;
 
 const OF_THE_FOCUS: [&str; 2] = ["position", "last"];
 

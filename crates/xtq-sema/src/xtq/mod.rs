@@ -1,0 +1,12 @@
+//! XTQ: names, matching terms, term validity, condition consistency and doubts.
+
+pub mod branches;
+pub(crate) mod checks;
+pub mod doubts;
+pub(crate) mod explain;
+pub mod hir;
+pub(crate) mod item;
+pub mod levels;
+pub(crate) mod program;
+pub(crate) mod resolve;
+pub mod terms;
