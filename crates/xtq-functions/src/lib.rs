@@ -47,7 +47,8 @@ pub use {
 #[derive(Debug, Default)]
 pub struct Context {
     regexes: xdm::Regexes,
-    scratch: Vec<u8>,
+    /// A buffer to encode keys in. Whoever uses it clears it first.
+    pub scratch: Vec<u8>,
     /// Where a string is put together, so that only the result is allocated.
     text: String,
     /// What `fn:current-dateTime` gives, from its first call on. The contexts of one run must agree on it.

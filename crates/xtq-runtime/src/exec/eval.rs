@@ -186,7 +186,7 @@ impl<'p> Machine<'p, '_> {
             Op::Labelled(label) => Ok(Value::labelled(label.clone(), first)),
             Op::Cons => Ok(Value::Set(second.into_members().prepend(first))),
             Op::JustBefore => is_just_before(&first, &second).map(Value::Bool),
-            Op::Path(steps) => self.path_value(&first, steps),
+            Op::Path(steps) => super::paths::path_value(&first, steps),
             Op::Single if matches!(first, Value::Set(_)) => {
                 first.to_text().map(|_| first.members().next().cloned().unwrap_or_default())
             }

@@ -12,7 +12,7 @@ use xtq_functions::{SortKey, Value};
 use super::{Flow, Machine};
 
 /// Short keys lie in the table itself, which spares a large one a cache miss for each probe.
-pub(super) type ByBytes<T> = FxHashMap<SmallVec<[u8; 16]>, T>;
+type ByBytes<T> = FxHashMap<SmallVec<[u8; 16]>, T>;
 
 /// Numbers keys in the order of their first appearance.
 #[derive(Default)]

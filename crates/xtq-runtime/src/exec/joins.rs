@@ -7,10 +7,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use xtq_algebra::{Expr, Lookup, Op, Relation, Var};
 use xtq_functions::xdm::{Statics, compare_generally};
-use xtq_functions::{Comparison, Context, Error, Value};
+use xtq_functions::{Comparison, Error, Value};
 
-use super::index::LooseColumn;
-use super::typed_index::TypedColumn;
+use super::index::{KeyIndex, Postings};
 use super::walk::Consumer;
 use super::{Cell, Flow, Machine, Stamp};
 
@@ -32,58 +31,7 @@ enum Use {
 
 struct Index {
     items: Vec<Value>,
-    columns: Vec<Column>,
-}
-
-/// The keys of one relation.
-enum Column {
-    Loose(Box<LooseColumn>),
-    Typed(Box<TypedColumn>),
-}
-
-impl Column {
-    fn new(relation: Relation) -> Column {
-        match relation {
-            Relation::Typed(operator, collation) => {
-                Column::Typed(Box::new(TypedColumn::new(operator, collation)))
-            }
-            _ => Column::Loose(Box::new(LooseColumn::new(relation))),
-        }
-    }
-
-    fn add(&mut self, item: u32, key: Option<Value>) {
-        match self {
-            Column::Loose(column) => column.add(item, key),
-            Column::Typed(column) => column.add(item, key),
-        }
-    }
-
-    fn meeting<'c>(
-        &'c self,
-        probe: &Value,
-        context: &mut Context,
-        lists: &mut Vec<&'c [u32]>,
-    ) -> Option<()> {
-        match self {
-            Column::Loose(column) => column.meeting(probe, context, lists),
-            Column::Typed(column) => column.meeting(probe, lists),
-        }
-    }
-
-    /// The items that any probe may meet.
-    fn irregular(&self) -> &[u32] {
-        match self {
-            Column::Loose(column) => &column.irregular,
-            Column::Typed(column) => &column.irregular,
-        }
-    }
-
-    fn has_several(&self) -> bool {
-        match self {
-            Column::Loose(column) => column.has_several,
-            Column::Typed(column) => column.has_several,
-        }
-    }
+    columns: Vec<KeyIndex>,
 }
 
 impl<'p, 'o> Machine<'p, 'o> {
@@ -97,18 +45,18 @@ impl<'p, 'o> Machine<'p, 'o> {
             indexes.is_exact = false;
         }
         let Some(index) = self.index(lookup, args)? else { return self.each(&args[0], consume) };
-        let size = |lists: &Vec<&[u32]>| lists.iter().map(|list| list.len()).sum::<usize>();
-        let mut fewest: Option<Vec<&[u32]>> = None;
+        let size = |lists: &Postings| lists.iter().map(|list| list.len()).sum::<usize>();
+        let mut fewest: Option<Postings> = None;
         for (column, sides) in index.columns.iter().zip(args[1..].chunks(2)) {
             let Some(mut lists) = self.meeting(column, &sides[1])? else { continue };
-            lists.extend(Some(column.irregular()).filter(|irregular| !irregular.is_empty()));
+            lists.extend(Some(column.unindexed()).filter(|irregular| !irregular.is_empty()));
             if fewest.as_ref().is_none_or(|fewest| size(&lists) < size(fewest)) {
                 fewest = Some(lists);
             }
         }
         if let Cell::Indexes(indexes) = self.cell(lookup.cache) {
             indexes.is_exact = fewest.is_some()
-                && index.columns.iter().all(|column| column.irregular().is_empty());
+                && index.columns.iter().all(|column| column.unindexed().is_empty());
         }
         let mut give = |item: &u32| consume(self, index.items[*item as usize].clone());
         match fewest.as_deref() {
@@ -127,17 +75,17 @@ impl<'p, 'o> Machine<'p, 'o> {
         let args = expr.args.as_slice();
         if let Some(index) = self.index(lookup, args)?
             && let [column] = index.columns.as_slice()
-            && column.irregular().is_empty()
+            && column.unindexed().is_empty()
         {
             let probes = self.attempt(&args[2])?;
-            let mut lists = Vec::new();
-            let meet = |probe| column.meeting(probe, &mut self.context, &mut lists);
+            let mut lists = Postings::new();
+            let meet = |probe| column.probe(probe, &mut self.context, &mut lists);
             let met = probes.as_ref().filter(|probes| probes.iter().try_for_each(meet).is_some());
             self.report_suspicion(args[2].span);
             if let Some(probes) = met {
                 // One probe finds an item with one key in one list at most.
                 let are_disjoint = lists.len() <= 1
-                    || !column.has_several()
+                    || !column.has_several_keys()
                         && matches!(probes[..], [ref only] if !matches!(only, Value::Set(_)));
                 let count = if are_disjoint {
                     lists.iter().map(|list| list.len()).sum()
@@ -201,15 +149,14 @@ impl<'p, 'o> Machine<'p, 'o> {
     /// The lists of items that meet the probes, or `None` if the index cannot tell.
     fn meeting<'c>(
         &mut self,
-        column: &'c Column,
+        column: &'c KeyIndex,
         probes: &'p Expr,
-    ) -> Flow<Option<Vec<&'c [u32]>>> {
-        let (Some(values), mut lists) = (self.attempt(probes)?, Vec::new()) else {
+    ) -> Flow<Option<Postings<'c>>> {
+        let (Some(values), mut lists) = (self.attempt(probes)?, Postings::new()) else {
             return Ok(None);
         };
-        let met = values
-            .iter()
-            .try_for_each(|probe| column.meeting(probe, &mut self.context, &mut lists));
+        let met =
+            values.iter().try_for_each(|probe| column.probe(probe, &mut self.context, &mut lists));
         self.report_suspicion(probes.span);
         Ok(met.map(|()| lists))
     }
@@ -252,14 +199,14 @@ impl<'p, 'o> Machine<'p, 'o> {
 
     fn build_index(&mut self, lookup: &'p Lookup, args: &'p [Expr]) -> Flow<Option<Rc<Index>>> {
         let Some(items) = self.attempt(&args[0])? else { return Ok(None) };
-        let mut columns: Vec<Column> =
-            lookup.relations.iter().map(|&relation| Column::new(relation)).collect();
+        let mut columns: Vec<KeyIndex> =
+            lookup.relations.iter().map(|&relation| KeyIndex::new(relation)).collect();
         for (number, item) in (0..).zip(&items) {
             self.bind(lookup.item, item.clone());
             for (column, sides) in columns.iter_mut().zip(args[1..].chunks(2)) {
                 match self.attempt(&sides[0])? {
-                    Some(keys) => keys.into_iter().for_each(|key| column.add(number, Some(key))),
-                    None => column.add(number, None),
+                    Some(keys) => keys.into_iter().for_each(|key| column.insert(number, Some(key))),
+                    None => column.insert(number, None),
                 }
             }
         }
