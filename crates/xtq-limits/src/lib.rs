@@ -1,0 +1,36 @@
+//! The limits of a run: how much memory it may take, and whether it has been cancelled.
+//!
+//! Rust aborts the process when an allocation fails, and a library cannot replace the allocator. So
+//! code whose allocations the input decides asks first, and this crate compares what the process
+//! really uses with what it may use. It knows nothing of queries or documents.
+//!
+//! | call | when |
+//! |---|---|
+//! | [`reserve`] | before allocating a known number of bytes |
+//! | [`grow`], [`push`], [`push_str`], [`extend_from_slice`] | instead of letting a buffer grow |
+//! | [`tick`] | in a long loop, whose small allocations are not counted one by one |
+//! | [`poll`] | instead of `tick`, from a loop that keeps its own countdown |
+//! | [`with_stack`] | around each level of a recursion |
+//!
+//! ```
+//! use xtq_limits::{Exceeded, Limits};
+//!
+//! let _guard = Limits::new(Some(16 << 20), None).enter();
+//! let mut numbers: Vec<u64> = Vec::new();
+//! assert_eq!(xtq_limits::grow(&mut numbers, 1000), Ok(()));
+//! assert!(matches!(xtq_limits::grow(&mut numbers, 1 << 24), Err(Exceeded::Memory { .. })));
+//! ```
+
+mod buffers;
+mod checks;
+mod exceeded;
+mod limits;
+mod room;
+mod system;
+mod threads;
+
+pub use buffers::{Buffer, extend_from_slice, grow, push, push_str};
+pub use checks::{poll, reserve, tick};
+pub use exceeded::{Exceeded, Source};
+pub use limits::{Guard, Limits};
+pub use threads::{threads_that_fit, with_stack};
