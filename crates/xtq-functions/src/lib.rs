@@ -1,4 +1,6 @@
-//! Values, exact decimals and the built-in functions. This crate knows no syntax and no plans.
+//! The built-in functions of XQuery and XTQ, on the values of `xtq-value`.
+//!
+//! This crate knows no syntax and no plans.
 //!
 //! ```
 //! use xtq_functions::{Arithmetic, Number};
@@ -10,35 +12,25 @@
 
 mod aggregate;
 mod compare;
-mod content;
 #[doc(hidden)]
 #[allow(missing_docs, reason = "only sibling crates see these types")]
 pub mod doubts;
-mod error;
 mod library;
-mod list;
-mod number;
-mod operand;
-mod operator;
 mod signature;
-mod structure;
-mod value;
 #[doc(hidden)]
 pub mod xdm;
 
-pub use error::Error;
-pub use number::Number;
-pub use operator::Arithmetic;
+pub use xtq_value::{Arithmetic, Error, Number};
+use xtq_value::{Rounding, is_space};
 
 #[doc(hidden)]
 pub use {
     aggregate::{Accumulator, Aggregate},
     compare::{SortKey, is_just_before},
-    content::write_attribute,
-    list::List,
-    operator::Comparison,
     signature::{Builtin, Signature, Sort},
-    value::{Built, Labelled, Node, Record, Value},
+    xtq_value::{
+        Built, Comparison, Labelled, List, Node, Record, Value, trim, with_stack, write_attribute,
+    },
     xtq_xml::Name,
 };
 
@@ -55,22 +47,4 @@ pub struct Context {
     pub now: Option<std::time::SystemTime>,
     /// What the last operator noticed about its operands, until the evaluator takes it.
     pub suspicion: Option<doubts::Suspicion>,
-}
-
-/// Runs one step of a recursion whose depth the input decides, on a fresh stack if need be.
-#[doc(hidden)]
-#[inline]
-pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, step)
-}
-
-fn is_space(c: char) -> bool {
-    matches!(c, ' ' | '\t' | '\n' | '\r')
-}
-
-/// The text without XML's blank space around it. A no-break space is text.
-#[doc(hidden)]
-pub fn trim(text: &str) -> &str {
-    // The form feed, which this trims too, is no XML character.
-    text.trim_ascii()
 }

@@ -7,11 +7,8 @@ mod dates;
 mod suspicion;
 mod verdict;
 
-use xtq_xml::{Kind, NodeId};
-
 pub use self::suspicion::Suspicion;
 pub use self::verdict::{Verdict, is_false};
-use crate::Node;
 
 /// A doubt that the data has confirmed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -103,33 +100,4 @@ pub enum Symptom {
     Apart { height: usize },
     /// Some match holds the text `false`.
     False,
-}
-
-impl Node {
-    /// The ancestor so many levels up.
-    #[doc(hidden)]
-    pub fn ancestor(&self, height: usize) -> Option<NodeId> {
-        self.tree.lineage(self.id).nth(height)
-    }
-
-    /// The node's name for a message: `<item>` or `@id`.
-    #[doc(hidden)]
-    pub fn title(&self) -> String {
-        let name = self.tree.name(self.id).qualified();
-        match self.kind() {
-            Kind::Element => format!("<{name}>"),
-            Kind::Attribute => format!("@{name}"),
-            Kind::Document => "the document".to_owned(),
-            _ => "a text".to_owned(),
-        }
-    }
-
-    /// The node's name, with its file and line if it was read from one.
-    #[doc(hidden)]
-    pub fn describe(&self) -> String {
-        match self.tree.place(self.id) {
-            Some((file, line)) => format!("{} ({file}:{line})", self.title()),
-            None => self.title(),
-        }
-    }
 }

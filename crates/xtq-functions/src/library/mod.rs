@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-use crate::number::Rounding;
+use crate::Rounding;
 use crate::{Accumulator, Aggregate, Builtin, Context, Error, Node, Number, Value};
 
 /// The arguments of a call. One that was left out reads as null.

@@ -1,7 +1,7 @@
 //! Rounding and formatting. A null number gives null.
 
 use super::Arguments;
-use crate::number::Rounding;
+use crate::Rounding;
 use crate::xdm::{DecimalFormat, Picture};
 use crate::{Error, Number, Value};
 

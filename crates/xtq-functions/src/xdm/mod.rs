@@ -1,15 +1,15 @@
-//! The data model of XPath and XQuery, with its operators and its functions.
+//! The operators, node constructors and functions of XPath and XQuery.
 
 #![allow(missing_docs, reason = "only sibling crates see these types")]
 
-mod atomic;
 mod library;
 mod nodes;
 mod operator;
-mod range;
+#[cfg(test)]
+mod tests;
 
-pub use self::atomic::*;
+pub use xtq_value::xdm::*;
+
 pub use self::library::*;
 pub use self::nodes::*;
 pub use self::operator::{Expectation, Operator, name_in};
-pub use self::range::Range;

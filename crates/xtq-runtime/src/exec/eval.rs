@@ -184,7 +184,7 @@ impl<'p> Machine<'p, '_> {
                 Ok(element_name(&first).map_or(Value::Null, |name| Value::text(name.qualified())))
             }
             Op::Labelled(label) => Ok(Value::labelled(label.clone(), first)),
-            Op::Cons => Ok(Value::Set(second.into_members().prepend(first))),
+            Op::Cons => second.into_members().prepend(first).map(Value::Set),
             Op::JustBefore => is_just_before(&first, &second).map(Value::Bool),
             Op::Path(steps) => super::paths::path_value(&first, steps),
             Op::Single if matches!(first, Value::Set(_)) => {

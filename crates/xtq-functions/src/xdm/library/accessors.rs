@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use xtq_xml::Kind;
 
-use super::uri_reference::UriReference;
 use super::{Call, Entry};
 use crate::xdm::Atomic;
+use crate::xdm::UriReference;
 use crate::{Error, Name, Node, Value};
 
 /// The name of the first argument, if it is a node that has one.

@@ -6,8 +6,8 @@ mod picture;
 use std::time::UNIX_EPOCH;
 
 use super::{Call, Entry};
-use crate::xdm::atomic::duration::{HOUR, MINUTE, seconds_of};
-use crate::xdm::atomic::moment::MAX_ZONE;
+use crate::xdm::duration::{HOUR, MINUTE, seconds_of};
+use crate::xdm::moment::MAX_ZONE;
 use crate::xdm::{Atomic, AtomicType, Duration, Moment};
 use crate::{Error, Value};
 

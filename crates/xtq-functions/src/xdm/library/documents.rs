@@ -2,9 +2,9 @@
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::uri_reference::UriReference;
 use super::{Call, Entry};
 use crate::xdm::Atomic;
+use crate::xdm::UriReference;
 use crate::{Error, Node, Value};
 
 /// The first argument as the host wants it, unless it is empty. A malformed URI gets the code.

@@ -1,7 +1,7 @@
 //! Functions on durations.
 
 use super::{Call, Entry};
-use crate::xdm::atomic::duration::{DAY, HOUR, MINUTE, seconds_of};
+use crate::xdm::duration::{DAY, HOUR, MINUTE, seconds_of};
 use crate::xdm::{Atomic, Duration};
 use crate::{Error, Number, Value};
 

@@ -1,17 +1,13 @@
 //! The functions of the W3C library, a file for each chapter.
 
 mod call;
-mod collation;
-mod decimal_format;
 mod function;
 mod host;
 mod parameters;
 mod picture;
 mod regex;
-mod statics;
 pub(crate) mod text;
 mod unsupported;
-mod uri_reference;
 
 mod accessors;
 mod aggregates;
@@ -33,17 +29,18 @@ mod sequences;
 mod strings;
 mod uris;
 
+use xtq_value::xdm::{
+    ARRAY_NAMESPACE, Collation, DecimalFormat, ERR_NAMESPACE, FN_NAMESPACE, MAP_NAMESPACE,
+    MATH_NAMESPACE, Statics, XML_NAMESPACE, resolve_uri,
+};
+
 use self::call::Call;
-pub use self::collation::Collation;
-pub use self::decimal_format::DecimalFormat;
 use self::function::Entry;
 pub use self::function::Function;
 pub use self::host::{Focus, Host};
 pub(crate) use self::picture::Picture;
 pub(crate) use self::regex::Regexes;
 pub use self::sequences::part;
-pub use self::statics::*;
-pub use self::uri_reference::resolve_uri;
 
 const CHAPTERS: &[&[Entry]] = &[
     accessors::FUNCTIONS,

@@ -6,8 +6,8 @@ mod words;
 
 use self::format_integer::format_integer;
 use super::{Call, Entry};
-use crate::number::Rounding;
-use crate::xdm::atomic::numeric_error;
+use crate::Rounding;
+use crate::xdm::numeric_error;
 use crate::xdm::{Atomic, AtomicType, parse_double};
 use crate::{Error, Number, Value};
 

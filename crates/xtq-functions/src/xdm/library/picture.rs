@@ -1,7 +1,7 @@
 //! The pictures of `format-number`: Functions and Operators 3.1, sections 4.7.3 to 4.7.5.
 
 use super::DecimalFormat;
-use crate::number::Rounding;
+use crate::Rounding;
 use crate::{Arithmetic, Error, Number};
 
 /// The part of a picture that applies to a number of one sign.

@@ -1,8 +1,8 @@
 //! Functions on URIs.
 
-use super::uri_reference::UriReference;
 use super::{Call, Entry, resolve_uri, text};
 use crate::xdm::Atomic;
+use crate::xdm::UriReference;
 use crate::{Error, Value};
 
 fn resolve(call: &mut Call) -> Result<Value, Error> {

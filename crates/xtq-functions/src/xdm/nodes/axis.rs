@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use xtq_xml::{Kind, NodeId, Tree};
 
-use super::NodeTest;
+use crate::xdm::NodeTest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Axis {

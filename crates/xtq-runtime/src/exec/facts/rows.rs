@@ -38,7 +38,7 @@ struct Index {
 
 /// The number of a row, or a position.
 pub(super) fn number(value: &Value) -> u32 {
-    if let Value::Number(number) = value { number.to_i64().unwrap_or(0) as u32 } else { 0 }
+    if let Value::Number(number) = value { number.as_i64().unwrap_or(0) as u32 } else { 0 }
 }
 
 impl Views {

@@ -68,7 +68,7 @@ fn atomic_class(atomic: &Atomic) -> Option<Class> {
 }
 
 fn is_exact_in_a_double(number: &Number) -> bool {
-    match number.to_i64() {
+    match number.as_i64() {
         Some(integer) => integer.unsigned_abs() < 10_u64.pow(EXACT_IN_A_DOUBLE as u32),
         None => write!([0; EXACT_IN_A_DOUBLE].as_mut_slice(), "{number}").is_ok(),
     }

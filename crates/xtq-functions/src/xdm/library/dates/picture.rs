@@ -3,8 +3,8 @@
 use xtq_xml::is_ncname;
 
 use super::marker::Marker;
-use crate::xdm::atomic::calendar::Date;
-use crate::xdm::atomic::duration::{HOUR, MINUTE, SECOND};
+use crate::xdm::calendar::Date;
+use crate::xdm::duration::{HOUR, MINUTE, SECOND};
 use crate::xdm::library::numeric::numbering::Case;
 use crate::xdm::{AtomicType, Moment, Statics};
 use crate::{Error, is_space, trim};

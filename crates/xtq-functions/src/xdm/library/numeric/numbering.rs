@@ -1,7 +1,7 @@
 //! The format tokens that `format-integer` and the pictures of dates share.
 
 use super::words;
-use crate::xdm::library::decimal_format::decimal_digit;
+use crate::xdm::decimal_digit;
 
 const MAX_ROMAN: u64 = 4999;
 

@@ -32,7 +32,7 @@ pub(super) fn property(name: &str) -> Option<ClassUnicode> {
 }
 
 /// A general category of Unicode, by its short name.
-pub(in crate::xdm::library) fn category(name: &str) -> Option<ClassUnicode> {
+fn category(name: &str) -> Option<ClassUnicode> {
     CATEGORIES
         .split(' ')
         .find(|known| *known == name)

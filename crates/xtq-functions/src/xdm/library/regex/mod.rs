@@ -7,7 +7,6 @@ mod translate;
 use fancy_regex::{Captures, Regex, RegexBuilder};
 use rustc_hash::FxHashMap;
 
-pub(super) use self::classes::category;
 use self::replacement::{Piece, pieces};
 use self::translate::{Counting, Flags, translate};
 use crate::Error;

@@ -3,23 +3,21 @@
 mod arithmetic;
 mod atom;
 mod binary;
-pub(crate) mod calendar;
+pub mod calendar;
 mod cast;
 mod comparison;
 mod distinct;
-pub(crate) mod duration;
+pub mod duration;
 mod float;
 mod item;
 mod lexical;
-pub(crate) mod moment;
+pub mod moment;
 mod sequence_type;
 mod sort;
-#[cfg(test)]
-mod tests;
 mod total;
 mod types;
 
-pub(crate) use self::arithmetic::numeric_error;
+pub use self::arithmetic::numeric_error;
 pub use self::arithmetic::{Calculation, calculate, unary};
 pub use self::atom::Atomic;
 pub use self::cast::cast_value;

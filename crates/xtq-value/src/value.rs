@@ -4,42 +4,10 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use xtq_xml::{Kind, Name, NodeId, Tree};
+use xtq_xml::{Kind, Name};
 
 use crate::xdm::Atomic;
-use crate::{Error, List, Number, with_stack};
-
-/// A node of a document, which it keeps alive.
-#[derive(Clone)]
-pub struct Node {
-    /// The tree that holds it.
-    pub tree: Arc<Tree>,
-    /// Its place in that tree.
-    pub id: NodeId,
-}
-
-impl Node {
-    /// Its rank in document order.
-    pub fn order(&self) -> u64 {
-        self.tree.order(self.id)
-    }
-
-    /// What kind of node it is.
-    pub fn kind(&self) -> Kind {
-        self.tree.kind(self.id)
-    }
-
-    /// Another node of the same tree.
-    pub fn at(&self, id: NodeId) -> Node {
-        Node { tree: self.tree.clone(), id }
-    }
-}
-
-impl std::fmt::Debug for Node {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Node({:?} {})", self.kind(), self.tree.name(self.id).qualified())
-    }
-}
+use crate::{Error, Iter, List, Node, Number, with_stack};
 
 /// One item, or with [`Value::Sequence`] any other number of them.
 #[doc(hidden)]
@@ -112,10 +80,34 @@ impl Drop for Labelled {
 }
 
 impl Value {
-    /// The empty sequence.
+    /// An `xs:integer`.
     #[inline]
-    pub fn empty() -> Value {
-        Value::Sequence(List::default())
+    pub fn integer(integer: i64) -> Value {
+        Value::Number(integer.into())
+    }
+
+    /// The value of an `xs:integer` that fits 64 bits. A type derived from it does not count.
+    #[inline]
+    pub fn as_integer(&self) -> Option<i64> {
+        match self {
+            Value::Number(number) => number.as_i64(),
+            _ => None,
+        }
+    }
+
+    /// An `xs:double`.
+    #[inline]
+    pub fn double(double: f64) -> Value {
+        Value::Atomic(Atomic::Double(double))
+    }
+
+    /// The value of an `xs:double`. No other number is promoted.
+    #[inline]
+    pub fn as_double(&self) -> Option<f64> {
+        match self {
+            Value::Atomic(Atomic::Double(double)) => Some(*double),
+            _ => None,
+        }
     }
 
     pub fn text(text: impl Into<Arc<str>>) -> Value {
@@ -144,10 +136,7 @@ impl Value {
         Value::Labelled(Arc::new(Labelled { label, value }))
     }
 
-    pub fn sequence(mut items: Vec<Value>) -> Value {
-        if items.len() == 1 { items.remove(0) } else { Value::Sequence(items.into()) }
-    }
-
+    #[inline]
     pub fn is_null(&self) -> bool {
         matches!(self, Value::Null)
     }
@@ -162,6 +151,7 @@ impl Value {
     }
 
     /// The node of a document that the value came from.
+    #[inline]
     pub fn node(&self) -> Option<&Node> {
         match self {
             Value::Content(node) | Value::Node(node) | Value::Location(node) => Some(node),
@@ -170,6 +160,7 @@ impl Value {
     }
 
     /// The values directly inside one that only gathers others.
+    #[inline]
     pub fn parts(&self) -> Option<&List> {
         match self {
             Value::Tuple(parts)
@@ -182,13 +173,13 @@ impl Value {
     }
 
     /// The value as a set: null has no members, and any other single value is a set of one.
-    pub fn members(&self) -> impl Iterator<Item = &Value> {
-        let (several, single) = match self {
-            Value::Set(members) | Value::Sequence(members) => (Some(members.iter()), None),
-            Value::Null => (None, None),
-            single => (None, Some(single)),
-        };
-        single.into_iter().chain(several.into_iter().flatten())
+    #[inline]
+    pub fn members(&self) -> Iter<'_> {
+        match self {
+            Value::Set(members) | Value::Sequence(members) => members.iter(),
+            Value::Null => Iter::of_values(&[]),
+            single => Iter::of_values(std::slice::from_ref(single)),
+        }
     }
 
     pub fn into_members(self) -> List {
@@ -200,6 +191,7 @@ impl Value {
     }
 
     /// As a test, any value holds but false, null and the empty set.
+    #[inline]
     pub fn holds(&self) -> bool {
         match self {
             Value::Bool(holds) => *holds,

@@ -5,13 +5,13 @@ use std::fmt::Write;
 use super::AtomicType;
 use crate::{Error, Number};
 
-pub(crate) const SECOND: i128 = 1_000_000_000;
-pub(crate) const MINUTE: i128 = 60 * SECOND;
-pub(crate) const HOUR: i128 = 60 * MINUTE;
-pub(crate) const DAY: i128 = 24 * HOUR;
+pub const SECOND: i128 = 1_000_000_000;
+pub const MINUTE: i128 = 60 * SECOND;
+pub const HOUR: i128 = 60 * MINUTE;
+pub const DAY: i128 = 24 * HOUR;
 
 /// The fields never differ in sign.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Duration {
     months: i32,
     seconds: i64,
@@ -19,7 +19,7 @@ pub struct Duration {
 }
 
 impl Duration {
-    pub(crate) fn new(months: i128, nanos: i128) -> Result<Duration, Error> {
+    pub fn new(months: i128, nanos: i128) -> Result<Duration, Error> {
         match (months.try_into(), (nanos / SECOND).try_into()) {
             (Ok(months), Ok(seconds)) => {
                 Ok(Duration { months, seconds, fraction: (nanos % SECOND) as i32 })
@@ -28,12 +28,12 @@ impl Duration {
         }
     }
 
-    pub(crate) fn months(self) -> i128 {
+    pub fn months(self) -> i128 {
         self.months.into()
     }
 
     /// The days, hours, minutes and seconds together.
-    pub(crate) fn nanos(self) -> i128 {
+    pub fn nanos(self) -> i128 {
         i128::from(self.seconds) * SECOND + i128::from(self.fraction)
     }
 
@@ -97,7 +97,7 @@ impl Duration {
 }
 
 /// The seconds that are left over after whole minutes.
-pub(crate) fn seconds_of(nanos: i128) -> Number {
+pub fn seconds_of(nanos: i128) -> Number {
     Number::from_wide(nanos % MINUTE, 9)
 }
 

@@ -32,7 +32,7 @@ impl Range {
         numbers.take_while(move |number| *number <= last).map(Value::Number)
     }
 
-    pub(super) fn to_value(&self) -> Result<Value, Error> {
+    pub fn to_value(&self) -> Result<Value, Error> {
         if let Some((first, last)) = &self.0
             && last.apply(Arithmetic::Subtract, first)? >= Number::from(MAX_HELD)
         {

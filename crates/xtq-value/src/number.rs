@@ -29,8 +29,10 @@ enum Digits {
     Big(Arc<BigDecimal>),
 }
 
+/// The direction in which a number is rounded.
+#[doc(hidden)]
 #[derive(Clone, Copy)]
-pub(crate) enum Rounding {
+pub enum Rounding {
     Floor,
     Ceiling,
     TowardsZero,
@@ -41,7 +43,7 @@ pub(crate) enum Rounding {
 
 impl Rounding {
     /// The rounded quotient. The divisor is not zero, and both are far from the ends of their range.
-    pub(crate) fn divide(self, dividend: i128, divisor: i128) -> i128 {
+    pub fn divide(self, dividend: i128, divisor: i128) -> i128 {
         let (dividend, divisor) = (dividend * divisor.signum(), divisor.abs());
         let floor = dividend.div_euclid(divisor);
         let rest = dividend - floor * divisor;
@@ -104,7 +106,8 @@ impl Number {
     }
 
     /// So many units of ten to the power of minus `scale`.
-    pub(crate) fn from_wide(units: i128, scale: u8) -> Number {
+    #[doc(hidden)]
+    pub fn from_wide(units: i128, scale: u8) -> Number {
         match i64::try_from(units) {
             Ok(units) if scale <= MAX_SMALL_SCALE => Number::small(units, scale),
             _ if scale > 0 && units % 10 == 0 => Number::from_wide(units / 10, scale - 1),
@@ -131,6 +134,15 @@ impl Number {
         match &self.0 {
             Digits::Small { units, scale } => BigDecimal::new((*units).into(), (*scale).into()),
             Digits::Big(big) => (**big).clone(),
+        }
+    }
+
+    /// Where the digits are stored, if the number is too long to hold them itself.
+    #[inline]
+    pub(crate) fn heap_address(&self) -> Option<usize> {
+        match &self.0 {
+            Digits::Small { .. } => None,
+            Digits::Big(big) => Some(Arc::as_ptr(big).addr()),
         }
     }
 
@@ -207,7 +219,8 @@ impl Number {
         }))
     }
 
-    pub(crate) fn round(&self, decimals: i64, rounding: Rounding) -> Result<Number, Error> {
+    #[doc(hidden)]
+    pub fn round(&self, decimals: i64, rounding: Rounding) -> Result<Number, Error> {
         if let (&Digits::Small { units, scale }, Ok(kept)) = (&self.0, u8::try_from(decimals)) {
             let dropped = 10_i128.pow(u32::from(scale.saturating_sub(kept)));
             return Ok(Number::from_wide(rounding.divide(units.into(), dropped), scale.min(kept)));
@@ -235,12 +248,14 @@ impl Number {
         }
     }
 
-    pub(crate) fn abs(&self) -> Number {
+    #[doc(hidden)]
+    pub fn abs(&self) -> Number {
         if *self < Number::ZERO { Number::from_big(&self.big().abs()) } else { self.clone() }
     }
 
     /// The nearest integer, or the nearer end of their range.
-    pub(crate) fn nearest_integer(&self) -> Result<i64, Error> {
+    #[doc(hidden)]
+    pub fn nearest_integer(&self) -> Result<i64, Error> {
         Ok(match self.round(0, Rounding::HalfUp)?.0 {
             Digits::Small { units, .. } => units,
             Digits::Big(big) if big.is_negative() => i64::MIN,
@@ -277,6 +292,7 @@ fn quotient(dividend: &BigDecimal, divisor: &BigDecimal) -> BigDecimal {
 }
 
 impl From<i64> for Number {
+    #[inline]
     fn from(units: i64) -> Number {
         Number(Digits::Small { units, scale: 0 })
     }

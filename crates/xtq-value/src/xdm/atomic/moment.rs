@@ -13,16 +13,16 @@ const MAX_YEAR: i64 = 999_999_999;
 /// The seconds that no year up to that reaches.
 const MAX_SECONDS: i128 = 1 << 56;
 /// The minutes that a timezone can be from UTC.
-pub(crate) const MAX_ZONE: i128 = 14 * 60;
+pub const MAX_ZONE: i128 = 14 * 60;
 
 /// A reading of the local clock, to the nanosecond. The fields that its type lacks have fixed values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Moment {
     /// Since 1970 began on that clock.
     seconds: i64,
     fraction: u32,
     /// In minutes east of UTC.
-    pub(crate) zone: Option<i16>,
+    pub zone: Option<i16>,
 }
 
 /// How a type is written: a letter stands for the year, the month, the day or the time of day.
@@ -45,7 +45,7 @@ const FILLER: Date = Date { year: 1972, month: 1, day: 1 };
 
 impl Moment {
     /// From the nanoseconds since 1970 began on the local clock.
-    pub(crate) fn from_local(nanos: i128, zone: Option<i16>) -> Result<Moment, Error> {
+    pub fn from_local(nanos: i128, zone: Option<i16>) -> Result<Moment, Error> {
         let (seconds, fraction) = (nanos.div_euclid(SECOND), nanos.rem_euclid(SECOND) as u32);
         let moment = Moment { seconds: seconds as i64, fraction, zone };
         let is_in_range =
@@ -53,7 +53,7 @@ impl Moment {
         is_in_range.then_some(moment).ok_or_else(out_of_range)
     }
 
-    pub(crate) fn new(date: Date, time: i128, zone: Option<i16>) -> Result<Moment, Error> {
+    pub fn new(date: Date, time: i128, zone: Option<i16>) -> Result<Moment, Error> {
         Moment::from_local(i128::from(date.days()) * DAY + time, zone)
     }
 
@@ -62,21 +62,21 @@ impl Moment {
     }
 
     /// The nanoseconds since 1970 began in UTC, which is also the implicit timezone.
-    pub(crate) fn instant(self) -> i128 {
+    pub fn instant(self) -> i128 {
         self.local() - i128::from(self.zone.unwrap_or(0)) * MINUTE
     }
 
-    pub(crate) fn date(self) -> Date {
+    pub fn date(self) -> Date {
         Date::from_days(self.seconds.div_euclid(86_400))
     }
 
     /// The nanoseconds since midnight.
-    pub(crate) fn time(self) -> i128 {
+    pub fn time(self) -> i128 {
         self.local().rem_euclid(DAY)
     }
 
     /// The fields that a type has room for.
-    pub(crate) fn narrowed(self, to: AtomicType) -> Moment {
+    pub fn narrowed(self, to: AtomicType) -> Moment {
         let (has, date) =
             (|field| layout(to).is_some_and(|layout| layout.contains(field)), self.date());
         let date = Date {
@@ -90,7 +90,7 @@ impl Moment {
     }
 
     /// The same instant on another timezone's clock. Without either zone, the clock stays as it is.
-    pub(crate) fn in_zone(self, zone: Option<i16>) -> Result<Moment, Error> {
+    pub fn in_zone(self, zone: Option<i16>) -> Result<Moment, Error> {
         let shift = self.zone.zip(zone).map_or(0, |(from, to)| to - from);
         Moment::from_local(self.local() + i128::from(shift) * MINUTE, zone)
     }

@@ -8,17 +8,18 @@ impl Number {
     /// Its value, if it is whole and fits.
     #[doc(hidden)]
     #[inline]
-    pub fn to_i64(&self) -> Option<i64> {
+    pub fn as_i64(&self) -> Option<i64> {
         match self.0 {
             Digits::Small { units, scale: 0 } => Some(units),
             _ => None,
         }
     }
 
-    pub(crate) fn to_i128(&self) -> Option<i128> {
+    #[doc(hidden)]
+    pub fn to_i128(&self) -> Option<i128> {
         match &self.0 {
             Digits::Big(big) if self.is_integer() && !self.is_huge() => big.to_i128(),
-            _ => self.to_i64().map(i128::from),
+            _ => self.as_i64().map(i128::from),
         }
     }
 
@@ -37,13 +38,15 @@ impl Number {
     }
 
     /// The nearest float. Going by way of a double would round twice.
-    pub(crate) fn to_f32(&self) -> f32 {
-        self.to_i64()
+    #[doc(hidden)]
+    pub fn to_f32(&self) -> f32 {
+        self.as_i64()
             .map_or_else(|| self.to_string().parse().unwrap_or(f32::NAN), |units| units as f32)
     }
 
     /// The exact value of a finite double, with all its digits.
-    pub(crate) fn from_f64(double: f64) -> Option<Number> {
+    #[doc(hidden)]
+    pub fn from_f64(double: f64) -> Option<Number> {
         if double.fract() == 0.0 && double.abs() < 1e18 {
             return Some(Number::from(double as i64));
         }
@@ -51,7 +54,8 @@ impl Number {
     }
 
     /// The shortest decimal that reads back as a finite double.
-    pub(crate) fn from_shortest(double: f64) -> Option<Number> {
+    #[doc(hidden)]
+    pub fn from_shortest(double: f64) -> Option<Number> {
         Number::parse(&format!("{double:e}"))
     }
 

@@ -6,15 +6,15 @@ const CYCLE: i64 = 146_097;
 const EPOCH: i64 = 719_468;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Date {
-    pub(crate) year: i64,
-    pub(crate) month: i64,
-    pub(crate) day: i64,
+pub struct Date {
+    pub year: i64,
+    pub month: i64,
+    pub day: i64,
 }
 
 impl Date {
     /// The date so many days after 1970-01-01.
-    pub(crate) fn from_days(days: i64) -> Date {
+    pub fn from_days(days: i64) -> Date {
         // With years that start in March, the leap day comes last.
         let (cycle, day) = ((days + EPOCH).div_euclid(CYCLE), (days + EPOCH).rem_euclid(CYCLE));
         let year = (day - day / 1460 + day / 36_524 - day / (CYCLE - 1)) / 365;
@@ -28,14 +28,14 @@ impl Date {
     }
 
     /// The days since 1970-01-01.
-    pub(crate) fn days(self) -> i64 {
+    pub fn days(self) -> i64 {
         let year = self.year - i64::from(self.month <= 2);
         let (cycle, year) = (year.div_euclid(400), year.rem_euclid(400));
         let day = ((self.month + 9) % 12 * 153 + 2) / 5 + self.day - 1;
         cycle * CYCLE + year * 365 + year / 4 - year / 100 + day - EPOCH
     }
 
-    pub(crate) fn days_in_month(self) -> i64 {
+    pub fn days_in_month(self) -> i64 {
         match self.month {
             2 => {
                 28 + i64::from(self.year % 4 == 0 && (self.year % 100 != 0 || self.year % 400 == 0))
@@ -46,7 +46,7 @@ impl Date {
     }
 
     /// The year as XML Schema 1.0 writes it, with no year zero.
-    pub(crate) fn written_year(self) -> i64 {
+    pub fn written_year(self) -> i64 {
         self.year - i64::from(self.year <= 0)
     }
 }

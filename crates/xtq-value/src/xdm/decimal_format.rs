@@ -2,21 +2,23 @@
 
 use std::borrow::Cow;
 
+use regex_syntax::hir::{Class, HirKind};
+
 use crate::Error;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DecimalFormat {
-    pub(crate) decimal_separator: char,
-    pub(crate) grouping_separator: char,
-    pub(crate) exponent_separator: char,
-    pub(crate) pattern_separator: char,
-    pub(crate) minus_sign: char,
-    pub(crate) percent: char,
-    pub(crate) per_mille: char,
-    pub(crate) zero_digit: char,
-    pub(crate) digit: char,
-    pub(crate) infinity: Cow<'static, str>,
-    pub(crate) not_a_number: Cow<'static, str>,
+    pub decimal_separator: char,
+    pub grouping_separator: char,
+    pub exponent_separator: char,
+    pub pattern_separator: char,
+    pub minus_sign: char,
+    pub percent: char,
+    pub per_mille: char,
+    pub zero_digit: char,
+    pub digit: char,
+    pub infinity: Cow<'static, str>,
+    pub not_a_number: Cow<'static, str>,
 }
 
 impl Default for DecimalFormat {
@@ -26,7 +28,7 @@ impl Default for DecimalFormat {
 }
 
 impl DecimalFormat {
-    pub(crate) const STANDARD: DecimalFormat = DecimalFormat {
+    pub const STANDARD: DecimalFormat = DecimalFormat {
         decimal_separator: '.',
         grouping_separator: ',',
         exponent_separator: 'e',
@@ -85,18 +87,19 @@ impl DecimalFormat {
     }
 
     /// Whether it is one of the format's ten digits.
-    pub(crate) fn is_digit(&self, c: char) -> bool {
+    pub fn is_digit(&self, c: char) -> bool {
         u32::from(c).wrapping_sub(self.zero_digit.into()) < 10
     }
 }
 
 /// The value of a decimal digit of any script.
-pub(crate) fn decimal_digit(c: char) -> Option<u32> {
+pub fn decimal_digit(c: char) -> Option<u32> {
     if c.is_ascii() {
         return c.to_digit(10);
     }
     // Unicode gives each script's digits in a run of ten, from zero.
-    let digits = super::regex::category("Nd")?;
+    let category = regex_syntax::parse(r"\p{Nd}").ok()?;
+    let HirKind::Class(Class::Unicode(digits)) = category.kind() else { return None };
     let run = digits.iter().find(|run| (run.start()..=run.end()).contains(&c))?;
     Some((u32::from(c) - u32::from(run.start())) % 10)
 }

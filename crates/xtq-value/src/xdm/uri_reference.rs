@@ -15,17 +15,17 @@ pub fn resolve_uri(relative: &str, base: &str) -> Result<String, Error> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct UriReference<'a> {
-    pub(super) scheme: Option<&'a str>,
-    pub(super) authority: Option<&'a str>,
-    pub(super) path: &'a str,
+pub struct UriReference<'a> {
+    pub scheme: Option<&'a str>,
+    pub authority: Option<&'a str>,
+    pub path: &'a str,
     query: Option<&'a str>,
-    pub(super) fragment: Option<&'a str>,
+    pub fragment: Option<&'a str>,
 }
 
 impl<'a> UriReference<'a> {
     /// Characters that escaping would mend, such as spaces, are allowed, as in XML's system identifiers.
-    pub(super) fn parse(text: &'a str) -> Result<UriReference<'a>, Error> {
+    pub fn parse(text: &'a str) -> Result<UriReference<'a>, Error> {
         let refusal = |cause| Err(Error::new("FORG0002", format!("{text:?} is no URI: {cause}")));
         let cut =
             |text: &'a str, mark| text.split_once(mark).map_or((text, None), |(a, b)| (a, Some(b)));
@@ -55,7 +55,7 @@ impl<'a> UriReference<'a> {
     }
 
     /// Section 5.2.2. A relative base gives a relative result.
-    pub(super) fn resolve(self, base: &UriReference<'a>) -> String {
+    pub fn resolve(self, base: &UriReference<'a>) -> String {
         let inherited = UriReference { scheme: base.scheme, authority: base.authority, ..self };
         let (target, path) = match self {
             UriReference { scheme: Some(_), .. } => (self, without_dots(self.path)),

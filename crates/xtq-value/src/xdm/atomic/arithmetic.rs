@@ -81,7 +81,7 @@ pub(super) fn untyped_double(text: &str, item: &Value) -> Result<f64, Error> {
 /// The common case: integers whose result is an integer of 64 bits too.
 #[inline]
 fn small(operator: Calculation, left: &Number, right: &Number) -> Option<i64> {
-    let (left, right) = (left.to_i64()?, right.to_i64()?);
+    let (left, right) = (left.as_i64()?, right.as_i64()?);
     match operator {
         Calculation::Add => left.checked_add(right),
         Calculation::Subtract => left.checked_sub(right),
@@ -154,7 +154,7 @@ fn exact(operator: Calculation, left: &Number, right: &Number) -> Result<Number,
 }
 
 /// An error of [`Number`] under its W3C code.
-pub(crate) fn numeric_error(error: Error) -> Error {
+pub fn numeric_error(error: Error) -> Error {
     Error::new(
         if error.code() == "division-by-zero" { "FOAR0001" } else { "FOAR0002" },
         error.to_string(),

@@ -1,6 +1,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use xtq_limits::Exceeded;
+
 use crate::xdm::ERR_NAMESPACE;
 use crate::{Name, Value};
 
@@ -94,6 +96,12 @@ impl Error {
         self
     }
 
+    /// Whether the run must end, so that neither `try` nor `castable` may swallow the error.
+    #[doc(hidden)]
+    pub fn is_fatal(&self) -> bool {
+        matches!(self.0.code, "memory-limit" | "cancelled" | "recursion-limit")
+    }
+
     /// A short name for the kind of error, such as `not-a-number`.
     pub fn code(&self) -> &'static str {
         self.0.code
@@ -112,6 +120,16 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<Exceeded> for Error {
+    #[cold]
+    fn from(exceeded: Exceeded) -> Error {
+        let code = if exceeded == Exceeded::Cancelled { "cancelled" } else { "memory-limit" };
+        let mut error = Error::new(code, exceeded.to_string());
+        error.0.help = exceeded.help();
+        error
+    }
+}
 
 impl Value {
     /// The value for a message: the start of its text, and where in a document it was found.

@@ -33,16 +33,6 @@ impl Value {
         if self.item_count() == 0 { Ok(None) } else { self.atomize().map(Some) }
     }
 
-    /// How many items it has as a sequence.
-    #[inline]
-    pub fn item_count(&self) -> usize {
-        match self {
-            Value::Sequence(items) => items.len(),
-            Value::Null => 0,
-            _ => 1,
-        }
-    }
-
     /// The type of an item that is an atomic value.
     #[inline]
     pub fn atomic_type(&self) -> Option<AtomicType> {
@@ -115,7 +105,8 @@ impl Value {
 impl Error {
     /// Adds how to get one item, if `value` has several. The parentheses matter: `//b[1]` is the first `b` of
     /// every parent.
-    pub(crate) fn offering_first_of(self, value: &Value) -> Error {
+    #[doc(hidden)]
+    pub fn offering_first_of(self, value: &Value) -> Error {
         if value.item_count() < 2 {
             return self;
         }
@@ -136,7 +127,7 @@ impl Atomic {
     }
 
     /// The value for a message about its type.
-    pub(crate) fn describe(&self) -> String {
+    pub fn describe(&self) -> String {
         Value::from(self.clone()).describe_typed()
     }
 }

@@ -1,5 +1,5 @@
-use super::super::calendar::Date;
 use super::*;
+use crate::xdm::calendar::Date;
 
 fn check_casts(table: &str) {
     check(table, |words| {
