@@ -38,7 +38,7 @@ pub use store::Tree;
 pub use {
     chars::{collapse_spaces, is_xml_char},
     dtd_outline::{DtdOutline, ModelToken},
-    name::{Name, is_ncname},
+    name::{LocalName, Name, is_ncname},
     read::{Batch, Batching, Folders, Held, Piece, Reader, Warning},
     read::{cut_into_pieces, is_known_encoding, read_document, read_fragment, unreadable},
     sink::{Copying, DuplicateAttribute, Sink},

@@ -15,6 +15,8 @@ pub struct Name(Arc<Parts>);
 #[derive(PartialEq)]
 struct Parts {
     hash: u64,
+    /// See [`local_key`].
+    local_key: [u8; 16],
     local_start: usize,
     qualified: Box<str>,
     namespace: Box<str>,
@@ -37,6 +39,7 @@ impl Name {
             if prefix == "xml" && namespace.is_empty() { XML_NAMESPACE } else { namespace };
         Name(Arc::new(Parts {
             hash: rustc_hash::FxBuildHasher.hash_one((&qualified, namespace)),
+            local_key: local_key(local),
             local_start: qualified.len() - local.len(),
             qualified: qualified.into(),
             namespace: namespace.into(),
@@ -64,6 +67,14 @@ impl Name {
         &self.0.qualified[self.0.local_start..]
     }
 
+    /// Whether the local name is this one. For most names that is one comparison of integers.
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_local(&self, LocalName(wanted): &LocalName) -> bool {
+        let key = &wanted.0.local_key;
+        self.0.local_key == *key && (key[15] != LONG || self.local() == wanted.qualified())
+    }
+
     /// The namespace's URI, or nothing.
     #[inline]
     pub fn namespace(&self) -> &str {
@@ -83,8 +94,11 @@ impl Name {
 
     /// Whether the names are the same but for their prefixes.
     #[doc(hidden)]
+    #[inline]
     pub fn means_same(&self, other: &Name) -> bool {
-        self.local() == other.local() && self.namespace() == other.namespace()
+        self.0.local_key == other.0.local_key
+            && self.local() == other.local()
+            && self.namespace() == other.namespace()
     }
 }
 
@@ -111,6 +125,44 @@ impl fmt::Debug for Name {
             namespace => write!(f, "{{{namespace}}}{}", self.qualified()),
         }
     }
+}
+
+/// A local name to look for with [`Name::has_local`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct LocalName(Name);
+
+impl From<&str> for LocalName {
+    fn from(local: &str) -> LocalName {
+        LocalName(Name::new("", local, ""))
+    }
+}
+
+impl std::ops::Deref for LocalName {
+    type Target = str;
+
+    #[inline]
+    fn deref(&self) -> &str {
+        self.0.qualified()
+    }
+}
+
+/// The last byte of the key of a name that does not fit in it.
+const LONG: u8 = u8::MAX;
+
+/// A short name and its length, or the two ends of a long one. Unlike a number from a table of
+/// names, it is the same in every tree, so a name test needs no set-up for each.
+fn local_key(local: &str) -> [u8; 16] {
+    let bytes = local.as_bytes();
+    let mut key = [0; 16];
+    if bytes.len() < key.len() {
+        key[..bytes.len()].copy_from_slice(bytes);
+        key[15] = bytes.len() as u8;
+    } else {
+        key[..7].copy_from_slice(&bytes[..7]);
+        key[7..15].copy_from_slice(&bytes[bytes.len() - 8..]);
+        key[15] = LONG;
+    }
+    key
 }
 
 /// Whether `text` is an XML name with no colon.

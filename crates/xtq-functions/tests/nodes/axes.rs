@@ -47,6 +47,50 @@ fn each_axis_starts_with_its_nearest_node() {
 }
 
 #[test]
+fn document_order_turns_a_reverse_axis_round() {
+    let top = document(XML);
+    let tree = &top.tree;
+    for name in
+        ["child", "parent", "ancestor", "ancestor-or-self", "preceding-sibling", "preceding"]
+    {
+        let axis = Axis::lookup(name).unwrap();
+        for from in 0..tree.len() {
+            let mut expected = Vec::new();
+            axis.walk(tree, from, &NodeTest::Any, |id| {
+                expected.push(id);
+                true
+            });
+            assert!(expected.is_sorted_by(|a, b| (a > b) == axis.is_reverse()), "{name}");
+            expected.sort_unstable();
+            let mut found = Vec::new();
+            axis.walk_in_document_order(tree, from, &NodeTest::Any, |id| {
+                found.push(id);
+                true
+            });
+            assert_eq!(found, expected, "{name} from {from}");
+        }
+    }
+}
+
+#[test]
+fn siblings_are_found_below_narrow_and_wide_parents() {
+    for width in [1, 15, 16, 17, 100] {
+        let inner = "<a i='1'><b/></a>t".repeat(width);
+        let top = document(&format!("<r j='2'>{inner}<s k='3'>{inner}</s></r>"));
+        let tree = &top.tree;
+        for parent in ["r", "s"] {
+            let children = Vec::from_iter(tree.children(named(&top, parent).id));
+            for (position, &child) in children.iter().enumerate() {
+                let before = children[..position].iter().rev().copied();
+                assert!(tree.preceding_siblings(child).eq(before));
+                let after = children[position + 1..].iter().copied();
+                assert!(tree.following_siblings(child).eq(after));
+            }
+        }
+    }
+}
+
+#[test]
 fn no_axis_leaves_a_parentless_element() {
     let (mut builder, mut content) = (TreeBuilder::new(), Content::default());
     content

@@ -55,6 +55,7 @@ impl Arrays {
             has_scopes: false,
             marks: Vec::new(),
             identifiers: OnceLock::new(),
+            child_lists: OnceLock::new(),
             uri: None,
             base_uri: None,
             sources: Vec::new(),

@@ -4,6 +4,7 @@ mod arrays;
 mod builder;
 mod identifiers;
 mod scope;
+mod siblings;
 mod tree;
 mod vocabularies;
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::identifiers::Identifiers;
+use super::siblings::ChildLists;
 use super::{NameId, TreeBuilder};
 use crate::Name;
 
@@ -100,6 +101,7 @@ pub struct Tree {
     /// By node.
     pub(super) marks: Vec<(NodeId, Mark)>,
     pub(super) identifiers: OnceLock<Box<Identifiers>>,
+    pub(super) child_lists: OnceLock<Box<ChildLists>>,
     pub(super) uri: Option<Arc<str>>,
     pub(super) base_uri: Option<Arc<str>>,
     /// The first node of each input, and the input's name.
@@ -238,6 +240,7 @@ impl Tree {
     }
 
     /// The node and its ancestors, innermost first.
+    #[inline]
     pub fn lineage(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         std::iter::successors(Some(id), |&id| self.parent(id))
     }

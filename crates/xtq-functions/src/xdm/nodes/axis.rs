@@ -1,7 +1,6 @@
 //! The axes of a path's steps.
 
-use std::iter::successors;
-
+use smallvec::SmallVec;
 use xtq_xml::{Kind, NodeId, Tree};
 
 use crate::xdm::NodeTest;
@@ -47,6 +46,13 @@ impl Axis {
         AXES[self as usize].1
     }
 
+    /// Whether its nearest node is its last in document order.
+    #[inline]
+    pub fn is_reverse(self) -> bool {
+        use Axis::*;
+        matches!(self, Parent | Ancestor | AncestorOrSelf | PrecedingSibling | Preceding)
+    }
+
     /// Visits the nodes that pass `test`, nearest first, for as long as `visit` returns true.
     #[inline]
     pub fn walk(
@@ -56,47 +62,85 @@ impl Axis {
         test: &NodeTest,
         mut visit: impl FnMut(NodeId) -> bool,
     ) {
-        let mut accepts = test.on(tree);
-        let offer = |id| !accepts(id) || visit(id);
-        let is_child = |&id: &NodeId| tree.kind(id) != Kind::Attribute;
+        let walker = Walker { tree, test, visit: &mut visit };
+        let is_child = |id| tree.kind(id) != Kind::Attribute;
         match self {
-            Axis::Child => tree.children(from).all(offer),
-            Axis::Descendant => (from + 1..tree.end(from)).filter(is_child).all(offer),
+            Axis::Child => walker.all(tree.children(from)),
+            Axis::Descendant => walker.only(from + 1..tree.end(from), is_child),
             Axis::DescendantOrSelf => {
-                (from..tree.end(from)).filter(|id| is_child(id) || *id == from).all(offer)
+                walker.only(from..tree.end(from), |id| is_child(id) || id == from)
             }
-            Axis::Attribute => tree.attributes(from).all(offer),
-            Axis::Itself => [from].into_iter().all(offer),
-            Axis::Parent => tree.parent(from).into_iter().all(offer),
-            Axis::Ancestor => tree.lineage(from).skip(1).all(offer),
-            Axis::AncestorOrSelf => tree.lineage(from).all(offer),
-            Axis::FollowingSibling => {
-                successors(next_sibling(tree, from), |&id| next_sibling(tree, id)).all(offer)
+            Axis::Attribute => walker.all(tree.attributes(from)),
+            Axis::Itself => walker.all([from]),
+            Axis::Parent => walker.all(tree.parent(from)),
+            Axis::Ancestor => walker.all(tree.lineage(from).skip(1)),
+            Axis::AncestorOrSelf => walker.all(tree.lineage(from)),
+            Axis::FollowingSibling => walker.all(tree.following_siblings(from)),
+            Axis::PrecedingSibling => walker.all(tree.preceding_siblings(from)),
+            Axis::Following => walker.only(tree.end(from)..tree.len(), is_child),
+            Axis::Preceding => {
+                walker.only((tree.root()..from).rev(), |id| precedes(tree, id, from))
+            }
+        }
+    }
+
+    /// Like [`Axis::walk`], but a reverse axis too gives its nodes in document order.
+    #[inline]
+    pub fn walk_in_document_order(
+        self,
+        tree: &Tree,
+        from: NodeId,
+        test: &NodeTest,
+        mut visit: impl FnMut(NodeId) -> bool,
+    ) {
+        let walker = Walker { tree, test, visit: &mut visit };
+        match self {
+            Axis::Ancestor | Axis::AncestorOrSelf => {
+                let skipped = usize::from(self == Axis::Ancestor);
+                let ancestors: SmallVec<[NodeId; 32]> = tree.lineage(from).skip(skipped).collect();
+                walker.all(ancestors.iter().rev().copied());
             }
             Axis::PrecedingSibling => {
-                successors(previous_sibling(tree, from), |&id| previous_sibling(tree, id))
-                    .all(offer)
+                if let Some(first) = tree.parent(from).and_then(|up| tree.children(up).next()) {
+                    let siblings = std::iter::once(first).chain(tree.following_siblings(first));
+                    walker.all(siblings.take_while(|&id| id < from));
+                }
             }
-            Axis::Following => (tree.end(from)..tree.len()).filter(is_child).all(offer),
-            // An earlier node that has not ended yet is an ancestor.
-            Axis::Preceding => (tree.root()..from)
-                .rev()
-                .filter(|id| is_child(id) && tree.end(*id) <= from)
-                .all(offer),
-        };
+            Axis::Preceding => walker.only(tree.root()..from, |id| precedes(tree, id, from)),
+            _ => self.walk(tree, from, test, visit),
+        }
     }
 }
 
+/// Whether an earlier node is on the preceding axis. One that has not ended yet is an ancestor.
 #[inline]
-fn next_sibling(tree: &Tree, id: NodeId) -> Option<NodeId> {
-    let next = tree.end(id);
-    (tree.kind(id) != Kind::Attribute && next < tree.end(tree.parent(id)?)).then_some(next)
+fn precedes(tree: &Tree, earlier: NodeId, from: NodeId) -> bool {
+    tree.kind(earlier) != Kind::Attribute && tree.end(earlier) <= from
 }
 
-/// The node just before is the parent, one of its attributes, or the last of the sibling's subtree.
-#[inline]
-fn previous_sibling(tree: &Tree, id: NodeId) -> Option<NodeId> {
-    let parent = tree.parent(id).filter(|&parent| parent + 1 < id)?;
-    let previous = tree.lineage(id - 1).find(|&earlier| tree.parent(earlier) == Some(parent))?;
-    (tree.kind(previous) != Kind::Attribute).then_some(previous)
+/// Tests the nodes of an axis, and visits those that pass.
+struct Walker<'a, Visit> {
+    tree: &'a Tree,
+    test: &'a NodeTest,
+    visit: &'a mut Visit,
+}
+
+impl<Visit: FnMut(NodeId) -> bool> Walker<'_, Visit> {
+    #[inline]
+    fn all(self, nodes: impl IntoIterator<Item = NodeId>) {
+        self.only(nodes, |_| true);
+    }
+
+    /// The node test comes before `is_on_axis`, since it rejects more nodes, and predictably.
+    #[inline]
+    fn only(self, nodes: impl IntoIterator<Item = NodeId>, is_on_axis: impl Fn(NodeId) -> bool) {
+        let mut accepts = self.test.on(self.tree);
+        let mut tested = 0;
+        nodes.into_iter().all(|id| {
+            tested += 1;
+            !(accepts(id) && is_on_axis(id)) || (self.visit)(id)
+        });
+        // A walk is linear, so it need not stop. If this fails, so does the caller's next tick.
+        _ = xtq_limits::tick(tested);
+    }
 }
