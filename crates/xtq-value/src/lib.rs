@@ -37,9 +37,15 @@ pub use {
     number::Rounding,
     operator::Comparison,
     value::{Built, Labelled, Record, Value},
-    xtq_limits::with_stack,
     xtq_xml::Name,
 };
+
+/// Runs one step of a recursion whose depth the input decides, on a fresh stack if need be.
+#[doc(hidden)]
+#[inline]
+pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, step)
+}
 
 /// Whether a character is whitespace in XML.
 #[doc(hidden)]
