@@ -55,6 +55,12 @@ fn references_keep_to_their_scope() {
                 "declare function local:f() {1}; declare function «local:f»($a) {local:f()}; 1 => «local:¦f»()",
             ),
             (
+                "a.xq",
+                "declare namespace p = 'u'; let «$p:a» := <a xmlns:p='v'>{$p:a}</a> return «$p:¦a»",
+            ),
+            ("a.xq", "let «$a» := 1 return (map { «$a»: function($a) { $a } }, no:such[«$¦a»])"),
+            ("a.xq", "(for «$a» in , $b in «$a» where «$¦a» retur «$a»), $a"),
+            (
                 "a.alg",
                 "let «x» : Integer = 1 fun x(x : Integer) : Integer = x query x[x(let x = «¦x» do x), «x»]",
             ),

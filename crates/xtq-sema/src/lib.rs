@@ -9,6 +9,7 @@
 //! assert!(mended.diagnostics.is_empty());
 //! ```
 
+mod alg;
 mod environment;
 #[doc(hidden)]
 pub mod outline;

@@ -66,7 +66,7 @@ impl Builder {
     pub(crate) fn declare(&mut self, symbol: Symbol, span: Span) -> SymbolId {
         let (name, arity) = (symbol.name.clone(), symbol.arity);
         let id = self.add(symbol);
-        self.push(name, span, arity, Some(id)).declares = true;
+        self.mention_of(name, span, arity, Some(id)).declares = true;
         id
     }
 
@@ -83,10 +83,11 @@ impl Builder {
 
     pub(crate) fn mention(&mut self, name: Name, span: Span, arity: Option<usize>) -> &mut Mention {
         let symbol = self.find(&name, span.start, arity);
-        self.push(name, span, arity, symbol)
+        self.mention_of(name, span, arity, symbol)
     }
 
-    fn push(
+    /// Adds a mention of a symbol that the caller has already looked up.
+    pub(crate) fn mention_of(
         &mut self,
         name: Name,
         span: Span,

@@ -1,26 +1,24 @@
 //! What an editor needs to know of a text: what each name refers to, and where each path leads.
 //!
-//! The checks pass over whatever has a mistake of syntax, and a text that is being typed nearly always has one. So
-//! an outline is taken from the tree, and has the same form in every language. Its spans count bytes.
+//! An outline has the same form in every language, and its spans count bytes. It can be made of
+//! any text, since one that is being typed nearly always has a syntax error. Each language fills
+//! one in, in the module `outline` of its own folder.
 
 #![allow(missing_docs, reason = "only sibling crates see these types")]
 
-mod alg;
 pub(crate) mod builder;
 mod routes;
-mod rules;
-mod xtq;
 
 use std::sync::Arc;
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::Statics;
 
-pub use self::alg::of_algebra;
 pub use self::routes::{Axis, Route, RouteId, RouteKind, Step};
-pub use self::rules::of_rules;
-pub use self::xtq::of_xtq;
+pub use crate::alg::outline::of_algebra;
+pub use crate::rules::outline::of_rules;
 pub use crate::xquery::outline::of_xquery;
+pub use crate::xtq::outline::of_xtq;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outline {

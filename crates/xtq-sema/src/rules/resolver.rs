@@ -123,7 +123,7 @@ pub(super) fn word(name: &str) -> ExprKind {
 }
 
 /// The variable and the step of `$t/name: …`, where that selects from a tuple rather than names an element.
-pub(crate) fn short_selection(step: &ast::Step) -> Option<(SyntaxToken, ast::Step)> {
+pub(super) fn short_selection(step: &ast::Step) -> Option<(SyntaxToken, ast::Step)> {
     let name =
         step.name().filter(|name| name.kind() == SyntaxKind::Variable && name.text() != "$")?;
     match step.content()? {

@@ -1,69 +1,133 @@
-//! The outline of XQuery: its prolog and its tokens here, and its expressions below.
+//! The outline of XQuery, which a [`Recorder`] writes down while the resolver runs.
+//!
+//! The resolver walks the tree and decides what is in scope. It tells the recorder when it enters
+//! or leaves a node, and when it binds or uses a name. So a new form of expression needs nothing
+//! here. Its value is shown as `item()*`, unless `infer` is taught a better guess.
 
-mod binders;
-mod expressions;
+mod infer;
 mod paths;
+mod tokens;
 mod values;
+mod variables;
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use xtq_diagnostics::Span;
+use xtq_functions::xdm::Statics;
 use xtq_syntax::byte_span;
 use xtq_syntax::xquery::ast::{self, Qualifier, View};
-use xtq_syntax::xquery::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
+use xtq_syntax::xquery::{Parse, SyntaxKind as K, SyntaxNode};
 
 use self::values::Value;
 use super::header::import;
 use super::link::initial_statics;
 use super::names::place;
 use super::prolog::{Prolog, visibility};
+use super::resolve::record_module;
 use crate::Externals;
-use crate::outline::builder::{Builder, class_of_punctuation, class_of_unknown, on_one_line};
-use crate::outline::{Class, Kind, Name, Outline, RouteId, Symbol, SymbolId};
+use crate::outline::builder::{Builder, on_one_line};
+use crate::outline::{Kind, Name, Outline, RouteId, Symbol, SymbolId};
 
-struct Walker {
+pub(super) struct Recorder {
     builder: Builder,
-    /// What each variable holds where the walk has got to, and what each function gives.
-    values: HashMap<SymbolId, Value>,
-    /// The variables that a `group by` has given another type than they were bound with.
+    /// The value of each node that has been resolved.
+    node_values: HashMap<SyntaxNode, Value>,
+    /// What each variable holds at the current position, and what each function returns.
+    symbol_values: HashMap<SymbolId, Value>,
+    /// The variables whose type a `group by` has changed.
     regrouped: HashSet<SymbolId>,
+    /// The symbol of each `declare variable`.
+    globals: HashMap<SyntaxNode, SymbolId>,
+    /// The route of the context item at the top of the module.
+    initial_focus: RouteId,
+    /// The route of the context item in each node that has been entered and not yet left.
+    foci: Vec<RouteId>,
+    /// The byte that the resolver has reached.
+    position: u32,
 }
 
 pub fn of_xquery(parse: &Parse, externals: &Externals) -> Outline {
     let program = parse.program();
-    let prolog =
-        Prolog::read(&program, initial_statics(&externals.namespaces, &Default::default()));
-    let mut builder = Builder::new(prolog.environment.statics, !parse.diagnostics().is_empty());
-    builder.outline.function_namespace = prolog.environment.function_namespace;
-    let mut walker = Walker { builder, values: HashMap::new(), regrouped: HashSet::new() };
-
+    let statics = initial_statics(&externals.namespaces, &Default::default());
+    let environment = Prolog::read(&program, statics).environment;
+    let mut builder = Builder::new(environment.statics.clone(), !parse.diagnostics().is_empty());
+    builder.outline.function_namespace = environment.function_namespace.clone();
+    let mut recorder = Recorder {
+        builder,
+        node_values: HashMap::new(),
+        symbol_values: HashMap::new(),
+        regrouped: HashSet::new(),
+        globals: HashMap::new(),
+        initial_focus: RouteId::INPUTS,
+        foci: Vec::new(),
+        position: 0,
+    };
     let is_library = program.module().is_some();
-    let declared: Vec<_> =
-        program.declarations().map(|it| (walker.global(&it, is_library), it)).collect();
-    let mut focus = RouteId::INPUTS;
-    for (symbol, declaration) in declared {
-        let value = walker.visit(declaration.syntax(), focus);
-        match (symbol, &declaration) {
-            (Some(symbol), ast::Declaration::Variable(variable)) => {
-                walker.assign(symbol, variable.binding().as_ref(), value)
-            }
-            (_, ast::Declaration::ContextItem(item)) if item.value().is_some() => {
-                focus = value.route
+    for declaration in program.declarations() {
+        recorder.declare_global(&declaration, is_library);
+    }
+    record_module(&program, &environment, &mut recorder);
+    let classes = ast::all_tokens(program.syntax())
+        .map(|token| (byte_span(token.text_range()), tokens::class(&token)));
+    recorder.builder.finish(classes)
+}
+
+impl Recorder {
+    /// Sets the prefixes that hold for the events that follow.
+    pub(super) fn set_statics(&mut self, statics: &Arc<Statics>) {
+        self.builder.statics = statics.clone();
+    }
+
+    pub(super) fn enter(&mut self, node: &SyntaxNode) {
+        self.position = place(node).start;
+        let focus = self.focus_in(node);
+        self.foci.push(focus);
+        // The predicates of a step start from its route, so that is needed before they are entered.
+        if let Some(step) = ast::Step::cast(node.clone()) {
+            let value = self.step(&step);
+            self.node_values.insert(node.clone(), value);
+        }
+    }
+
+    /// All that is inside `node` has been resolved. The scope of the variables in `bound` ends.
+    pub(super) fn leave(&mut self, node: &SyntaxNode, bound: &[SymbolId]) {
+        for &symbol in bound {
+            self.end_scope(symbol, node);
+        }
+        let value = self.infer(node);
+        match node.kind() {
+            K::Error => self.use_stray_variables(node),
+            K::VariableDecl => self.assign_global(node, value.clone()),
+            K::ContextItemDecl if node.children().any(|part| ast::Expr::cast(part).is_some()) => {
+                self.initial_focus = value.route;
             }
             _ => {}
         }
+        self.node_values.insert(node.clone(), value);
+        self.foci.pop();
+        self.position = place(node).end;
     }
-    for rest in
-        program.syntax().children().filter(|node| matches!(node.kind(), K::QueryBody | K::Error))
-    {
-        walker.visit(&rest, focus);
-    }
-    let tokens = ast::all_tokens(program.syntax());
-    walker.builder.finish(tokens.map(|token| (byte_span(token.text_range()), class(&token))))
-}
 
-impl Walker {
-    fn global(&mut self, declaration: &ast::Declaration, is_library: bool) -> Option<SymbolId> {
+    pub(super) fn has_seen(&self, node: &SyntaxNode) -> bool {
+        self.node_values.contains_key(node)
+    }
+
+    /// Records the name in a call or in a reference to a function.
+    pub(super) fn use_function(&mut self, written: &ast::Name, arity: Option<usize>) {
+        let name = self.name(Kind::Function, written);
+        self.builder.mention(name, place(written.syntax()), arity);
+    }
+
+    fn value(&self, node: &SyntaxNode) -> Value {
+        self.node_values.get(node).cloned().unwrap_or_default()
+    }
+
+    fn value_of(&self, expr: Option<ast::Expr>) -> Value {
+        expr.map(|expr| self.value(expr.syntax())).unwrap_or_default()
+    }
+
+    fn declare_global(&mut self, declaration: &ast::Declaration, is_library: bool) -> Option<()> {
         let node = declaration.syntax();
         let annotations =
             visibility(node.children().filter_map(ast::Annotation::cast), &self.builder.statics);
@@ -72,30 +136,29 @@ impl Walker {
         match declaration {
             ast::Declaration::ModuleImport(written) => {
                 self.builder.outline.imports.push((place(node), import(written)?));
-                None
             }
             ast::Declaration::Variable(variable) => {
                 let (name, label, span) = self.variable_name(variable.binding()?.syntax())?;
-                let symbol =
-                    Symbol { is_exported, ..Symbol::global(name, &label, place(node), None) };
-                Some(self.builder.declare(symbol, span))
+                let symbol = Symbol::global(name, &label, place(node), None);
+                let id = self.builder.declare(Symbol { is_exported, ..symbol }, span);
+                self.globals.insert(node.clone(), id);
             }
             ast::Declaration::Function(function) => {
                 let written = function.name()?;
-                let (name, arity) =
-                    (self.name(Kind::Function, &written), Some(function.parameters().count()));
-                let symbol =
-                    Symbol::global(name, &written.text(), place(node), signature(function));
-                let id = self
-                    .builder
-                    .declare(Symbol { arity, is_exported, ..symbol }, place(written.syntax()));
-                let result =
-                    function.result().map(|result| on_one_line(&result.syntax().to_string()));
-                self.values.extend(result.map(|result| (id, Value::stated(&result))));
-                Some(id)
+                let name = self.name(Kind::Function, &written);
+                let symbol = Symbol {
+                    arity: Some(function.parameters().count()),
+                    is_exported,
+                    ..Symbol::global(name, &written.text(), place(node), signature(function))
+                };
+                let id = self.builder.declare(symbol, place(written.syntax()));
+                if let Some(result) = function.result() {
+                    self.symbol_values.insert(id, Value::stated(&type_text(&result)));
+                }
             }
-            _ => None,
+            _ => {}
         }
+        Some(())
     }
 
     fn name(&self, kind: Kind, written: &ast::Name) -> Name {
@@ -130,33 +193,6 @@ fn signature(function: &ast::FunctionDecl) -> Option<String> {
     Some(on_one_line(&format!("{}({}){result}", function.name()?.text(), parameters.join(", "))))
 }
 
-fn class(token: &SyntaxToken) -> Option<Class> {
-    let parent = token.parent()?;
-    Some(match (token.kind(), parent.kind()) {
-        (K::Comment | K::CommentText | K::PragmaText | K::InstructionText, _) => Class::Comment,
-        (K::String | K::Characters, _) => Class::String,
-        (K::Integer | K::Decimal | K::Double, _) => Class::Number,
-        (_, K::Name) => class_of_name(&parent.parent()?),
-        (K::Word | K::Wildcard, K::Error) => Class::Word,
-        (K::Word, K::KindTest | K::AnyItem | K::SequenceType | K::MapTest | K::ArrayTest) => {
-            Class::Type
-        }
-        (K::Word, _) => Class::Keyword,
-        (K::Punctuation, K::DirectAttribute) if token.text() != "=" => Class::String,
-        (K::Punctuation | K::TagStart, _) => return class_of_punctuation(token.text()),
-        _ => return class_of_unknown(token.text()),
-    })
-}
-
-fn class_of_name(holder: &SyntaxNode) -> Class {
-    let is_attribute =
-        || ast::tokens(holder).any(|token| matches!(token.text(), "@" | "attribute"));
-    match holder.kind() {
-        K::DirectAttribute => Class::Attribute,
-        K::Step | K::Computed | K::KindTest if is_attribute() => Class::Attribute,
-        K::Step | K::Computed | K::KindTest | K::DirectElement => Class::Element,
-        K::NamedType | K::Cast | K::MapTest | K::Validate => Class::Type,
-        K::ModuleDecl | K::ModuleImport | K::SchemaImport | K::NamespaceDecl => Class::Prefix,
-        _ => Class::Word,
-    }
+fn type_text(written: &ast::SequenceType) -> String {
+    on_one_line(&written.syntax().to_string())
 }

@@ -1,44 +1,68 @@
-//! Paths and filters, as routes.
+//! The focus, and the routes of paths and filters.
 
-use xtq_syntax::xquery::ast::{self, View};
+use xtq_syntax::xquery::ast;
 use xtq_syntax::xquery::{SyntaxKind as K, SyntaxNode};
 use xtq_xml::NodeTest;
 
-use super::Walker;
+use super::Recorder;
 use super::values::{Amount, Value};
 use crate::outline::{Axis, RouteId, RouteKind, Step};
 use crate::xquery::names::place;
 
-impl Walker {
-    /// A path, a `!` or a step by itself. Each part has the one before it as its focus.
-    pub(super) fn path(&mut self, node: &SyntaxNode, focus: RouteId) -> Value {
-        let mut so_far = Value { route: focus, ..Value::stated("item()") };
-        if let Some(step) = ast::Step::cast(node.clone()) {
-            return self.step(&step, focus, "");
-        }
-        if node.first_child_or_token().is_some_and(|first| first.as_token().is_some()) {
-            so_far = Value { route: self.root(focus), ..Value::stated("document-node()") };
-        }
-        let mut slashes = "";
-        for part in node.children_with_tokens() {
-            let Some(part) = part.as_node() else {
-                let written = part.as_token().map(|token| token.text());
-                slashes =
-                    ["/", "//"].into_iter().find(|&it| Some(it) == written).unwrap_or(slashes);
-                continue;
-            };
-            let value = match ast::Step::cast(part.clone()) {
-                Some(step) => self.step(&step, so_far.route, slashes),
-                None if slashes == "//" => {
-                    let step = Step { axis: Axis::Itself, ..Step::child(true, false, None) };
-                    let below = self.builder.step(so_far.route, step, "//.");
-                    self.visit(part, below).with(Amount::Many)
+impl Recorder {
+    /// The route of the context item in the current node.
+    pub(super) fn focus(&self) -> RouteId {
+        self.foci.last().copied().unwrap_or(self.initial_focus)
+    }
+
+    /// The route of the context item in `node`, which is about to be entered.
+    pub(super) fn focus_in(&mut self, node: &SyntaxNode) -> RouteId {
+        match (node.kind(), node.parent().map(|parent| parent.kind())) {
+            (K::FunctionDecl | K::InlineFunction, _) => RouteId::UNKNOWN,
+            (K::Predicate, _) => self.before_predicate(node).route,
+            (_, Some(K::Path | K::SimpleMap)) => {
+                let slashes = slashes_before(node);
+                let from = match node.prev_sibling() {
+                    Some(previous) => self.value(&previous).route,
+                    None if slashes.is_empty() => self.focus(),
+                    None => self.root(self.focus()),
+                };
+                // An axis step makes a `//` part of its own route.
+                if slashes != "//" || node.kind() == K::Step {
+                    return from;
                 }
-                None => self.visit(part, so_far.route),
-            };
-            so_far = Value { amount: so_far.amount.max(value.amount), ..value };
+                let step = Step { axis: Axis::Itself, ..Step::child(true, false, None) };
+                self.builder.step(from, step, "//.")
+            }
+            _ => self.focus(),
         }
-        so_far
+    }
+
+    /// The value of a path or a `!`, from that of its `last` part and the `most` that any part has.
+    pub(super) fn path(&mut self, node: &SyntaxNode, last: Option<Value>, most: Amount) -> Value {
+        match last {
+            _ if node.last_child().is_some_and(|part| part.kind() == K::Error) => Value::default(),
+            Some(last) if ast::tokens(node).any(|it| it.text() == "//") => last.with(Amount::Many),
+            Some(last) => last.with(most),
+            None => Value { route: self.root(self.focus()), ..Value::stated("document-node()") },
+        }
+    }
+
+    /// The value that is left after a predicate.
+    pub(super) fn filtered(&self, predicate: &SyntaxNode) -> Value {
+        let value = self.before_predicate(predicate);
+        let is_position = predicate.first_child().is_some_and(|it| it.kind() == K::NumberLiteral);
+        let amount =
+            if is_position { Amount::Optional } else { value.amount.max(Amount::Optional) };
+        value.with(amount)
+    }
+
+    /// The value that a predicate filters.
+    fn before_predicate(&self, predicate: &SyntaxNode) -> Value {
+        let previous = predicate.prev_sibling();
+        let follows_predicate = previous.as_ref().is_some_and(|it| it.kind() == K::Predicate);
+        let step = predicate.parent().filter(|it| it.kind() == K::Step && !follows_predicate);
+        step.or(previous).map(|node| self.value(&node)).unwrap_or_default()
     }
 
     fn root(&mut self, focus: RouteId) -> RouteId {
@@ -52,7 +76,9 @@ impl Walker {
         }
     }
 
-    fn step(&mut self, step: &ast::Step, from: RouteId, slashes: &str) -> Value {
+    /// The value of a step before its predicates.
+    pub(super) fn step(&mut self, step: &ast::Step) -> Value {
+        let slashes = slashes_before(step.syntax());
         let written_axis = step.axis().map(|axis| axis.text().to_owned());
         let (axis, descends) = match written_axis.as_deref() {
             _ if step.is_parent() => (Axis::Parent, false),
@@ -76,33 +102,25 @@ impl Walker {
         let written: String =
             parts.filter(|part| !part.kind().is_trivia()).map(|part| part.to_string()).collect();
         let written = format!("{}{written}", if slashes.is_empty() { "/" } else { slashes });
-        let route = self.builder.step(from, Step { is_deep, axis, test }, &written);
+        let route = self.builder.step(self.focus(), Step { is_deep, axis, test }, &written);
         if let Some(name) = name {
             let is_bare =
                 slashes.is_empty() && place(name.syntax()).start == place(step.syntax()).start;
             self.builder.test(place(name.syntax()), route, is_bare);
         }
-        let filtered = step
-            .predicates()
-            .fold(Value { route, amount, item }, |value, it| self.filter(value, &it));
-        if is_deep { filtered.with(Amount::Many) } else { filtered }
+        Value { route, amount, item }
     }
+}
 
-    fn filter(&mut self, value: Value, predicate: &ast::Predicate) -> Value {
-        self.visit(predicate.syntax(), value.route);
-        let is_position = matches!(predicate.condition(), Some(ast::Expr::Number(_)));
-        let amount =
-            if is_position { Amount::Optional } else { value.amount.max(Amount::Optional) };
-        value.with(amount)
-    }
-
-    pub(super) fn postfix(&mut self, node: &SyntaxNode, focus: RouteId) -> Value {
-        node.children().enumerate().fold(Value::default(), |value, (at, part)| {
-            match ast::Predicate::cast(part.clone()) {
-                Some(predicate) => self.filter(value, &predicate),
-                None => Some(self.visit(&part, focus)).filter(|_| at == 0).unwrap_or_default(),
-            }
-        })
+/// The `/` or `//` before a part of a path, or nothing.
+fn slashes_before(node: &SyntaxNode) -> &'static str {
+    let mut before =
+        std::iter::successors(node.prev_sibling_or_token(), |it| it.prev_sibling_or_token());
+    let token = before.find(|it| !it.kind().is_trivia()).and_then(|it| it.into_token());
+    match token.as_ref().map(|token| token.text()) {
+        Some("/") => "/",
+        Some("//") => "//",
+        _ => "",
     }
 }
 

@@ -5,7 +5,7 @@ use xtq_functions::xdm::{CastTarget, FN_NAMESPACE, Focus, Function, XS_NAMESPACE
 use xtq_syntax::xquery::ast;
 
 use super::Resolver;
-use super::expressions::string;
+use super::expressions::{empty, string};
 use super::variables::InScope;
 use crate::xquery::environment::Symbol;
 use crate::xquery::hir::{Expr, ExprKind};
@@ -27,12 +27,16 @@ impl Resolver<'_> {
         &mut self,
         written: &ast::Name,
         first: Option<Expr>,
-        arguments: &ast::Arguments,
+        arguments: Option<ast::Arguments>,
         span: Span,
     ) -> Option<ExprKind> {
+        self.record(|recorder| {
+            let arity = arguments.as_ref().map(|it| usize::from(first.is_some()) + it.count());
+            recorder.use_function(written, arity);
+        });
         let environment = self.environment;
         let name = self.expand(written, &environment.function_namespace);
-        let mut arguments = self.arguments(first, arguments)?;
+        let mut arguments = self.arguments(first, &arguments?)?;
         let symbol = Symbol { name: Expanded::of(&name?), arity: Some(arguments.len()) };
         if let Some(global) = environment.globals.get(&symbol).filter(|global| !global.is_hidden) {
             return Some(ExprKind::CallDeclared(global.key.clone(), arguments));
@@ -131,14 +135,17 @@ impl Resolver<'_> {
     }
 
     pub(super) fn arrow(&mut self, arrow: &ast::Arrow) -> Option<ExprKind> {
-        let mut so_far = self.expr(&arrow.operand()?);
+        let mut so_far = self.expr_or_empty(arrow.operand());
         for call in arrow.calls() {
-            let (arguments, span) = (call.arguments()?, self.span(call.syntax()));
-            let kind = match call.name() {
-                Some(name) => self.call(&name, Some(so_far), &arguments, span)?,
-                None => self.dynamic_call(&call.function()?, Some(so_far), &arguments)?,
+            let span = self.span(call.syntax());
+            let kind = match (call.name(), call.function().zip(call.arguments())) {
+                (Some(name), _) => self.call(&name, Some(so_far), call.arguments(), span),
+                (None, Some((function, arguments))) => {
+                    self.dynamic_call(&function, Some(so_far), &arguments)
+                }
+                (None, None) => None,
             };
-            so_far = Expr { kind, span };
+            so_far = kind.map_or(empty(span), |kind| Expr { kind, span });
         }
         Some(so_far.into_kind())
     }

@@ -140,7 +140,7 @@ impl Resolver<'_> {
 }
 
 /// For `xmlns:p` it is `p`, and for `xmlns` it is empty.
-pub(in crate::xquery) fn declared_prefix(attribute: &ast::DirectAttribute) -> Option<String> {
+fn declared_prefix(attribute: &ast::DirectAttribute) -> Option<String> {
     match attribute.name()?.split() {
         (Qualifier::None, local) if local == "xmlns" => Some(String::new()),
         (Qualifier::Prefix(prefix), local) if prefix == "xmlns" => Some(local),

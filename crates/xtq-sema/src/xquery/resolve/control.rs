@@ -11,8 +11,10 @@ impl Resolver<'_> {
     pub(super) fn quantified(&mut self, quantified: &ast::Quantified) -> Option<ExprKind> {
         let mut bindings = Vec::new();
         for clause in quantified.bindings() {
-            let source = self.expr(&clause.source()?);
-            bindings.push((self.bind(&clause.binding()?), source));
+            let source = self.expr_or_empty(clause.source());
+            if let Some(binding) = clause.binding() {
+                bindings.push((self.bind(&binding), source));
+            }
         }
         Some(ExprKind::Quantified {
             every: quantified.is_every(),
@@ -31,33 +33,36 @@ impl Resolver<'_> {
     }
 
     pub(super) fn typeswitch(&mut self, switch: &ast::Typeswitch) -> Option<ExprKind> {
-        let subject = self.boxed(switch.subject())?;
+        let subject = Box::new(self.expr_or_empty(switch.subject()));
         let cases = switch
             .cases()
-            .map(|case| self.scoped(|this| this.type_case(&case)))
-            .collect::<Option<_>>()?;
+            .map(|case| self.scoped(case.syntax(), |this| this.type_case(&case)))
+            .collect();
         Some(ExprKind::Typeswitch { subject, cases })
     }
 
-    fn type_case(&mut self, case: &ast::TypeCase) -> Option<TypeCase> {
+    fn type_case(&mut self, case: &ast::TypeCase) -> TypeCase {
         let local = case.binding().map(|binding| self.bind(&binding).local);
         let types = case.types().filter_map(|written| self.stated(Some(written))).collect();
-        Some(TypeCase { types, local, body: self.expr(&case.result()?) })
+        TypeCase { types, local, body: self.expr_or_empty(case.result()) }
     }
 
     pub(super) fn try_catch(&mut self, attempt: &ast::Try) -> Option<ExprKind> {
         let body = Box::new(self.enclosed(&attempt.body()?));
         let catches = attempt
             .catches()
-            .map(|catch| self.scoped(|this| this.catch(&catch)))
-            .collect::<Option<_>>()?;
+            .filter_map(|catch| self.scoped(catch.syntax(), |this| this.catch(&catch)))
+            .collect();
         Some(ExprKind::Try { body, catches })
     }
 
     fn catch(&mut self, catch: &ast::Catch) -> Option<Catch> {
         let codes = catch.codes().filter_map(|code| self.name_pattern(&code, false)).collect();
-        let locals =
-            Catch::VARIABLES.map(|local| self.bind_name(Expanded::new(ERR_NAMESPACE, local), None));
+        let locals = Catch::VARIABLES.map(|local| {
+            let name = Expanded::new(ERR_NAMESPACE, local);
+            let symbol = self.record(|recorder| recorder.bind_implicit("err", &name));
+            self.bind_name(name, None, symbol)
+        });
         Some(Catch { codes, locals, body: self.enclosed(&catch.body()?) })
     }
 }

@@ -30,10 +30,13 @@ pub(super) fn join(
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Expr {
         let span = self.span(expr.syntax());
-        Expr {
-            kind: with_stack(|| self.kind(expr, span)).unwrap_or(ExprKind::Sequence(Vec::new())),
-            span,
-        }
+        let kind = with_stack(|| self.scoped(expr.syntax(), |this| this.kind(expr, span)));
+        Expr { kind: kind.unwrap_or(ExprKind::Sequence(Vec::new())), span }
+    }
+
+    /// A part that a syntax error has left out is taken as `()`.
+    pub(super) fn expr_or_empty(&mut self, expr: Option<ast::Expr>) -> Expr {
+        expr.map_or(empty(Span::default()), |expr| self.expr(&expr))
     }
 
     pub(super) fn boxed(&mut self, expr: Option<ast::Expr>) -> Option<Box<Expr>> {
@@ -45,10 +48,10 @@ impl Resolver<'_> {
     }
 
     pub(super) fn enclosed(&mut self, enclosed: &ast::Enclosed) -> Expr {
-        match enclosed.inner() {
-            Some(inner) => self.expr(&inner),
-            None => empty(self.span(enclosed.syntax())),
-        }
+        self.scoped(enclosed.syntax(), |this| match enclosed.inner() {
+            Some(inner) => this.expr(&inner),
+            None => empty(this.span(enclosed.syntax())),
+        })
     }
 
     fn kind(&mut self, expr: &ast::Expr, span: Span) -> Option<ExprKind> {
@@ -84,12 +87,12 @@ impl Resolver<'_> {
             E::Path(path) => self.path(path, span)?,
             E::Step(step) => self.step(step)?,
             E::Postfix(postfix) => self.postfix(postfix)?,
-            E::Call(call) => self.call(&call.name()?, None, &call.arguments()?, span)?,
+            E::Call(call) => self.call(&call.name()?, None, call.arguments(), span)?,
             E::Arrow(arrow) => self.arrow(arrow)?,
             E::Concat(concat) => self.concat(concat),
             E::StringConstructor(constructor) => self.string_constructor(constructor, span),
-            E::Flwor(flwor) => self.scoped(|this| this.flwor(flwor))?,
-            E::Quantified(quantified) => self.scoped(|this| this.quantified(quantified))?,
+            E::Flwor(flwor) => self.flwor(flwor)?,
+            E::Quantified(quantified) => self.quantified(quantified)?,
             E::If(choice) => ExprKind::If(
                 self.boxed(choice.condition())?,
                 self.boxed(choice.then())?,
@@ -109,7 +112,17 @@ impl Resolver<'_> {
                 .fail(error("XQST0075", "nothing can be validated", node, "all nodes are untyped").help(
                     "leave `validate` out, and cast values where their type matters: `xs:date(@due)`",
                 ))?,
-            E::FunctionRef(_) | E::InlineFunction(_) => {
+            E::FunctionRef(reference) => {
+                let name = reference.name()?;
+                let arity = reference.arity().and_then(|arity| arity.text().parse().ok());
+                self.record(|recorder| recorder.use_function(&name, arity));
+                self.fail(not_supported("functions as values", node, NO_FUNCTION_ITEMS))?
+            }
+            E::InlineFunction(function) => {
+                // Its body is then resolved as a skipped part, with these in scope.
+                if self.recorder.is_some() {
+                    self.parameters(function.parameters());
+                }
                 self.fail(not_supported("functions as values", node, NO_FUNCTION_ITEMS))?
             }
             E::Map(_) => self.fail(not_supported("maps", node, NO_MAPS))?,

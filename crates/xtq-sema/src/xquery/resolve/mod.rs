@@ -1,6 +1,8 @@
 //! Checks one declaration, and turns its tree into [`hir`](super::hir).
 //!
-//! A faulty part is reported and then taken as `()`, so that the rest is still checked.
+//! A faulty part is reported and then taken as `()`, so that the rest is still checked. For an
+//! editor, the same code runs on text with syntax errors, where any part may be missing. A form that
+//! binds variables should therefore bind them even if its other parts are faulty.
 
 mod calls;
 mod constructors;
@@ -8,6 +10,7 @@ mod control;
 mod expressions;
 mod flwor;
 mod paths;
+mod recording;
 mod types;
 mod unknown_function;
 mod variables;
@@ -20,12 +23,13 @@ use xtq_functions::xdm::{Occurrence, SequenceType, Statics};
 use xtq_syntax::xquery::SyntaxNode;
 use xtq_syntax::xquery::ast::{self, Detached, View};
 
-pub(super) use self::constructors::declared_prefix;
+pub(super) use self::recording::record_module;
 pub use self::unknown_function::constructor_functions;
 use self::variables::InScope;
 use super::environment::Environment;
 use super::hir::{Declaration, DeclarationKind};
 use super::names::{self, Expanded, error, place};
+use super::outline::Recorder;
 use crate::report::MOST_DIAGNOSTICS;
 use crate::source_map::SourceMap;
 
@@ -43,17 +47,10 @@ pub struct Checked {
 /// Checks an [`Item`](super::Item) in the environment of its module.
 pub fn check_item(key: Option<Arc<str>>, syntax: &Detached, environment: &Environment) -> Checked {
     let root = syntax.root();
-    let mut resolver = Resolver {
-        environment,
-        key,
-        source_map: SourceMap::of_tokens(ast::token_spans(&root)),
-        statics: environment.statics.clone(),
-        enclosing_namespaces: Vec::new(),
-        scope: Vec::new(),
-        locals: Vec::new(),
-        diagnostics: Vec::new(),
-    };
-    let (kind, span) = (resolver.declaration(&root), resolver.span(&root));
+    let source_map = SourceMap::of_tokens(ast::token_spans(&root));
+    let mut resolver = Resolver::new(environment, key, source_map);
+    let kind = resolver.declaration(&root);
+    let span = resolver.span(&root);
     let Resolver { key, source_map, statics, locals, diagnostics, .. } = resolver;
     let declares_context = environment.declares_context;
     let declaration = kind
@@ -74,9 +71,25 @@ struct Resolver<'e> {
     scope: Vec<InScope>,
     locals: Vec<String>,
     diagnostics: Vec<Diagnostic>,
+    /// Only when an editor asks for an outline.
+    recorder: Option<&'e mut Recorder>,
 }
 
-impl Resolver<'_> {
+impl<'e> Resolver<'e> {
+    fn new(environment: &'e Environment, key: Option<Arc<str>>, source_map: SourceMap) -> Self {
+        Resolver {
+            environment,
+            key,
+            source_map,
+            statics: environment.statics.clone(),
+            enclosing_namespaces: Vec::new(),
+            scope: Vec::new(),
+            locals: Vec::new(),
+            diagnostics: Vec::new(),
+            recorder: None,
+        }
+    }
+
     fn declaration(&mut self, root: &SyntaxNode) -> Option<DeclarationKind> {
         Some(match ast::Declaration::cast(root.clone()) {
             Some(ast::Declaration::Function(function)) => {
@@ -132,7 +145,7 @@ impl Resolver<'_> {
 
     /// Whether more errors would be dropped, so that looking for advice is not worth its time.
     fn is_full(&self) -> bool {
-        self.diagnostics.len() >= MOST_DIAGNOSTICS
+        self.recorder.is_some() || self.diagnostics.len() >= MOST_DIAGNOSTICS
     }
 
     fn report(&mut self, error: Diagnostic) {

@@ -36,8 +36,12 @@ impl Resolver<'_> {
         } else {
             self.axis_and_test(step)?
         };
-        let predicates = self.all(step.predicates().filter_map(|predicate| predicate.condition()));
+        let predicates = step.predicates().map(|predicate| self.predicate(&predicate)).collect();
         Some(ExprKind::Step { axis, test, predicates })
+    }
+
+    fn predicate(&mut self, predicate: &ast::Predicate) -> Expr {
+        self.scoped(predicate.syntax(), |this| this.expr_or_empty(predicate.condition()))
     }
 
     fn axis_and_test(&mut self, step: &ast::Step) -> Option<(Axis, NodeTest)> {
@@ -110,7 +114,7 @@ impl Resolver<'_> {
         for suffix in suffixes {
             let kind = match &suffix {
                 ast::Suffix::Predicate(predicate) => {
-                    ExprKind::Filter(Box::new(so_far), self.boxed(predicate.condition())?)
+                    ExprKind::Filter(Box::new(so_far), Box::new(self.predicate(predicate)))
                 }
                 ast::Suffix::Arguments(arguments) => return self.refuse_dynamic_call(arguments),
                 ast::Suffix::Lookup(lookup) => {

@@ -5,6 +5,7 @@ use xtq_syntax::xquery::{SyntaxNode, ast};
 
 use super::Resolver;
 use super::calls::NO_FUNCTION_ITEMS;
+use crate::outline::SymbolId;
 use crate::report::{abridge, nearest};
 use crate::xquery::environment::Symbol;
 use crate::xquery::hir::{Binding, ExprKind, Local};
@@ -15,22 +16,43 @@ pub(super) struct InScope {
     pub(super) local: Local,
     /// Of the inline function that it is bound to, if it is.
     pub(super) arity: Option<usize>,
+    /// Its entry in the outline, if one is being recorded.
+    pub(super) symbol: Option<SymbolId>,
 }
 
 impl Resolver<'_> {
-    /// What `inside` binds is out of scope after it.
-    pub(super) fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+    /// Resolves `node` by calling `inside`. The variables that it binds are in scope until the end
+    /// of the node. Every expression passes through here.
+    pub(super) fn scoped<T>(
+        &mut self,
+        node: &SyntaxNode,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let outer = self.scope.len();
+        self.record(|recorder| recorder.enter(node));
         let result = inside(self);
+        self.record_end(node, outer);
         self.scope.truncate(outer);
         result
     }
 
-    pub(super) fn bind_name(&mut self, name: Expanded, arity: Option<usize>) -> Local {
+    pub(super) fn bind_name(
+        &mut self,
+        name: Expanded,
+        arity: Option<usize>,
+        symbol: Option<SymbolId>,
+    ) -> Local {
         let local = Local(self.locals.len() as u32);
         self.locals.push(name.local.clone());
-        self.scope.push(InScope { name, local, arity });
+        self.scope.push(InScope { name, local, arity, symbol });
         local
+    }
+
+    /// Binds a variable that the text names. `arity` is that of the inline function it stands for.
+    pub(super) fn bind_written(&mut self, binding: &ast::Binding, arity: Option<usize>) -> Local {
+        let name = self.bound_name(binding);
+        let symbol = self.record(|recorder| recorder.bind(binding)).flatten();
+        self.bind_name(name, arity, symbol)
     }
 
     pub(super) fn bound_name(&mut self, binding: &ast::Binding) -> Expanded {
@@ -43,8 +65,8 @@ impl Resolver<'_> {
     }
 
     pub(super) fn bind(&mut self, binding: &ast::Binding) -> Binding {
-        let (name, stated) = (self.bound_name(binding), self.stated(binding.stated()));
-        Binding { local: self.bind_name(name, None), stated, span: self.span(binding.syntax()) }
+        let local = self.bind_written(binding, None);
+        Binding { local, stated: self.stated(binding.stated()), span: self.span(binding.syntax()) }
     }
 
     /// Binds a variable whose name must differ from those of its `siblings`, and adds it to them.
@@ -82,8 +104,19 @@ impl Resolver<'_> {
         self.scope[outer..].iter().rfind(|variable| variable.name == *name)
     }
 
+    /// `node` starts with the variable. `name` is `None` if its prefix is not declared.
+    pub(super) fn record_use(&mut self, node: &SyntaxNode, name: Option<&Expanded>) {
+        if self.recorder.is_some() {
+            let symbol = name.and_then(|name| self.in_scope(name, 0)?.symbol);
+            self.record(|recorder| recorder.use_variable(node, symbol));
+        }
+    }
+
     pub(super) fn variable(&mut self, variable: &ast::Variable) -> Option<ExprKind> {
-        let (name, node) = (Expanded::of(&self.expand(&variable.name()?, "")?), variable.syntax());
+        let node = variable.syntax();
+        let name = self.expand(&variable.name()?, "").as_ref().map(Expanded::of);
+        self.record_use(node, name.as_ref());
+        let name = name?;
         match self.in_scope(&name, 0) {
             Some(InScope { local, arity: None, .. }) => return Some(ExprKind::Local(*local)),
             Some(_) => {

@@ -200,6 +200,13 @@ impl Step {
     }
 }
 
+impl Arguments {
+    /// How many there are, with each `?` counted as one.
+    pub fn count(&self) -> usize {
+        self.values().count() + self.placeholders().count()
+    }
+}
+
 impl Computed {
     /// The first braces of `element {…} {…}` and its like.
     pub fn computed_name(&self) -> Option<Enclosed> {

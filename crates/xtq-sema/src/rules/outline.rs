@@ -8,10 +8,10 @@ use xtq_syntax::byte_span;
 use xtq_syntax::rules::ast::{self, Term, View};
 use xtq_syntax::rules::{Parse, SyntaxKind as K, SyntaxToken};
 
-use super::builder::{Builder, class_of_punctuation, class_of_unknown};
-use super::{Class, Kind, Name, Outline, RouteId, Symbol, SymbolId};
+use super::resolver::short_selection;
 use crate::Environment;
-use crate::rules::short_selection;
+use crate::outline::builder::{Builder, class_of_punctuation, class_of_unknown};
+use crate::outline::{Class, Kind, Name, Outline, RouteId, Symbol, SymbolId, holds};
 
 struct Walker {
     builder: Builder,
@@ -72,8 +72,7 @@ impl Walker {
     fn mark_declarations(&mut self, first_mention: usize, body: Span) {
         let mut places = std::mem::take(&mut self.matched);
         for mention in &mut self.builder.outline.mentions[first_mention..] {
-            if let Some(symbol) = mention.symbol.filter(|_| super::holds(body, mention.span.start))
-            {
+            if let Some(symbol) = mention.symbol.filter(|_| holds(body, mention.span.start)) {
                 mention.declares = *places.entry(symbol).or_insert(mention.span) == mention.span;
             }
         }

@@ -6,9 +6,9 @@ use xtq_syntax::byte_span;
 use xtq_syntax::xtq::ast::{self, View};
 use xtq_syntax::xtq::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
 
-use super::builder::{Builder, class_of_punctuation, class_of_unknown};
-use super::{Class, Kind, Name, Outline, RouteId, RouteKind, Symbol};
 use crate::environment::signature;
+use crate::outline::builder::{Builder, class_of_punctuation, class_of_unknown};
+use crate::outline::{Class, Kind, Name, Outline, RouteId, RouteKind, Symbol};
 use crate::xtq::checks;
 use crate::{Environment, items};
 

@@ -6,11 +6,12 @@ use xtq_syntax::alg::ast::{self, View};
 use xtq_syntax::alg::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
 use xtq_syntax::byte_span;
 
-use super::builder::{Builder, class_of_punctuation, class_of_unknown, on_one_line};
-use super::{Axis, Class, Kind, Name, Outline, RouteId, RouteKind, Step, Symbol};
+use crate::outline::builder::{Builder, class_of_punctuation, class_of_unknown, on_one_line};
+use crate::outline::{Axis, Class, Kind, Name, Outline, RouteId, RouteKind, Step, Symbol};
 
 struct Walker(Builder);
 
+/// The outline of a text, which may have syntax errors.
 pub fn of_algebra(parse: &Parse) -> Outline {
     let program = parse.program();
     let mut walker =
