@@ -199,3 +199,13 @@ fn laws_keep_the_value_and_the_value_has_its_type() {
     }
     assert!(applied.values().all(|&count| count >= 3), "every law must be tried: {applied:?}");
 }
+
+#[test]
+fn a_loop_keeps_the_error_of_a_source_that_only_a_typed_let_reads() {
+    let program = "query for v in min(()) do let x : Integer = v do 1";
+    for optimize in [false, true] {
+        let query = Query::compile_with(program, &options(optimize)).unwrap();
+        let error = query.run_to_string([]).unwrap_err().to_string();
+        assert!(error.contains("there is no min of nothing"), "{error}");
+    }
+}

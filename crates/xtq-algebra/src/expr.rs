@@ -8,13 +8,18 @@ use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Atomic, Operator};
 use xtq_functions::{Aggregate, Number, Value, with_stack};
 
-use crate::Op;
+use crate::view::JoinCondition;
+use crate::{Lookup, Op};
 
 /// A variable. Within a function, each is bound in one place only, so no rewrite can capture one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub u32);
 
-/// A chain of operators is as deep as it is long, so copying, comparing and dropping must mind the stack.
+/// An operator with its operands. Reach an operand by its [name](crate::Operand), through a
+/// [view](crate::view) or with a slice pattern, and never by its number.
+///
+/// A chain of operators is as deep as it is long, so `Clone`, `PartialEq` and `Drop` are written by
+/// hand, not to overflow the stack.
 #[derive(Debug)]
 pub struct Expr {
     pub op: Op,
@@ -80,6 +85,7 @@ impl Constant {
 impl Expr {
     pub fn new(op: Op, args: impl Into<Vec<Expr>>) -> Expr {
         let args = args.into();
+        debug_assert!(op.takes(args.len()), "{op:?} cannot take {} operands", args.len());
         Expr { op, span: args.first().map(|first| first.span).unwrap_or_default(), args }
     }
 
@@ -92,7 +98,7 @@ impl Expr {
         std::mem::take(&mut self.args)
     }
 
-    /// This expression as the one argument of an operator.
+    /// This expression as the only operand of an operator.
     pub fn under(self, op: Op) -> Expr {
         Expr::new(op, [self])
     }
@@ -107,7 +113,7 @@ impl Expr {
     }
 
     /// Its effective boolean value.
-    pub fn as_test(self) -> Expr {
+    pub fn into_test(self) -> Expr {
         let is_test = self.is_single() && self.is_test();
         if is_test { self } else { self.under(Op::Apply(Operator::Truth)) }
     }
@@ -141,6 +147,7 @@ impl Expr {
         Expr::new(Op::Let(var), [value, body])
     }
 
+    /// `if`, or just the branch that a constant test takes.
     pub fn choose(test: Expr, then: Expr, otherwise: Expr) -> Expr {
         match test.as_truth() {
             Some(true) => then,
@@ -149,10 +156,48 @@ impl Expr {
         }
     }
 
-    pub fn negated(mut self) -> Expr {
+    /// `if test then body else ()`, simplified as by [`Expr::choose`].
+    pub fn filter(test: Expr, body: Expr) -> Expr {
+        Expr::choose(test, body, Expr::nothing())
+    }
+
+    /// A loop or a `let` over `input`, or if `op` is [`Op::If`], a filter with that test.
+    pub fn clause(op: Op, input: Expr, body: Expr) -> Expr {
+        if op == Op::If { Expr::filter(input, body) } else { Expr::new(op, [input, body]) }
+    }
+
+    pub fn sequence(parts: impl IntoIterator<Item = Expr>) -> Expr {
+        Expr::new(Op::Sequence, Vec::from_iter(parts))
+    }
+
+    pub fn tuple(fields: impl IntoIterator<Item = Expr>) -> Expr {
+        Expr::new(Op::Tuple, Vec::from_iter(fields))
+    }
+
+    pub fn group(item: Var, source: Expr, key: Expr, group: Var, body: Expr) -> Expr {
+        Expr::new(Op::Group { item, group }, [source, key, body])
+    }
+
+    /// A join. `op` is [`Op::Lookup`] or [`Op::CountRelated`], and the conditions' relations are
+    /// added to `lookup`.
+    pub fn join(
+        op: fn(Lookup) -> Op,
+        mut lookup: Lookup,
+        source: Expr,
+        conditions: Vec<JoinCondition<Expr>>,
+    ) -> Expr {
+        let mut operands = vec![source];
+        for JoinCondition { relation, keys, probes } in conditions {
+            lookup.relations.push(relation);
+            operands.extend([keys, probes]);
+        }
+        Expr::new(op(lookup), operands)
+    }
+
+    pub fn negated(self) -> Expr {
         match (self.as_truth(), &self.op) {
             (Some(holds), _) => Expr::truth(!holds),
-            (_, Op::Not) => self.args.remove(0),
+            (_, Op::Not) => self.into_operand(),
             _ => self.under(Op::Not),
         }
     }
@@ -174,6 +219,7 @@ impl Expr {
         Expr::connect(Op::Or, false, tests)
     }
 
+    /// `and` or `or`, flattened, and without the constants that make no difference.
     fn connect(op: Op, neutral: bool, tests: impl IntoIterator<Item = Expr>) -> Expr {
         let mut kept = Vec::new();
         for test in tests {
@@ -210,7 +256,7 @@ impl Expr {
 
     /// Puts a new value at each place where `var` is read.
     pub fn replace_with(&mut self, var: Var, value: &mut impl FnMut() -> Expr) {
-        if self.op == Op::Variable(var) {
+        if self.is_variable(var) {
             *self = value();
         } else {
             with_stack(|| self.args.iter_mut().for_each(|arg| arg.replace_with(var, value)));

@@ -10,21 +10,23 @@ use xtq_functions::Name;
 
 use crate::{Constant, Expr, Function, Op, Var};
 
-/// The list in brackets names an operator's arguments.
+/// The list in brackets says what an operator's operands are.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FactOp {
-    /// `[seeds, steps]`, both of which give facts. The steps are repeated until they give no new one. Gives a
-    /// tuple of the documents.
+    /// `[seeds, steps]`, both of which give facts. The steps are repeated until they give no new
+    /// one. Gives a tuple of the documents.
     Fixpoint(Box<Fixpoint>),
     /// `[url, root, rank, …]`. The ranks order the facts that one rule gives in one round.
     Fact { document: usize, rule: u32 },
     /// `[content]`, in a fact: a member of a group. Facts that differ in nothing else merge.
     Member(Slot),
-    /// `[round, key, …]`: the numbers of those rows of a view that have these keys in the columns `by`.
+    /// `[round, key, …]`: the numbers of those rows of a view that have these keys in the columns
+    /// `by`.
     Rows { view: usize, age: Age, by: Vec<usize> },
     /// `[row]`
     Column { view: usize, at: usize },
-    /// `[location]`, in a view: the same for an element in all the facts that share it.
+    /// `[location]`, in a view: a number for an element, which is the same in all the facts that
+    /// share that element.
     Identity,
     /// `[document]`: its roots, or as plain text, what they hold.
     Print,
@@ -49,7 +51,8 @@ pub enum FactOp {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fixpoint {
-    /// Bound anew for each round, so that nothing that reads a view outlives one.
+    /// Bound anew for each round. All that reads a view reads this too, so that no cache of it is
+    /// kept for the next round.
     pub round: Var,
     pub documents: Vec<Derived>,
     pub views: Vec<View>,
@@ -96,7 +99,7 @@ pub struct Slot {
 impl Expr {
     /// Whether it gives the tokens of an attribute, of which there is mostly one.
     pub(crate) fn gives_tokens(&self) -> bool {
-        let items = if self.op == Op::Numbered { &self.args[0] } else { self };
+        let items = if self.op == Op::Numbered { self.operand() } else { self };
         matches!(items.op, Op::Facts(FactOp::Tokens { .. }))
     }
 }
@@ -104,11 +107,6 @@ impl Expr {
 impl FactOp {
     pub fn of(self, args: impl Into<Vec<Expr>>) -> Expr {
         Expr::new(Op::Facts(self), args)
-    }
-
-    pub(crate) fn is_single(&self) -> bool {
-        use FactOp::*;
-        !matches!(self, Member(_) | Rows { .. } | Print | Children | Tokens { .. })
     }
 
     /// What the printer calls it.

@@ -39,9 +39,11 @@ pub enum Role {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
-    /// As elements, attributes and text, in one forest of all the inputs. A pattern is matched whole.
+    /// As elements, attributes and text, in one forest of all the inputs. A pattern is matched
+    /// whole.
     Content,
-    /// As XPath does, with comments and namespaces, an input at a time. A level is matched when first asked for.
+    /// As XPath does, with comments and namespaces, an input at a time. A level is matched when
+    /// first asked for.
     Xdm,
 }
 
@@ -56,7 +58,8 @@ pub struct Signature {
     pub result: Type,
 }
 
-/// A declared function or a main query: the unit that is lowered and optimized. `Display` prints it.
+/// A declared function or a main query: the unit that is lowered and optimized. `Display` prints
+/// it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Function {
     /// `None` for the main query.
@@ -79,7 +82,7 @@ pub struct Function {
     /// The functions whose bodies were copied into this one.
     #[doc(hidden)]
     pub inlined: Vec<Arc<str>>,
-    /// What a run of it looks out for.
+    /// The checks that run beside it, to warn of doubtful results.
     #[doc(hidden)]
     pub probes: Arc<[Probe]>,
 }
@@ -100,12 +103,7 @@ impl Program {
         let calls = names
             .map(|name| Expr::new(Op::Call(name), []))
             .map(|call| if as_sets { call.under(Op::Set) } else { call });
-        let driver = Function::new(
-            None,
-            Role::Driver,
-            Expr::new(Op::Sequence, Vec::from_iter(calls)),
-            Variables::default(),
-        );
+        let driver = Function::new(None, Role::Driver, Expr::sequence(calls), Variables::default());
         Program { functions: items, main: Arc::new(driver), declared }
     }
 
@@ -127,7 +125,7 @@ impl Program {
         }
     }
 
-    /// Drops the functions that the main query never comes to.
+    /// Drops the functions that the main query never calls, directly or not.
     #[doc(hidden)]
     pub fn drop_uncalled(&mut self) {
         let called = self.main.body.callees(&self.functions);
@@ -177,17 +175,16 @@ impl Function {
     /// A function with no parameters, no signature and no patterns.
     #[doc(hidden)]
     pub fn new(name: Option<Arc<str>>, role: Role, body: Expr, variables: Variables) -> Function {
-        let (signature, parameters, patterns, inlined) = Default::default();
         Function {
             name,
             role,
-            signature,
-            parameters,
+            signature: None,
+            parameters: Vec::new(),
             body,
-            patterns,
+            patterns: Patterns::default(),
             variables,
             model: Model::Content,
-            inlined,
+            inlined: Vec::new(),
             probes: Arc::default(),
         }
     }
@@ -214,9 +211,11 @@ impl Function {
         self.signature.is_some() || self.role == Role::Query
     }
 
-    /// Numbers the variables anew, without those that rewriting has dropped: each takes room in every call.
+    /// Numbers the variables anew, without those that rewriting has dropped: each takes room in
+    /// every call.
     pub(crate) fn renumber(&mut self) {
-        let (old, mut renamed) = (std::mem::take(&mut self.variables), FxHashMap::default());
+        let old = std::mem::take(&mut self.variables);
+        let mut renamed = FxHashMap::default();
         let mut fresh = |var| self.variables.fresh(old.name(var));
         for parameter in &mut self.parameters {
             *parameter = *renamed.entry(*parameter).or_insert(fresh(*parameter));
@@ -226,20 +225,22 @@ impl Function {
 }
 
 impl Expr {
+    /// Gives each binder a `fresh` variable, and makes the reads follow `renamed`.
     pub(crate) fn rename(
         &mut self,
         renamed: &mut FxHashMap<Var, Var>,
         fresh: &mut dyn FnMut(Var) -> Var,
     ) {
+        let (_, declared) = self.op.declared_operands();
         let (bound, read): (Vec<&mut Var>, &mut [Var]) = match &mut self.op {
-            Op::Variable(var) | Op::Vouched(var) => (vec![], std::slice::from_mut(var)),
+            Op::Variable(var) | Op::Recheck(var) => (vec![], std::slice::from_mut(var)),
             Op::Let(var)
             | Op::TypedLet(var, _)
             | Op::For(var)
             | Op::Windows { bounds: var, .. }
             | Op::Try(var, _) => (vec![var], &mut []),
-            Op::Case(_, first, second) | Op::Group { item: first, group: second } => {
-                (vec![first, second], &mut [])
+            Op::Case(_, one, other) | Op::Group { item: one, group: other } => {
+                (vec![one, other], &mut [])
             }
             Op::Lookup(lookup) | Op::CountRelated(lookup) => {
                 (vec![&mut lookup.item, &mut lookup.cache], &mut lookup.reads)
@@ -250,6 +251,10 @@ impl Expr {
             Op::Invariant { cache, reads } => (vec![cache], reads),
             _ => (vec![], &mut []),
         };
+        debug_assert!(
+            declared.iter().flatten().all(|var| bound.iter().any(|renamed| *renamed == var)),
+            "a variable that the table of properties declares is not renamed"
+        );
         for var in read {
             *var = *renamed.get(var).unwrap_or(var);
         }

@@ -1,5 +1,5 @@
-//! Copies small functions, and the globals that read documents, into the main query. One tree pattern can then
-//! take in their paths, so that they keep neither projection nor streaming nor joins from it.
+//! Copies small functions, and the globals that read documents, into the main query. Their paths
+//! can then join its tree pattern, so that a call does not prevent projection, streaming or a join.
 
 use std::sync::Arc;
 
@@ -9,12 +9,12 @@ use xtq_functions::with_stack;
 use xtq_functions::xdm::Operator;
 
 use crate::function::ORIGIN_BIT;
-use crate::{Expr, Function, Op, Role};
+use crate::{Expr, Function, Op, Operand, Role};
 
 /// The largest body that is copied, and the most that all copies may add, in operators.
 const MAX_BODY: usize = 400;
 const MAX_GROWTH: usize = 10_000;
-/// Each needs a number in the spans.
+/// The most functions that are inlined. Each needs a number that fits in the top bits of a span.
 const MAX_FUNCTIONS: usize = 500;
 
 /// The main query, with what it calls put in where that may pay. All must be as lowering gave them.
@@ -25,14 +25,14 @@ pub fn inline(main: &Function, others: &[Arc<Function>]) -> Function {
         main: main.clone(),
         others,
         by_name,
-        room: MAX_GROWTH,
-        verdicts: FxHashMap::default(),
+        budget: MAX_GROWTH,
+        is_inlinable: FxHashMap::default(),
     };
     let mut body = inliner.main.body.take();
     inliner.inline_calls(&mut body);
     while let Some(global) = inliner.next_global(&body) {
-        let (var, mut value) =
-            (inliner.main.variables.fresh("global"), inliner.copy(global, Vec::new()));
+        let var = inliner.main.variables.fresh("global");
+        let mut value = inliner.copy(global, Vec::new());
         inliner.inline_calls(&mut value);
         replace_global(&mut body, global, &Expr::variable(var));
         body = Expr::bind(var, value, body);
@@ -44,9 +44,9 @@ struct Inliner<'p> {
     main: Function,
     others: &'p [Arc<Function>],
     by_name: FxHashMap<&'p Arc<str>, &'p Function>,
-    room: usize,
+    budget: usize,
     /// By name: whether a function is small and does not recur.
-    verdicts: FxHashMap<Arc<str>, bool>,
+    is_inlinable: FxHashMap<Arc<str>, bool>,
 }
 
 impl<'p> Inliner<'p> {
@@ -57,10 +57,10 @@ impl<'p> Inliner<'p> {
             && self.may_copy(function)
         {
             let mut copy = self.copy(function, std::mem::take(&mut expr.args));
-            // The arguments have had their turn.
+            // The calls in the arguments are inlined already, so skip their `let`s.
             let mut body = &mut copy;
             for _ in &function.parameters {
-                body = &mut body.args[1];
+                body = &mut body[Operand::Body];
             }
             with_stack(|| self.inline_calls(body));
             *expr = copy;
@@ -72,12 +72,13 @@ impl<'p> Inliner<'p> {
         let is_simple = || {
             function.body.size() <= MAX_BODY && !function.body.callees(self.others).contains(name)
         };
-        self.room >= MAX_BODY
+        self.budget >= MAX_BODY
             && self.main.inlined.len() < MAX_FUNCTIONS
-            && *self.verdicts.entry(name.clone()).or_insert_with(is_simple)
+            && *self.is_inlinable.entry(name.clone()).or_insert_with(is_simple)
     }
 
-    /// A global that reads a document, and that only the main query itself reads. It must have one value.
+    /// A global that reads a document, and that only the main query itself reads. It must have one
+    /// value.
     fn next_global(&mut self, body: &Expr) -> Option<&'p Function> {
         let mut direct = Vec::new();
         body.visit(&mut |expr| {
@@ -104,11 +105,14 @@ impl<'p> Inliner<'p> {
 
     /// The body under a `let` for each argument, with variables and spans of the main query's.
     fn copy(&mut self, function: &Function, arguments: Vec<Expr>) -> Expr {
-        let (mut body, inlined) = (function.body.clone(), &mut self.main.inlined);
-        self.room = self.room.saturating_sub(body.size());
+        let mut body = function.body.clone();
+        let inlined = &mut self.main.inlined;
+        self.budget = self.budget.saturating_sub(body.size());
         let known = inlined.iter().position(|name| Some(name) == function.name.as_ref());
-        inlined.extend(function.name.clone().filter(|_| known.is_none()));
-        mark(&mut body, known.map_or(inlined.len(), |at| at + 1) as u32);
+        if known.is_none() {
+            inlined.extend(function.name.clone());
+        }
+        mark_origin(&mut body, known.map_or(inlined.len(), |at| at + 1) as u32);
 
         let mut fresh = |var| self.main.variables.fresh(function.variables.name(var));
         let parameters = Vec::from_iter(function.parameters.iter().map(|&var| (var, fresh(var))));
@@ -120,10 +124,11 @@ impl<'p> Inliner<'p> {
     }
 }
 
-fn mark(expr: &mut Expr, origin: u32) {
+/// Records in each span which function it was written in.
+fn mark_origin(expr: &mut Expr, origin: u32) {
     expr.span =
         Span::new(expr.span.start | origin << ORIGIN_BIT, expr.span.end | origin << ORIGIN_BIT);
-    expr.args.iter_mut().for_each(|arg| with_stack(|| mark(arg, origin)));
+    expr.args.iter_mut().for_each(|arg| with_stack(|| mark_origin(arg, origin)));
 }
 
 fn replace_global(expr: &mut Expr, global: &Function, value: &Expr) {

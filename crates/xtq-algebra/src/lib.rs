@@ -1,5 +1,5 @@
-//! The XML query algebra of Fernandez, Siméon and Wadler, with tree patterns, grouping and joins: its
-//! expressions, its printer, its typing and its laws. This crate knows no surface syntax.
+//! The XML query algebra of Fernandez, Siméon and Wadler, with tree patterns, grouping and joins:
+//! its expressions, its printer, its typing and its laws. This crate knows no surface syntax.
 //!
 //! ```
 //! let checked = xtq_sema::check("query /r(/a=>$a, /b=>$b) where $a = $b construct {$a}");
@@ -18,14 +18,19 @@ mod function;
 mod inline;
 mod laws;
 mod op;
+mod operands;
 #[doc(hidden)]
 pub mod pattern;
 mod print;
 #[doc(hidden)]
 pub mod probe;
 #[doc(hidden)]
+pub mod properties;
+#[doc(hidden)]
 pub mod twig;
 mod typing;
+#[doc(hidden)]
+pub mod view;
 
 pub use function::{Function, Program};
 pub use laws::{Law, Rewritten, optimize, reduce};
@@ -38,6 +43,7 @@ pub use {
     function::{Model, Role, Signature, Variables},
     inline::inline,
     op::*,
+    operands::{Evaluation, Operand, OperandRole},
     print::quoted,
     typing::{Typed, check_paths, infer, result_types},
 };

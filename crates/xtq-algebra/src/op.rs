@@ -16,10 +16,12 @@ use crate::{Constant, Var};
 /// The key of a record's field whose real keys come from the data.
 pub const COMPUTED_KEY: &str = "*";
 
-/// How many fields describe a caught error: its name, its message, its value, and four that are empty.
+/// How many fields describe a caught error: its name, its message, its value, and four that are
+/// empty.
 pub const ERROR_FIELDS: usize = 7;
 
-/// An operator. The list in brackets names its arguments.
+/// An operator. The list in brackets says what its operands are. The table in
+/// [`properties`](crate::properties) gives their names, and all that the laws may assume.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Op {
     // The paper's core.
@@ -35,7 +37,8 @@ pub enum Op {
     Let(Var),
     /// `[source, body]`
     For(Var),
-    /// `[subject, then, else]`. The first variable is the subject in `then`, the second in `else`.
+    /// `[subject, then, else]`. The subject is bound to the first variable in `then`, and to the
+    /// second in `else`.
     Case(CasePattern, Var, Var),
     /// `[argument, …]`
     Call(Arc<str>),
@@ -44,7 +47,7 @@ pub enum Op {
     /// `[sequence]`
     Aggregate(Aggregate),
     /// `[left, right]`. A set compares as any one of its members.
-    Compare(Comparison, TwoSets),
+    Compare(Comparison, SetComparison),
     Arithmetic(Arithmetic),
     And,
     Or,
@@ -53,7 +56,8 @@ pub enum Op {
     Ascribe(Type),
     /// Gives no value: evaluating it is an error.
     Fail,
-    /// `[argument, …]`: true, once it has recorded a call of this function. It is added after the laws.
+    /// `[argument, …]`: true, once it has recorded a call of this function. It is added after the
+    /// laws.
     Probe,
 
     /// The value of a `let` outside every expression.
@@ -66,7 +70,7 @@ pub enum Op {
     Total(Aggregate),
     /// `[sequence]`
     Distinct,
-    /// `[value]`: the text that shows it, and this type, as the paper does.
+    /// `[value]`: a text that shows the value and this type, in the paper's notation.
     Answer(Type),
 
     // The paper's reducible forms, which laws 1 to 4 remove.
@@ -86,7 +90,8 @@ pub enum Op {
     /// `[tuple]`
     Field(usize),
     Union,
-    /// `[value, …]`. Under the key [`COMPUTED_KEY`] stands a pair of a key and a value, or a set of them.
+    /// `[value, …]`. The field [`COMPUTED_KEY`] holds a pair of a key and a value, or a set of such
+    /// pairs.
     Record(Arc<[String]>),
     Labelled(Arc<str>),
     /// `[sequence]`, as one set.
@@ -100,9 +105,11 @@ pub enum Op {
         skip: usize,
         take: Option<usize>,
     },
-    /// `[sequence]` of tuples, each its keys and then an item. Gives the items; `true` sorts downwards.
-    Sort(Vec<bool>),
-    /// `[source, key, body]`. The key sees each item; the body sees the sequence of those with one key.
+    /// `[rows]`: a stable sort of tuples, whose first fields are the keys. XPath's sort gives the
+    /// rows. XTQ's gives the field after the keys, and uses only the direction of each key.
+    Sort(Vec<OrderSpec>, Semantics),
+    /// `[source, key, body]`. The key sees each item; the body sees the sequence of those with one
+    /// key.
     Group {
         item: Var,
         group: Var,
@@ -125,25 +132,26 @@ pub enum Op {
     Return {
         as_set: bool,
     },
-    /// A value that the caller gives.
-    External(Arc<str>),
+    /// The value that the caller gives for this name. In XTQ it is one string. In XPath it is any
+    /// sequence, and the operand `[default]` stands in if the caller gives none.
+    External(Arc<str>, Semantics),
 
     // The data model of XPath.
     /// `[operand, …]`
     Apply(Operator),
     /// The input's document node.
     Input,
-    /// `[default]`, unless the caller gives a value of this name.
-    Given(Arc<str>),
     /// `[node]`. Gives nodes in the order of the axis.
     Step(Axis, NodeTest),
     /// `[nodes]`. Gives the nodes that the twig reaches from any of them.
     Follow(Twig),
-    /// `[items]`. Nodes and matches come in document order, each once; atomic values stay as they are.
+    /// `[items]`. Nodes and matches come in document order, each once; atomic values stay as they
+    /// are.
     InOrder,
     /// `[items]`. Gives a tuple of each item and its position.
     Numbered,
-    /// `[name, part, …]`, with these namespaces declared. One that is nested joins its parent without being copied.
+    /// `[name, part, …]`, with these namespaces declared. One that is nested joins its parent
+    /// without being copied.
     NewElement {
         declared: Arc<[Name]>,
         statics: Arc<Statics>,
@@ -151,16 +159,15 @@ pub enum Op {
     },
     /// `[content]`
     NewDocument(Arc<Statics>),
-    /// `[rows]`, each a tuple of its keys and then other fields.
-    OrderBy(Vec<OrderSpec>),
-    /// `[count, starts, ends]`. Gives a tuple of the first and the last position of each window. The tests see
-    /// such a tuple too. With no `ends`, a window lasts until the next starts.
+    /// `[count, starts, ends]`. Gives a tuple of the first and the last position of each window.
+    /// The tests see such a tuple too. With no `ends`, a window lasts until the next starts.
     Windows {
         bounds: Var,
         is_sliding: bool,
         only_end: bool,
     },
-    /// `[body, handler, …]`. The first handler with a pattern for the error's name sees its [`ERROR_FIELDS`].
+    /// `[body, handler, …]`. The first handler with a pattern for the error's name sees its
+    /// [`ERROR_FIELDS`].
     Try(Var, Vec<Vec<NamePattern>>),
 
     /// A fixpoint, or an operator on its facts.
@@ -172,12 +179,12 @@ pub enum Op {
     /// `[name, argument, result]`. Gives the match of a function level, if the result fits.
     MatchResult(LevelId),
     /// `[match]`. Gives its matches of a level just below.
-    Below(LevelId, Only),
+    Below(LevelId, MatchFilter),
     /// `[match]`
     Read(LevelId, Reading),
     /// `[match]`: whether it is neither null nor in a branch that was not taken.
     IsMatched,
-    /// `[match]` of a switch: whether it is of this branch.
+    /// `[match]` of a choice or a join: whether it belongs to this branch.
     Took(usize),
     /// `[match, …]`, as a tuple.
     Row,
@@ -185,13 +192,14 @@ pub enum Op {
     Arrange(Vec<(usize, LevelId)>),
 
     // Joins.
-    /// `[source, keys, probes, keys, probes, …]`. Gives the items of the source that may meet all the
-    /// relations, from an index. The keys see the item.
+    /// `[source, keys, probes, keys, probes, …]`. Uses an index to give those items of the source
+    /// that may satisfy all the relations, and perhaps others. The keys see the item.
     Lookup(Lookup),
-    /// `[source, keys, probes]`: how many items have a key that stands so to a probe.
+    /// `[source, keys, probes]`: how many items have a key that is in the relation to a probe.
     CountRelated(Lookup),
-    /// `[test]`, which is skipped while the lookup with this cache gives only items that pass it.
-    Vouched(Var),
+    /// `[test]`: a join's condition, checked again on an item that the lookup with this cache gave.
+    /// It is true without being evaluated while that lookup is exact.
+    Recheck(Var),
     /// `[value]`, computed anew only when one of the variables has changed.
     Invariant {
         cache: Var,
@@ -220,16 +228,23 @@ impl CasePattern {
     }
 }
 
-/// How two sets compare.
+/// Whose rules an operator follows, where those of the languages differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TwoSets {
+pub enum Semantics {
+    Xtq,
+    XPath,
+}
+
+/// How a comparison treats two sets: as two values, or as true if it holds of any two members.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SetComparison {
     AsWholes,
     ByMembers,
 }
 
 /// Which matches of a level are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Only {
+pub enum MatchFilter {
     All,
     Matched,
     Branch(usize),
@@ -252,18 +267,22 @@ pub enum Reading {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lookup {
+    /// Holds each item of the source while its keys are computed.
     pub item: Var,
+    /// One for each pair of keys and probes.
     pub relations: Vec<Relation>,
     /// Whether items may come in any order, and more than once.
     pub any_order: bool,
     /// Holds the indexes: one for each binding of the variables that the source and the keys read.
     pub cache: Var,
+    /// The variables that the source and the keys read.
     pub reads: Vec<Var>,
 }
 
-/// How a key must stand to a probe.
+/// The comparison between an indexed key, on the left, and the value that is looked up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {
+    /// As XTQ and rules compare.
     Holds(Comparison),
     /// `not(key != probe)`: equal, or not to be compared.
     NotUnequal,
@@ -279,31 +298,5 @@ impl Relation {
             Relation::Typed(operator, collation) => Relation::Typed(operator.swapped(), collation),
             Relation::NotUnequal => self,
         }
-    }
-}
-
-impl Op {
-    /// The variable that this operator binds in one of its arguments.
-    pub fn binder(&self, argument: usize) -> Option<Var> {
-        match (self, argument) {
-            (Op::Let(var) | Op::TypedLet(var, _) | Op::For(var) | Op::Case(_, var, _), 1) => {
-                Some(*var)
-            }
-            (Op::Case(_, _, var), 2)
-            | (Op::Group { item: var, .. }, 1)
-            | (Op::Group { group: var, .. }, 2) => Some(*var),
-            (Op::Lookup(lookup) | Op::CountRelated(lookup), _) if argument % 2 == 1 => {
-                Some(lookup.item)
-            }
-            (Op::Facts(FactOp::Fixpoint(fixpoint)), 1) => Some(fixpoint.round),
-            (Op::Windows { bounds: var, .. } | Op::Try(var, _), 1..) => Some(*var),
-            _ => None,
-        }
-    }
-
-    /// Whether that argument may be evaluated many times.
-    pub fn repeats(&self, argument: usize) -> bool {
-        self.binder(argument).is_some()
-            && !matches!(self, Op::Let(_) | Op::TypedLet(..) | Op::Case(..) | Op::Try(..))
     }
 }

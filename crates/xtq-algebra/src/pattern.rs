@@ -1,5 +1,5 @@
-//! Tree patterns. A match of a level holds its own matches of each level below, so siblings add and
-//! never multiply.
+//! Tree patterns. Each match of a level has its own list of matches for each child level. So the
+//! work for sibling levels adds up, where a table of rows would multiply it.
 
 use std::fmt;
 use std::sync::Arc;
@@ -30,12 +30,12 @@ pub struct Level {
     pub name: String,
     /// Matched against each match of this level.
     pub below: Part,
-    /// Held by each match of this level, but matched against what this level was matched against.
+    /// Stored under each match of this level, like `below`, but matched against the parent's value.
     pub beside: Part,
     /// The levels just below and beside, filled in by [`Patterns::new`].
     pub children: Vec<LevelId>,
-    /// The level among whose children this one is, and its place there.
-    pub holder: Option<(LevelId, usize)>,
+    /// The parent level, and this one's position among its children.
+    pub parent: Option<(LevelId, usize)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,14 +48,14 @@ pub enum LevelKind {
     Path(Vec<Step>, Option<Test>),
     /// The nodes that a twig reaches, and never null.
     Twig(Edge),
-    /// The value at hand, whole.
+    /// The whole value that the level is matched against.
     Value,
-    /// Each member of the value at hand, or null.
+    /// Each member of that value, or null.
     Members,
     /// Null, until [`crate::Op::MatchResult`] gives it a value.
     Function,
-    /// One match for each branch in which something matched. With `by_side`, each branch is matched against
-    /// its own side of a union.
+    /// One match for each branch in which something matched. With `by_side`, each branch is matched
+    /// against its own side of a union.
     Choice {
         branches: Vec<Part>,
         by_side: bool,
@@ -166,7 +166,7 @@ impl Part {
 
 impl Level {
     pub fn new(kind: LevelKind, name: String, below: Part, beside: Part) -> Level {
-        Level { kind, name, below, beside, children: Vec::new(), holder: None }
+        Level { kind, name, below, beside, children: Vec::new(), parent: None }
     }
 }
 
@@ -180,8 +180,8 @@ impl Patterns {
             };
             let parts = branches.iter().chain([&level.below, &level.beside]);
             let children: Vec<LevelId> = parts.flat_map(Part::levels).collect();
-            for (place, child) in children.iter().enumerate() {
-                levels[child.0].holder = Some((LevelId(at), place));
+            for (position, child) in children.iter().enumerate() {
+                levels[child.0].parent = Some((LevelId(at), position));
             }
             levels[at].children = children;
         }

@@ -1,7 +1,8 @@
-//! Probes: what a run looks out for, so that it can warn where the data gives the query a second reading.
+//! Probes: checks that run beside a query, to warn where the data suggests that it does not mean
+//! what its author thinks.
 //!
-//! A probe stands beside a function's body and never in it. So it changes no result, and hides nothing from the
-//! laws or from streaming.
+//! A probe stands beside a function's body and never in it. So it changes no result, and hides
+//! nothing from the laws or from streaming.
 
 #![allow(missing_docs, reason = "only sibling crates see these types")]
 
@@ -12,7 +13,7 @@ use xtq_functions::doubts::{Criteria, Verdict};
 use xtq_functions::{Aggregate, Builtin};
 
 use crate::pattern::{LevelKind, Source, Step, Test};
-use crate::{Function, Op};
+use crate::{Function, Op, Semantics};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Probe {
@@ -25,49 +26,55 @@ pub struct Probe {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Watch {
     /// The matches of the function's pattern, by a query of its own.
-    Matches(Box<Search>),
+    Matches(Box<EvidenceQuery>),
     /// The values that the comparison, the sort, the `min` or the `max` at this span meets.
     Operands,
     /// The namespaces of the nodes that a step's name could mean.
     Name(Box<NameWatch>),
-    /// What JSON or a table makes of a value. These are the names that the construct puts around it, innermost last.
+    /// What JSON or a table makes of a value. These are the names that the construct puts around
+    /// it, innermost last.
     Output(Vec<String>),
 }
 
-/// A query for evidence, which runs on each match of the pattern: of a batch, a whole document or a call.
+/// A query for evidence, which runs on each match of the pattern: of a batch, a whole document or a
+/// call.
 ///
-/// It is algebra like any other, and the laws keep its value. That is why it finds the same however it is run.
+/// It is algebra like any other, and the laws keep its value. That is why it finds the same however
+/// it is run.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Search {
-    /// It takes the match, has the same patterns as the function, and gives the items for the verdict.
+pub struct EvidenceQuery {
+    /// It takes the match, has the same patterns as the function, and gives the items for the
+    /// verdict.
     pub function: Function,
     pub criteria: Criteria,
-    /// The steps that a symptom takes from its level, if it takes any.
+    /// The path from a symptom's level to the nodes that it is about. It may be empty.
     pub path: Vec<Step>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NameWatch {
     pub source: Source,
-    /// The ways from the document node to the step, which is the last of each.
+    /// The paths from the document node to the step, which is the last of each.
     pub routes: Vec<Vec<Step>>,
     /// Namespaces in which the query asks for the same local name elsewhere, and so knows of.
     pub known: Vec<String>,
-    /// Whether a `//` step leads straight to the values of a sum, which may then take a total along with its parts.
+    /// Whether a `//` step leads straight to the values of a sum, which may then take a total along
+    /// with its parts.
     pub is_summed: bool,
     /// The declared function that the step is in.
     pub function: Option<Arc<str>>,
 }
 
 impl Function {
-    /// Attaches a probe to each operator that orders or compares values as XTQ does, unless a search stands in for it.
+    /// Attaches a probe to each operator that orders or compares values as XTQ does, unless an
+    /// evidence query checks it already.
     #[doc(hidden)]
     pub fn probe_operands(&mut self) {
         // A constant in a value pattern has no span.
         let mut spans = vec![Span::default()];
         self.body.visit(&mut |expr| match expr.op {
             Op::Compare(..)
-            | Op::Sort(_)
+            | Op::Sort(_, Semantics::Xtq)
             | Op::Aggregate(Aggregate::Min | Aggregate::Max)
             | Op::Builtin(Builtin::Min | Builtin::Max) => spans.push(expr.span),
             _ => {}
@@ -79,13 +86,13 @@ impl Function {
         }
         spans.sort();
         spans.dedup();
-        let is_comparison = |search: &Search| {
-            matches!(search.criteria.verdict, Verdict::Comparison(_) | Verdict::Join(_))
+        let is_comparison = |query: &EvidenceQuery| {
+            matches!(query.criteria.verdict, Verdict::Comparison(_) | Verdict::Join(_))
         };
-        let searched =
-            self.searches().filter(|(_, search)| is_comparison(search)).map(|(span, _)| span);
-        let searched = Vec::from_iter(searched);
-        spans.retain(|span| !searched.contains(span));
+        let checked =
+            self.evidence_queries().filter(|(_, query)| is_comparison(query)).map(|(span, _)| span);
+        let checked = Vec::from_iter(checked);
+        spans.retain(|span| !checked.contains(span));
         self.attach(spans.into_iter().map(|span| Probe { span, watch: Watch::Operands }));
     }
 
@@ -94,23 +101,23 @@ impl Function {
         self.probes = self.probes.iter().cloned().chain(probes).collect();
     }
 
-    /// The searches among its probes, each with the place that it marks.
+    /// The evidence queries among its probes, each with the place that it marks.
     #[doc(hidden)]
-    pub fn searches(&self) -> impl Iterator<Item = (Span, &Search)> {
+    pub fn evidence_queries(&self) -> impl Iterator<Item = (Span, &EvidenceQuery)> {
         self.probes.iter().filter_map(|probe| match &probe.watch {
-            Watch::Matches(search) => Some((probe.span, &**search)),
+            Watch::Matches(query) => Some((probe.span, &**query)),
             _ => None,
         })
     }
 
-    /// Gives each search the function that `rewrite` makes of its own.
-    pub(crate) fn rewrite_searches(&mut self, rewrite: impl Fn(&Function) -> Function) {
-        if self.searches().next().is_none() {
+    /// Rewrites the function of each evidence query.
+    pub(crate) fn rewrite_evidence_queries(&mut self, rewrite: impl Fn(&Function) -> Function) {
+        if self.evidence_queries().next().is_none() {
             return;
         }
         for probe in Arc::make_mut(&mut self.probes) {
-            if let Watch::Matches(search) = &mut probe.watch {
-                search.function = rewrite(&search.function);
+            if let Watch::Matches(query) = &mut probe.watch {
+                query.function = rewrite(&query.function);
             }
         }
     }

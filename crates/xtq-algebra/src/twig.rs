@@ -1,5 +1,5 @@
-//! The query nodes of a GTP++ tree pattern that no variable is bound to: chains of steps, with their
-//! predicates and their AND, OR and NOT nodes. `Display` writes them in XTPL.
+//! The query nodes of a GTP++ tree pattern that no variable is bound to: chains of steps, with
+//! their predicates and their AND, OR and NOT nodes. `Display` writes them in XTPL.
 
 use std::fmt;
 
@@ -47,21 +47,22 @@ pub enum Condition {
     Not(Box<Condition>),
 }
 
-/// The edge from a level to the one that holds it.
+/// The edge from a level to its parent.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Edge {
     pub twig: Twig,
     /// Whether a node with no match of this level is no match itself.
     pub is_required: bool,
-    /// What the holder must pass to have any match of this level: the other children of an AND node.
+    /// What the parent must pass to have any match of this level: the other children of an AND
+    /// node.
     pub guards: Vec<Condition>,
 }
 
 impl Twig {
     /// Whether no node that it reaches from one start lies inside another.
     pub fn is_flat(&self) -> bool {
-        let has_no_inside = |step: &TwigStep| step.is_attribute || step.test == NodeTest::Text;
-        self.0.iter().all(|step| !step.descends) || self.0.last().is_some_and(has_no_inside)
+        let is_leaf = |step: &TwigStep| step.is_attribute || step.test == NodeTest::Text;
+        self.0.iter().all(|step| !step.descends) || self.0.last().is_some_and(is_leaf)
     }
 
     pub fn filter(&mut self, filter: Filter) {
@@ -74,14 +75,13 @@ impl Twig {
         self.0.iter().flat_map(TwigStep::conditions).any(Condition::can_fail)
     }
 
-    /// In XTPL: each step holds the next in braces. `label` goes before the last, and `inside` into it.
+    /// In XTPL: each step holds the next in braces. `label` goes before the last, and `inside` into
+    /// it.
     pub fn show(&self, optional: &str, label: &str, inside: Vec<String>) -> String {
         let steps = self.0.iter().enumerate().rev();
         let shown = steps.fold(inside, |inside, (at, step)| {
-            let (label, optional) = (
-                if at + 1 == self.0.len() { label } else { "" },
-                if at == 0 { optional } else { "" },
-            );
+            let label = if at + 1 == self.0.len() { label } else { "" };
+            let optional = if at == 0 { optional } else { "" };
             vec![format!("{label}{optional}{}", step.show(inside))]
         });
         shown.concat()
@@ -89,7 +89,8 @@ impl Twig {
 }
 
 impl Edge {
-    /// The step whose nodes hold all that decides a match, if that is not the holder itself.
+    /// The last step whose nodes can be read one at a time, because all that decides a match lies
+    /// inside one of them. `None` if it takes the parent level's node.
     pub fn record_step(&self) -> Option<usize> {
         let steps = &self.twig.0;
         let counted = steps.iter().position(TwigStep::counts_positions).unwrap_or(steps.len());
@@ -103,7 +104,8 @@ impl TwigStep {
         if self.descends { xtq_types::Axis::Descendant } else { xtq_types::Axis::Child }
     }
 
-    /// Tests by local name alone, as projections and schemas take them, that pass all that this one passes.
+    /// Tests by local name alone, as projections and schemas take them. Together they accept at
+    /// least the nodes that this step does.
     pub fn local_tests(&self) -> Vec<xtq_types::NodeTest> {
         use xtq_types::NodeTest::{Attribute, Element, Text};
         let local = |name: &NamePattern| name.local.as_deref().map(str::to_owned);
@@ -143,7 +145,8 @@ impl TwigStep {
     fn show(&self, inside: Vec<String>) -> String {
         let last_count =
             self.filters.iter().rposition(|filter| !matches!(filter, Filter::Holds(_)));
-        let (mut head, mut children) = (self.head(), Vec::new());
+        let mut head = self.head();
+        let mut children = Vec::new();
         for (at, filter) in self.filters.iter().enumerate() {
             let predicate = match filter {
                 Filter::Slice { skip: 0, take: Some(take) } => format!("position() <= {take}"),
@@ -156,7 +159,8 @@ impl TwigStep {
                 Filter::Holds(Condition::Compare(operator, constant, _)) => {
                     format!("x {} {constant}", operator.symbol())
                 }
-                // What is tested before positions are counted cannot be a child, which is tested after.
+                // What is tested before positions are counted cannot be a child, which is tested
+                // after.
                 Filter::Holds(condition) if last_count.is_some_and(|last| at < last) => {
                     format!("x {{ {condition} }}")
                 }

@@ -74,13 +74,12 @@ fn probe(expr: &Expr, tokens: Span) -> Option<Expr> {
         return Some(Expr::new(Op::Element(None), [Expr::nothing(), expr.clone()]));
     }
     let mut parts: Vec<Option<Expr>> = expr.args.iter().map(|part| probe(part, tokens)).collect();
-    let at = parts.iter().position(Option::is_some)?;
-    if expr.op.binder(at).is_none() {
-        return parts.swap_remove(at);
+    let (role, first) = expr.op.roles().zip(&mut parts).find(|(_, part)| part.is_some())?;
+    if role.binds.is_none() {
+        return first.take();
     }
-    parts[0] = Some(expr.args[0].clone());
-    Some(Expr::new(
-        expr.op.clone(),
-        Vec::from_iter(parts.into_iter().map(|it| it.unwrap_or_else(Expr::nothing))),
-    ))
+    let parts = parts.into_iter().map(|part| part.unwrap_or_else(Expr::nothing));
+    let mut binder = Expr::new(expr.op.clone(), Vec::from_iter(parts));
+    *binder.input_mut() = expr.input().clone();
+    Some(binder)
 }

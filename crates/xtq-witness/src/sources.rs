@@ -1,7 +1,7 @@
 //! The documents that a query reads, and the files that stand for them.
 
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Constant, Expr, Op, Program};
+use xtq_algebra::{Constant, Expr, Op, Program, Semantics};
 use xtq_functions::xdm::Operator;
 
 use crate::search::expressions;
@@ -30,7 +30,7 @@ impl Sources {
         }
         for expr in expressions(program) {
             match (&expr.op, function_name(expr), expr.args.first().map(|arg| &arg.op)) {
-                (Op::Given(name), ..) if &**name == "." => sources.add(None),
+                (Op::External(name, Semantics::XPath), ..) if &**name == "." => sources.add(None),
                 (Op::Input, ..) | (_, "collection", None) => sources.add(None),
                 (
                     Op::Apply(Operator::Call(_, statics)),
@@ -104,7 +104,7 @@ fn normalized(url: &str) -> String {
             "." => {}
             "" if at > 0 && !url.contains("://") => {}
             ".." if steps.last().is_some_and(|last| !matches!(*last, "" | "..")) => {
-                drop(steps.pop())
+                steps.pop();
             }
             _ => steps.push(step),
         }

@@ -12,11 +12,11 @@ const TYPED_LET: Law =
     Law::numbered(4, "typed-let", "let v : t = e1 do e2 is let v = (e1 : t) do e2");
 
 pub(super) fn apply(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
-    let (variables, span) = (&mut rewriter.variables, expr.span);
+    let variables = &mut rewriter.variables;
+    let span = expr.span;
     let (law, reduced) = match (&expr.op, expr.args.as_mut_slice()) {
         (Op::Project(name), [source]) => {
-            let (parent, child) = (variables.fresh("v"), variables.fresh("v"));
-            let (fits, other) = (variables.fresh("v"), variables.fresh("v"));
+            let [parent, child, fits, other] = std::array::from_fn(|_| variables.fresh("v"));
             let sides = [Expr::variable(child), Expr::variable(fits), Expr::nothing()];
             let named = Expr::new(Op::Case(CasePattern::Tag(name.clone()), fits, other), sides);
             let children = Expr::variable(parent).at(span).under(Op::Children);
@@ -31,7 +31,7 @@ pub(super) fn apply(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
         (Op::Value, [element]) => {
             let failure = Expr::new(Op::Fail, []).at(span);
             // `UrScalar` holds no fractions, so the case asks for an element and refuses it.
-            let (nested, scalar) = (variables.fresh("v"), variables.fresh("v"));
+            let [nested, scalar] = std::array::from_fn(|_| variables.fresh("v"));
             let sides = [element.take().under(Op::Children), failure, Expr::variable(scalar)];
             (VALUE, Expr::new(Op::Case(CasePattern::AnyElement, nested, scalar), sides))
         }

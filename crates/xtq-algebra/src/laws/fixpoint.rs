@@ -8,7 +8,7 @@ use xtq_functions::{Comparison, with_stack};
 
 use super::{Law, Rewriter};
 use crate::facts::{Age, FactOp};
-use crate::{Expr, Op, Var};
+use crate::{Expr, Op, Operand, Var};
 
 const SEMI_NAIVE: Law = Law::ours(
     "semi-naive",
@@ -55,7 +55,8 @@ impl Rewriter<'_> {
             return self.nest(order.iter().map(|&at| clauses[at].clone()).collect(), fact);
         }
         self.record(SEMI_NAIVE);
-        // Each new combination of rows has a first new one, and just that copy finds it.
+        // Copy n reads old rows before view n, new rows in it, and all rows after it. So each
+        // combination with a new row is found by exactly one copy.
         let copies = views.iter().map(|&first| {
             let aged = |at: usize| match at.cmp(&first) {
                 std::cmp::Ordering::Less => clauses[at].aged(Age::Old),
@@ -68,10 +69,11 @@ impl Rewriter<'_> {
             );
             self.variables.copy(&copy)
         });
-        Expr::new(Op::Sequence, Vec::from_iter(copies))
+        Expr::sequence(copies)
     }
 
-    /// Puts clauses together again. A loop over a view takes over the joins that its index can make.
+    /// Puts clauses together again. A loop over a view takes over the joins that its index can
+    /// make.
     fn nest(&mut self, mut clauses: Vec<Clause>, fact: Expr) -> Expr {
         let mut at = 0;
         while at < clauses.len() {
@@ -86,31 +88,29 @@ impl Rewriter<'_> {
             }
             at += 1;
         }
-        clauses.into_iter().rfold(fact, |body, Clause { op, expr }| match op {
-            Op::If => Expr::choose(expr, body, Expr::nothing()),
-            binder => Expr::new(binder, [expr, body]),
-        })
+        clauses.into_iter().rfold(fact, |body, Clause { op, expr }| Expr::clause(op, expr, body))
     }
 }
 
+/// The clauses of a rule, and the fact inside them.
 fn flatten(mut rule: Expr) -> (Vec<Clause>, Expr) {
     let mut clauses = Vec::new();
-    while matches!(rule.op, Op::For(_) | Op::Let(_))
-        || rule.op == Op::If && rule.args[2].is_nothing()
-    {
-        clauses.push(Clause { op: rule.op.clone(), expr: rule.args[0].take() });
-        rule = rule.args[1].take();
+    while let Some(body) = rule.clause_body_mut().map(Expr::take) {
+        clauses.push(Clause { op: rule.op.clone(), expr: rule.input_mut().take() });
+        rule = body;
     }
     (clauses, rule)
 }
 
 /// A test right after a loop over a view that equates a column with a key from before the loop.
+/// Returns the number of its clause, the column and the key.
 fn indexed_test(clauses: &[Clause], rows: usize) -> Option<(usize, usize, Expr)> {
     let row = clauses[rows].rows()?;
     let column = |key: &Expr| match (&key.op, key.args.as_slice()) {
-        (Op::Facts(FactOp::Key), [Expr { op: Op::Facts(FactOp::Column { at, .. }), args, .. }]) => {
-            (args[0].op == Op::Variable(row)).then_some(*at)
-        }
+        (Op::Facts(FactOp::Key), [value]) => match value.op {
+            Op::Facts(FactOp::Column { at, .. }) if value.operand().is_variable(row) => Some(at),
+            _ => None,
+        },
         _ => None,
     };
     let tests =
@@ -127,7 +127,9 @@ fn indexed_test(clauses: &[Clause], rows: usize) -> Option<(usize, usize, Expr)>
 impl Clause {
     /// The variable of a loop over a view.
     fn rows(&self) -> Option<Var> {
-        self.op.binder(1).filter(|_| matches!(self.expr.op, Op::Facts(FactOp::Rows { .. })))
+        self.op
+            .variable_in(Operand::Body)
+            .filter(|_| matches!(self.expr.op, Op::Facts(FactOp::Rows { .. })))
     }
 
     fn aged(&self, wanted: Age) -> Clause {
@@ -156,7 +158,7 @@ struct Order<'a> {
     clauses: &'a [Clause],
     /// For each clause, those whose variables it reads, directly or not.
     reads: Vec<Clauses>,
-    /// What may fail waits for all that stood before it, any of which may be its guard.
+    /// A clause that may fail stays behind all those before it, since any of them may guard it.
     may_fail: Vec<bool>,
     /// For each equation, what each side reads.
     joins: Vec<[Clauses; 2]>,
@@ -177,17 +179,20 @@ impl Order<'_> {
 
     fn read_by(&self, expr: &Expr) -> Clauses {
         let free = expr.free_variables();
-        let binds =
-            |&at: &usize| self.clauses[at].op.binder(1).is_some_and(|var| free.contains(&var));
+        let binds = |&at: &usize| {
+            self.clauses[at].op.variable_in(Operand::Body).is_some_and(|var| free.contains(&var))
+        };
         (0..self.reads.len())
             .filter(binds)
             .flat_map(|at| self.reads[at].iter().copied().chain([at]))
             .collect()
     }
 
-    /// Tests come as early as they can. After a `first` loop, so do the loops that are joined to what is there.
+    /// Tests come as early as they can. If a loop is chosen to be `first`, then so do the loops
+    /// that an equation joins to those placed already.
     fn starting_with(&self, first: Option<usize>) -> Vec<usize> {
-        let (mut order, mut placed) = (Vec::from_iter(first), Clauses::from_iter(first));
+        let mut order = Vec::from_iter(first);
+        let mut placed = Clauses::from_iter(first);
         loop {
             let left = || (0..self.clauses.len()).filter(|at| !placed.contains(at));
             let Some(earliest) = left().next() else { return order };

@@ -1,4 +1,5 @@
-//! Laws that put XQuery in the core's own terms, where the other laws and the planner can see through it.
+//! Laws that put XQuery in the core's own terms, where the other laws and the planner can see
+//! through it.
 
 use xtq_functions::xdm::{Collation, Operator, TotalKind};
 use xtq_functions::{Aggregate, Comparison, Number, with_stack};
@@ -41,7 +42,7 @@ pub(super) fn apply(_: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
             [count, bound],
         ) if count.op == Op::Aggregate(Aggregate::Count) => {
             let exists = asks_existence(*operator, bound)?;
-            let found = count.args[0].take().exists();
+            let found = count.operand_mut().take().exists();
             (EXISTENCE, if exists { found } else { found.negated() })
         }
         (Op::Aggregate(aggregate), [items]) if aggregate.ignores_values() => {
@@ -55,7 +56,7 @@ pub(super) fn apply(_: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
 
 fn is_a_name(value: &Expr) -> bool {
     matches!(value.op, Op::Constant(_) | Op::Variable(_) | Op::Input)
-        || value.operator() == Some(&Operator::Root) && value.args[0].op == Op::Input
+        || value.operator() == Some(&Operator::Root) && value.operand().op == Op::Input
 }
 
 fn intrinsic(name: &str, collation: Collation, arguments: &mut [Expr]) -> Option<Expr> {
@@ -64,15 +65,16 @@ fn intrinsic(name: &str, collation: Collation, arguments: &mut [Expr]) -> Option
         return match (name, arguments) {
             ("fn:true" | "fn:false", _) => Some(Expr::truth(name == "fn:true")),
             ("fn:subsequence", [items, first, length]) => {
-                let (skip, take) = (small(first)?.checked_sub(1)?, small(length)?);
+                let skip = small_integer(first)?.checked_sub(1)?;
+                let take = small_integer(length)?;
                 Some(items.take().under(Op::Slice { skip, take: Some(take) }))
             }
             _ => None,
         };
     };
     let op = match name {
-        "fn:boolean" => return Some(items.take().as_test()),
-        "fn:not" => return Some(items.take().as_test().negated()),
+        "fn:boolean" => return Some(items.take().into_test()),
+        "fn:not" => return Some(items.take().into_test().negated()),
         "fn:exists" => return Some(items.take().exists()),
         "fn:unordered" => return Some(items.take()),
         "fn:empty" => Op::Aggregate(Aggregate::Empty),
@@ -87,12 +89,12 @@ fn intrinsic(name: &str, collation: Collation, arguments: &mut [Expr]) -> Option
     Some(items.take().under(op))
 }
 
-fn small(constant: &Expr) -> Option<usize> {
+fn small_integer(constant: &Expr) -> Option<usize> {
     let Op::Constant(Constant::Number(number)) = &constant.op else { return None };
     number.to_string().parse::<u32>().ok().map(|number| number as usize)
 }
 
-/// Whether comparing a count so asks that there be an item, or that there be none.
+/// `Some(true)` if `count(e) operator bound` means `exists(e)`, and `Some(false)` for `empty(e)`.
 fn asks_existence(operator: Comparison, bound: &Expr) -> Option<bool> {
     use Comparison::*;
     let Op::Constant(Constant::Number(bound)) = &bound.op else { return None };
@@ -103,17 +105,18 @@ fn asks_existence(operator: Comparison, bound: &Expr) -> Option<bool> {
     }
 }
 
-/// A loop's variable is one item, whichever it is.
-fn forget_items(items: &mut Expr, looped: &mut Vec<Var>) -> bool {
+/// Where only the number of items matters, replaces a loop's variable by a constant: it is always
+/// exactly one item. Returns whether anything changed.
+fn forget_items(items: &mut Expr, loop_variables: &mut Vec<Var>) -> bool {
     match items.op {
-        Op::Variable(var) if looped.contains(&var) => {
+        Op::Variable(var) if loop_variables.contains(&var) => {
             *items = Expr::unit();
             return true;
         }
-        Op::For(var) => looped.push(var),
+        Op::For(var) => loop_variables.push(var),
         _ => {}
     }
-    items.tails().fold(false, |changed, at| {
-        with_stack(|| forget_items(&mut items.args[at], looped)) | changed
-    })
+    items
+        .tails_mut()
+        .fold(false, |changed, tail| with_stack(|| forget_items(tail, loop_variables)) | changed)
 }

@@ -1,17 +1,19 @@
-//! Joins: a loop whose filter compares its item with something from outside draws on an index instead.
+//! Joins: a loop whose filter compares its item with a value from outside takes its items from an
+//! index instead.
 //!
-//! The index only narrows the loop's source. The body keeps its tests, so any comparison that it
-//! cannot do without may be used, however deep in an `exists` it stands. A test that the index answers in
-//! full is skipped for the items that the index vouches for.
+//! The index only narrows the loop's source, and the body keeps its tests. So any comparison that
+//! must hold for the body to give an item may be used, however deep in an `exists` it stands. A
+//! test that the index answers in full becomes an [`Op::Recheck`], which an exact lookup skips.
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::Operator;
 use xtq_functions::{Aggregate, Comparison};
 
-use super::nest::{Clauses, Enclosing, Nest};
+use super::nest::{Clauses, LoopScope, Nest};
 use super::{Law, Rewriter};
 use crate::analysis::VarSet;
-use crate::{Expr, Lookup, Op, Relation, TwoSets, Var};
+use crate::view::{For, JoinCondition};
+use crate::{Expr, Lookup, Op, Operand, Relation, SetComparison, Var};
 
 const HASH_JOIN: Law =
     Law::ours("hash-join", "a loop filtered by = takes its items from a hash table");
@@ -22,19 +24,23 @@ const RANGE_JOIN: Law =
 const COUNTED_JOIN: Law =
     Law::ours("counted-join", "the count of a join is the size of a range of its index");
 
-/// Probes hold joins of their own, which are copied with them. This keeps a long chain from exploding.
+/// Probes hold joins of their own, which are copied with them. This keeps a long chain from
+/// exploding.
 const MAX_PROBE_SIZE: usize = 200;
 
-/// What becomes of the items of an expression.
+/// The clause of the loop itself, in the nest of a loop.
+const LOOP_CLAUSE: usize = 0;
+
+/// What the context needs of the items of an expression.
 #[derive(Clone, Copy, PartialEq)]
-enum Use {
+enum Demand {
     Ordered,
     /// Only whether there is one.
     Existence,
 }
 
-/// A test between an expression of the loop's item and one from outside the loop.
-struct Link<'a> {
+/// A comparison between a key, which depends on the loop's item, and a probe, which does not.
+struct JoinPredicate<'a> {
     clause: usize,
     relation: Relation,
     key: &'a Expr,
@@ -42,12 +48,13 @@ struct Link<'a> {
     /// The place of the comparison, which a doubt that the index raises must mark.
     span: Span,
     /// Whether each side must be one value, as for XPath's `eq`.
-    is_of_values: bool,
+    is_value_comparison: bool,
 }
 
-impl Link<'_> {
+impl JoinPredicate<'_> {
+    /// The key or the probe, with the check that the comparison makes of it.
     fn side(&self, side: &Expr) -> Expr {
-        if self.is_of_values {
+        if self.is_value_comparison {
             side.clone().under(Op::Apply(Operator::Comparand))
         } else {
             side.clone()
@@ -56,70 +63,65 @@ impl Link<'_> {
 }
 
 pub(super) fn plan(rewriter: &mut Rewriter, body: &mut Expr) {
-    rewriter.plan_joins(&mut Enclosing::new(rewriter.patterns), body, Use::Ordered);
+    rewriter.plan_joins(&mut LoopScope::new(rewriter.patterns), body, Demand::Ordered);
 }
 
 impl Rewriter<'_> {
-    fn plan_joins(&mut self, enclosing: &mut Enclosing, expr: &mut Expr, usage: Use) {
+    fn plan_joins(&mut self, scope: &mut LoopScope, expr: &mut Expr, demand: Demand) {
         match expr.op {
             Op::Aggregate(Aggregate::Count) => {
-                if let Some(counted) = self.counted_join(enclosing, &expr.args[0]) {
+                if let Some(counted) = self.counted_join(scope, expr.operand()) {
                     *expr = counted.at(expr.span);
                     self.record(COUNTED_JOIN);
                 }
             }
-            Op::For(var) => {
-                self.draw_from_index(enclosing, var, expr, usage);
+            Op::For(_) => {
+                self.use_index(scope, expr, demand);
             }
             Op::Apply(Operator::CompareGenerally(Comparison::Equal, _)) => {
-                if let Some(mut search) = self.indexed_search(enclosing, expr) {
-                    self.plan_operands(enclosing, &mut search, Use::Existence);
+                if let Some(mut search) = self.indexed_search(scope, expr) {
+                    self.plan_operands(scope, &mut search, Demand::Existence);
                     *expr = search.exists().at(expr.span);
                     return;
                 }
             }
             _ => {}
         }
-        self.plan_operands(enclosing, expr, usage);
+        self.plan_operands(scope, expr, demand);
     }
 
-    fn plan_operands(&mut self, enclosing: &mut Enclosing, expr: &mut Expr, usage: Use) {
-        let (tails, is_empty) = (expr.tails(), expr.op == Op::Aggregate(Aggregate::Empty));
-        enclosing.descend(expr, |enclosing, arg, at| {
+    fn plan_operands(&mut self, scope: &mut LoopScope, expr: &mut Expr, demand: Demand) {
+        let is_empty = expr.op == Op::Aggregate(Aggregate::Empty);
+        scope.descend(expr, |scope, operand, role| {
             let inner = if is_empty {
-                Use::Existence
-            } else if tails.contains(&at) {
-                usage
+                Demand::Existence
+            } else if role.is_tail {
+                demand
             } else {
-                Use::Ordered
+                Demand::Ordered
             };
-            self.plan_joins(enclosing, arg, inner);
+            self.plan_joins(scope, operand, inner);
         });
     }
 
-    /// Makes an index the source of a loop, and says whether one could serve it.
-    fn draw_from_index(
-        &mut self,
-        enclosing: &Enclosing,
-        var: Var,
-        looped: &mut Expr,
-        usage: Use,
-    ) -> bool {
-        let Some((lookup, answered)) = self.lookup(enclosing, var, looped, usage) else {
+    /// Makes an index the source of a loop, if one can serve it. Returns whether it did.
+    fn use_index(&mut self, scope: &LoopScope, for_loop: &mut Expr, demand: Demand) -> bool {
+        let Some((lookup, answered)) = self.lookup(scope, for_loop, demand) else {
             return false;
         };
         if let (Op::Lookup(Lookup { cache, .. }), Some(answered)) = (&lookup.op, answered) {
-            vouch(&mut looped.args[1], &answered, *cache);
+            mark_recheck(&mut for_loop[Operand::Body], &answered, *cache);
         }
-        looped.args[0] = lookup;
+        for_loop[Operand::Source] = lookup;
         true
     }
 
-    /// The tests that compare something that depends on the `own` clauses with something that does not.
-    fn links<'a>(&self, nest: &Nest<'a>, own: &Clauses) -> Vec<Link<'a>> {
+    /// The tests that compare something that depends on the `own` clauses with something that does
+    /// not.
+    fn join_predicates<'a>(&self, nest: &Nest<'a>, own: &Clauses) -> Vec<JoinPredicate<'a>> {
         let is_own = |side| !nest.needed_by(side).is_disjoint(own);
         let tests = nest.clauses.iter().enumerate().filter(|(_, clause)| clause.var().is_none());
-        let links = tests.filter_map(|(clause, test)| {
+        let join_predicates = tests.filter_map(|(clause, test)| {
             let (relation, comparison) = self.relation(test.expr)?;
             let [left, right] = comparison.args.as_slice() else { return None };
             let (relation, key, probe) = match (is_own(left), is_own(right)) {
@@ -127,19 +129,28 @@ impl Rewriter<'_> {
                 (false, true) => (relation.swapped(), right, left),
                 _ => return None,
             };
-            let is_of_values = matches!(comparison.operator(), Some(Operator::CompareValues(..)));
-            Some(Link { clause, relation, key, probe, span: comparison.span, is_of_values })
+            let is_value_comparison =
+                matches!(comparison.operator(), Some(Operator::CompareValues(..)));
+            Some(JoinPredicate {
+                clause,
+                relation,
+                key,
+                probe,
+                span: comparison.span,
+                is_value_comparison,
+            })
         });
-        links.collect()
+        join_predicates.collect()
     }
 
-    /// The comparison in a test that an index can answer, and how its left side must stand to its right.
+    /// The comparison in a test that an index can answer, and the relation of its left side to its
+    /// right.
     fn relation<'a>(&self, test: &'a Expr) -> Option<(Relation, &'a Expr)> {
         let is_wrapped = matches!(test.op, Op::Not | Op::Apply(Operator::Truth));
-        let comparison = if is_wrapped { &test.args[0] } else { test };
+        let comparison = if is_wrapped { test.operand() } else { test };
         let (operator, relation) = match &comparison.op {
-            Op::Compare(operator, two_sets)
-                if *two_sets == TwoSets::ByMembers
+            Op::Compare(operator, sets)
+                if *sets == SetComparison::ByMembers
                     || comparison.args.iter().any(|s| s.is_scalar(self.patterns)) =>
             {
                 if *operator == Comparison::NotEqual && test.op == Op::Not {
@@ -158,88 +169,94 @@ impl Rewriter<'_> {
         (*operator != Comparison::NotEqual && test.op != Op::Not).then_some((relation, comparison))
     }
 
-    /// A comparison with a long sequence that no loop changes, as a search of that sequence in an index.
+    /// A comparison with a long sequence that no loop changes, as a search of that sequence in an
+    /// index.
     ///
-    /// With no index the comparison stays: a search stops at its first find, and would lose a later item's error.
-    fn indexed_search(&mut self, enclosing: &Enclosing, comparison: &Expr) -> Option<Expr> {
+    /// With no index the comparison stays: a search stops at its first hit, and would lose a later
+    /// item's error.
+    fn indexed_search(&mut self, scope: &LoopScope, comparison: &Expr) -> Option<Expr> {
         let is_long = |side: &Expr| {
             let is_list = matches!(
                 side.op,
                 Op::For(_) | Op::InOrder | Op::Follow(_) | Op::Variable(_) | Op::Global(_)
             ) || side.operator().and_then(Operator::function_name)
                 == Some("fn:distinct-values");
-            is_list && !side.may_build() && enclosing.never_changes(&side.free_variables())
+            is_list && !side.may_build() && scope.is_invariant(&side.free_variables())
         };
-        let sides = [0, 1].map(|at| is_long(&comparison.args[at]));
-        if sides[0] == sides[1] || enclosing.holds_one_item(&comparison.args[usize::from(sides[1])])
+        let long = match (is_long(&comparison[Operand::Left]), is_long(&comparison[Operand::Right]))
         {
+            (true, false) => Operand::Left,
+            (false, true) => Operand::Right,
+            _ => return None,
+        };
+        if scope.is_loop_variable(&comparison[long]) {
             return None;
         }
         let member = self.variables.fresh("member");
         let mut test = comparison.clone();
-        let long = std::mem::replace(&mut test.args[usize::from(sides[1])], Expr::variable(member));
-        let mut search =
-            Expr::for_each(member, long, Expr::choose(test, Expr::unit(), Expr::nothing()));
-        self.draw_from_index(enclosing, member, &mut search, Use::Existence).then_some(search)
+        let members = std::mem::replace(&mut test[long], Expr::variable(member));
+        let mut search = Expr::for_each(member, members, Expr::filter(test, Expr::unit()));
+        self.use_index(scope, &mut search, Demand::Existence).then_some(search)
     }
 
-    /// The narrowed source of a loop and, if it has one relation, the clauses that this says all about.
+    /// A lookup to replace the source of a loop. If it has just one condition, also the clauses of
+    /// the loop's nest that this condition answers in full.
     fn lookup(
         &mut self,
-        enclosing: &Enclosing,
-        var: Var,
-        looped: &Expr,
-        usage: Use,
+        scope: &LoopScope,
+        for_loop: &Expr,
+        demand: Demand,
     ) -> Option<(Expr, Option<Clauses>)> {
-        let source = &looped.args[0];
+        let For { var, source, .. } = for_loop.as_for()?;
         let mut reads = source.free_variables();
-        if enclosing.is_short(source) || enclosing.idle_loops(&reads).is_empty() {
+        if scope.is_short(source) || scope.independent_loops(&reads).is_empty() {
             return None;
         }
-        let (nest, own) = (Nest::of(looped), Clauses::from([0]));
-        let (mut relations, mut args) = (Vec::new(), vec![source.clone()]);
+        let nest = Nest::of(for_loop);
+        let own = Clauses::from([LOOP_CLAUSE]);
+        let mut conditions = Vec::new();
         let mut answered = None;
-        for link in self.links(&nest, &own) {
-            let (inside, outside) =
-                (&nest.needed_by(link.key) - &own, narrowing(&nest, nest.needed_by(link.probe)));
-            let (keys, probes) = (
-                nest.around(&inside, link.side(link.key)),
-                nest.around(&outside, link.side(link.probe)),
-            );
+        for predicate in self.join_predicates(&nest, &own) {
+            let inside = &nest.needed_by(predicate.key) - &own;
+            let outside = with_filters(&nest, nest.needed_by(predicate.probe));
+            let keys = nest.around(&inside, predicate.side(predicate.key));
+            let probes = nest.around(&outside, predicate.side(predicate.probe)).at(predicate.span);
             let keyed = &(&reads | &keys.free_variables()) - &VarSet::from([var]);
-            if probes.size() <= MAX_PROBE_SIZE && enclosing.reuses(&keyed, &probes.free_variables())
+            if probes.size() <= MAX_PROBE_SIZE
+                && scope.reuses_index(&keyed, &probes.free_variables())
             {
                 reads = keyed;
-                let is_alone = relations.is_empty() && inside.is_disjoint(&outside);
-                answered = is_alone
-                    .then(|| inside.iter().chain(&outside).copied().chain([link.clause]).collect());
-                relations.push(link.relation);
-                args.extend([keys, probes.at(link.span)]);
-                self.record(match link.relation {
-                    Relation::Holds(Comparison::Equal) | Relation::Typed(Comparison::Equal, _) => {
-                        HASH_JOIN
-                    }
-                    Relation::Holds(_) | Relation::Typed(..) => RANGE_JOIN,
-                    Relation::NotUnequal => ANTI_JOIN,
+                let is_alone = conditions.is_empty() && inside.is_disjoint(&outside);
+                answered = is_alone.then(|| {
+                    inside.iter().chain(&outside).copied().chain([predicate.clause]).collect()
                 });
+                conditions.push(JoinCondition { relation: predicate.relation, keys, probes });
+                self.record(law_of(predicate.relation));
             }
         }
-        if relations.is_empty() {
+        if conditions.is_empty() {
             return None;
         }
-        let any_order = usage == Use::Existence;
-        let lookup = Lookup {
-            item: var,
-            relations,
-            any_order,
-            cache: self.variables.fresh("index"),
-            reads: Vec::from_iter(reads),
-        };
-        Some((self.copy_arguments(Op::Lookup(lookup), args), answered))
+        let lookup =
+            Lookup { any_order: demand == Demand::Existence, ..self.new_lookup(var, reads) };
+        let join = Expr::join(Op::Lookup, lookup, source.clone(), conditions);
+        Some((self.with_fresh_binders(join), answered))
     }
 
-    /// `count` of loops whose only link to the outside is one comparison.
-    fn counted_join(&mut self, enclosing: &Enclosing, counted: &Expr) -> Option<Expr> {
+    /// A lookup with a cache of its own, and no relations yet.
+    fn new_lookup(&mut self, item: Var, reads: VarSet) -> Lookup {
+        let cache = self.variables.fresh("index");
+        Lookup {
+            item,
+            relations: Vec::new(),
+            any_order: false,
+            cache,
+            reads: Vec::from_iter(reads),
+        }
+    }
+
+    /// `count` of loops whose only dependence on the outside is one comparison.
+    fn counted_join(&mut self, scope: &LoopScope, counted: &Expr) -> Option<Expr> {
         let nest = Nest::of(counted);
         let select = |wanted: &dyn Fn(usize) -> bool| {
             (0..nest.clauses.len()).filter(|&at| wanted(at)).collect::<Clauses>()
@@ -249,78 +266,83 @@ impl Rewriter<'_> {
         if !nest.is_exact || own.is_empty() {
             return None;
         }
-        self.links(&nest, &own).into_iter().find_map(|link| {
+        self.join_predicates(&nest, &own).into_iter().find_map(|predicate| {
             let outside = select(&|at| nest.clauses[at].needs.is_disjoint(&own));
-            let inside = select(&|at| !outside.contains(&at) && at != link.clause);
+            let inside = select(&|at| !outside.contains(&at) && at != predicate.clause);
             let rows = select(&|at| inside.contains(&at) && !nest.clauses[at].is_existential);
-            let is_apart = inside.iter().all(|&at| nest.clauses[at].needs.is_disjoint(&outside))
-                && nest.needed_by(link.key).is_disjoint(&outside);
+            let is_separable =
+                inside.iter().all(|&at| nest.clauses[at].needs.is_disjoint(&outside))
+                    && nest.needed_by(predicate.key).is_disjoint(&outside);
             let vars: Vec<Var> = own.iter().filter_map(|&at| nest.clauses[at].var()).collect();
             let item = self.variables.fresh("row");
             let source = nest.around(
                 &rows,
                 Expr::new(Op::Row, Vec::from_iter(vars.iter().copied().map(Expr::variable))),
             );
-            let keys = vars
-                .iter()
-                .enumerate()
-                .rfold(nest.around(&(&inside - &rows), link.side(link.key)), |keys, (at, &var)| {
-                    Expr::bind(var, Expr::variable(item).under(Op::Field(at)), keys)
-                });
-            let probes = nest.around(&outside, link.side(link.probe)).at(link.span);
+            let keys = vars.iter().enumerate().rfold(
+                nest.around(&(&inside - &rows), predicate.side(predicate.key)),
+                |keys, (at, &var)| Expr::bind(var, Expr::variable(item).under(Op::Field(at)), keys),
+            );
+            let probes = nest.around(&outside, predicate.side(predicate.probe)).at(predicate.span);
             let reads =
                 &(&source.free_variables() | &keys.free_variables()) - &VarSet::from([item]);
-            if !is_apart
-                || link.relation == Relation::NotUnequal
-                || !enclosing.reuses(&reads, &probes.free_variables())
+            if !is_separable
+                || predicate.relation == Relation::NotUnequal
+                || !scope.reuses_index(&reads, &probes.free_variables())
             {
                 return None;
             }
-            let cache = self.variables.fresh("index");
-            let lookup = Lookup {
-                item,
-                relations: vec![link.relation],
-                any_order: false,
-                cache,
-                reads: Vec::from_iter(reads),
-            };
-            Some(self.copy_arguments(Op::CountRelated(lookup), vec![source, keys, probes]))
+            let lookup = self.new_lookup(item, reads);
+            let condition = JoinCondition { relation: predicate.relation, keys, probes };
+            let join = Expr::join(Op::CountRelated, lookup, source, vec![condition]);
+            Some(self.with_fresh_binders(join))
         })
     }
 
-    /// The arguments were cut from one nest, so they share binders with it and with one another.
-    fn copy_arguments(&mut self, op: Op, args: Vec<Expr>) -> Expr {
-        let args: Vec<Expr> = args.iter().map(|arg| self.variables.copy(arg)).collect();
-        self.variables.copy(&Expr::new(op, args))
+    /// The operands of a join were copied from one nest, so they share binders with it and with
+    /// one another. This gives each its own.
+    fn with_fresh_binders(&mut self, mut join: Expr) -> Expr {
+        for operand in &mut join.args {
+            *operand = self.variables.copy(operand);
+        }
+        self.variables.copy(&join)
     }
 }
 
-/// Marks the test at the start of a loop's body whose clauses are just the `answered` ones, if there is one.
-fn vouch(body: &mut Expr, answered: &Clauses, cache: Var) {
-    if body.op != Op::If || !body.args[2].is_nothing() {
-        return;
+fn law_of(relation: Relation) -> Law {
+    match relation {
+        Relation::Holds(Comparison::Equal) | Relation::Typed(Comparison::Equal, _) => HASH_JOIN,
+        Relation::Holds(_) | Relation::Typed(..) => RANGE_JOIN,
+        Relation::NotUnequal => ANTI_JOIN,
     }
-    let test = &mut body.args[0];
+}
+
+/// If a loop's body starts with a test that consists of exactly the `answered` clauses, marks that
+/// test as a recheck of the lookup with this cache.
+fn mark_recheck(body: &mut Expr, answered: &Clauses, cache: Var) {
+    let Some(filter) = body.as_filter_mut() else { return };
+    let test = filter.test;
     let conjuncts =
         if test.op == Op::And { test.args.as_mut_slice() } else { std::slice::from_mut(test) };
-    // The loop itself is clause 0.
-    let mut end = 1;
+    let mut start = LOOP_CLAUSE + 1;
     for conjunct in conjuncts {
-        let (own, start) = (Nest::of_test(conjunct), end);
-        end += own.clauses.len();
+        let own = Nest::of_test(conjunct);
+        let end = start + own.clauses.len();
         if own.is_exact && answered.iter().copied().eq(start..end) {
-            *conjunct = conjunct.take().under(Op::Vouched(cache));
+            *conjunct = conjunct.take().under(Op::Recheck(cache));
         }
+        start = end;
     }
 }
 
-/// The clauses that a probe needs, with the filters tied to them that do not depend on the loop's item.
-fn narrowing(nest: &Nest, mut chosen: Clauses) -> Clauses {
+/// Adds to the clauses that a probe needs the filters on them that do not depend on the loop's
+/// item.
+fn with_filters(nest: &Nest, mut chosen: Clauses) -> Clauses {
     loop {
         let mut filters = nest
             .clauses
             .iter()
-            .filter(|clause| clause.var().is_none() && !clause.needs.contains(&0));
+            .filter(|clause| clause.var().is_none() && !clause.needs.contains(&LOOP_CLAUSE));
         match filters
             .find(|filter| !filter.needs.is_disjoint(&chosen) && !filter.needs.is_subset(&chosen))
         {

@@ -73,15 +73,16 @@ pub fn reduce(function: &Function) -> Rewritten {
     let mut reduced = rewrite(function, Vec::new(), |rewriter, body| {
         rewriter.exhaust(body, &[equivalences::apply])
     });
-    reduced.function.rewrite_searches(|search| reduce(search).function);
+    reduced.function.rewrite_evidence_queries(|query| reduce(query).function);
     reduced
 }
 
-/// Applies all the laws. Those that need types apply only to a function that must pass the typing rules.
+/// Applies all the laws. Those that need types apply only to a function that must pass the typing
+/// rules.
 pub fn optimize(function: &Function, declared: &Declared) -> Rewritten {
     if function.model == Model::Content {
         let mut optimized = simplify_and_join(function, declared, Vec::new());
-        optimized.function.rewrite_searches(|search| optimize(search, declared).function);
+        optimized.function.rewrite_evidence_queries(|query| optimize(query, declared).function);
         return optimized;
     }
     let mut patterns = Patterns::default();

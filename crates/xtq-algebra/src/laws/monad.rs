@@ -3,7 +3,7 @@
 use xtq_functions::with_stack;
 
 use super::{Law, Rewriter};
-use crate::{CasePattern, Expr, Op, Var};
+use crate::{CasePattern, Evaluation, Expr, Op, Var};
 
 const EMPTY_LOOP: Law = Law::numbered(5, "empty-loop", "a loop over () is ()");
 const SPLIT_LOOP: Law =
@@ -28,13 +28,11 @@ const MAX_COPIED: usize = 8;
 pub(super) fn simplify(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     let (law, simpler) = match (&expr.op, expr.args.as_mut_slice()) {
         (Op::For(_), [source, _]) if source.is_nothing() => (EMPTY_LOOP, Expr::nothing()),
-        (Op::For(var), [source, body]) if body.op == Op::Variable(*var) => {
-            (IDENTITY_LOOP, source.take())
-        }
+        (Op::For(var), [source, body]) if body.is_variable(*var) => (IDENTITY_LOOP, source.take()),
         (Op::For(_), [source, body]) if source.op == Op::Sequence && body.size() <= MAX_COPIED => {
             let parts = source.take().into_args();
             let loops = parts.into_iter().map(|part| fill(rewriter, expr, part));
-            (SPLIT_LOOP, Expr::new(Op::Sequence, Vec::from_iter(loops)))
+            (SPLIT_LOOP, Expr::sequence(loops))
         }
         (Op::For(var), [source, body])
             if source.is_single() && is_needed_or_harmless(*var, source, body) =>
@@ -57,7 +55,9 @@ pub(super) fn commute(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     if !matches!(expr.op, Op::If | Op::Let(_) | Op::For(_) | Op::Case(..)) {
         return None;
     }
-    let (hole, is_loop) = (&expr.args[0], matches!(expr.op, Op::For(_)));
+    // `expr` is the context, and its input is the hole.
+    let hole = expr.input();
+    let is_loop = matches!(expr.op, Op::For(_));
     let law = match hole.op {
         Op::If => LIFT_IF,
         Op::Let(_) => LIFT_LET,
@@ -66,28 +66,28 @@ pub(super) fn commute(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
         Op::Case(..) => LIFT_CASE,
         _ => return None,
     };
-    if hole.tails().len() > 1 {
+    if hole.tails().count() > 1 {
         // A loop over `()` vanishes, so that branch costs no copy.
-        let vanishes = is_loop && hole.args[1..].iter().any(Expr::is_nothing);
-        let is_small = expr.args[1..].iter().map(Expr::size).sum::<usize>() <= MAX_COPIED;
+        let vanishes = is_loop && hole.tails().any(Expr::is_nothing);
+        let is_small = expr.tails().map(Expr::size).sum::<usize>() <= MAX_COPIED;
         // A `let` that is never read never runs its test.
-        let runs_early = matches!(expr.op, Op::Let(_)) && !hole.args[0].cannot_fail();
+        let runs_early = matches!(expr.op, Op::Let(_)) && !hole.input().cannot_fail();
         if !vanishes && !is_small || runs_early {
             return None;
         }
     }
-    let mut lifted = expr.args[0].take();
-    for at in lifted.tails() {
-        lifted.args[at] = fill(rewriter, expr, lifted.args[at].take());
+    let mut lifted = expr.input_mut().take();
+    for tail in lifted.tails_mut() {
+        *tail = fill(rewriter, expr, tail.take());
     }
     *expr = lifted;
     Some(law)
 }
 
-/// A copy of `context`, with `hole` as its first argument.
+/// A copy of `context`, with `hole` as its input.
 fn fill(rewriter: &mut Rewriter, context: &Expr, hole: Expr) -> Expr {
     let mut filled = rewriter.variables.copy(context);
-    filled.args[0] = hole;
+    *filled.input_mut() = hole;
     filled
 }
 
@@ -100,17 +100,20 @@ fn fits(pattern: &CasePattern, subject: &Expr) -> Option<bool> {
     }
 }
 
-/// A loop evaluates its source, but a substitution only what is read. No error may be lost by that.
+/// Whether `source` may be substituted for `var` without losing an error. A loop always evaluates
+/// its source, so either that cannot fail, or the body must start by reading the variable.
 pub(super) fn is_needed_or_harmless(var: Var, source: &Expr, body: &Expr) -> bool {
     let mut first = body;
-    while first.op != Op::Variable(var) && !matches!(first.op, Op::Let(_)) && !first.args.is_empty()
+    while let Some((role, operand)) = first.operands().next()
+        && role.evaluation == Evaluation::Once
     {
-        first = &first.args[0];
+        first = operand;
     }
-    first.op == Op::Variable(var) || source.cannot_fail()
+    first.is_variable(var) || source.cannot_fail()
 }
 
-/// `body` with `value` for `var`, or under a `let` where that would repeat work or build a node twice.
+/// `body` with `value` for `var`, or under a `let` where that would repeat work or build a node
+/// twice.
 pub(super) fn substitute(var: Var, value: Expr, mut body: Expr) -> Expr {
     if !matches!(value.op, Op::Constant(_) | Op::Variable(_)) && reads(&body, var) > 1 {
         return Expr::bind(var, value, body);
@@ -119,12 +122,12 @@ pub(super) fn substitute(var: Var, value: Expr, mut body: Expr) -> Expr {
     body
 }
 
-/// How often `var` may be read. A read in a loop counts as several, and so does one in a `try`, which must not
-/// catch the value's errors.
+/// How often `var` may be read. A read in a loop counts as several, and so does one in a `try`,
+/// which must not catch the value's errors.
 pub(super) fn reads(expr: &Expr, var: Var) -> usize {
-    let each = expr.args.iter().enumerate().map(|(at, arg)| {
+    let each = expr.operands().map(|(role, arg)| {
         let count = with_stack(|| reads(arg, var)).min(2);
-        if expr.op.repeats(at) || matches!(expr.op, Op::Try(..)) { count * 2 } else { count }
+        if role.repeats() || matches!(expr.op, Op::Try(..)) { count * 2 } else { count }
     });
-    usize::from(expr.op == Op::Variable(var)) + each.sum::<usize>()
+    usize::from(expr.is_variable(var)) + each.sum::<usize>()
 }

@@ -5,28 +5,36 @@ use xtq_functions::Aggregate;
 
 use crate::analysis::VarSet;
 use crate::pattern::{LevelKind, Patterns, Source, Step, Target};
-use crate::{Expr, Op, Var};
+use crate::{Expr, Op, Operand, OperandRole, Var};
 
-/// The variables in scope, each with all those that its value depends on.
-pub(super) struct Enclosing<'a> {
+/// The loops and the variables around an expression, while a pass walks down to it.
+pub(super) struct LoopScope<'a> {
     patterns: &'a Patterns,
-    sources: FxHashMap<Var, VarSet>,
+    /// For each variable, all those that its value depends on.
+    dependencies: FxHashMap<Var, VarSet>,
+    /// The variables of the enclosing loops, outermost first, without the short loops.
     loops: Vec<Var>,
-    /// For each field of a row, the variables that choose the row.
+    /// For each variable that holds a field of a row, the variables that the row depends on.
     fields: FxHashMap<Var, VarSet>,
     /// The variables that hold the match of a whole pattern.
     roots: VarSet,
-    /// Those of all loops, short ones too.
+    /// The variables of all `for` loops, short ones too.
     items: VarSet,
 }
 
-impl<'a> Enclosing<'a> {
-    pub(super) fn new(patterns: &'a Patterns) -> Enclosing<'a> {
-        let (sources, loops, fields, roots, items) = Default::default();
-        Enclosing { patterns, sources, loops, fields, roots, items }
+impl<'a> LoopScope<'a> {
+    pub(super) fn new(patterns: &'a Patterns) -> LoopScope<'a> {
+        LoopScope {
+            patterns,
+            dependencies: FxHashMap::default(),
+            loops: Vec::new(),
+            fields: FxHashMap::default(),
+            roots: VarSet::new(),
+            items: VarSet::new(),
+        }
     }
 
-    /// Whether a loop over this goes round about once, and so is not worth optimizing for.
+    /// Whether a loop over this has about one iteration, and so is not worth optimizing for.
     pub(super) fn is_short(&self, source: &Expr) -> bool {
         match source.op {
             Op::Below(level, _) => match &self.patterns[level].kind {
@@ -48,63 +56,85 @@ impl<'a> Enclosing<'a> {
         }
     }
 
-    /// Runs `visit` on each argument of `expr`, with what `expr` binds there in scope.
+    /// Runs `visit` on each operand of `expr`, with what `expr` binds there in scope.
     pub(super) fn descend(
         &mut self,
         expr: &mut Expr,
-        mut visit: impl FnMut(&mut Enclosing, &mut Expr, usize),
+        mut visit: impl FnMut(&mut LoopScope, &mut Expr, OperandRole),
     ) {
-        for at in 0..expr.args.len() {
+        for (position, role) in expr.op.roles().take(expr.args.len()).enumerate() {
             let depth = self.loops.len();
-            if let Some(var) = expr.op.binder(at) {
-                // A lookup only narrows its source: its items do not depend on the probes.
-                let source = &expr.args[0];
-                let source =
-                    if matches!(source.op, Op::Lookup(_)) { &source.args[0] } else { source };
-                self.roots.extend(matches!(source.op, Op::Match(_)).then_some(var));
-                self.items.extend(matches!(expr.op, Op::For(_)).then_some(var));
-                // Many rows hold the same match in a field, so the next row need not change it.
-                let is_field = matches!(source.op, Op::Field(_));
-                let sources =
-                    if is_field { VarSet::new() } else { self.closure(&source.free_variables()) };
-                self.sources.insert(var, sources);
-                self.loops.extend((expr.op.repeats(at) && !self.is_short(source)).then_some(var));
-                let rows = is_field.then(|| (var, self.closure(&source.free_variables())));
-                self.fields.extend(rows);
+            if let Some(var) = role.binds {
+                self.declare(var, expr, role);
             }
-            xtq_functions::with_stack(|| visit(self, &mut expr.args[at], at));
+            xtq_functions::with_stack(|| visit(self, &mut expr.args[position], role));
             self.loops.truncate(depth);
         }
     }
 
-    fn closure(&self, vars: &VarSet) -> VarSet {
-        vars.iter().filter_map(|var| self.sources.get(var)).flatten().chain(vars).copied().collect()
+    /// Brings into scope the variable that `binder` binds in its operand with this role.
+    fn declare(&mut self, var: Var, binder: &Expr, role: OperandRole) {
+        let mut source = binder.input();
+        // A lookup only narrows its source: its items do not depend on the probes.
+        if let Op::Lookup(_) = source.op {
+            source = &source[Operand::Source];
+        }
+        if let Op::Match(_) = source.op {
+            self.roots.insert(var);
+        }
+        if let Op::For(_) = binder.op {
+            self.items.insert(var);
+        }
+        if role.repeats() && !self.is_short(source) {
+            self.loops.push(var);
+        }
+        let dependencies = self.closure(&source.free_variables());
+        if let Op::Field(_) = source.op {
+            // Many rows hold the same match in a field, so the next row need not change it.
+            self.fields.insert(var, dependencies);
+            self.dependencies.insert(var, VarSet::new());
+        } else {
+            self.dependencies.insert(var, dependencies);
+        }
     }
 
-    /// The enclosing loops that can go round while these variables keep their values.
-    pub(super) fn idle_loops(&self, reads: &VarSet) -> VarSet {
+    /// These variables, and all that they depend on.
+    fn closure(&self, vars: &VarSet) -> VarSet {
+        vars.iter()
+            .filter_map(|var| self.dependencies.get(var))
+            .flatten()
+            .chain(vars)
+            .copied()
+            .collect()
+    }
+
+    /// The enclosing loops that none of these variables depends on.
+    pub(super) fn independent_loops(&self, reads: &VarSet) -> VarSet {
         let fixed = self.closure(reads);
         self.loops.iter().filter(|var| !fixed.contains(var)).copied().collect()
     }
 
-    /// Whether these variables keep their values through all the enclosing loops, of which there is one.
-    pub(super) fn never_changes(&self, reads: &VarSet) -> bool {
-        !self.loops.is_empty() && self.idle_loops(reads).len() == self.loops.len()
+    /// Whether there is an enclosing loop, and these variables depend on none.
+    pub(super) fn is_invariant(&self, reads: &VarSet) -> bool {
+        !self.loops.is_empty() && self.independent_loops(reads).len() == self.loops.len()
     }
 
-    pub(super) fn holds_one_item(&self, expr: &Expr) -> bool {
+    /// Whether `expr` is the variable of a loop, and so exactly one item.
+    pub(super) fn is_loop_variable(&self, expr: &Expr) -> bool {
         matches!(expr.op, Op::Variable(var) if self.items.contains(&var))
     }
 
-    /// Whether one index over `keyed` would serve several different probes.
-    pub(super) fn reuses(&self, keyed: &VarSet, probed: &VarSet) -> bool {
+    /// Whether an index would be probed several times: some loop changes the variables that the
+    /// probes read (`probed`), and not those that the source and the keys read (`keyed`).
+    pub(super) fn reuses_index(&self, keyed: &VarSet, probed: &VarSet) -> bool {
         let probed = self.closure(probed);
         let rows = probed.iter().filter_map(|var| self.fields.get(var)).flatten();
-        let idle = self.idle_loops(keyed);
-        probed.iter().chain(rows).any(|var| idle.contains(var))
+        let independent = self.independent_loops(keyed);
+        probed.iter().chain(rows).any(|var| independent.contains(var))
     }
 }
 
+/// A loop, a `let` or a filter, without its body.
 pub(super) struct Clause<'a> {
     /// `For` or `Let` with its source, or `If` with a test.
     pub(super) op: &'a Op,
@@ -115,12 +145,15 @@ pub(super) struct Clause<'a> {
     pub(super) needs: Clauses,
 }
 
+/// A set of clauses, by their positions in a [`Nest`].
 pub(super) type Clauses = std::collections::BTreeSet<usize>;
 
-/// An expression gives an item only if some binding of the clauses passes all their tests.
+/// An expression as a list of clauses. It gives an item only if some binding of the clauses passes
+/// all their tests.
 pub(super) struct Nest<'a> {
     pub(super) clauses: Vec<Clause<'a>>,
-    /// Whether each such binding gives exactly one constant item, so that the clauses say it all.
+    /// Whether each such binding gives exactly one constant item, so that nothing but the clauses
+    /// matters.
     pub(super) is_exact: bool,
 }
 
@@ -138,17 +171,13 @@ impl<'a> Nest<'a> {
     }
 
     fn add_items(&mut self, mut expr: &'a Expr, is_existential: bool) {
-        loop {
-            match (&expr.op, expr.args.as_slice()) {
-                (Op::For(_) | Op::Let(_), [source, _]) => {
-                    self.push(&expr.op, source, is_existential)
-                }
-                (Op::If, [test, _, otherwise]) if otherwise.is_nothing() => {
-                    self.add_test(test, is_existential)
-                }
-                _ => break,
+        while let Some(body) = expr.clause_body() {
+            if expr.op == Op::If {
+                self.add_test(expr.input(), is_existential);
+            } else {
+                self.push(&expr.op, expr.input(), is_existential);
             }
-            expr = &expr.args[1];
+            expr = body;
         }
         self.is_exact &= matches!(expr.op, Op::Constant(_));
     }
@@ -157,7 +186,7 @@ impl<'a> Nest<'a> {
         xtq_functions::with_stack(|| match (&test.op, test.args.as_slice()) {
             (Op::And, tests) => tests.iter().for_each(|test| self.add_test(test, is_existential)),
             (Op::Not, [empty]) if empty.op == Op::Aggregate(Aggregate::Empty) => {
-                self.add_items(&empty.args[0], true)
+                self.add_items(empty.operand(), true)
             }
             _ => self.push(&Op::If, test, is_existential),
         });
@@ -179,19 +208,18 @@ impl<'a> Nest<'a> {
         binders.flat_map(|clause| &clause.needs).copied().collect()
     }
 
-    /// `item` for each binding of the chosen clauses. The result shares its binders with the original.
+    /// Wraps the chosen clauses around `item`. The result shares its binders with the original.
     pub(super) fn around(&self, chosen: &Clauses, item: Expr) -> Expr {
-        chosen.iter().rev().map(|&at| &self.clauses[at]).fold(item, |body, clause| {
-            match clause.op {
-                Op::If => Expr::choose(clause.expr.clone(), body, Expr::nothing()),
-                binder => Expr::new(binder.clone(), [clause.expr.clone(), body]),
-            }
-        })
+        chosen
+            .iter()
+            .rev()
+            .map(|&at| &self.clauses[at])
+            .fold(item, |body, clause| Expr::clause(clause.op.clone(), clause.expr.clone(), body))
     }
 }
 
 impl Clause<'_> {
     pub(super) fn var(&self) -> Option<Var> {
-        self.op.binder(1)
+        self.op.variable_in(Operand::Body)
     }
 }

@@ -4,7 +4,7 @@ use xtq_functions::with_stack;
 
 use super::monad::{is_needed_or_harmless, substitute};
 use super::{Law, Rewriter};
-use crate::typing::Facts;
+use crate::typing::TypeFacts;
 use crate::{Expr, Op};
 
 const SINGLE_BY_TYPE: Law =
@@ -13,7 +13,7 @@ const DEAD_BRANCH: Law =
     Law::ours("dead-branch", "a case drops a branch that no value of its subject's type can take");
 
 /// Returns whether a law applied.
-pub(super) fn apply(rewriter: &mut Rewriter, facts: &Facts, expr: &mut Expr) -> bool {
+pub(super) fn apply(rewriter: &mut Rewriter, facts: &TypeFacts, expr: &mut Expr) -> bool {
     let mut changed = false;
     for arg in &mut expr.args {
         changed |= with_stack(|| apply(rewriter, facts, arg));

@@ -9,9 +9,10 @@ use xtq_functions::{Name, with_stack};
 use xtq_types::{Form, Type};
 
 use crate::twig::braced;
+use crate::view::Join;
 use crate::{
-    CasePattern, Constant, Expr, Function, Lookup, Model, Only, Op, Program, Reading, Relation,
-    Role, Var,
+    CasePattern, Constant, Expr, Function, MatchFilter, Model, Op, Operand, Program, Reading,
+    Relation, Role, Semantics, Var,
 };
 
 /// The longest expression that stays on one line.
@@ -35,7 +36,8 @@ impl fmt::Display for Function {
         let typed = |name: String, stated: Option<&Type>| {
             stated.map_or(name.clone(), |stated| format!("{name} : {stated}"))
         };
-        let (name, signature) = (self.name.as_deref().unwrap_or_default(), self.signature.as_ref());
+        let name = self.name.as_deref().unwrap_or_default();
+        let signature = self.signature.as_ref();
         let parameters =
             self.parameters.iter().enumerate().map(|(at, &var)| {
                 typed(self.show_var(var), signature.map(|it| &it.parameters[at]))
@@ -125,7 +127,7 @@ impl Function {
     }
 
     /// In brackets if it would otherwise run on into what follows.
-    fn operand(&self, expr: &Expr) -> String {
+    fn show_operand(&self, expr: &Expr) -> String {
         use Op::*;
         let is_open = matches!(
             expr.op,
@@ -146,83 +148,88 @@ impl Function {
     }
 
     fn show_binder(&self, expr: &Expr) -> Option<String> {
-        let (arg, var) = (|at: usize| self.show(&expr.args[at]), |var: &Var| self.show_var(*var));
-        let first = || self.operand(&expr.args[0]);
-        Some(match &expr.op {
-            Op::For(item) => headed(format!("for {} in {} do", var(item), first()), &arg(1)),
-            Op::Let(name) => format!("let {} = {} do\n{}", var(name), first(), arg(1)),
-            Op::TypedLet(name, stated) => {
-                format!("let {} : {stated} = {} do\n{}", var(name), first(), arg(1))
+        let var = |var: &Var| self.show_var(*var);
+        let show = |operand: &Expr| self.show(operand);
+        Some(match (&expr.op, expr.args.as_slice()) {
+            (Op::For(item), [source, body]) => headed(
+                format!("for {} in {} do", var(item), self.show_operand(source)),
+                &show(body),
+            ),
+            (Op::Let(name), [value, body]) => {
+                format!("let {} = {} do\n{}", var(name), self.show_operand(value), show(body))
             }
-            Op::Where => headed(format!("where {} do", arg(0)), &arg(1)),
-            Op::If => {
+            (Op::TypedLet(name, stated), [value, body]) => {
+                let value = self.show_operand(value);
+                format!("let {} : {stated} = {value} do\n{}", var(name), show(body))
+            }
+            (Op::Where, [test, body]) => headed(format!("where {} do", show(test)), &show(body)),
+            (Op::If, [test, then, otherwise]) => {
                 let sides = [
-                    headed(format!("if {} then", arg(0)), &arg(1)),
-                    headed("else".to_owned(), &arg(2)),
+                    headed(format!("if {} then", show(test)), &show(then)),
+                    headed("else".to_owned(), &show(otherwise)),
                 ];
                 Some(sides.join(" ")).filter(|flat| fits(flat)).unwrap_or_else(|| sides.join("\n"))
             }
-            Op::Case(pattern, then, otherwise) => {
+            (Op::Case(pattern, fitting, other), [subject, then, otherwise]) => {
                 let pattern = match pattern {
                     CasePattern::Tag(name) => name.qualified(),
                     CasePattern::AnyElement => "~",
                     CasePattern::Scalar(kind) => &kind.to_string(),
                 };
                 let sides = [
-                    headed(format!("{} : {pattern} =>", var(then)), &arg(1)),
-                    headed(format!("| {} =>", var(otherwise)), &arg(2)),
+                    headed(format!("{} : {pattern} =>", var(fitting)), &show(then)),
+                    headed(format!("| {} =>", var(other)), &show(otherwise)),
                 ];
-                enclose(&format!("case {} of ", first()), &sides, "", " end")
+                enclose(&format!("case {} of ", self.show_operand(subject)), &sides, "", " end")
                     .replace("of \n", "of\n")
             }
-            Op::Group { item, group } => {
-                let head = format!(
-                    "for {} in group({} in {} by {}) do",
-                    var(group),
-                    var(item),
-                    first(),
-                    arg(1)
-                );
-                headed(head, &arg(2))
+            (Op::Group { item, group }, [source, key, body]) => {
+                let items = format!("{} in {}", var(item), self.show_operand(source));
+                headed(
+                    format!("for {} in group({items} by {}) do", var(group), show(key)),
+                    &show(body),
+                )
             }
-            Op::Try(error, patterns) => {
-                let handlers = patterns.iter().enumerate().map(|(at, names)| {
+            (Op::Try(error, patterns), [body, handlers @ ..]) => {
+                let handlers = patterns.iter().zip(handlers).map(|(names, handler)| {
                     let names = Vec::from_iter(names.iter().map(ToString::to_string)).join(" | ");
-                    headed(format!("catch {} : {names} =>", var(error)), &arg(at + 1))
+                    headed(format!("catch {} : {names} =>", var(error)), &show(handler))
                 });
-                enclose("try(", &Vec::from_iter([arg(0)].into_iter().chain(handlers)), ",", ")")
+                enclose("try(", &Vec::from_iter([show(body)].into_iter().chain(handlers)), ",", ")")
             }
             _ => return None,
         })
     }
 
     fn show_infix(&self, expr: &Expr) -> Option<String> {
-        let first = || self.operand(&expr.args[0]);
+        let operand = || self.show_operand(expr.operand());
         let symbol = match &expr.op {
             Op::Constant(constant) => return Some(constant.to_string()),
             Op::Variable(var) => return Some(self.show_var(*var)),
-            Op::External(name) => return Some(format!("${name}")),
-            Op::Project(name) => return Some(format!("{}/{}", first(), name.qualified())),
-            Op::Ascribe(stated) => return Some(format!("({} : {})", first(), annotation(stated))),
+            Op::External(name, Semantics::Xtq) => return Some(format!("${name}")),
+            Op::Project(name) => return Some(format!("{}/{}", operand(), name.qualified())),
+            Op::Ascribe(stated) => {
+                return Some(format!("({} : {})", operand(), annotation(stated)));
+            }
             Op::Document(url, stated) => {
                 return Some(format!("(doc({}) : {})", quoted(url), annotation(stated)));
             }
             Op::Global(name) => return name.rsplit(' ').next().map(str::to_owned),
-            Op::Field(at) => return Some(format!("{}.{}", first(), at + 1)),
-            Op::Labelled(label) => return Some(format!("{label}&{}", first())),
+            Op::Field(at) => return Some(format!("{}.{}", operand(), at + 1)),
+            Op::Labelled(label) => return Some(format!("{label}&{}", operand())),
             Op::Path(steps) => {
-                return Some(steps.iter().fold(first(), |path, step| format!("{path}{step}")));
+                return Some(steps.iter().fold(operand(), |path, step| format!("{path}{step}")));
             }
             Op::Below(level, only) => {
                 let only = match only {
-                    Only::All => "?".to_owned(),
-                    Only::Matched => String::new(),
-                    Only::Branch(branch) => format!("#{}", branch + 1),
+                    MatchFilter::All => "?".to_owned(),
+                    MatchFilter::Matched => String::new(),
+                    MatchFilter::Branch(branch) => format!("#{}", branch + 1),
                 };
-                return Some(format!("{}.{}{only}", first(), self.patterns[*level].name));
+                return Some(format!("{}.{}{only}", operand(), self.patterns[*level].name));
             }
-            Op::Step(axis, test) => return Some(format!("{}/{}::{test}", first(), axis.name())),
-            Op::Follow(twig) => return Some(braced(&first(), &[twig.to_string()])),
+            Op::Step(axis, test) => return Some(format!("{}/{}::{test}", operand(), axis.name())),
+            Op::Follow(twig) => return Some(braced(&operand(), &[twig.to_string()])),
             Op::Apply(operator) if operator.is_infix() => &operator.to_string(),
             Op::And => "and",
             Op::Or => "or",
@@ -232,7 +239,7 @@ impl Function {
             Op::Cons => "::",
             _ => return None,
         };
-        let sides: Vec<String> = expr.args.iter().map(|side| self.operand(side)).collect();
+        let sides: Vec<String> = expr.args.iter().map(|side| self.show_operand(side)).collect();
         Some(
             Some(sides.join(&format!(" {symbol} ")))
                 .filter(|flat| fits(flat))
@@ -241,6 +248,10 @@ impl Function {
     }
 
     fn show_call(&self, expr: &Expr) -> String {
+        if let Some(join) = expr.as_lookup() {
+            let open = if matches!(expr.op, Op::Lookup(_)) { "lookup(" } else { "count-related(" };
+            return enclose(open, &self.show_join(&join), ",", ")");
+        }
         let mut args: Vec<String> = expr.args.iter().map(|arg| self.show(arg)).collect();
         let node = |sign: &str, name: &Option<Name>, mut args: Vec<String>| {
             let name = name.as_ref().map_or_else(
@@ -255,17 +266,16 @@ impl Function {
             Op::Element(name) => return node("", name, args),
             Op::Attribute(name) => return node("@", name, args),
             Op::Call(name) => return enclose(&format!("{name}("), &args, ";", ")"),
-            Op::NewElement { .. } => match &expr.args[0].op {
+            Op::NewElement { .. } => match &expr[Operand::Name].op {
                 Op::Constant(Constant::Atomic(name)) => {
-                    return enclose(&format!("{}[", name.to_text()), &args[1..], ",", "]");
+                    let parts = args.split_first().map_or(&[][..], |(_name, parts)| parts);
+                    return enclose(&format!("{}[", name.to_text()), parts, ",", "]");
                 }
                 _ => return node("", &None, args),
             },
             Op::Windows { bounds, is_sliding, only_end } => {
-                let (kind, end) = (
-                    if *is_sliding { "sliding" } else { "tumbling" },
-                    if *only_end { ", only end" } else { "" },
-                );
+                let kind = if *is_sliding { "sliding" } else { "tumbling" };
+                let end = if *only_end { ", only end" } else { "" };
                 format!("{kind}-windows[{}{end}]", self.show_var(*bounds))
             }
             Op::Match(root) if self.model == Model::Xdm => {
@@ -281,10 +291,6 @@ impl Function {
                     keys.iter().zip(args).map(|(key, value)| format!("{key:?}: {value}")).collect();
                 "record".to_owned()
             }
-            Op::Lookup(lookup) | Op::CountRelated(lookup) => {
-                args = self.show_lookup(lookup, &args);
-                if matches!(expr.op, Op::Lookup(_)) { "lookup" } else { "count-related" }.to_owned()
-            }
             op => self.call_name(op),
         };
         enclose(&format!("{name}("), &args, ",", ")")
@@ -295,11 +301,8 @@ impl Function {
         match op {
             Op::Aggregate(aggregate) | Op::Total(aggregate) => aggregate.name().to_owned(),
             Op::Apply(operator) => operator.to_string(),
-            Op::Given(name) => format!("given[${name}]"),
+            Op::External(name, Semantics::XPath) => format!("given[${name}]"),
             Op::NewDocument(_) => "document".to_owned(),
-            Op::OrderBy(keys) => {
-                self.call_name(&Op::Sort(keys.iter().map(|key| key.descending).collect()))
-            }
             Op::Facts(op) => op.show(self),
             Op::Fail => "error".to_owned(),
             Op::Probe => "probe".to_owned(),
@@ -312,9 +315,9 @@ impl Function {
                     take.map(|take| (skip + take).to_string()).unwrap_or_default()
                 )
             }
-            Op::Sort(keys) => format!(
+            Op::Sort(keys, _) => format!(
                 "sort[{}]",
-                list(keys.iter().map(|&down| if down { "desc" } else { "asc" }).collect())
+                list(keys.iter().map(|key| if key.descending { "desc" } else { "asc" }).collect())
             ),
             Op::Arrange(keys) => {
                 format!(
@@ -325,39 +328,38 @@ impl Function {
             Op::Took(branch) => format!("took#{}", branch + 1),
             Op::Read(_, Reading::Value) => "content".to_owned(),
             Op::Read(_, reading) => hyphenate(&format!("{reading:?}")),
-            Op::Vouched(_) => "unless-indexed".to_owned(),
+            Op::Recheck(_) => "unless-indexed".to_owned(),
             Op::Invariant { .. } => "once".to_owned(),
             Op::Return { .. } => "return".to_owned(),
             plain => hyphenate(&format!("{plain:?}")),
         }
     }
 
-    fn show_lookup(&self, lookup: &Lookup, args: &[String]) -> Vec<String> {
-        let sides =
-            lookup.relations.iter().zip(args[1..].chunks(2)).flat_map(|(relation, sides)| {
-                let (index, symbol) = match relation {
-                    Relation::Holds(operator) | Relation::Typed(operator, _)
-                        if !operator.is_equality() =>
-                    {
-                        ("sorted", operator.symbol())
-                    }
-                    Relation::Holds(operator) | Relation::Typed(operator, _) => {
-                        ("hashed", operator.symbol())
-                    }
-                    Relation::NotUnequal => ("hashed", "not !="),
-                };
-                [headed(format!("{index} by"), &sides[0]), headed(symbol.to_owned(), &sides[1])]
-            });
-        std::iter::once(format!("{} in {}", self.show_var(lookup.item), args[0]))
-            .chain(sides)
-            .collect()
+    fn show_join(&self, join: &Join) -> Vec<String> {
+        let mut parts =
+            vec![format!("{} in {}", self.show_var(join.lookup.item), self.show(join.source))];
+        for condition in join.conditions() {
+            let (index, symbol) = match condition.relation {
+                Relation::Holds(operator) | Relation::Typed(operator, _) => {
+                    (if operator.is_equality() { "hashed" } else { "sorted" }, operator.symbol())
+                }
+                Relation::NotUnequal => ("hashed", "not !="),
+            };
+            parts.push(headed(format!("{index} by"), &self.show(condition.keys)));
+            parts.push(headed(symbol.to_owned(), &self.show(condition.probes)));
+        }
+        parts
     }
 }
 
 /// `IsMatched` as `is-matched`.
 fn hyphenate(name: &str) -> String {
-    let words = name
-        .char_indices()
-        .flat_map(|(at, c)| [(at > 0 && c.is_uppercase()).then_some('-'), Some(c)]);
-    words.flatten().collect::<String>().to_lowercase()
+    let mut words = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && !words.is_empty() {
+            words.push('-');
+        }
+        words.extend(letter.to_lowercase());
+    }
+    words
 }

@@ -11,7 +11,8 @@ impl Function {
     /// The levels below one, in XTPL.
     pub(super) fn show_edges(&self, id: LevelId) -> Vec<String> {
         let show = |&child: &LevelId| {
-            let (level, inside) = (&self.patterns[child], with_stack(|| self.show_edges(child)));
+            let level = &self.patterns[child];
+            let inside = with_stack(|| self.show_edges(child));
             let label = format!("{} = ", level.name);
             let LevelKind::Twig(edge) = &level.kind else {
                 let source = if let LevelKind::Document(source) = &level.kind {

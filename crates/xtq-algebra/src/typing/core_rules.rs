@@ -86,7 +86,8 @@ impl Typer<'_> {
                 self.split(&content, &CasePattern::AnyElement).1
             }
             (Op::Project(name), [source]) => {
-                let (source, tag) = (self.infer(source), CasePattern::Tag(name.clone()));
+                let source = self.infer(source);
+                let tag = CasePattern::Tag(name.clone());
                 self.types().map_units(&self.types().children(&source), |child| {
                     match self.split(child, &tag) {
                         (fits, rest) if self.types().is_empty(&rest) => fits,
@@ -139,10 +140,11 @@ impl Typer<'_> {
         found
     }
 
-    /// Integer, unless `expr` is numbers of which some may be fractions. `shape` says how many it must be.
+    /// Integer, unless `expr` is numbers of which some may be fractions. `shape` says how many it
+    /// must be.
     fn number_of(&mut self, expr: &Expr, shape: fn(Type) -> Type) -> Type {
-        let (found, [integer, decimal]) =
-            (self.infer(expr), [Scalar::Integer, Scalar::Decimal].map(scalar));
+        let found = self.infer(expr);
+        let [integer, decimal] = [Scalar::Integer, Scalar::Decimal].map(scalar);
         let is = |kind: &Type| self.types().is_subtype(&found, &shape(kind.clone())) == Ok(true);
         if !is(&integer) && is(&decimal) {
             return decimal;
@@ -180,11 +182,11 @@ impl Typer<'_> {
         branches: [(Var, &Expr); 2],
     ) -> Type {
         let subject = self.infer_single(subject, "`case`");
-        let shares: [Type; 2] = self.split(&subject, pattern).into();
-        let results = branches.into_iter().zip(shares).map(|((var, body), share)| {
-            let is_reachable = !self.types().is_empty(&share);
+        let subtypes: [Type; 2] = self.split(&subject, pattern).into();
+        let results = branches.into_iter().zip(subtypes).map(|((var, body), subtype)| {
+            let is_reachable = !self.types().is_empty(&subtype);
             *self.facts.is_reachable.entry(var).or_default() |= is_reachable;
-            if is_reachable { self.infer_with(var, share, body) } else { Type::none() }
+            if is_reachable { self.infer_with(var, subtype, body) } else { Type::none() }
         });
         Type::choice(Vec::from_iter(results))
     }

@@ -29,10 +29,11 @@ pub fn check_paths(function: &Function, schema: &Schema) -> Vec<Diagnostic> {
     let mut warnings = reached.warnings.clone();
     function.body.visit(&mut |expr| {
         if let Op::Path(steps) = &expr.op {
-            warnings.extend(reached.follow_value(&expr.args[0], steps).and_then(Result::err));
+            warnings.extend(reached.follow_value(expr.operand(), steps).and_then(Result::err));
         }
     });
-    // Lowering repeats a step for each branch that it follows, and a test for each set that needs it.
+    // Lowering repeats a step for each branch that it follows, and a test for each set that needs
+    // it.
     warnings.sort_by_key(Diagnostic::span);
     warnings.chunk_by(|a, b| a.span() == b.span()).map(|same| same[0].clone()).collect()
 }
@@ -90,7 +91,9 @@ impl Reached {
         }
         self.part(function, &level.below, inside.as_deref());
         self.part(function, &level.beside, from);
-        self.units.extend(inside.map(|inside| (id, inside)));
+        if let Some(inside) = inside {
+            self.units.insert(id, inside);
+        }
     }
 
     fn follow(&self, from: &[Type], steps: &[Step]) -> Option<Result<Vec<Type>, Diagnostic>> {

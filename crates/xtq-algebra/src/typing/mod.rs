@@ -1,7 +1,7 @@
 //! The type of each expression.
 //!
-//! The algebra's own programs must pass these rules. For other languages the same rules only describe the
-//! result, and their complaints are dropped.
+//! The algebra's own programs must pass these rules. For other languages the same rules only
+//! describe the result, and their complaints are dropped.
 
 mod core_rules;
 mod matches;
@@ -20,8 +20,8 @@ use self::matches::Reached;
 pub use self::matches::check_paths;
 use crate::{Expr, Function, Op, Program, Signature, Var};
 
-/// After this many expressions, a loop's body is typed once for all unit types together. Loops inside loops
-/// would otherwise take exponential time.
+/// After this many expressions, a loop's body is typed once for all unit types together. Loops
+/// inside loops would otherwise take exponential time.
 const PRECISE_STEPS: usize = 200_000;
 
 /// What the functions of a program know of one another.
@@ -46,7 +46,7 @@ pub struct Typed {
 
 /// What holds every time that a binder is typed, for the laws that need types.
 #[derive(Default)]
-pub(crate) struct Facts {
+pub(crate) struct TypeFacts {
     /// By its variable: whether a loop's source is exactly one item.
     pub(crate) is_single: FxHashMap<Var, bool>,
     /// By its variable: whether a branch of a `case` can be taken.
@@ -59,7 +59,7 @@ struct Typer<'a> {
     reached: Reached,
     variables: FxHashMap<Var, Type>,
     errors: Vec<Diagnostic>,
-    facts: Facts,
+    facts: TypeFacts,
     steps: usize,
 }
 
@@ -69,7 +69,7 @@ pub fn infer(function: &Function, declared: &Declared) -> Typed {
     Typed { result, errors: typer.errors }
 }
 
-pub(crate) fn facts(function: &Function, declared: &Declared) -> Facts {
+pub(crate) fn facts(function: &Function, declared: &Declared) -> TypeFacts {
     run(function, declared, None).1.facts
 }
 
@@ -104,7 +104,7 @@ fn run<'a>(
         reached: Reached::of(function, schema),
         variables: function.parameters.iter().copied().zip(stated.cloned()).collect(),
         errors: Vec::new(),
-        facts: Facts::default(),
+        facts: TypeFacts::default(),
         steps: 0,
     };
     let result = typer.infer(&function.body);
@@ -133,11 +133,14 @@ impl<'a> Typer<'a> {
     fn infer_with(&mut self, var: Var, bound: Type, body: &Expr) -> Type {
         let outer = self.variables.insert(var, bound);
         let result = self.infer(body);
-        self.variables.extend(outer.map(|outer| (var, outer)));
+        if let Some(outer) = outer {
+            self.variables.insert(var, outer);
+        }
         result
     }
 
-    /// A loop keeps the regular structure of its source, with the body's type in place of each unit type.
+    /// A loop keeps the regular structure of its source, with the body's type in place of each unit
+    /// type.
     fn infer_loop(&mut self, var: Var, source: &Type, body: &Expr) -> Type {
         let types = self.types();
         if self.steps < PRECISE_STEPS && body.mentions(var) {

@@ -4,7 +4,7 @@ use xtq_functions::{Aggregate, Builtin, Sort};
 use xtq_types::{Form, Scalar, Type};
 
 use super::Typer;
-use crate::{Expr, Only, Op, Reading, Var};
+use crate::{Expr, MatchFilter, Op, Operand, Reading, Semantics, Var};
 
 const ANY: &str = "Any";
 const NULL: &str = "Null";
@@ -64,15 +64,15 @@ impl Typer<'_> {
             | Op::JustBefore
             | Op::IsMatched
             | Op::Took(_)
-            | Op::Vouched(_) => boolean,
-            Op::External(_) | Op::Answer(_) => string,
+            | Op::Recheck(_) => boolean,
+            Op::External(_, Semantics::Xtq) | Op::Answer(_) => string,
             Op::CountRelated(_) => integer,
             Op::Arithmetic(_) | Op::Aggregate(Aggregate::Avg) => or_null(decimal),
             Op::Aggregate(Aggregate::Sum) => decimal,
-            Op::Aggregate(Aggregate::Head) => or_null(self.infer_item(&args[0])),
-            Op::Aggregate(_) => or_null(Type::choice([decimal, self.infer_item(&args[0])])),
+            Op::Aggregate(Aggregate::Head) => or_null(self.infer_item(expr.operand())),
+            Op::Aggregate(_) => or_null(Type::choice([decimal, self.infer_item(expr.operand())])),
             Op::Attribute(name) => {
-                let value = self.infer(&args[args.len() - 1]);
+                let value = self.infer(&expr[Operand::Content]);
                 let kinds = self.types().map_units(&value, |unit| {
                     if matches!(unit.form(), Form::Scalar(_)) {
                         unit.clone()
@@ -90,39 +90,43 @@ impl Typer<'_> {
             Op::Tuple | Op::Row | Op::Union | Op::Record(_) | Op::Labelled(_) => {
                 tuple(args.iter().map(|part| self.infer(part)).collect())
             }
-            Op::Field(at) => self.infer_field(&args[0], *at),
-            Op::Set => Type::set(self.infer_item(&args[0])),
+            Op::Field(at) => self.infer_field(expr.operand(), *at),
+            Op::Set => Type::set(self.infer_item(expr.operand())),
             Op::Members => {
-                let value = self.infer(&args[0]);
+                let value = self.infer(expr.operand());
                 self.members(&value)
             }
             Op::Cons => {
-                let (head, tail) = (self.infer(&args[0]), self.infer(&args[1]));
+                let head = self.infer(&expr[Operand::Head]);
+                let tail = self.infer(&expr[Operand::Tail]);
                 Type::set(Type::choice(
                     self.types().units(&Type::sequence([head, self.members(&tail)])),
                 ))
             }
-            Op::Slice { .. } | Op::Arrange(_) | Op::Lookup(_) => self.infer_item(&args[0]).star(),
-            Op::Sort(keys) => {
-                Type::choice(self.types().units(&self.infer_field(&args[0], keys.len()))).star()
+            Op::Slice { .. } | Op::Arrange(_) | Op::Lookup(_) => {
+                self.infer_item(&expr[Operand::Source]).star()
+            }
+            Op::Sort(keys, Semantics::Xtq) => {
+                Type::choice(self.types().units(&self.infer_field(expr.operand(), keys.len())))
+                    .star()
             }
             Op::Group { group, .. } => {
-                let rows = self.infer_item(&args[0]).plus();
-                self.infer_with(*group, rows, &args[2]).star()
+                let rows = self.infer_item(&expr[Operand::Source]).plus();
+                self.infer_with(*group, rows, &expr[Operand::Body]).star()
             }
-            Op::Invariant { .. } => self.infer(&args[0]),
-            Op::Return { as_set: false } if !args[0].contains(&|op| *op == Op::Union) => {
-                self.infer(&args[0])
+            Op::Invariant { .. } => self.infer(expr.operand()),
+            Op::Return { as_set: false } if !expr.operand().contains(&|op| *op == Op::Union) => {
+                self.infer(expr.operand())
             }
             Op::Path(steps) => {
-                let found = self.reached.path(&args[0], steps, self.types());
+                let found = self.reached.path(expr.operand(), steps, self.types());
                 Type::choice([atom(NULL), Type::set(found.clone()), found])
             }
             Op::Builtin(builtin) => self.infer_builtin(*builtin, args),
             Op::Match(_) | Op::MatchResult(_) => atom(MATCH).optional(),
             Op::Below(level, only) => self.infer_below(
                 *level,
-                if *only == Only::Matched { atom(MATCH) } else { atom(MAYBE_MATCH) },
+                if *only == MatchFilter::Matched { atom(MATCH) } else { atom(MAYBE_MATCH) },
             ),
             Op::Read(level, reading) => {
                 let value = match reading {
@@ -133,7 +137,7 @@ impl Typer<'_> {
                     Reading::Location => return or_null(atom("Location")),
                     _ => return any(),
                 };
-                if self.infer(&args[0]) == atom(MATCH) { value } else { or_null(value) }
+                if self.infer(expr.operand()) == atom(MATCH) { value } else { or_null(value) }
             }
             _ => any(),
         }
@@ -169,12 +173,15 @@ impl Typer<'_> {
     fn infer_builtin(&mut self, builtin: Builtin, args: &[Expr]) -> Type {
         let signature = builtin.signature();
         let result = match (builtin, signature.result) {
-            (Builtin::Default, _) => {
-                let [value, fallback] = [0, 1].map(|at| self.infer(&args[at]));
+            (Builtin::Default, _) if let [value, fallback] = args => {
+                let value = self.infer(value);
+                let fallback = self.infer(fallback);
                 return Type::choice([self.without_null(&value), fallback]);
             }
-            (Builtin::Reverse | Builtin::Tail | Builtin::DistinctValues, _) => {
-                let set = self.infer(&args[0]);
+            (Builtin::Reverse | Builtin::Tail | Builtin::DistinctValues, _)
+                if let [set, ..] = args =>
+            {
+                let set = self.infer(set);
                 Type::set(Type::choice(self.types().units(&self.members(&set))))
             }
             (Builtin::Tokenize, _) => Type::set(Type::scalar(Scalar::String)),
@@ -195,7 +202,7 @@ impl Typer<'_> {
             (Op::IsNull, false, Op::Variable(var)) => {
                 Some((*var, self.without_null(self.variables.get(var)?)))
             }
-            (Op::IsNull, false, Op::Read(..)) => match subject.args[0].op {
+            (Op::IsNull, false, Op::Read(..)) => match subject.operand().op {
                 Op::Variable(var) => Some((var, atom(MATCH))),
                 _ => None,
             },

@@ -1,4 +1,5 @@
-//! The types of the operators of XPath's data model. An atomic type that the algebra lacks passes for a string.
+//! The types of the operators of XPath's data model. An atomic type that the algebra lacks passes
+//! for a string.
 
 use xtq_functions::Aggregate;
 use xtq_functions::xdm::{
@@ -9,7 +10,7 @@ use xtq_types::{Scalar, Type};
 
 use super::Typer;
 use super::nested::{any, anything, tuple};
-use crate::{Constant, Expr, Op};
+use crate::{Constant, Expr, Op, Operand, Semantics};
 
 fn atomic(kind: AtomicType) -> Type {
     match kind {
@@ -74,7 +75,7 @@ impl Typer<'_> {
                 node(test).optional()
             }
             (Op::Step(_, test), _) => node(test).star(),
-            (Op::InOrder | Op::OrderBy(_), [items]) => self.infer_item(items).star(),
+            (Op::InOrder | Op::Sort(_, Semantics::XPath), [items]) => self.infer_item(items).star(),
             (Op::Numbered, [items]) => {
                 tuple(vec![self.infer_item(items), atomic(AtomicType::Integer)]).star()
             }
@@ -86,27 +87,28 @@ impl Typer<'_> {
             (Op::Try(..), sides) => {
                 Type::choice(Vec::from_iter(sides.iter().map(|side| self.infer(side))))
             }
-            (Op::Given(_) | Op::Windows { .. }, _) => any().star(),
+            (Op::External(_, Semantics::XPath) | Op::Windows { .. }, _) => any().star(),
             (Op::Aggregate(Aggregate::Typed(_)), _) => atomic(AtomicType::AnyAtomic).optional(),
-            (Op::Apply(operator), operands) => self.infer_operator(operator, operands),
+            (Op::Apply(operator), _) => self.infer_operator(operator, expr),
             _ => return None,
         })
     }
 
-    fn infer_operator(&mut self, operator: &Operator, operands: &[Expr]) -> Type {
+    fn infer_operator(&mut self, operator: &Operator, expr: &Expr) -> Type {
         use Operator::*;
         match operator {
             Call(function, _) => stated(function.result()),
             Expect(SequenceType::Of(ItemType::Item | ItemType::Node(_), _), _) => {
-                self.infer(&operands[0])
+                self.infer(expr.operand())
             }
             Expect(wanted, _) | Convert(wanted) => stated(wanted),
-            Select | Last | Between => self.infer_item(&operands[0]).star(),
-            Combine(_) => {
-                Type::choice([self.infer_item(&operands[0]), self.infer_item(&operands[1])]).star()
-            }
-            Attribute => Type::attribute(&*tag(&operands[0]), Type::scalar(Scalar::String)),
-            Text if matches!(operands[0].op, Op::Constant(_)) => Type::scalar(Scalar::String),
+            Select | Last | Between => self.infer_item(&expr[Operand::Source]).star(),
+            Combine(_) => Type::choice(
+                [Operand::Left, Operand::Right].map(|side| self.infer_item(&expr[side])),
+            )
+            .star(),
+            Attribute => Type::attribute(&*tag(&expr[Operand::Name]), Type::scalar(Scalar::String)),
+            Text if matches!(expr.operand().op, Op::Constant(_)) => Type::scalar(Scalar::String),
             Text | Comment | Instruction => Type::scalar(Scalar::String).optional(),
             Range => atomic(AtomicType::Integer).star(),
             CompareValues(..) | Relate(_) => atomic(AtomicType::Boolean).optional(),

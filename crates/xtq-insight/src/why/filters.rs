@@ -164,7 +164,7 @@ impl Search<'_, '_> {
 }
 
 fn as_test(scope: &Scope, test: &Expr) -> Expr {
-    if scope.frame.function.model == Model::Xdm { test.clone().as_test() } else { test.clone() }
+    if scope.frame.function.model == Model::Xdm { test.clone().into_test() } else { test.clone() }
 }
 
 fn is_compound(test: &Expr) -> bool {
@@ -208,7 +208,7 @@ fn subjects(passed: &Scope, test: &Expr) -> Option<Question> {
     match innermost.args[0].op {
         Op::Below(level, _) => {
             // A null match that passes is counted as the node that lacks one.
-            let (holder, _) = passed.patterns[level].holder?;
+            let (holder, _) = passed.patterns[level].parent?;
             let lacking = innermost.args[0].args[0].clone().under(Op::Read(holder, Reading::Value));
             let own = item.clone().under(Op::Read(level, Reading::Value));
             Some(passed.ask(Expr::choose(item.under(Op::IsMatched), own, lacking)))

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, Part, Patterns, Step, Test};
-use xtq_algebra::{Constant, Expr, Only, Op, Reading, TwoSets};
+use xtq_algebra::{Constant, Expr, MatchFilter, Op, Reading, SetComparison};
 use xtq_functions::{Comparison, with_stack};
 
 use super::findings::{Barren, Count};
@@ -43,7 +43,7 @@ impl Search<'_, '_> {
     /// A loop over the matches of a level, in one of its holder.
     pub(super) fn level(&mut self, scope: &Scope, id: LevelId, holder: &Expr) {
         let level = &scope.patterns[id];
-        if let (LevelKind::Path(steps, _), Some((above, _))) = (&level.kind, level.holder)
+        if let (LevelKind::Path(steps, _), Some((above, _))) = (&level.kind, level.parent)
             && starts_at_holder(&scope.patterns, id)
         {
             self.path(scope, &holder.clone().under(Op::Read(above, Reading::Value)), steps, true);
@@ -132,7 +132,7 @@ impl Search<'_, '_> {
 
         let inside = scope.with(
             Op::For(frame.levels[id.0]),
-            [variable(setting.holder).under(Op::Below(id, Only::All))],
+            [variable(setting.holder).under(Op::Below(id, MatchFilter::All))],
         );
         let through = Setting { holder: id, ..setting };
         if let LevelKind::Choice { branches, by_side } = &level.kind {
@@ -160,7 +160,8 @@ impl Search<'_, '_> {
             whole.end += if self.oracle.token(&place, step.end + 1) == "-" { 3 } else { 2 };
         }
         let sides = [Expr::variable(item).at(step), Expr::constant(constant.clone())];
-        let test = Expr::new(Op::Compare(Comparison::Equal, TwoSets::ByMembers), sides).at(whole);
+        let test =
+            Expr::new(Op::Compare(Comparison::Equal, SetComparison::ByMembers), sides).at(whole);
         self.simple_condition(&scope.with(Op::For(item), [follow(start, steps)]), &test);
     }
 }
@@ -195,7 +196,7 @@ fn starts_at_holder(patterns: &Patterns, id: LevelId) -> bool {
             other => *other == Part::Level(id),
         }
     }
-    patterns[id].holder.is_some_and(|(holder, _)| {
+    patterns[id].parent.is_some_and(|(holder, _)| {
         has_value(&patterns[holder]) && is_in(&patterns[holder].below, id)
     })
 }

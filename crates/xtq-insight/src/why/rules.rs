@@ -3,7 +3,7 @@
 
 use xtq_algebra::facts::FactOp;
 use xtq_algebra::pattern::LevelKind;
-use xtq_algebra::{Expr, Op, TwoSets};
+use xtq_algebra::{Expr, Op, SetComparison};
 use xtq_diagnostics::Span;
 use xtq_functions::Comparison;
 
@@ -35,7 +35,7 @@ pub(super) fn implied_test(scope: &Scope, test: &Expr, oracle: &Oracle) -> Optio
     {
         span.end += 2;
     }
-    Some(Expr::new(Op::Compare(Comparison::Equal, TwoSets::ByMembers), sides).at(span))
+    Some(Expr::new(Op::Compare(Comparison::Equal, SetComparison::ByMembers), sides).at(span))
 }
 
 /// The step that found a value.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use xtq_algebra::pattern::Patterns;
-use xtq_algebra::{Expr, Function, Op, Role, Var, VarSet, Variables};
+use xtq_algebra::{Expr, Function, Op, OperandRole, Role, Var, VarSet, Variables};
 
 /// A function, with the variables that questions about it need besides its own.
 pub(super) struct Frame {
@@ -43,12 +43,17 @@ pub(super) struct Question {
 type Clauses = BTreeSet<usize>;
 
 impl Clause {
+    /// The role of the body, which follows the operands that it has.
+    fn body_role(&self) -> Option<OperandRole> {
+        self.op.roles().nth(self.args.len())
+    }
+
     pub(super) fn var(&self) -> Option<Var> {
-        self.op.binder(self.args.len())
+        self.body_role()?.binds
     }
 
     fn is_loop(&self) -> bool {
-        self.op.repeats(self.args.len())
+        self.body_role().is_some_and(|role| role.repeats())
     }
 
     fn around(&self, body: Expr) -> Expr {

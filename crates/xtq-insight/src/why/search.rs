@@ -138,8 +138,8 @@ impl<'s, 'a> Search<'s, 'a> {
                 Some("fn:not" | "fn:empty")
             );
         self.is_negated ^= negates;
-        for (at, operand) in expr.args.iter().enumerate() {
-            if expr.op.binder(at).is_some() || at > 0 && matches!(expr.op, Op::Case(..)) {
+        for (role, operand) in expr.operands() {
+            if role.binds.is_some() {
                 self.is_complete &= operand.args.is_empty();
             } else if expr.args.len() == 1
                 || is_comparison(expr)

@@ -1,7 +1,7 @@
 //! Conditions, values and lists. What leaves here as a value has been trimmed.
 
 use xtq_algebra::facts::FactOp;
-use xtq_algebra::{Constant, Expr, Op, TwoSets};
+use xtq_algebra::{Constant, Expr, Op, SetComparison};
 use xtq_functions::{Aggregate, Builtin, Comparison, Sort, with_stack};
 use xtq_sema::rules::hir::{self, ExprKind};
 
@@ -9,7 +9,7 @@ use super::{Clause, Lowerer, Nest};
 use crate::xtq::pattern::constant;
 
 pub(super) fn equal(sides: [Expr; 2]) -> Expr {
-    Expr::new(Op::Compare(Comparison::Equal, TwoSets::ByMembers), sides)
+    Expr::new(Op::Compare(Comparison::Equal, SetComparison::ByMembers), sides)
 }
 
 impl Lowerer<'_> {
@@ -159,7 +159,7 @@ impl Lowerer<'_> {
                 equal([left, right].map(|list| FactOp::Key.of([self.items(list).under(Op::Set)]))),
             ),
             _ => Expr::new(
-                Op::Compare(operator, TwoSets::ByMembers),
+                Op::Compare(operator, SetComparison::ByMembers),
                 [self.value(left), self.value(right)],
             ),
         }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use xtq_algebra::facts::{Derived, FactOp, Fixpoint, View};
 use xtq_algebra::pattern::{Level, Patterns};
-use xtq_algebra::{Expr, Function, Op, Role, Var, Variables};
+use xtq_algebra::{Expr, Function, Op, Role, Semantics, Var, Variables};
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_sema::rules::hir::{
     Goal, Match, NodeName, Program, Rule, Source, Stratum, Url, VariableId,
@@ -219,7 +219,9 @@ impl<'a> Lowerer<'a> {
         let (offset, rule) = &self.program.rules[at];
         let externals =
             rule.variables.iter().enumerate().filter(|(_, variable)| variable.is_external);
-        let given = |name: &str| Bound::single(Expr::new(Op::External(name[1..].into()), []));
+        let given = |name: &str| {
+            Bound::single(Expr::new(Op::External(name[1..].into(), Semantics::Xtq), []))
+        };
         self.bound =
             externals.map(|(id, variable)| (VariableId(id), given(&variable.name))).collect();
         self.offset = *offset;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use xtq_algebra::facts::{Age, FactOp, View};
 use xtq_algebra::pattern::{self as ir, Level, LevelId, LevelKind};
-use xtq_algebra::{Constant, Expr, Only, Op, Reading};
+use xtq_algebra::{Constant, Expr, MatchFilter, Op, Reading};
 use xtq_functions::with_stack;
 use xtq_sema::rules::hir::{self, Item, Match, Part, Source, Step, VariableId, ungrouped};
 
@@ -95,7 +95,7 @@ impl Lowerer<'_> {
                 .push(Clause::Let(var, std::mem::replace(&mut matches, Expr::variable(var))));
         }
         let var = self.frame.variables.fresh("source");
-        nest.clauses.push(Clause::For(var, matches.under(Op::Below(level, Only::Matched))));
+        nest.clauses.push(Clause::For(var, matches.under(Op::Below(level, MatchFilter::Matched))));
         Place { level, found: Expr::variable(var), origin, depth: 0, is_attribute: false }
     }
 
@@ -293,7 +293,7 @@ impl Lowerer<'_> {
             depth,
             is_attribute: last.path.is_attribute,
         };
-        (last, place, holder.found.clone().under(Op::Below(level, Only::Matched)))
+        (last, place, holder.found.clone().under(Op::Below(level, MatchFilter::Matched)))
     }
 
     /// `name: #list`. With a variable for the name, there is a list for each name.

@@ -1,6 +1,6 @@
 //! Operators, calls, branches and constructors.
 
-use xtq_algebra::{Constant, Expr, Op};
+use xtq_algebra::{Constant, Expr, Op, Semantics};
 use xtq_diagnostics::Span;
 use xtq_functions::with_stack;
 use xtq_functions::xdm::{Atomic, Expectation, Operator};
@@ -16,7 +16,7 @@ impl<'d> Lowerer<'d> {
     }
 
     pub(super) fn test(&mut self, expr: &'d hir::Expr) -> Expr {
-        self.expr(expr).as_test()
+        self.expr(expr).into_test()
     }
 
     fn all(&mut self, exprs: &'d [hir::Expr]) -> Vec<Expr> {
@@ -38,7 +38,9 @@ impl<'d> Lowerer<'d> {
             Literal(atomic) => Expr::constant(atomic.clone().into()),
             Local(local) => self.read(*local),
             Global(key) => Expr::new(Op::Global(key.clone()), []),
-            External(name) => not_given(name, span).under(Op::Given(name.clone())),
+            External(name) => {
+                not_given(name, span).under(Op::External(name.clone(), Semantics::XPath))
+            }
             ContextItem
             | Position
             | Last

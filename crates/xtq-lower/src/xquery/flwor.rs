@@ -1,7 +1,7 @@
 //! FLWOR expressions. Most clauses nest. `order by`, `group by` and `count` need all the bindings so far, and
 //! get them as rows.
 
-use xtq_algebra::{Constant, Expr, Op, Var};
+use xtq_algebra::{Constant, Expr, Op, Operand, Semantics, Var};
 use xtq_functions::xdm::{
     AtomicType, Calculation, Collation, ItemType, Occurrence, Operator, OrderSpec, SequenceType,
 };
@@ -161,10 +161,8 @@ impl<'d> Lowerer<'d> {
     ) -> Expr {
         let (all, window) = (self.variables.fresh("items"), self.variables.fresh("window"));
         stream.wraps.push(Wrap::Let(all, self.expr(source)));
-        let (bounds, mut args) = (
-            windows.binder(1).unwrap_or(window),
-            vec![Expr::variable(all).under(Op::Aggregate(Aggregate::Count))],
-        );
+        let bounds = windows.variable_in(Operand::Starts).unwrap_or(window);
+        let mut args = vec![Expr::variable(all).under(Op::Aggregate(Aggregate::Count))];
         for (at, boundary) in boundaries.into_iter().flatten().enumerate() {
             self.define_boundary(boundary, all, field(bounds, at));
             args.push(self.test(&boundary.test));
@@ -238,8 +236,8 @@ impl<'d> Lowerer<'d> {
         keys: &'d [(hir::Expr, OrderSpec)],
         rest: Rest<'d>,
     ) -> Expr {
-        let (row, order) =
-            (self.variables.fresh("row"), Op::OrderBy(keys.iter().map(|key| key.1).collect()));
+        let row = self.variables.fresh("row");
+        let order = Op::Sort(keys.iter().map(|(_, spec)| *spec).collect(), Semantics::XPath);
         let mut keys = Vec::from_iter(
             keys.iter().map(|(key, _)| apply(Operator::Comparand, [self.expr(key)])),
         );

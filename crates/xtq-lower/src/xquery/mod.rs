@@ -7,7 +7,7 @@ mod probes;
 
 use std::sync::Arc;
 
-use xtq_algebra::{Expr, Function, Model, Op, Role, Var, Variables};
+use xtq_algebra::{Expr, Function, Model, Op, Role, Semantics, Var, Variables};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Expectation, ItemType, Occurrence, Operator, SequenceType};
 use xtq_sema::xquery::hir::{self, Binding, CONTEXT_ITEM, Declaration, DeclarationKind, Local};
@@ -38,7 +38,9 @@ pub fn lower(declaration: &Declaration) -> Function {
         DeclarationKind::ContextItem { stated, is_external, value } => {
             let item = match (value.as_ref().map(|value| lowerer.expr(value)), is_external) {
                 (None, _) => Expr::new(Op::Input, []),
-                (Some(value), true) => value.under(Op::Given(CONTEXT_ITEM.into())),
+                (Some(value), true) => {
+                    value.under(Op::External(CONTEXT_ITEM.into(), Semantics::XPath))
+                }
                 (Some(value), false) => value,
             };
             let stated =
@@ -126,7 +128,9 @@ impl<'d> Lowerer<'d> {
             (self.declaration.span, value.map(|value| expected(self.expr(value), stated)));
         let Some(name) = external else { return value.unwrap_or_else(Expr::nothing) };
         converted(
-            value.unwrap_or_else(|| not_given(name, span)).under(Op::Given(name.clone())),
+            value
+                .unwrap_or_else(|| not_given(name, span))
+                .under(Op::External(name.clone(), Semantics::XPath)),
             stated,
         )
     }

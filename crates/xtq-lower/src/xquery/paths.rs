@@ -160,7 +160,7 @@ impl<'d> Lowerer<'d> {
         let (span, reads) = (value.span, value.free_variables());
         let kept = |test| Expr::new(Op::If, [test, Expr::variable(focus.item), Expr::nothing()]);
         if !may_be_number {
-            return self.each(items, focus, kept(value.as_test()));
+            return self.each(items, focus, kept(value.into_test()));
         }
         if reads.contains(&focus.item) || reads.contains(&focus.position) {
             return self.each(

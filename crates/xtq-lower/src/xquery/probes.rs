@@ -81,9 +81,8 @@ impl<'p> Tracer<'p> {
             return vec![Route { source, steps: Vec::new(), or_below: false }];
         }
         let mut operands: Vec<Routes> = Vec::new();
-        for (at, arg) in expr.args.iter().enumerate() {
-            if let (Some(var), Some((_, variables))) = (expr.op.binder(at), self.frames.last_mut())
-            {
+        for (role, arg) in expr.operands() {
+            if let (Some(var), Some((_, variables))) = (role.binds, self.frames.last_mut()) {
                 variables.insert(var, operands[0].clone());
             }
             operands.push(with_stack(|| self.trace(arg)));
@@ -105,8 +104,11 @@ impl<'p> Tracer<'p> {
             {
                 Routes::new()
             }
-            _ if expr.tails().is_empty() => all(&operands),
-            _ => all(&operands[expr.tails()]),
+            _ if expr.has_tails() => {
+                let tails = expr.op.roles().zip(operands).filter(|(role, _)| role.is_tail);
+                merged(tails.flat_map(|(_, routes)| routes))
+            }
+            _ => all(&operands),
         }
     }
 

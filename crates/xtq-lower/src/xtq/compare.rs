@@ -1,6 +1,6 @@
 //! Comparisons, among them those with a list of constants such as `$t = ("X", "Y")`.
 
-use xtq_algebra::{Expr, Op, TwoSets};
+use xtq_algebra::{Expr, Op, SetComparison};
 use xtq_diagnostics::Span;
 use xtq_functions::Comparison;
 use xtq_sema::xtq::hir::{self, Constant, ExprKind};
@@ -44,8 +44,10 @@ impl<'a> Lowerer<'a> {
             }
         }
         let has_path = [left, right].iter().any(|side| matches!(side.kind, ExprKind::Path(..)));
-        let op =
-            Op::Compare(operator, if has_path { TwoSets::ByMembers } else { TwoSets::AsWholes });
+        let op = Op::Compare(
+            operator,
+            if has_path { SetComparison::ByMembers } else { SetComparison::AsWholes },
+        );
         let mut sides =
             [(left, right), (right, left)].map(|(side, other)| match &other.shown().kind {
                 ExprKind::Tuple(_) | ExprKind::Union(_) | ExprKind::Set(_) => {
@@ -96,7 +98,7 @@ impl<'a> Lowerer<'a> {
             // Two tuples compare as wholes.
             let sides = [member.clone(), self.value(place, test.list)];
             let as_wholes =
-                Expr::new(Op::Compare(test.operator, TwoSets::AsWholes), sides).at(test.span);
+                Expr::new(Op::Compare(test.operator, SetComparison::AsWholes), sides).at(test.span);
             holds = Expr::choose(member.under(Op::IsTuple), as_wholes, holds);
         }
         match is_scalar {
@@ -114,7 +116,7 @@ impl<'a> Lowerer<'a> {
         });
         let comparisons = constants.into_iter().map(|constant| {
             let sides = [value.clone(), self.value(place, constant)];
-            Expr::new(Op::Compare(test.operator, TwoSets::AsWholes), sides).at(test.span)
+            Expr::new(Op::Compare(test.operator, SetComparison::AsWholes), sides).at(test.span)
         });
         let comparisons = Vec::from_iter(comparisons);
         let joined = match test.operator {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use xtq_algebra::pattern::{MATCHED, UNMATCHED};
-use xtq_algebra::{Expr, Op, Reading, TwoSets, Var};
+use xtq_algebra::{Expr, Op, Reading, SetComparison, Var};
 use xtq_functions::{Comparison, Sort};
 use xtq_sema::xtq::branches::Branches;
 use xtq_sema::xtq::hir::{self, Callee, ExprKind};
@@ -128,7 +128,7 @@ impl<'a> Lowerer<'a> {
         let identity =
             |of: Expr| of.under(Op::Read(level_id(level), Reading::Identity)).under(Op::Tuple);
         let sides = [identity(scope.variable(level)), identity(Expr::variable(other))];
-        Expr::new(Op::Compare(Comparison::Equal, TwoSets::AsWholes), sides)
+        Expr::new(Op::Compare(Comparison::Equal, SetComparison::AsWholes), sides)
     }
 
     fn join_test(

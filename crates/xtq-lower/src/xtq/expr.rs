@@ -1,6 +1,6 @@
 //! Expressions. Each becomes algebra that gives exactly one value, which may be null or a set.
 
-use xtq_algebra::{Expr, Op, Reading};
+use xtq_algebra::{Expr, Op, Reading, Semantics};
 use xtq_diagnostics::Span;
 use xtq_functions::{Aggregate, Builtin, Name, Sort, with_stack};
 use xtq_sema::xtq::hir::{self, BuiltName, Callee, ExprKind};
@@ -37,7 +37,9 @@ impl<'a> Lowerer<'a> {
             ExprKind::Constant(value) => Expr::constant(constant(value)),
             ExprKind::Nil => Expr::nothing().under(Op::Set),
             ExprKind::Variable(variable) => self.read(place, *variable, None),
-            ExprKind::External(name) => Expr::new(Op::External(name.as_str().into()), []),
+            ExprKind::External(name) => {
+                Expr::new(Op::External(name.as_str().into(), Semantics::Xtq), [])
+            }
             ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => {
                 self.value(place, inner)
             }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use xtq_algebra::pattern::{self as ir, LevelKind, Source, Space, Step};
-use xtq_algebra::probe::{NameWatch, Probe, Search, Watch};
+use xtq_algebra::probe::{EvidenceQuery, NameWatch, Probe, Watch};
 use xtq_algebra::{Expr, Function, Op, Role};
 use xtq_diagnostics::Span;
 use xtq_functions::{Aggregate, Builtin};
@@ -51,7 +51,8 @@ fn search(search: &doubts::Search, watched: &Function) -> Option<Probe> {
         patterns: watched.patterns.clone(),
         ..Function::new(watched.name.clone(), Role::Function, body, lowerer.variables)
     };
-    let lowered = Search { function, criteria: search.criteria.clone(), path: steps(&search.path) };
+    let lowered =
+        EvidenceQuery { function, criteria: search.criteria.clone(), path: steps(&search.path) };
     Some(Probe { span: search.span, watch: Watch::Matches(Box::new(lowered)) })
 }
 
@@ -139,7 +140,7 @@ fn summed_steps(function: &Function) -> Vec<Span> {
                 spans.extend(steps.last().map(|step| step.span));
             }
             Op::Builtin(Builtin::Number) => totals.push(&members.args[0]),
-            _ => totals.extend(&members.args[members.tails()]),
+            _ => totals.extend(members.tails()),
         }
     }
     spans
@@ -147,7 +148,7 @@ fn summed_steps(function: &Function) -> Vec<Span> {
 
 /// The level against whose matches this one is matched. For the right side of `;`, that is not its holder.
 fn matched_from(function: &Function, id: ir::LevelId) -> Option<ir::LevelId> {
-    let (holder, _) = function.patterns[id].holder?;
+    let (holder, _) = function.patterns[id].parent?;
     if function.patterns[holder].beside.levels().contains(&id) {
         matched_from(function, holder)
     } else {

@@ -5,7 +5,7 @@
 //! some matches of its other levels meet it.
 
 use xtq_algebra::pattern::{MATCHED, UNMATCHED};
-use xtq_algebra::{Expr, Only, Op, Var};
+use xtq_algebra::{Expr, MatchFilter, Op, Var};
 use xtq_functions::{Aggregate, with_stack};
 use xtq_sema::xtq::branches::Branches;
 use xtq_sema::xtq::levels::{LevelId, LevelKind, LevelSet};
@@ -231,11 +231,11 @@ impl<'a> Lowerer<'a> {
         };
         let is_called = self.calls.contains_key(&level);
         let only = match scope.taken.get(&level) {
-            Some(&branch) => Only::Branch(branch),
-            None if scope.required.contains(&level) && !is_called => Only::Matched,
-            None => Only::All,
+            Some(&branch) => MatchFilter::Branch(branch),
+            None if scope.required.contains(&level) && !is_called => MatchFilter::Matched,
+            None => MatchFilter::All,
         };
-        scope.matched.extend((only == Only::Matched).then_some(level));
+        scope.matched.extend((only == MatchFilter::Matched).then_some(level));
         let below = scope.variable(holder).under(Op::Below(level_id(level), only));
         if is_called { self.call_matches(scope, level, below) } else { below }
     }

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use xtq_algebra::{Expr, Op};
+use xtq_algebra::{Expr, Op, Semantics};
 use xtq_functions::Aggregate;
+use xtq_functions::xdm::OrderSpec;
 use xtq_sema::xtq::branches::Branches;
 use xtq_sema::xtq::hir::{self, Quantifier};
 use xtq_sema::xtq::levels::{LevelId, LevelKind, LevelSet};
@@ -34,8 +35,12 @@ impl<'a> Lowerer<'a> {
             let pair = Expr::new(Op::Tuple, Vec::from_iter(keys.chain([Expr::variable(item)])));
             Expr::for_each(item, member(this, place), pair)
         });
-        let directions = set.order_by.iter().map(|ordering| ordering.descending).collect();
-        keyed.under(Op::Sort(directions)).at(set.order_by[0].key.span)
+        let directions = set
+            .order_by
+            .iter()
+            .map(|ordering| OrderSpec { descending: ordering.descending, ..OrderSpec::default() })
+            .collect();
+        keyed.under(Op::Sort(directions, Semantics::Xtq)).at(set.order_by[0].key.span)
     }
 
     fn unsorted(&mut self, place: &Place<'a>, set: &'a hir::Set, member: Member<'_, 'a>) -> Expr {

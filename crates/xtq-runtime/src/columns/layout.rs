@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use xtq_algebra::{COMPUTED_KEY, Constant, Expr, Model, Op, Var};
+use xtq_algebra::{COMPUTED_KEY, Constant, Expr, Model, Op, Operand, Semantics, Var};
 use xtq_diagnostics::Diagnostic;
 use xtq_functions::{Aggregate, Arithmetic, Builtin, Sort, with_stack};
 
@@ -122,7 +122,7 @@ impl Shape {
         }
     }
 
-    /// Computing on these gives this.
+    /// The shape of a sum, a difference or a product of such values.
     fn numeric(self) -> Shape {
         if matches!(self, Shape::Integer | Shape::Null) { Shape::Integer } else { Shape::Number }
     }
@@ -173,31 +173,33 @@ impl<'p> Inference<'p> {
             Op::Arithmetic(_) => self.any(args).numeric(),
             Op::Variable(var) => self.variables.get(var).cloned().unwrap_or(Shape::Other),
             Op::Let(var) | Op::For(var) | Op::Group { group: var, .. } => {
-                let bound = self.items(&args[0]);
+                let bound = self.items(expr.input());
                 self.variables.insert(*var, bound);
-                self.items(&args[args.len() - 1])
+                self.items(&expr[Operand::Body])
             }
             Op::Sequence => self.any(args),
-            Op::If => self.any(&args[1..]),
-            Op::Set => self.items(&args[0]).set(),
-            Op::Members | Op::Single => self.items(&args[0]).member(),
-            Op::Cons => self.items(&args[0]).or(self.items(&args[1]).member()).set(),
+            Op::If => self.items(&expr[Operand::Then]).or(self.items(&expr[Operand::Otherwise])),
+            Op::Set => self.items(expr.operand()).set(),
+            Op::Members | Op::Single => self.items(expr.operand()).member(),
+            Op::Cons => {
+                self.items(&expr[Operand::Head]).or(self.items(&expr[Operand::Tail]).member()).set()
+            }
             Op::Tuple | Op::Union => Shape::Tuple(self.each(args)),
             Op::Record(keys) => Shape::Record(keys.clone(), self.each(args)),
-            Op::Field(at) => self.items(&args[0]).field(*at),
-            Op::Sort(keys) => self.items(&args[0]).field(keys.len()),
+            Op::Field(at) => self.items(expr.operand()).field(*at),
+            Op::Sort(keys, Semantics::Xtq) => self.items(expr.operand()).field(keys.len()),
             Op::Slice { .. } | Op::Invariant { .. } | Op::Lookup(_) | Op::Labelled(_) => {
-                self.items(&args[0])
+                self.items(expr.input())
             }
-            Op::Attribute(Some(_)) => match self.items(&args[0]) {
+            Op::Attribute(Some(_)) => match self.items(expr.operand()) {
                 plain @ (Shape::Bool | Shape::Integer | Shape::Number) => plain,
                 _ => Shape::Other,
             },
-            Op::Return { as_set: true } => self.items(&args[0]).member().set(),
-            Op::Return { as_set: false } => self.items(&args[0]),
+            Op::Return { as_set: true } => self.items(expr.operand()).member().set(),
+            Op::Return { as_set: false } => self.items(expr.operand()),
             Op::Call(name) => self.result(name),
             Op::CountRelated(_) => Shape::Integer,
-            Op::Aggregate(aggregate) => aggregated(*aggregate, self.items(&args[0])),
+            Op::Aggregate(aggregate) => aggregated(*aggregate, self.items(expr.operand())),
             Op::Builtin(builtin) => self.builtin(*builtin, args),
             _ if expr.is_test() => Shape::Bool,
             _ => Shape::Other,

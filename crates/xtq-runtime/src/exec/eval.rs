@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xtq_algebra::{Expr, Op, Reading, TwoSets, Var};
+use xtq_algebra::{Expr, Op, Reading, Semantics, SetComparison, Var};
 use xtq_functions::xdm::{Operator, part};
 use xtq_functions::{
     Accumulator, Aggregate, Builtin, Comparison, Error, Record, Sort, Value, is_just_before,
@@ -70,19 +70,19 @@ impl<'p> Machine<'p, '_> {
             | Op::Children
             | Op::Members
             | Op::Slice { .. }
-            | Op::Sort(_)
+            | Op::Sort(_, Semantics::Xtq)
             | Op::Below(..)
             | Op::Arrange(_)
             | Op::Step(..)
             | Op::Follow(_)
             | Op::InOrder
             | Op::Numbered
-            | Op::OrderBy(_)
+            | Op::Sort(_, Semantics::XPath)
             | Op::Windows { .. }
             | Op::Lookup(_) => self.gather(expr),
             Op::Apply(_)
             | Op::Input
-            | Op::Given(_)
+            | Op::External(_, Semantics::XPath)
             | Op::NewElement { .. }
             | Op::NewDocument(_)
             | Op::Try(..) => self.eval_xdm(expr),
@@ -95,7 +95,7 @@ impl<'p> Machine<'p, '_> {
             | Op::IsTuple
             | Op::IsMatched
             | Op::Took(_)
-            | Op::Vouched(_) => self.test(expr).map(Value::Bool),
+            | Op::Recheck(_) => self.test(expr).map(Value::Bool),
             Op::Aggregate(aggregate) => self.aggregate(*aggregate, expr),
             Op::Global(_)
             | Op::Document(..)
@@ -192,7 +192,7 @@ impl<'p> Machine<'p, '_> {
             }
             Op::Single | Op::Ascribe(_) => Ok(first),
             Op::Return { as_set } => Ok(returned(first, *as_set)),
-            Op::External(name) => {
+            Op::External(name, Semantics::Xtq) => {
                 match self.options.variables.iter().rfind(|(known, _)| **known == **name) {
                     Some((_, text)) => Ok(Value::text(text.as_str())),
                     None => Err(Error::new(
@@ -221,7 +221,7 @@ impl<'p> Machine<'p, '_> {
                 }
                 !decisive
             }
-            Op::Vouched(cache) => self.is_vouched_for(*cache) || self.test(&args[0])?,
+            Op::Recheck(cache) => self.is_vouched_for(*cache) || self.test(&args[0])?,
             Op::Apply(Operator::CompareGenerally(operator, statics)) => {
                 self.compare_generally(*operator, statics, expr)?
             }
@@ -242,11 +242,16 @@ impl<'p> Machine<'p, '_> {
         })
     }
 
-    fn compare(&mut self, operator: Comparison, two_sets: TwoSets, expr: &'p Expr) -> Flow<bool> {
+    fn compare(
+        &mut self,
+        operator: Comparison,
+        two_sets: SetComparison,
+        expr: &'p Expr,
+    ) -> Flow<bool> {
         let left = self.eval(&expr.args[0])?;
         let right = self.eval(&expr.args[1])?;
         let result = match (&left, &right, two_sets) {
-            (Value::Set(_), Value::Set(_), TwoSets::AsWholes) => {
+            (Value::Set(_), Value::Set(_), SetComparison::AsWholes) => {
                 self.context.compare(operator, &left, &right)
             }
             _ => self.context.compare_members(operator, &left, &right),

@@ -66,7 +66,11 @@ impl<'p> Machine<'p, '_> {
     }
 
     /// A stable sort of tuples by all but their last field, which is what it gives.
-    pub(super) fn sort(&mut self, expr: &'p Expr, descending: &[bool]) -> Flow<Vec<Value>> {
+    pub(super) fn sort(
+        &mut self,
+        expr: &'p Expr,
+        descending: &[xtq_functions::xdm::OrderSpec],
+    ) -> Flow<Vec<Value>> {
         let (mut keys, mut items) = (Vec::new(), Vec::new());
         self.each(&expr.args[0], &mut |this, tuple| {
             let mut fields = tuple.parts().into_iter().flat_map(|fields| fields.iter());
@@ -80,8 +84,12 @@ impl<'p> Machine<'p, '_> {
             keys.chunks(descending.len()).zip(items).collect();
         order.sort_by(|(left, _), (right, _)| {
             let each = left.iter().zip(*right).zip(descending);
-            let mut orders = each
-                .map(|((left, right), &down)| if down { right.cmp(left) } else { left.cmp(right) });
+            let mut orders =
+                each.map(
+                    |((left, right), spec)| {
+                        if spec.descending { right.cmp(left) } else { left.cmp(right) }
+                    },
+                );
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
         // The first key in which two neighbours differ is the one that ordered them.

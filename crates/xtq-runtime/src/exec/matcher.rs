@@ -1,7 +1,7 @@
 //! The `match` operator. It keeps only the matches that some row holds, and fills in null for the rest.
 
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Step, Test, UNMATCHED};
-use xtq_algebra::{Constant, Expr, Model, Only, Op};
+use xtq_algebra::{Constant, Expr, MatchFilter, Model, Op};
 use xtq_diagnostics::Span;
 use xtq_functions::{Comparison, Node, Value, with_stack};
 use xtq_xml::Tree;
@@ -80,19 +80,22 @@ impl<'p> Machine<'p, '_> {
 
     #[inline]
     pub(super) fn below(&mut self, expr: &'p Expr) -> Flow<Cursor> {
-        let Op::Below(id, only) = expr.op else { return Ok(Cursor { at: END, only: Only::All }) };
+        let Op::Below(id, only) = expr.op else {
+            return Ok(Cursor { at: END, only: MatchFilter::All });
+        };
         let (level, holder) = (&self.function.patterns[id], self.match_number(&expr.args[0])?);
-        let at = self.matches.first_below(holder, level.holder.map_or(0, |(_, place)| place));
+        let at = self.matches.first_below(holder, level.parent.map_or(0, |(_, place)| place));
         if at == ABSENT && self.function.model == Model::Xdm {
             return Ok(Cursor {
                 at: self.match_on_demand(id, holder, expr.span)?,
-                only: Only::All,
+                only: MatchFilter::All,
             });
         }
         // A join in a branch that was not taken removes no row.
-        let passes =
-            at == ABSENT && only == Only::Branch(MATCHED) && matches!(level.kind, LevelKind::Join);
-        Ok(Cursor { at, only: if passes { Only::All } else { only } })
+        let passes = at == ABSENT
+            && only == MatchFilter::Branch(MATCHED)
+            && matches!(level.kind, LevelKind::Join);
+        Ok(Cursor { at, only: if passes { MatchFilter::All } else { only } })
     }
 
     pub(super) fn match_root(&mut self, root: LevelId, argument: Value) -> Flow<Value> {
@@ -226,7 +229,7 @@ impl<'p> Machine<'p, '_> {
         }
         self.matches.set_chain(
             chains,
-            level.holder.map_or(0, |(_, place)| place),
+            level.parent.map_or(0, |(_, place)| place),
             found.chain.first,
         );
         Ok(rows.map(|rows| rows.max(beside)))

@@ -1,6 +1,6 @@
 //! The table of matches. Each match lists its own matches of every level below, as a chain.
 
-use xtq_algebra::{Only, Reading};
+use xtq_algebra::{MatchFilter, Reading};
 use xtq_functions::{Node, Value};
 
 /// The one match of a level in a branch that was not taken. All below it is absent too. Where levels
@@ -47,7 +47,7 @@ pub(super) struct Chain {
 /// A place in a chain.
 pub(super) struct Cursor {
     pub(super) at: u32,
-    pub(super) only: Only,
+    pub(super) only: MatchFilter,
 }
 
 impl Matches {
@@ -164,9 +164,9 @@ impl Cursor {
             let number = std::mem::replace(&mut self.at, END);
             self.at = matches.matches[number as usize].next;
             let is_wanted = match self.only {
-                Only::All => true,
-                Only::Matched => matches.is_matched(number),
-                Only::Branch(branch) => matches.took(number, branch),
+                MatchFilter::All => true,
+                MatchFilter::Matched => matches.is_matched(number),
+                MatchFilter::Branch(branch) => matches.took(number, branch),
             };
             if is_wanted {
                 return Some(number);

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 use xtq_algebra::pattern::{LevelId, Patterns, Step};
-use xtq_algebra::probe::Search;
-use xtq_algebra::{Only, Op};
+use xtq_algebra::probe::EvidenceQuery;
+use xtq_algebra::{MatchFilter, Op};
 use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Criteria, Finding, Suspicion, Symptom, is_false};
 use xtq_functions::{Value, trim, with_stack};
@@ -37,7 +37,7 @@ impl<'p> Machine<'p, '_> {
         match_pattern: impl FnOnce(&mut Self) -> Flow<Value>,
     ) -> Flow<Value> {
         let function = self.function;
-        if self.probes.is_muted || function.searches().next().is_none() {
+        if self.probes.is_muted || function.evidence_queries().next().is_none() {
             return match_pattern(self);
         }
         self.probes.levels.clear();
@@ -46,7 +46,7 @@ impl<'p> Machine<'p, '_> {
         // A search may call a function, whose match must leave these alone.
         let levels = std::mem::take(&mut self.probes.levels);
         let Value::Match(root) = found else { return Ok(found) };
-        for (span, search) in function.searches() {
+        for (span, search) in function.evidence_queries() {
             let progress = self.probes.progress(search);
             progress.is_withdrawn |=
                 search.criteria.unless_several.iter().any(|&level| levels[level].has_several);
@@ -74,7 +74,7 @@ impl<'p> Machine<'p, '_> {
     }
 
     /// An error ends the search and no more. If the query comes to the same values, it will report them itself.
-    fn search(&mut self, search: &'p Search, root: u32) -> Flow<Option<Finding>> {
+    fn search(&mut self, search: &'p EvidenceQuery, root: u32) -> Flow<Option<Finding>> {
         // Groups put the items out of document order. The earliest example is the same however the input is cut.
         let takes_all = search.function.body.contains(&|op| matches!(op, Op::Group { .. }));
         let mut earliest: Option<(u64, Finding)> = None;
@@ -114,7 +114,7 @@ struct Observed<'a> {
 }
 
 impl<'a> Observed<'a> {
-    fn calls_for(&self, search: &Search) -> bool {
+    fn calls_for(&self, search: &EvidenceQuery) -> bool {
         let shows = |group: &&Vec<(Symptom, usize)>| match group.first() {
             Some((Symptom::Apart { .. }, _)) => self.are_apart(group),
             _ => group.iter().any(|&(symptom, at)| self.shows(symptom, LevelId(at), &search.path)),
@@ -126,7 +126,7 @@ impl<'a> Observed<'a> {
     fn are_apart(&self, siblings: &[(Symptom, usize)]) -> bool {
         let field = |&(symptom, level): &(Symptom, usize)| match symptom {
             Symptom::Apart { height } => {
-                self.patterns[LevelId(level)].holder.map(|(holder, place)| (holder, place, height))
+                self.patterns[LevelId(level)].parent.map(|(holder, place)| (holder, place, height))
             }
             _ => None,
         };
@@ -187,7 +187,7 @@ impl<'a> Observed<'a> {
 
     /// Whether the value of some match of the level passes the test. Null is not put to it.
     fn any_value(&self, level: LevelId, mut test: impl FnMut(&'a Value) -> bool) -> bool {
-        let Some((holder, place)) = self.patterns[level].holder else { return false };
+        let Some((holder, place)) = self.patterns[level].parent else { return false };
         self.any_match(holder, &mut |number| {
             self.chain(number, place)
                 .map(|it| self.matches.value(it))
@@ -196,7 +196,7 @@ impl<'a> Observed<'a> {
     }
 
     fn any_match(&self, level: LevelId, test: &mut dyn FnMut(u32) -> bool) -> bool {
-        match self.patterns[level].holder {
+        match self.patterns[level].parent {
             None => test(self.root),
             Some((holder, place)) => with_stack(|| {
                 self.any_match(holder, &mut |number| self.chain(number, place).any(&mut *test))
@@ -207,7 +207,7 @@ impl<'a> Observed<'a> {
     /// The matches of one level below a match.
     fn chain(&self, holder: u32, place: usize) -> impl Iterator<Item = u32> + use<'a> {
         let matches = self.matches;
-        let mut cursor = Cursor { at: matches.first_below(holder, place), only: Only::All };
+        let mut cursor = Cursor { at: matches.first_below(holder, place), only: MatchFilter::All };
         std::iter::from_fn(move || cursor.next(matches))
     }
 }

@@ -38,7 +38,7 @@ impl<'p, 'o> Machine<'p, 'o> {
             }
             _ => {}
         }
-        self.matches.set_below(holder, level.holder.map_or(0, |(_, place)| place), chain.first);
+        self.matches.set_below(holder, level.parent.map_or(0, |(_, place)| place), chain.first);
         Ok(chain.first)
     }
 

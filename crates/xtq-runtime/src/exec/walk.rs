@@ -1,6 +1,6 @@
 //! Control flow, and the operators that give sequences.
 
-use xtq_algebra::{CasePattern, Expr, Op, Var};
+use xtq_algebra::{CasePattern, Expr, Op, Semantics, Var};
 use xtq_functions::xdm::Operator;
 use xtq_functions::{Value, with_stack};
 use xtq_xml::Kind;
@@ -114,10 +114,10 @@ impl<'p, 'o> Machine<'p, 'o> {
             | Op::Follow(_)
             | Op::InOrder
             | Op::Numbered
-            | Op::OrderBy(_)
+            | Op::Sort(_, Semantics::XPath)
             | Op::Windows { .. }
             | Op::Apply(Operator::Range) => return with_stack(|| self.give_xdm(expr, consume)),
-            Op::Sort(descending) => self.sort(expr, descending)?,
+            Op::Sort(descending, Semantics::Xtq) => self.sort(expr, descending)?,
             Op::Arrange(keys) => self.arrange(&expr.args[0], keys)?,
             Op::Children => children(&self.eval(&expr.args[0])?),
             _ => {

@@ -1,7 +1,7 @@
 //! The operators of XPath's data model.
 
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{ERROR_FIELDS, Expr, Op, Var};
+use xtq_algebra::{ERROR_FIELDS, Expr, Op, Semantics, Var};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{
     Atomic, Axis, Expectation, NamePattern, NodeTest, Operator, OrderSpec, Range, SequenceType,
@@ -33,7 +33,7 @@ impl<'p, 'o> Machine<'p, 'o> {
                 self.at(calculate(*calculation, &left, &right), expr)
             }
             Op::Apply(operator) => self.operate(operator, expr),
-            Op::Given(name) => match self.given(name) {
+            Op::External(name, Semantics::XPath) => match self.given(name) {
                 Some(value) => Ok(value),
                 None if **name == *CONTEXT_ITEM && self.documents.has_inputs() => {
                     self.input(expr.span)
@@ -176,7 +176,7 @@ impl<'p, 'o> Machine<'p, 'o> {
                 });
             }
             Op::Windows { .. } => return self.windows(expr, consume),
-            Op::OrderBy(specs) => self.order_by(specs, expr)?,
+            Op::Sort(specs, Semantics::XPath) => self.order_by(specs, expr)?,
             Op::InOrder => self.in_order(expr)?,
             _ => {
                 let mut numbers = self.range(expr)?.items(0);

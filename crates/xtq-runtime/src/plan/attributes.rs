@@ -1,4 +1,5 @@
-//! What an element's content can give, which decides whether the element can be written before it ends.
+//! What an element's content can give, which decides whether the element can be written before it
+//! ends.
 
 use xtq_algebra::{Expr, Function, Op, Reading};
 use xtq_functions::Aggregate;
@@ -20,8 +21,8 @@ pub(crate) fn has_late_attribute(plan: &Plan, function: &Function, content: &Exp
             matches!(item.op, Op::Attribute(_) | Op::Read(..) | Op::Constant(_))
         })
     };
-    let look = Look { plan, function, in_set: false, calls_left: CALL_DEPTH };
-    parts.iter().skip_while(is_early).any(|part| !look.gives_no_attribute(part))
+    let analysis = AttributeAnalysis { plan, function, in_set: false, calls_left: CALL_DEPTH };
+    parts.iter().skip_while(is_early).any(|part| !analysis.gives_no_attribute(part))
 }
 
 /// Whether the content holds no text, so that it can be indented.
@@ -34,20 +35,21 @@ pub(crate) fn gives_only_elements(content: &Expr) -> bool {
 }
 
 #[derive(Clone, Copy)]
-struct Look<'a> {
+struct AttributeAnalysis<'a> {
     plan: &'a Plan,
     function: &'a Function,
     in_set: bool,
     calls_left: usize,
 }
 
-impl Look<'_> {
+impl AttributeAnalysis<'_> {
     fn gives_no_attribute(self, content: &Expr) -> bool {
-        let all =
-            |look: Look, item: &Expr| item.args.iter().all(|part| look.gives_no_attribute(part));
+        let all = |analysis: AttributeAnalysis, item: &Expr| {
+            item.args.iter().all(|part| analysis.gives_no_attribute(part))
+        };
         content.gives_only(&|item| match &item.op {
             Op::Element(_) => true,
-            Op::Set => all(Look { in_set: true, ..self }, item),
+            Op::Set => all(AttributeAnalysis { in_set: true, ..self }, item),
             Op::Tuple
             | Op::Union
             | Op::Slice { .. }
@@ -61,7 +63,7 @@ impl Look<'_> {
             Op::Path(_) => self.in_set,
             Op::Call(name) if self.calls_left > 0 => {
                 self.plan.functions.get(name).is_some_and(|function| {
-                    Look { function, calls_left: self.calls_left - 1, ..self }
+                    AttributeAnalysis { function, calls_left: self.calls_left - 1, ..self }
                         .gives_no_attribute(&function.body)
                 })
             }

@@ -36,8 +36,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The plan for a program that [`xtq_algebra::optimize`] has rewritten. It must have been lowered to
-    /// the shape that the format needs.
+    /// The plan for a program that [`xtq_algebra::optimize`] has rewritten. It must have been
+    /// lowered to the shape that the format needs.
     pub fn new(program: Program, format: Format) -> Plan {
         let mut plan = Plan::simple(program, format);
         plan.stream = streaming::split(&plan);
@@ -47,7 +47,8 @@ impl Plan {
         plan
     }
 
-    /// A plan that reads each document whole. The program must have been through [`xtq_algebra::reduce`].
+    /// A plan that reads each document whole. The program must have been through
+    /// [`xtq_algebra::reduce`].
     pub fn simple(mut program: Program, format: Format) -> Plan {
         let is_xdm = program.main.model == Model::Xdm;
         if is_xdm {

@@ -1,12 +1,12 @@
 //! Whether a program can tell that a computed URL names one of its inputs.
 //!
-//! `//item/doc(@href)` may open the input itself. Reading the input whole for that reason alone would cost most
-//! such queries their streaming. It only matters if nodes of that document are compared with those of another,
-//! or are put in order with them.
+//! `//item/doc(@href)` may open the input itself. Reading the input whole for that reason alone
+//! would cost most such queries their streaming. It only matters if nodes of that document are
+//! compared with those of another, or are put in order with them.
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Constant, Expr, Function, Op, Var};
+use xtq_algebra::{Constant, Expr, Function, Op, Semantics, Var};
 use xtq_functions::with_stack;
 use xtq_functions::xdm::Operator;
 
@@ -63,7 +63,8 @@ impl Opened {
     }
 }
 
-/// Whether the function may compare or order the nodes of a computed URL with those of another document.
+/// Whether the function may compare or order the nodes of a computed URL with those of another
+/// document.
 pub(super) fn relates_computed_documents(function: &Function) -> bool {
     let mut analysis = Analysis::default();
     analysis.origin(&function.body);
@@ -81,16 +82,19 @@ struct Analysis {
 impl Analysis {
     fn origin(&mut self, expr: &Expr) -> Origin {
         let mut arguments = Vec::new();
+        let mut input = None;
         let mut before_loop = usize::MAX;
-        for (at, argument) in expr.args.iter().enumerate() {
-            if expr.op.repeats(at) {
+        for (role, argument) in expr.operands() {
+            if role.repeats() {
                 before_loop = before_loop.min(self.computed);
             }
-            if let Some(var) = expr.op.binder(at) {
-                let bound = self.bound_by(&expr.op, arguments[0]);
+            if let (Some(var), Some(input)) = (role.binds, input) {
+                let bound = self.bound_by(&expr.op, input);
                 self.variables.insert(var, bound);
             }
-            arguments.push(with_stack(|| self.origin(argument)));
+            let origin = with_stack(|| self.origin(argument));
+            input.get_or_insert(origin);
+            arguments.push(origin);
         }
         match self.result(expr, &arguments) {
             // Each round of the loop may have had a document of its own.
@@ -110,8 +114,7 @@ impl Analysis {
     }
 
     fn result(&mut self, expr: &Expr, arguments: &[Origin]) -> Origin {
-        let any_of = |origins: &[Origin]| origins.iter().copied().fold(Origin::Nothing, Origin::or);
-        let all = any_of(arguments);
+        let all = arguments.iter().copied().fold(Origin::Nothing, Origin::or);
         self.relates |=
             goes_by_identity(&expr.op) && matches!(all, Origin::Several | Origin::Unknown);
         match (Opened::by(expr), &expr.op) {
@@ -124,11 +127,14 @@ impl Analysis {
             (_, Op::Input | Op::Match(_) | Op::NewElement { .. } | Op::NewDocument(_)) => {
                 Origin::Known
             }
-            (_, Op::Given(_)) => all.or(Origin::Known),
+            (_, Op::External(_, Semantics::XPath)) => all.or(Origin::Known),
             (_, Op::Tuple | Op::Row | Op::Set) if all == Origin::Several => Origin::Unknown,
-            (_, Op::Lookup(_)) => arguments[0],
-            _ if expr.tails().is_empty() => all,
-            _ => any_of(&arguments[expr.tails()]),
+            (_, Op::Lookup(_)) if let [source, ..] = arguments => *source,
+            _ if expr.has_tails() => {
+                let tails = expr.op.roles().zip(arguments).filter(|(role, _)| role.is_tail);
+                tails.map(|(_, &origin)| origin).fold(Origin::Nothing, Origin::or)
+            }
+            _ => all,
         }
     }
 

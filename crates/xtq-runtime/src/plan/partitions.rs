@@ -1,20 +1,23 @@
-//! Whether parts of the input can be queried apart, so that the result is their results one after another.
+//! Whether parts of the input can be queried apart, so that the result is their results one after
+//! another.
 //!
-//! This asks more than streaming does: a stream may keep a fold, a position or a count from batch to batch.
+//! This asks more than streaming does: a stream may keep a fold, a position or a count from batch
+//! to batch.
 
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Expr, Op};
+use xtq_algebra::{Expr, Op, Operand};
 use xtq_diagnostics::Diagnostic;
 use xtq_xml::Projection;
 
-use super::records::{Records, Share, Whole};
+use super::records::{BatchVariable, Contents, Records};
 use super::{Plan, Stream};
 use crate::{Format, RunError};
 
 const COUNTS_POSITIONS: &str = "it goes by the positions of records, as taking the first ten does";
 
 impl Plan {
-    /// A projection whose records must each stay in one partition. `each` is as in the options of a run.
+    /// A projection whose records must each stay in one partition. `each` is as in the options of a
+    /// run.
     #[doc(hidden)]
     pub fn records_to_keep_whole(&self, each: bool) -> Result<Projection, RunError> {
         let mut documents = Projection::new();
@@ -48,15 +51,15 @@ impl Plan {
             Err(reason) => return Err(reason),
         };
         // A stream's query binds one match, and then has its frame.
-        let mut frame = &main.body.args[1];
+        let mut frame = &main.body[Operand::Body];
         while let (Op::Let(_), [value, body]) = (&frame.op, frame.args.as_slice())
             && !value.mentions(stream.batch)
         {
             frame = body;
         }
-        let share = Share { var: stream.batch, of: Whole::Matches(stream.root) };
+        let batch = BatchVariable { var: stream.batch, holds: Contents::Matches(stream.root) };
         let is_join = |op: &Op| matches!(op, Op::Lookup(_) | Op::CountRelated(_));
-        match Records::new(main).of(frame, share) {
+        match Records::new(main).of(frame, batch) {
             _ if !stream.source.is_given() => Err("its records come from a document that it names"),
             Some(_) if stream.takes_whole_roots() && frame.contains(&is_join) => {
                 Err("it joins different parts of a document")

@@ -107,7 +107,7 @@ impl Needs {
             walk.part(&level.below, None);
         }
         walk.reads(&function.body);
-        function.searches().for_each(|(_, search)| walk.reads(&search.function.body));
+        function.evidence_queries().for_each(|(_, search)| walk.reads(&search.function.body));
         for probe in function.probes.iter() {
             if let Watch::Name(watch) = &probe.watch {
                 self.keep_routes(watch);
@@ -265,7 +265,7 @@ impl Walk<'_> {
 
     fn reads(&mut self, expr: &Expr) {
         let (steps, read) = match &expr.op {
-            Op::Path(steps) => (steps.as_slice(), &expr.args[0]),
+            Op::Path(steps) => (steps.as_slice(), expr.operand()),
             _ => (&[][..], expr),
         };
         match read.op {

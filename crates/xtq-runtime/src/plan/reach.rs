@@ -1,7 +1,8 @@
-//! What a program can get at besides the nodes that its patterns name. Projection and streaming must allow for it.
+//! What a program can get at besides the nodes that its patterns name. Projection and streaming
+//! must allow for it.
 
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Expr, Model, Op, Program, Reading};
+use xtq_algebra::{Expr, Model, Op, Program, Reading, Semantics};
 use xtq_functions::xdm::{Axis, Operator};
 use xtq_functions::{Sort, with_stack};
 
@@ -22,7 +23,8 @@ pub(crate) struct Reach {
     pub(crate) computes_urls: bool,
     /// Whether it may compare or order the nodes of those with the nodes of other documents.
     pub(crate) relates_computed: bool,
-    /// Whether it can tell a node from an equal one. XTQ does so by `loc` and `<<` alone, and rules never do.
+    /// Whether it can tell a node from an equal one. XTQ does so by `loc` and `<<` alone, and rules
+    /// never do.
     pub(crate) sees_identity: bool,
 }
 
@@ -57,7 +59,7 @@ impl Reach {
             Op::Step(Child | Descendant | DescendantOrSelf | Attribute | Itself, _) => {}
             Op::Step(axis, _) => self.looks_around = Some(format!("the {} axis", axis.name())),
             Op::Input => self.reads_inputs = true,
-            Op::Given(name) => self.reads_inputs |= &**name == ".",
+            Op::External(name, Semantics::XPath) => self.reads_inputs |= &**name == ".",
             Op::Apply(Operator::Root) => self.looks_around = Some("`/`".to_owned()),
             Op::Apply(operator) if operator.looks_around() => {
                 self.looks_around = Some(operator.to_string())
@@ -96,7 +98,8 @@ impl Reach {
     }
 }
 
-/// Whether a location is taken for its own sake, and not just to ask for its name, its file or its line.
+/// Whether a location is taken for its own sake, and not just to ask for its name, its file or its
+/// line.
 fn takes_location(expr: &Expr) -> bool {
     let is_location = |expr: &Expr| matches!(expr.op, Op::Read(_, Reading::Location));
     match (&expr.op, expr.args.as_slice()) {

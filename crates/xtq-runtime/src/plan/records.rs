@@ -1,22 +1,23 @@
 //! Which expressions treat each record by itself.
 //!
-//! The reader can cut a document into batches of whole records, each under copies of their ancestors. An
-//! expression is record by record if its items over the document are its items over each batch in turn.
+//! The reader can cut a document into batches of whole records, each under copies of their
+//! ancestors. An expression is record by record if its items over the document are its items over
+//! each batch in turn.
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Source, Target};
-use xtq_algebra::{Expr, Function, Model, Only, Op, Reading, Var};
+use xtq_algebra::{Expr, Function, MatchFilter, Model, Op, Reading, Semantics, Var};
 use xtq_functions::with_stack;
 use xtq_functions::xdm::{NodeTest, Operator};
 
-/// A variable that holds a batch's share of something.
+/// A variable that holds the part of something that lies in the current batch.
 #[derive(Clone, Copy)]
-pub(super) struct Share<'a> {
+pub(super) struct BatchVariable<'a> {
     pub(super) var: Var,
-    pub(super) of: Whole<'a>,
+    pub(super) holds: Contents<'a>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Whole<'a> {
+pub(super) enum Contents<'a> {
     /// The matches of this root.
     Matches(LevelId),
     /// One match, of an ancestor of the records.
@@ -34,14 +35,15 @@ pub(super) struct Records<'a> {
 
 impl Records<'_> {
     pub(super) fn new(function: &Function) -> Records<'_> {
-        let (mut fields, mut revisited) = (Vec::new(), Vec::new());
+        let mut fields = Vec::new();
+        let mut revisited = Vec::new();
         function.body.visit(&mut |expr| match (&expr.op, expr.args.as_slice()) {
             (Op::For(var) | Op::Let(var), [Expr { op: Op::Field(_), .. }, _]) => fields.push(*var),
-            (Op::Below(level, _), [holder]) if holds_one_of(holder, &fields) => {
-                revisited.extend(function.patterns[*level].holder.map(|(holder, _)| holder));
+            (Op::Below(level, _), [parent]) if is_one_of(parent, &fields) => {
+                revisited.extend(function.patterns[*level].parent.map(|(parent, _)| parent));
             }
             (Op::Read(level, reading), [read])
-                if *reading != Reading::Identity && holds_one_of(read, &fields) =>
+                if *reading != Reading::Identity && is_one_of(read, &fields) =>
             {
                 revisited.push(*level);
             }
@@ -50,66 +52,82 @@ impl Records<'_> {
         Records { patterns: &function.patterns, model: function.model, revisited }
     }
 
-    /// The levels of the records, if `expr` takes them one at a time from `share`.
-    pub(super) fn of(&self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
-        let is_apart = |others: &[Expr]| !others.iter().any(|other| looks_at(other, share.var));
-        let telling_apart = |source: &Expr, told: Vec<LevelId>| {
-            self.of(source, share)
-                .filter(|records| records.iter().all(|record| told.contains(record)))
+    /// The levels of the records, if `expr` takes them one at a time from `batch`.
+    pub(super) fn of(&self, expr: &Expr, batch: BatchVariable) -> Option<Vec<LevelId>> {
+        let ignores_batch = |operand: &Expr| !looks_at(operand, batch.var);
+        // Sorting or grouping stays within a record if its keys include the record itself.
+        let keyed_by = |source: &Expr, keys: Vec<LevelId>| {
+            self.of(source, batch)
+                .filter(|records| records.iter().all(|record| keys.contains(record)))
         };
-        with_stack(|| match (&expr.op, expr.args.as_slice(), share.of) {
-            (Op::Variable(var), _, Whole::Rows(records)) if *var == share.var => {
+        with_stack(|| match (&expr.op, expr.args.as_slice(), batch.holds) {
+            (Op::Variable(var), _, Contents::Rows(records)) if *var == batch.var => {
                 Some(records.to_vec())
             }
-            (Op::For(item), [source, body], _) if is_apart(&expr.args[1..]) => {
-                self.of_loop(*item, source, body, share)
+            (Op::For(item), [source, body], _) if ignores_batch(body) => {
+                self.of_loop(*item, source, body, batch)
             }
-            (Op::Below(_, Only::Matched), _, Whole::Ancestor) if self.model == Model::Xdm => {
-                self.of_loop(share.var, expr, &Expr::nothing(), share)
-            }
-            (Op::If, [_, then, otherwise], _)
-                if otherwise.is_nothing() && is_apart(&expr.args[..1]) =>
+            (Op::Below(_, MatchFilter::Matched), _, Contents::Ancestor)
+                if self.model == Model::Xdm =>
             {
-                self.of(then, share)
+                self.of_loop(batch.var, expr, &Expr::nothing(), batch)
+            }
+            (Op::If, [test, then, otherwise], _)
+                if otherwise.is_nothing() && ignores_batch(test) =>
+            {
+                self.of(then, batch)
             }
             // The nodes of one batch come before those of the next, and a record's lie in its own.
             (Op::InOrder, [nodes], _)
                 if nodes.free_variables().len() == 1 && !leaves_record(nodes) =>
             {
-                self.of(nodes, share)
+                self.of(nodes, batch)
             }
-            (Op::Apply(Operator::Combine(_)), [left, right], Whole::Matches(_))
+            (Op::Apply(Operator::Combine(_)), [left, right], Contents::Matches(_))
                 if !leaves_record(expr) && expr.free_variables().len() == 1 =>
             {
-                Some([self.of(left, share)?, self.of(right, share)?].concat())
+                Some([self.of(left, batch)?, self.of(right, batch)?].concat())
             }
             (Op::Arrange(keys), [rows], _) => {
-                telling_apart(rows, keys.iter().map(|key| key.1).collect())
+                keyed_by(rows, keys.iter().map(|key| key.1).collect())
             }
-            (Op::Group { .. }, [rows, key, _], _) if is_apart(&expr.args[1..]) => {
-                telling_apart(rows, identities(key))
+            (Op::Group { .. }, [rows, key, body], _)
+                if ignores_batch(key) && ignores_batch(body) =>
+            {
+                keyed_by(rows, identities(key))
             }
             _ => None,
         })
     }
 
-    fn of_loop(&self, item: Var, source: &Expr, body: &Expr, share: Share) -> Option<Vec<LevelId>> {
-        let level = match (&source.op, share.of) {
-            (Op::Variable(var), Whole::Matches(root)) if *var == share.var => root,
-            (Op::Below(level, only), Whole::Ancestor)
-                if source.args[0].op == Op::Variable(share.var) =>
+    fn of_loop(
+        &self,
+        item: Var,
+        source: &Expr,
+        body: &Expr,
+        batch: BatchVariable,
+    ) -> Option<Vec<LevelId>> {
+        let level = match (&source.op, batch.holds) {
+            (Op::Variable(var), Contents::Matches(root)) if *var == batch.var => root,
+            (Op::Below(level, filter), Contents::Ancestor)
+                if source.operand().is_variable(batch.var) =>
             {
-                // A batch with no match of the level has a null one, which the whole document may lack.
+                // A batch with no match of the level has a null one, which the whole document may
+                // lack.
                 let is_document = matches!(self.patterns[*level].kind, LevelKind::Document(_));
-                if !is_document && *only != Only::Matched && !is_silent(body, &mut vec![item]) {
+                if !is_document
+                    && *filter != MatchFilter::Matched
+                    && !gives_nothing(body, &mut vec![item])
+                {
                     return None;
                 }
                 *level
             }
-            _ => return self.of(source, share),
+            _ => return self.of(source, batch),
         };
-        let deeper =
-            self.can_be_cut(level).then(|| self.of(body, Share { var: item, of: Whole::Ancestor }));
+        let deeper = self
+            .can_be_cut(level)
+            .then(|| self.of(body, BatchVariable { var: item, holds: Contents::Ancestor }));
         deeper.flatten().or_else(|| match &self.patterns[level].kind {
             LevelKind::Choice { branches, .. } if !self.revisited.contains(&level) => {
                 let records = branches.iter().map(|branch| match branch {
@@ -132,7 +150,8 @@ impl Records<'_> {
         }
     }
 
-    /// Whether a part of a match of this level has just the matches below that the whole has there.
+    /// Whether a match of this level may be split across batches: matching each piece must find the
+    /// same matches below as matching it whole.
     fn can_be_cut(&self, id: LevelId) -> bool {
         let level = &self.patterns[id];
         let never_nests = match &level.kind {
@@ -177,7 +196,10 @@ impl Records<'_> {
 fn leaves_record(nodes: &Expr) -> bool {
     nodes.contains(&|op| match op {
         Op::Apply(operator) => operator.opens_documents(),
-        _ => matches!(op, Op::Global(_) | Op::Call(_) | Op::Given(_) | Op::Invariant { .. }),
+        _ => matches!(
+            op,
+            Op::Global(_) | Op::Call(_) | Op::External(_, Semantics::XPath) | Op::Invariant { .. }
+        ),
     })
 }
 
@@ -196,49 +218,48 @@ pub(super) fn identities(key: &Expr) -> Vec<LevelId> {
     levels.collect()
 }
 
-/// Whether `body` is loops over all the `count` levels below `choice`, and looks below it nowhere else.
+/// Whether `body` is loops over all the `count` levels below `choice`, and looks below it nowhere
+/// else.
 fn only_loops_over(body: &Expr, choice: Var, count: usize) -> bool {
     let is_below =
-        |expr: &Expr| matches!(expr.op, Op::Below(..)) && expr.args[0].op == Op::Variable(choice);
-    let nest = std::iter::successors(Some(body), |outer| match outer.op {
-        Op::For(_) => Some(&outer.args[1]),
-        Op::If if outer.args[2].is_nothing() => Some(&outer.args[1]),
-        _ => None,
+        |expr: &Expr| matches!(expr.op, Op::Below(..)) && expr.operand().is_variable(choice);
+    let nest = std::iter::successors(Some(body), |outer| {
+        outer.clause_body().filter(|_| outer.as_let().is_none())
     });
     let mut looks = 0;
     body.visit(&mut |expr| looks += usize::from(is_below(expr)));
     looks == count
-        && nest.filter(|expr| matches!(expr.op, Op::For(_)) && is_below(&expr.args[0])).count()
-            == count
+        && nest.filter_map(Expr::as_for).filter(|each| is_below(each.source)).count() == count
 }
 
 /// Whether `expr` gives nothing when these variables hold matches in which all is null.
-fn is_silent(expr: &Expr, null: &mut Vec<Var>) -> bool {
+fn gives_nothing(expr: &Expr, null: &mut Vec<Var>) -> bool {
     with_stack(|| match (&expr.op, expr.args.as_slice()) {
-        (Op::Below(_, Only::Matched), [holder]) => holds_one_of(holder, null),
+        (Op::Below(_, MatchFilter::Matched), [parent]) => is_one_of(parent, null),
         (Op::For(item), [source, body]) => {
-            if matches!(source.op, Op::Below(..)) && holds_one_of(&source.args[0], null) {
+            if matches!(source.op, Op::Below(..)) && is_one_of(source.operand(), null) {
                 null.push(*item);
             }
-            is_silent(source, null) || is_silent(body, null)
+            gives_nothing(source, null) || gives_nothing(body, null)
         }
         (Op::If, [test, then, otherwise]) => {
-            (fails(test, null) || is_silent(then, null)) && is_silent(otherwise, null)
+            (is_false(test, null) || gives_nothing(then, null)) && gives_nothing(otherwise, null)
         }
-        (Op::Arrange(_) | Op::Group { .. }, [rows, ..]) => is_silent(rows, null),
+        (Op::Arrange(_) | Op::Group { .. }, [rows, ..]) => gives_nothing(rows, null),
         _ => expr.is_nothing(),
     })
 }
 
-fn fails(test: &Expr, null: &[Var]) -> bool {
+/// Whether `test` is false when these variables hold matches in which all is null.
+fn is_false(test: &Expr, null: &[Var]) -> bool {
     match test.op {
-        Op::IsMatched => holds_one_of(&test.args[0], null),
-        Op::And => test.args.iter().any(|part| fails(part, null)),
-        Op::Or => test.args.iter().all(|part| fails(part, null)),
+        Op::IsMatched => is_one_of(test.operand(), null),
+        Op::And => test.args.iter().any(|part| is_false(part, null)),
+        Op::Or => test.args.iter().all(|part| is_false(part, null)),
         _ => false,
     }
 }
 
-fn holds_one_of(expr: &Expr, vars: &[Var]) -> bool {
+fn is_one_of(expr: &Expr, vars: &[Var]) -> bool {
     matches!(expr.op, Op::Variable(var) if vars.contains(&var))
 }

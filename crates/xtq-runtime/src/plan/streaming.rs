@@ -1,14 +1,17 @@
-//! Splits the main query into folds, which are fed a batch at a time, and a frame around their results.
+//! Splits the main query into folds, which are fed a batch at a time, and a *frame*: the rest of
+//! the query, which runs once and reads their results.
 //!
-//! The frame may also hold one loop over the batches themselves, whose items are written as they come.
+//! The frame may also hold one loop over the batches themselves, whose items are written as they
+//! come.
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Source};
 use xtq_algebra::twig::TwigStep;
-use xtq_algebra::{Expr, Function, Model, Op, Var, Variables};
+use xtq_algebra::view::Let;
+use xtq_algebra::{Expr, Function, Model, Op, Operand, Semantics, Var, Variables};
 use xtq_diagnostics::Span;
 use xtq_functions::{Aggregate, with_stack};
 
-use super::records::{Records, Share, Whole, identities};
+use super::records::{BatchVariable, Contents, Records, identities};
 use super::{Plan, has_late_attribute};
 
 const RELATES: &str =
@@ -36,7 +39,8 @@ pub(crate) struct Stream {
 pub(crate) enum Fold {
     /// The expression is the aggregate, of one batch.
     Aggregate(Aggregate, Expr),
-    /// Gives a tuple of the inner folds' results for each key. They see a batch's rows of it as `group`.
+    /// Gives a tuple of the inner folds' results for each key. They see a batch's rows of it as
+    /// `group`.
     Groups { rows: Expr, item: Var, key: Expr, group: Var, folds: Vec<Fold> },
 }
 
@@ -57,12 +61,15 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
     if let Some(reason) = plan.reach.needs_all_of(&source) {
         return Err(reason);
     }
-    let (batch, root, mut frame) = match (&original.body.op, original.body.args.as_slice()) {
-        (Op::Let(var), [Expr { op: Op::Match(root), .. }, frame]) => (*var, *root, frame.clone()),
-        _ => return Err("it is not one match of a pattern".to_owned()),
+    let Some(Let { var: batch, value: matched @ &Expr { op: Op::Match(root), .. }, body }) =
+        original.body.as_let()
+    else {
+        return Err("it is not one match of a pattern".to_owned());
     };
+    let mut frame = body.clone();
     let mut variables = original.variables.clone();
-    let (batches, results) = (variables.fresh("batches"), variables.fresh("results"));
+    let batches = variables.fresh("batches");
+    let results = variables.fresh("results");
     let mut splitter = Splitter {
         plan,
         analysis: Records::new(original),
@@ -71,7 +78,7 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
         records: Vec::new(),
     };
     let mut folding = Folding {
-        share: Share { var: batch, of: Whole::Matches(root) },
+        batch: BatchVariable { var: batch, holds: Contents::Matches(root) },
         results,
         folds: Vec::new(),
     };
@@ -82,7 +89,7 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
     Ok(Stream {
         main,
         source,
-        source_span: original.body.args[0].span,
+        source_span: matched.span,
         root,
         batch,
         batches,
@@ -96,14 +103,14 @@ struct Splitter<'a> {
     plan: &'a Plan,
     analysis: Records<'a>,
     variables: Variables,
-    /// Until a loop has taken it.
+    /// The variable for the one loop over the batches. `None` once that loop is made.
     batches: Option<Var>,
     records: Vec<LevelId>,
 }
 
 /// The folds over one variable.
 struct Folding<'a> {
-    share: Share<'a>,
+    batch: BatchVariable<'a>,
     results: Var,
     folds: Vec<Fold>,
 }
@@ -117,64 +124,68 @@ impl Folding<'_> {
 }
 
 impl Splitter<'_> {
-    fn records_of(&mut self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
-        let is_closed = expr.free_variables().iter().all(|&var| var == share.var);
-        self.records_of_open(is_closed.then_some(expr)?, share)
+    fn records_of(&mut self, expr: &Expr, batch: BatchVariable) -> Option<Vec<LevelId>> {
+        let is_closed = expr.free_variables().iter().all(|&var| var == batch.var);
+        if is_closed { self.records_of_open(expr, batch) } else { None }
     }
 
-    /// A loop over the batches runs in its place in the frame, and so may read the frame's variables.
-    fn records_of_open(&mut self, expr: &Expr, share: Share) -> Option<Vec<LevelId>> {
-        let records = self.analysis.of(expr, share)?;
+    /// A loop over the batches runs in its place in the frame, and so may read the frame's
+    /// variables.
+    fn records_of_open(&mut self, expr: &Expr, batch: BatchVariable) -> Option<Vec<LevelId>> {
+        let records = self.analysis.of(expr, batch)?;
         self.records.extend(&records);
         Some(records)
     }
 
-    /// `held` says why a list at this place could not be written as it comes.
+    /// Replaces each use of the batch in `expr` by a fold or by the loop over the batches. If the
+    /// items of `expr` cannot be written as they come, `blocked` says why.
     fn split(
         &mut self,
         expr: &mut Expr,
         folding: &mut Folding,
-        held: Option<&str>,
+        blocked: Option<&str>,
     ) -> Result<(), String> {
-        let share = folding.share;
-        if !expr.mentions(share.var) {
+        let batch = folding.batch;
+        if !expr.mentions(batch.var) {
             return Ok(());
         }
-        if self.records_of_open(expr, share).is_some() {
-            return self.make_live(expr, folding, held);
+        if self.records_of_open(expr, batch).is_some() {
+            return self.loop_over_batches(expr, folding, blocked);
         }
-        match &mut expr.op {
+        match expr.op {
             Op::Variable(_) => return Err(RELATES.to_owned()),
             Op::Try(..) => return Err("an error could take back what `try` has given".to_owned()),
-            &mut Op::Aggregate(aggregate) if self.records_of(&expr.args[0], share).is_some() => {
+            Op::Aggregate(aggregate) if self.records_of(expr.operand(), batch).is_some() => {
                 *expr = folding.add(Fold::Aggregate(aggregate, expr.take()));
                 return Ok(());
             }
-            &mut Op::Group { item, group } if identities(&expr.args[1]).is_empty() => {
+            Op::Group { item, group } if identities(&expr[Operand::Key]).is_empty() => {
                 return self.split_groups(expr, item, group, folding);
             }
-            Op::Invariant { reads, .. } | Op::Lookup(xtq_algebra::Lookup { reads, .. }) => {
+            Op::Invariant { ref mut reads, .. }
+            | Op::Lookup(xtq_algebra::Lookup { ref mut reads, .. }) => {
                 reads
                     .iter_mut()
-                    .filter(|read| **read == share.var)
+                    .filter(|read| **read == batch.var)
                     .for_each(|read| *read = folding.results);
             }
             _ => {}
         }
-        for at in 0..expr.args.len() {
-            let reason = self.holder(expr, at, share.var);
-            with_stack(|| self.split(&mut expr.args[at], folding, held.or(reason.as_deref())))?;
+        for (position, role) in expr.op.roles().take(expr.args.len()).enumerate() {
+            let reason = self.why_blocking(expr, role.name, &expr.args[position], batch.var);
+            let operand = &mut expr.args[position];
+            with_stack(|| self.split(operand, folding, blocked.or(reason.as_deref())))?;
         }
         Ok(())
     }
 
-    fn make_live(
+    fn loop_over_batches(
         &mut self,
         expr: &mut Expr,
         folding: &Folding,
-        held: Option<&str>,
+        blocked: Option<&str>,
     ) -> Result<(), String> {
-        match (held, self.batches.take()) {
+        match (blocked, self.batches.take()) {
             (Some(reason), _) => Err(reason.to_owned()),
             (_, None) => {
                 Err("it lists two sets, and the second must wait for the end of the first"
@@ -184,7 +195,7 @@ impl Splitter<'_> {
                 Err("it writes an aggregate before a set, which must wait for it".to_owned())
             }
             (_, Some(batches)) => {
-                *expr = Expr::for_each(folding.share.var, Expr::variable(batches), expr.take());
+                *expr = Expr::for_each(folding.batch.var, Expr::variable(batches), expr.take());
                 Ok(())
             }
         }
@@ -197,19 +208,21 @@ impl Splitter<'_> {
         group: Var,
         folding: &mut Folding,
     ) -> Result<(), String> {
-        let (rows, key, mut body) = (expr.args[0].take(), expr.args[1].take(), expr.args[2].take());
+        let rows = expr[Operand::Source].take();
+        let key = expr[Operand::Key].take();
+        let mut body = expr[Operand::Body].take();
         let is_own_key = key.free_variables().iter().all(|&var| var == item);
         let records =
-            self.records_of(&rows, folding.share).filter(|_| is_own_key).ok_or(RELATES)?;
+            self.records_of(&rows, folding.batch).filter(|_| is_own_key).ok_or(RELATES)?;
         let results = self.variables.fresh("results");
         let mut inner = Folding {
-            share: Share { var: group, of: Whole::Rows(&records) },
+            batch: BatchVariable { var: group, holds: Contents::Rows(&records) },
             results,
             folds: Vec::new(),
         };
-        let held = Some("a group lists its members, where only aggregates can be kept");
-        self.split(&mut body, &mut inner, held)?;
-        self.split(&mut body, folding, held)?;
+        let blocked = Some("a group lists its members, where only aggregates can be kept");
+        self.split(&mut body, &mut inner, blocked)?;
+        self.split(&mut body, folding, blocked)?;
         *expr = Expr::for_each(
             results,
             folding.add(Fold::Groups { rows, item, key, group, folds: inner.folds }),
@@ -218,18 +231,18 @@ impl Splitter<'_> {
         Ok(())
     }
 
-    /// Why `expr` must have all of an argument before it can give anything, if it must.
-    fn holder(&self, expr: &Expr, argument: usize, share: Var) -> Option<String> {
+    /// Why `expr` must have all of an operand before it can give anything, if it must.
+    fn why_blocking(
+        &self,
+        expr: &Expr,
+        name: Operand,
+        operand: &Expr,
+        batch: Var,
+    ) -> Option<String> {
         let is_xdm = self.plan.model() == Model::Xdm;
         Some(match &expr.op {
             Op::Tuple if is_xdm => "a row holds a whole sequence".to_owned(),
-            Op::Element(_)
-                if has_late_attribute(
-                    self.plan,
-                    self.plan.unsplit_main(),
-                    &expr.args[argument],
-                ) =>
-            {
+            Op::Element(_) if has_late_attribute(self.plan, self.plan.unsplit_main(), operand) => {
                 "an element may get an attribute after its set".to_owned()
             }
             Op::Element(Some(_))
@@ -240,13 +253,22 @@ impl Splitter<'_> {
             | Op::Slice { .. } => {
                 return None;
             }
-            Op::Let(_) | Op::If if argument > 0 => return None,
-            Op::NewElement { .. } if argument > 0 => return None,
-            Op::For(_) if argument == 0 && is_xdm && !expr.args[1].mentions(share) => return None,
+            Op::Let(_) if name == Operand::Body => return None,
+            Op::If if name != Operand::Test => return None,
+            Op::NewElement { .. } if name == Operand::Part => return None,
+            Op::For(_)
+                if name == Operand::Source && is_xdm && !expr[Operand::Body].mentions(batch) =>
+            {
+                return None;
+            }
             Op::Numbered => return None,
-            Op::OrderBy(_) => "order by must see every item before the first".to_owned(),
+            Op::Sort(_, Semantics::XPath) => {
+                "order by must see every item before the first".to_owned()
+            }
             Op::Apply(operator) => format!("{operator} takes its whole sequence at once"),
-            Op::Sort(_) => "orderby must see every member before the first".to_owned(),
+            Op::Sort(_, Semantics::Xtq) => {
+                "orderby must see every member before the first".to_owned()
+            }
             Op::Builtin(builtin) => format!("{} takes its whole set at once", builtin.name()),
             Op::Call(name) => format!("{name} takes its whole set at once"),
             _ => "it uses a whole set as one value".to_owned(),
@@ -266,8 +288,9 @@ impl Stream {
     /// The path to a record's nodes, a step at a time.
     fn steps(&self, record: LevelId) -> Vec<String> {
         let patterns = &self.main.patterns;
-        let upwards = std::iter::successors(Some(record), |&level| Some(patterns[level].holder?.0));
-        let paths = upwards.map(|level| match &patterns[level].kind {
+        let ancestors =
+            std::iter::successors(Some(record), |&level| Some(patterns[level].parent?.0));
+        let paths = ancestors.map(|level| match &patterns[level].kind {
             LevelKind::Path(steps, _) => steps.iter().map(ToString::to_string).collect(),
             LevelKind::Twig(edge) => {
                 let count = edge

@@ -10,7 +10,7 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::Function;
-use xtq_algebra::probe::{Probe, Search, Watch};
+use xtq_algebra::probe::{EvidenceQuery, Probe, Watch};
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::doubts::{Finding, Suspicion};
 
@@ -91,7 +91,7 @@ pub(crate) struct LevelFacts {
 }
 
 impl Probes {
-    pub(crate) fn progress(&mut self, search: &Search) -> &mut Progress {
+    pub(crate) fn progress(&mut self, search: &EvidenceQuery) -> &mut Progress {
         self.searches.entry(std::ptr::from_ref(search).addr()).or_default()
     }
 

@@ -1,7 +1,7 @@
 //! Makes the levels of a pattern match.
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Test, UNMATCHED};
-use xtq_algebra::{Only, Op};
+use xtq_algebra::{MatchFilter, Op};
 use xtq_functions::with_stack;
 
 use super::Want;
@@ -11,7 +11,7 @@ use crate::site::{Form, Item, Site};
 
 impl<'p> Search<'p> {
     pub(super) fn is_choice(&self, source: &Site<'p>) -> bool {
-        matches!(source.op(), Op::Below(level, Only::All | Only::Matched)
+        matches!(source.op(), Op::Below(level, MatchFilter::All | MatchFilter::Matched)
             if matches!(source.scope.function.patterns[*level].kind, LevelKind::Choice { .. }))
     }
 
@@ -27,7 +27,7 @@ impl<'p> Search<'p> {
         &mut self,
         site: &Site<'p>,
         level: LevelId,
-        only: Only,
+        only: MatchFilter,
     ) -> Option<Item<'p>> {
         let holder = self.match_at(&site.arg(0)).and_then(|holder| self.anchor(holder))?;
         self.add_match(holder, level, only).map(|number| site.item(Form::Match(number)))
@@ -51,16 +51,16 @@ impl<'p> Search<'p> {
                     )?,
                     _ => with_stack(|| self.anchor(holder))?,
                 };
-                self.matches_of(holder, level, Only::Matched)
+                self.matches_of(holder, level, MatchFilter::Matched)
                     .first()
                     .copied()
-                    .or_else(|| self.add_match(holder, level, Only::Matched))
+                    .or_else(|| self.add_match(holder, level, MatchFilter::Matched))
             }
             (State::Null, _) => {
                 let holder = with_stack(|| self.anchor(holder?))?;
                 // Making the holder real has made the matches that its tests need.
-                let known = self.matches_of(holder, level, Only::Matched).first().copied();
-                known.or_else(|| self.add_match(holder, level, Only::Matched))
+                let known = self.matches_of(holder, level, MatchFilter::Matched).first().copied();
+                known.or_else(|| self.add_match(holder, level, MatchFilter::Matched))
             }
             (State::Ranked(_), LevelKind::Choice { by_side: false, .. } | LevelKind::Join) => {
                 let holder = with_stack(|| self.anchor(holder?))?;
@@ -81,7 +81,7 @@ impl<'p> Search<'p> {
     pub(super) fn take_branch(&mut self, choice: MatchId, branch: usize) -> Option<MatchId> {
         let (level, holder) = (self.matches[choice].level, self.matches[choice].holder?);
         let holder = if self.has_match(choice) { None } else { with_stack(|| self.anchor(holder)) };
-        self.add_match(holder?, level, Only::Branch(branch))
+        self.add_match(holder?, level, MatchFilter::Branch(branch))
     }
 
     /// The parts that a match holds, each with what it is matched against.
@@ -112,7 +112,7 @@ impl<'p> Search<'p> {
             .filter(|subject| subject.mode == Mode::Live)
     }
 
-    fn add_match(&mut self, holder: MatchId, level: LevelId, only: Only) -> Option<MatchId> {
+    fn add_match(&mut self, holder: MatchId, level: LevelId, only: MatchFilter) -> Option<MatchId> {
         let outer = self.subject_of(holder, level)?;
         let number = match &self.matches[holder].patterns()[level].kind {
             LevelKind::Path(steps, test) => {
@@ -134,9 +134,10 @@ impl<'p> Search<'p> {
                 )
             }
             LevelKind::Choice { branches, by_side: false } => {
-                let taken = self.matches_of(holder, level, Only::All);
+                let taken = self.matches_of(holder, level, MatchFilter::All);
                 let mut open = Vec::from_iter(
-                    (0..branches.len()).filter(|&at| !matches!(only, Only::Branch(it) if it != at)),
+                    (0..branches.len())
+                        .filter(|&at| !matches!(only, MatchFilter::Branch(it) if it != at)),
                 );
                 open.retain(|&at| {
                     !taken.iter().any(|&it| {
@@ -146,7 +147,11 @@ impl<'p> Search<'p> {
                 let branch = *open.get(self.below(open.len()))?;
                 let number = self.child(holder, level, State::Ranked(branch), [&outer, &outer]);
                 if self.complete(number) && !self.has_match(number) {
-                    self.add_match(number, *branches[branch].levels().first()?, Only::Matched)?;
+                    self.add_match(
+                        number,
+                        *branches[branch].levels().first()?,
+                        MatchFilter::Matched,
+                    )?;
                 }
                 number
             }
@@ -154,7 +159,7 @@ impl<'p> Search<'p> {
                 let member = self.produce(outer.source.as_ref()?, Want::Value, false)?;
                 self.enrich(&member, 0);
                 let holder = self.current(holder);
-                return self.matches_of(holder, level, Only::Matched).pop();
+                return self.matches_of(holder, level, MatchFilter::Matched).pop();
             }
             _ => return None,
         };
@@ -188,7 +193,7 @@ impl<'p> Search<'p> {
         match part {
             Part::Level(level) => match self.matches[holder].patterns()[*level].kind {
                 LevelKind::Path(..) | LevelKind::Choice { .. } | LevelKind::Members => {
-                    self.add_match(holder, *level, Only::Matched).is_some()
+                    self.add_match(holder, *level, MatchFilter::Matched).is_some()
                 }
                 _ => {
                     let kind = &self.matches[holder].patterns()[*level].kind;

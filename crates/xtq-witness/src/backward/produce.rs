@@ -1,6 +1,6 @@
 //! Makes an expression give an item.
 
-use xtq_algebra::{Op, Reading};
+use xtq_algebra::{Op, Reading, Semantics};
 use xtq_functions::xdm::{Axis, NodeTest, Operator};
 use xtq_functions::{Aggregate, Comparison, Value};
 
@@ -35,7 +35,7 @@ impl<'p> Search<'p> {
                 let body = this.group_body(site, row, None);
                 this.produce(&body, want, any_will_do || is_new)
             }),
-            (Op::Sort(_) | Op::OrderBy(_), _) => this.produce_sorted(site, want, any_will_do),
+            (Op::Sort(..), _) => this.produce_sorted(site, want, any_will_do),
             (Op::Field(at), _) => {
                 let tuple = this.first(&site.arg(0))?;
                 match this.field_site(&tuple, *at) {
@@ -205,16 +205,14 @@ impl<'p> Search<'p> {
         want: Want,
         any_will_do: bool,
     ) -> Option<Item<'p>> {
-        let (keys, descends) = match site.op() {
-            Op::Sort(descending) => (descending.len(), descending.first() == Some(&true)),
-            Op::OrderBy(specs) => (specs.len(), specs.first().is_some_and(|spec| spec.descending)),
-            _ => return None,
-        };
+        let Op::Sort(specs, _) = site.op() else { return None };
+        let keys = specs.len();
+        let descends = specs.first().is_some_and(|spec| spec.descending);
         let order = if descends { Comparison::LessOrEqual } else { Comparison::GreaterOrEqual };
         let earlier = self.items(&site.arg(0));
         self.produce_in_loop(&site.arg(0), &|this, row, is_new| {
             let item = match site.op() {
-                Op::Sort(_) => {
+                Op::Sort(_, Semantics::Xtq) => {
                     this.produce(&this.field_site(&row, keys)?, want, any_will_do || is_new)?
                 }
                 _ => (any_will_do || is_new).then(|| row.clone())?,

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use xtq_algebra::{Op, Var};
+use xtq_algebra::{Op, Operand, Semantics, Var};
 use xtq_functions::xdm::{Atomic, Axis, NodeTest, Operator};
 use xtq_functions::{Aggregate, Value, with_stack};
 
@@ -103,10 +103,10 @@ impl<'p> Search<'p> {
                     built.into_iter().next().unwrap_or(site.fixed(Value::Null))
                 }]
             }
-            Op::External(name) => {
+            Op::External(name, Semantics::Xtq) => {
                 Vec::from_iter(self.given(name).map(|text| site.fixed(Value::text(text))))
             }
-            Op::Given(name) => match self.given(name) {
+            Op::External(name, Semantics::XPath) => match self.given(name) {
                 Some(text) => vec![site.fixed(Atomic::Untyped(text.into()).into())],
                 None if &**name == "." => {
                     Vec::from_iter(self.sources.find(None).map(|id| site.item(Form::Node(id))))
@@ -288,7 +288,7 @@ impl<'p> Search<'p> {
     }
 
     pub(crate) fn key_site(&mut self, group: &Site<'p>, row: &Item<'p>) -> Site<'p> {
-        let var = group.op().binder(1).unwrap_or(Var(u32::MAX));
+        let var = group.op().variable_in(Operand::Key).unwrap_or(Var(u32::MAX));
         group.arg_in(1, self.push(&group.scope, Entry::Item(var, row.clone())))
     }
 
@@ -316,7 +316,10 @@ impl<'p> Search<'p> {
         row: Item<'p>,
         rows: Option<Vec<Item<'p>>>,
     ) -> Site<'p> {
-        let (var, memo) = (site.op().binder(2).unwrap_or(Var(u32::MAX)), Memo::new(site.clone()));
+        let (var, memo) = (
+            site.op().variable_in(Operand::Body).unwrap_or(Var(u32::MAX)),
+            Memo::new(site.clone()),
+        );
         if let Some(rows) = rows {
             memo.get(self.moment(), |_| rows.into());
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Patterns};
-use xtq_algebra::{Only, Op, Reading};
+use xtq_algebra::{MatchFilter, Op, Reading};
 use xtq_functions::{Value, with_stack};
 
 use crate::draft::Id;
@@ -184,7 +184,7 @@ impl<'p> Search<'p> {
         let is_settled = matches!(state, State::Node(_)) || listed_at == Some(self.moment());
         let Some(holder) = holder.filter(|_| !is_settled) else { return number };
         let holder = with_stack(|| self.current(holder));
-        let now = self.matches_of(holder, level, Only::All);
+        let now = self.matches_of(holder, level, MatchFilter::All);
         let same = now.iter().find(|&&other| self.matches[other].state == state);
         let is_choice =
             matches!(self.matches[number].patterns()[level].kind, LevelKind::Choice { .. });
@@ -197,20 +197,22 @@ impl<'p> Search<'p> {
         &mut self,
         holder: MatchId,
         level: LevelId,
-        only: Only,
+        only: MatchFilter,
     ) -> Vec<MatchId> {
         let mut found = self.children(holder).1.to_vec();
         self.spend(found.len() / 4);
         found.retain(|&number| self.matches[number].level == level);
         let is_join = matches!(self.matches[holder].patterns()[level].kind, LevelKind::Join);
-        if found.is_empty() && (only == Only::All || is_join && only == Only::Branch(MATCHED)) {
+        if found.is_empty()
+            && (only == MatchFilter::All || is_join && only == MatchFilter::Branch(MATCHED))
+        {
             let nothing = self.matches[holder].subject.nulled(Mode::Forced);
             return vec![self.child(holder, level, State::Absent, [&nothing, &nothing])];
         }
         found.retain(|&number| match (only, self.matches[number].state) {
-            (Only::All, _) => true,
-            (Only::Matched, state) => state != State::Null,
-            (Only::Branch(branch), state) => state == State::Ranked(branch),
+            (MatchFilter::All, _) => true,
+            (MatchFilter::Matched, state) => state != State::Null,
+            (MatchFilter::Branch(branch), state) => state == State::Ranked(branch),
         });
         found
     }

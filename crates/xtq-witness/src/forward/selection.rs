@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use xtq_algebra::Op;
-use xtq_functions::xdm::{Operator, sort_order};
+use xtq_algebra::{Op, Semantics};
+use xtq_functions::xdm::{Operator, OrderSpec, sort_order};
 use xtq_functions::{Number, SortKey, Value};
 
 use crate::search::Search;
@@ -26,7 +26,7 @@ const BY_POSITION: [&str; 9] = [
 pub(crate) fn selects(site: &Site) -> bool {
     match site.op() {
         Op::Slice { .. } | Op::InOrder | Op::Numbered | Op::Windows { .. } => true,
-        Op::Sort(_) | Op::OrderBy(_) | Op::Arrange(_) => true,
+        Op::Sort(..) | Op::Arrange(_) => true,
         Op::Apply(Operator::Last | Operator::Select | Operator::Between | Operator::Combine(_)) => {
             true
         }
@@ -55,8 +55,8 @@ impl<'p> Search<'p> {
                 .map(|(item, at)| item.with(Form::Numbered(Rc::new(item.clone()), at)))
                 .collect(),
             Op::Windows { .. } => self.windows(site),
-            Op::Sort(descending) => self.sorted(items, descending),
-            Op::OrderBy(specs) => {
+            Op::Sort(specs, Semantics::Xtq) => self.sorted(items, specs),
+            Op::Sort(specs, Semantics::XPath) => {
                 let mut keys = Vec::new();
                 for (row, at) in
                     items.iter().flat_map(|row| (0..specs.len()).map(move |at| (row, at)))
@@ -143,19 +143,23 @@ impl<'p> Search<'p> {
         items
     }
 
-    fn sorted(&mut self, rows: Vec<Item<'p>>, descending: &[bool]) -> Vec<Item<'p>> {
+    fn sorted(&mut self, rows: Vec<Item<'p>>, specs: &[OrderSpec]) -> Vec<Item<'p>> {
         let mut keyed = Vec::new();
         for row in rows {
-            let keys = (0..descending.len()).map(|at| {
+            let keys = (0..specs.len()).map(|at| {
                 let key = self.field(&row, at);
                 SortKey::of(&self.sequence(&key)).unwrap_or(SortKey::Null)
             });
-            keyed.push((Vec::from_iter(keys), self.field(&row, descending.len())));
+            keyed.push((Vec::from_iter(keys), self.field(&row, specs.len())));
         }
         keyed.sort_by(|(left, _), (right, _)| {
-            let pairs = left.iter().zip(right).zip(descending);
-            let mut orders = pairs
-                .map(|((left, right), &down)| if down { right.cmp(left) } else { left.cmp(right) });
+            let pairs = left.iter().zip(right).zip(specs);
+            let mut orders =
+                pairs.map(
+                    |((left, right), spec)| {
+                        if spec.descending { right.cmp(left) } else { left.cmp(right) }
+                    },
+                );
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
         keyed.into_iter().flat_map(|(_, item)| item).collect()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xtq_algebra::{Op, Reading, TwoSets};
+use xtq_algebra::{Op, Reading, SetComparison};
 use xtq_functions::xdm::{
     Content, Host, Operator, Range, finish_document, finish_element, name_in,
 };
@@ -209,7 +209,7 @@ impl<'p> Search<'p> {
                 total.finish()?
             }
             (
-                Op::Compare(operator, TwoSets::AsWholes),
+                Op::Compare(operator, SetComparison::AsWholes),
                 [left @ Value::Set(_), right @ Value::Set(_)],
             ) => Value::Bool(self.context.compare(*operator, left, right)?),
             (Op::Compare(operator, _), [left, right]) => Value::Bool(left.members().any(|left| {

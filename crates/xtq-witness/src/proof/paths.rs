@@ -1,6 +1,6 @@
 //! The ways in which an expression can give an item, or a test come out. Each is followed with its facts.
 
-use xtq_algebra::{Constant, Expr, Op};
+use xtq_algebra::{Constant, Expr, Op, Semantics};
 use xtq_functions::xdm::{
     Axis, CastTarget, Collation, NodeTest, Occurrence, Operator, SequenceType,
 };
@@ -75,11 +75,14 @@ impl<'p> Prover<'p> {
                 let rows = Meaning::Items(this.keys.fresh(), spot.arg(0));
                 this.some_item(&spot.arg_with(2, *group, rows), next)
             }),
-            (Op::InOrder | Op::Slice { .. } | Op::Arrange(_) | Op::OrderBy(_), _)
+            (
+                Op::InOrder | Op::Slice { .. } | Op::Arrange(_) | Op::Sort(_, Semantics::XPath),
+                _,
+            )
             | (Op::Apply(Operator::Last | Operator::Select | Operator::Expect(..)), _) => {
                 self.some_item(&spot.arg(0), next)
             }
-            (Op::Sort(keys), _) => self.some_field(spot, keys.len(), next),
+            (Op::Sort(keys, Semantics::Xtq), _) => self.some_field(spot, keys.len(), next),
             (Op::Field(at), _) => self.some_field(spot, *at, next),
             (Op::Numbered, _) => self.some_item(&spot.arg(0), &mut |this, _| {
                 let pair = this.unknown();
@@ -109,7 +112,9 @@ impl<'p> Prover<'p> {
     /// Whether it gives at most one item, and that no set.
     fn is_one_value(&self, expr: &Expr) -> bool {
         match &expr.op {
-            Op::Constant(_) | Op::External(_) | Op::Arithmetic(_) | Op::Input => true,
+            Op::Constant(_) | Op::External(_, Semantics::Xtq) | Op::Arithmetic(_) | Op::Input => {
+                true
+            }
             Op::Aggregate(aggregate) => *aggregate != Aggregate::Head,
             Op::Read(level, _) => self.main.patterns.holds_nodes(*level),
             Op::Builtin(builtin) => matches!(builtin.signature().result, Sort::Text | Sort::Number),

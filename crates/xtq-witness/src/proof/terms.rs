@@ -113,7 +113,7 @@ impl<'p> Prover<'p> {
     }
 
     fn key_within(&mut self, spot: &Spot<'p>, loops: usize) -> Key {
-        let (op, arity) = (&spot.expr.op, spot.expr.args.len());
+        let op = &spot.expr.op;
         let head = match (op, spot.meaning()) {
             _ if !self.spend(1) => return self.keys.fresh(),
             (_, Some(Meaning::Item(Term { key, .. }) | Meaning::Items(key, _))) => return *key,
@@ -138,7 +138,9 @@ impl<'p> Prover<'p> {
                 return self.keys.fresh();
             }
             (Op::Apply(operator), _) if operator.is_fresh() => return self.keys.fresh(),
-            _ if (0..arity).any(|at| op.binder(at).is_some()) => return self.keys.fresh(),
+            _ if spot.expr.operands().any(|(role, _)| role.binds.is_some()) => {
+                return self.keys.fresh();
+            }
             (Op::Apply(_) | Op::Aggregate(_), _) if function_name(spot.expr) == "count" => {
                 Head::Count
             }

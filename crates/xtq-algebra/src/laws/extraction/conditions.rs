@@ -1,4 +1,4 @@
-//! Tests that a tree pattern can say by itself.
+//! Tests that a tree pattern can express without the algebra.
 
 use xtq_functions::xdm::{Atomic, Collation, Operator};
 use xtq_functions::{Aggregate, with_stack};
@@ -20,11 +20,9 @@ pub(super) fn condition(test: &Expr, var: Var) -> Option<Condition> {
         (Op::Not, [inner]) => condition(inner, var).map(not),
         (Op::Apply(Operator::Truth), [nodes]) => twig_from(nodes, var).map(Condition::Has),
         (Op::Aggregate(Aggregate::Empty), [items]) => {
-            let is_counted =
-                matches!(items.op, Op::For(_)) && matches!(items.args[1].op, Op::Constant(_));
-            twig_from(if is_counted { &items.args[0] } else { items }, var)
-                .map(Condition::Has)
-                .map(not)
+            // A loop that gives a constant for each node is empty just when its source is.
+            let counted = items.as_for().filter(|each| matches!(each.body.op, Op::Constant(_)));
+            twig_from(counted.map_or(items, |each| each.source), var).map(Condition::Has).map(not)
         }
         (Op::Apply(Operator::CompareGenerally(operator, statics)), [left, right])
             if statics.collation == Collation::Codepoint =>
@@ -48,14 +46,14 @@ pub(super) fn condition(test: &Expr, var: Var) -> Option<Condition> {
 
 fn twig_from(nodes: &Expr, var: Var) -> Option<Twig> {
     match &nodes.op {
-        Op::Follow(twig) if nodes.args[0].op == Op::Variable(var) => Some(twig.clone()),
+        Op::Follow(twig) if nodes.operand().is_variable(var) => Some(twig.clone()),
         _ => None,
     }
 }
 
 /// The condition that one of the nodes passes `inner`.
 fn at_nodes(nodes: &Expr, var: Var, inner: Condition) -> Option<Condition> {
-    if nodes.op == Op::Variable(var) {
+    if nodes.is_variable(var) {
         return Some(inner);
     }
     let mut twig = twig_from(nodes, var)?;
@@ -80,17 +78,18 @@ fn constants_in(expr: &Expr) -> Option<Vec<Atomic>> {
     }
 }
 
-/// Takes out of the test at the start of a loop's body all that `convert` makes a condition of. What is taken
-/// runs before what is left, so it overtakes a test only if neither can fail: no error is gained, and none lost.
+/// Removes from the filter at the start of a loop's body each conjunct that `convert` can make a
+/// condition of. The conditions will run before the conjuncts that are left. So one may move ahead
+/// of a conjunct only if neither can fail, and no error is gained or lost.
 pub(super) fn take_conditions(
     body: &mut Expr,
     convert: impl Fn(&Expr) -> Option<Condition>,
 ) -> Vec<Condition> {
-    if body.op != Op::If || !body.args[2].is_nothing() {
-        return Vec::new();
-    }
-    let test = body.args[0].take();
-    let (span, mut taken, mut left) = (test.span, Vec::new(), Vec::new());
+    let Some(filter) = body.as_filter_mut() else { return Vec::new() };
+    let test = filter.test.take();
+    let span = test.span;
+    let mut taken = Vec::new();
+    let mut left = Vec::new();
     for conjunct in if test.op == Op::And { test.into_args() } else { vec![test] } {
         let may_overtake =
             |found: &Condition| !found.can_fail() && left.iter().all(Expr::cannot_fail);
@@ -100,9 +99,9 @@ pub(super) fn take_conditions(
         }
     }
     match left.len() {
-        0 => *body = body.args[1].take(),
-        1 => body.args[0] = left.remove(0),
-        _ => body.args[0] = Expr::new(Op::And, left).at(span),
+        0 => *body = filter.body.take(),
+        1 => *filter.test = left.remove(0),
+        _ => *filter.test = Expr::new(Op::And, left).at(span),
     }
     taken
 }

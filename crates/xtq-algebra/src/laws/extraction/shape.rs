@@ -66,7 +66,7 @@ impl Shape {
     }
 
     /// The shape of `for var in self do body`.
-    pub(super) fn looped(&self, var: Var, body: Shape) -> Shape {
+    pub(super) fn of_loop(&self, var: Var, body: Shape) -> Shape {
         let (Shape::Matches(source), &Shape::Matches(each)) = (self, &body) else {
             return body.shuffled();
         };

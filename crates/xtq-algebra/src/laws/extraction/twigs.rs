@@ -1,4 +1,4 @@
-//! Gathers downward steps, with the predicates that a pattern can say, into twigs.
+//! Gathers downward steps, with the predicates that a pattern can express, into twigs.
 
 use xtq_functions::with_stack;
 use xtq_functions::xdm::{Axis, Combination, Expectation, NodeTest, Operator};
@@ -7,7 +7,8 @@ use super::conditions::{condition, take_conditions};
 use crate::laws::monad::SINGLE_LOOP;
 use crate::laws::{Law, Rewriter};
 use crate::twig::{Filter, Twig, TwigStep};
-use crate::{Expr, Op, VarSet};
+use crate::view::For;
+use crate::{Expr, Op, Operand, VarSet};
 
 const STEP: Law = Law::ours("twig-step", "a step to children, descendants or attributes is a twig");
 const PATH: Law = Law::ours("twig-path", "a twig from each node of another is one longer twig");
@@ -23,19 +24,20 @@ const UNION: Law = Law::ours("twig-union", "a path through a union of twigs is a
 /// The most operators, or steps, that are copied to each side of a union.
 const MAX_COPIED: usize = 16;
 
-/// Works from the inside out, and returns whether a law applied. `looped` are the variables of one item.
-pub(super) fn gather(rewriter: &mut Rewriter, looped: &VarSet, expr: &mut Expr) -> bool {
+/// Works from the inside out, and returns whether a law applied. Each of the `loop_variables` holds
+/// exactly one item.
+pub(super) fn gather(rewriter: &mut Rewriter, loop_variables: &VarSet, expr: &mut Expr) -> bool {
     let mut changed = false;
-    // The loop of a path must wait for its step, which a loop over one item would be replaced by.
-    let is_path = expr.op == Op::InOrder && matches!(expr.args[0].op, Op::For(_));
-    for arg in if is_path { &mut expr.args[0].args } else { &mut expr.args } {
-        changed |= with_stack(|| gather(rewriter, looped, arg));
+    // Skip the loop of a path: `single_loop` would remove it before `path` could recognise it.
+    let is_path = expr.op == Op::InOrder && matches!(expr.operand().op, Op::For(_));
+    for arg in if is_path { &mut expr.operand_mut().args } else { &mut expr.args } {
+        changed |= with_stack(|| gather(rewriter, loop_variables, arg));
     }
     while let Some(law) = step(expr)
         .or_else(|| path(expr))
         .or_else(|| union(rewriter, expr))
-        .or_else(|| single_loop(looped, expr))
-        .or_else(|| position(looped, expr))
+        .or_else(|| single_loop(loop_variables, expr))
+        .or_else(|| position(loop_variables, expr))
         .or_else(|| predicate(expr))
     {
         rewriter.record(law);
@@ -48,10 +50,10 @@ fn step(expr: &mut Expr) -> Option<Law> {
     let Op::Step(axis @ (Axis::Child | Axis::Descendant | Axis::Attribute), test) = &expr.op else {
         return None;
     };
-    let (descends, is_attribute) = (*axis == Axis::Descendant, *axis == Axis::Attribute);
+
     let step = TwigStep {
-        descends,
-        is_attribute,
+        descends: *axis == Axis::Descendant,
+        is_attribute: *axis == Axis::Attribute,
         test: test.clone(),
         filters: Vec::new(),
         span: expr.span,
@@ -62,20 +64,16 @@ fn step(expr: &mut Expr) -> Option<Law> {
 
 /// The source of `in-order(for v in source do OP(v))`, and that operator.
 fn each_in_order(expr: &mut Expr) -> Option<(&mut Expr, &mut Expr)> {
-    let (Op::InOrder, [Expr { op: Op::For(var), args, .. }]) = (&expr.op, expr.args.as_mut_slice())
-    else {
-        return None;
-    };
-    let [source, body] = args.as_mut_slice() else { return None };
-    matches!(body.args.as_slice(), [start] if start.op == Op::Variable(*var))
-        .then_some((source, body))
+    let (Op::InOrder, [each]) = (&expr.op, expr.args.as_mut_slice()) else { return None };
+    let For { var, source, body } = each.as_for_mut()?;
+    matches!(body.args.as_slice(), [start] if start.is_variable(var)).then_some((source, body))
 }
 
 fn path(expr: &mut Expr) -> Option<Law> {
     if let Some((source, body)) =
         each_in_order(expr).filter(|(_, body)| matches!(body.op, Op::Follow(_)))
     {
-        body.args[0] = source.take();
+        *body.operand_mut() = source.take();
         *expr = body.take();
         return Some(PATH);
     }
@@ -84,12 +82,14 @@ fn path(expr: &mut Expr) -> Option<Law> {
     };
     if let Op::Follow(before) = &mut starts.op {
         twig.0.splice(0..0, before.0.drain(..));
-        *starts = starts.args[0].take();
+        *starts = starts.operand_mut().take();
         return Some(PATH);
     }
     // `//` is a step to every node, which the next step need not take.
     let (source, body) = each_in_order(starts)?;
-    (body.op == Op::Step(Axis::DescendantOrSelf, NodeTest::Any)).then_some(())?;
+    if body.op != Op::Step(Axis::DescendantOrSelf, NodeTest::Any) {
+        return None;
+    }
     twig.0[0].descends = true;
     *starts = source.take();
     Some(PATH)
@@ -101,21 +101,21 @@ fn union(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     let is_pure = |expr: &Expr| expr.size() <= MAX_COPIED && !expr.may_build();
     let hole = match (&expr.op, expr.args.as_mut_slice()) {
         (Op::Follow(twig), [starts]) if twig.0.len() <= MAX_COPIED => Some(starts),
-        (Op::InOrder, [Expr { op: Op::For(_), args, .. }])
-            if is_pure(&args[0]) && starts_far(&args[0]) =>
-        {
-            Some(&mut args[1])
-        }
+        (Op::InOrder, [each]) => each
+            .as_for_mut()
+            .filter(|each| is_pure(each.source) && is_all_descendants(each.source))
+            .map(|each| each.body),
         _ => None,
     };
     let mut sides = hole.filter(|hole| is_union(hole) && are_twigs(hole))?.take();
     for side in &mut sides.args {
         let mut filled = expr.clone();
-        *(if matches!(filled.op, Op::InOrder) {
-            &mut filled.args[0].args[1]
+        let hole = if filled.op == Op::InOrder {
+            &mut filled.operand_mut()[Operand::Body]
         } else {
-            &mut filled.args[0]
-        }) = side.take();
+            filled.operand_mut()
+        };
+        *hole = side.take();
         *side = rewriter.variables.copy(&filled);
     }
     *expr = sides;
@@ -131,51 +131,55 @@ fn are_twigs(union: &Expr) -> bool {
 }
 
 /// Whether it is the start of a `//`, which no pattern can hold by itself.
-fn starts_far(source: &Expr) -> bool {
+fn is_all_descendants(source: &Expr) -> bool {
     source.op == Op::InOrder
-        && source.args[0]
+        && source
+            .operand()
             .gives_only(&|nodes| nodes.op == Op::Step(Axis::DescendantOrSelf, NodeTest::Any))
 }
 
-fn single_loop(looped: &VarSet, expr: &mut Expr) -> Option<Law> {
-    let (&Op::For(var), [source, body]) = (&expr.op, expr.args.as_mut_slice()) else { return None };
-    matches!(source.op, Op::Variable(outer) if looped.contains(&outer))
-        .then(|| body.replace(var, source))?;
+fn single_loop(loop_variables: &VarSet, expr: &mut Expr) -> Option<Law> {
+    let For { var, source, body } = expr.as_for_mut()?;
+    if !matches!(source.op, Op::Variable(outer) if loop_variables.contains(&outer)) {
+        return None;
+    }
+    body.replace(var, source);
     *expr = body.take();
     Some(SINGLE_LOOP)
 }
 
-fn position(looped: &VarSet, expr: &mut Expr) -> Option<Law> {
+fn position(loop_variables: &VarSet, expr: &mut Expr) -> Option<Law> {
     let filter = match expr.op {
         Op::Slice { skip, take } => Filter::Slice { skip, take },
         Op::Apply(Operator::Last) => Filter::Last,
         _ => return None,
     };
-    let Expr { op: Op::Follow(twig), args: starts, .. } = &mut expr.args[0] else { return None };
-    let has_one_parent = matches!(starts[0].op, Op::Variable(var) if looped.contains(&var));
-    (has_one_parent && matches!(twig.0[..], [TwigStep { descends: false, .. }]))
-        .then(|| twig.filter(filter))?;
-    *expr = expr.args[0].take();
+    let nodes = expr.operand_mut();
+    let (Op::Follow(twig), [starts]) = (&mut nodes.op, nodes.args.as_slice()) else { return None };
+    let has_one_parent = matches!(starts.op, Op::Variable(var) if loop_variables.contains(&var));
+    if !has_one_parent || !matches!(twig.0[..], [TwigStep { descends: false, .. }]) {
+        return None;
+    }
+    twig.filter(filter);
+    *expr = nodes.take();
     Some(POSITION)
 }
 
 fn predicate(expr: &mut Expr) -> Option<Law> {
-    let (&Op::For(var), [Expr { op: Op::Follow(twig), .. }, body]) =
-        (&expr.op, expr.args.as_mut_slice())
-    else {
-        return None;
-    };
+    let For { var, source, body } = expr.as_for_mut()?;
+    let Op::Follow(twig) = &mut source.op else { return None };
     let is_checked = |expr: &Expr| {
         matches!(expr.operator(), Some(Operator::Expect(_, Expectation::Step | Expectation::Path)))
-            && expr.args[0].op == Op::Variable(var)
+            && expr.operand().is_variable(var)
     };
     let mut changed = strip(body, &is_checked);
     for found in take_conditions(body, |test| condition(test, var)) {
         twig.filter(Filter::Holds(found));
         changed = true;
     }
-    if body.op == Op::Variable(var) {
-        (*expr, changed) = (expr.args[0].take(), true);
+    if body.is_variable(var) {
+        *expr = source.take();
+        changed = true;
     }
     changed.then_some(PREDICATE)
 }
@@ -183,7 +187,7 @@ fn predicate(expr: &mut Expr) -> Option<Law> {
 /// Replaces each expression that `is_needless` accepts by its operand.
 fn strip(expr: &mut Expr, is_needless: &impl Fn(&Expr) -> bool) -> bool {
     if is_needless(expr) {
-        *expr = expr.args[0].take();
+        *expr = expr.operand_mut().take();
         return true;
     }
     expr.args

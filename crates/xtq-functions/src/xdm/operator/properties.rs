@@ -2,9 +2,52 @@
 
 use std::fmt;
 
-use crate::xdm::{AtomicType, ItemType, Occurrence, Operator, SequenceType};
+use crate::xdm::{AtomicType, Function, ItemType, Occurrence, Operator, SequenceType};
+
+/// What an operator gives, which decides what may be assumed of it.
+enum Class<'a> {
+    /// Whatever the library function gives.
+    Call(&'a Function),
+    /// One truth value.
+    Test,
+    /// Atomic values.
+    Atomic,
+    /// A node that it has built.
+    NewNode,
+    /// A node outside the subtrees of its operands.
+    OuterNode,
+    /// Items of its operands, or others of which nothing is promised.
+    Items,
+}
 
 impl Operator {
+    /// There is no `_` arm, so that a new operator must say what it gives.
+    fn class(&self) -> Class<'_> {
+        use Operator::*;
+        match self {
+            Call(function, _) => Class::Call(function),
+            CompareGenerally(..)
+            | Truth
+            | Keeps
+            | InstanceOf(_)
+            | Castable { .. }
+            | IsCase(_)
+            | Evaluated => Class::Test,
+            Calculate(_)
+            | Unary { .. }
+            | CompareValues(..)
+            | Relate(_)
+            | Range
+            | Cast { .. }
+            | Comparand
+            | Convert(SequenceType::Of(ItemType::Atomic(_), _)) => Class::Atomic,
+            Attribute | Text | Comment | Instruction => Class::NewNode,
+            Root => Class::OuterNode,
+            Combine(_) | Select | Last | Between | Expect(..) | Convert(_) | GroupKey(_)
+            | ElementName(_) | AttributeName(_) | Fail(..) => Class::Items,
+        }
+    }
+
     /// The name of the library function that it calls, such as `fn:count`.
     pub fn function_name(&self) -> Option<&'static str> {
         if let Operator::Call(function, _) = self { Some(function.name()) } else { None }
@@ -12,54 +55,41 @@ impl Operator {
 
     /// Whether it always gives one truth value.
     pub fn is_test(&self) -> bool {
-        use Operator::*;
-        match self {
-            Call(function, _) => {
+        match self.class() {
+            Class::Call(function) => {
                 *function.result()
                     == SequenceType::Of(ItemType::Atomic(AtomicType::Boolean), Occurrence::One)
             }
-            _ => matches!(
-                self,
-                CompareGenerally(..)
-                    | Truth
-                    | Keeps
-                    | InstanceOf(_)
-                    | Castable { .. }
-                    | IsCase(_)
-                    | Evaluated
-            ),
+            Class::Test => true,
+            Class::Atomic | Class::NewNode | Class::OuterNode | Class::Items => false,
         }
     }
 
     /// Whether it gives no nodes.
     pub fn is_atomic(&self) -> bool {
-        use Operator::*;
-        match self {
-            Call(function, _) => {
+        match self.class() {
+            Class::Call(function) => {
                 matches!(function.result(), SequenceType::Of(ItemType::Atomic(_), _))
             }
-            Convert(stated) => matches!(stated, SequenceType::Of(ItemType::Atomic(_), _)),
-            Calculate(_)
-            | Unary { .. }
-            | CompareValues(..)
-            | Relate(_)
-            | Range
-            | Cast { .. }
-            | Comparand => true,
-            _ => self.is_test(),
+            Class::Test | Class::Atomic => true,
+            Class::NewNode | Class::OuterNode | Class::Items => false,
         }
     }
 
     /// Whether two evaluations could be told apart: it makes a node, or writes a trace.
     pub fn is_fresh(&self) -> bool {
-        use Operator::*;
-        matches!(self, Attribute | Text | Comment | Instruction)
+        matches!(self.class(), Class::NewNode)
             || self.calls(&[
                 "fn:parse-xml",
                 "fn:parse-xml-fragment",
                 "fn:analyze-string",
                 "fn:trace",
             ])
+    }
+
+    /// Whether it may take long enough for its result to be worth caching.
+    pub fn is_costly(&self) -> bool {
+        matches!(self, Operator::Call(..) | Operator::Combine(_))
     }
 
     /// Whether it may look at more of a node's document than the node's own subtree.
@@ -75,7 +105,7 @@ impl Operator {
             "fn:element-with-id",
             "fn:generate-id",
         ];
-        *self == Operator::Root || self.calls(&FUNCTIONS)
+        matches!(self.class(), Class::OuterNode) || self.calls(&FUNCTIONS)
     }
 
     /// Whether it looks at which nodes its operands are, or at their names, but never inside them.
@@ -130,7 +160,8 @@ impl fmt::Display for Operator {
             IsCase(_) => f.write_str("is-case"),
             ElementName(_) | AttributeName(_) => f.write_str("name"),
             Fail(code, _) => write!(f, "error[{code}]"),
-            _ => f.write_str(&format!("{self:?}").to_lowercase()),
+            Truth | Keeps | Select | Last | Between | Root | Comparand | Attribute | Text
+            | Comment | Instruction | Evaluated => f.write_str(&format!("{self:?}").to_lowercase()),
         }
     }
 }

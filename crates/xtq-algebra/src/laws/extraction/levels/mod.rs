@@ -1,7 +1,7 @@
-//! Hangs the twigs that start in a document on one pattern.
+//! Joins the twigs that start in a document into one pattern.
 //!
-//! A match stands for its node through loops, filters, `let`s and rows. Only where an operator needs the node
-//! itself is it read, and only then is its content kept from the document.
+//! A match stands for its node through loops, filters, `let`s and rows. Only where an operator
+//! needs the node itself is it read, and only then is its content kept from the document.
 
 mod paths;
 
@@ -14,58 +14,59 @@ use super::edges;
 use super::shape::{Matches, Order, Shape};
 use crate::laws::Rewriter;
 use crate::pattern::{Level, LevelId, LevelKind, Part, Source};
-use crate::{Expr, Op, Reading, Var};
+use crate::{Expr, Op, Reading, Semantics, Var};
 
 const ROOT: LevelId = LevelId(0);
 
 /// Returns the levels, unless the body names no document.
-pub(super) fn hang(rewriter: &mut Rewriter, body: &mut Expr) -> Option<Vec<Level>> {
-    let (whole, root) =
-        (rewriter.variables.fresh("match"), level(LevelKind::Root, "root".to_owned()));
-    let mut hanger = Hanger {
+pub(super) fn build(rewriter: &mut Rewriter, body: &mut Expr) -> Option<Vec<Level>> {
+    let root_match = rewriter.variables.fresh("match");
+    let root = level(LevelKind::Root, "root".to_owned());
+    let mut builder = LevelBuilder {
         rewriter,
         levels: vec![root],
         documents: Vec::new(),
-        whole,
+        root_match,
         shapes: FxHashMap::default(),
     };
-    hanger.plain(body);
-    let span = hanger.documents.first()?.2;
-    *body = Expr::bind(whole, Expr::null().at(span).under(Op::Match(ROOT)), body.take());
-    Some(hanger.levels)
+    builder.rewrite_to_nodes(body);
+    let span = builder.documents.first()?.2;
+    *body = Expr::bind(root_match, Expr::null().at(span).under(Op::Match(ROOT)), body.take());
+    Some(builder.levels)
 }
 
 fn level(kind: LevelKind, name: String) -> Level {
     Level::new(kind, name, Part::All(Vec::new()), Part::All(Vec::new()))
 }
 
-struct Hanger<'r, 'p> {
+struct LevelBuilder<'r, 'p> {
     rewriter: &'r mut Rewriter<'p>,
     levels: Vec<Level>,
     /// Each with the first place that names it.
     documents: Vec<(Source, LevelId, Span)>,
     /// Holds the match of the root. It is the first variable that was made here.
-    whole: Var,
+    root_match: Var,
     shapes: FxHashMap<Var, Shape>,
 }
 
-impl Hanger<'_, '_> {
-    fn add(&mut self, holder: LevelId, kind: LevelKind, name: &str) -> LevelId {
+impl LevelBuilder<'_, '_> {
+    fn add(&mut self, parent: LevelId, kind: LevelKind, name: &str) -> LevelId {
         let id = LevelId(self.levels.len());
         self.levels.push(level(kind, format!("{name}{}", id.0)));
-        self.levels[id.0].holder = Some((holder, 0));
-        if let Part::All(parts) = &mut self.levels[holder.0].below {
+        self.levels[id.0].parent = Some((parent, 0));
+        if let Part::All(parts) = &mut self.levels[parent.0].below {
             parts.push(Part::Level(id));
         }
         id
     }
 
     /// Rewrites an expression so that it gives nodes, and no matches.
-    fn plain(&mut self, expr: &mut Expr) {
+    fn rewrite_to_nodes(&mut self, expr: &mut Expr) {
         let shape = self.rewrite(expr);
         self.convert(expr, &shape, &Shape::Plain, Reading::Node);
     }
 
+    /// Reads the nodes of as many matches in `expr` as it takes to give it the wanted shape.
     fn convert(&mut self, expr: &mut Expr, shape: &Shape, wanted: &Shape, reading: Reading) {
         if shape.fits(wanted) {
             return;
@@ -80,11 +81,10 @@ impl Hanger<'_, '_> {
                     self.convert(&mut value, field, wanted, reading);
                     value
                 });
-                Expr::new(Op::Tuple, Vec::from_iter(fields))
+                Expr::tuple(fields)
             }
             Shape::Matches(Matches { level, order, base }) => {
-                if *order == Order::Single && base.is_some_and(|base| expr.op == Op::Variable(base))
-                {
+                if *order == Order::Single && base.is_some_and(|base| expr.is_variable(base)) {
                     *expr = expr.take().under(Op::Read(*level, reading));
                     return;
                 }
@@ -117,12 +117,12 @@ impl Hanger<'_, '_> {
                 edges::add_guards(self.rewriter, &mut self.levels, source, body);
                 let each = self.bind(*var, items.item(*var), body);
                 edges::require(self.rewriter, &mut self.levels, (*var, source, body), |var| {
-                    var < self.whole
+                    var < self.root_match
                 });
-                items.looped(*var, each)
+                items.of_loop(*var, each)
             }
             (Op::If, [test, sides @ ..]) => {
-                self.plain(test);
+                self.rewrite_to_nodes(test);
                 self.unite(sides)
             }
             (Op::Sequence, parts) => self.unite(parts).shuffled(),
@@ -134,7 +134,7 @@ impl Hanger<'_, '_> {
                 _ => Shape::Plain,
             },
             (Op::Numbered, [items]) => Shape::Rows(vec![self.rewrite(items).one(), Shape::Plain]),
-            (Op::OrderBy(_), [rows]) => self.rewrite(rows),
+            (Op::Sort(_, Semantics::XPath), [rows]) => self.rewrite(rows),
             (Op::Group { item, group }, [rows, key, body]) => {
                 let rows = self.rewrite(rows);
                 self.bind(*item, rows.clone(), key);
@@ -145,7 +145,7 @@ impl Hanger<'_, '_> {
             }
             (Op::Slice { .. }, [items]) => self.rewrite(items),
             (Op::Apply(Operator::Select | Operator::Between), [items, positions @ ..]) => {
-                positions.iter_mut().for_each(|position| self.plain(position));
+                positions.iter_mut().for_each(|position| self.rewrite_to_nodes(position));
                 self.rewrite(items)
             }
             (Op::Aggregate(aggregate), [items]) if aggregate.ignores_values() => {
@@ -160,7 +160,7 @@ impl Hanger<'_, '_> {
         })
     }
 
-    /// A row outlives the loops that made it.
+    /// The shape of a field. A row may be read outside the loops that made it, so it has no base.
     fn field(&mut self, field: &mut Expr) -> Shape {
         match self.rewrite(field) {
             Shape::Matches(all) => Shape::Matches(Matches { base: None, ..all }),
@@ -168,6 +168,7 @@ impl Hanger<'_, '_> {
         }
     }
 
+    /// Rewrites the parts of a sequence, or the branches of an `if`, to one shape.
     fn unite(&mut self, parts: &mut [Expr]) -> Shape {
         let shapes = Vec::from_iter(parts.iter_mut().map(|part| self.rewrite(part)));
         let united = shapes.iter().fold(Shape::Nothing, |united, shape| united.either(shape));

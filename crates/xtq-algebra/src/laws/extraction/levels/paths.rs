@@ -2,17 +2,17 @@
 
 use xtq_functions::xdm::{Expectation, ItemType, NodeTest, Occurrence, Operator, SequenceType};
 
-use super::{Hanger, ROOT};
+use super::{LevelBuilder, ROOT};
 use crate::laws::Law;
 use crate::laws::extraction::shape::{Matches, Order, Shape};
 use crate::pattern::{LevelKind, Source};
 use crate::twig::{Edge, Filter, Twig, TwigStep};
-use crate::{Expr, Only, Op, Reading};
+use crate::{Expr, MatchFilter, Op, Reading};
 
 const TREE_PATTERN: Law =
     Law::ours("tree-pattern", "a twig from a document, or from a match, is a level of the match");
 
-impl Hanger<'_, '_> {
+impl LevelBuilder<'_, '_> {
     pub(super) fn rewrite_paths(&mut self, expr: &mut Expr) -> Shape {
         if let Some(source) = expr.named_source() {
             return self.document(expr, source);
@@ -43,28 +43,29 @@ impl Hanger<'_, '_> {
                 return Some(Shape::Matches(Matches { order: Order::Sorted, ..starts }));
             }
             Op::InOrder | Op::Apply(Operator::Expect(_, Expectation::Path | Expectation::Step)) => {
-                expr.args[0].take()
+                expr.operand_mut().take()
             }
             Op::Apply(Operator::Expect(stated, _) | Operator::Convert(stated))
                 if self.always_fits(starts, expr, stated) =>
             {
-                expr.args[0].take()
+                expr.operand_mut().take()
             }
             Op::Apply(Operator::Truth) => {
-                *expr = expr.args[0].take().exists();
+                *expr = expr.operand_mut().take().exists();
                 return Some(Shape::Plain);
             }
             Op::Apply(Operator::Root) => {
-                let upwards = std::iter::successors(Some(starts.level), |id| {
-                    Some(self.levels[id.0].holder?.0)
+                let ancestors = std::iter::successors(Some(starts.level), |id| {
+                    Some(self.levels[id.0].parent?.0)
                 });
-                let upwards = Vec::from_iter(upwards);
+                let ancestors = Vec::from_iter(ancestors);
                 let (source, ..) =
-                    self.documents.iter().find(|(_, level, _)| upwards.contains(level))?;
+                    self.documents.iter().find(|(_, level, _)| ancestors.contains(level))?;
                 // The operand is a context item, and so exactly one.
-                return (!matches!(source, Source::Collection(_)))
-                    .then(|| source.clone())
-                    .map(|it| self.document(expr, it));
+                if matches!(source, Source::Collection(_)) {
+                    return None;
+                }
+                return Some(self.document(expr, source.clone()));
             }
             _ => return None,
         };
@@ -73,7 +74,7 @@ impl Hanger<'_, '_> {
 
     fn always_fits(&self, nodes: Matches, checked: &Expr, stated: &SequenceType) -> bool {
         let SequenceType::Of(item, occurrence) = stated else { return false };
-        let is_one = nodes.base.is_some_and(|base| checked.args[0].op == Op::Variable(base));
+        let is_one = nodes.base.is_some_and(|base| checked.operand().is_variable(base));
         let is_element = matches!(&self.levels[nodes.level.0].kind, LevelKind::Twig(edge)
             if edge.twig.0.last().is_some_and(|step| matches!(step.test, NodeTest::Element(_))));
         let is_of_kind = match item {
@@ -101,12 +102,14 @@ impl Hanger<'_, '_> {
                 level
             });
         let root = self.rewriter.variables.fresh("root");
-        let documents = Expr::variable(root).at(expr.span).under(Op::Below(level, Only::Matched));
-        *expr = Expr::for_each(root, Expr::variable(self.whole).at(expr.span), documents);
+        let documents =
+            Expr::variable(root).at(expr.span).under(Op::Below(level, MatchFilter::Matched));
+        *expr = Expr::for_each(root, Expr::variable(self.root_match).at(expr.span), documents);
         Shape::Matches(Matches { level, order, base: None })
     }
 
-    /// An input has one root, so `/feed/entry[1]` is `(/feed/entry)[1]`, which need not hold all the entries.
+    /// An input has one root, so `/feed/entry[1]` is `(/feed/entry)[1]`, which need not hold all
+    /// the entries.
     fn follow_in_parts(&mut self, mut twig: Twig, expr: &mut Expr, starts: Matches) -> Matches {
         let is_input = self.levels[starts.level.0].kind == LevelKind::Document(Source::Inputs)
             && starts.order == Order::Single;
@@ -133,7 +136,7 @@ impl Hanger<'_, '_> {
         self.follow(rest, expr, sliced)
     }
 
-    /// Replaces `expr`, whose one argument gives the starts.
+    /// Replaces `expr`, whose operand gives the starts.
     fn follow(&mut self, twig: Twig, expr: &mut Expr, starts: Matches) -> Matches {
         let name = twig.0.last().and_then(|step| match &step.test {
             NodeTest::Element(name) | NodeTest::Attribute(name) => name.local.clone(),
@@ -144,9 +147,10 @@ impl Hanger<'_, '_> {
         let level =
             self.add(starts.level, LevelKind::Twig(edge), name.as_deref().unwrap_or("node"));
         self.rewriter.record(TREE_PATTERN);
-        let (span, from) = (expr.span, expr.args[0].take());
-        let below = |start: Expr| start.under(Op::Below(level, Only::Matched)).at(span);
-        if starts.base.is_some_and(|base| from.op == Op::Variable(base)) {
+        let span = expr.span;
+        let from = expr.operand_mut().take();
+        let below = |start: Expr| start.under(Op::Below(level, MatchFilter::Matched)).at(span);
+        if starts.base.is_some_and(|base| from.is_variable(base)) {
             *expr = below(from);
         } else {
             let start = self.rewriter.variables.fresh("m");
