@@ -27,6 +27,8 @@ pub mod probe;
 #[doc(hidden)]
 pub mod properties;
 #[doc(hidden)]
+pub mod step;
+#[doc(hidden)]
 pub mod twig;
 mod typing;
 #[doc(hidden)]

@@ -8,8 +8,9 @@ use xtq_functions::xdm::{Axis, Collation, NamePattern, NodeTest, Operator, Order
 use xtq_functions::{Aggregate, Arithmetic, Builtin, Comparison, Name, Value};
 use xtq_types::{Scalar, Type};
 
+use crate::Model;
 use crate::facts::FactOp;
-use crate::pattern::{LevelId, Step};
+use crate::pattern::LevelId;
 use crate::twig::Twig;
 use crate::{Constant, Var};
 
@@ -121,8 +122,9 @@ pub enum Op {
     IsTuple,
     /// `[location, location]`
     JustBefore,
-    /// `[value]`. Gives null, the one content found, or the set of them.
-    Path(Vec<Step>),
+    /// `[starts]`. Finds the nodes that the steps reach from any of the starts. The model of content
+    /// gives null, the one content found, or the set of them. XDM gives a sequence of nodes.
+    Path(Model, Twig),
     /// `[value]`, which must not be a set of several.
     Single,
     Builtin(Builtin),
@@ -143,8 +145,6 @@ pub enum Op {
     Input,
     /// `[node]`. Gives nodes in the order of the axis.
     Step(Axis, NodeTest),
-    /// `[nodes]`. Gives the nodes that the twig reaches from any of them.
-    Follow(Twig),
     /// `[items]`. Nodes and matches come in document order, each once; atomic values stay as they
     /// are.
     InOrder,

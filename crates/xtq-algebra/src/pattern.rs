@@ -4,10 +4,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use xtq_diagnostics::Span;
-use xtq_types::{Axis, NodeTest};
-
 use crate::Constant;
+use crate::step::Step;
 use crate::twig::Edge;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -92,58 +90,10 @@ pub enum Part {
     Constant(Constant),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Step {
-    pub descends: bool,
-    pub target: Target,
-    /// `None` matches any name.
-    pub name: Option<NameTest>,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    Element,
-    Attribute,
-    /// A text node that is not blank.
-    Text,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct NameTest {
-    pub local: String,
-    pub space: Space,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Space {
-    /// The node has no prefix, is a root, or has its parent's prefix or namespace.
-    Native,
-    Prefix(String),
-    Namespace(String),
-    Any,
-}
-
 impl Source {
     /// Whether it is the inputs that the caller gives.
     pub fn is_given(&self) -> bool {
         matches!(self, Source::Inputs | Source::Collection(None))
-    }
-}
-
-impl Step {
-    pub fn axis(&self) -> Axis {
-        if self.descends { Axis::Descendant } else { Axis::Child }
-    }
-
-    /// The step's test by local name alone, as projections and schemas take it.
-    pub fn local_test(&self) -> NodeTest {
-        let name = self.name.as_ref().map(|name| name.local.clone());
-        match self.target {
-            Target::Element => NodeTest::Element(name),
-            Target::Attribute => NodeTest::Attribute(name),
-            Target::Text => NodeTest::Text,
-        }
     }
 }
 
@@ -211,24 +161,6 @@ impl std::ops::Index<LevelId> for Patterns {
 
     fn index(&self, id: LevelId) -> &Level {
         &self.levels[id.0]
-    }
-}
-
-impl fmt::Display for Step {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.descends { "//" } else { "/" })?;
-        match self.target {
-            Target::Text => return f.write_str("text()"),
-            Target::Attribute => f.write_str("@")?,
-            Target::Element => {}
-        }
-        let Some(NameTest { local, space }) = &self.name else { return f.write_str("*") };
-        match space {
-            Space::Native => write!(f, "{local}"),
-            Space::Prefix(prefix) => write!(f, "{prefix}:{local}"),
-            Space::Namespace(namespace) => write!(f, "Q{{{namespace}}}{local}"),
-            Space::Any => write!(f, "*:{local}"),
-        }
     }
 }
 

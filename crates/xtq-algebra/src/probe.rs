@@ -12,7 +12,8 @@ use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Criteria, Verdict};
 use xtq_functions::{Aggregate, Builtin};
 
-use crate::pattern::{LevelKind, Source, Step, Test};
+use crate::pattern::{LevelKind, Source, Test};
+use crate::step::Step;
 use crate::{Function, Op, Semantics};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -18,7 +18,7 @@ use self::ResultKind::{Any, Atomic, Boolean, NotSet};
 use crate::Operand::*;
 use crate::facts::FactOp;
 use crate::operands::Declaration;
-use crate::{Constant, Op, Reading, Semantics, Var};
+use crate::{Constant, Model, Op, Reading, Semantics, Var};
 
 /// What is known of an operator, whatever its operands are. Where it has
 /// [tails](crate::Expr::tails), they decide the kind of its items, and whether one may be null.
@@ -219,7 +219,9 @@ impl Op {
             Op::IsNull => row(VALUE, One, Boolean, NotNull, Infallible, NoNodes, Cheap),
             Op::IsTuple => row(VALUE, One, Boolean, NotNull, Infallible, NoNodes, Cheap),
             Op::JustBefore => row(BINARY, One, Boolean, NotNull, Fallible, NoNodes, Cheap),
-            Op::Path(_) => row(VALUE, One, Any, Nullable, Fallible, NoNodes, Costly),
+            Op::Path(Model::Content, _) => {
+                row(VALUE, One, Any, Nullable, Fallible, NoNodes, Costly)
+            }
             Op::Single => row(VALUE, One, Any, Nullable, Fallible, NoNodes, Cheap),
             Op::Builtin(builtin) => of_builtin(*builtin),
             Op::CallByName => row(CALL_BY_NAME, One, Any, Nullable, Fallible, Builds, Cheap),
@@ -231,7 +233,7 @@ impl Op {
             Op::Apply(operator) => of_operator(operator),
             Op::Input => row(NONE, One, Any, Nullable, Fallible, NoNodes, Cheap),
             Op::Step(..) => row(SOURCE, Many, Any, Nullable, Fallible, NoNodes, Costly),
-            Op::Follow(_) => row(SOURCE, Many, Any, Nullable, Fallible, NoNodes, Costly),
+            Op::Path(Model::Xdm, _) => row(SOURCE, Many, Any, Nullable, Fallible, NoNodes, Costly),
             Op::InOrder => row(SOURCE, Many, Any, Nullable, Fallible, NoNodes, Cheap),
             Op::Numbered => row(SOURCE, Many, Any, Nullable, Fallible, NoNodes, Cheap),
             Op::NewElement { .. } => row(NAMED_PARTS, One, Any, Nullable, Fallible, Builds, Cheap),

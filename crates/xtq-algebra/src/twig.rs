@@ -4,24 +4,14 @@
 use std::fmt;
 
 use xtq_diagnostics::Span;
-use xtq_functions::xdm::{Atomic, NamePattern, NodeTest};
+use xtq_functions::xdm::{Atomic, NodeTest};
 use xtq_functions::{Comparison, with_stack};
+
+use crate::step::Step;
 
 /// Steps downwards. They reach each node once, in document order.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Twig(pub Vec<TwigStep>);
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TwigStep {
-    /// Whether it starts at any descendant too, as `//` does.
-    pub descends: bool,
-    /// Whether it goes to attributes, and not to children.
-    pub is_attribute: bool,
-    pub test: NodeTest,
-    /// Applied in turn.
-    pub filters: Vec<Filter>,
-    pub span: Span,
-}
+pub struct Twig(pub Vec<Step>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Filter {
@@ -58,10 +48,27 @@ pub struct Edge {
     pub guards: Vec<Condition>,
 }
 
+impl Filter {
+    /// `None` for a filter by position.
+    #[inline]
+    pub fn condition(&self) -> Option<&Condition> {
+        if let Filter::Holds(condition) = self { Some(condition) } else { None }
+    }
+}
+
+impl std::ops::Deref for Twig {
+    type Target = [Step];
+
+    #[inline]
+    fn deref(&self) -> &[Step] {
+        &self.0
+    }
+}
+
 impl Twig {
     /// Whether no node that it reaches from one start lies inside another.
     pub fn is_flat(&self) -> bool {
-        let is_leaf = |step: &TwigStep| step.is_attribute || step.test == NodeTest::Text;
+        let is_leaf = |step: &Step| step.is_attribute || step.test == NodeTest::Text;
         self.0.iter().all(|step| !step.descends) || self.0.last().is_some_and(is_leaf)
     }
 
@@ -72,7 +79,7 @@ impl Twig {
     }
 
     pub fn can_fail(&self) -> bool {
-        self.0.iter().flat_map(TwigStep::conditions).any(Condition::can_fail)
+        self.0.iter().flat_map(Step::conditions).any(Condition::can_fail)
     }
 
     /// In XTPL: each step holds the next in braces. `label` goes before the last, and `inside` into
@@ -93,55 +100,13 @@ impl Edge {
     /// inside one of them. `None` if it takes the parent level's node.
     pub fn record_step(&self) -> Option<usize> {
         let steps = &self.twig.0;
-        let counted = steps.iter().position(TwigStep::counts_positions).unwrap_or(steps.len());
+        let counted = steps.iter().position(Step::counts_positions).unwrap_or(steps.len());
         let tested = steps.iter().position(|step| !step.filters.is_empty()).unwrap_or(steps.len());
         counted.checked_sub(1).filter(|_| self.guards.is_empty()).map(|parent| parent.min(tested))
     }
 }
 
-impl TwigStep {
-    pub fn axis(&self) -> xtq_types::Axis {
-        if self.descends { xtq_types::Axis::Descendant } else { xtq_types::Axis::Child }
-    }
-
-    /// Tests by local name alone, as projections and schemas take them. Together they accept at
-    /// least the nodes that this step does.
-    pub fn local_tests(&self) -> Vec<xtq_types::NodeTest> {
-        use xtq_types::NodeTest::{Attribute, Element, Text};
-        let local = |name: &NamePattern| name.local.as_deref().map(str::to_owned);
-        match &self.test {
-            NodeTest::Attribute(name) if self.is_attribute => vec![Attribute(local(name))],
-            _ if self.is_attribute => vec![Attribute(None)],
-            NodeTest::Element(name) => vec![Element(local(name))],
-            NodeTest::Any => vec![Element(None), Text],
-            _ => vec![Text],
-        }
-    }
-
-    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
-        self.filters
-            .iter()
-            .filter_map(|filter| if let Filter::Holds(it) = filter { Some(it) } else { None })
-    }
-
-    pub fn has_one_name(&self) -> bool {
-        matches!(&self.test, NodeTest::Element(name) | NodeTest::Attribute(name) if name.local.is_some())
-    }
-
-    pub fn counts_positions(&self) -> bool {
-        self.filters.iter().any(|filter| !matches!(filter, Filter::Holds(_)))
-    }
-
-    /// The step without its filters.
-    pub fn head(&self) -> String {
-        let slash = if self.descends { "//" } else { "/" };
-        match (&self.test, self.is_attribute) {
-            (NodeTest::Element(name), false) => format!("{slash}{name}"),
-            (NodeTest::Attribute(name), true) => format!("{slash}@{name}"),
-            (test, is_attribute) => format!("{slash}{}{test}", if is_attribute { "@" } else { "" }),
-        }
-    }
-
+impl Step {
     fn show(&self, inside: Vec<String>) -> String {
         let last_count =
             self.filters.iter().rposition(|filter| !matches!(filter, Filter::Holds(_)));

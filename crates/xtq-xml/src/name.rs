@@ -16,7 +16,7 @@ pub struct Name(Arc<Parts>);
 struct Parts {
     hash: u64,
     /// See [`local_key`].
-    local_key: [u8; 16],
+    local_key: u128,
     local_start: usize,
     qualified: Box<str>,
     namespace: Box<str>,
@@ -71,8 +71,20 @@ impl Name {
     #[doc(hidden)]
     #[inline]
     pub fn has_local(&self, LocalName(wanted): &LocalName) -> bool {
-        let key = &wanted.0.local_key;
-        self.0.local_key == *key && (key[15] != LONG || self.local() == wanted.qualified())
+        let key = wanted.0.local_key;
+        self.0.local_key == key && (key as u8 != LONG || self.has_long_local(wanted))
+    }
+
+    #[inline(never)]
+    fn has_long_local(&self, wanted: &Name) -> bool {
+        self.local() == wanted.local()
+    }
+
+    /// Whether it is written with a colon.
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_prefix(&self) -> bool {
+        self.0.local_start > 0
     }
 
     /// The namespace's URI, or nothing.
@@ -151,7 +163,7 @@ const LONG: u8 = u8::MAX;
 
 /// A short name and its length, or the two ends of a long one. Unlike a number from a table of
 /// names, it is the same in every tree, so a name test needs no set-up for each.
-fn local_key(local: &str) -> [u8; 16] {
+fn local_key(local: &str) -> u128 {
     let bytes = local.as_bytes();
     let mut key = [0; 16];
     if bytes.len() < key.len() {
@@ -162,7 +174,7 @@ fn local_key(local: &str) -> [u8; 16] {
         key[7..15].copy_from_slice(&bytes[bytes.len() - 8..]);
         key[15] = LONG;
     }
-    key
+    u128::from_be_bytes(key)
 }
 
 /// Whether `text` is an XML name with no colon.

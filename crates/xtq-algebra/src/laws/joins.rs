@@ -13,7 +13,7 @@ use super::nest::{Clauses, LoopScope, Nest};
 use super::{Law, Rewriter};
 use crate::analysis::VarSet;
 use crate::view::{For, JoinCondition};
-use crate::{Expr, Lookup, Op, Operand, Relation, SetComparison, Var};
+use crate::{Expr, Lookup, Model, Op, Operand, Relation, SetComparison, Var};
 
 const HASH_JOIN: Law =
     Law::ours("hash-join", "a loop filtered by = takes its items from a hash table");
@@ -178,7 +178,11 @@ impl Rewriter<'_> {
         let is_long = |side: &Expr| {
             let is_list = matches!(
                 side.op,
-                Op::For(_) | Op::InOrder | Op::Follow(_) | Op::Variable(_) | Op::Global(_)
+                Op::For(_)
+                    | Op::InOrder
+                    | Op::Path(Model::Xdm, _)
+                    | Op::Variable(_)
+                    | Op::Global(_)
             ) || side.operator().and_then(Operator::function_name)
                 == Some("fn:distinct-values");
             is_list && !side.may_build() && scope.is_invariant(&side.free_variables())

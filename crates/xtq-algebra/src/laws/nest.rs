@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 use xtq_functions::Aggregate;
 
 use crate::analysis::VarSet;
-use crate::pattern::{LevelKind, Patterns, Source, Step, Target};
+use crate::pattern::{LevelKind, Patterns, Source};
+use crate::step::Step;
 use crate::{Expr, Op, Operand, OperandRole, Var};
 
 /// The loops and the variables around an expression, while a pass walks down to it.
@@ -38,15 +39,8 @@ impl<'a> LoopScope<'a> {
     pub(super) fn is_short(&self, source: &Expr) -> bool {
         match source.op {
             Op::Below(level, _) => match &self.patterns[level].kind {
-                LevelKind::Path(steps, _) => {
-                    matches!(
-                        steps[..],
-                        [Step { descends: false, target: Target::Attribute, name: Some(_), .. }]
-                    )
-                }
-                LevelKind::Twig(edge) => {
-                    matches!(&edge.twig.0[..], [step] if step.is_attribute && !step.descends && step.has_one_name())
-                }
+                LevelKind::Path(steps, _) => is_one_attribute(steps),
+                LevelKind::Twig(edge) => is_one_attribute(&edge.twig),
                 LevelKind::Document(source) => !matches!(source, Source::Collection(_)),
                 kind => matches!(kind, LevelKind::Argument | LevelKind::Value),
             },
@@ -222,4 +216,9 @@ impl Clause<'_> {
     pub(super) fn var(&self) -> Option<Var> {
         self.op.variable_in(Operand::Body)
     }
+}
+
+/// Whether the path is one step to an attribute of a given name.
+fn is_one_attribute(steps: &[Step]) -> bool {
+    matches!(steps, [step] if step.is_attribute && !step.descends && step.local_name().is_some())
 }

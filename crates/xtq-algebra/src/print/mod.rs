@@ -217,7 +217,7 @@ impl Function {
             Op::Global(name) => return name.rsplit(' ').next().map(str::to_owned),
             Op::Field(at) => return Some(format!("{}.{}", operand(), at + 1)),
             Op::Labelled(label) => return Some(format!("{label}&{}", operand())),
-            Op::Path(steps) => {
+            Op::Path(Model::Content, steps) => {
                 return Some(steps.iter().fold(operand(), |path, step| format!("{path}{step}")));
             }
             Op::Below(level, only) => {
@@ -229,7 +229,7 @@ impl Function {
                 return Some(format!("{}.{}{only}", operand(), self.patterns[*level].name));
             }
             Op::Step(axis, test) => return Some(format!("{}/{}::{test}", operand(), axis.name())),
-            Op::Follow(twig) => return Some(braced(&operand(), &[twig.to_string()])),
+            Op::Path(Model::Xdm, twig) => return Some(braced(&operand(), &[twig.to_string()])),
             Op::Apply(operator) if operator.is_infix() => &operator.to_string(),
             Op::And => "and",
             Op::Or => "or",

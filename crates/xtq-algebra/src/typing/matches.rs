@@ -1,12 +1,13 @@
 //! What the paths of a pattern can reach in documents that fit a schema.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::with_stack;
 use xtq_types::{self as types, Definitions, Form, Scalar, Schema, Type};
 
 use super::{Typer, nested};
-use crate::pattern::{LevelId, LevelKind, Part, Source, Step, Target};
+use crate::pattern::{LevelId, LevelKind, Part, Source};
+use crate::step::Step;
 use crate::twig::{Condition, Twig};
 use crate::{Expr, Function, Model, Op, Reading, optimize};
 
@@ -15,7 +16,8 @@ pub(super) struct Reached {
     schema: Option<Schema>,
     units: FxHashMap<LevelId, Vec<Type>>,
     /// The last step of each level that has steps.
-    targets: FxHashMap<LevelId, Target>,
+    /// The levels whose paths end at elements.
+    element_levels: FxHashSet<LevelId>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -28,7 +30,7 @@ pub fn check_paths(function: &Function, schema: &Schema) -> Vec<Diagnostic> {
     let reached = Reached::of(function, Some(schema));
     let mut warnings = reached.warnings.clone();
     function.body.visit(&mut |expr| {
-        if let Op::Path(steps) = &expr.op {
+        if let Op::Path(Model::Content, steps) = &expr.op {
             warnings.extend(reached.follow_value(expr.operand(), steps).and_then(Result::err));
         }
     });
@@ -40,14 +42,14 @@ pub fn check_paths(function: &Function, schema: &Schema) -> Vec<Diagnostic> {
 
 impl Reached {
     pub(super) fn of(function: &Function, schema: Option<&Schema>) -> Reached {
-        let last_targets = function.patterns.iter().filter_map(|(id, level)| match &level.kind {
-            LevelKind::Path(steps, _) => Some((id, steps.last()?.target)),
+        let element_levels = function.patterns.iter().filter_map(|(id, level)| match &level.kind {
+            LevelKind::Path(steps, _) => steps.last()?.is_element().then_some(id),
             _ => None,
         });
         let mut reached = Reached {
             schema: schema.cloned(),
             units: FxHashMap::default(),
-            targets: last_targets.collect(),
+            element_levels: element_levels.collect(),
             warnings: Vec::new(),
         };
         for (_, level) in
@@ -136,13 +138,13 @@ impl Reached {
     }
 
     pub(super) fn content(&self, level: LevelId, types: &Definitions) -> Type {
-        content(self.targets.get(&level).copied(), self.units.get(&level), types)
+        content(self.element_levels.contains(&level), self.units.get(&level), types)
     }
 
     /// The type of one of the contents that `$x/path` finds.
     pub(super) fn path(&self, value: &Expr, steps: &[Step], types: &Definitions) -> Type {
         content(
-            steps.last().map(|step| step.target),
+            steps.last().is_some_and(Step::is_element),
             self.follow_value(value, steps).and_then(Result::ok).as_ref(),
             types,
         )
@@ -161,7 +163,7 @@ fn take_step(
     })
 }
 
-fn content(target: Option<Target>, units: Option<&Vec<Type>>, types: &Definitions) -> Type {
+fn content(is_element: bool, units: Option<&Vec<Type>>, types: &Definitions) -> Type {
     let string = Type::scalar(Scalar::String);
     let unknown = || {
         let children = Type::choice([string.clone(), Type::ur_element()]).star();
@@ -171,10 +173,10 @@ fn content(target: Option<Target>, units: Option<&Vec<Type>>, types: &Definition
         Form::Element(_, inner) => nested::content(inner.clone()),
         _ => unknown(),
     };
-    match (target, units) {
-        (Some(Target::Element), Some(units)) => Type::choice(units.iter().map(of_unit)),
-        (Some(Target::Element), None) => unknown(),
-        _ => string,
+    match units {
+        _ if !is_element => string.clone(),
+        Some(units) => Type::choice(units.iter().map(of_unit)),
+        None => unknown(),
     }
 }
 

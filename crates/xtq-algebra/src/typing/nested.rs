@@ -4,7 +4,7 @@ use xtq_functions::{Aggregate, Builtin, Sort};
 use xtq_types::{Form, Scalar, Type};
 
 use super::Typer;
-use crate::{Expr, MatchFilter, Op, Operand, Reading, Semantics, Var};
+use crate::{Expr, MatchFilter, Model, Op, Operand, Reading, Semantics, Var};
 
 const ANY: &str = "Any";
 const NULL: &str = "Null";
@@ -118,7 +118,7 @@ impl Typer<'_> {
             Op::Return { as_set: false } if !expr.operand().contains(&|op| *op == Op::Union) => {
                 self.infer(expr.operand())
             }
-            Op::Path(steps) => {
+            Op::Path(Model::Content, steps) => {
                 let found = self.reached.path(expr.operand(), steps, self.types());
                 Type::choice([atom(NULL), Type::set(found.clone()), found])
             }

@@ -27,15 +27,12 @@ fn atomic(kind: AtomicType) -> Type {
 fn node(test: &NodeTest) -> Type {
     let string = Type::scalar(Scalar::String);
     // A name in a namespace may be written with any prefix.
-    let tag = |name: &NamePattern| {
-        name.local
-            .clone()
-            .filter(|_| name.namespace.as_deref() == Some(""))
-            .unwrap_or_else(|| "~".into())
-    };
+    fn tag(name: &NamePattern) -> &str {
+        name.local.as_deref().filter(|_| name.namespace() == Some("")).unwrap_or("~")
+    }
     match test {
-        NodeTest::Element(name) => Type::element(&*tag(name), anything()),
-        NodeTest::Attribute(name) => Type::attribute(&*tag(name), string),
+        NodeTest::Element(name) => Type::element(tag(name), anything()),
+        NodeTest::Attribute(name) => Type::attribute(tag(name), string),
         NodeTest::Text | NodeTest::Comment | NodeTest::Instruction(_) => string,
         _ => any(),
     }
@@ -70,7 +67,7 @@ impl Typer<'_> {
         Some(match (&expr.op, expr.args.as_slice()) {
             (Op::Constant(Constant::Atomic(constant)), _) => atomic(constant.type_of()),
             (Op::Step(Axis::Attribute, test @ NodeTest::Attribute(name)), _)
-                if name.local.is_some() && name.namespace.is_some() =>
+                if name.local.is_some() && name.namespace().is_some() =>
             {
                 node(test).optional()
             }

@@ -110,11 +110,39 @@ fn a_name_test_holds_among_many_names() {
     let children: String = (0..100).map(|number| format!("<n{number}/><p:n{number}/>")).collect();
     let top = document(&format!("<r xmlns:p='u'>{children}{children}</r>"));
     for (namespace, local, count) in [(None, "n1", 4), (Some("u"), "n1", 2), (Some(""), "n99", 2)] {
-        let test = NodeTest::Element(NamePattern {
-            namespace: namespace.map(Into::into),
-            local: Some(local.into()),
-        });
+        let test = NodeTest::Element(NamePattern::new(namespace, Some(local)));
         assert_eq!(walk(&top, "descendant", &test, 99), local.repeat(count));
+    }
+}
+
+#[test]
+fn long_names_that_differ_only_in_the_middle_are_told_apart() {
+    let names = ["abcdefg-stuvwxy", "abcdefg-stuvwxyz", "abcdefg_stuvwxyz", "abcdefg--stuvwxyz"];
+    let top = document(&format!("<r>{}</r>", names.map(|name| format!("<{name}/>")).concat()));
+    for name in names {
+        let test = NodeTest::Element(NamePattern::new(None, Some(name)));
+        assert_eq!(walk(&top, "descendant", &test, 99), name);
+    }
+}
+
+#[test]
+fn a_long_run_is_filtered_as_single_nodes_are() {
+    let record = "<p:a p:b='1' c='2'><p:b> </p:b><c>t</c></p:a><p:b/><q:d/><d/>";
+    let top = document(&format!("<r xmlns:p='u' xmlns:q='v'>{}</r>", record.repeat(20)));
+    let tree = &top.tree;
+    let named = |space, local: &str| NamePattern { space, local: Some(local.into()) };
+    for (test, count) in [
+        (NodeTest::Element(named(Space::Native, "b")), 20),
+        (NodeTest::Element(named(Space::Prefix("p".into()), "b")), 40),
+        (NodeTest::Attribute(named(Space::Any, "c")), 20),
+        (NodeTest::Element(named(Space::Any, "d")), 40),
+        (NodeTest::Element(named(Space::Namespace("v".into()), "d")), 20),
+        (NodeTest::Element(named(Space::Any, "absent")), 0),
+        (NodeTest::NonBlankText, 20),
+    ] {
+        let found = Vec::from_iter(test.filter(tree, 0..tree.len()));
+        assert_eq!(found, Vec::from_iter((0..tree.len()).filter(|&id| test.accepts(tree, id))));
+        assert_eq!(found.len(), count, "{test}");
     }
 }
 

@@ -5,8 +5,10 @@
 
 use std::rc::Rc;
 
-use xtq_algebra::pattern::{Level, LevelId, LevelKind, Part, Patterns, Step, Test};
-use xtq_algebra::{Constant, Expr, MatchFilter, Op, Reading, SetComparison};
+use xtq_algebra::pattern::{Level, LevelId, LevelKind, Part, Patterns, Test};
+use xtq_algebra::step::Step;
+use xtq_algebra::twig::Twig;
+use xtq_algebra::{Constant, Expr, MatchFilter, Model, Op, Reading, SetComparison};
 use xtq_functions::{Comparison, with_stack};
 
 use super::findings::{Barren, Count};
@@ -167,8 +169,12 @@ impl Search<'_, '_> {
 }
 
 fn follow(start: &Expr, steps: &[Step]) -> Expr {
-    if steps.is_empty() { start.clone() } else { start.clone().under(Op::Path(steps.to_vec())) }
-        .under(Op::Members)
+    if steps.is_empty() {
+        start.clone()
+    } else {
+        start.clone().under(Op::Path(Model::Content, Twig(steps.to_vec())))
+    }
+    .under(Op::Members)
 }
 
 fn is_test(level: &Level) -> bool {

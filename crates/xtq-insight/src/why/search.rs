@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use xtq_algebra::{Expr, Function, Op};
+use xtq_algebra::{Expr, Function, Model, Op};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Axis, NodeTest, Occurrence, Operator, SequenceType};
 use xtq_functions::{Aggregate, with_stack};
@@ -158,7 +158,7 @@ impl<'s, 'a> Search<'s, 'a> {
         match &expr.op {
             Op::Step(Axis::DescendantOrSelf, NodeTest::Any) => {}
             Op::Step(axis, test) => self.step(scope, expr, Wanted::of_axis(*axis, test)),
-            Op::Path(steps) => drop(self.path(scope, &expr.args[0], steps, true)),
+            Op::Path(Model::Content, steps) => drop(self.path(scope, &expr.args[0], steps, true)),
             Op::Below(level, _) => self.level(scope, *level, &expr.args[0]),
             Op::Match(root) => self.pattern(scope, *root, expr),
             Op::Call(name) | Op::Global(name) => {

@@ -1,7 +1,7 @@
 //! What is there instead of what a step asks for, and how to mend the step.
 
 use indexmap::IndexSet;
-use xtq_algebra::pattern::{Step, Target};
+use xtq_algebra::step::Step;
 use xtq_algebra::{Expr, Model, Op};
 use xtq_diagnostics::{Diagnostic, Span, nearest};
 use xtq_functions::Node;
@@ -43,9 +43,8 @@ impl Wanted {
     }
 
     pub(super) fn of_pattern(step: &Step) -> Wanted {
-        let axis = if step.target == Target::Attribute { Axis::Attribute } else { Axis::Child };
-        let local = step.name.as_ref().map(|name| name.local.as_str().into());
-        Wanted { axis, descends: step.descends, name: NamePattern { namespace: None, local } }
+        let axis = if step.is_attribute { Axis::Attribute } else { Axis::Child };
+        Wanted { axis, descends: step.descends, name: NamePattern::new(None, step.local_name()) }
     }
 
     pub(super) fn is_downward(&self) -> bool {
@@ -199,8 +198,7 @@ impl Scene<'_> {
         let asked = self
             .wanted
             .name
-            .namespace
-            .as_deref()
+            .namespace()
             .map(|asked| format!(", and the step looks in {}", describe(&escaped(asked))));
         let note = format!(
             "{} is in {}{}",
@@ -208,7 +206,7 @@ impl Scene<'_> {
             describe(&namespace),
             asked.unwrap_or_default()
         );
-        let mend = match self.wanted.name.namespace.as_deref() {
+        let mend = match self.wanted.name.namespace() {
             _ if self.model == Model::Content => format!("write `{step}`"),
             _ if namespace.is_empty() => format!("write `{at_sign}Q{{}}{local}`"),
             Some("") if prefix.is_empty() => {

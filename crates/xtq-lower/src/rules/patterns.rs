@@ -276,11 +276,7 @@ impl Lowerer<'_> {
         }
         let mut path = steps(&path);
         path.iter_mut().for_each(|step| step.span = self.span(step.span));
-        let name = path
-            .last()
-            .and_then(|step| step.name.as_ref())
-            .map_or("any", |name| &name.local)
-            .to_owned();
+        let name = path.last().and_then(|step| step.local_name()).unwrap_or("any").to_owned();
         let (depth, is_test) =
             (holder.depth + path.len(), last.parts.is_empty() && last.list.is_none());
         let kind = LevelKind::Path(path, is_test.then_some(ir::Test::Exists));

@@ -1,10 +1,12 @@
 //! The printed document, in the shape that a format needs.
 
 use xtq_algebra::facts::FactOp;
-use xtq_algebra::pattern::{self, NameTest, Space, Step};
-use xtq_algebra::{Expr, Op};
+use xtq_algebra::step::Step;
+use xtq_algebra::twig::Twig;
+use xtq_algebra::{Expr, Model, Op};
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::Name;
+use xtq_functions::xdm::{NamePattern, NodeTest};
 use xtq_sema::rules::hir::{Content, ExprKind, Item, Node, NodeName, Rule, ungrouped};
 use xtq_sema::rules::in_program;
 use xtq_types::{Scalar, Type};
@@ -14,12 +16,13 @@ use crate::Target;
 use crate::xtq::fields::written_keys;
 
 fn step(is_attribute: bool, name: Option<&Name>) -> Step {
-    let target = if is_attribute { pattern::Target::Attribute } else { pattern::Target::Element };
-    let name = name.map(|name| NameTest {
-        local: name.local().into(),
-        space: Space::Namespace(name.namespace().into()),
-    });
-    Step { descends: false, target, name, span: Span::default() }
+    let name = NamePattern::new(name.map(Name::namespace), name.map(Name::local));
+    let test = if is_attribute { NodeTest::Attribute(name) } else { NodeTest::Element(name) };
+    Step::new(false, test, Span::default())
+}
+
+fn path_of(steps: Vec<Step>) -> Op {
+    Op::Path(Model::Content, Twig(steps))
 }
 
 fn fixed_name(node: &Node) -> Option<&Name> {
@@ -30,7 +33,7 @@ impl Lowerer<'_> {
     pub(super) fn result(&mut self, target: Target) -> Result<Expr, Diagnostic> {
         let document = self.finished[&self.program.printed].clone();
         let records =
-            document.clone().under(Op::Path(vec![step(false, None); 2])).under(Op::Members);
+            document.clone().under(path_of(vec![step(false, None); 2])).under(Op::Members);
         let record = self.frame.variables.fresh("record");
         Ok(match target {
             Target::Markup => FactOp::Print.of([document]).under(Op::Ascribe(self.result_type())),
@@ -39,7 +42,7 @@ impl Lowerer<'_> {
             }
             Target::Lines if self.has_one_kind_of_record() => records,
             Target::Lines => {
-                let root = document.under(Op::Path(vec![step(false, None)])).under(Op::Members);
+                let root = document.under(path_of(vec![step(false, None)])).under(Op::Members);
                 Expr::for_each(record, root, FactOp::Children.of([Expr::variable(record)]))
             }
             Target::Table => {
@@ -48,7 +51,7 @@ impl Lowerer<'_> {
                 let header = Expr::new(Op::Record(keys.into()), vec![Expr::null(); paths.len()]);
                 let cell = |path: Vec<Step>| match path.is_empty() {
                     true => Expr::variable(record),
-                    false => Expr::variable(record).under(Op::Path(path)).under(Op::Single),
+                    false => Expr::variable(record).under(path_of(path)).under(Op::Single),
                 };
                 let row = Expr::new(Op::Tuple, Vec::from_iter(paths.into_iter().map(cell)));
                 Expr::new(Op::Sequence, [header, Expr::for_each(record, records, row)])

@@ -6,8 +6,9 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use xtq_algebra::pattern::{NameTest, Source, Space, Step, Target};
+use xtq_algebra::pattern::Source;
 use xtq_algebra::probe::{NameWatch, Probe, Watch};
+use xtq_algebra::step::Step;
 use xtq_algebra::{Expr, Function, Op, Program, Var};
 use xtq_diagnostics::Span;
 use xtq_functions::with_stack;
@@ -58,10 +59,7 @@ pub fn probes(program: &Program) -> Vec<Probe> {
     let mut probes = vec![Probe { span: program.main.body.span, watch: Watch::Output(Vec::new()) }];
     for ((_, span), watches) in tracer.watches {
         for mut watch in watches {
-            let local = watch.routes[0]
-                .last()
-                .and_then(|step| step.name.as_ref())
-                .map(|name| name.local.as_str());
+            let local = watch.routes[0].last().and_then(Step::local_name);
             let known = tracer.asked.iter().filter(|(name, _)| Some(*name) == local);
             // A query that also asks for the name in any namespace knows that it may have one.
             if let Some(known) = known.map(|(_, namespace)| namespace.map(str::to_owned)).collect()
@@ -141,16 +139,18 @@ impl<'p> Tracer<'p> {
     }
 
     fn step(&mut self, starts: Routes, axis: Axis, test: &'p NodeTest, span: Span) -> Routes {
-        let (target, pattern) = match test {
-            NodeTest::Element(pattern) => (Target::Element, Some(pattern)),
-            NodeTest::Attribute(pattern) => (Target::Attribute, Some(pattern)),
-            NodeTest::Any if axis == Axis::Attribute => (Target::Attribute, None),
-            NodeTest::Any => (Target::Element, None),
+        let is_attribute = match test {
+            NodeTest::Element(_) => false,
+            NodeTest::Attribute(_) => true,
+            NodeTest::Any => axis == Axis::Attribute,
             _ => return Routes::new(),
         };
+        let pattern = test.name();
         let local = pattern.and_then(|pattern| pattern.local.as_deref());
-        self.asked.extend(local.zip(pattern).map(|(local, it)| (local, it.namespace.as_deref())));
-        let name = local.map(|local| NameTest { local: local.to_owned(), space: Space::Any });
+        self.asked.extend(local.zip(pattern).map(|(local, it)| (local, it.namespace())));
+        let name = NamePattern::new(None, local);
+        let in_any_namespace =
+            if is_attribute { NodeTest::Attribute(name) } else { NodeTest::Element(name) };
         let mut reached = Routes::new();
         for mut route in starts.into_iter().filter(|route| route.steps.len() < MAX_STEPS) {
             match (axis, local) {
@@ -168,7 +168,7 @@ impl<'p> Tracer<'p> {
                 }
                 _ => route = from_root(route, true),
             }
-            route.steps.push(Step { descends: route.or_below, target, name: name.clone(), span });
+            route.steps.push(Step::new(route.or_below, in_any_namespace.clone(), span));
             route.or_below = false;
             if let Some(pattern) = pattern {
                 self.watch(&route, pattern, span);
@@ -179,10 +179,15 @@ impl<'p> Tracer<'p> {
     }
 
     fn watch(&mut self, route: &Route, pattern: &NamePattern, span: Span) {
+        if pattern.local.is_none() || pattern.namespace().is_none() {
+            return;
+        }
         let mut steps = route.steps.clone();
-        let name = steps.last_mut().and_then(|step| step.name.as_mut());
-        let (Some(name), Some(namespace)) = (name, &pattern.namespace) else { return };
-        name.space = Space::Namespace(namespace.to_string());
+        if let Some(NodeTest::Element(name) | NodeTest::Attribute(name)) =
+            steps.last_mut().map(|step| &mut step.test)
+        {
+            name.clone_from(pattern);
+        }
         let function = self.frames.last().and_then(|(function, _)| function.name.clone());
         let watches = self.watches.entry((function.clone(), span)).or_default();
         match watches.iter_mut().find(|watch| watch.source == route.source) {

@@ -1,6 +1,6 @@
 //! Comparisons, among them those with a list of constants such as `$t = ("X", "Y")`.
 
-use xtq_algebra::{Expr, Op, SetComparison};
+use xtq_algebra::{Expr, Model, Op, SetComparison};
 use xtq_diagnostics::Span;
 use xtq_functions::Comparison;
 use xtq_sema::xtq::hir::{self, Constant, ExprKind};
@@ -83,7 +83,7 @@ impl<'a> Lowerer<'a> {
         let is_scalar = lowered.is_scalar(&self.patterns);
         let is_cheap = lowered.args.iter().all(|argument| argument.args.is_empty());
         let is_never_tuple = lowered.gives_only(&|item| match &item.op {
-            Op::Path(_) => true,
+            Op::Path(Model::Content, _) => true,
             Op::Set => item.args[0]
                 .gives_only(&|member| member.op != Op::Tuple && member.is_scalar(&self.patterns)),
             op => *op != Op::Tuple && item.is_scalar(&self.patterns),

@@ -1,6 +1,7 @@
 //! Expressions. Each becomes algebra that gives exactly one value, which may be null or a set.
 
-use xtq_algebra::{Expr, Op, Reading, Semantics};
+use xtq_algebra::twig::Twig;
+use xtq_algebra::{Expr, Model, Op, Reading, Semantics};
 use xtq_diagnostics::Span;
 use xtq_functions::{Aggregate, Builtin, Name, Sort, with_stack};
 use xtq_sema::xtq::hir::{self, BuiltName, Callee, ExprKind};
@@ -43,7 +44,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => {
                 self.value(place, inner)
             }
-            ExprKind::Path(_, path) => apply(self, Op::Path(steps(path))),
+            ExprKind::Path(_, path) => apply(self, Op::Path(Model::Content, Twig(steps(path)))),
             ExprKind::Tuple(_) => apply(self, Op::Tuple),
             ExprKind::Labelled(label, _) => apply(self, Op::Labelled(label.as_str().into())),
             ExprKind::Cons(..) => apply(self, Op::Cons),

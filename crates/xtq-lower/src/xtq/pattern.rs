@@ -1,8 +1,10 @@
 //! The extraction pattern as the algebra's tree pattern. Levels keep their numbers.
 
 use xtq_algebra::Constant;
-use xtq_algebra::pattern::{self as ir, NameTest, Patterns, Source, Space, Target};
+use xtq_algebra::pattern::{self as ir, Patterns, Source};
+use xtq_algebra::step::Step;
 use xtq_functions::Number;
+use xtq_functions::xdm::{NamePattern, NodeTest, Space};
 use xtq_sema::xtq::hir;
 use xtq_sema::xtq::levels::{LevelId, LevelKind, Levels, Part, Test};
 
@@ -87,28 +89,25 @@ fn part(source: &Part) -> ir::Part {
     }
 }
 
-pub(crate) fn steps(steps: &[hir::Step]) -> Vec<ir::Step> {
-    let step = |step: &hir::Step| {
-        let named = |local: &String, space| Some(NameTest { local: local.clone(), space });
-        let name = match &step.test {
-            hir::NameTest::Any | hir::NameTest::Text => None,
-            hir::NameTest::Plain(local) => named(local, Space::Native),
-            hir::NameTest::Prefixed { prefix, local } => {
-                named(local, Space::Prefix(prefix.clone()))
-            }
-            hir::NameTest::InNamespace { namespace, local } => {
-                named(local, Space::Namespace(namespace.clone()))
-            }
-            hir::NameTest::AnyNamespace(local) => named(local, Space::Any),
-        };
-        let target = match step.test {
-            hir::NameTest::Text => Target::Text,
-            _ if step.is_attribute => Target::Attribute,
-            _ => Target::Element,
-        };
-        ir::Step { descends: step.descends, target, name, span: step.span }
+pub(crate) fn steps(steps: &[hir::Step]) -> Vec<Step> {
+    steps.iter().map(|step| Step::new(step.descends, node_test(step), step.span)).collect()
+}
+
+fn node_test(step: &hir::Step) -> NodeTest {
+    let named = |local: &str, space| NamePattern { space, local: Some(local.into()) };
+    let name = match &step.test {
+        hir::NameTest::Text => return NodeTest::NonBlankText,
+        hir::NameTest::Any => NamePattern::default(),
+        hir::NameTest::Plain(local) => named(local, Space::Native),
+        hir::NameTest::Prefixed { prefix, local } => {
+            named(local, Space::Prefix(prefix.as_str().into()))
+        }
+        hir::NameTest::InNamespace { namespace, local } => {
+            NamePattern::new(Some(namespace), Some(local))
+        }
+        hir::NameTest::AnyNamespace(local) => named(local, Space::Any),
     };
-    steps.iter().map(step).collect()
+    if step.is_attribute { NodeTest::Attribute(name) } else { NodeTest::Element(name) }
 }
 
 pub(crate) fn constant(constant: &hir::Constant) -> Constant {

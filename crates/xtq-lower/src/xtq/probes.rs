@@ -3,10 +3,12 @@
 
 use std::collections::BTreeSet;
 
-use xtq_algebra::pattern::{self as ir, LevelKind, Source, Space, Step};
+use xtq_algebra::pattern::{self as ir, LevelKind, Source};
 use xtq_algebra::probe::{EvidenceQuery, NameWatch, Probe, Watch};
-use xtq_algebra::{Expr, Function, Op, Role};
+use xtq_algebra::step::Step;
+use xtq_algebra::{Expr, Function, Model, Op, Role};
 use xtq_diagnostics::Span;
+use xtq_functions::xdm::Space;
 use xtq_functions::{Aggregate, Builtin};
 use xtq_sema::xtq::doubts;
 use xtq_sema::xtq::hir::{self, ExprKind, Statement};
@@ -84,7 +86,7 @@ fn names(function: &Function) -> Vec<Probe> {
     // A query that asks for a match's prefix or namespace knows that there may be several.
     let mut told_apart = BTreeSet::new();
     function.body.visit(&mut |expr| match (&expr.op, expr.args.first().map(|arg| &arg.op)) {
-        (Op::Path(steps), Some(Op::Read(level, _))) => paths.push((*level, steps)),
+        (Op::Path(Model::Content, steps), Some(Op::Read(level, _))) => paths.push((*level, steps)),
         (Op::Builtin(Builtin::Name | Builtin::NamespaceUri), Some(Op::Read(level, _))) => {
             told_apart.insert(*level);
         }
@@ -102,7 +104,7 @@ fn names(function: &Function) -> Vec<Probe> {
         let Some((source, mut route)) = route_to(function, start) else { continue };
         for step in steps {
             route.push(step.clone());
-            if step.name.as_ref().is_some_and(|name| name.space == Space::Native) {
+            if step.test.name().is_some_and(|name| name.space == Space::Native) {
                 let routes = vec![route.clone()];
                 let is_summed = step.descends && summed.contains(&step.span);
                 let function = function.name.clone();

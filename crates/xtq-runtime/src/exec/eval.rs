@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xtq_algebra::{Expr, Op, Reading, Semantics, SetComparison, Var};
+use xtq_algebra::{Expr, Model, Op, Reading, Semantics, SetComparison, Var};
 use xtq_functions::xdm::{Operator, part};
 use xtq_functions::{
     Accumulator, Aggregate, Builtin, Comparison, Error, Record, Sort, Value, is_just_before,
@@ -74,7 +74,7 @@ impl<'p> Machine<'p, '_> {
             | Op::Below(..)
             | Op::Arrange(_)
             | Op::Step(..)
-            | Op::Follow(_)
+            | Op::Path(Model::Xdm, _)
             | Op::InOrder
             | Op::Numbered
             | Op::Sort(_, Semantics::XPath)
@@ -186,7 +186,7 @@ impl<'p> Machine<'p, '_> {
             Op::Labelled(label) => Ok(Value::labelled(label.clone(), first)),
             Op::Cons => second.into_members().prepend(first).map(Value::Set),
             Op::JustBefore => is_just_before(&first, &second).map(Value::Bool),
-            Op::Path(steps) => super::paths::path_value(&first, steps),
+            Op::Path(Model::Content, steps) => super::paths::path_value(&first, steps),
             Op::Single if matches!(first, Value::Set(_)) => {
                 first.to_text().map(|_| first.members().next().cloned().unwrap_or_default())
             }

@@ -1,6 +1,6 @@
 //! Paths. Each yields a node once, in document order.
 
-use xtq_algebra::pattern::Step;
+use xtq_algebra::step::Step;
 use xtq_diagnostics::Span;
 use xtq_functions::{Node, Value};
 
@@ -20,7 +20,8 @@ impl Machine<'_, '_> {
             return self.follow_any(from, steps, &mut visit);
         }
         let base = self.reached.len();
-        reach(&start.tree, start.id, steps, &mut self.reached);
+        reach(&start.tree, start.id, steps, &mut self.reached)
+            .map_err(|(error, span)| self.fail(error, span))?;
         let mut outcome = Ok(true);
         for at in base..self.reached.len() {
             outcome = visit(self, start.at(self.reached[at]));

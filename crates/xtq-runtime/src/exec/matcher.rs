@@ -1,6 +1,7 @@
 //! The `match` operator. It keeps only the matches that some row holds, and fills in null for the rest.
 
-use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Step, Test, UNMATCHED};
+use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Test, UNMATCHED};
+use xtq_algebra::step::Step;
 use xtq_algebra::{Constant, Expr, MatchFilter, Model, Op};
 use xtq_diagnostics::Span;
 use xtq_functions::{Comparison, Node, Value, with_stack};

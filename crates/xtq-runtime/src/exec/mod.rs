@@ -34,7 +34,6 @@ use xtq_xml::{Input, NodeId};
 
 use self::cells::{Cell, Stamp};
 use self::matches::Matches;
-pub(crate) use self::paths::step_accepts;
 use self::xdm::{CONTEXT_ITEM, Raised};
 use crate::documents::Documents;
 use crate::output::Output;

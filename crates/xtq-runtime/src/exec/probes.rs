@@ -1,8 +1,9 @@
 //! Runs the searches of a function on the match of its pattern, and hands on what operators notice.
 
 use rustc_hash::FxHashSet;
-use xtq_algebra::pattern::{LevelId, Patterns, Step};
+use xtq_algebra::pattern::{LevelId, Patterns};
 use xtq_algebra::probe::EvidenceQuery;
+use xtq_algebra::step::Step;
 use xtq_algebra::{MatchFilter, Op};
 use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Criteria, Finding, Suspicion, Symptom, is_false};
@@ -169,8 +170,8 @@ impl<'a> Observed<'a> {
                 self.any_value(level, |value| {
                     let Value::Content(node) = value else { return true };
                     reached.clear();
-                    reach(&node.tree, node.id, path, &mut reached);
-                    !reached.first().is_some_and(|&id| is_plain_number(node.tree.text(id)))
+                    reach(&node.tree, node.id, path, &mut reached).is_err()
+                        || !reached.first().is_some_and(|&id| is_plain_number(node.tree.text(id)))
                 })
             }
             // `are_apart` takes these together.

@@ -1,6 +1,6 @@
 //! Control flow, and the operators that give sequences.
 
-use xtq_algebra::{CasePattern, Expr, Op, Semantics, Var};
+use xtq_algebra::{CasePattern, Expr, Model, Op, Semantics, Var};
 use xtq_functions::xdm::Operator;
 use xtq_functions::{Value, with_stack};
 use xtq_xml::Kind;
@@ -111,7 +111,7 @@ impl<'p, 'o> Machine<'p, 'o> {
                     .try_for_each(|member| consume(self, member.clone()));
             }
             Op::Step(..)
-            | Op::Follow(_)
+            | Op::Path(Model::Xdm, _)
             | Op::InOrder
             | Op::Numbered
             | Op::Sort(_, Semantics::XPath)

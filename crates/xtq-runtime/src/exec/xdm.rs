@@ -1,7 +1,7 @@
 //! The operators of XPath's data model.
 
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{ERROR_FIELDS, Expr, Op, Semantics, Var};
+use xtq_algebra::{ERROR_FIELDS, Expr, Model, Op, Semantics, Var};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{
     Atomic, Axis, Expectation, NamePattern, NodeTest, Operator, OrderSpec, Range, SequenceType,
@@ -167,7 +167,7 @@ impl<'p, 'o> Machine<'p, 'o> {
     pub(super) fn give_xdm(&mut self, expr: &'p Expr, consume: Consumer<'_, 'p, 'o>) -> Flow {
         let items = match &expr.op {
             Op::Step(axis, test) => return self.step(*axis, test, expr, consume),
-            Op::Follow(twig) => return self.follow_twig(twig, expr, consume),
+            Op::Path(Model::Xdm, twig) => return self.follow_twig(twig, expr, consume),
             Op::Numbered => {
                 let mut count = 0;
                 return self.each(&expr.args[0], &mut |this, item| {

@@ -9,7 +9,7 @@ mod text;
 
 use std::io::{self, Write};
 
-use xtq_algebra::pattern::{LevelKind, Target};
+use xtq_algebra::pattern::LevelKind;
 use xtq_algebra::probe::Watch;
 use xtq_algebra::{Function, Model};
 use xtq_functions::doubts::Finding;
@@ -229,6 +229,6 @@ fn matched_attributes(main: &Function) -> Vec<String> {
         LevelKind::Path(steps, _) => steps.last(),
         _ => None,
     });
-    let attributes = last_steps.filter(|step| step.target == Target::Attribute);
-    attributes.filter_map(|step| Some(step.name.as_ref()?.local.clone())).collect()
+    let attributes = last_steps.filter(|step| step.is_attribute);
+    attributes.filter_map(|step| Some(step.local_name()?.to_owned())).collect()
 }

@@ -1,7 +1,7 @@
 //! What an element's content can give, which decides whether the element can be written before it
 //! ends.
 
-use xtq_algebra::{Expr, Function, Op, Reading};
+use xtq_algebra::{Expr, Function, Model, Op, Reading};
 use xtq_functions::Aggregate;
 
 use super::Plan;
@@ -60,7 +60,7 @@ impl AttributeAnalysis<'_> {
             Op::Read(level, Reading::Value) => {
                 self.in_set && self.function.patterns.holds_nodes(*level)
             }
-            Op::Path(_) => self.in_set,
+            Op::Path(Model::Content, _) => self.in_set,
             Op::Call(name) if self.calls_left > 0 => {
                 self.plan.functions.get(name).is_some_and(|function| {
                     AttributeAnalysis { function, calls_left: self.calls_left - 1, ..self }

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Constant, Expr, Function, Op, Semantics, Var};
+use xtq_algebra::{Constant, Expr, Function, Model, Op, Semantics, Var};
 use xtq_functions::with_stack;
 use xtq_functions::xdm::Operator;
 
@@ -147,7 +147,9 @@ impl Analysis {
 /// Whether the operator's result depends on which nodes are the same, or on their order.
 fn goes_by_identity(op: &Op) -> bool {
     match op {
-        Op::InOrder | Op::Follow(_) | Op::Apply(Operator::Relate(_) | Operator::Combine(_)) => true,
+        Op::InOrder
+        | Op::Path(Model::Xdm, _)
+        | Op::Apply(Operator::Relate(_) | Operator::Combine(_)) => true,
         Op::Apply(operator) => {
             matches!(operator.function_name(), Some("fn:innermost" | "fn:outermost"))
         }

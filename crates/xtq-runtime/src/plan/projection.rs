@@ -2,11 +2,13 @@
 
 use std::fmt;
 
-use xtq_algebra::pattern::{LevelId, LevelKind, Part, Source, Step, Target, Test};
+use xtq_algebra::pattern::{LevelId, LevelKind, Part, Source, Test};
 use xtq_algebra::probe::{NameWatch, Watch};
+use xtq_algebra::step::Step;
 use xtq_algebra::twig::{Condition, Twig};
-use xtq_algebra::{Expr, Function, Op, Program, Reading};
+use xtq_algebra::{Expr, Function, Model, Op, Program, Reading};
 use xtq_functions::with_stack;
+use xtq_functions::xdm;
 use xtq_xml::{Axis, NodeTest, PathId, Projection};
 
 use super::Reach;
@@ -66,15 +68,9 @@ impl Needs {
             needs.add(&program.main, records);
             for source in program.iter().flat_map(|function| function.patterns.sources()) {
                 let root = needs.root(source);
-                let elements = needs.follow(
-                    &root,
-                    &[Step {
-                        descends: false,
-                        target: Target::Element,
-                        name: None,
-                        span: Default::default(),
-                    }],
-                );
+                let any_element = xdm::NodeTest::Element(Default::default());
+                let elements =
+                    needs.follow(&root, &[Step::new(false, any_element, Default::default())]);
                 needs.keep_whole(&elements);
             }
             return needs;
@@ -265,7 +261,7 @@ impl Walk<'_> {
 
     fn reads(&mut self, expr: &Expr) {
         let (steps, read) = match &expr.op {
-            Op::Path(steps) => (steps.as_slice(), expr.operand()),
+            Op::Path(Model::Content, steps) => (&steps[..], expr.operand()),
             _ => (&[][..], expr),
         };
         match read.op {

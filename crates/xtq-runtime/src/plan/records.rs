@@ -4,7 +4,7 @@
 //! ancestors. An expression is record by record if its items over the document are its items over
 //! each batch in turn.
 
-use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Source, Target};
+use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Source};
 use xtq_algebra::{Expr, Function, MatchFilter, Model, Op, Reading, Semantics, Var};
 use xtq_functions::with_stack;
 use xtq_functions::xdm::{NodeTest, Operator};
@@ -157,7 +157,7 @@ impl Records<'_> {
         let never_nests = match &level.kind {
             LevelKind::Root | LevelKind::Document(_) => true,
             LevelKind::Path(steps, None) => {
-                steps.iter().all(|step| !step.descends && step.target == Target::Element)
+                steps.iter().all(|step| !step.descends && step.is_element())
             }
             LevelKind::Twig(edge) => {
                 edge.guards.is_empty()

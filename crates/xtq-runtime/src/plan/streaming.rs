@@ -5,7 +5,7 @@
 //! come.
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Source};
-use xtq_algebra::twig::TwigStep;
+use xtq_algebra::step::Step;
 use xtq_algebra::view::Let;
 use xtq_algebra::{Expr, Function, Model, Op, Operand, Semantics, Var, Variables};
 use xtq_diagnostics::Span;
@@ -297,7 +297,7 @@ impl Stream {
                     .record_step()
                     .filter(|_| level == record)
                     .map_or(usize::MAX, |last| last + 1);
-                edge.twig.0.iter().take(count).map(TwigStep::head).collect()
+                edge.twig.0.iter().take(count).map(Step::head).collect()
             }
             _ => Vec::new(),
         });

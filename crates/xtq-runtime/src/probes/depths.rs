@@ -11,7 +11,6 @@ use xtq_xml::Tree;
 
 use super::Warning;
 use super::names::leads_to_parent;
-use crate::exec::step_accepts;
 
 /// With more kinds of parent than this, the name is no total of anything.
 const MAX_PARENTS: usize = 16;
@@ -45,7 +44,7 @@ impl<'p> DepthProbe<'p> {
         for id in 1..tree.len() {
             let parent = tree.parent(id).unwrap_or(Tree::DOCUMENT);
             let names = Some((tree.name_index(id), tree.name_index(parent)));
-            if names == known || !step_accepts(step, tree, id) {
+            if names == known || !step.test.accepts(tree, id) {
                 continue;
             }
             if self.found.is_some() || self.examples.len() == MAX_PARENTS {

@@ -6,17 +6,18 @@
 
 use std::sync::Arc;
 
-use xtq_algebra::pattern::{Source, Space, Step, Target};
+use xtq_algebra::pattern::Source;
 use xtq_algebra::probe::{NameWatch, Watch};
+use xtq_algebra::step::Step;
 use xtq_algebra::{Model, Program};
 use xtq_diagnostics::Span;
 use xtq_functions::Node;
 use xtq_functions::doubts::Finding;
+use xtq_functions::xdm::NamePattern;
 use xtq_xml::{Kind, Name, NodeId, Tree};
 
 use super::Warning;
 use super::depths::DepthProbe;
-use crate::exec::step_accepts;
 
 /// A probe may keep a tree of so many nodes until the next one arrives.
 const SMALL_TREE: u32 = 4096;
@@ -56,7 +57,7 @@ impl<'p> NameProbes<'p> {
         let probes = all.filter_map(|probe| {
             let Watch::Name(watch) = &probe.watch else { return None };
             let step = watch.routes.first()?.last()?;
-            let local = &step.name.as_ref()?.local;
+            let local = step.local_name()?;
             let span = probe.span;
             Some(NameProbe {
                 span,
@@ -186,19 +187,17 @@ impl NameProbe<'_> {
         if indexes.is_empty() || self.found.is_some() {
             return None;
         }
-        let kind =
-            if self.step.target == Target::Attribute { Kind::Attribute } else { Kind::Element };
+        let kind = if self.step.is_attribute { Kind::Attribute } else { Kind::Element };
         let mut named =
             nodes.filter(|&id| indexes.contains(&tree.name_index(id)) && tree.kind(id) == kind);
         named.find(|&id| {
-            (model == Model::Xdm || step_accepts(self.step, tree, id))
+            (model == Model::Xdm || self.step.test.accepts(tree, id))
                 && self.watch.routes.iter().any(|route| leads_to_parent(route, tree, id))
         })
     }
 
     fn is_wanted(&self, name: &Name) -> bool {
-        let space = self.step.name.as_ref().map(|test| &test.space);
-        matches!(space, Some(Space::Namespace(wanted)) if wanted == name.namespace())
+        self.step.test.name().and_then(NamePattern::namespace) == Some(name.namespace())
     }
 
     fn is_known(&self, name: &Name) -> bool {
@@ -235,7 +234,7 @@ pub(super) fn leads_to_parent(route: &[Step], tree: &Tree, id: NodeId) -> bool {
         }
         for count in std::mem::take(&mut counts) {
             let passes_over = route[count].descends;
-            let is_reached = count > 0 && step_accepts(&route[count - 1], tree, ancestor);
+            let is_reached = count > 0 && route[count - 1].test.accepts(tree, ancestor);
             if passes_over && count == 0 {
                 return true;
             }
@@ -289,8 +288,7 @@ fn in_a_namespace(step: &Step, missed: &Example, document: &str) -> Finding {
     .label("this asks for another namespace, or for none")
     .note(namespace_of(missed))
     .help(format!("to match it in any namespace, write `*:{local}`"));
-    let has_none =
-        matches!(&step.name, Some(test) if test.space == Space::Namespace(String::new()));
+    let has_none = step.test.name().and_then(NamePattern::namespace) == Some("");
     match (missed.name.prefix(), missed.name.namespace()) {
         (_, "") => finding,
         ("", uri) if has_none => {

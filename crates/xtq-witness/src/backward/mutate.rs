@@ -1,7 +1,7 @@
 //! Blind edits, for answers that depend on the documents in ways that no single operator shows.
 
-use xtq_algebra::Op;
 use xtq_algebra::pattern::LevelKind;
+use xtq_algebra::{Model, Op};
 use xtq_functions::with_stack;
 use xtq_xml::Kind;
 
@@ -66,7 +66,9 @@ impl Search<'_> {
                 Op::Step(axis, test) => {
                     found.extend(blueprint_of_test(*axis, test, Want::Anything))
                 }
-                Op::Path(steps) => found.extend(steps.iter().map(blueprint_of_step)),
+                Op::Path(Model::Content, steps) => {
+                    found.extend(steps.iter().map(blueprint_of_step))
+                }
                 _ => {}
             }
         }

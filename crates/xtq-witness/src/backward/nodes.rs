@@ -1,8 +1,8 @@
 //! Adds the nodes that steps ask for.
 
-use xtq_algebra::Op;
-use xtq_algebra::pattern::{Space, Step, Target};
-use xtq_functions::xdm::{Axis, NamePattern, NodeTest};
+use xtq_algebra::step::Step;
+use xtq_algebra::{Model, Op};
+use xtq_functions::xdm::{Axis, NamePattern, NodeTest, Space};
 use xtq_xml::{Kind, Name, is_ncname};
 
 use super::Want;
@@ -27,23 +27,23 @@ fn name_in(namespace: &str, local: &str, kind: Kind) -> Name {
 }
 
 pub(super) fn blueprint_of_step(step: &Step) -> Blueprint {
-    let kind = match step.target {
-        Target::Element => Kind::Element,
-        Target::Attribute => Kind::Attribute,
-        Target::Text => Kind::Text,
+    let (kind, pattern) = match &step.test {
+        NodeTest::Element(pattern) => (Kind::Element, pattern),
+        NodeTest::Attribute(pattern) => (Kind::Attribute, pattern),
+        _ => return (Kind::Text, None),
     };
-    let name = step.name.as_ref().map(|test| match &test.space {
-        Space::Native | Space::Any => plain(&test.local),
-        Space::Prefix(prefix) if prefix == "xml" => name_in(XML_NAMESPACE, &test.local, kind),
-        Space::Prefix(prefix) => Name::new(prefix, &test.local, &format!("urn:{prefix}")),
-        Space::Namespace(namespace) => name_in(namespace, &test.local, kind),
+    let name = pattern.local.as_deref().map(|local| match &pattern.space {
+        Space::Native | Space::Any => plain(local),
+        Space::Prefix(prefix) if &**prefix == "xml" => name_in(XML_NAMESPACE, local, kind),
+        Space::Prefix(prefix) => Name::new(prefix, local, &format!("urn:{prefix}")),
+        Space::Namespace(namespace) => name_in(namespace, local, kind),
     });
     (kind, name)
 }
 
 pub(super) fn blueprint_of_test(axis: Axis, test: &NodeTest, want: Want) -> Option<Blueprint> {
     let named = |kind, pattern: &NamePattern| {
-        let namespace = pattern.namespace.as_deref().unwrap_or("");
+        let namespace = pattern.namespace().unwrap_or("");
         let local = pattern.local.as_deref().or((!namespace.is_empty()).then_some("any"));
         (kind, local.map(|local| name_in(namespace, local, kind)))
     };
@@ -55,7 +55,7 @@ pub(super) fn blueprint_of_test(axis: Axis, test: &NodeTest, want: Want) -> Opti
             (piece.kind, piece.name.clone())
         }
         (NodeTest::Any, _) => (Kind::Element, None),
-        (NodeTest::Text, _) => (Kind::Text, None),
+        (NodeTest::Text | NodeTest::NonBlankText, _) => (Kind::Text, None),
         (NodeTest::Comment, _) => (Kind::Comment, None),
         (NodeTest::Instruction(target), _) => {
             (Kind::ProcessingInstruction, target.as_deref().map(plain))
@@ -73,14 +73,17 @@ impl<'p> Search<'p> {
         any_will_do: bool,
     ) -> Option<Item<'p>> {
         let known = self.all_members(site);
-        let reuses = any_will_do || matches!((site.op(), want), (Op::Path(_), Want::Piece { .. }));
+        let reuses = any_will_do
+            || matches!((site.op(), want), (Op::Path(Model::Content, _), Want::Piece { .. }));
         let picks = if reuses { self.likeliest(known) } else { Vec::new() };
         if let Some(item) = picks.into_iter().find_map(|item| self.offer(item, want, any_will_do)) {
             return Some(item);
         }
         let start = self.obtain(&site.arg(0))?;
         let form = match (site.op(), start.node()) {
-            (Op::Path(steps), Some(start)) => Form::Content(self.add_path(start, steps)?),
+            (Op::Path(Model::Content, steps), Some(start)) => {
+                Form::Content(self.add_path(start, steps)?)
+            }
             (Op::Step(axis, test), Some(start)) => {
                 Form::Node(self.add_on_axis(start, *axis, blueprint_of_test(*axis, test, want)?)?)
             }

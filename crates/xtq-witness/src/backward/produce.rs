@@ -1,6 +1,6 @@
 //! Makes an expression give an item.
 
-use xtq_algebra::{Op, Reading, Semantics};
+use xtq_algebra::{Model, Op, Reading, Semantics};
 use xtq_functions::xdm::{Axis, NodeTest, Operator};
 use xtq_functions::{Aggregate, Comparison, Value};
 
@@ -60,7 +60,9 @@ impl<'p> Search<'p> {
             (Op::Match(_) | Op::MatchResult(_), _) => this.produce_root(site, any_will_do),
             (Op::Below(level, only), _) => this.produce_match(site, *level, *only),
             (Op::Read(_, reading), _) => this.produce_reading(site, *reading, want, any_will_do),
-            (Op::Step(..) | Op::Path(_), _) => this.produce_node(site, want, any_will_do),
+            (Op::Step(..) | Op::Path(Model::Content, _), _) => {
+                this.produce_node(site, want, any_will_do)
+            }
             (op, _) if selects(site) && !matches!(op, Op::Builtin(_)) => {
                 this.produce_selected(site, want, any_will_do)
             }

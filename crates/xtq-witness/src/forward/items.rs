@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use xtq_algebra::{Op, Operand, Semantics, Var};
+use xtq_algebra::{Model, Op, Operand, Semantics, Var};
 use xtq_functions::xdm::{Atomic, Axis, NodeTest, Operator};
 use xtq_functions::{Aggregate, Value, with_stack};
 
@@ -91,9 +91,11 @@ impl<'p> Search<'p> {
             }
             Op::Members => self.all_members(&site.arg(0)),
             Op::Aggregate(Aggregate::Head) => vec![self.single(&site.arg(0))],
-            Op::Match(_) | Op::MatchResult(_) | Op::Below(..) | Op::Read(..) | Op::Path(_) => {
-                self.matched(site)
-            }
+            Op::Match(_)
+            | Op::MatchResult(_)
+            | Op::Below(..)
+            | Op::Read(..)
+            | Op::Path(Model::Content, _) => self.matched(site),
             Op::Return { as_set: false } => {
                 let result = self.single(&site.arg(0));
                 let built = self.built_sides(&result);

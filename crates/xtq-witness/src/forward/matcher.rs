@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Patterns};
-use xtq_algebra::{MatchFilter, Op, Reading};
+use xtq_algebra::{MatchFilter, Model, Op, Reading};
 use xtq_functions::{Value, with_stack};
 
 use crate::draft::Id;
@@ -116,7 +116,7 @@ impl<'p> Search<'p> {
             Op::Below(level, only) => self
                 .match_at(&site.arg(0))
                 .map_or(Vec::new(), |holder| self.matches_of(holder, *level, *only)),
-            Op::Path(steps) => {
+            Op::Path(Model::Content, steps) => {
                 let from = self.single(&site.arg(0));
                 let mut found = self.follow(site, &from, steps);
                 let one = if found.len() > 1 {

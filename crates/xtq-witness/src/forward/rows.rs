@@ -4,12 +4,11 @@ use super::matcher::{MatchId, Mode, Rows, State, Subject};
 use crate::search::Search;
 use crate::site::{Form, Item, Site};
 use crate::sources::url_of;
-use xtq_algebra::pattern::{
-    LevelId, LevelKind, MATCHED, Part, Space, Step, Target, Test, UNMATCHED,
-};
+use xtq_algebra::pattern::{LevelId, LevelKind, MATCHED, Part, Test, UNMATCHED};
+use xtq_algebra::step::Step;
 use xtq_algebra::{Constant, Op};
-use xtq_functions::{Comparison, Value, trim, with_stack};
-use xtq_xml::{Kind, NodeId, Tree};
+use xtq_functions::{Comparison, Value, with_stack};
+use xtq_xml::{NodeId, Tree};
 
 impl<'p> Search<'p> {
     pub(crate) fn rows(
@@ -190,7 +189,7 @@ impl<'p> Search<'p> {
             for step in steps {
                 ids = Vec::from_iter(ids.iter().flat_map(|&id| reach(&start.tree, id, step)));
                 self.spend(1 + ids.len() / 2);
-                ids.retain(|&id| accepts(step, &start.tree, id));
+                ids.retain(|&id| step.test.accepts(&start.tree, id));
                 ids.sort_unstable();
                 ids.dedup();
             }
@@ -202,35 +201,11 @@ impl<'p> Search<'p> {
 }
 
 fn reach(tree: &Tree, from: NodeId, step: &Step) -> Vec<NodeId> {
-    match step.target {
-        _ if step.descends => (from + 1..tree.end(from)).collect(),
-        Target::Attribute => tree.attributes(from).collect(),
-        _ => tree.children(from).collect(),
-    }
-}
-
-fn accepts(step: &Step, tree: &Tree, id: NodeId) -> bool {
-    match (step.target, tree.kind(id)) {
-        (Target::Text, Kind::Text) => !trim(tree.text(id)).is_empty(),
-        (Target::Element, Kind::Element) | (Target::Attribute, Kind::Attribute) => {
-            step.name.as_ref().is_none_or(|test| {
-                let name = tree.name(id);
-                let parent = tree
-                    .parent(id)
-                    .filter(|&parent| parent != Tree::DOCUMENT)
-                    .map(|parent| tree.name(parent));
-                name.local() == test.local
-                    && match &test.space {
-                        Space::Any => true,
-                        Space::Prefix(prefix) => name.prefix() == prefix,
-                        Space::Namespace(namespace) => name.namespace() == namespace,
-                        Space::Native => {
-                            name.prefix().is_empty()
-                                || parent.is_none_or(|it| it.namespace() == name.namespace())
-                        }
-                    }
-            })
-        }
-        _ => false,
+    if step.descends {
+        (from + 1..tree.end(from)).collect()
+    } else if step.is_attribute {
+        tree.attributes(from).collect()
+    } else {
+        tree.children(from).collect()
     }
 }

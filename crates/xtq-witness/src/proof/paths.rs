@@ -119,7 +119,7 @@ impl<'p> Prover<'p> {
             Op::Read(level, _) => self.main.patterns.holds_nodes(*level),
             Op::Builtin(builtin) => matches!(builtin.signature().result, Sort::Text | Sort::Number),
             Op::Step(Axis::Attribute, NodeTest::Attribute(name)) => {
-                name.local.is_some() && name.namespace.is_some()
+                name.local.is_some() && name.namespace().is_some()
             }
             Op::Step(axis, _) => matches!(axis, Axis::Itself | Axis::Parent),
             Op::Apply(Operator::Calculate(_) | Operator::Unary { .. } | Operator::Root) => true,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use xtq_algebra::{Expr, Op, Var};
+use xtq_algebra::{Expr, Model, Op, Var};
 use xtq_functions::with_stack;
 
 use super::Prover;
@@ -144,7 +144,9 @@ impl<'p> Prover<'p> {
             (Op::Apply(_) | Op::Aggregate(_), _) if function_name(spot.expr) == "count" => {
                 Head::Count
             }
-            (Op::Path(steps), _) => Head::Path(steps.iter().map(ToString::to_string).collect()),
+            (Op::Path(Model::Content, steps), _) => {
+                Head::Path(steps.iter().map(ToString::to_string).collect())
+            }
             _ => {
                 self.spend(self.keys.operators.len() / 16);
                 let operators = &mut self.keys.operators;

@@ -88,19 +88,22 @@ fn siblings<'t, Rest: Iterator<Item = &'t NodeId> + Default>(
     let mut listed = Rest::default();
     let mut cursor = Some(from);
     let mut steps = 0;
-    std::iter::from_fn(move || {
-        if let Some(&id) = listed.next() {
-            return Some(id);
-        }
-        let id = step(cursor?)?;
-        cursor = Some(id);
-        steps += 1;
-        if steps == WIDE
-            && let Some(rest) = list(id)
-        {
-            listed = rest;
-            cursor = None;
-        }
-        Some(id)
-    })
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            if let Some(&id) = listed.next() {
+                return Some(id);
+            }
+            let id = step(cursor?)?;
+            cursor = Some(id);
+            steps += 1;
+            if steps == WIDE
+                && let Some(rest) = list(id)
+            {
+                listed = rest;
+                cursor = None;
+            }
+            Some(id)
+        },
+    )
 }

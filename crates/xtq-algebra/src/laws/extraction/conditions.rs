@@ -4,7 +4,7 @@ use xtq_functions::xdm::{Atomic, Collation, Operator};
 use xtq_functions::{Aggregate, with_stack};
 
 use crate::twig::{Condition, Filter, Twig};
-use crate::{Expr, Op, Var};
+use crate::{Expr, Model, Op, Var};
 
 /// `test` as a condition on the node in `var`.
 pub(super) fn condition(test: &Expr, var: Var) -> Option<Condition> {
@@ -46,7 +46,7 @@ pub(super) fn condition(test: &Expr, var: Var) -> Option<Condition> {
 
 fn twig_from(nodes: &Expr, var: Var) -> Option<Twig> {
     match &nodes.op {
-        Op::Follow(twig) if nodes.operand().is_variable(var) => Some(twig.clone()),
+        Op::Path(Model::Xdm, twig) if nodes.operand().is_variable(var) => Some(twig.clone()),
         _ => None,
     }
 }

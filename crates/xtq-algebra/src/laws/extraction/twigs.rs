@@ -6,9 +6,10 @@ use xtq_functions::xdm::{Axis, Combination, Expectation, NodeTest, Operator};
 use super::conditions::{condition, take_conditions};
 use crate::laws::monad::SINGLE_LOOP;
 use crate::laws::{Law, Rewriter};
-use crate::twig::{Filter, Twig, TwigStep};
+use crate::step::Step;
+use crate::twig::{Filter, Twig};
 use crate::view::For;
-use crate::{Expr, Op, Operand, VarSet};
+use crate::{Expr, Model, Op, Operand, VarSet};
 
 const STEP: Law = Law::ours("twig-step", "a step to children, descendants or attributes is a twig");
 const PATH: Law = Law::ours("twig-path", "a twig from each node of another is one longer twig");
@@ -51,14 +52,14 @@ fn step(expr: &mut Expr) -> Option<Law> {
         return None;
     };
 
-    let step = TwigStep {
+    let step = Step {
         descends: *axis == Axis::Descendant,
         is_attribute: *axis == Axis::Attribute,
         test: test.clone(),
         filters: Vec::new(),
         span: expr.span,
     };
-    expr.op = Op::Follow(Twig(vec![step]));
+    expr.op = Op::Path(Model::Xdm, Twig(vec![step]));
     Some(STEP)
 }
 
@@ -71,16 +72,16 @@ fn each_in_order(expr: &mut Expr) -> Option<(&mut Expr, &mut Expr)> {
 
 fn path(expr: &mut Expr) -> Option<Law> {
     if let Some((source, body)) =
-        each_in_order(expr).filter(|(_, body)| matches!(body.op, Op::Follow(_)))
+        each_in_order(expr).filter(|(_, body)| matches!(body.op, Op::Path(Model::Xdm, _)))
     {
         *body.operand_mut() = source.take();
         *expr = body.take();
         return Some(PATH);
     }
-    let (Op::Follow(twig), [starts]) = (&mut expr.op, expr.args.as_mut_slice()) else {
+    let (Op::Path(Model::Xdm, twig), [starts]) = (&mut expr.op, expr.args.as_mut_slice()) else {
         return None;
     };
-    if let Op::Follow(before) = &mut starts.op {
+    if let Op::Path(Model::Xdm, before) = &mut starts.op {
         twig.0.splice(0..0, before.0.drain(..));
         *starts = starts.operand_mut().take();
         return Some(PATH);
@@ -100,7 +101,7 @@ fn union(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
     let is_union = |expr: &Expr| expr.operator() == Some(&Operator::Combine(Combination::Union));
     let is_pure = |expr: &Expr| expr.size() <= MAX_COPIED && !expr.may_build();
     let hole = match (&expr.op, expr.args.as_mut_slice()) {
-        (Op::Follow(twig), [starts]) if twig.0.len() <= MAX_COPIED => Some(starts),
+        (Op::Path(Model::Xdm, twig), [starts]) if twig.0.len() <= MAX_COPIED => Some(starts),
         (Op::InOrder, [each]) => each
             .as_for_mut()
             .filter(|each| is_pure(each.source) && is_all_descendants(each.source))
@@ -126,7 +127,7 @@ fn union(rewriter: &mut Rewriter, expr: &mut Expr) -> Option<Law> {
 fn are_twigs(union: &Expr) -> bool {
     union.args.iter().all(|side| match side.operator() {
         Some(Operator::Combine(Combination::Union)) => with_stack(|| are_twigs(side)),
-        _ => matches!(side.op, Op::Follow(_)),
+        _ => matches!(side.op, Op::Path(Model::Xdm, _)),
     })
 }
 
@@ -155,9 +156,11 @@ fn position(loop_variables: &VarSet, expr: &mut Expr) -> Option<Law> {
         _ => return None,
     };
     let nodes = expr.operand_mut();
-    let (Op::Follow(twig), [starts]) = (&mut nodes.op, nodes.args.as_slice()) else { return None };
+    let (Op::Path(Model::Xdm, twig), [starts]) = (&mut nodes.op, nodes.args.as_slice()) else {
+        return None;
+    };
     let has_one_parent = matches!(starts.op, Op::Variable(var) if loop_variables.contains(&var));
-    if !has_one_parent || !matches!(twig.0[..], [TwigStep { descends: false, .. }]) {
+    if !has_one_parent || !matches!(twig.0[..], [Step { descends: false, .. }]) {
         return None;
     }
     twig.filter(filter);
@@ -167,7 +170,7 @@ fn position(loop_variables: &VarSet, expr: &mut Expr) -> Option<Law> {
 
 fn predicate(expr: &mut Expr) -> Option<Law> {
     let For { var, source, body } = expr.as_for_mut()?;
-    let Op::Follow(twig) = &mut source.op else { return None };
+    let Op::Path(Model::Xdm, twig) = &mut source.op else { return None };
     let is_checked = |expr: &Expr| {
         matches!(expr.operator(), Some(Operator::Expect(_, Expectation::Step | Expectation::Path)))
             && expr.operand().is_variable(var)

@@ -85,7 +85,7 @@ fn sequence_type(text: &str) -> Option<SequenceType> {
         '+' => Occurrence::AtLeastOne,
         _ => Occurrence::One,
     };
-    let element = || NodeTest::Element(NamePattern { namespace: None, local: None });
+    let element = || NodeTest::Element(NamePattern::default());
     let item = match text.trim_end_matches(['?', '*', '+']) {
         "empty-sequence()" => return Some(SequenceType::Empty),
         "item()" => ItemType::Item,

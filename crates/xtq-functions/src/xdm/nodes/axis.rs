@@ -96,8 +96,12 @@ impl Axis {
         let walker = Walker { tree, test, visit: &mut visit };
         match self {
             Axis::Ancestor | Axis::AncestorOrSelf => {
-                let skipped = usize::from(self == Axis::Ancestor);
-                let ancestors: SmallVec<[NodeId; 32]> = tree.lineage(from).skip(skipped).collect();
+                let mut ancestors = SmallVec::<[NodeId; 32]>::new();
+                let mut next = if self == Axis::Ancestor { tree.parent(from) } else { Some(from) };
+                while let Some(id) = next {
+                    ancestors.push(id);
+                    next = tree.parent(id);
+                }
                 walker.all(ancestors.iter().rev().copied());
             }
             Axis::PrecedingSibling => {
@@ -134,13 +138,11 @@ impl<Visit: FnMut(NodeId) -> bool> Walker<'_, Visit> {
     /// The node test comes before `is_on_axis`, since it rejects more nodes, and predictably.
     #[inline]
     fn only(self, nodes: impl IntoIterator<Item = NodeId>, is_on_axis: impl Fn(NodeId) -> bool) {
-        let mut accepts = self.test.on(self.tree);
-        let mut tested = 0;
-        nodes.into_iter().all(|id| {
-            tested += 1;
-            !(accepts(id) && is_on_axis(id)) || (self.visit)(id)
-        });
+        let mut passing = self.test.filter(self.tree, nodes.into_iter());
+        while let Some(id) = passing.next()
+            && (!is_on_axis(id) || (self.visit)(id))
+        {}
         // A walk is linear, so it need not stop. If this fails, so does the caller's next tick.
-        _ = xtq_limits::tick(tested);
+        _ = xtq_limits::tick(passing.tested());
     }
 }

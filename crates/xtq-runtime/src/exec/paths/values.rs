@@ -1,6 +1,6 @@
 //! XTQ's paths from values that are not one node of a document.
 
-use xtq_algebra::pattern::Step;
+use xtq_algebra::step::Step;
 use xtq_functions::{Error, Node, Value, with_stack};
 use xtq_xml::Kind;
 
@@ -41,7 +41,7 @@ fn gather(from: &Value, steps: &[Step], in_set: bool, found: &mut Vec<Node>) -> 
         },
     };
     let mut ids = Vec::new();
-    reach(&start.tree, start.id, steps, &mut ids);
+    reach(&start.tree, start.id, steps, &mut ids).map_err(|(error, _)| error)?;
     if in_set && matches!(from, Value::Content(_)) {
         ids.retain(|&id| {
             start.tree.kind(id) != Kind::Attribute || start.tree.parent(id) != Some(start.id)

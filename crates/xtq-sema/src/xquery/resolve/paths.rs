@@ -92,12 +92,10 @@ impl Resolver<'_> {
             ));
         }
         let default = if is_of_element { self.element_namespace() } else { "" };
-        let namespace = names::namespace(&qualifier, default, &self.statics, name.syntax())
-            .map(|found| found.map(Into::into));
-        Some(NamePattern {
-            namespace: self.ok(namespace)?,
-            local: (local != "*").then(|| local.into()),
-        })
+        let namespace = names::namespace(&qualifier, default, &self.statics, name.syntax());
+        let local = (local != "*").then_some(&*local);
+        let pattern = namespace.map(|namespace| NamePattern::new(namespace, local));
+        self.ok(pattern)
     }
 
     pub(super) fn postfix(&mut self, postfix: &ast::Postfix) -> Option<ExprKind> {

@@ -6,8 +6,9 @@ use super::{LevelBuilder, ROOT};
 use crate::laws::Law;
 use crate::laws::extraction::shape::{Matches, Order, Shape};
 use crate::pattern::{LevelKind, Source};
-use crate::twig::{Edge, Filter, Twig, TwigStep};
-use crate::{Expr, MatchFilter, Op, Reading};
+use crate::step::Step;
+use crate::twig::{Edge, Filter, Twig};
+use crate::{Expr, MatchFilter, Model, Op, Reading};
 
 const TREE_PATTERN: Law =
     Law::ours("tree-pattern", "a twig from a document, or from a match, is a level of the match");
@@ -36,7 +37,7 @@ impl LevelBuilder<'_, '_> {
     fn rewrite_on_matches(&mut self, expr: &mut Expr, starts: Matches) -> Option<Shape> {
         let is_sorted = starts.order >= Order::Sorted;
         *expr = match &expr.op {
-            Op::Follow(twig) => {
+            Op::Path(Model::Xdm, twig) => {
                 return Some(Shape::Matches(self.follow_in_parts(twig.clone(), expr, starts)));
             }
             Op::InOrder if !is_sorted => {
@@ -113,11 +114,11 @@ impl LevelBuilder<'_, '_> {
     fn follow_in_parts(&mut self, mut twig: Twig, expr: &mut Expr, starts: Matches) -> Matches {
         let is_input = self.levels[starts.level.0].kind == LevelKind::Document(Source::Inputs)
             && starts.order == Order::Single;
-        let is_root = |step: &TwigStep| {
+        let is_root = |step: &Step| {
             !step.descends && step.filters.is_empty() && matches!(step.test, NodeTest::Element(_))
         };
         let (skip, take) = match twig.0.as_slice() {
-            [root, TwigStep { descends: false, filters, .. }, ..] if is_input && is_root(root) => {
+            [root, Step { descends: false, filters, .. }, ..] if is_input && is_root(root) => {
                 match filters.last() {
                     Some(&Filter::Slice { skip, take }) => (skip, take),
                     _ => return self.follow(twig, expr, starts),
@@ -132,20 +133,16 @@ impl LevelBuilder<'_, '_> {
         if rest.0.is_empty() {
             return sliced;
         }
-        *expr = expr.take().under(Op::Follow(rest.clone()));
+        *expr = expr.take().under(Op::Path(Model::Xdm, rest.clone()));
         self.follow(rest, expr, sliced)
     }
 
     /// Replaces `expr`, whose operand gives the starts.
     fn follow(&mut self, twig: Twig, expr: &mut Expr, starts: Matches) -> Matches {
-        let name = twig.0.last().and_then(|step| match &step.test {
-            NodeTest::Element(name) | NodeTest::Attribute(name) => name.local.clone(),
-            _ => None,
-        });
+        let name = twig.last().and_then(Step::local_name).unwrap_or("node").to_owned();
         let order = if twig.is_flat() { Order::Flat } else { Order::Sorted };
         let edge = Edge { twig, is_required: false, guards: Vec::new() };
-        let level =
-            self.add(starts.level, LevelKind::Twig(edge), name.as_deref().unwrap_or("node"));
+        let level = self.add(starts.level, LevelKind::Twig(edge), &name);
         self.rewriter.record(TREE_PATTERN);
         let span = expr.span;
         let from = expr.operand_mut().take();
