@@ -57,9 +57,10 @@ impl Database {
         let unit = alg::units(self, file.0).into_iter().rfind(|unit| unit.offset <= bytes.start)?;
         let tokens =
             unit.source_map.tokens(Span::new(bytes.start - unit.offset, bytes.end - unit.offset));
-        let (function, declared) = (unit.lowered?, alg::declared(self, file.0));
-        let probe = Function { body: probe(&function.body, tokens)?, ..(**function).clone() };
-        let boxes = declared.definitions.units(&xtq_algebra::infer(&probe, declared).result);
+        let function = unit.lowered?;
+        let declared = alg::declared(self, file.0);
+        let prune = Function { body: prune(&function.body, tokens)?, ..(**function).clone() };
+        let boxes = declared.definitions.units(&xtq_algebra::infer(&prune, declared).result);
         let contents = boxes.iter().filter_map(|boxed| match boxed.form() {
             Form::Element(_, content) => Some(content.clone()),
             _ => None,
@@ -68,12 +69,12 @@ impl Database {
     }
 }
 
-/// The binders around the variable at `tokens`, with nothing in them but an element that holds it.
-fn probe(expr: &Expr, tokens: Span) -> Option<Expr> {
+/// Prunes `expr` to the binders around the variable at `tokens`, and wraps that variable in an element. The type of the result then shows the variable's.
+fn prune(expr: &Expr, tokens: Span) -> Option<Expr> {
     if matches!(expr.op, Op::Variable(_) | Op::Global(_)) && expr.span.cover(tokens) == expr.span {
         return Some(Expr::new(Op::Element(None), [Expr::nothing(), expr.clone()]));
     }
-    let mut parts: Vec<Option<Expr>> = expr.args.iter().map(|part| probe(part, tokens)).collect();
+    let mut parts: Vec<Option<Expr>> = expr.args.iter().map(|part| prune(part, tokens)).collect();
     let (role, first) = expr.op.roles().zip(&mut parts).find(|(_, part)| part.is_some())?;
     if role.binds.is_none() {
         return first.take();

@@ -27,7 +27,7 @@ use salsa::Setter;
 use xtq_algebra::{Declared, Function, Law, Program};
 use xtq_diagnostics::{Diagnostic, Span};
 pub use xtq_lower::Target;
-use xtq_sema::xquery::{Context, Header};
+use xtq_sema::xquery::{ExternalContext, Header};
 use xtq_sema::{Externals, SourceMap, Statement};
 use xtq_types::{Definitions, Schema};
 
@@ -78,7 +78,7 @@ struct Source {
     externals: Externals,
     #[returns(copy)]
     max_nesting: usize,
-    context: Context,
+    context: ExternalContext,
     /// For a library module, the query that it is a part of.
     #[returns(copy)]
     #[default]
@@ -96,7 +96,7 @@ impl Source {
     }
 }
 
-/// A declaration of any language, as far as it got.
+/// A declaration of any language, with the results of those stages that succeeded on it.
 struct Unit<'db> {
     name: Option<&'db str>,
     offset: u32,
@@ -140,7 +140,7 @@ pub struct Settings {
     pub max_nesting: usize,
     /// What the caller adds to XQuery's static context.
     #[doc(hidden)]
-    pub context: Context,
+    pub context: ExternalContext,
 }
 
 impl Default for Settings {
@@ -150,31 +150,31 @@ impl Default for Settings {
             schema: None,
             externals: Externals::default(),
             max_nesting: xtq_syntax::DEFAULT_MAX_NESTING,
-            context: Context::default(),
+            context: ExternalContext::default(),
         }
     }
 }
 
-/// Finds the places of a compiled program in its text.
+/// Maps the spans of a compiled program, which count tokens, back to bytes of its texts.
 #[derive(Clone, Debug)]
 #[doc(hidden)]
-pub struct Places(Vec<Place>);
+pub struct SourceMaps(Vec<DeclarationMap>);
 
 #[derive(Clone, Debug)]
-struct Place {
+struct DeclarationMap {
     function: Option<String>,
     module: usize,
     offset: u32,
     source_map: SourceMap,
 }
 
-impl Places {
+impl SourceMaps {
     /// Turns spans of a declared function, or with `None` of the main query, into bytes of a whole text.
     ///
     /// The number says which: 0 is the query's, and its libraries count from 1.
     pub fn locate(&self, function: Option<&str>, diagnostic: Diagnostic) -> (usize, Diagnostic) {
-        match self.0.iter().find(|place| place.function.as_deref() == function) {
-            Some(Place { module, offset, source_map, .. }) => {
+        match self.0.iter().find(|map| map.function.as_deref() == function) {
+            Some(DeclarationMap { module, offset, source_map, .. }) => {
                 (*module, diagnostic.map_spans(|span| shifted(source_map.bytes(span), *offset)))
             }
             None => (0, diagnostic),
@@ -204,7 +204,7 @@ impl Database {
     #[doc(hidden)]
     pub fn open_library(&mut self, query: File, text: &str, base_uri: Option<String>) -> File {
         let max_nesting = query.0.max_nesting(self);
-        let context = Context { base_uri, ..Context::default() };
+        let context = ExternalContext { base_uri, ..ExternalContext::default() };
         let library = self.open(
             text,
             Settings { language: Language::XQuery, max_nesting, context, ..Settings::default() },
@@ -358,18 +358,18 @@ impl Database {
         laws
     }
 
-    /// Where the spans of the program that is lowered for this target lie in the text.
+    /// The source maps of the program that is lowered for this target.
     #[doc(hidden)]
-    pub fn places(&self, file: File, target: Target) -> Places {
-        let places = file.0.modules(self).enumerate().flat_map(|(module, source)| {
-            self.units(File(source), target).into_iter().map(move |unit| Place {
+    pub fn source_maps(&self, file: File, target: Target) -> SourceMaps {
+        let source_maps = file.0.modules(self).enumerate().flat_map(|(module, source)| {
+            self.units(File(source), target).into_iter().map(move |unit| DeclarationMap {
                 function: unit.name.map(str::to_owned),
                 module,
                 offset: unit.offset,
                 source_map: unit.source_map.clone(),
             })
         });
-        Places(places.collect())
+        SourceMaps(source_maps.collect())
     }
 
     fn units(&self, file: File, target: Target) -> Vec<Unit<'_>> {

@@ -15,7 +15,7 @@ use xtq_syntax::rules::ast::Detached;
 
 use crate::{Database, File, Language, Runnable, Source, Unit};
 
-/// A rule has no name, so it stays the same for as long as it keeps its place among the others.
+/// A rule has no name, so its identity across edits is its position among the others.
 #[salsa::tracked]
 struct Rule<'db> {
     #[returns(copy)]
@@ -38,7 +38,7 @@ fn gather(db: &dyn Db, source: Source) -> (Environment, Vec<Diagnostic>) {
     sema::environment(parse(db, source), source.externals(db))
 }
 
-/// Apart from its diagnostics, whose positions move with every edit.
+/// A query of its own, without the diagnostics. Their positions move with every edit, which would invalidate all that depends on this.
 #[salsa::tracked]
 pub(crate) fn environment(db: &dyn Db, source: Source) -> Environment {
     gather(db, source).0.clone()
@@ -91,7 +91,7 @@ fn rewrite_rules(
     )
 }
 
-/// The errors and warnings of all but the schema. Their spans count bytes.
+/// All errors and warnings except those from the schema. Their spans count bytes.
 pub(crate) fn faults(db: &dyn Db, source: Source, target: Target) -> Vec<Diagnostic> {
     let of_rules = rules(db, source).iter().flat_map(|&rule| {
         let own = check_rule(db, rule).diagnostics.iter().cloned();

@@ -11,7 +11,7 @@ use xtq_syntax::xquery::ast::Detached;
 
 use crate::{Runnable, Source, Unit};
 
-/// It stays the same declaration for as long as it keeps its key.
+/// Its key is its identity across edits.
 #[salsa::tracked]
 struct Declaration<'db> {
     #[returns(copy)]
@@ -49,7 +49,7 @@ pub(crate) fn faults(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
     [parse(db, source).diagnostics(), of_prolog].concat()
 }
 
-/// Apart from the rest of its module, whose positions move with every edit.
+/// A query of its own, without the rest of the module. That has positions which move with every edit, and would invalidate all that depends on this.
 #[salsa::tracked]
 fn environment(db: &dyn Db, source: Source) -> Environment {
     module(db, source).map(|module| module.environment.clone()).unwrap_or_default()
@@ -67,7 +67,7 @@ fn check<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Checked {
     xtq_sema::xquery::check_item(declaration.key(db).clone(), declaration.syntax(db), environment)
 }
 
-/// Apart from its source map, so that a change of comments or layout goes no further.
+/// A query of its own, without the source map, so that a change of comments or layout invalidates no later stage.
 #[salsa::tracked]
 fn checked<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Option<Arc<hir::Declaration>> {
     check(db, declaration).declaration.clone()

@@ -11,7 +11,7 @@ use xtq_syntax::xtq::Parse;
 
 use crate::{Runnable, Source, Unit};
 
-/// It stays the same declaration for as long as it keeps its name.
+/// Its name is its identity across edits.
 #[salsa::tracked]
 pub(crate) struct Declaration<'db> {
     #[returns(copy)]
@@ -34,7 +34,7 @@ pub(crate) fn gather(db: &dyn Db, source: Source) -> (Environment, Vec<Diagnosti
     xtq_sema::environment(parse(db, source), source.externals(db))
 }
 
-/// Apart from its diagnostics, whose positions move with every edit.
+/// A query of its own, without the diagnostics. Their positions move with every edit, which would invalidate all that depends on this.
 #[salsa::tracked]
 fn environment(db: &dyn Db, source: Source) -> Environment {
     gather(db, source).0.clone()
@@ -51,7 +51,7 @@ pub(crate) fn check<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Chec
     xtq_sema::check_item(declaration.syntax(db), environment(db, declaration.source(db)))
 }
 
-/// Apart from its source map, so that a change of comments or layout goes no further.
+/// A query of its own, without the source map, so that a change of comments or layout invalidates no later stage.
 #[salsa::tracked]
 pub(crate) fn statement<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Option<Statement> {
     check(db, declaration).statement.clone()
@@ -94,7 +94,8 @@ fn targeted(
 
 pub(crate) fn units(db: &dyn Db, source: Source, target: Target) -> Vec<Unit<'_>> {
     let unit = |(declaration, target)| {
-        let (checked, lowered) = (check(db, declaration), lower(db, declaration, target).as_ref());
+        let checked = check(db, declaration);
+        let lowered = lower(db, declaration, target).as_ref();
         Unit {
             name: declaration.name(db).as_deref(),
             offset: declaration.offset(db),

@@ -77,8 +77,15 @@ impl Diagnostic {
     }
 
     fn new(severity: Severity, code: Cow<'static, str>, message: String) -> Self {
-        let (labels, notes, helps, repairs) = Default::default();
-        Diagnostic(Box::new(Parts { severity, code, message, labels, notes, helps, repairs }))
+        Diagnostic(Box::new(Parts {
+            severity,
+            code,
+            message,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            helps: Vec::new(),
+            repairs: Vec::new(),
+        }))
     }
 
     /// Marks a place. The first one marked is where the diagnostic is said to be.

@@ -51,7 +51,7 @@ pub(crate) fn document<'a, L: Style>(arena: &'a Arena<'a>, node: &SyntaxNode<L>)
     if layout.breaks_with_parent { whole } else { whole.group() }
 }
 
-/// The children of one node. They come in runs, each from a gap that may end the line up to the next.
+/// Lays out the children of one node. They are split into runs at each gap that may break the line.
 struct Row<'a> {
     arena: &'a Arena<'a>,
     done: Document<'a>,
@@ -111,7 +111,7 @@ impl<'a> Row<'a> {
         self.push(self.space(space, trivia.line_ends, gap == Gap::Item, is_followed));
     }
 
-    /// The gap's `own` space if that is still to be set, and otherwise the space after a comment.
+    /// The gap's `own` space if that has not been written yet, and otherwise the space after a comment.
     fn space(
         &self,
         own: Option<Document<'a>>,

@@ -50,10 +50,10 @@ pub(crate) enum Gap {
     Item,
 }
 
-/// How the children of a node are set.
+/// How the children of a node are laid out.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout {
-    /// From the texts of the children before and after it. The text of a node is empty.
+    /// Chooses a gap from the texts of the children before and after it. A child that is a node has the empty text.
     pub(crate) gap: fn(&str, &str) -> Gap,
     /// Whether it takes several lines whenever its parent does.
     pub(crate) breaks_with_parent: bool,
@@ -131,7 +131,7 @@ impl Layout {
         }
     }
 
-    /// `if C then A else B`. An `if` after `else` goes on with the same ladder.
+    /// `if C then A else B`. An `if` after `else` continues the chain without further indentation.
     pub(crate) fn conditional<L: Style>(node: &SyntaxNode<L>) -> Layout {
         let goes_on = node.next_sibling().is_none()
             && node.parent().is_some_and(|parent| parent.kind() == node.kind());

@@ -20,7 +20,7 @@ pub(crate) fn render<L: Style>(root: &SyntaxNode<L>) -> String {
     }
 }
 
-/// The first one that is in no string or comment.
+/// The first line ending that is outside all strings and comments.
 fn line_ending<L: Style>(root: &SyntaxNode<L>) -> &'static str {
     let tokens = root.descendants_with_tokens().filter_map(|element| element.into_token());
     let first = tokens.filter(|token| token.kind() == L::WHITESPACE).find_map(|space| {

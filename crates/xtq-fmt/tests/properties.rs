@@ -83,7 +83,8 @@ fn language_of(path: &Path) -> Option<Language> {
 
 #[test]
 fn every_fixture_survives_comments_anywhere() {
-    let (mut random, mut formatted) = (Rng::with_seed(1), 0);
+    let mut random = Rng::with_seed(1);
+    let mut formatted = 0;
     insta::glob!("../../../fixtures", "**/*.{xtq,alg,xrl}", |path| {
         let (Some(language), Ok(text)) = (language_of(path), std::fs::read_to_string(path)) else {
             return;

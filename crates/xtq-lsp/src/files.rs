@@ -11,15 +11,15 @@ use xtq_xml::Input;
 
 const LONGEST_SOURCE: u64 = 16 << 20;
 /// A search of the workspace looks at no more names than this.
-const MOST_ENTRIES: usize = 50_000;
+const MAX_ENTRIES: usize = 50_000;
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b':');
 
-/// What tells one state of a file from the next.
-pub(crate) type Stamp = (Option<SystemTime>, u64);
+/// A file's time of modification and its size, by which a change is detected.
+pub(crate) type FileVersion = (Option<SystemTime>, u64);
 
 /// `None` for anything but a plain file: reading a pipe or a device might never end.
-pub(crate) fn stamp(path: &Path) -> Option<Stamp> {
+pub(crate) fn stamp(path: &Path) -> Option<FileVersion> {
     let found = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     Some((found.modified().ok(), found.len()))
 }
@@ -40,7 +40,7 @@ pub(crate) fn uri_of(path: &Path) -> Uri {
     Uri(format!("file://{}", utf8_percent_encode(&path, ESCAPED)))
 }
 
-/// The one spelling of a file, even if it has not been saved yet.
+/// The canonical path of a file, even if it has not been saved yet.
 pub(crate) fn identity(path: &Path) -> PathBuf {
     let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
@@ -67,8 +67,9 @@ pub(crate) fn read_source(path: &Path) -> Result<String, String> {
 
 /// The files in some folders and below, nearest first. Hidden folders and links to folders are left out.
 pub(crate) fn below(roots: &[PathBuf]) -> Vec<PathBuf> {
-    let (mut folders, mut files, mut left) =
-        (VecDeque::from(roots.to_vec()), Vec::new(), MOST_ENTRIES);
+    let mut folders = VecDeque::from(roots.to_vec());
+    let mut files = Vec::new();
+    let mut left = MAX_ENTRIES;
     while let Some(folder) = folders.pop_front() {
         for entry in fs::read_dir(folder).into_iter().flatten().flatten().take(left) {
             left -= 1;

@@ -79,7 +79,8 @@ impl Workspace {
 
     fn module(&mut self, path: &std::path::Path, namespace: &str) -> Result<Id, String> {
         let id = self.load(path, Language::XQuery)?;
-        let (file, name) = (self.file(id), path.display());
+        let file = self.file(id);
+        let name = path.display();
         match self.db.header(file).namespace {
             Some(declared) if declared == namespace => Ok(id),
             Some(declared) => {
@@ -93,8 +94,9 @@ impl Workspace {
 
     /// Tells the database of every library of a query. They may import one another, and the query too.
     pub(crate) fn link(&mut self, query: Id) -> Vec<Library> {
-        let (root, mut libraries, mut unread) =
-            (self.file(query), Vec::<Library>::new(), Vec::new());
+        let root = self.file(query);
+        let mut libraries = Vec::<Library>::new();
+        let mut unread = Vec::new();
         let mut pending = vec![(query, None)];
         while let Some((importer, first_import)) = pending.pop() {
             for (span, import) in &self.outline(importer).imports {
@@ -116,7 +118,8 @@ impl Workspace {
     }
 
     fn copy_for(&mut self, query: Id, library: Id) -> File {
-        let (root, known) = (self[query].file, self[query].libraries.get(&library).copied());
+        let root = self[query].file;
+        let known = self[query].libraries.get(&library).copied();
         let file = known.unwrap_or_else(|| self.db.open_library(root, "", None));
         self[query].libraries.insert(library, file);
         let source = self[library].source();

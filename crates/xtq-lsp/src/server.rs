@@ -13,14 +13,14 @@ use crate::options::Options;
 use crate::text::Encoding;
 use crate::workspace::Workspace;
 
-/// Why a request gets no result.
-pub(crate) struct Refusal(ErrorCode, String);
+/// The error that a request is answered with.
+pub(crate) struct RequestError(ErrorCode, String);
 
-pub(crate) type Answer<T> = Result<T, Refusal>;
+pub(crate) type Answer<T> = Result<T, RequestError>;
 
-impl From<String> for Refusal {
-    fn from(reason: String) -> Refusal {
-        Refusal(ErrorCode::RequestFailed, reason)
+impl From<String> for RequestError {
+    fn from(reason: String) -> RequestError {
+        RequestError(ErrorCode::RequestFailed, reason)
     }
 }
 
@@ -42,38 +42,41 @@ impl Server {
             (Message::Request(Request { id, method, params }), _) => {
                 Some(Message::Response(match guarded(|| self.answer(&method, params)) {
                     Ok(result) => Response::new_ok(id, result),
-                    Err(Refusal(code, reason)) => Response::new_err(id, code as i32, reason),
+                    Err(RequestError(code, reason)) => Response::new_err(id, code as i32, reason),
                 }))
             }
             (
                 Message::Notification(Notification { method, params }),
                 Server::Running(workspace),
             ) => {
-                let Refusal(_, reason) = guarded(|| notice(workspace, &method, params)).err()?;
+                let RequestError(_, reason) =
+                    guarded(|| notice(workspace, &method, params)).err()?;
                 Some(tell("window/logMessage", format!("{method}: {reason}")))
             }
             _ => None,
         }
     }
 
-    /// What there is to say once no message is waiting.
+    /// The notifications to send when no message is waiting.
     pub(crate) fn idle(&mut self) -> Vec<Message> {
         let Server::Running(workspace) = self else { return Vec::new() };
         let mut messages = Vec::new();
         for id in workspace.take_stale() {
-            workspace.drop_drafts();
-            match guarded(|| Ok(diagnostics::news(workspace, id))) {
-                Ok(news) => messages
-                    .extend(news.map(|news| notify("textDocument/publishDiagnostics", news))),
-                Err(Refusal(_, reason)) => messages.push(tell("window/logMessage", reason)),
+            workspace.clear_trial_texts();
+            match guarded(|| Ok(diagnostics::changed(workspace, id))) {
+                Ok(changed) => messages.extend(
+                    changed.map(|params| notify("textDocument/publishDiagnostics", params)),
+                ),
+                Err(RequestError(_, reason)) => messages.push(tell("window/logMessage", reason)),
             }
         }
-        messages.extend(workspace.complaints.drain(..).map(|it| tell("window/showMessage", it)));
+        messages
+            .extend(workspace.pending_messages.drain(..).map(|it| tell("window/showMessage", it)));
         messages
     }
 
     fn answer(&mut self, method: &str, params: Value) -> Answer<Value> {
-        let refuse = |code, reason: &str| Err(Refusal(code, reason.to_owned()));
+        let refuse = |code, reason: &str| Err(RequestError(code, reason.to_owned()));
         match (&mut *self, method) {
             (Server::Waiting, "initialize") => {
                 let options = Options::new(&params);
@@ -135,7 +138,7 @@ fn request(workspace: &mut Workspace, method: &str, params: Value) -> Answer<Val
         "textDocument/references" => call(workspace, params, navigation::references),
         "textDocument/rename" => call(workspace, params, rename::rename),
         "textDocument/semanticTokens/full" => call(workspace, params, tokens::tokens),
-        _ => Err(Refusal(ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
+        _ => Err(RequestError(ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
     }
 }
 
@@ -158,16 +161,16 @@ fn call<P: DeserializeOwned, R: Serialize>(
     feature: fn(&mut Workspace, P) -> Answer<R>,
 ) -> Answer<Value> {
     let params = serde_json::from_value(params)
-        .map_err(|it| Refusal(ErrorCode::InvalidParams, it.to_string()))?;
-    workspace.drop_drafts();
+        .map_err(|it| RequestError(ErrorCode::InvalidParams, it.to_string()))?;
+    workspace.clear_trial_texts();
     serde_json::to_value(feature(workspace, params)?)
-        .map_err(|it| Refusal(ErrorCode::InternalError, it.to_string()))
+        .map_err(|it| RequestError(ErrorCode::InternalError, it.to_string()))
 }
 
-/// A bug costs one answer, and not the session.
+/// Catches a panic, so that a bug fails one request and not the whole session.
 fn guarded<T>(work: impl FnOnce() -> Answer<T>) -> Answer<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        Err(Refusal(
+        Err(RequestError(
             ErrorCode::InternalError,
             "this is a bug in xtq; the server's log has its place".into(),
         ))

@@ -1,4 +1,4 @@
-//! A text, and the way between its bytes and the client's positions.
+//! A text, with conversions between its byte offsets and the client's positions.
 
 use gen_lsp_types::{Position, Range};
 use xtq_diagnostics::Span;
@@ -14,14 +14,16 @@ pub(crate) struct Text {
     content: String,
     encoding: Encoding,
     line_starts: Vec<u32>,
-    /// The end of each character that has more bytes than units, and how many more all have up to there.
+    /// For each character that has more bytes than code units: where it ends, and the total of such extra bytes up to there.
     surplus: Vec<(u32, u32)>,
 }
 
 impl Text {
     /// A line ends with `\n`, `\r\n` or `\r`.
     pub(crate) fn new(content: String, encoding: Encoding) -> Text {
-        let (mut line_starts, mut surplus, mut total) = (vec![0], Vec::new(), 0);
+        let mut line_starts = vec![0];
+        let mut surplus = Vec::new();
+        let mut total = 0;
         for (at, character) in content.char_indices() {
             let end = at + character.len_utf8();
             if character == '\n' || character == '\r' && !content[end..].starts_with('\n') {
@@ -59,7 +61,8 @@ impl Text {
         let Some(&start) = self.line_starts.get(position.line as usize) else {
             return self.content.len() as u32;
         };
-        let (mut offset, mut left) = (start as usize, position.character as usize);
+        let mut offset = start as usize;
+        let mut left = position.character as usize;
         for character in self.content[offset..].chars().take_while(|it| !matches!(it, '\n' | '\r'))
         {
             let units = if self.encoding == Encoding::Utf8 {
@@ -74,13 +77,15 @@ impl Text {
     }
 
     pub(crate) fn span(&self, range: Range) -> Span {
-        let (start, end) = (self.offset(range.start), self.offset(range.end));
+        let start = self.offset(range.start);
+        let end = self.offset(range.end);
         Span::new(start.min(end), start.max(end))
     }
 
     /// The text with these spans, which are in order and apart, replaced.
     pub(crate) fn replacing(&self, spans: &[Span], replacement: &str) -> String {
-        let (mut changed, mut copied) = (String::new(), 0);
+        let mut changed = String::new();
+        let mut copied = 0;
         for span in spans {
             changed.extend([&self.content[copied..span.start as usize], replacement]);
             copied = span.end as usize;

@@ -21,7 +21,7 @@ pub fn serve(input: impl Read + Send + 'static, output: impl Write + Send) -> io
     thread::Builder::new().spawn(move || {
         let mut input = BufReader::new(input);
         while let Some(message) = Message::read(&mut input).transpose() {
-            let is_lost = message.as_ref().is_err_and(|error| !spares_the_frame(error));
+            let is_lost = message.as_ref().is_err_and(|error| !is_in_body(error));
             if sender.send(message).is_err() || is_lost {
                 break;
             }
@@ -34,8 +34,8 @@ pub fn serve(input: impl Read + Send + 'static, output: impl Write + Send) -> io
     })
 }
 
-/// Whether the fault is in a message's body, so that the next message can still be found.
-fn spares_the_frame(error: &io::Error) -> bool {
+/// Whether the error is in a message's body and not in its header, so that the next message can still be found.
+fn is_in_body(error: &io::Error) -> bool {
     error.get_ref().is_some_and(|cause| {
         cause.is::<std::string::FromUtf8Error>()
             || cause.to_string().starts_with("malformed LSP payload")
@@ -59,7 +59,7 @@ fn run(inbox: Receiver<io::Result<Message>>, mut output: impl Write) -> io::Resu
             Some(Ok(message)) => {
                 server.handle(message).iter().try_for_each(|it| it.write(&mut output))?
             }
-            Some(Err(error)) if spares_the_frame(&error) => refuse_body(&mut output)?,
+            Some(Err(error)) if is_in_body(&error) => refuse_body(&mut output)?,
             Some(Err(error)) => return Err(error),
         }
     }

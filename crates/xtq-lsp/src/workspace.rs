@@ -23,14 +23,14 @@ pub(crate) struct Id(usize);
 
 pub(crate) struct Document {
     pub(crate) uri: Uri,
-    /// What its own locations are relative to.
+    /// The folder that the locations in it are relative to.
     pub(crate) folder: PathBuf,
     pub(crate) text: Text,
     /// What the database gets in place of the text, while one request tries a change out.
-    pub(crate) draft: Option<String>,
+    pub(crate) trial_text: Option<String>,
     /// `None` unless the client has it open.
     pub(crate) version: Option<i32>,
-    /// By the client's word or by the extension. Without either, the text decides.
+    /// The language that the client or the extension gives. Without either, it is guessed from the text.
     stated_language: Option<Language>,
     pub(crate) file: File,
     /// The database checks a library anew for each query that it is a part of.
@@ -45,8 +45,8 @@ pub(crate) struct Workspace {
     pub(crate) data: Data,
     /// Whether diagnostics may have changed.
     pub(crate) is_stale: bool,
-    /// What the user has yet to be told.
-    pub(crate) complaints: Vec<String>,
+    /// Messages that have yet to be shown to the user.
+    pub(crate) pending_messages: Vec<String>,
     documents: Vec<Document>,
     ids: FxHashMap<PathBuf, Id>,
 }
@@ -58,7 +58,7 @@ impl Document {
 
     /// A byte-order mark becomes as many bytes of space, so that no span moves.
     pub(crate) fn source(&self) -> String {
-        let text = self.draft.as_deref().unwrap_or(self.text.as_str());
+        let text = self.trial_text.as_deref().unwrap_or(self.text.as_str());
         text.strip_prefix('\u{feff}').map_or_else(|| text.to_owned(), |rest| format!("   {rest}"))
     }
 
@@ -75,9 +75,16 @@ impl Document {
 
 impl Workspace {
     pub(crate) fn new(mut options: Options) -> Workspace {
-        let (db, data, documents, ids) = Default::default();
-        let complaints = std::mem::take(&mut options.faults);
-        Workspace { db, options, data, is_stale: true, complaints, documents, ids }
+        let pending_messages = std::mem::take(&mut options.faults);
+        Workspace {
+            db: Database::default(),
+            options,
+            data: Data::default(),
+            is_stale: true,
+            pending_messages,
+            documents: Vec::new(),
+            ids: FxHashMap::default(),
+        }
     }
 
     /// The document for a URI, which is made on first use and then kept: the database never forgets a file.
@@ -93,7 +100,7 @@ impl Workspace {
                 uri: uri.clone(),
                 folder: folder.unwrap_or_else(|| self.options.folder()),
                 text: Text::new(String::new(), self.options.encoding),
-                draft: None,
+                trial_text: None,
                 version: None,
                 stated_language: None,
                 file: self.db.open("", settings),
@@ -109,7 +116,7 @@ impl Workspace {
         Ok(id.ok_or_else(|| format!("{uri} is not open"))?)
     }
 
-    /// An open document, and a byte in it.
+    /// Converts a position in an open document to its id and a byte offset.
     pub(crate) fn place(&self, at: &TextDocumentPositionParams) -> Answer<(Id, u32)> {
         let id = self.find(&at.text_document.uri)?;
         Ok((id, self[id].text.offset(at.position)))
@@ -191,13 +198,14 @@ impl Workspace {
         (0..self.documents.len()).map(Id).filter(is_shown).collect()
     }
 
-    pub(crate) fn drop_drafts(&mut self) {
-        self.documents.iter_mut().for_each(|document| document.draft = None);
+    pub(crate) fn clear_trial_texts(&mut self) {
+        self.documents.iter_mut().for_each(|document| document.trial_text = None);
     }
 
     /// Brings the database up to date with a document.
     pub(crate) fn file(&mut self, id: Id) -> File {
-        let (document, db) = (&self.documents[id.0], &mut self.db);
+        let document = &self.documents[id.0];
+        let db = &mut self.db;
         db.edit(document.file, &document.source());
         db.reconfigure(document.file, document.language(), self.data.schema());
         document.file

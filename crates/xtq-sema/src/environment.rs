@@ -1,4 +1,4 @@
-//! What the declarations of a program know of one another.
+//! The declared functions, prefixes and external variables that every declaration of a program can see.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,15 +17,15 @@ pub struct Externals {
     pub namespaces: Vec<(String, String)>,
 }
 
-/// The declared functions and namespaces, and the caller's variables. It holds no positions.
+/// The declared functions and namespaces, and the caller's variables. It holds no positions, so an edit inside one declaration leaves it equal and the others are not checked again.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Environment {
     /// `None` where the signature has a mistake of syntax; any call of that function passes.
     pub(crate) functions: BTreeMap<String, Option<Signature>>,
     pub(crate) namespaces: BTreeMap<String, String>,
     pub(crate) variables: BTreeSet<String>,
-    /// Whether the text is that of a repair being tried. No repairs are then tried for its own errors.
-    pub(crate) is_on_trial: bool,
+    /// Whether a candidate repair is being checked. No repairs are then computed for its own errors.
+    pub(crate) is_checking_repair: bool,
 }
 
 impl Environment {
@@ -59,7 +59,7 @@ pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Di
     let mut namespaces: BTreeMap<_, _> = externals.namespaces.iter().cloned().collect();
     namespaces.extend(first_of_each("prefix", declared, &mut diagnostics));
     let variables = externals.variables.iter().cloned().collect();
-    (Environment { functions, namespaces, variables, is_on_trial: false }, diagnostics)
+    (Environment { functions, namespaces, variables, is_checking_repair: false }, diagnostics)
 }
 
 pub(crate) fn first_of_each<T>(

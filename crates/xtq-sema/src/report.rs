@@ -1,4 +1,4 @@
-//! The diagnostics of one item, and the words that they quote from it.
+//! Collects the diagnostics of one item, and quotes its text for their messages.
 
 pub use xtq_diagnostics::nearest;
 use xtq_diagnostics::{Diagnostic, Span};
@@ -8,12 +8,12 @@ use xtq_syntax::{TextRange, byte_span};
 
 use crate::source_map::SourceMap;
 
-/// More diagnostics than this for one item would not be read.
-pub(crate) const MOST_DIAGNOSTICS: usize = 30;
+/// The limit on the diagnostics of one item.
+pub(crate) const MAX_DIAGNOSTICS: usize = 30;
 /// Quotations are cut to this many characters.
-const LONGEST_QUOTE: usize = 60;
+const MAX_QUOTE_LENGTH: usize = 60;
 
-/// The spans that its methods take count tokens, as do those of the diagnostics that it is given.
+/// All spans that are passed to a report count tokens. It converts them to bytes.
 pub(crate) struct Report {
     text: String,
     source_map: SourceMap,
@@ -50,7 +50,7 @@ impl Report {
 
     /// Whether more diagnostics would be dropped. Warnings come last, so they never crowd out an error.
     pub(crate) fn is_full(&self) -> bool {
-        self.diagnostics.len() >= MOST_DIAGNOSTICS
+        self.diagnostics.len() >= MAX_DIAGNOSTICS
     }
 
     pub(crate) fn has_errors(&self) -> bool {
@@ -77,7 +77,7 @@ impl Report {
         abridge(self.text(span))
     }
 
-    /// The edit that puts `word` for an operator, with a space on each side that has none.
+    /// The edit that replaces an operator with `word`, adding a space on each side that has none.
     pub(crate) fn replace_operator(&self, operator: Span, word: &str) -> (Span, String) {
         let bytes = self.source_map.bytes(operator).range();
         let before = if self.text[..bytes.start].ends_with(char::is_whitespace) { "" } else { " " };
@@ -95,7 +95,9 @@ impl Report {
 pub(crate) fn abridge(text: &str) -> String {
     let mut characters =
         text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
-    let mut line: String = characters.by_ref().take(LONGEST_QUOTE).collect();
-    line.extend(characters.next().map(|_| '…'));
+    let mut line: String = characters.by_ref().take(MAX_QUOTE_LENGTH).collect();
+    if characters.next().is_some() {
+        line.push('…');
+    }
     line
 }

@@ -1,4 +1,4 @@
-//! Between spans that count tokens and spans that count bytes.
+//! Converts between spans that count tokens and spans that count bytes.
 
 use xtq_diagnostics::Span;
 

@@ -127,8 +127,8 @@ fn branches_are_never_listed() {
 #[test]
 fn one_choice_may_have_many_branches() {
     let list = |each: fn(usize) -> String, glue| (0..150).map(each).collect::<Vec<_>>().join(glue);
-    let (pattern, member) =
-        (list(|n| format!("/a=>$a{n}"), " || "), list(|n| format!("$a{n}"), " | "));
+    let pattern = list(|n| format!("/a=>$a{n}"), " || ");
+    let member = list(|n| format!("$a{n}"), " | ");
     check(&format!("query /r({pattern}) construct {{{member}}}"));
 }
 

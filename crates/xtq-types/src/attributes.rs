@@ -1,4 +1,4 @@
-//! What the content of an element type says of its attributes, which have no order.
+//! The attributes that an element type allows and requires. They have no order.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::attributes::AttributeRules;
-use crate::fold::{Memo, deeper};
+use crate::fold::{Memo, with_stack};
 use crate::types::SET;
 use crate::value::Atoms;
 use crate::{Definitions, Form, Tag, Type};
@@ -18,7 +18,7 @@ use crate::{Definitions, Form, Tag, Type};
 const WORK_LIMIT: usize = 30_000_000;
 
 /// What it costs to store something, in steps. It makes the limit one on memory too.
-pub(crate) const STORING: usize = 12;
+pub(crate) const STORAGE_COST: usize = 12;
 
 /// A question about types took too many steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub(crate) type StateId = usize;
 pub(crate) type SetId = usize;
 pub(crate) const NOTHING: SetId = 0;
 
-/// What can be seen of an item without looking inside.
+/// What an item is matched by before its content is looked at: its kind and its name.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Label {
     Scalar,
@@ -56,7 +56,7 @@ pub(crate) struct Unit {
     /// The value of a scalar or an attribute, and the items in any other.
     pub(crate) content: Type,
     pub(crate) atoms: Atoms,
-    inside: Option<Inside>,
+    inside: Option<ContentAutomaton>,
 }
 
 impl Unit {
@@ -72,7 +72,7 @@ impl Unit {
 }
 
 #[derive(Clone)]
-pub(crate) struct Inside {
+pub(crate) struct ContentAutomaton {
     pub(crate) start: StateId,
     pub(crate) accept: StateId,
     pub(crate) attributes: Rc<AttributeRules>,
@@ -84,9 +84,9 @@ pub(crate) enum State {
     Accept(UnitId),
 }
 
-/// The ways out of a set of states.
+/// The transitions out of a set of states.
 #[derive(Default)]
-struct Exits {
+struct Transitions {
     by_label: FxHashMap<Label, Vec<UnitId>>,
     targets: FxHashMap<UnitId, Vec<StateId>>,
     accepted: SetId,
@@ -102,7 +102,7 @@ pub(crate) struct Automaton<'d> {
     sets: Vec<Rc<[usize]>>,
     set_ids: FxHashMap<Rc<[usize]>, SetId>,
     closures: FxHashMap<SetId, SetId>,
-    exits: FxHashMap<SetId, Rc<Exits>>,
+    transitions: FxHashMap<SetId, Rc<Transitions>>,
     steps: FxHashMap<(SetId, SetId), SetId>,
     work: usize,
 }
@@ -118,13 +118,13 @@ impl<'d> Automaton<'d> {
             sets,
             set_ids,
             closures,
-            exits,
+            transitions,
             steps,
             work,
         ) = Default::default();
         #[rustfmt::skip]
         let mut automaton = Automaton {
-            definitions, units, states, unit_ids, compiled, inhabited, sets, set_ids, closures, exits, steps, work,
+            definitions, units, states, unit_ids, compiled, inhabited, sets, set_ids, closures, transitions, steps, work,
         };
         automaton.set(Vec::new());
         automaton
@@ -141,7 +141,7 @@ impl<'d> Automaton<'d> {
         if let Some(&known) = self.set_ids.get(&members[..]) {
             return known;
         }
-        self.work += members.len() + STORING;
+        self.work += members.len() + STORAGE_COST;
         let members: Rc<[usize]> = members.into();
         self.sets.push(members.clone());
         self.set_ids.insert(members, self.sets.len() - 1);
@@ -157,7 +157,8 @@ impl<'d> Automaton<'d> {
     }
 
     pub(crate) fn is_subset(&mut self, small: SetId, large: SetId) -> bool {
-        let (small, mut large) = (&self.sets[small], &self.sets[large][..]);
+        let small = &self.sets[small];
+        let mut large = &self.sets[large][..];
         self.work += 1;
         small.len() <= large.len()
             && small.iter().all(|member| {
@@ -182,12 +183,13 @@ impl<'d> Automaton<'d> {
     }
 
     /// The automaton for the content of a unit.
-    pub(crate) fn inside(&mut self, unit: UnitId) -> Limited<Inside> {
+    pub(crate) fn inside(&mut self, unit: UnitId) -> Limited<ContentAutomaton> {
         let Unit { label, content, inside, .. } = &self.units[unit];
         if let Some(inside) = inside {
             return Ok(inside.clone());
         }
-        let (content, is_element) = (content.clone(), matches!(label, Label::Element(_)));
+        let content = content.clone();
+        let is_element = matches!(label, Label::Element(_));
         let rules = if is_element {
             self.definitions.attribute_rules(&content, &mut self.inhabited)
         } else {
@@ -195,7 +197,7 @@ impl<'d> Automaton<'d> {
         };
         let accept = self.state(State::Accept(unit));
         let start = self.compile(&content, accept, is_element)?;
-        let inside = Inside { start, accept, attributes: Rc::new(rules) };
+        let inside = ContentAutomaton { start, accept, attributes: Rc::new(rules) };
         Ok(self.units[unit].inside.insert(inside).clone())
     }
 
@@ -209,8 +211,8 @@ impl<'d> Automaton<'d> {
         if let Some(&known) = self.compiled.get(&(read.clone(), next)) {
             return Ok(known);
         }
-        self.spend(STORING)?;
-        let start = deeper(|| self.compile_anew(read, next, in_element))?;
+        self.spend(STORAGE_COST)?;
+        let start = with_stack(|| self.compile_anew(read, next, in_element))?;
         self.compiled.insert((read.clone(), next), start);
         Ok(start)
     }
@@ -256,14 +258,15 @@ impl<'d> Automaton<'d> {
         Ok(self.state(State::Take(unit, next)))
     }
 
-    /// The states that `from` leads to without reading, less the forks.
+    /// The epsilon closure of `from`, without the fork states.
     pub(crate) fn closure(&mut self, from: Vec<StateId>) -> Limited<SetId> {
         let from = self.set(from);
         if let Some(&known) = self.closures.get(&from) {
             return Ok(known);
         }
-        let (mut pending, mut seen, mut reached) =
-            (self.sets[from].to_vec(), FxHashSet::default(), Vec::new());
+        let mut pending = self.sets[from].to_vec();
+        let mut seen = FxHashSet::default();
+        let mut reached = Vec::new();
         while let Some(state) = pending.pop() {
             self.spend(1)?;
             match &self.states[state] {
@@ -287,17 +290,18 @@ impl<'d> Automaton<'d> {
         self.closure(starts)
     }
 
-    fn exits(&mut self, states: SetId) -> Rc<Exits> {
-        if let Some(known) = self.exits.get(&states) {
+    fn transitions(&mut self, states: SetId) -> Rc<Transitions> {
+        if let Some(known) = self.transitions.get(&states) {
             return known.clone();
         }
-        let (mut exits, mut accepted) = (Exits::default(), Vec::new());
+        let mut transitions = Transitions::default();
+        let mut accepted = Vec::new();
         for &state in self.sets[states].iter() {
             match self.states[state] {
                 State::Take(unit, next) => {
-                    let targets = exits.targets.entry(unit).or_default();
+                    let targets = transitions.targets.entry(unit).or_default();
                     if targets.is_empty() {
-                        exits
+                        transitions
                             .by_label
                             .entry(self.units[unit].label.clone())
                             .or_default()
@@ -309,9 +313,9 @@ impl<'d> Automaton<'d> {
                 State::Fork(_) => {}
             }
         }
-        self.work += self.sets[states].len() + STORING * exits.targets.len();
-        exits.accepted = self.set(accepted);
-        self.exits.entry(states).or_insert(Rc::new(exits)).clone()
+        self.work += self.sets[states].len() + STORAGE_COST * transitions.targets.len();
+        transitions.accepted = self.set(accepted);
+        self.transitions.entry(states).or_insert(Rc::new(transitions)).clone()
     }
 
     /// The units that `states` can read next, and that an item with this label may fit.
@@ -322,11 +326,11 @@ impl<'d> Automaton<'d> {
             Label::Attribute(_) => &Label::Attribute(Tag::Any),
             _ => label,
         };
-        let exits = self.exits(states);
+        let transitions = self.transitions(states);
         self.set(
             [label, wildcard]
                 .into_iter()
-                .filter_map(|key| exits.by_label.get(key))
+                .filter_map(|key| transitions.by_label.get(key))
                 .flatten()
                 .copied()
                 .collect(),
@@ -338,10 +342,10 @@ impl<'d> Automaton<'d> {
         if let Some(&known) = self.steps.get(&(states, units)) {
             return Ok(known);
         }
-        let exits = self.exits(states);
+        let transitions = self.transitions(states);
         let targets: Vec<_> = self.sets[units]
             .iter()
-            .filter_map(|unit| exits.targets.get(unit))
+            .filter_map(|unit| transitions.targets.get(unit))
             .flatten()
             .copied()
             .collect();
@@ -353,11 +357,11 @@ impl<'d> Automaton<'d> {
 
     /// The units whose content may end in these states.
     pub(crate) fn accepted(&mut self, states: SetId) -> SetId {
-        self.exits(states).accepted
+        self.transitions(states).accepted
     }
 }
 
-/// A wrapped item is read as a row of parts. Each is one item, so that its edges can be seen.
+/// A wrapped item is matched as a sequence of parts. Each part is one item, so that the boundaries between them are kept.
 fn as_content(label: &str, parts: &[Type]) -> Type {
     let row = Type::sequence(parts.iter().map(|part| Type::wrapped("", vec![part.clone()])));
     if label == SET { row.star() } else { row }

@@ -18,7 +18,7 @@ pub struct Definitions(Arc<Table>);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Table {
-    /// No name reaches itself here but through a unit type.
+    /// A name is recursive here only through a unit type. Other recursion has become repetition.
     bodies: BTreeMap<Arc<str>, Type>,
     inhabited: FxHashSet<Arc<str>>,
 }
@@ -103,7 +103,9 @@ impl Definitions {
     pub fn new<N: AsRef<str>>(
         declarations: impl IntoIterator<Item = (N, Type)>,
     ) -> (Definitions, Vec<DefinitionError>) {
-        let (mut table, mut errors, mut written) = (Table::default(), Vec::new(), Vec::new());
+        let mut table = Table::default();
+        let mut errors = Vec::new();
+        let mut written = Vec::new();
         for (name, body) in declarations {
             let name = name.as_ref().to_owned();
             if is_reserved(&name) {
@@ -211,7 +213,7 @@ impl Table {
         if before.is_none() {
             return Some(body.clone());
         }
-        (!before.shows_empty()).then(|| Type::sequence([before.star(), exit]))
+        (!before.is_visibly_nullable()).then(|| Type::sequence([before.star(), exit]))
     }
 
     /// `None` if `name` occurs in `part` other than at its end.
@@ -258,7 +260,9 @@ struct Tail {
 
 /// The distinct names that are written in a type, in order.
 pub(crate) fn names_in(root: &Type) -> Vec<&str> {
-    let (mut names, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![root]);
+    let mut names = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![root];
     while let Some(part) = pending.pop() {
         if seen.insert(part) {
             pending.extend(part.parts().iter().rev());

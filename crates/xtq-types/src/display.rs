@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use crate::fold::deeper;
+use crate::fold::with_stack;
 use crate::types::SET;
 use crate::{Form, Occurrence, Scalar, Tag, Type};
 
 /// Shared parts can make the text exponentially long, so it is cut with `…` after about this many bytes.
-const LONGEST_TEXT: usize = 1 << 20;
+const MAX_TEXT_LENGTH: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
@@ -67,11 +67,11 @@ fn write_list(
         if index > 0 {
             out.push_str(separator);
         }
-        if out.len() > LONGEST_TEXT {
+        if out.len() > MAX_TEXT_LENGTH {
             out.push('…');
             break;
         }
-        deeper(|| write(out, part, context));
+        with_stack(|| write(out, part, context));
     }
     out.push_str(closer);
 }

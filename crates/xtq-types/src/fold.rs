@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use crate::Type;
 
-/// Runs one level of a recursion, on a new piece of stack if this one is nearly full.
-pub(crate) fn deeper<R>(level: impl FnOnce() -> R) -> R {
+/// Runs one level of a recursion, on a new segment of stack if this one is nearly full.
+pub(crate) fn with_stack<R>(level: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(128 << 10, 2 << 20, level)
 }
 
-/// Gives the result for a part of the type in hand.
+/// The recursive call: it returns the result for a part of the current type.
 pub(crate) type Recur<'r, R> = &'r mut dyn FnMut(&Type) -> R;
 pub(crate) type Memo<R> = FxHashMap<Type, R>;
 
@@ -27,7 +27,7 @@ pub(crate) fn fold_with<R: Clone>(
     if let Some(known) = memo.get(root) {
         return known.clone();
     }
-    let result = deeper(|| step(root, &mut |part| fold_with(memo, part, step)));
+    let result = with_stack(|| step(root, &mut |part| fold_with(memo, part, step)));
     memo.insert(root.clone(), result.clone());
     result
 }

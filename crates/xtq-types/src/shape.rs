@@ -6,7 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::fold::deeper;
+use crate::fold::with_stack;
 use crate::{Definitions, Form, Occurrence, Tag, Type};
 
 const MAX_STEPS: usize = 1_000_000;
@@ -26,11 +26,10 @@ struct Matcher<'d> {
 impl Definitions {
     pub(crate) fn is_included_by_shape(&self, narrow: &Type, wide: &Type) -> bool {
         let whole = (narrow.clone(), wide.clone());
-        let (assumed, refuted) = Default::default();
         let mut matcher = Matcher {
             definitions: self,
-            assumed,
-            refuted,
+            assumed: FxHashMap::default(),
+            refuted: FxHashSet::default(),
             unchecked: vec![whole.clone()],
             steps: 0,
         };
@@ -51,11 +50,12 @@ impl Definitions {
 impl Matcher<'_> {
     fn matches(&mut self, narrow: &Type, wide: &Type, within: &Pair) -> bool {
         self.steps += 1;
-        let (narrow, wide) = (self.definitions.resolve(narrow), self.definitions.resolve(wide));
+        let narrow = self.definitions.resolve(narrow);
+        let wide = self.definitions.resolve(wide);
         if narrow == wide || self.steps > MAX_STEPS {
             return narrow == wide;
         }
-        deeper(|| match (narrow.form(), wide.form()) {
+        with_stack(|| match (narrow.form(), wide.form()) {
             (Form::Element(tag, left), Form::Element(other, right))
                 if tag == other || *other == Tag::Any =>
             {

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use crate::fold::fold;
 use crate::{Form, Occurrence, Scalar, Type};
 
-/// A longer sequence stays a shared part of the next, or doubling it again and again would fill the memory.
-const LONGEST_SPLICE: usize = 512;
+/// A longer sequence is not flattened into the one around it. Otherwise repeated doubling would fill the memory.
+const MAX_SPLICE_LENGTH: usize = 512;
 
 impl Occurrence {
     pub(crate) fn may_skip(self) -> bool {
@@ -26,7 +26,7 @@ impl Type {
             match part.form() {
                 Form::None => return part,
                 Form::Empty => {}
-                Form::Sequence(inner) if inner.len() <= LONGEST_SPLICE => {
+                Form::Sequence(inner) if inner.len() <= MAX_SPLICE_LENGTH => {
                     inner.iter().for_each(|inner| append(&mut flat, inner.clone()));
                 }
                 _ => append(&mut flat, part),
@@ -69,30 +69,32 @@ impl Type {
             Form::Repeat(_, inner) if *inner == occurrence => self,
             Form::Repeat(part, _) => part.clone().star(),
             _ if occurrence.may_repeat() => self.looped(occurrence),
-            _ if self.shows_empty() => self,
+            _ if self.is_visibly_nullable() => self,
             _ => Type::new(Form::Repeat(self, occurrence)),
         }
     }
 
     /// Inside a loop, `a+ | b` is `a | b`, and so is `a*, b?` if the loop may be skipped.
     fn looped(self, occurrence: Occurrence) -> Type {
-        let occurrence = if self.shows_empty() { Occurrence::Star } else { occurrence };
+        let occurrence = if self.is_visibly_nullable() { Occurrence::Star } else { occurrence };
         let body = fold(&self, |part, bare| match part.form() {
             Form::Repeat(inner, _) => bare(inner),
             Form::Choice(parts) => Type::choice(parts.iter().map(bare)),
-            Form::Sequence(parts) if part.shows_empty() => Type::choice(parts.iter().map(bare)),
+            Form::Sequence(parts) if part.is_visibly_nullable() => {
+                Type::choice(parts.iter().map(bare))
+            }
             _ => part.clone(),
         });
         Type::new(Form::Repeat(body, occurrence))
     }
 
-    /// Whether it plainly holds the empty sequence, without a look at any declared name.
-    pub(crate) fn shows_empty(&self) -> bool {
-        fold(self, |part, shows_empty| match part.form() {
+    /// Whether it holds the empty sequence, as far as can be told without resolving declared names.
+    pub(crate) fn is_visibly_nullable(&self) -> bool {
+        fold(self, |part, is_visibly_nullable| match part.form() {
             Form::Empty => true,
             Form::Repeat(_, occurrence) => occurrence.may_skip(),
-            Form::Sequence(parts) => parts.iter().all(shows_empty),
-            Form::Choice(parts) => parts.iter().any(shows_empty),
+            Form::Sequence(parts) => parts.iter().all(is_visibly_nullable),
+            Form::Choice(parts) => parts.iter().any(is_visibly_nullable),
             _ => false,
         })
     }
@@ -153,7 +155,7 @@ impl Alternatives {
     }
 
     fn finish(mut self) -> Type {
-        let covered: FxHashSet<Type> = self.list.iter().flat_map(plainly_inside).collect();
+        let covered: FxHashSet<Type> = self.list.iter().flat_map(subsumed_by).collect();
         self.list.retain(|part| !covered.contains(part));
         let choice = match self.list.len() {
             0 | 1 => self.list.pop().unwrap_or_else(Type::none),
@@ -163,8 +165,8 @@ impl Alternatives {
     }
 }
 
-/// The alternatives that `wider` makes needless.
-fn plainly_inside(wider: &Type) -> Vec<Type> {
+/// The alternatives of a choice that `wider` subsumes.
+fn subsumed_by(wider: &Type) -> Vec<Type> {
     match wider.form() {
         Form::Scalar(Scalar::Ur) => {
             [Scalar::String, Scalar::Integer, Scalar::Boolean].map(Type::scalar).into()

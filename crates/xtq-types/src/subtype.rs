@@ -15,21 +15,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::attributes::AttributeRules;
 use crate::automaton::{
-    Automaton, Label, Limited, NOTHING, STORING, SetId, State, StateId, UnitId,
+    Automaton, Label, Limited, NOTHING, STORAGE_COST, SetId, State, StateId, UnitId,
 };
-use crate::fold::deeper;
+use crate::fold::with_stack;
 use crate::value::Atom;
 use crate::{Definitions, Item, Tag, TooComplex, Type, Value};
 
 impl Definitions {
     /// Whether every value of `narrow` is a value of `wide`.
     pub fn is_subtype(&self, narrow: &Type, wide: &Type) -> Result<bool, TooComplex> {
-        Ok(Search::new(self).run(narrow, wide)?.is_none())
+        Ok(SubtypeSearch::new(self).run(narrow, wide)?.is_none())
     }
 
     /// A value of `narrow` that is not of `wide`, with the fewest nodes and scalars, if there is any.
     pub fn counter_example(&self, narrow: &Type, wide: &Type) -> Result<Option<Value>, TooComplex> {
-        let mut search = Search::new(self);
+        let mut search = SubtypeSearch::new(self);
         search.run(narrow, wide)?.map(|prefix| search.value(prefix)).transpose()
     }
 
@@ -48,26 +48,26 @@ type Attributes = Vec<(Tag, Atom)>;
 #[derive(Default)]
 struct Goal {
     answers: Vec<Answer>,
-    waiting: Vec<Wait>,
+    waiting: Vec<Transition>,
 }
 
 #[derive(Clone, Copy)]
 struct Answer {
     fits: SetId,
     size: u64,
-    filling: Filling,
+    filling: ItemContent,
 }
 
-/// What is in an item.
+/// The content of an item in a counter-example.
 #[derive(Clone, Copy)]
-enum Filling {
+enum ItemContent {
     Atom(Atom),
     Content(PrefixId),
 }
 
 /// A prefix that can read `unit`, and then be in the state `next`.
 #[derive(Clone, Copy)]
-struct Wait {
+struct Transition {
     prefix: PrefixId,
     unit: UnitId,
     next: StateId,
@@ -85,10 +85,10 @@ struct Prefix {
 #[derive(Clone)]
 enum History {
     Start(Attributes),
-    After(PrefixId, UnitId, Filling),
+    After(PrefixId, UnitId, ItemContent),
 }
 
-struct Search<'d> {
+struct SubtypeSearch<'d> {
     automaton: Automaton<'d>,
     goals: Vec<Goal>,
     goal_ids: FxHashMap<(UnitId, SetId), GoalId>,
@@ -101,20 +101,18 @@ struct Search<'d> {
     unused_names: Vec<Arc<str>>,
 }
 
-impl<'d> Search<'d> {
+impl<'d> SubtypeSearch<'d> {
     fn new(definitions: &'d Definitions) -> Self {
-        let (goals, goal_ids, prefixes, queue, smallest_queued, extended, unused_names) =
-            Default::default();
         let automaton = Automaton::new(definitions);
-        Search {
+        SubtypeSearch {
             automaton,
-            goals,
-            goal_ids,
-            prefixes,
-            queue,
-            smallest_queued,
-            extended,
-            unused_names,
+            goals: Vec::new(),
+            goal_ids: FxHashMap::default(),
+            prefixes: Vec::new(),
+            queue: BinaryHeap::default(),
+            smallest_queued: FxHashMap::default(),
+            extended: FxHashMap::default(),
+            unused_names: Vec::new(),
         }
     }
 
@@ -128,7 +126,7 @@ impl<'d> Search<'d> {
         let root = self.goal(left, rivals)?;
         while let Some(Reverse((_, prefix))) = self.queue.pop() {
             self.extend(prefix)?;
-            if let Some(Answer { fits: NOTHING, filling: Filling::Content(whole), .. }) =
+            if let Some(Answer { fits: NOTHING, filling: ItemContent::Content(whole), .. }) =
                 self.goals[root].answers.last()
             {
                 return Ok(Some(*whole));
@@ -149,15 +147,15 @@ impl<'d> Search<'d> {
             let size = if *label == Label::Scalar { 1 } else { 2 };
             for atom in self.automaton.units[unit].atoms.iter() {
                 let fits = self.automaton.filter(rivals, |rival| rival.atoms.has(atom));
-                self.answer(goal, Answer { fits, size, filling: Filling::Atom(atom) })?;
+                self.answer(goal, Answer { fits, size, filling: ItemContent::Atom(atom) })?;
             }
             return Ok(goal);
         }
         let own_size = u64::from(*label != Label::Part);
         let inside = self.automaton.inside(unit)?;
         for (fits, attributes) in self.attribute_choices(&inside.attributes, rivals)? {
-            let (right, size) =
-                (self.automaton.start(fits)?, own_size + 2 * attributes.len() as u64);
+            let right = self.automaton.start(fits)?;
+            let size = own_size + 2 * attributes.len() as u64;
             self.enqueue(Prefix {
                 goal,
                 left: inside.start,
@@ -169,7 +167,7 @@ impl<'d> Search<'d> {
         Ok(goal)
     }
 
-    /// For each set of rivals that attributes allowed by `own` can leave, the fewest attributes that do.
+    /// For each set of rivals that can remain after attributes that `own` allows, the fewest attributes that leave it.
     fn attribute_choices(
         &mut self,
         own: &AttributeRules,
@@ -181,7 +179,7 @@ impl<'d> Search<'d> {
         }
         let theirs = rules.values().flat_map(|rules| rules.named.keys());
         let names: BTreeSet<_> = own.named.keys().chain(theirs).collect();
-        // More unmentioned names than kinds of scalar would shake off no more rivals.
+        // Using more unmentioned names than there are kinds of scalar would rule out no further rivals.
         let tags = names
             .into_iter()
             .map(|name| Tag::Named(name.clone()))
@@ -226,7 +224,7 @@ impl<'d> Search<'d> {
         self.smallest_queued.insert(key, prefix.size);
         self.queue.push(Reverse((prefix.size, self.prefixes.len())));
         self.prefixes.push(prefix);
-        self.automaton.spend(STORING)
+        self.automaton.spend(STORAGE_COST)
     }
 
     fn extend(&mut self, prefix: PrefixId) -> Limited<()> {
@@ -239,17 +237,20 @@ impl<'d> Search<'d> {
         let states = self.automaton.closure(vec![left])?;
         for &state in self.automaton.members(states).iter() {
             match self.automaton.states[state] {
-                State::Take(unit, next) => self.wait(Wait { prefix, unit, next })?,
+                State::Take(unit, next) => self.wait(Transition { prefix, unit, next })?,
                 _ => {
                     let fits = self.automaton.accepted(right);
-                    self.answer(goal, Answer { fits, size, filling: Filling::Content(prefix) })?;
+                    self.answer(
+                        goal,
+                        Answer { fits, size, filling: ItemContent::Content(prefix) },
+                    )?;
                 }
             }
         }
         Ok(())
     }
 
-    fn wait(&mut self, wait: Wait) -> Limited<()> {
+    fn wait(&mut self, wait: Transition) -> Limited<()> {
         let label = self.automaton.units[wait.unit].label.clone();
         let mut rivals = self.automaton.candidates(self.prefixes[wait.prefix].right, &label);
         if self.automaton.contains(rivals, wait.unit) {
@@ -263,7 +264,7 @@ impl<'d> Search<'d> {
                 .collect();
             rivals = self.automaton.set(others);
         }
-        self.automaton.spend(STORING + self.automaton.members(rivals).len())?;
+        self.automaton.spend(STORAGE_COST + self.automaton.members(rivals).len())?;
         let goal = self.goal(wait.unit, rivals)?;
         self.goals[goal].waiting.push(wait);
         self.goals[goal]
@@ -282,19 +283,20 @@ impl<'d> Search<'d> {
         waiting.clone().into_iter().try_for_each(|wait| self.resume(wait, answer))
     }
 
-    fn resume(&mut self, wait: Wait, answer: Answer) -> Limited<()> {
+    fn resume(&mut self, wait: Transition, answer: Answer) -> Limited<()> {
         let Prefix { goal, right, size, .. } = self.prefixes[wait.prefix];
         let fits = [&self.automaton.members(answer.fits)[..], &[wait.unit]].concat();
-        self.automaton.spend(STORING + fits.len())?;
+        self.automaton.spend(STORAGE_COST + fits.len())?;
         let fits = self.automaton.set(fits);
-        let (right, size) = (self.automaton.step(right, fits)?, size.saturating_add(answer.size));
+        let right = self.automaton.step(right, fits)?;
+        let size = size.saturating_add(answer.size);
         let history = History::After(wait.prefix, wait.unit, answer.filling);
         self.enqueue(Prefix { goal, left: wait.next, right, size, history })
     }
 }
 
-/// From the history of a prefix to its value.
-impl Search<'_> {
+/// Rebuilds the counter-example from the history of a prefix.
+impl SubtypeSearch<'_> {
     fn value(&mut self, prefix: PrefixId) -> Limited<Value> {
         let (attributes, read) = self.replay(prefix)?;
         let attributes = attributes.iter().enumerate();
@@ -302,16 +304,19 @@ impl Search<'_> {
             .map(|(nth, (tag, atom))| Item::Attribute(self.name(tag, nth), atom.example().into()))
             .collect();
         for (unit, filling) in read {
-            items.push(deeper(|| self.item(unit, filling))?);
+            items.push(with_stack(|| self.item(unit, filling))?);
         }
         Ok(items.into_iter().collect())
     }
 
-    fn replay(&mut self, mut prefix: PrefixId) -> Limited<(Attributes, Vec<(UnitId, Filling)>)> {
+    fn replay(
+        &mut self,
+        mut prefix: PrefixId,
+    ) -> Limited<(Attributes, Vec<(UnitId, ItemContent)>)> {
         let mut read = Vec::new();
         loop {
             // Even a smallest value can be exponentially large.
-            self.automaton.spend(STORING)?;
+            self.automaton.spend(STORAGE_COST)?;
             match self.prefixes[prefix].history.clone() {
                 History::Start(attributes) => {
                     return Ok((attributes, read.into_iter().rev().collect()));
@@ -324,24 +329,26 @@ impl Search<'_> {
         }
     }
 
-    fn item(&mut self, unit: UnitId, filling: Filling) -> Limited<Item> {
+    fn item(&mut self, unit: UnitId, filling: ItemContent) -> Limited<Item> {
         Ok(match (self.automaton.units[unit].label.clone(), filling) {
-            (Label::Attribute(tag), Filling::Atom(atom)) => {
+            (Label::Attribute(tag), ItemContent::Atom(atom)) => {
                 Item::Attribute(self.name(&tag, 0), atom.example().into())
             }
-            (_, Filling::Atom(atom)) => atom.example(),
-            (Label::Element(tag), Filling::Content(prefix)) => {
+            (_, ItemContent::Atom(atom)) => atom.example(),
+            (Label::Element(tag), ItemContent::Content(prefix)) => {
                 Item::Element(self.name(&tag, 0), self.value(prefix)?)
             }
-            (Label::Wrapped(label), Filling::Content(prefix)) => {
+            (Label::Wrapped(label), ItemContent::Content(prefix)) => {
                 let parts =
                     self.replay(prefix)?.1.into_iter().filter_map(|(_, filling)| match filling {
-                        Filling::Content(part) => Some(self.value(part)),
-                        Filling::Atom(_) => None,
+                        ItemContent::Content(part) => Some(self.value(part)),
+                        ItemContent::Atom(_) => None,
                     });
                 Item::Wrapped(label, parts.collect::<Limited<_>>()?)
             }
-            (_, Filling::Content(prefix)) => Item::Wrapped("".into(), vec![self.value(prefix)?]),
+            (_, ItemContent::Content(prefix)) => {
+                Item::Wrapped("".into(), vec![self.value(prefix)?])
+            }
         })
     }
 

@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use crate::fold::deeper;
+use crate::fold::with_stack;
 
 pub(crate) const UR_TREE: &str = "UrTree";
 pub(crate) const UR_ELEMENT: &str = "UrElement";
@@ -227,6 +227,6 @@ impl Hash for Type {
 impl Drop for Node {
     fn drop(&mut self) {
         let form = std::mem::replace(&mut self.form, Form::Empty);
-        deeper(|| drop(form));
+        with_stack(|| drop(form));
     }
 }

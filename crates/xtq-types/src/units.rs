@@ -44,7 +44,9 @@ impl Definitions {
     }
 
     pub(crate) fn units_with(&self, whole: &Type, inhabited: &mut Memo<bool>) -> Vec<Type> {
-        let (mut units, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![whole]);
+        let mut units = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![whole];
         while let Some(part) = pending.pop() {
             if !seen.insert(part) || !self.is_inhabited(part, inhabited) {
                 continue;
@@ -61,7 +63,8 @@ impl Definitions {
     /// Replaces each of the [`units`](Self::units), calling `map` once for each, and keeps the sequences,
     /// choices and repetitions around them. A name is kept if nothing in it changes.
     pub fn map_units(&self, whole: &Type, map: impl FnMut(&Type) -> Type) -> Type {
-        let (map, inhabited) = (RefCell::new(map), RefCell::new(Memo::default()));
+        let map = RefCell::new(map);
+        let inhabited = RefCell::new(Memo::default());
         fold(whole, |part, mapped| {
             if !self.is_inhabited(part, &mut inhabited.borrow_mut()) {
                 return Type::none();

@@ -13,7 +13,7 @@ use xtq_xml::{Kind, NodeId, Tree};
 use crate::attributes::AttributeRules;
 use crate::automaton::{Automaton, Label, Limited, NOTHING, SetId, State, StateId, UnitId};
 use crate::display::one_of;
-use crate::fold::deeper;
+use crate::fold::with_stack;
 use crate::value::{Atom, Atoms};
 use crate::{Definitions, Form, Item, Scalar, Tag, TooComplex, Type, Value};
 
@@ -105,7 +105,7 @@ impl Validator<'_> {
         for Child(node, text) in &children {
             let fits = match text {
                 Some(text) => self.scalars(states, readings_of(text)),
-                None => deeper(|| self.check_element(*node, states))?,
+                None => with_stack(|| self.check_element(*node, states))?,
             };
             if fits == NOTHING {
                 let found =
@@ -138,7 +138,8 @@ impl Validator<'_> {
     fn check_element(&mut self, element: NodeId, states: SetId) -> Result<SetId, Misfit> {
         let named =
             self.automaton.candidates(states, &Label::Element(Tag::Named(self.name(element))));
-        let (mut candidates, mut fault) = (Vec::new(), None);
+        let mut candidates = Vec::new();
+        let mut fault = None;
         for &unit in self.automaton.members(named).iter() {
             let rules = self.automaton.inside(unit)?.attributes;
             match self.attributes(element, &rules) {
@@ -163,7 +164,8 @@ impl Validator<'_> {
             return Err(format!("expected the attribute @{missing}, found none"));
         }
         let mentioned = self.tree.attributes(element).filter_map(|node| {
-            let (name, text) = (self.name(node), self.tree.text(node));
+            let name = self.name(node);
+            let text = self.tree.text(node);
             let atoms = Some(rules.allowed(&name)).filter(|&atoms| atoms != Atoms::default())?;
             let is_open = Atoms::from(Scalar::Ur).iter().all(|atom| atoms.has(atom));
             Some(match read(text, if is_open { Atom::String.into() } else { atoms }) {
@@ -216,13 +218,16 @@ impl Validator<'_> {
     /// The attributes and children of a node that is known to fit `unit`.
     fn content(&mut self, parent: NodeId, unit: UnitId) -> Limited<Value> {
         let inside = self.automaton.inside(unit)?;
-        let (mut state, mut items) = (inside.accept, Vec::new());
+        let mut state = inside.accept;
+        let mut items = Vec::new();
         for Child(node, text) in children(self.tree, parent).into_iter().rev() {
             let (before, unit) = self.pick(node, state)?;
             state = before;
             items.extend(match text {
                 Some(text) => read(&text, self.asked_for(unit)),
-                None => Some(Item::Element(self.name(node), deeper(|| self.content(node, unit))?)),
+                None => {
+                    Some(Item::Element(self.name(node), with_stack(|| self.content(node, unit))?))
+                }
             });
         }
         if items.is_empty() && !self.leads_to(inside.start, inside.accept)? {

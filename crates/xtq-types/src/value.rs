@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
-use crate::fold::deeper;
+use crate::fold::with_stack;
 use crate::types::SET;
 use crate::{Scalar, Tag, Type};
 
@@ -37,7 +37,7 @@ impl Value {
     /// The narrowest type that holds this value.
     #[doc(hidden)]
     pub fn narrowest_type(&self) -> Type {
-        deeper(|| Type::sequence(self.0.iter().map(Item::narrowest_type)))
+        with_stack(|| Type::sequence(self.0.iter().map(Item::narrowest_type)))
     }
 }
 
@@ -74,13 +74,13 @@ impl FromIterator<Item> for Value {
 
 impl Clone for Value {
     fn clone(&self) -> Value {
-        deeper(|| Value(self.0.clone()))
+        with_stack(|| Value(self.0.clone()))
     }
 }
 
 impl PartialEq for Value {
     fn eq(&self, other: &Value) -> bool {
-        deeper(|| self.0 == other.0)
+        with_stack(|| self.0 == other.0)
     }
 }
 
@@ -88,7 +88,7 @@ impl Eq for Value {}
 
 impl Drop for Value {
     fn drop(&mut self) {
-        deeper(|| self.0.clear());
+        with_stack(|| self.0.clear());
     }
 }
 
@@ -132,7 +132,7 @@ fn write_list(
     let [opener, separator, closer] = marks;
     f.write_str(opener)?;
     for (index, part) in parts.iter().enumerate() {
-        deeper(|| write!(f, "{}{part}", if index > 0 { separator } else { "" }))?;
+        with_stack(|| write!(f, "{}{part}", if index > 0 { separator } else { "" }))?;
     }
     f.write_str(closer)
 }

@@ -50,10 +50,10 @@ mod modules;
 mod query;
 mod schema;
 mod shape;
-mod slips;
 mod warnings;
 mod why;
 mod witness;
+mod wrong_language;
 
 pub use documents::Documents;
 pub use error::{Error, Report};

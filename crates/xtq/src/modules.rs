@@ -21,7 +21,7 @@ pub(crate) struct Module {
 }
 
 /// A file to read for an import.
-struct Wanted {
+struct ImportedFile {
     path: PathBuf,
     uri: Option<String>,
 }
@@ -40,7 +40,8 @@ pub(crate) fn load(
         folder: options.folder.clone(),
         uri: options.base_uri.clone(),
     }];
-    let (mut unread, mut next) = (Vec::new(), 0);
+    let mut unread = Vec::new();
+    let mut next = 0;
     while next < modules.len() {
         for import in db.header(modules[next].file).imports {
             for wanted in modules[next].wanted(&import, options) {
@@ -61,7 +62,11 @@ pub(crate) fn load(
 
 impl Module {
     /// The files that the caller gives for an import's locations or namespace, and failing those, the locations.
-    fn wanted(&self, import: &Import, options: &CompileOptions) -> Vec<Result<Wanted, String>> {
+    fn wanted(
+        &self,
+        import: &Import,
+        options: &CompileOptions,
+    ) -> Vec<Result<ImportedFile, String>> {
         let given = |name: &str| {
             options
                 .modules
@@ -72,10 +77,11 @@ impl Module {
         };
         let statics =
             Statics { base_uri: self.uri.as_deref().map(Into::into), ..Statics::default() };
-        let (of_namespace, mut wanted) = (given(&import.namespace), Vec::new());
+        let of_namespace = given(&import.namespace);
+        let mut wanted = Vec::new();
         for location in &import.locations {
             let uri = statics.locate(location).ok();
-            let located = |path| Wanted { path, uri: uri.clone() };
+            let located = |path| ImportedFile { path, uri: uri.clone() };
             match given(location).pop().or_else(|| given(uri.as_deref()?).pop()) {
                 Some(path) => wanted.push(Ok(located(path))),
                 None if of_namespace.is_empty() => {
@@ -84,7 +90,7 @@ impl Module {
                 None => {}
             }
         }
-        wanted.extend(of_namespace.into_iter().map(|path| Ok(Wanted { path, uri: None })));
+        wanted.extend(of_namespace.into_iter().map(|path| Ok(ImportedFile { path, uri: None })));
         wanted
     }
 }
@@ -105,10 +111,10 @@ fn local_file(location: &str, folder: &Path) -> Result<PathBuf, String> {
 fn add(
     db: &mut Database,
     modules: &mut Vec<Module>,
-    wanted: Wanted,
+    wanted: ImportedFile,
     namespace: &str,
 ) -> Result<(), String> {
-    let Wanted { path, uri } = wanted;
+    let ImportedFile { path, uri } = wanted;
     let name = path.display().to_string();
     let text = read_source(&path).map_err(|error| match error {
         Error::Input(message) => message,

@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use xtq_db::{Database, File, Language, Places, Settings, Target};
+use xtq_db::{Database, File, Language, Settings, SourceMaps, Target};
 use xtq_diagnostics::{Diagnostic, Repair};
 use xtq_functions::xdm::DecimalFormat;
 use xtq_functions::{Name, Value};
@@ -11,7 +11,7 @@ use xtq_types::Type;
 use xtq_xml::Input;
 
 use crate::modules::{self, Module};
-use crate::slips::suspect_xtq;
+use crate::wrong_language::suspect_xtq;
 use crate::{Error, Report, Schema};
 
 const STACK_PER_LEVEL: usize = 8 << 10;
@@ -95,7 +95,8 @@ impl<'a> Compilation<'a> {
     }
 
     fn new(text: &'a str, options: &'a CompileOptions) -> Compilation<'a> {
-        let (mut db, mut settings) = (Database::default(), Settings::default());
+        let mut db = Database::default();
+        let mut settings = Settings::default();
         settings.externals.variables = options.variables.clone();
         settings.externals.namespaces = options.namespaces.clone();
         settings.context.base_uri = options.base_uri.clone();
@@ -138,7 +139,7 @@ impl<'a> Compilation<'a> {
         Report::new(self.modules.iter().map(|module| module.text.clone()).collect(), found)
     }
 
-    /// Sema does not know the format, so it may offer a set where a table has a cell.
+    /// Whether the construct can still be a table after a repair. Sema does not know the format, so it may offer a set where a table needs one cell.
     fn stays_a_table(&self, repair: &Repair) -> bool {
         repair.apply(self.text).is_some_and(|mended| {
             let trial = Compilation::new(&mended, self.options);
@@ -182,8 +183,14 @@ impl<'a> Compilation<'a> {
             if *optimize { Plan::new(program, *format) } else { Plan::simple(program, *format) };
         let mut options = self.options.clone();
         options.allow.extend(self.modules.iter().flat_map(|module| self.db.allowed(module.file)));
-        let places = self.db.places(self.file, self.target);
-        Ok(Query { plan, places, warnings: report, advice: self.db.advice(self.file), options })
+        let source_maps = self.db.source_maps(self.file, self.target);
+        Ok(Query {
+            plan,
+            source_maps,
+            warnings: report,
+            advice: self.db.advice(self.file),
+            options,
+        })
     }
 }
 
@@ -198,10 +205,10 @@ pub fn check(text: &str, options: &CompileOptions) -> Result<Report, Error> {
 #[derive(Debug)]
 pub struct Query {
     pub(crate) plan: Plan,
-    pub(crate) places: Places,
+    pub(crate) source_maps: SourceMaps,
     warnings: Report,
     pub(crate) advice: Vec<Advice>,
-    /// Those that it was compiled with. The codes that its comments allow are added.
+    /// The options that it was compiled with. The codes that its comments allow are added.
     pub(crate) options: CompileOptions,
 }
 
@@ -249,7 +256,7 @@ impl Query {
             RunError::Query { function, diagnostic, .. } => {
                 let kind =
                     if diagnostic.code() == "FODC0002" { Error::Document } else { Error::Run };
-                kind(self.warnings.with(self.places.locate(function.as_deref(), diagnostic)))
+                kind(self.warnings.with(self.source_maps.locate(function.as_deref(), diagnostic)))
             }
             RunError::Strict { warnings, .. } => {
                 let report = self.report_of(&warnings);

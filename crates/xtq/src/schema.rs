@@ -28,7 +28,8 @@ impl Schema {
 }
 
 fn of_types(path: &Path) -> Result<Schema, Error> {
-    let (text, name) = (read_source(path)?, path.display().to_string());
+    let text = read_source(path)?;
+    let name = path.display().to_string();
     let options = CompileOptions {
         name: name.clone(),
         language: Some(Language::Algebra),

@@ -1,4 +1,4 @@
-//! Which warnings count, and how those of a run get their places in the text and their offers.
+//! Filters warnings, and adds source spans and repairs to those that a run raises.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_runtime::Warning;
@@ -65,7 +65,7 @@ pub fn unread_inputs() -> Diagnostic {
 }
 
 impl Report {
-    /// The same without the warnings of these codes.
+    /// This report without the warnings of these codes.
     pub(crate) fn allowing(&self, codes: &[impl AsRef<str>]) -> Report {
         let is_allowed = |found: &Diagnostic| {
             !found.is_error() && codes.iter().any(|it| it.as_ref() == found.code())
@@ -73,7 +73,7 @@ impl Report {
         self.with_all(self.entries().filter(|(_, found)| !is_allowed(found)))
     }
 
-    /// If warnings are to fail, and there are any, the same with each made an error.
+    /// If `is_strict` and there are warnings, this report with each of them made an error.
     pub(crate) fn failing(&self, is_strict: bool) -> Option<Report> {
         let refused = |found: Diagnostic| {
             let note = format!(
@@ -113,7 +113,7 @@ impl Query {
         self.warnings().with_all(warnings.iter().map(|warning| self.explained(warning)))
     }
 
-    /// A warning of the caller's own, under the rules that the query's are under.
+    /// Applies `allow` and `strict` to a warning that the caller raises.
     #[doc(hidden)]
     pub fn admit(&self, warning: Diagnostic, options: &RunOptions) -> Result<Report, Report> {
         let report = self
@@ -138,7 +138,7 @@ impl Query {
     fn explained(&self, warning: &Warning) -> (usize, Diagnostic) {
         let finding = &warning.finding;
         let (origin, mut diagnostic) =
-            self.places.locate(warning.function.as_deref(), warning.diagnostic());
+            self.source_maps.locate(warning.function.as_deref(), warning.diagnostic());
         let text = self.warnings().text(origin);
         let applies = |advice: &&Advice| {
             (advice.code, Some(advice.span)) == (finding.code, diagnostic.span())

@@ -43,14 +43,15 @@ pub fn why(
     let compiling = CompileOptions { format: Format::Xml, ..compiling.clone() };
     Compilation::run(text, &compiling, |compilation| {
         let query = compilation.query()?;
-        let (places, texts) = (&query.places, query.warnings());
+        let source_maps = &query.source_maps;
+        let texts = query.warnings();
         let program = compilation
             .db
             .lowered(compilation.file, Target::Markup)
             .ok_or_else(|| Error::Query(texts.clone()))?;
         let quote = |function: Option<&str>, span: Span| {
             let (module, marked) =
-                places.locate(function, Diagnostic::warning("", "").label(span, ""));
+                source_maps.locate(function, Diagnostic::warning("", "").label(span, ""));
             marked
                 .span()
                 .and_then(|bytes| texts.text(module).get(bytes.range()))
@@ -62,7 +63,7 @@ pub fn why(
         let located = inquiry
             .findings
             .into_iter()
-            .map(|(function, found)| places.locate(function.as_deref(), found));
+            .map(|(function, found)| source_maps.locate(function.as_deref(), found));
         let findings = texts.with_all(located);
         Ok(Explanation {
             is_empty: inquiry.is_empty,

@@ -34,8 +34,8 @@ pub fn witness(
 ) -> Result<Search, Error> {
     let compiling = CompileOptions { format: Format::Xml, ..compiling.clone() };
     Compilation::run(text, &compiling, |compilation| {
-        let (query, Compilation { db, file, target, language, .. }) =
-            (compilation.query()?, compilation);
+        let query = compilation.query()?;
+        let Compilation { db, file, target, language, .. } = compilation;
         let is_supported = matches!(language, Language::Xtq | Language::XQuery);
         let Some(mut program) = db.rewritten(*file, *target, false).filter(|_| is_supported) else {
             let message = "no witness found: cannot invert rules or the algebra's own syntax, only XTQ and XQuery";
@@ -50,7 +50,7 @@ pub fn witness(
             Ok(witness) => Search::Found(witness),
             Err(failure) => {
                 let placed = db
-                    .places(*file, *target)
+                    .source_maps(*file, *target)
                     .locate(failure.function.as_deref(), *failure.diagnostic);
                 (if failure.is_proved { Search::Impossible } else { Search::NotFound })(
                     query.warnings().with(placed),

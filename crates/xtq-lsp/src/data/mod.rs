@@ -14,22 +14,22 @@ use xtq_xml::{Input, ReadOptions};
 
 pub(crate) use self::vocabulary::Entry;
 use self::vocabulary::Vocabulary;
-use crate::files::{Stamp, locate, stamp};
+use crate::files::{FileVersion, locate, stamp};
 use crate::workspace::Workspace;
 
 /// Of a longer document, only about this much is read.
 const SAMPLE_BYTES: usize = 4 << 20;
-/// Of a folder or a glob, only so many files are.
-const MOST_FILES: usize = 8;
+/// The most files that are read from a folder or a glob.
+const MAX_FILES: usize = 8;
 /// With more documents than this in the cache, it starts afresh.
-const MOST_CACHED: usize = 256;
+const MAX_CACHED: usize = 256;
 
 #[derive(Default)]
 pub(crate) struct Data {
-    samples: FxHashMap<PathBuf, (Stamp, Rc<Vocabulary>)>,
+    samples: FxHashMap<PathBuf, (FileVersion, Rc<Vocabulary>)>,
     schema: Option<(Schema, Rc<Vocabulary>)>,
     /// The state of the schema's file when it was last read, or tried.
-    schema_stamp: Option<Option<Stamp>>,
+    schema_stamp: Option<Option<FileVersion>>,
 }
 
 impl Data {
@@ -49,7 +49,7 @@ impl Data {
             &options,
             SAMPLE_BYTES,
         )));
-        if self.samples.len() >= MOST_CACHED {
+        if self.samples.len() >= MAX_CACHED {
             self.samples.clear();
         }
         self.samples.insert(path, (now, vocabulary.clone()));
@@ -64,8 +64,9 @@ impl Workspace {
         if self.data.schema_stamp.replace(now) != Some(now) {
             let missing = || format!("{}: there is no such file", path.display());
             let schema = now.ok_or_else(missing).and_then(|_| self.read_schema(&path));
-            let schema = schema
-                .map_err(|cause| self.complaints.push(format!("the schema is not used: {cause}")));
+            let schema = schema.map_err(|cause| {
+                self.pending_messages.push(format!("the schema is not used: {cause}"))
+            });
             self.data.schema =
                 schema.ok().map(|schema| (schema.clone(), Rc::new(Vocabulary::of_schema(&schema))));
             self.is_stale = true;
@@ -108,7 +109,8 @@ impl Workspace {
     }
 
     fn of_inputs(&mut self) -> Vec<Rc<Vocabulary>> {
-        let (inputs, folder) = (self.options.given.inputs.clone(), self.options.folder());
+        let inputs = self.options.given.inputs.clone();
+        let folder = self.options.folder();
         let mut all = self.of_schema();
         all.extend(inputs.iter().flat_map(|input| self.samples(input, &folder)));
         all
@@ -130,5 +132,5 @@ fn files(path: &Path, url: &str, folder: &Path) -> Vec<PathBuf> {
         return vec![path.to_owned()];
     };
     let found = patterns.iter().filter_map(|pattern| glob::glob(&pattern.to_string_lossy()).ok());
-    found.flatten().flatten().take(MOST_FILES).collect()
+    found.flatten().flatten().take(MAX_FILES).collect()
 }

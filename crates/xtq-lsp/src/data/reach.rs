@@ -53,8 +53,10 @@ impl Reach {
 impl Workspace {
     /// A route whose start is not known starts anywhere in anything that the query reads.
     pub(crate) fn reach(&mut self, id: Id, outline: &Outline, route: RouteId) -> Reach {
-        let (folder, declared) = (self[id].folder.clone(), self.declared_types(id));
-        let (mut reached, mut anywhere) = (BTreeMap::<RouteId, Reach>::new(), None);
+        let folder = self[id].folder.clone();
+        let declared = self.declared_types(id);
+        let mut reached = BTreeMap::<RouteId, Reach>::new();
+        let mut anywhere = None;
         for needed in parts(outline, route) {
             let reach = match &outline[needed].kind {
                 RouteKind::Inputs => Reach::documents(&self.of_inputs()),
@@ -101,7 +103,8 @@ impl Workspace {
 
 /// A route and all that it is made of, each after its own parts.
 fn parts(outline: &Outline, route: RouteId) -> BTreeSet<RouteId> {
-    let (mut found, mut pending) = (BTreeSet::new(), vec![route]);
+    let mut found = BTreeSet::new();
+    let mut pending = vec![route];
     while let Some(route) = pending.pop() {
         match &outline[route].kind {
             _ if !found.insert(route) => {}

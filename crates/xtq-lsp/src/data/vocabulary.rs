@@ -1,4 +1,4 @@
-//! Which names occur in which. A document's shape and a schema both come to this.
+//! Which names occur inside which. Both a document's shape and a schema are converted to this.
 
 use std::collections::BTreeSet;
 
@@ -21,7 +21,7 @@ pub(crate) struct Entry {
     pub(crate) knows_namespace: bool,
     pub(crate) is_attribute: bool,
     pub(crate) unit: Type,
-    /// The content that it has.
+    /// The index of its content in `contents`.
     inside: usize,
 }
 
@@ -62,8 +62,9 @@ impl Vocabulary {
     }
 
     pub(super) fn of_schema(schema: &Schema) -> Vocabulary {
-        let (mut all, mut known, types) =
-            (Vocabulary::new(), FxHashMap::default(), &schema.definitions);
+        let mut all = Vocabulary::new();
+        let mut known = FxHashMap::default();
+        let types = &schema.definitions;
         all.contents[DOCUMENT] = all.add_units(&schema.roots, types, &mut known);
         for (name, body) in types.iter() {
             let tops = all.add_units(body, types, &mut known);
@@ -93,8 +94,8 @@ impl Vocabulary {
             else {
                 return None;
             };
-            let (name, is_attribute) =
-                (Name::new("", tag, ""), matches!(unit.form(), Form::Attribute(..)));
+            let name = Name::new("", tag, "");
+            let is_attribute = matches!(unit.form(), Form::Attribute(..));
             let inside = *known.entry(unit.clone()).or_insert(self.entries.len());
             if inside == self.entries.len() {
                 self.entries.push(Entry {
@@ -129,8 +130,9 @@ impl Vocabulary {
     }
 
     pub(super) fn step(&self, from: &Entries, step: &Step) -> Entries {
-        let (mut from, mut pending) =
-            (from.clone(), Vec::from_iter(from.iter().copied().filter(|_| step.is_deep)));
+        let mut pending =
+            if step.is_deep { Vec::from_iter(from.iter().copied()) } else { Vec::new() };
+        let mut from = from.clone();
         while let Some(entry) = pending.pop() {
             pending.extend(self.inside(entry).iter().filter(|&&child| from.insert(child)));
         }

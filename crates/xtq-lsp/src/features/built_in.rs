@@ -1,4 +1,4 @@
-//! What each language has without a declaration.
+//! The built-in functions, types and keywords of each language.
 
 use xtq_db::Language;
 use xtq_functions::xdm::{FN_NAMESPACE, Function, Statics, XS_NAMESPACE};
@@ -75,7 +75,7 @@ fn of_xquery() -> Vec<(Name, String)> {
     library.chain(of_focus).chain(constructors).collect()
 }
 
-/// Those that are worth offering.
+/// The keywords that are worth offering as completions.
 pub(super) fn keywords(language: Language) -> impl Iterator<Item = &'static str> {
     let words = match language {
         Language::XQuery => {

@@ -21,7 +21,7 @@ use crate::workspace::Workspace;
 
 const PLACEHOLDER: &str = "xtqcursor";
 
-struct Offer {
+struct Candidate {
     label: String,
     kind: ItemKind,
     detail: Option<String>,
@@ -32,17 +32,20 @@ pub(crate) fn complete(
     at: TextDocumentPositionParams,
 ) -> Answer<Vec<CompletionItem>> {
     let (id, offset) = workspace.place(&at)?;
-    workspace[id].draft =
+    workspace[id].trial_text =
         Some(workspace[id].text.replacing(&[Span::new(offset, offset)], PLACEHOLDER));
     let view = workspace.view(id);
-    let Some((start, offers)) = offers(workspace, &view, offset) else { return Ok(Vec::new()) };
-    let (range, mut seen) = (workspace[id].text.range(Span::new(start, offset)), HashSet::new());
+    let Some((start, candidates)) = candidates(workspace, &view, offset) else {
+        return Ok(Vec::new());
+    };
+    let range = workspace[id].text.range(Span::new(start, offset));
+    let mut seen = HashSet::new();
     // A client takes only an edit within the cursor's line.
-    let fresh = offers.into_iter().filter(|offer| {
+    let fresh = candidates.into_iter().filter(|candidate| {
         range.start.line == range.end.line
-            && seen.insert((offer.label.clone(), offer.kind == ItemKind::Field))
+            && seen.insert((candidate.label.clone(), candidate.kind == ItemKind::Field))
     });
-    let item = |(rank, Offer { label, kind, detail }): (usize, Offer)| CompletionItem {
+    let item = |(rank, Candidate { label, kind, detail }): (usize, Candidate)| CompletionItem {
         text_edit: Some(CompletionItemTextEdit::TextEdit(TextEdit {
             range,
             new_text: label.clone(),
@@ -57,12 +60,19 @@ pub(crate) fn complete(
 }
 
 /// Where the word at the cursor starts, and what it could become, likeliest first.
-fn offers(workspace: &mut Workspace, view: &View, offset: u32) -> Option<(u32, Vec<Offer>)> {
-    let (outline, language) = (&view.outline, workspace[view.id].language());
-    let (mention, test) = (outline.mention_at(offset), outline.test_at(offset));
+fn candidates(
+    workspace: &mut Workspace,
+    view: &View,
+    offset: u32,
+) -> Option<(u32, Vec<Candidate>)> {
+    let outline = &view.outline;
+    let language = workspace[view.id].language();
+    let mention = outline.mention_at(offset);
+    let test = outline.test_at(offset);
     let text = workspace[view.id].text.as_str();
     if let Some(mention) = mention {
-        let (start, kind) = (mention.span.start, mention.name.kind);
+        let start = mention.span.start;
+        let kind = mention.name.kind;
         // In a rule, nothing marks the place that binds a variable.
         if mention.declares && language != Language::Rules {
             return None;
@@ -73,31 +83,36 @@ fn offers(workspace: &mut Workspace, view: &View, offset: u32) -> Option<(u32, V
                 .chars()
                 .next()
                 .filter(|it| matches!(it, '$' | '#'));
-            let mut offers = names(workspace, view, offset, kind);
-            offers.retain(|offer| sign.is_none_or(|sign| offer.label.starts_with(sign)));
-            return Some((start, offers));
+            let mut candidates = names(workspace, view, offset, kind);
+            candidates
+                .retain(|candidate| sign.is_none_or(|sign| candidate.label.starts_with(sign)));
+            return Some((start, candidates));
         }
     }
     let (word, class) = outline.token_at(offset)?;
     let follows_sign = text
         .get(..word.start as usize)?
         .ends_with(|it: char| "/@#$".contains(it) || it.is_numeric());
-    let mut offers = test.map(|test| nodes(workspace, view, test)).unwrap_or_default();
+    let mut candidates = test.map(|test| nodes(workspace, view, test)).unwrap_or_default();
     let is_free = test
         .map_or(!follows_sign && matches!(class, Class::Word | Class::Stray), |test| test.is_bare);
     if is_free {
         let kinds = [Kind::Variable, Kind::Function].into_iter().filter(|_| class != Class::Stray);
-        offers.extend(kinds.flat_map(|kind| names(workspace, view, offset, kind)));
-        let keyword =
-            |word: &str| Offer { label: word.to_owned(), kind: ItemKind::Keyword, detail: None };
-        offers.extend(built_in::keywords(language).map(keyword));
+        candidates.extend(kinds.flat_map(|kind| names(workspace, view, offset, kind)));
+        let keyword = |word: &str| Candidate {
+            label: word.to_owned(),
+            kind: ItemKind::Keyword,
+            detail: None,
+        };
+        candidates.extend(built_in::keywords(language).map(keyword));
     }
-    Some((word.start, offers))
+    Some((word.start, candidates))
 }
 
 /// The variables, the functions or the types that are in scope, innermost first.
-fn names(workspace: &Workspace, view: &View, offset: u32, kind: Kind) -> Vec<Offer> {
-    let (outline, language) = (&view.outline, workspace[view.id].language());
+fn names(workspace: &Workspace, view: &View, offset: u32, kind: Kind) -> Vec<Candidate> {
+    let outline = &view.outline;
+    let language = workspace[view.id].language();
     let own = outline
         .symbols
         .iter()
@@ -128,7 +143,7 @@ fn names(workspace: &Workspace, view: &View, offset: u32, kind: Kind) -> Vec<Off
         Kind::Type => ItemKind::Struct,
     };
     let all = own.chain(imported).chain(given).chain(built_in).filter(|(found, ..)| *found == kind);
-    all.map(|(_, label, detail)| Offer {
+    all.map(|(_, label, detail)| Candidate {
         label,
         kind: item_kind,
         detail: detail.as_deref().map(abridge),
@@ -156,9 +171,10 @@ fn spell(Name { kind, namespace, local }: Name, outline: &Outline, wants_prefix:
 }
 
 /// The names that a step could find. Where an element could be named, so could `@` and an attribute.
-fn nodes(workspace: &mut Workspace, view: &View, test: &NameTest) -> Vec<Offer> {
+fn nodes(workspace: &mut Workspace, view: &View, test: &NameTest) -> Vec<Candidate> {
     let RouteKind::Step(from, step) = &view.outline[test.route].kind else { return Vec::new() };
-    let (language, before) = (workspace[view.id].language(), workspace[view.id].text.as_str());
+    let language = workspace[view.id].language();
+    let before = workspace[view.id].text.as_str();
     let has_axis =
         before.get(..test.span.start as usize).is_some_and(|it| it.trim_end().ends_with("::"));
     let mut wanted = match step.test {
@@ -168,23 +184,25 @@ fn nodes(workspace: &mut Workspace, view: &View, test: &NameTest) -> Vec<Offer> 
     if has_axis || step.axis != Axis::Child || language == Language::Algebra {
         wanted.truncate(1);
     }
-    let (start, mut offers) = (workspace.reach(view.id, &view.outline, *from), Vec::new());
+    let start = workspace.reach(view.id, &view.outline, *from);
+    let mut candidates = Vec::new();
     for (sign, any) in wanted {
-        offers.extend(start.step(&Step { test: any, ..step.clone() }).entries().map(|entry| {
-            Offer {
+        candidates.extend(start.step(&Step { test: any, ..step.clone() }).entries().map(|entry| {
+            Candidate {
                 label: format!("{sign}{}", spell_node(entry, language, &test.statics)),
                 kind: ItemKind::Field,
                 detail: Some(abridge(&entry.unit.to_string())),
             }
         }));
     }
-    offers
+    candidates
 }
 
 /// A name test that finds these nodes.
 fn spell_node(entry: &Entry, language: Language, statics: &Statics) -> String {
-    let (prefix, local, namespace) =
-        (entry.name.prefix(), entry.name.local(), entry.name.namespace());
+    let prefix = entry.name.prefix();
+    let local = entry.name.local();
+    let namespace = entry.name.namespace();
     let default = statics.namespace("").filter(|_| !entry.is_attribute).unwrap_or_default();
     let is_xquery = language == Language::XQuery;
     let needs_no_prefix = if is_xquery { namespace == default } else { prefix.is_empty() };

@@ -10,8 +10,8 @@ use xtq_diagnostics::{Diagnostic, Repair, Span};
 use crate::server::Answer;
 use crate::workspace::{Document, Id, Workspace};
 
-/// What the client does not know yet of a document's diagnostics. A closed one has none.
-pub(crate) fn news(workspace: &mut Workspace, id: Id) -> Option<PublishDiagnosticsParams> {
+/// The notification for a document's diagnostics, if they have changed since the last. A closed document has no diagnostics.
+pub(crate) fn changed(workspace: &mut Workspace, id: Id) -> Option<PublishDiagnosticsParams> {
     let version = workspace[id].version;
     let now = (version, version.map(|_| all(workspace, id)).unwrap_or_default());
     let document = &mut workspace[id];
@@ -27,13 +27,15 @@ pub(crate) fn own(workspace: &mut Workspace, id: Id) -> Vec<Diagnostic> {
     workspace.db.diagnostics(workspace[id].file, Target::Markup)
 }
 
-/// A library with errors gives one at the import that leads to it.
+/// All the diagnostics of a document. A library with errors gives one, at the import that leads to it.
 fn all(workspace: &mut Workspace, id: Id) -> Vec<lsp::Diagnostic> {
-    let (libraries, mut all) = (workspace.link(id), Vec::new());
-    let (db, document) = (&workspace.db, &workspace[id]);
+    let libraries = workspace.link(id);
+    let mut all = Vec::new();
+    let db = &workspace.db;
+    let document = &workspace[id];
     for library in libraries {
-        let (faults, module) =
-            (db.diagnostics(library.file, Target::Markup), &workspace[library.id]);
+        let faults = db.diagnostics(library.file, Target::Markup);
+        let module = &workspace[library.id];
         let errors: Vec<_> = faults.iter().filter(|fault| fault.is_error()).collect();
         let Some(first) = errors.first() else { continue };
         let summary = Diagnostic::error(
@@ -92,7 +94,8 @@ pub(crate) fn quick_fixes(
     if params.context.only.is_some_and(|kinds| !kinds.iter().any(is_quick_fix)) {
         return Ok(Vec::new());
     }
-    let (diagnostics, document) = (own(workspace, id), &workspace[id]);
+    let diagnostics = own(workspace, id);
+    let document = &workspace[id];
     let asked = document.text.span(params.range);
     let touches = |span: Span| span.start <= asked.end && asked.start <= span.end;
     // Some clients give the diagnostics of the whole line, and only the cursor as the range.

@@ -33,9 +33,11 @@ pub(crate) fn format(
 
 /// The spans of `whole` to replace. If more than white space differs, the last takes in all the rest.
 fn differences<'n>(whole: &str, mut new: &'n str) -> Vec<(Span, &'n str)> {
-    let (mut old, mut found) = (whole, Vec::new());
+    let mut old = whole;
+    let mut found = Vec::new();
     loop {
-        let (old_rest, new_rest) = (old.trim_start(), new.trim_start());
+        let old_rest = old.trim_start();
+        let new_rest = new.trim_start();
         let shared = old_rest.chars().next().filter(|&next| new_rest.starts_with(next));
         let (old_rest, new_rest) = if shared.is_some() { (old_rest, new_rest) } else { ("", "") };
         let span =

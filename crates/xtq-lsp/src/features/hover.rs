@@ -9,11 +9,11 @@ use crate::modules::View;
 use crate::server::Answer;
 use crate::workspace::{Id, Workspace};
 
-const MOST_TYPES: usize = 4;
-const LONGEST_TYPE: usize = 300;
+const MAX_TYPES: usize = 4;
+const MAX_TYPE_LENGTH: usize = 300;
 
 /// A line of code, and paragraphs about it.
-struct Card(String, Vec<String>);
+struct HoverText(String, Vec<String>);
 
 pub(crate) fn hover(
     workspace: &mut Workspace,
@@ -27,11 +27,11 @@ pub(crate) fn hover(
         }
         (_, Some(test)) => {
             let types = Vec::from_iter(type_in_data(workspace, id, &view.outline, test.route));
-            Some((test.span, Card(view.outline[test.route].text.clone(), types)))
+            Some((test.span, HoverText(view.outline[test.route].text.clone(), types)))
         }
         _ => None,
     };
-    let Some((span, Card(code, paragraphs))) = found else { return Ok(None) };
+    let Some((span, HoverText(code, paragraphs))) = found else { return Ok(None) };
     let (kind, code) = match workspace.options.shows_markdown {
         true => (MarkupKind::Markdown, format!("```\n{code}\n```")),
         false => (MarkupKind::PlainText, code),
@@ -41,7 +41,7 @@ pub(crate) fn hover(
     Ok(Some(Hover { contents: Contents::MarkupContent(MarkupContent { kind, value }), range }))
 }
 
-fn of_mention(workspace: &mut Workspace, view: &View, mention: &Mention) -> Option<Card> {
+fn of_mention(workspace: &mut Workspace, view: &View, mention: &Mention) -> Option<HoverText> {
     let Some((owner, id)) = view.resolve(mention) else {
         return of_undeclared(workspace, view.id, mention);
     };
@@ -49,7 +49,7 @@ fn of_mention(workspace: &mut Workspace, view: &View, mention: &Mention) -> Opti
     let symbol = &outline[id];
     let origin = (owner != view.id).then(|| format!("From {}.", workspace[owner].name()));
     if symbol.name.kind != Kind::Variable {
-        return Some(Card(
+        return Some(HoverText(
             symbol.detail.as_ref().unwrap_or(&symbol.label).clone(),
             Vec::from_iter(origin),
         ));
@@ -75,7 +75,7 @@ fn of_mention(workspace: &mut Workspace, view: &View, mention: &Mention) -> Opti
     let is_typed = workspace[owner].language() == Language::Algebra && code != symbol.label;
     let in_data =
         if is_typed { None } else { type_in_data(workspace, owner, &outline, symbol.route) };
-    Some(Card(code, [path, count, in_data, origin].into_iter().flatten().collect()))
+    Some(HoverText(code, [path, count, in_data, origin].into_iter().flatten().collect()))
 }
 
 /// The algebra infers the type of each use. A binder has that of its first use.
@@ -100,11 +100,11 @@ fn inferred(
     Some((found.to_string(), count.to_owned()))
 }
 
-fn of_undeclared(workspace: &Workspace, id: Id, mention: &Mention) -> Option<Card> {
+fn of_undeclared(workspace: &Workspace, id: Id, mention: &Mention) -> Option<HoverText> {
     if mention.name.kind == Kind::Variable {
         let given =
             workspace.options.given.variables.iter().find(|name| **name == mention.name.local)?;
-        return Some(Card(
+        return Some(HoverText(
             format!("${given}"),
             vec!["One text, which the caller gives.".to_owned()],
         ));
@@ -112,7 +112,7 @@ fn of_undeclared(workspace: &Workspace, id: Id, mention: &Mention) -> Option<Car
     let (_, signature) = built_in::all(workspace[id].language())
         .into_iter()
         .find(|(name, _)| *name == mention.name)?;
-    Some(Card(signature, vec!["Built in.".to_owned()]))
+    Some(HoverText(signature, vec!["Built in.".to_owned()]))
 }
 
 fn type_in_data(
@@ -124,17 +124,17 @@ fn type_in_data(
     let reach = outline[route].is_known.then(|| workspace.reach(id, outline, route))?;
     let mut units = Vec::new();
     for entry in reach.entries() {
-        if units.len() <= MOST_TYPES && !units.contains(&&entry.unit) {
+        if units.len() <= MAX_TYPES && !units.contains(&&entry.unit) {
             units.push(&entry.unit);
         }
     }
     let mut shown: Vec<String> = units.iter().map(|unit| abridge(&unit.to_string())).collect();
-    shown.iter_mut().skip(MOST_TYPES).for_each(|surplus| *surplus = "…".to_owned());
+    shown.iter_mut().skip(MAX_TYPES).for_each(|surplus| *surplus = "…".to_owned());
     (!shown.is_empty()).then(|| format!("Type in the data: `{}`", shown.join(" | ")))
 }
 
 pub(super) fn abridge(text: &str) -> String {
     text.char_indices()
-        .nth(LONGEST_TYPE)
+        .nth(MAX_TYPE_LENGTH)
         .map_or_else(|| text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]))
 }

@@ -78,7 +78,8 @@ pub(crate) fn symbols(
     params: DocumentSymbolParams,
 ) -> Answer<Vec<DocumentSymbol>> {
     let id = workspace.find(&params.text_document.uri)?;
-    let (outline, text) = (workspace.outline(id), &workspace[id].text);
+    let outline = workspace.outline(id);
+    let text = &workspace[id].text;
     let describe = |mention: &Mention| {
         let symbol = &outline[mention.symbol?];
         #[expect(deprecated, reason = "the struct has no default")]

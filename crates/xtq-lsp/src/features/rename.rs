@@ -56,7 +56,7 @@ pub(crate) fn rename(workspace: &mut Workspace, params: RenameParams) -> Answer<
         return Err(format!("mend the syntax of {name} first: a mistake can hide a use").into());
     }
     for User { view, spans, .. } in &users {
-        workspace[view.id].draft = Some(workspace[view.id].text.replacing(spans, local));
+        workspace[view.id].trial_text = Some(workspace[view.id].text.replacing(spans, local));
     }
     users.iter().try_for_each(|user| user.survives(workspace, target, local))?;
 
@@ -113,7 +113,8 @@ impl User {
         target: Target,
         local: &str,
     ) -> Result<(), String> {
-        let (before, after) = (&self.view, workspace.view(self.view.id));
+        let before = &self.view;
+        let after = workspace.view(self.view.id);
         let pairs = || before.outline.mentions.iter().zip(&after.outline.mentions);
         let is_misread = |(old, new): (&Mention, &Mention)| {
             before.resolve(old) == Some(target) && new.name.local != local
@@ -127,10 +128,8 @@ impl User {
         let document = &workspace[before.id];
         if let Some((old, _)) = pairs().find(|(old, new)| before.resolve(old) != after.resolve(new))
         {
-            let (written, line) = (
-                &document.text.as_str()[old.span.range()],
-                document.text.position(old.span.start).line + 1,
-            );
+            let written = &document.text.as_str()[old.span.range()];
+            let line = document.text.position(old.span.start).line + 1;
             let name = document.name();
             return Err(format!(
                 "`{local}` is taken: `{written}` at {name}:{line} would mean something else"

@@ -20,7 +20,8 @@ pub(crate) fn tokens(
     params: SemanticTokensParams,
 ) -> Answer<SemanticTokens> {
     let id = workspace.find(&params.text_document.uri)?;
-    let (outline, document) = (workspace.outline(id), &workspace[id]);
+    let outline = workspace.outline(id);
+    let document = &workspace[id];
     let built_in = std::collections::HashMap::<_, _>::from_iter(built_in::all(document.language()));
     let names = outline.mentions.iter().map(|mention| {
         let is_built_in = mention.symbol.is_none() && built_in.contains_key(&mention.name);
@@ -38,7 +39,9 @@ pub(crate) fn tokens(
         .collect();
     marks.sort();
 
-    let (mut data, mut last, mut covered) = (Vec::new(), Position { line: 0, character: 0 }, 0);
+    let mut data = Vec::new();
+    let mut last = Position { line: 0, character: 0 };
+    let mut covered = 0;
     for (span, name, token_modifiers_bitset) in marks {
         if span.start < covered {
             continue;

@@ -24,7 +24,8 @@ pub fn of_algebra(parse: &Parse) -> Outline {
 
 impl Walker {
     fn global(&mut self, item: &ast::Item) -> Option<()> {
-        let (name, stated) = (name_in(item.syntax())?, stated_in(item.syntax()));
+        let name = name_in(item.syntax())?;
+        let stated = stated_in(item.syntax());
         let up_to_type = |keyword: &str| {
             let end = stated.as_ref()?.span().end - item.span().start;
             Some(on_one_line(&item.syntax().to_string()[keyword.len()..end as usize]))
@@ -103,14 +104,16 @@ impl Walker {
 
     fn variable(&mut self, node: &SyntaxNode) -> Option<RouteId> {
         let token = name_in(node)?;
-        let (name, span) = (Name::plain(Kind::Variable, token.text()), span_of(&token));
+        let name = Name::plain(Kind::Variable, token.text());
+        let span = span_of(&token);
         self.0.mention(name.clone(), span, None);
         Some(self.0.route_of(&name, span.start, token.text()))
     }
 
     /// A parameter is in scope in its function, and any other variable after its value.
     fn binder(&mut self, node: &SyntaxNode) -> Option<RouteId> {
-        let (stated, mut last) = (stated_in(node), None);
+        let stated = stated_in(node);
+        let mut last = None;
         let is_value = |part: &SyntaxNode| ast::Expr::cast(part.clone()).is_some();
         let value = node.children().find(is_value).or_else(|| node.last_child());
         for part in node.children() {
@@ -118,7 +121,7 @@ impl Walker {
             last = Some(route);
             if let Some(name) = name_in(node).filter(|_| value.as_ref() == Some(&part)) {
                 let owner = if node.kind() == K::Parameter { node.parent()? } else { node.clone() };
-                let scope = Span::new(part.text_range().end().into(), reach(&owner));
+                let scope = Span::new(part.text_range().end().into(), scope_end(&owner));
                 let route = stated.as_ref().map_or(route, |stated| self.typed(stated, name.text()));
                 self.bind(&name, scope, route, stated.as_ref().map(spell), node.kind() == K::For);
             }
@@ -152,7 +155,13 @@ impl Walker {
                     route = self.0.step(route, step, "");
                     self.0.test(span_of(&tag), route, false);
                 }
-                self.bind(&name, Span::new(span_of(&name).end, reach(&part)), route, None, true);
+                self.bind(
+                    &name,
+                    Span::new(span_of(&name).end, scope_end(&part)),
+                    route,
+                    None,
+                    true,
+                );
             }
             let route = self.visit(&part);
             subject.get_or_insert(route);
@@ -161,14 +170,16 @@ impl Walker {
     }
 
     fn project(&mut self, node: &SyntaxNode) -> Option<RouteId> {
-        let (from, tag) = (*self.parts(node).first()?, name_in(node)?);
+        let from = *self.parts(node).first()?;
+        let tag = name_in(node)?;
         let route = self.0.child(from, false, false, tag.text());
         self.0.test(span_of(&tag), route, false);
         Some(route)
     }
 
     fn call(&mut self, node: &SyntaxNode) -> Option<RouteId> {
-        let (arguments, token) = (self.parts(node), name_in(node)?);
+        let arguments = self.parts(node);
+        let token = name_in(node)?;
         let symbol =
             self.0.mention(Name::plain(Kind::Function, token.text()), span_of(&token), None).symbol;
         match (token.text(), &arguments[..]) {
@@ -180,7 +191,7 @@ impl Walker {
 }
 
 /// Where the scope of a binder ends. One that is not finished takes in the stray text after it.
-fn reach(node: &SyntaxNode) -> u32 {
+fn scope_end(node: &SyntaxNode) -> u32 {
     let item = node.ancestors().find(|above| ast::Item::cast(above.clone()).is_some());
     let is_unfinished = node.last_child().is_some_and(|last| last.kind() == K::Error);
     match item.filter(|item| is_unfinished || item == node) {

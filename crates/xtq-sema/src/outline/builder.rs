@@ -1,4 +1,4 @@
-//! What the outlines of all languages are made with.
+//! Builds an [`Outline`], for any language.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ pub(crate) const EVERYWHERE: Span = Span { start: 0, end: u32::MAX };
 pub(crate) struct Builder {
     pub(crate) outline: Outline,
     by_name: HashMap<Name, Vec<SymbolId>>,
-    /// The prefixes that hold where the walk has got to.
+    /// The prefixes that are in scope at the current position.
     pub(crate) statics: Arc<Statics>,
 }
 
@@ -45,7 +45,7 @@ impl Builder {
         builder
     }
 
-    /// For a language that has no prefixes but those that are declared.
+    /// For a language that has no predeclared prefixes.
     pub(crate) fn with_prefixes<'a>(
         declared: impl Iterator<Item = (&'a str, &'a str)>,
         has_mistakes: bool,
@@ -64,7 +64,8 @@ impl Builder {
 
     /// Adds a symbol, with the mention that declares it.
     pub(crate) fn declare(&mut self, symbol: Symbol, span: Span) -> SymbolId {
-        let (name, arity) = (symbol.name.clone(), symbol.arity);
+        let name = symbol.name.clone();
+        let arity = symbol.arity;
         let id = self.add(symbol);
         self.mention_of(name, span, arity, Some(id)).declares = true;
         id
@@ -111,7 +112,7 @@ impl Builder {
         self.outline.mentions.last_mut().expect("a declaration is a mention")
     }
 
-    /// Where a path from the variable that is written at `offset` starts.
+    /// The route at which a path starts, if it starts with the variable at `offset`.
     pub(crate) fn route_of(&mut self, name: &Name, offset: u32, written: &str) -> RouteId {
         let route =
             self.find(name, offset, None).map_or(RouteId::UNKNOWN, |id| self.outline[id].route);

@@ -22,13 +22,13 @@ pub use crate::xtq::outline::of_xtq;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outline {
-    /// Each comes after those that it can hide.
+    /// A symbol comes after any that it shadows.
     pub symbols: Vec<Symbol>,
     /// In the order of the text, as the tokens are.
     pub mentions: Vec<Mention>,
     pub tokens: Vec<(Span, Class)>,
     pub tests: Vec<NameTest>,
-    /// Each comes after those that it is made of.
+    /// A route comes after those that it refers to.
     pub routes: Vec<Route>,
     /// The namespace and the locations of each imported module.
     pub imports: Vec<(Span, crate::xquery::Import)>,
@@ -45,7 +45,7 @@ pub enum Kind {
     Type,
 }
 
-/// What a mention has in common with its symbol, however each is spelt.
+/// An expanded name. A mention and its symbol have equal names, even if their prefixes differ.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Name {
     pub kind: Kind,
@@ -60,9 +60,9 @@ pub struct SymbolId(pub usize);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Symbol {
     pub name: Name,
-    /// As it is written, with its sign.
+    /// The name as it is written, with its `$` or `#`.
     pub label: String,
-    /// Only where functions of one name may differ in it.
+    /// Set only in XQuery, where functions may be overloaded by their number of arguments.
     pub arity: Option<usize>,
     pub scope: Vec<Span>,
     /// The declaration, if it stands at the top of the text.
@@ -71,11 +71,11 @@ pub struct Symbol {
     pub is_exported: bool,
     /// The type of a variable, or the whole signature of anything else.
     pub detail: Option<String>,
-    /// How a variable gets its nodes.
+    /// The path that leads to a variable's nodes.
     pub route: RouteId,
 }
 
-/// A name in the text.
+/// One occurrence of a name in the text: a use or a declaration.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mention {
     pub name: Name,
@@ -97,13 +97,13 @@ pub struct NameTest {
     pub span: Span,
     /// Its kind is a [`RouteKind::Step`].
     pub route: RouteId,
-    /// Whether no sign comes before it, so that other things than a step could stand here.
+    /// Whether no `/`, `@` or axis comes before it, so that a keyword or a call could stand here too.
     pub is_bare: bool,
     /// The prefixes that hold here.
     pub statics: Arc<Statics>,
 }
 
-/// What a token is to the eye. Brackets and separators are none of these.
+/// The class of a token, for syntax highlighting. Brackets and separators have none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
     Comment,

@@ -1,11 +1,11 @@
-//! The ways from a source to some nodes.
+//! Routes: the paths from a document to the nodes of a variable or a step. The language server follows them through sample data, to complete names and show types.
 
 use xtq_xml::NodeTest;
 
 use super::builder::Builder;
 
 /// A longer route is shown by its end.
-const LONGEST_TEXT: usize = 200;
+const MAX_TEXT_LENGTH: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RouteId(pub usize);
@@ -13,9 +13,9 @@ pub struct RouteId(pub usize);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Route {
     pub kind: RouteKind,
-    /// As a path.
+    /// The route, written as a path.
     pub text: String,
-    /// Whether the text says where it starts.
+    /// Whether the document or the type that it starts from is known.
     pub is_known: bool,
 }
 
@@ -74,7 +74,7 @@ impl Builder {
             RouteKind::Any(routes) => routes.iter().all(|&route| self.outline[route].is_known),
             _ => true,
         };
-        if let Some((cut, _)) = text.char_indices().rev().nth(LONGEST_TEXT) {
+        if let Some((cut, _)) = text.char_indices().rev().nth(MAX_TEXT_LENGTH) {
             text.replace_range(..cut, "…");
         }
         self.outline.routes.push(Route { kind, text, is_known });
@@ -105,8 +105,8 @@ impl Builder {
         if test == "~" {
             step.test = NodeTest::Text;
         }
-        let (slashes, at_sign) =
-            (if is_deep { "//" } else { "/" }, if is_attribute { "@" } else { "" });
+        let slashes = if is_deep { "//" } else { "/" };
+        let at_sign = if is_attribute { "@" } else { "" };
         self.step(from, step, &format!("{slashes}{at_sign}{test}"))
     }
 
@@ -125,7 +125,7 @@ impl Builder {
         }
     }
 
-    /// The route of a variable, for a path to go on from. One that says nothing goes by the variable's name.
+    /// The route on which a path from a variable starts. If the variable's own route is unknown, the path is shown as starting with its name.
     pub(crate) fn start_at(&mut self, route: RouteId, variable: &str) -> RouteId {
         if route == RouteId::UNKNOWN {
             self.route(RouteKind::Unknown, variable.to_owned())

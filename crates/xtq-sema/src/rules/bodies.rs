@@ -11,8 +11,8 @@ use xtq_syntax::rules::{SyntaxKind, SyntaxToken};
 use super::hir::{Constant, Expr, ExprKind, Goal, Match, Part, Source, Step};
 use super::resolver::{Resolver, every, short_selection};
 
-/// The goals that follow a pattern.
-type Later<'g> = &'g mut Vec<Goal>;
+/// Collects the goals that must be evaluated after the current pattern.
+type LaterGoals<'g> = &'g mut Vec<Goal>;
 
 impl Resolver<'_> {
     pub(super) fn goals(&mut self, terms: impl Iterator<Item = Term>) -> Option<Vec<Goal>> {
@@ -20,7 +20,8 @@ impl Resolver<'_> {
     }
 
     pub(super) fn goal(&mut self, term: &Term) -> Option<Vec<Goal>> {
-        let (span, mut later) = (self.span(term.syntax()), Vec::new());
+        let span = self.span(term.syntax());
+        let mut later = Vec::new();
         let (source, parts) = match term {
             Term::Tuple(tuple) => return self.goals(tuple.items()),
             Term::Logic(logic) if logic.operator()?.text() == "and" => {
@@ -59,12 +60,18 @@ impl Resolver<'_> {
     }
 
     /// A document holds no text, so here a lone variable takes each element.
-    fn root_step(&mut self, step: &ast::Step, later: Later) -> Option<Part> {
+    fn root_step(&mut self, step: &ast::Step, later: LaterGoals) -> Option<Part> {
         self.any_step(step, step.is_attribute(), later).map(Part::Step)
     }
 
-    fn step(&mut self, step: &ast::Step, is_attribute: bool, later: Later) -> Option<Vec<Part>> {
-        let (is_attribute, name) = (is_attribute || step.is_attribute(), step.name()?);
+    fn step(
+        &mut self,
+        step: &ast::Step,
+        is_attribute: bool,
+        later: LaterGoals,
+    ) -> Option<Vec<Part>> {
+        let is_attribute = is_attribute || step.is_attribute();
+        let name = step.name()?;
         if step.content().is_none()
             && !is_attribute
             && !step.is_deep()
@@ -76,8 +83,14 @@ impl Resolver<'_> {
         Some(vec![Part::Step(with_stack(|| self.any_step(step, is_attribute, later))?)])
     }
 
-    fn any_step(&mut self, step: &ast::Step, is_attribute: bool, later: Later) -> Option<Step> {
-        let (token, span) = (step.name()?, self.span(step.syntax()));
+    fn any_step(
+        &mut self,
+        step: &ast::Step,
+        is_attribute: bool,
+        later: LaterGoals,
+    ) -> Option<Step> {
+        let token = step.name()?;
+        let span = self.span(step.syntax());
         let name = if token.kind() == SyntaxKind::Variable { "*" } else { token.text() };
         let mut resolved = self.bare_step(name, Span::new(span.start, self.token_span(&token).end));
         match (self.variable(&token), step.content()) {
@@ -104,21 +117,23 @@ impl Resolver<'_> {
         Step { parts: Vec::from_iter(constant(&content)), ..self.bare_step(&name, content.span) }
     }
 
-    /// Gives a step what follows its colon.
-    fn fill(&mut self, step: &mut Step, content: &Term, later: Later) -> Option<()> {
+    /// Resolves the term after a step's colon, and adds it to the step.
+    fn fill(&mut self, step: &mut Step, content: &Term, later: LaterGoals) -> Option<()> {
         let span = self.span(content.syntax());
         match content {
             Term::Variable(variable) if variable.name()?.kind() == SyntaxKind::ListVariable => {
                 step.list = self.variable(&variable.name()?);
             }
             Term::List(list) => {
-                let ((id, all), members) = (self.hidden('#', span), Vec::from_iter(list.members()));
+                let (id, all) = self.hidden('#', span);
+                let members = Vec::from_iter(list.members());
                 let length = ExprKind::Constant(Constant::Number(members.len().to_string()));
                 let count = Expr::new(ExprKind::Call(Builtin::Count), [all.clone()], span);
                 later.push(equation(count, Expr::new(length, [], span)));
                 step.list = Some(id);
                 for (at, member) in members.iter().enumerate() {
-                    let (place, parts) = (later.len(), self.content(member, later)?);
+                    let place = later.len();
+                    let parts = self.content(member, later)?;
                     let source = Source::Each(Expr::new(ExprKind::Nth(at), [all.clone()], span));
                     later.insert(place, Goal::Match(Match { source, parts, span }));
                 }
@@ -128,8 +143,8 @@ impl Resolver<'_> {
         Some(())
     }
 
-    /// What a term asks of the whole of a value.
-    fn content(&mut self, term: &Term, later: Later) -> Option<Vec<Part>> {
+    /// Resolves a term that is matched against a whole value.
+    fn content(&mut self, term: &Term, later: LaterGoals) -> Option<Vec<Part>> {
         let span = self.span(term.syntax());
         match term {
             Term::Variable(variable) => self.whole(&variable.name()?),
@@ -180,12 +195,12 @@ impl Resolver<'_> {
         }
     }
 
-    fn tuple(&mut self, items: impl Iterator<Item = Term>, later: Later) -> Option<Vec<Part>> {
+    fn tuple(&mut self, items: impl Iterator<Item = Term>, later: LaterGoals) -> Option<Vec<Part>> {
         Some(every(items.map(|item| with_stack(|| self.child(&item, later))))?.concat())
     }
 
-    /// What an item of a tuple asks: something of one attribute or child.
-    fn child(&mut self, item: &Term, later: Later) -> Option<Vec<Part>> {
+    /// Resolves an item of a tuple, which is matched against one attribute or child.
+    fn child(&mut self, item: &Term, later: LaterGoals) -> Option<Vec<Part>> {
         let span = self.span(item.syntax());
         if let Some(leaf) = self.item_run_together(item) {
             return Some(vec![Part::Step(self.leaf_step(leaf))]);
@@ -214,8 +229,8 @@ impl Resolver<'_> {
         }
     }
 
-    /// Asks that some element or text in a value has these parts.
-    fn some_child(&mut self, parts: Vec<Part>, span: Span, later: Later) -> Vec<Part> {
+    /// A pattern that matches if some child element or text of the value matches `parts`.
+    fn some_child(&mut self, parts: Vec<Part>, span: Span, later: LaterGoals) -> Vec<Part> {
         let (id, whole) = self.hidden('$', span);
         let source = Source::Each(Expr::new(ExprKind::Children, [whole], span));
         later.push(Goal::Match(Match { source, parts, span }));

@@ -19,11 +19,13 @@ impl fmt::Display for Url {
 pub fn explain(program: &Program) -> String {
     let mut text = String::new();
     for (number, stratum) in (1..).zip(&program.strata) {
-        let (mut lines, mut is_recursive) = (String::new(), false);
+        let mut lines = String::new();
+        let mut is_recursive = false;
         for document in stratum.documents.iter().map(|&at| &program.documents[at]) {
             _ = writeln!(lines, "  {}", document.url);
             for &at in &document.rules {
-                let (mut reads, mut seen) = (Vec::new(), BTreeSet::new());
+                let mut reads = Vec::new();
+                let mut seen = BTreeSet::new();
                 program.rules[at].1.visit_matches(&mut |found, is_inside| {
                     is_recursive |= matches!(found.source, Source::Growing(_));
                     let source = match &found.source {

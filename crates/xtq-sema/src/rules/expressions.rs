@@ -25,7 +25,7 @@ pub fn own_functions() -> impl Iterator<Item = (&'static str, usize)> {
 }
 
 impl Resolver<'_> {
-    /// A variable whose value is needed.
+    /// Resolves a variable in a position where it is read, and not bound.
     pub(super) fn read(&mut self, token: &SyntaxToken) -> Option<Expr> {
         let span = self.token_span(token);
         match self.variable(token) {
@@ -38,7 +38,7 @@ impl Resolver<'_> {
         }
     }
 
-    /// A term that holds or does not. A pattern holds if it matches.
+    /// Resolves a term that is used as a condition. A pattern is true if it matches.
     pub(super) fn condition(&mut self, term: &Term) -> Option<Expr> {
         let span = self.span(term.syntax());
         let (kind, operands) = match term {
@@ -103,7 +103,8 @@ impl Resolver<'_> {
     }
 
     fn call(&mut self, call: &ast::Call, span: Span) -> Option<Expr> {
-        let (token, count) = (call.name()?, call.arguments().count());
+        let token = call.name()?;
+        let count = call.arguments().count();
         let name = token.text();
         let own = OWN_FUNCTIONS.into_iter().find(|(own, ..)| *own == name);
         let (kind, fits) = match (own, Builtin::lookup(name)) {

@@ -10,32 +10,32 @@ use super::hir::{
     Content, Item, NameTest, Node, NodeName, Part, Step, Variable, VariableId, ungrouped,
 };
 
-/// A reading that later facts would make false.
+/// A non-monotonic read: one whose result later facts could make false.
 #[derive(Clone, Copy)]
-pub(super) enum Whole {
+pub(super) enum NonMonotonic {
     List(Span),
     Group(Span),
 }
 
-pub(super) struct Reading<'v> {
+pub(super) struct Splitter<'v> {
     pub(super) variables: &'v mut Vec<Variable>,
-    pub(super) whole: Option<Whole>,
-    /// Whether it binds a value that a head put together, and which may so grow with each round.
+    pub(super) non_monotonic: Option<NonMonotonic>,
+    /// Whether the pattern binds a value that a head has built. Such a value may grow with each round.
     pub(super) takes_built: bool,
 }
 
-/// The nodes of heads that a step may match.
+/// The nodes in the heads of rules that a step may match.
 #[derive(Default)]
 struct Candidates<'h> {
     nodes: Vec<&'h Node>,
-    /// Whether a match may lie in a member of a group, and so come later than where the step starts.
+    /// Whether a match may be inside a group, and so be derived in a later round than the node that the step starts from.
     grows: bool,
     /// Whether a group may add to the value of an attribute that it matches.
     is_gathered: bool,
 }
 
 impl<'h> Candidates<'h> {
-    /// `is_later`: whether a group makes these items' holder.
+    /// `is_later` says whether the parent of `items` is itself made by a group.
     fn add(&mut self, step: &Step, items: &'h [Item], is_later: bool) {
         for (item, is_member) in ungrouped(items) {
             let node = if let Item::Node(node) = item { Some(node) } else { None };
@@ -68,7 +68,7 @@ fn may_match(step: &Step, node: &Node) -> bool {
         }
 }
 
-impl Reading<'_> {
+impl Splitter<'_> {
     /// The pieces of a pattern on a document with these roots, which are [`Item::Node`]s.
     pub(super) fn pieces(&mut self, step: &Step, roots: &[Item]) -> Vec<Step> {
         self.cut(step, &[roots]).0
@@ -78,9 +78,10 @@ impl Reading<'_> {
     fn cut(&mut self, step: &Step, contents: &[&[Item]]) -> (Vec<Step>, bool) {
         let mut candidates = Candidates::default();
         contents.iter().for_each(|items| candidates.add(step, items, false));
-        self.judge(step, &candidates);
+        self.classify_read(step, &candidates);
         let inside: Vec<&[Item]> = candidates.nodes.iter().map(|node| node.items()).collect();
-        let (mut fixed, mut growing) = (Vec::new(), Vec::new());
+        let mut fixed = Vec::new();
+        let mut growing = Vec::new();
         for part in &step.parts {
             match if let Part::Step(below) = part { Some(self.cut(below, &inside)) } else { None } {
                 Some((pieces, true)) => growing.push(pieces),
@@ -106,17 +107,17 @@ impl Reading<'_> {
         (pieces.collect(), grows)
     }
 
-    fn judge(&mut self, step: &Step, candidates: &Candidates) {
+    fn classify_read(&mut self, step: &Step, candidates: &Candidates) {
         let binds = step.parts.iter().any(|part| matches!(part, Part::Whole(_) | Part::Node(_)));
         let reads_all =
             binds || step.parts.iter().any(|part| matches!(part, Part::Is(_) | Part::Null));
         if step.list.is_some() {
-            self.whole.get_or_insert(Whole::List(step.span));
+            self.non_monotonic.get_or_insert(NonMonotonic::List(step.span));
         }
         if reads_all
             && (candidates.is_gathered || candidates.nodes.iter().any(|node| node.holds_group()))
         {
-            self.whole.get_or_insert(Whole::Group(step.span));
+            self.non_monotonic.get_or_insert(NonMonotonic::Group(step.span));
         }
         let takes_node = step.parts.iter().any(|part| matches!(part, Part::Node(_)));
         let is_built = |node: &&Node| takes_node || matches!(node.content, Content::Items(_));

@@ -76,9 +76,10 @@ impl Resolver<'_> {
     }
 
     fn built(&mut self, step: &ast::Step, is_attribute: bool) -> Option<Vec<Item>> {
-        let (token, span) = (step.name()?, self.span(step.syntax()));
-        let (is_attribute, name_span) =
-            (is_attribute || step.is_attribute(), self.token_span(&token));
+        let token = step.name()?;
+        let span = self.span(step.syntax());
+        let is_attribute = is_attribute || step.is_attribute();
+        let name_span = self.token_span(&token);
         if step.is_deep() || token.text() == "*" {
             let span = Span::new(span.start, name_span.end);
             return self.misplaced(

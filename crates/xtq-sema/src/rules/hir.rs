@@ -39,7 +39,7 @@ pub enum Url {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stratum {
     pub documents: Vec<usize>,
-    /// Whether its recursion makes values that no document holds, and so might never end.
+    /// Whether its recursion computes new values, and so might never end.
     pub invents: bool,
 }
 
@@ -57,7 +57,7 @@ pub struct VariableId(pub usize);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
-    /// With its `$` or `#`. One that only stands in for a term has nothing after that.
+    /// With its `$` or `#`. A variable that the compiler has introduced is named by that sign alone.
     pub name: String,
     /// Whether the caller gives its value.
     pub is_external: bool,
@@ -67,7 +67,7 @@ pub struct Variable {
 pub struct Head {
     pub url: Url,
     pub computed_url: Option<Expr>,
-    /// Its content is nothing but groups, since all facts share it.
+    /// The root element. All facts share it, so its content consists of groups only.
     pub root: Node,
 }
 
@@ -128,7 +128,7 @@ pub enum Source {
     Growing(usize),
 }
 
-/// What a pattern asks of a value. A variable takes that value if it has none yet, and must else equal it.
+/// One constraint of a pattern on a value. A variable that is not bound yet is bound to the value, and one that is bound must equal it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Part {
     Step(Step),
@@ -140,7 +140,7 @@ pub enum Part {
     Name(VariableId),
     /// The name of the input that the node is in.
     Input(VariableId),
-    /// What tells an element of a growing document from all others.
+    /// Binds the identity of an element of a growing document, on which the pieces of a pattern are joined.
     Identity(VariableId),
 }
 
@@ -165,7 +165,7 @@ pub enum ExprKind {
     Constant(Constant),
     Null,
     Variable(VariableId),
-    /// A list in it gives its values.
+    /// A list constructor. An operand that is a list itself is flattened into it.
     List,
     Call(Builtin),
     /// A value of a list, counted from 0.
@@ -181,7 +181,7 @@ pub enum ExprKind {
     And,
     Or,
     If,
-    /// Whether the goals can be met. They give no value to any variable with a name.
+    /// Whether the goals have a solution. They bind none of the variables that the text names.
     Exists(Vec<Goal>),
 }
 
@@ -254,7 +254,7 @@ impl Node {
     }
 }
 
-/// The nodes and values that stand directly in some content, each with whether a group makes it.
+/// The nodes and values directly in some content, with groups unwrapped. The flag says whether the item was inside a group.
 pub fn ungrouped(items: &[Item]) -> Vec<(&Item, bool)> {
     let each = items.iter().flat_map(|item| match item {
         Item::Group(members, _) => {

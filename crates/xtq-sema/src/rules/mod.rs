@@ -34,17 +34,19 @@ use crate::{Environment, Externals, SourceMap};
 pub struct Checked {
     /// One for each body, or `None` if there are errors, those of syntax included.
     pub rules: Option<Vec<hir::Rule>>,
-    /// All but the parser's.
+    /// The diagnostics, without those of the parser.
     pub diagnostics: Vec<Diagnostic>,
 }
 
 /// The prefixes and the caller's variables. The spans of the diagnostics count bytes in the whole text.
 pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Diagnostic>) {
     let declared = parse.program().namespaces().filter_map(|namespace| {
-        let (prefix, uri) = (namespace.prefix()?, namespace.uri()?);
+        let prefix = namespace.prefix()?;
+        let uri = namespace.uri()?;
         Some(((prefix.text().to_owned(), byte_span(prefix.text_range())), ast::unquote(&uri)))
     });
-    let (mut environment, mut diagnostics) = (Environment::default(), Vec::new());
+    let mut environment = Environment::default();
+    let mut diagnostics = Vec::new();
     environment.variables.extend(externals.variables.iter().cloned());
     environment.namespaces.extend(externals.namespaces.iter().cloned());
     environment.namespaces.extend(first_of_each("prefix", declared, &mut diagnostics));
@@ -63,18 +65,20 @@ pub fn items(parse: &Parse, map: &SourceMap) -> Vec<(u32, ast::Detached)> {
     parse.program().rules().map(item).collect()
 }
 
-/// A span of a rule that has this many tokens before it, as a span of the program.
+/// Converts a span within a rule to one within the program. `offset` is the number of tokens before the rule.
 pub fn in_program(span: Span, offset: u32) -> Span {
     Span::new(span.start + offset, span.end + offset)
 }
 
 /// Resolves the names of one rule, and orders each body so that every variable has a value when it is read.
 pub fn check_rule(syntax: &ast::Detached, environment: &Environment) -> Checked {
-    let (root, mut diagnostics) = (syntax.root(), Vec::new());
+    let root = syntax.root();
+    let mut diagnostics = Vec::new();
     let Some(rule) = ast::Rule::cast(root.clone()).filter(|_| !ast::has_errors(&root)) else {
         return Checked { rules: None, diagnostics };
     };
-    let (map, bodies) = (source_map(&root), Vec::from_iter(rule.bodies().map(Some)));
+    let map = source_map(&root);
+    let bodies = Vec::from_iter(rule.bodies().map(Some));
     let has_several = bodies.len() > 1;
     let check = |body: Option<ast::Body>| {
         let mut resolver = Resolver::new(environment, &map, &mut diagnostics);

@@ -38,14 +38,15 @@ impl Walker {
         let first_mention = self.builder.outline.mentions.len();
         let mut known = HashMap::new();
         for token in ast::all_tokens(rule.syntax()).filter(is_variable) {
-            let (name, span) = (variable(&token), span_of(&token));
+            let name = variable(&token);
+            let span = span_of(&token);
             let body =
                 bodies[..bodies.partition_point(|body| body.start <= span.start)].last().copied();
             let is_external =
                 token.kind() == K::Variable && environment.variables.contains(&name.local);
             if !is_external && !known.contains_key(&(name.clone(), None)) {
                 known.entry((name.clone(), body)).or_insert_with(|| {
-                    // The head is where one goes on to use a body's variables.
+                    // A body's variables are visible in the head too, so that they are completed there.
                     let scope = body.map_or_else(|| vec![whole], |body| vec![head, body]);
                     self.builder
                         .add(Symbol { scope, ..Symbol::local(name.clone(), token.text(), whole) })

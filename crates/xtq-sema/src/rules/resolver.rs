@@ -74,7 +74,7 @@ impl<'a> Resolver<'a> {
         Some(id)
     }
 
-    /// A variable that stands in for a term. `sign` is `$` or `#`.
+    /// A fresh variable, to stand in for a term. `sign` is `$` or `#`.
     pub(super) fn hidden(&mut self, sign: char, span: Span) -> (VariableId, Expr) {
         let id = VariableId(self.variables.len());
         self.variables.push(Variable { name: sign.to_string(), is_external: false });
@@ -93,7 +93,8 @@ impl<'a> Resolver<'a> {
         if matches!(name, "*" | "xml") || self.environment.namespaces.contains_key(name) {
             return None;
         }
-        let (span, spaced) = (self.token_span(token), format!("{name}: {content}"));
+        let span = self.token_span(token);
+        let spaced = format!("{name}: {content}");
         self.report(
             Diagnostic::warning(
                 "run-together",
@@ -113,7 +114,7 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// What a bare name stands for.
+/// The constant that a bare name stands for.
 pub(super) fn word(name: &str) -> ExprKind {
     if name == "null" {
         ExprKind::Null
@@ -134,7 +135,7 @@ pub(super) fn short_selection(step: &ast::Step) -> Option<(SyntaxToken, ast::Ste
     }
 }
 
-/// Resolves all, so that each mistake is reported.
+/// Like `collect`, but it goes on after a failure, so that every error is reported.
 pub(super) fn every<T>(results: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
     Vec::from_iter(results).into_iter().collect()
 }

@@ -1,4 +1,4 @@
-//! Rule safety: each variable must be limited. Goals keep their order, but wait for the values that they read.
+//! Rule safety: each variable must be *limited*, that is, bound by a pattern or computed from variables that are. Goals keep their order, except that one is delayed until the variables that it reads are bound.
 
 use std::collections::BTreeSet;
 
@@ -95,7 +95,8 @@ impl Limits<'_> {
         }
         let (id, values) =
             definitions(goal).into_iter().find(|(_, values)| self.is_limited(values))?;
-        let (span, values) = (values.span, values.clone());
+        let span = values.span;
+        let values = values.clone();
         Some(match (self.variables[id.0].is_list(), goal.input().map(|test| &test.kind)) {
             (true, Some(ExprKind::In)) => return None,
             (true, _) => Goal::Assign(id, values),
@@ -116,7 +117,7 @@ impl Limits<'_> {
         }
     }
 
-    /// Lets the `$u` of a `($u)` be each input in turn: by choice one that no other goal could limit.
+    /// Binds the `$u` of some `($u)` to each input in turn. It prefers a variable that no other goal could bind.
     fn range_over_inputs(&self, waiting: &mut Vec<Goal>) -> bool {
         let named = waiting.iter().enumerate().filter_map(|(at, goal)| match goal {
             Goal::Match(Match { source: Source::Named(url), .. }) => Some((at, url.variable()?)),
@@ -153,7 +154,7 @@ impl Limits<'_> {
         true
     }
 
-    /// An error for each variable that is to blame: not for those that only wait for it.
+    /// An error for each unlimited variable. One that is unlimited only because it depends on another is not reported.
     fn unlimited(&self, rule: &Rule, waiting: &[Goal], body: Option<Span>) -> Vec<Diagnostic> {
         let needed =
             rule.head.expressions().into_iter().chain(waiting.iter().filter_map(Goal::input));
@@ -174,7 +175,8 @@ impl Limits<'_> {
     }
 
     fn error(&self, id: VariableId, uses: &[&Use]) -> Diagnostic {
-        let (name, first) = (&self.variables[id.0].name, uses[0]);
+        let name = &self.variables[id.0].name;
+        let first = uses[0];
         let negated = uses.iter().find(|used| used.is_in_pattern);
         let mut error = Diagnostic::error("unlimited-variable", format!("nothing limits `{name}`"));
         if !first.is_in_pattern {
@@ -187,7 +189,7 @@ impl Limits<'_> {
         }
         let limited =
             self.limited.iter().map(|id| &self.variables[id.0]).filter(|it| !it.is_hidden());
-        // A slip in a name of one letter is as near to any other, so there only the sign may differ.
+        // Any name of one letter is a single typo away from any other. So for those, only a name that differs in its `$` or `#` is suggested.
         let alike =
             limited.map(|it| it.name.as_str()).filter(|it| name.len() > 3 || it[1..] == name[1..]);
         match nearest(name, alike) {
@@ -218,7 +220,7 @@ fn add_pattern_uses(parts: &[Part], span: Span, uses: &mut Vec<Use>) {
     }
 }
 
-/// Each variable that an `=` or an `in` could limit, and by what.
+/// Each variable that an `=` or an `in` could bind, with the expression that would bind it.
 fn definitions(goal: &Goal) -> Vec<(VariableId, &Expr)> {
     let Goal::Test(Expr { kind, arguments, .. }) = goal else { return Vec::new() };
     let sides = match (kind, arguments.as_slice()) {

@@ -1,31 +1,30 @@
-//! Strata: a document is finished before any rule asks what it lacks.
+//! Stratification: orders the documents so that each is complete before any rule negates it or aggregates over it.
 
 use std::collections::{BTreeMap, VecDeque};
 
 use xtq_diagnostics::{Diagnostic, Span};
 
-use super::growth::{Reading, Whole};
+use super::growth::{NonMonotonic, Splitter};
 use super::hir::*;
 use super::{Checked, in_program};
 
 /// Each stratum is a loop around those after it.
 const MAX_DOCUMENTS: usize = 500;
 
-/// A rule for one document reads another.
+/// An edge of the dependency graph: a rule for one document reads another.
 #[derive(Clone, Copy)]
 struct Edge {
     from: usize,
     to: usize,
     span: Span,
-    /// Why the other must be finished first, if it must.
+    /// Why the document that is read must be complete first, if it must.
     needs_all: Option<&'static str>,
 }
 
-/// The documents that one depends on, each with the last edge of a shortest way there.
-type Reached = BTreeMap<usize, Edge>;
+/// The documents that one document depends on, directly or not. Each comes with the last edge of a shortest path to it.
+type Dependencies = BTreeMap<usize, Edge>;
 
-/// Puts checked rules together; each comes with the number of tokens before it. Gives the program unless a rule
-/// is faulty or the whole is, and the errors of the whole.
+/// Combines checked rules into a program. Each rule comes with the number of tokens before it. Returns the program if there are no errors, and the errors that concern several rules.
 pub fn stratify(checked: &[(u32, &Checked)]) -> (Option<Program>, Vec<Diagnostic>) {
     let sound = checked
         .iter()
@@ -43,7 +42,8 @@ pub fn stratify(checked: &[(u32, &Checked)]) -> (Option<Program>, Vec<Diagnostic
     let mut errors: Vec<_> =
         program.documents.iter().filter_map(|it| two_roots(&program, it)).collect();
     let mut edges = edges(&program);
-    let reached: Vec<Reached> = (0..edges.len()).map(|document| reach(&edges, document)).collect();
+    let reached: Vec<Dependencies> =
+        (0..edges.len()).map(|document| reach(&edges, document)).collect();
     for documents in components(&reached) {
         let invents = cut_patterns(&mut program, &documents, &mut edges);
         let mut inside = documents.iter().flat_map(|&document| &edges[document]);
@@ -56,7 +56,8 @@ pub fn stratify(checked: &[(u32, &Checked)]) -> (Option<Program>, Vec<Diagnostic
 }
 
 fn gather(rules: Vec<(u32, Rule)>) -> Program {
-    let (mut documents, mut last) = (Vec::<Document>::new(), 0);
+    let mut documents = Vec::<Document>::new();
+    let mut last = 0;
     for (at, (_, rule)) in rules.iter().enumerate() {
         last = documents.iter().position(|known| known.url == rule.head.url).unwrap_or_else(|| {
             documents.push(Document { url: rule.head.url.clone(), rules: Vec::new() });
@@ -93,8 +94,8 @@ fn edges(program: &Program) -> Vec<Vec<Edge>> {
         for (offset, rule) in document.rules.iter().map(|&at| &program.rules[at]) {
             rule.visit_matches(&mut |found, is_inside| {
                 let Source::Url(url) = &found.source else { return };
-                let (span, needs_all) =
-                    (in_program(found.span, *offset), is_inside.then_some(NEGATED));
+                let span = in_program(found.span, *offset);
+                let needs_all = is_inside.then_some(NEGATED);
                 edges.extend(program.document(url).map(|to| Edge { from, to, span, needs_all }));
             });
         }
@@ -107,8 +108,9 @@ const NEGATED: &str = "a pattern under `not` or in a condition";
 const LISTED: &str = "a list";
 const GROUPED: &str = "the whole of what holds a group";
 
-fn reach(edges: &[Vec<Edge>], start: usize) -> Reached {
-    let (mut reached, mut queue) = (Reached::new(), VecDeque::from([start]));
+fn reach(edges: &[Vec<Edge>], start: usize) -> Dependencies {
+    let mut reached = Dependencies::new();
+    let mut queue = VecDeque::from([start]);
     while let Some(document) = queue.pop_front() {
         for edge in &edges[document] {
             reached.entry(edge.to).or_insert_with(|| {
@@ -120,34 +122,35 @@ fn reach(edges: &[Vec<Edge>], start: usize) -> Reached {
     reached
 }
 
-/// The sets of documents that depend on one another, each after all that it depends on.
-fn components(reached: &[Reached]) -> Vec<Vec<usize>> {
+/// The strongly connected components of the dependency graph, in topological order.
+fn components(reached: &[Dependencies]) -> Vec<Vec<usize>> {
     let reaches = |from: usize, to: usize| from == to || reached[from].contains_key(&to);
     let all = || 0..reached.len();
     let with = |document| {
         all().filter(|&other| reaches(document, other) && reaches(other, document)).collect()
     };
     let mut components: Vec<Vec<usize>> = all().map(with).collect();
-    // What depends on another reaches more than it does.
+    // A component reaches more documents than any that it depends on, so this sorts topologically.
     components.sort_by_cached_key(|it| (all().filter(|&to| reaches(it[0], to)).count(), it[0]));
     components.dedup();
     components
 }
 
-/// Cuts up the patterns with which a stratum reads itself, and adds an edge for each that needs all of a
-/// document. Returns whether the stratum invents values.
+/// Splits the patterns with which a stratum reads its own documents (see `growth`), and adds an edge for each that needs a complete document. Returns whether the stratum computes new values.
 fn cut_patterns(program: &mut Program, documents: &[usize], edges: &mut [Vec<Edge>]) -> bool {
     let roots = |&document: &usize| {
         let Document { url, rules } = &program.documents[document];
         let roots = rules.iter().map(|&at| Item::Node(program.rules[at].1.head.root.clone()));
         (document, url.clone(), Vec::from_iter(roots))
     };
-    let (growing, mut invents) = (Vec::from_iter(documents.iter().map(roots)), false);
+    let growing = Vec::from_iter(documents.iter().map(roots));
+    let mut invents = false;
     for (from, at) in
         documents.iter().flat_map(|&it| program.documents[it].rules.iter().map(move |&at| (it, at)))
     {
         let (offset, rule) = &mut program.rules[at];
-        let (computes, mut goals) = (computes(rule), Vec::new());
+        let computes = computes(rule);
+        let mut goals = Vec::new();
         for goal in std::mem::take(&mut rule.goals) {
             let Goal::Match(Match { source: Source::Url(url), parts, span }) = &goal else {
                 goals.push(goal);
@@ -158,20 +161,23 @@ fn cut_patterns(program: &mut Program, documents: &[usize], edges: &mut [Vec<Edg
                 goals.push(goal);
                 continue;
             };
-            let mut reading =
-                Reading { variables: &mut rule.variables, whole: None, takes_built: false };
-            goals.extend(reading.pieces(step, roots).into_iter().map(|piece| {
+            let mut splitter = Splitter {
+                variables: &mut rule.variables,
+                non_monotonic: None,
+                takes_built: false,
+            };
+            goals.extend(splitter.pieces(step, roots).into_iter().map(|piece| {
                 Goal::Match(Match {
                     source: Source::Growing(to),
                     parts: vec![Part::Step(piece)],
                     span: *span,
                 })
             }));
-            invents |= computes || reading.takes_built;
-            edges[from].extend(reading.whole.map(|whole| {
+            invents |= computes || splitter.takes_built;
+            edges[from].extend(splitter.non_monotonic.map(|whole| {
                 let (span, why) = match whole {
-                    Whole::List(span) => (span, LISTED),
-                    Whole::Group(span) => (span, GROUPED),
+                    NonMonotonic::List(span) => (span, LISTED),
+                    NonMonotonic::Group(span) => (span, GROUPED),
                 };
                 Edge { from, to, span: in_program(span, *offset), needs_all: Some(why) }
             }));
@@ -192,15 +198,17 @@ fn computes(rule: &Rule) -> bool {
     rule.head.expressions().into_iter().chain(sources).any(is_new)
 }
 
-/// `back` is what the document that `edge` reads depends on.
-fn negation_cycle(program: &Program, edge: &Edge, back: &Reached) -> Diagnostic {
+/// The error for a cycle through negation. `back` has the dependencies of the document that `edge` reads.
+fn negation_cycle(program: &Program, edge: &Edge, back: &Dependencies) -> Diagnostic {
     let url = |document: usize| &program.documents[document].url;
-    let (mut way, mut at) = (Vec::new(), edge.from);
+    let mut way = Vec::new();
+    let mut at = edge.from;
     while let Some(step) = back.get(&at).filter(|_| at != edge.to) {
         way.insert(0, step);
         at = step.from;
     }
-    let (why, own) = (edge.needs_all.unwrap_or(NEGATED), url(edge.from));
+    let why = edge.needs_all.unwrap_or(NEGATED);
+    let own = url(edge.from);
     let error =
         Diagnostic::error("negation-cycle", format!("{own} depends on itself through negation"))
             .label(edge.span, format!("{why} needs {} to be finished", url(edge.to)));

@@ -1,4 +1,4 @@
-//! What the declarations of a module know of one another, of its imports and of the caller.
+//! The static context of a module: its own declarations, those that it imports, and the caller's.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -10,18 +10,18 @@ use super::names::Expanded;
 
 /// What the caller adds to the static context of a module, besides variables and prefixes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Context {
+pub struct ExternalContext {
     pub base_uri: Option<String>,
     pub decimal_formats: Vec<(Option<Name>, DecimalFormat)>,
 }
 
-/// The static context of one module. It holds no positions.
+/// The static context of one module. It holds no positions, so an edit inside one declaration leaves it equal and the others are not checked again.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Environment {
     pub(super) statics: Arc<Statics>,
     pub(super) function_namespace: String,
     /// Whether the module says `xquery version "1.0"`.
-    pub(super) is_first_version: bool,
+    pub(super) is_version_1: bool,
     pub(super) preserves_boundary_space: bool,
     pub(super) empty_greatest: bool,
     pub(super) declares_context: bool,
@@ -29,11 +29,11 @@ pub struct Environment {
     pub(super) globals: BTreeMap<Symbol, Global>,
     /// The caller's variables, each with the name that the caller gives it by.
     pub(super) given: BTreeMap<Expanded, Arc<str>>,
-    /// Whether they need no declaration, as in the main module.
+    /// Whether the caller's variables can be used without a declaration, as in the main module.
     pub(super) sees_given: bool,
 }
 
-/// What tells a function or a variable from all others.
+/// The identity of a global function or variable.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Symbol {
     pub(super) name: Expanded,
@@ -46,6 +46,6 @@ pub(super) struct Global {
     pub(super) key: Arc<str>,
     /// For messages: `local:area($width, $height)`, or `$rate`.
     pub(super) signature: String,
-    /// Whether it is another module's, and private.
+    /// Whether it is private to another module.
     pub(super) is_hidden: bool,
 }

@@ -1,9 +1,9 @@
-//! What must be known of a module to find its libraries.
+//! The namespace and the imports of a module, which are needed to find its libraries.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xquery::{Parse, ast};
 
-use super::names::place;
+use super::names::span_of;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Header {
@@ -29,7 +29,7 @@ pub fn header(parse: &Parse) -> Header {
     Header {
         namespace: program.module().and_then(|module| module.uri()).map(|uri| uri.uri()),
         imports: program.declarations().filter_map(import).collect(),
-        span: program.module().map(|module| place(module.syntax())).unwrap_or_default(),
+        span: program.module().map(|module| span_of(module.syntax())).unwrap_or_default(),
     }
 }
 
@@ -39,7 +39,7 @@ pub(super) fn import(written: &ast::ModuleImport) -> Option<Import> {
 }
 
 impl Header {
-    /// For a library module, the error of giving it as the query.
+    /// For a library module, the error to report if it is run as a query.
     pub fn refusal_to_run(&self) -> Option<Diagnostic> {
         let namespace = self.namespace.as_ref()?;
         let error = Diagnostic::error("XPST0003", "a library module has no query to run");

@@ -101,8 +101,7 @@ pub enum ExprKind {
     Global(Arc<str>),
     /// A variable that the caller gives and the query does not declare.
     External(Arc<str>),
-    /// Within a path, a predicate or `!`, the focus. Outside them a function has none, and any other
-    /// declaration has the input or the declared context item.
+    /// `.`. Within a path, a predicate or `!`, it is the focus. Elsewhere it is absent in a function, and in any other declaration it is the input or the declared context item.
     ContextItem,
     Position,
     Last,
@@ -133,7 +132,7 @@ pub enum ExprKind {
     /// Arguments that default to the focus are appended. `||`, `=>` and string constructors are calls too.
     Call(Function, Vec<Expr>, Arc<Statics>),
     CallDeclared(Arc<str>, Vec<Expr>),
-    /// Of a [`Clause::LetFunction`].
+    /// A call of the function that a [`Clause::LetFunction`] binds.
     CallInline(Local, Vec<Expr>),
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     Flwor(Vec<Clause>, Box<Expr>),
@@ -192,14 +191,14 @@ pub enum ExprKind {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum NodeName {
-    /// One that a node of its kind may have.
+    /// A constant name, which is known to be legal for this kind of node.
     Fixed(Name),
     Computed(Box<Expr>, Arc<Statics>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TypeCase {
-    /// None for the default, which is the last case.
+    /// Empty for the default, which is the last case.
     pub types: Vec<SequenceType>,
     pub local: Option<Local>,
     pub body: Expr,

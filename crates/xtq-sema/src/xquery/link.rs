@@ -9,9 +9,9 @@ use xtq_functions::xdm::Statics;
 use xtq_syntax::xquery::ast::Detached;
 use xtq_syntax::xquery::{Parse, SyntaxNode};
 
-use super::environment::{Context, Environment, Global, Symbol};
+use super::environment::{Environment, ExternalContext, Global, Symbol};
 use super::hir::CONTEXT_ITEM;
-use super::names::{Expanded, place};
+use super::names::{Expanded, span_of};
 use super::prolog::Prolog;
 use crate::Externals;
 
@@ -21,7 +21,7 @@ pub struct Module {
     pub environment: Environment,
     /// Its declarations, and last the main query if it has one.
     pub items: Vec<Item>,
-    /// Those of its prolog. Their spans count bytes in its whole text.
+    /// The diagnostics of its prolog. Their spans count bytes in the module's whole text.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -37,7 +37,7 @@ pub struct Item {
 
 impl Item {
     fn new(key: Option<Arc<str>>, node: &SyntaxNode) -> Item {
-        Item { key, syntax: Detached::new(node), offset: place(node).start }
+        Item { key, syntax: Detached::new(node), offset: span_of(node).start }
     }
 }
 
@@ -46,14 +46,14 @@ impl Item {
 /// `unread` has each namespace whose module could not be read, and why. After a mistake of syntax the modules are
 /// empty, since a declaration that it hides would make an error of every use.
 pub fn link(
-    modules: &[(&Parse, &Context)],
+    modules: &[(&Parse, &ExternalContext)],
     externals: &Externals,
     unread: &[(String, String)],
 ) -> Vec<Module> {
     if modules.iter().any(|(parse, _)| parse.diagnostics().iter().any(Diagnostic::is_error)) {
         return vec![Module::default(); modules.len()];
     }
-    let read = |(at, (parse, context)): (usize, &(&Parse, &Context))| {
+    let read = |(at, (parse, context)): (usize, &(&Parse, &ExternalContext))| {
         let namespaces = if at == 0 { &externals.namespaces[..] } else { &[] };
         Prolog::read(&parse.program(), initial_statics(namespaces, context))
     };
@@ -89,7 +89,10 @@ pub fn link(
     prologs.iter().enumerate().map(module).collect()
 }
 
-pub(super) fn initial_statics(namespaces: &[(String, String)], context: &Context) -> Statics {
+pub(super) fn initial_statics(
+    namespaces: &[(String, String)],
+    context: &ExternalContext,
+) -> Statics {
     let mut statics = Statics::default();
     statics.namespaces.extend(
         namespaces.iter().map(|(prefix, uri)| (prefix.as_str().into(), uri.as_str().into())),
@@ -116,7 +119,7 @@ fn callers_variables(externals: &Externals, statics: &Statics) -> BTreeMap<Expan
         .collect()
 }
 
-/// Two modules may write different names alike.
+/// Two modules may bind one prefix to different namespaces, so that different names are written alike.
 fn make_keys_unique(prologs: &mut [Prolog]) {
     let mut taken = HashSet::new();
     for declared in prologs.iter_mut().flat_map(|prolog| &mut prolog.declared) {

@@ -22,7 +22,7 @@ pub(crate) mod outline;
 mod prolog;
 mod resolve;
 
-pub use self::environment::{Context, Environment};
+pub use self::environment::{Environment, ExternalContext};
 pub use self::header::{Header, Import, header};
 pub use self::link::{Item, Module, link};
 pub use self::resolve::{Checked, check_item, constructor_functions};

@@ -1,4 +1,4 @@
-//! From names as they are written to names with a namespace, and the errors that all parts share.
+//! Expands names as they are written into names with a namespace, and builds the common errors.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::Name;
@@ -9,7 +9,7 @@ use xtq_syntax::xquery::ast::{self, Qualifier};
 
 use crate::report::{abridge, nearest};
 
-/// A name without its prefix.
+/// An expanded name: a namespace and a local name, without the prefix.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Expanded {
     pub(super) namespace: String,
@@ -43,7 +43,7 @@ impl Expanded {
 }
 
 /// The bytes of a node.
-pub(super) fn place(node: &SyntaxNode) -> Span {
+pub(super) fn span_of(node: &SyntaxNode) -> Span {
     byte_span(node.text_range())
 }
 
@@ -53,11 +53,16 @@ pub(super) fn error(
     node: &SyntaxNode,
     label: &str,
 ) -> Diagnostic {
-    Diagnostic::error(code, message).label(place(node), label)
+    Diagnostic::error(code, message).label(span_of(node), label)
 }
 
-/// An error for what may be said only once.
-pub(super) fn twice(code: &'static str, what: &str, again: &SyntaxNode, first: Span) -> Diagnostic {
+/// The error for a duplicate declaration.
+pub(super) fn declared_twice(
+    code: &'static str,
+    what: &str,
+    again: &SyntaxNode,
+    first: Span,
+) -> Diagnostic {
     error(code, format!("{what} is declared twice"), again, "declared again here")
         .label(first, "first declared here")
 }

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::xtq::hir::{Expr, ExprKind};
 use crate::xtq::levels::{LevelId, LevelKind, Levels, VariableId};
 
-/// A condition on the branches that a row took.
+/// A Boolean formula over the branches that a row took at the `||`s of the pattern.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Branches {
     /// The row took this branch of this choice, and so the branches around that choice too.
@@ -16,7 +16,7 @@ pub enum Branches {
     Any(Vec<Branches>),
 }
 
-/// The branch taken at some of the choices.
+/// A partial assignment: the branch that is taken at some of the choices.
 pub type Taken = BTreeMap<LevelId, usize>;
 
 impl Branches {
@@ -69,7 +69,7 @@ impl Branches {
         }
     }
 
-    /// The other rows. One misses a branch by taking another, there or at a choice around it.
+    /// The negation. A row misses a branch by taking another, at that choice or at an enclosing one.
     pub(crate) fn negated(&self, levels: &Levels) -> Branches {
         match self {
             Branches::Took(choice, branch) => {
@@ -84,7 +84,7 @@ impl Branches {
         }
     }
 
-    /// What is left to ask of a row that is known to have taken these branches.
+    /// The formula, simplified for a row that is known to have taken these branches.
     pub fn given(&self, taken: &Taken, levels: &Levels) -> Branches {
         match self {
             Branches::Took(choice, branch) => {
@@ -108,12 +108,12 @@ impl Branches {
         }
     }
 
-    /// Whether some combination of branches meets the formula.
+    /// Whether the formula is satisfiable.
     pub fn is_possible(&self, levels: &Levels) -> bool {
         self.is_possible_given(&Taken::new(), levels)
     }
 
-    /// Choices are settled from the outside in, so `taken` never holds one that the row does not meet.
+    /// Choices are assigned from the outside in, so `taken` never holds one that the row does not reach.
     pub fn is_possible_given(&self, taken: &Taken, levels: &Levels) -> bool {
         match self.given(taken, levels) {
             Branches::Took(..) => true,
@@ -121,7 +121,7 @@ impl Branches {
             Branches::All(parts) => {
                 independent_groups(parts, taken, levels).into_iter().all(|(choice, group)| {
                     let group = Branches::all(group);
-                    // A formula only ever asks for branches, so one that it does not name cannot do better.
+                    // The formula has no negations, so it is enough to try the branches that it names.
                     let routes = group
                         .branches()
                         .into_iter()
@@ -141,7 +141,7 @@ impl Branches {
     }
 }
 
-/// Groups of formulas that share no open choice, each with an outermost open choice of its own.
+/// Splits the formulas into groups that share no unassigned choice. Each group comes with one of its outermost unassigned choices.
 fn independent_groups(
     parts: Vec<Branches>,
     taken: &Taken,
@@ -184,21 +184,21 @@ impl Levels {
         std::iter::successors(Some((choice, branch)), |&(choice, _)| self[choice].branch)
     }
 
-    /// The rows that hold a level, as a match or as null.
+    /// The formula for the rows that contain a level, as a match or as null.
     pub fn holding(&self, level: LevelId) -> Branches {
         self[level]
             .branch
             .map_or(Branches::ALWAYS, |(choice, branch)| Branches::Took(choice, branch))
     }
 
-    /// The first variable that this branch binds, and no other.
+    /// The first variable that is bound in this branch and in no other.
     pub(crate) fn variable_of_branch(&self, choice: LevelId, branch: usize) -> Option<VariableId> {
         let mut variables = (0..self.variables.len()).map(VariableId);
         variables
             .find(|&variable| self.holding_variable(variable) == Branches::Took(choice, branch))
     }
 
-    /// The rows that hold a variable. A variable that every branch of a choice binds does not depend on it.
+    /// The formula for the rows that contain a variable. A choice does not matter if all its branches bind the variable.
     pub fn holding_variable(&self, variable: VariableId) -> Branches {
         let mut sides: Vec<Branches> =
             self.places(variable).map(|level| self.holding(level)).collect();
@@ -215,12 +215,12 @@ impl Levels {
         Branches::any(sides)
     }
 
-    /// The rows that hold the variables of `expr`, those inside its sets too.
+    /// The formula for the rows that contain all the variables of `expr`, including those inside its sets.
     pub fn needed_by(&self, expr: &Expr) -> Branches {
         self.needs(expr, true)
     }
 
-    /// The rows that hold the variables that `expr` reads outside its sets.
+    /// The formula for the rows that contain the variables that `expr` reads outside its sets.
     pub fn needed_directly_by(&self, expr: &Expr) -> Branches {
         self.needs(expr, false)
     }

@@ -185,7 +185,7 @@ impl Expr {
         }
     }
 
-    /// What is shown of an expression: it without its `%`, `hid` and `elim`.
+    /// The visible part of an expression, without its `%`, `hid` and `elim`.
     pub fn shown(&self) -> &Expr {
         match &self.kind {
             ExprKind::Key(inner) | ExprKind::Hid(inner, _) | ExprKind::Elim(inner, _) => {
@@ -227,7 +227,7 @@ impl Expr {
         }
     }
 
-    /// As [`Expr::parts`], less what `elim` leaves out.
+    /// As [`Expr::parts`], without what `elim` removes.
     pub fn shown_parts(&self) -> Vec<&Expr> {
         match &self.kind {
             ExprKind::Elim(shown, _) => vec![shown],

@@ -22,7 +22,7 @@ pub struct Item {
     pub offset: u32,
 }
 
-/// The tree of an item. It is equal wherever the item stands.
+/// The tree of an item, without its position. Moving the item in the text leaves it equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ItemSyntax(ast::Detached);
 
@@ -34,7 +34,7 @@ pub struct Checked {
     pub statement: Option<Statement>,
     /// Turns the statement's spans into bytes.
     pub source_map: SourceMap,
-    /// All but the parser's. Their spans count bytes from the start of the item.
+    /// The diagnostics, without those of the parser. Their spans count bytes from the start of the item.
     pub diagnostics: Vec<Diagnostic>,
     /// For the doubts that a run may raise. Its spans count bytes too.
     pub advice: Vec<Advice>,
@@ -92,7 +92,8 @@ impl ItemSyntax {
         walk: impl FnOnce(&ast::Statement, Option<Signature>, &mut Report) -> Option<T>,
     ) -> (Option<T>, Report) {
         let root = self.0.root();
-        let (mut report, function) = (Report::new(&root), ast::Function::cast(root.clone()));
+        let mut report = Report::new(&root);
+        let function = ast::Function::cast(root.clone());
         let body =
             function.as_ref().map_or_else(|| ast::Statement::cast(root), ast::Function::body);
         // Every walk recurses, at most a few frames for each token.

@@ -106,18 +106,18 @@ pub enum Test {
 pub struct Variable {
     /// Without the `$`.
     pub name: String,
-    /// More than one only in different branches.
-    pub places: Vec<Place>,
+    /// Where the pattern binds it. There can be several bindings only in different branches.
+    pub places: Vec<BindingSite>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct BindingSite {
     pub level: LevelId,
     pub reading: Reading,
     pub span: Span,
 }
 
-/// What a variable takes from its level's match.
+/// Which part of its level's match a variable is bound to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
     Value,

@@ -44,20 +44,20 @@ pub fn of_xtq(parse: &Parse, environment: &Environment) -> Outline {
 }
 
 fn add_counts(outline: &mut Outline, parse: &Parse, environment: &Environment) {
-    // So that a variable that is not bound yet hides nothing about the others.
+    // Treat unbound variables as the caller's, so that they do not stop the others from being resolved.
     let mut lenient = environment.clone();
     let unbound =
         outline.mentions.iter().filter(|it| it.symbol.is_none() && it.name.kind == Kind::Variable);
     lenient.variables.extend(unbound.map(|mention| mention.name.local.clone()));
     for item in items(parse) {
-        for sighting in checks::sightings(&item.syntax, &lenient) {
-            let start = sighting.span.start + item.offset;
+        for variable_count in checks::variable_counts(&item.syntax, &lenient) {
+            let start = variable_count.span.start + item.offset;
             let Ok(at) = outline.mentions.binary_search_by_key(&start, |it| it.span.start) else {
                 continue;
             };
             let mention = &mut outline.mentions[at];
-            mention.count = Some(sighting.count);
-            if let Some((symbol, stated)) = mention.symbol.zip(sighting.stated) {
+            mention.count = Some(variable_count.count);
+            if let Some((symbol, stated)) = mention.symbol.zip(variable_count.stated) {
                 outline.symbols[symbol.0].detail = Some(stated.to_string());
             }
         }
@@ -134,7 +134,8 @@ impl Walker {
     }
 
     fn bind(&mut self, token: &SyntaxToken, route: RouteId, sort: Option<&str>) {
-        let (name, span) = (variable(token), span_of(token));
+        let name = variable(token);
+        let span = span_of(token);
         let Some(id) = self.builder.find(&name, span.start, None) else {
             let symbol = Symbol::local(name, token.text(), self.scope);
             self.builder.declare(Symbol { route, detail: sort.map(str::to_owned), ..symbol }, span);
@@ -207,7 +208,7 @@ fn binds(token: &SyntaxToken) -> bool {
         }
 }
 
-/// The condition after `on` is no part of it.
+/// Whether a node is in the pattern. The condition after `on` does not count as a part of it.
 fn is_in_pattern(node: &SyntaxNode) -> bool {
     let mut above = node.ancestors().take_while(|above| ast::Expr::cast(above.clone()).is_none());
     above.any(|above| above.kind() == K::PatternClause)

@@ -18,7 +18,7 @@ pub struct CheckedProgram {
     /// The functions, and then the main statement.
     #[doc(hidden)]
     pub items: Vec<(Item, Checked)>,
-    /// Those of every stage, the parser's first. Their spans count bytes in the whole text.
+    /// The diagnostics of every stage, the parser's first. Their spans count bytes in the whole text.
     pub diagnostics: Vec<Diagnostic>,
 }
 

@@ -1,4 +1,4 @@
-//! What an expression reads, the index of each set, and what a set in a predicate is taken for.
+//! The variables that an expression reads, the index of each set, and the levels that a predicate is evaluated for.
 
 use xtq_diagnostics::Span;
 use xtq_functions::{Arithmetic, Builtin};
@@ -27,7 +27,8 @@ impl Expr {
 
     /// This expression and all inside it, in the order of the text.
     pub(crate) fn descendants(&self) -> Vec<&Expr> {
-        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        let mut found = Vec::new();
+        let mut pending = vec![self];
         while let Some(expr) = pending.pop() {
             found.push(expr);
             pending.extend(expr.parts().into_iter().rev());
@@ -106,7 +107,7 @@ impl Expr {
         }
     }
 
-    /// The sets of a predicate for which a `hid` says what they are taken for.
+    /// The sets of a predicate whose enclosing levels the query states with `hid`.
     pub fn stated_sets(&self) -> Vec<&Expr> {
         let hids = self.outside_sets(|kind| matches!(kind, ExprKind::Hid(..)));
         let stated = hids.into_iter().flat_map(|hid| match &hid.kind {
@@ -155,7 +156,7 @@ impl Levels {
         if shown.is_empty() { self.index_of(set) } else { self.closure(&shown) }
     }
 
-    /// The levels that a set needs for itself, in a group for each variable.
+    /// The levels at which a set's own variables are bound, in a group for each variable. With no such variable, the innermost levels of its index.
     pub fn anchors(&self, set: &Set) -> Vec<LevelSet> {
         let own = set.own_variables();
         if !own.is_empty() {
@@ -166,7 +167,7 @@ impl Levels {
         if index.is_empty() { Vec::new() } else { vec![&index - &inner] }
     }
 
-    /// The levels that lie strictly above everything that these sets need.
+    /// The levels that lie strictly above all the anchors of these sets.
     pub fn enclosing<'a>(&self, sets: impl IntoIterator<Item = &'a Set>) -> LevelSet {
         let groups = sets.into_iter().flat_map(|set| self.anchors(set));
         let above =
@@ -174,7 +175,7 @@ impl Levels {
         above.reduce(|common: LevelSet, next| &common & &next).unwrap_or_default()
     }
 
-    /// A single value belongs to the nearest set above it, so that set is not "above" it.
+    /// The levels above the nearest one, at or above `level`, that can have several matches. A single value counts as a part of that level.
     fn above(&self, level: LevelId) -> impl Iterator<Item = LevelId> {
         let mut upwards = std::iter::once(level).chain(self.ancestors(level));
         upwards.find(|&level| self[level].is_set());
@@ -191,7 +192,7 @@ impl Levels {
         enclosing
     }
 
-    /// The levels that a predicate takes one match at a time.
+    /// The levels for each match of which a predicate is evaluated.
     pub fn context(&self, predicate: &Expr) -> LevelSet {
         let sets = predicate.outer_sets().into_iter().filter_map(Expr::as_set);
         let mut context = self.closure(&predicate.direct());

@@ -12,7 +12,7 @@ type Rule<'t> = crate::plumbing::combinators::Rule<'t, K>;
 pub(super) const ITEM: &str = "`type`, `fun`, `let` or `query`";
 pub(super) const PARAMETERS: &str = "`;` or `)`";
 
-/// Takes every token, whatever they are.
+/// The rule for a whole text. It never fails, and consumes every token.
 pub(super) fn program<'t>() -> Rule<'t> {
     let types = types();
     let expression = expression(&types);

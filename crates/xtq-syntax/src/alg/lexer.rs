@@ -23,20 +23,20 @@ const PUNCTUATION: &[&str] = &[
 ];
 
 pub(super) fn lex(text: &str) -> Vec<Token<'_>> {
-    let mut context = Context::default();
+    let mut state = LexerState::default();
     tokenize(text, |rest, first| {
-        let (kind, length, symbol) = context.next_token(rest, first);
-        context.plain_bytes = context.plain_bytes.saturating_sub(length);
+        let (kind, length, symbol) = state.next_token(rest, first);
+        state.plain_bytes = state.plain_bytes.saturating_sub(length);
         if !kind.is_trivia() {
-            context.previous = symbol;
-            context.in_signature = symbol == "fun" || context.in_signature && symbol != "=";
+            state.previous = symbol;
+            state.in_signature = symbol == "fun" || state.in_signature && symbol != "=";
         }
         (kind, length, symbol)
     })
 }
 
 #[derive(Default)]
-struct Context {
+struct LexerState {
     /// The symbol of the last significant token.
     previous: &'static str,
     /// Whether this is between `fun` and its `=`.
@@ -45,7 +45,7 @@ struct Context {
     plain_bytes: usize,
 }
 
-impl Context {
+impl LexerState {
     fn next_token(&mut self, rest: &str, first: char) -> (K, usize, &'static str) {
         let (kind, length) = match first {
             _ if is_space(first) => (K::Whitespace, run(rest, is_space)),
@@ -83,7 +83,8 @@ impl Context {
         {
             return None;
         }
-        let (unprefixed, length) = (local_name(rest), name(rest));
+        let unprefixed = local_name(rest);
+        let length = name(rest);
         let after = rest[length..].trim_start_matches(is_space);
         match self.previous {
             // In `b/title:title[String]`, the colon gives a type.
@@ -102,7 +103,8 @@ impl Context {
 /// A string with a bad escape is no string. One that is never closed ends with its line, so that the lines
 /// after it are still read.
 fn string(rest: &str) -> (K, usize) {
-    let (mut characters, mut kind) = (rest.char_indices().skip(1), K::String);
+    let mut characters = rest.char_indices().skip(1);
+    let mut kind = K::String;
     while let Some((at, character)) = characters.next() {
         match character {
             '"' => return (kind, at + 1),

@@ -1,4 +1,4 @@
-//! Mistakes in words.
+//! The messages for syntax errors.
 
 use xtq_diagnostics::Diagnostic;
 
@@ -6,7 +6,7 @@ use super::lexer::{Token, unescape};
 use super::{SyntaxKind as K, grammar};
 use crate::plumbing::Kind;
 use crate::plumbing::messages::{
-    Place, describe_each, error, expected, open_comment, stray, unclosed,
+    Cursor, describe_each, error, expected, open_comment, stray, unclosed,
 };
 use crate::plumbing::record::{Mistake, Problem, Record};
 
@@ -20,29 +20,30 @@ pub(super) fn describe_all(tokens: &[Token], record: &Record<K>) -> Vec<Diagnost
 }
 
 fn describe(tokens: &[Token], mistake: &Mistake) -> Diagnostic {
-    let place = Place { tokens, at: mistake.tokens.start };
+    let cursor = Cursor { tokens, at: mistake.tokens.start };
     match mistake.problem {
-        _ if place.is(0, K::Unknown) => unknown_token(place),
+        _ if cursor.is(0, K::Unknown) => unknown_token(cursor),
         Problem::Expected(what @ grammar::ITEM) => {
-            expected(what, place).help("to run an expression, put `query` before it")
+            expected(what, cursor).help("to run an expression, put `query` before it")
         }
         Problem::Expected(what @ grammar::PARAMETERS) => {
-            expected(what, place).help("`;` separates parameters, since `,` makes a sequence")
+            expected(what, cursor).help("`;` separates parameters, since `,` makes a sequence")
         }
-        Problem::Expected(what) => expected(what, place),
+        Problem::Expected(what) => expected(what, cursor),
         Problem::Foreign(ours) => {
-            error(format!("the algebra writes `{ours}` here, not {}", place.found()))
-                .label(place.span(), format!("write `{ours}`"))
-                .repair(format!("write `{ours}`"), [(place.span(), place.spaced(ours))])
+            error(format!("the algebra writes `{ours}` here, not {}", cursor.found()))
+                .label(cursor.span(), format!("write `{ours}`"))
+                .repair(format!("write `{ours}`"), [(cursor.span(), cursor.spaced(ours))])
         }
-        Problem::Unclosed(opened_at) => unclosed(&tokens[opened_at], place),
-        Problem::Stray(opened_at) => stray(place, opened_at),
+        Problem::Unclosed(opened_at) => unclosed(&tokens[opened_at], cursor),
+        Problem::Stray(opened_at) => stray(cursor, opened_at),
     }
 }
 
-fn unknown_token(place: Place<K>) -> Diagnostic {
-    let (text, span) = (place.text(0), place.span());
-    let unexpected = |help: &str| error(format!("unexpected {}", place.found())).label(span, help);
+fn unknown_token(cursor: Cursor<K>) -> Diagnostic {
+    let text = cursor.text(0);
+    let span = cursor.span();
+    let unexpected = |help: &str| error(format!("unexpected {}", cursor.found())).label(span, help);
     match text.chars().next().unwrap_or_default() {
         '(' => open_comment(span),
         '"' => match bad_escape(text) {

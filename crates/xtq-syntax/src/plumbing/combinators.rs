@@ -46,7 +46,7 @@ pub(crate) fn either<'t, K: Kind>(rules: impl Into<Vec<Rule<'t, K>>>) -> Rule<'t
     choice(rules.into()).boxed()
 }
 
-/// Succeeds where `rule` would, and takes nothing. For a few tokens of lookahead only.
+/// Lookahead: succeeds where `rule` would, and consumes nothing. For a few tokens only.
 pub(crate) fn ahead<'t, K: Kind>(rule: Rule<'t, K>) -> Rule<'t, K> {
     // chumsky's own `rewind` would keep what the rule recorded.
     custom(move |input: &mut Reader<'t, '_, K>| {
@@ -72,7 +72,7 @@ pub(crate) fn many<K: Kind>(rule: Rule<'_, K>) -> Rule<'_, K> {
 
 // The recording is done in `validate` because chumsky skips a `map` whose result nobody uses.
 
-/// Makes a node of what `rule` takes.
+/// Makes a node of the tokens that `rule` consumes.
 pub(crate) fn node<K: Kind>(kind: K, rule: Rule<'_, K>) -> Rule<'_, K> {
     rule.validate(move |(), extra, _| {
         let tokens = extra.span().into_range();
@@ -81,7 +81,7 @@ pub(crate) fn node<K: Kind>(kind: K, rule: Rule<'_, K>) -> Rule<'_, K> {
     .boxed()
 }
 
-/// Takes what `rule` takes, as a mistake.
+/// Records the tokens that `rule` consumes as a syntax error.
 pub(crate) fn mistake<K: Kind>(problem: Problem, rule: Rule<'_, K>) -> Rule<'_, K> {
     rule.validate(move |(), extra, _| {
         let tokens = extra.span().into_range();
@@ -127,7 +127,7 @@ pub(crate) fn list<'t, K: Kind>(kind: K, separator: Rule<'t, K>, item: Rule<'t, 
     extended(item, vec![(kind, more)])
 }
 
-/// A rule that refers to itself. Past the limit on depth it takes the rest of the text instead.
+/// A recursive rule. Past the limit on depth it consumes the rest of the text instead.
 pub(crate) fn nested<'t, K: Kind>(define: impl FnOnce(Rule<'t, K>) -> Rule<'t, K>) -> Rule<'t, K> {
     recursive(|itself| {
         define(

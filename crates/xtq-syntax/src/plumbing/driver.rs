@@ -7,22 +7,22 @@ use xtq_diagnostics::Diagnostic;
 use super::combinators::Rule;
 use super::messages::too_deep;
 use super::record::{Extent, Record};
-use super::tree::Outline;
+use super::tree::NodeTree;
 use super::{Kind, Token};
 
 /// How deep a node is, given its kind and the kind and depth of each child.
 pub(crate) type Nesting<K> = fn(K, &[(K, usize)]) -> usize;
-/// Puts the recorded mistakes into words.
+/// Turns the recorded errors into diagnostics.
 pub(crate) type Describe<K> = fn(&[Token<K>], &Record<K>) -> Vec<Diagnostic>;
 
-/// What a language adds to the plumbing.
+/// What each language gives the shared parser.
 pub(crate) trait Grammar {
     type Kind: Kind;
     const ROOT: Self::Kind;
     const NESTING: Nesting<Self::Kind>;
     const DESCRIBE: Describe<Self::Kind>;
 
-    /// Takes every token, whatever they are.
+    /// The rule for a whole text. It never fails, and consumes every token.
     fn program<'t>() -> Rule<'t, Self::Kind>;
 }
 
@@ -37,17 +37,17 @@ pub(crate) fn parse_tokens<G: Grammar>(
     let outcome = G::program().parse_with_state(&tokens, &mut record);
     debug_assert!(outcome.has_output(), "the grammar takes any tokens");
 
-    let outline = Outline::new(&record.nodes);
-    if let Some(at) = record.too_deep.or_else(|| outline.deeper_than(max_nesting, G::NESTING)) {
+    let nodes = NodeTree::new(&record.nodes);
+    if let Some(at) = record.too_deep.or_else(|| nodes.deeper_than(max_nesting, G::NESTING)) {
         let flat = [Extent { kind: G::Kind::ERROR, tokens: 0..tokens.len() }];
-        let tree = Outline::new(&flat).build(G::ROOT, all_tokens);
+        let tree = NodeTree::new(&flat).build(G::ROOT, all_tokens);
         return (tree, vec![too_deep(&tokens, at, max_nesting)]);
     }
-    let tree = outline.build(G::ROOT, all_tokens);
+    let tree = nodes.build(G::ROOT, all_tokens);
     (tree, G::DESCRIBE(&tokens, &record))
 }
 
-/// What the module of a language offers, from its `lexer`, `grammar`, `messages`, `ast` and `SyntaxKind`.
+/// Defines the public API of a language's module, from its `lexer`, `grammar`, `messages`, `ast` and `SyntaxKind`.
 macro_rules! language {
     ($language:ident) => {
         /// A node of this language's trees.

@@ -4,7 +4,7 @@ use xtq_diagnostics::Span;
 
 use super::{Kind, Token};
 
-/// Cuts `text` up. From the rest and its first character, `next_token` gives a kind, a length and a symbol.
+/// Splits `text` into tokens. Given the rest of the text and its first character, `next_token` returns a kind, a length and a symbol.
 pub(crate) fn tokenize<'t, K>(
     text: &'t str,
     mut next_token: impl FnMut(&'t str, char) -> (K, usize, &'static str),
@@ -50,7 +50,7 @@ pub(crate) fn normalize_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
-/// The length of the longest start of `text` whose characters all pass.
+/// The length of the longest prefix of `text` whose characters all pass.
 pub(crate) fn run(text: &str, passes: impl Fn(char) -> bool) -> usize {
     text.find(|character| !passes(character)).unwrap_or(text.len())
 }

@@ -1,4 +1,4 @@
-//! The words for the mistakes that can be made in any of the languages.
+//! The messages for the syntax errors that all the languages have.
 
 use xtq_diagnostics::{Diagnostic, Span};
 
@@ -6,16 +6,16 @@ use super::record::{Mistake, Problem, Record};
 use super::{Kind, Token, closer_of, is_closer};
 
 /// Text with more mistakes than this is hardly a query, and more messages would not help.
-pub(crate) const MOST_MISTAKES: usize = 20;
+pub(crate) const MAX_MISTAKES: usize = 20;
 
-/// A place among the significant tokens.
+/// A position in the list of significant tokens.
 #[derive(Clone, Copy)]
-pub(crate) struct Place<'p, K> {
+pub(crate) struct Cursor<'p, K> {
     pub(crate) tokens: &'p [Token<'p, K>],
     pub(crate) at: usize,
 }
 
-impl<'p, K: Kind> Place<'p, K> {
+impl<'p, K: Kind> Cursor<'p, K> {
     /// The token this far from here.
     pub(crate) fn token(self, offset: isize) -> Option<&'p Token<'p, K>> {
         self.tokens.get(self.at.checked_add_signed(offset)?)
@@ -68,8 +68,7 @@ pub(crate) fn describe_each<K: Kind>(
 ) -> Vec<Diagnostic> {
     let mut described = Vec::new();
     let mut after_open_string = false;
-    for mistake in record.distinct_mistakes().take(if is_our_language { MOST_MISTAKES } else { 1 })
-    {
+    for mistake in record.distinct_mistakes().take(if is_our_language { MAX_MISTAKES } else { 1 }) {
         // A string that is never closed swallows the closing brackets of its line.
         if !(after_open_string && matches!(mistake.problem, Problem::Unclosed(_))) {
             described.push(offer_closers(describe(tokens, mistake), tokens, record, mistake));
@@ -79,8 +78,7 @@ pub(crate) fn describe_each<K: Kind>(
     described
 }
 
-/// For a bracket that is never closed. One message stands for all that are open at its place, so the repair
-/// closes them all.
+/// Adds the repair for an unclosed bracket. One message stands for all the brackets that are open at that position, so the repair closes them all.
 pub(crate) fn offer_closers<K: Kind>(
     error: Diagnostic,
     tokens: &[Token<K>],
@@ -99,13 +97,12 @@ pub(crate) fn offer_closers<K: Kind>(
             closers.extend(closer_of(tokens[opened_at].symbol));
         }
     }
-    let end = Place { tokens, at: mistake.tokens.start }.after_previous();
+    let end = Cursor { tokens, at: mistake.tokens.start }.after_previous();
     let advice = format!("add `{closers}`");
     error.help(&advice).repair(advice, [(end, closers)])
 }
 
-/// Whether the open bracket is a call's, and holds a comparison. In `count({$a} > 2` it is hardly meant to
-/// close last.
+/// Whether the open bracket is a call's, and holds a comparison. In `count({$a} > 2`, the closer probably does not belong at the end.
 fn compares_in_call<K: Kind>(tokens: &[Token<K>], opened_at: usize) -> bool {
     let opener = &tokens[opened_at];
     let is_call = tokens[..opened_at].last().is_some_and(|name| {
@@ -129,16 +126,16 @@ pub(crate) fn error(message: impl Into<String>) -> Diagnostic {
     Diagnostic::error("syntax", message)
 }
 
-pub(crate) fn expected<K: Kind>(what: &str, place: Place<K>) -> Diagnostic {
-    Diagnostic::error(K::CODE, format!("expected {what}, found {}", place.found()))
-        .label(place.span(), format!("expected {what}"))
+pub(crate) fn expected<K: Kind>(what: &str, cursor: Cursor<K>) -> Diagnostic {
+    Diagnostic::error(K::CODE, format!("expected {what}, found {}", cursor.found()))
+        .label(cursor.span(), format!("expected {what}"))
 }
 
-pub(crate) fn stray<K: Kind>(place: Place<K>, opened_at: Option<usize>) -> Diagnostic {
-    let mut error = Diagnostic::error(K::CODE, format!("unexpected {}", place.found()))
-        .label(place.span(), "this does not continue what comes before it");
-    if let Some(opener) = opened_at.map(|at| &place.tokens[at])
-        && matches!(place.text(0), ")" | "]" | "}")
+pub(crate) fn stray<K: Kind>(cursor: Cursor<K>, opened_at: Option<usize>) -> Diagnostic {
+    let mut error = Diagnostic::error(K::CODE, format!("unexpected {}", cursor.found()))
+        .label(cursor.span(), "this does not continue what comes before it");
+    if let Some(opener) = opened_at.map(|at| &cursor.tokens[at])
+        && matches!(cursor.text(0), ")" | "]" | "}")
     {
         let closer = closer_of(opener.symbol).unwrap_or_default();
         error = error.label(opener.span, format!("this is still open, and needs `{closer}`"));
@@ -151,15 +148,15 @@ pub(crate) fn open_comment(comment: Span) -> Diagnostic {
     error("this comment is never closed").label(opening, "opened here").help("end it with `:)`")
 }
 
-pub(crate) fn unclosed<K: Kind>(opener: &Token<K>, place: Place<K>) -> Diagnostic {
+pub(crate) fn unclosed<K: Kind>(opener: &Token<K>, cursor: Cursor<K>) -> Diagnostic {
     Diagnostic::error(K::CODE, format!("this `{}` is never closed", opener.symbol))
         .label(opener.span, "opened here")
-        .label(place.span(), format!("still open at {}", place.found()))
+        .label(cursor.span(), format!("still open at {}", cursor.found()))
 }
 
 pub(super) fn too_deep<K: Kind>(tokens: &[Token<K>], at: usize, limit: usize) -> Diagnostic {
     Diagnostic::error(K::CODE, format!("the query nests more than {limit} deep"))
-        .label(Place { tokens, at }.span(), "too deep here")
+        .label(Cursor { tokens, at }.span(), "too deep here")
         .note("brackets count, and so does each operator or step in a chain")
         .help("move a part into a declared function; to run it as it is, raise `--max-nesting`")
 }

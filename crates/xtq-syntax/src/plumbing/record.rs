@@ -1,4 +1,4 @@
-//! What a parser writes down as it goes.
+//! The nodes and the errors that a parser records as it goes.
 
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ pub(crate) enum Problem {
     Expected(&'static str),
     /// The bracket with this token index should have been closed by now.
     Unclosed(usize),
-    /// Tokens that continue nothing, inside the bracket with this index if there is one.
+    /// Unexpected tokens that were skipped, inside the bracket with this index if there is one.
     Stray(Option<usize>),
     /// Another language's way to write this symbol.
     Foreign(&'static str),
@@ -53,11 +53,10 @@ pub(crate) struct Record<K> {
 
 impl<K: Kind> Record<K> {
     pub(crate) fn new(tokens: &[Token<K>], max_depth: usize) -> Self {
-        let (nodes, mistakes, open) = Default::default();
         Record {
-            nodes,
-            mistakes,
-            open,
+            nodes: Vec::new(),
+            mistakes: Vec::new(),
+            open: Vec::new(),
             balanced: is_balanced(tokens),
             depth_left: max_depth,
             too_deep: None,
@@ -73,11 +72,11 @@ impl<K: Kind> Record<K> {
         self.mistakes.push(Mistake { problem, tokens });
     }
 
-    /// The mistakes, less those that follow another with no good token between: they are its echo.
+    /// The errors, without the cascading ones: those that follow another with no good token between.
     pub(crate) fn distinct_mistakes(&self) -> impl Iterator<Item = &Mistake> {
         let mut previous_end = None;
         self.mistakes.iter().filter(move |mistake| {
-            // Another language's symbol is read as ours, so it is no echo and has none.
+            // Another language's symbol is parsed as ours, so it is never part of a cascade.
             if matches!(mistake.problem, Problem::Foreign(_)) {
                 previous_end = None;
                 return true;

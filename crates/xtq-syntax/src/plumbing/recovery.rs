@@ -1,4 +1,4 @@
-//! Rules that carry on after a mistake.
+//! Error recovery: rules that carry on after a syntax error.
 
 use chumsky::prelude::*;
 
@@ -8,7 +8,7 @@ use super::combinators::{
 use super::record::{OpenBracket, Problem, Record};
 use super::{Kind, closer_of, is_closer};
 
-/// Records that `what` is missing, and takes nothing.
+/// Records that `what` is missing, and consumes nothing.
 pub(crate) fn missing<'t, K: Kind>(what: &'static str) -> Rule<'t, K> {
     mistake(Problem::Expected(what), empty().boxed())
 }
@@ -35,7 +35,7 @@ pub(crate) fn resuming<'t, K: Kind>(
     all([rule, many(all([stray(resumers), again]))])
 }
 
-/// At least one token, up to a resumer or to whatever an enclosing rule waits for.
+/// Skips at least one token, up to one of the `resumers` or to a token that an enclosing rule expects.
 pub(crate) fn stray<'t, K: Kind>(resumers: &'static [&'static str]) -> Rule<'t, K> {
     custom(move |input: &mut Reader<'t, '_, K>| {
         let start = position(input);

@@ -7,14 +7,14 @@ use rowan::{GreenNode, GreenNodeBuilder, Language, NodeOrToken, SyntaxNode, Walk
 use super::record::Extent;
 use super::{Kind, Token};
 
-/// Recorded nodes, and which lies in which.
-pub(crate) struct Outline<'r, K> {
+/// The recorded nodes, arranged as a tree.
+pub(crate) struct NodeTree<'r, K> {
     nodes: &'r [Extent<K>],
     children: Vec<Vec<usize>>,
     roots: Vec<usize>,
 }
 
-impl<'r, K: Kind> Outline<'r, K> {
+impl<'r, K: Kind> NodeTree<'r, K> {
     pub(crate) fn new(nodes: &'r [Extent<K>]) -> Self {
         let mut children = Vec::with_capacity(nodes.len());
         let mut roots: Vec<usize> = Vec::new();
@@ -24,7 +24,7 @@ impl<'r, K: Kind> Outline<'r, K> {
             children.push(roots.split_off(earlier));
             roots.push(index);
         }
-        Outline { nodes, children, roots }
+        NodeTree { nodes, children, roots }
     }
 
     /// The first token of the first node deeper than `limit`, given a node's depth from those of its children.

@@ -65,7 +65,7 @@ macro_rules! view_tools {
             node.descendants().any(|inner| inner.kind() == K::Error)
         }
 
-        /// A node without its place in any text: equal wherever it stands, and free to cross threads.
+        /// A node without its position in the text. It compares equal wherever it stood, and is `Send`.
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         pub struct Detached(rowan::GreenNode);
 

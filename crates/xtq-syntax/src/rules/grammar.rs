@@ -16,7 +16,7 @@ pub(super) const NAME: &str = "a name";
 pub(super) const ARROW: &str = "`:-`";
 pub(super) const END_OF_RULE: &str = "`,`, `;` or `.`";
 
-/// Takes every token, whatever they are.
+/// The rule for a whole text. It never fails, and consumes every token.
 pub(super) fn program<'t>() -> Rule<'t> {
     let (term, content) = terms();
     let body = || node(K::Body, resuming(separated(term.clone()), &[","]));
@@ -71,7 +71,7 @@ fn enclosed<'t>(opener: &'static str, term: &Rule<'t>) -> Rule<'t> {
     )
 }
 
-/// Any term, and one that may follow a colon: that one ends before a comparison.
+/// The rule for any term, and the rule for a term after a colon, which ends before a comparison.
 fn terms<'t>() -> (Rule<'t>, Rule<'t>) {
     let mut content_rule = None;
     let term = nested(|term| {

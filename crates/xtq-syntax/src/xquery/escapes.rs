@@ -18,7 +18,7 @@ pub(super) enum Quoting {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Flaw {
+pub(super) enum LexicalError {
     BareAmpersand,
     UnknownEntity,
     /// A reference to a character that XML does not have.
@@ -32,7 +32,7 @@ enum Piece<'t> {
     Plain(char),
     Escaped(char),
     Cdata(&'t str),
-    Flawed(Flaw),
+    Flawed(LexicalError),
 }
 
 pub(super) fn is_space(character: char) -> bool {
@@ -62,7 +62,7 @@ fn next_piece(rest: &str, quoting: Quoting) -> Option<(Piece<'_>, usize)> {
         ('<', Quoting::Content) => {
             rest.strip_prefix("<![CDATA[").map(|inside| match inside.find("]]>") {
                 Some(end) => (Piece::Cdata(&inside[..end]), "<![CDATA[]]>".len() + end),
-                None => (Piece::Flawed(Flaw::OpenCdata), rest.len()),
+                None => (Piece::Flawed(LexicalError::OpenCdata), rest.len()),
             })
         }
         ('<', Quoting::Attribute(_)) | ('{' | '}', Quoting::Uri) => None,
@@ -75,7 +75,7 @@ fn next_piece(rest: &str, quoting: Quoting) -> Option<(Piece<'_>, usize)> {
 fn reference(rest: &str) -> (Piece<'_>, usize) {
     let end =
         1 + crate::plumbing::lexing::run(&rest[1..], |it| it.is_ascii_alphanumeric() || it == '#');
-    let bare = (Piece::Flawed(Flaw::BareAmpersand), 1);
+    let bare = (Piece::Flawed(LexicalError::BareAmpersand), 1);
     if !rest[end..].starts_with(';') {
         return bare;
     }
@@ -94,19 +94,19 @@ fn reference(rest: &str) -> (Piece<'_>, usize) {
             let character = u32::from_str_radix(digits, radix).ok().and_then(char::from_u32);
             character
                 .filter(|&it| is_xml_character(it))
-                .map_or(Piece::Flawed(Flaw::BadCharacter), Piece::Escaped)
+                .map_or(Piece::Flawed(LexicalError::BadCharacter), Piece::Escaped)
         }
         ("", _) => return bare,
-        _ => Piece::Flawed(Flaw::UnknownEntity),
+        _ => Piece::Flawed(LexicalError::UnknownEntity),
     };
     (piece, end + 1)
 }
 
-/// How far the literal text at the start of `text` goes, and its first flaw.
-pub(super) fn scan(text: &str, quoting: Quoting) -> (usize, Option<(Flaw, Range<usize>)>) {
-    pieces(text, quoting).fold((0, None), |(_, first), (piece, place)| match piece {
-        Piece::Flawed(flaw) => (place.end, first.or(Some((flaw, place)))),
-        _ => (place.end, first),
+/// The length of the literal text at the start of `text`, and its first lexical error.
+pub(super) fn scan(text: &str, quoting: Quoting) -> (usize, Option<(LexicalError, Range<usize>)>) {
+    pieces(text, quoting).fold((0, None), |(_, first), (piece, cursor)| match piece {
+        Piece::Flawed(flaw) => (cursor.end, first.or(Some((flaw, cursor)))),
+        _ => (cursor.end, first),
     })
 }
 

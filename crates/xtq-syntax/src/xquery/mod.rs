@@ -9,11 +9,11 @@
 #[doc(hidden)]
 pub mod ast;
 mod escapes;
-mod flaws;
 mod grammar;
 mod hints;
 mod kind;
 mod lexer;
+mod lexical_errors;
 mod messages;
 mod scanning;
 

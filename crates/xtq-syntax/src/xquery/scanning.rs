@@ -43,7 +43,8 @@ pub(super) fn expanded_name(rest: &str) -> usize {
 
 /// `(: … :)`, with the comments inside it, if it is closed.
 pub(super) fn comment(rest: &str) -> Option<usize> {
-    let (mut at, mut depth) = (2, 1_usize);
+    let mut at = 2;
+    let mut depth = 1_usize;
     while depth > 0 {
         match rest.as_bytes().get(at..at + 2)? {
             b"(:" => (at, depth) = (at + 2, depth + 1),
@@ -57,7 +58,8 @@ pub(super) fn comment(rest: &str) -> Option<usize> {
 /// A number, which must not touch a name or another number.
 pub(super) fn number(rest: &str) -> (K, usize) {
     let digits = |from: usize| from + run(&rest[from..], |character| character.is_ascii_digit());
-    let (mut kind, mut end) = (K::Integer, digits(0));
+    let mut kind = K::Integer;
+    let mut end = digits(0);
     if rest[end..].starts_with('.') {
         (kind, end) = (K::Decimal, digits(end + 1));
     }
@@ -83,7 +85,8 @@ pub(super) fn string(rest: &str, quote: char) -> (K, usize) {
 
 /// A name, or a wildcard that starts like one.
 pub(super) fn name_or_wildcard(rest: &str) -> (K, usize) {
-    let (uri, prefix) = (braced_uri(rest), local_name(rest));
+    let uri = braced_uri(rest);
+    let prefix = local_name(rest);
     if uri > 0 && scan(&rest[2..], Quoting::Uri).1.is_some() {
         (K::Unknown, uri)
     } else if uri > 0 && rest[uri..].starts_with('*') {

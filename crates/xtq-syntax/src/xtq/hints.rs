@@ -3,7 +3,7 @@
 use xtq_diagnostics::Diagnostic;
 
 use super::lexer::Token;
-use super::messages::Place;
+use super::messages::Cursor;
 use super::{SyntaxKind as K, grammar};
 
 const OUTLINE: &str = "a query reads `query PATTERN where CONDITION construct RESULT`, and `where` may be left out:\n\
@@ -13,11 +13,11 @@ pub(super) const QUOTES: &str =
 const PREDICATE: &str = "XTQ has no `[…]` filter as XPath has. Test for a value in the pattern, `/book(@year=>\"2012\")`,\n\
                          or bind it and compare: `/book(/price=>$p) where $p < 30`";
 
-/// Advises, and offers, to write `replacement` for the token at `place`.
-fn replace(error: Diagnostic, place: Place, advice: &str, replacement: String) -> Diagnostic {
+/// Advises, and offers, to write `replacement` for the token at `cursor`.
+fn replace(error: Diagnostic, cursor: Cursor, advice: &str, replacement: String) -> Diagnostic {
     error
         .help(format!("{advice}: `{replacement}`"))
-        .repair(format!("write `{replacement}`"), [(place.span(), replacement)])
+        .repair(format!("write `{replacement}`"), [(cursor.span(), replacement)])
 }
 
 /// The variable that is spelt most like a name, which may hold characters that a variable cannot.
@@ -26,23 +26,23 @@ fn variable_for(name: &str) -> String {
 }
 
 /// Whether the query has this variable anywhere.
-fn occurs(variable: &str, place: Place) -> bool {
-    place.tokens.iter().any(|token| token.text == variable)
+fn occurs(variable: &str, cursor: Cursor) -> bool {
+    cursor.tokens.iter().any(|token| token.text == variable)
 }
 
-pub(super) fn for_foreign(error: Diagnostic, ours: &str, place: Place) -> Diagnostic {
+pub(super) fn for_foreign(error: Diagnostic, ours: &str, cursor: Cursor) -> Diagnostic {
     // `/title->$t` is read as the name `title-` and `>`.
-    let is_thin_arrow = place.text(0) == ">" && place.text(-1).ends_with('-');
-    if ours == "=>" && place.text(0) == ">" && !is_thin_arrow {
+    let is_thin_arrow = cursor.text(0) == ">" && cursor.text(-1).ends_with('-');
+    if ours == "=>" && cursor.text(0) == ">" && !is_thin_arrow {
         // `/price=>30` would compile, and test for equality.
         return error.help(
             "to compare, bind the value and test it after the pattern: `/price=>$p where $p > 30`",
         );
     }
-    let mut span = place.span();
+    let mut span = cursor.span();
     span.start -= u32::from(is_thin_arrow);
     let spaced =
-        if matches!(place.text(0), "!" | "&&" | "/") { place.spaced(ours) } else { ours.into() };
+        if matches!(cursor.text(0), "!" | "&&" | "/") { cursor.spaced(ours) } else { ours.into() };
     let error = error.repair(format!("write `{ours}`"), [(span, spaced)]);
     match ours {
         "=>" => error.note(
@@ -56,21 +56,21 @@ pub(super) fn for_foreign(error: Diagnostic, ours: &str, place: Place) -> Diagno
     }
 }
 
-pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagnostic {
-    let found = place.text(0);
-    let is_name = place.is(0, K::Name);
+pub(super) fn for_expected(error: Diagnostic, what: &str, cursor: Cursor) -> Diagnostic {
+    let found = cursor.text(0);
+    let is_name = cursor.is(0, K::Name);
     let help = match what {
         grammar::QUERY | grammar::CONSTRUCT => OUTLINE,
-        grammar::PATTERN => return for_pattern(error, place),
-        grammar::EXPRESSION => return for_expression(error, place),
+        grammar::PATTERN => return for_pattern(error, cursor),
+        grammar::EXPRESSION => return for_expression(error, cursor),
         grammar::TARGET if is_name => {
-            let error = replace(error, place, "a variable starts with `$`", variable_for(found));
-            if occurs(&variable_for(found), place) {
+            let error = replace(error, cursor, "a variable starts with `$`", variable_for(found));
+            if occurs(&variable_for(found), cursor) {
                 return error;
             }
             return replace(
                 error,
-                place,
+                cursor,
                 "text to test for goes in quotes",
                 format!("\"{found}\""),
             );
@@ -80,12 +80,14 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
                             If a shell ate the variable, put the query in single quotes"
         }
         grammar::VALUE_PATTERN
-            if is_name && matches!(place.text(1), "]" | "," | ")" | "::") && !after_step(place) =>
+            if is_name
+                && matches!(cursor.text(1), "]" | "," | ")" | "::")
+                && !after_step(cursor) =>
         {
-            return replace(error, place, "a variable starts with `$`", variable_for(found));
+            return replace(error, cursor, "a variable starts with `$`", variable_for(found));
         }
         grammar::VALUE_PATTERN
-            if place.text(-1) == "[" && (is_name || matches!(found, "@" | ".")) =>
+            if cursor.text(-1) == "[" && (is_name || matches!(found, "@" | ".")) =>
         {
             PREDICATE
         }
@@ -95,11 +97,11 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
         grammar::STEP_NAME if found == ".." => {
             "there is no step upwards: start at the parent and match both, `//book(@year=>$y, /title=>$t)`"
         }
-        grammar::STEP_NAME if place.is(0, K::Number) => "to divide, write `div`",
+        grammar::STEP_NAME if cursor.is(0, K::Number) => "to divide, write `div`",
         grammar::STEP_NAME => {
             "a step takes a name, `*` for any, `~` for text, or a variable for the name"
         }
-        grammar::TYPE if place.is(0, K::Variable) => {
+        grammar::TYPE if cursor.is(0, K::Variable) => {
             "a declaration lists only types; its pattern names the arguments:\n\
              declare twice(num):num as (query #input[$x] construct $x * 2)"
         }
@@ -130,13 +132,13 @@ pub(super) fn for_expected(error: Diagnostic, what: &str, place: Place) -> Diagn
     error.help(help)
 }
 
-/// Whether the `[` before `place` follows a step's name.
-fn after_step(place: Place) -> bool {
-    place.text(-1) == "[" && matches!(place.text(-3), "/" | "//")
+/// Whether the `[` before `cursor` follows a step's name.
+fn after_step(cursor: Cursor) -> bool {
+    cursor.text(-1) == "[" && matches!(cursor.text(-3), "/" | "//")
 }
 
-fn for_pattern(error: Diagnostic, place: Place) -> Diagnostic {
-    match (place.text(-2), place.text(-1), place.text(0)) {
+fn for_pattern(error: Diagnostic, cursor: Cursor) -> Diagnostic {
+    match (cursor.text(-2), cursor.text(-1), cursor.text(0)) {
         ("text", "(", ")") => error.help(
             "XTQ has no `text()`: `/title=>$t` binds the content, and `/title/~=>$t` each text node in it",
         ),
@@ -144,30 +146,30 @@ fn for_pattern(error: Diagnostic, place: Place) -> Diagnostic {
         (_, _, ".") => {
             error.help("steps are written with `/`, as in `/store/book`, and `//book` looks at any depth")
         }
-        (_, _, name) if place.is(0, K::Name) || name == "*" => replace(
+        (_, _, name) if cursor.is(0, K::Name) || name == "*" => replace(
             error,
-            place,
+            cursor,
             "a step starts with `/` (a child), `//` (at any depth) or `@`",
             format!("/{name}"),
         ),
-        (_, _, variable) if place.is(0, K::Variable) => error.help(format!(
+        (_, _, variable) if cursor.is(0, K::Variable) => error.help(format!(
             "a variable is bound by a step, and the steps below follow it: `/a=>{variable}/b`"
         )),
         _ => error.help("such as `/title=>$t`, `//book(…)` or `@id=>$i`"),
     }
 }
 
-fn for_expression(error: Diagnostic, place: Place) -> Diagnostic {
-    let found = place.text(0);
-    let is_hyphenated = place.text(-1) == "-"
-        && place.token(-2).is_some_and(|before| {
-            before.kind == K::Variable && before.span.end + 1 == place.span().start
+fn for_expression(error: Diagnostic, cursor: Cursor) -> Diagnostic {
+    let found = cursor.text(0);
+    let is_hyphenated = cursor.text(-1) == "-"
+        && cursor.token(-2).is_some_and(|before| {
+            before.kind == K::Variable && before.span.end + 1 == cursor.span().start
         });
     match found {
         _ if is_hyphenated => {
-            error.help(format!("a variable's name holds no `-`: write `{}_{found}`", place.text(-2)))
+            error.help(format!("a variable's name holds no `-`: write `{}_{found}`", cursor.text(-2)))
         }
-        "true" | "false" => replace(error, place, "truth values are calls", format!("{found}()")),
+        "true" | "false" => replace(error, cursor, "truth values are calls", format!("{found}()")),
         "null" | "NULL" => error.help("test for a missing value with `empty($x)` or `exists($x)`"),
         "for" | "let" => error.help("XTQ has no loops: `{title=>$t}` builds one member for each `$t`"),
         "some" | "every" => error.help("write `forsome $a. CONDITION` or `foreach $a. CONDITION`"),
@@ -176,24 +178,24 @@ fn for_expression(error: Diagnostic, place: Place) -> Diagnostic {
             .help("there is no `*` for everything: bind the element, `//book=>$b`, and build `{book=>$b}`"),
         "<" => error.help("elements are built with `=>`: `book=>(@year=>$y, title=>$t)`"),
         "[" => error.help("a list is written as a set: `{$t}`"),
-        "}" if place.text(-1) == "{" => error.help("the empty set is `nil`"),
-        _ if place.is(0, K::Name) => for_bare_name(error, place),
+        "}" if cursor.text(-1) == "{" => error.help("the empty set is `nil`"),
+        _ if cursor.is(0, K::Name) => for_bare_name(error, cursor),
         _ => error,
     }
 }
 
 /// A name where an expression should be.
-fn for_bare_name(mut error: Diagnostic, place: Place) -> Diagnostic {
-    let name = place.text(0);
+fn for_bare_name(mut error: Diagnostic, cursor: Cursor) -> Diagnostic {
+    let name = cursor.text(0);
     let variable = variable_for(name);
-    if occurs(&variable, place) {
-        error = replace(error, place, "a variable starts with `$`", variable);
+    if occurs(&variable, cursor) {
+        error = replace(error, cursor, "a variable starts with `$`", variable);
     } else {
         error = error.help(format!(
             "to read it from the document, bind it in the pattern: `/{name}=>{variable}`"
         ));
     }
-    if matches!(place.text(1), "/" | "//" | "@") {
+    if matches!(cursor.text(1), "/" | "//" | "@") {
         return error;
     }
     error.help(format!(
@@ -201,11 +203,11 @@ fn for_bare_name(mut error: Diagnostic, place: Place) -> Diagnostic {
     ))
 }
 
-/// For XPath's `[2]`, where `place` is at the number. A slice alone would be a set, which a table's cell
+/// For XPath's `[2]`, where `cursor` is at the number. A slice alone would be a set, which a table's cell
 /// refuses.
-fn by_position(place: Place, set: &str) -> Option<String> {
+fn by_position(cursor: Cursor, set: &str) -> Option<String> {
     let position: usize =
-        place.text(0).parse().ok().filter(|&it| it > 0 && place.text(1) == "]")?;
+        cursor.text(0).parse().ok().filter(|&it| it > 0 && cursor.text(1) == "]")?;
     Some(if position == 1 {
         format!("head({set})")
     } else {
@@ -213,9 +215,9 @@ fn by_position(place: Place, set: &str) -> Option<String> {
     })
 }
 
-/// The text of a path such as `$b/author` that ends just before `place`.
-fn path_before(place: Place) -> Option<String> {
-    let before = &place.tokens[..place.at];
+/// The text of a path such as `$b/author` that ends just before `cursor`.
+fn path_before(cursor: Cursor) -> Option<String> {
+    let before = &cursor.tokens[..cursor.at];
     let is_in_step =
         |token: &Token| token.kind == K::Name || matches!(token.text, "/" | "//" | "@" | "*" | "~");
     let start = before.iter().rposition(|token| !is_in_step(token))?;
@@ -223,16 +225,17 @@ fn path_before(place: Place) -> Option<String> {
     is_path.then(|| before[start..].iter().map(|token| token.text).collect())
 }
 
-pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
-    let starts_item = place.token(0).is_some_and(|token| {
+pub(super) fn for_stray(error: Diagnostic, cursor: Cursor) -> Diagnostic {
+    let starts_item = cursor.token(0).is_some_and(|token| {
         matches!(token.kind, K::Name | K::Variable | K::String | K::Number)
             || matches!(token.symbol, "{" | "doc")
     });
-    let help = match place.text(0).to_ascii_lowercase().as_str() {
-        _ if place.is(-1, K::String) && place.text(-1).ends_with("\\\"") => QUOTES,
-        "=>" if place.text(-1) == "]" => {
-            let set = format!("{{{}}}", if place.is(1, K::Variable) { place.text(1) } else { "…" });
-            let number = Place { at: place.at.saturating_sub(2), ..place };
+    let help = match cursor.text(0).to_ascii_lowercase().as_str() {
+        _ if cursor.is(-1, K::String) && cursor.text(-1).ends_with("\\\"") => QUOTES,
+        "=>" if cursor.text(-1) == "]" => {
+            let set =
+                format!("{{{}}}", if cursor.is(1, K::Variable) { cursor.text(1) } else { "…" });
+            let number = Cursor { at: cursor.at.saturating_sub(2), ..cursor };
             return match by_position(number, &set).filter(|_| number.text(-1) == "[") {
                 Some(pick) => error.help(format!(
                     "`[…]` picks no position: bind them all, and write `{pick}` in the result"
@@ -240,7 +243,7 @@ pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
                 None => error.help(PREDICATE),
             };
         }
-        "=>" if place.text(-1) == ")" => {
+        "=>" if cursor.text(-1) == ")" => {
             "the variable goes before the parenthesis: `/book=>$b(/title=>$t)`"
         }
         "order" | "sort" | "sort_by" | "orderby" => {
@@ -255,18 +258,18 @@ pub(super) fn for_stray(error: Diagnostic, place: Place) -> Diagnostic {
         "in" => "`=` compares with each value of a list: `$x = (1, 2)`",
         "return" | "select" => "the result comes after `construct`",
         "where" => "`where` goes after the whole pattern, or last in a set: `{$t where $t > 1}`",
-        "[" if let Some(path) = path_before(place)
+        "[" if let Some(path) = path_before(cursor)
             && let Some(pick) =
-                by_position(Place { at: place.at + 1, ..place }, &format!("({path})")) =>
+                by_position(Cursor { at: cursor.at + 1, ..cursor }, &format!("({path})")) =>
         {
-            let pick = if place.text(1) == "1" { format!("head({path})") } else { pick };
+            let pick = if cursor.text(1) == "1" { format!("head({path})") } else { pick };
             return error.help(format!("`[…]` picks no position: write `{pick}`"));
         }
         "[" => PREDICATE,
         "." => "steps are written with `/`, as in `$b/title`; a slice is `.(1..3)`",
         "::" => "XTQ has no named axes: `/` is a child, `//` a descendant and `@` an attribute",
         ":" => "a name is joined to its content by `=>`: `title=>$t`",
-        "-" if place.is(-1, K::Variable) => "a variable's name holds no `-`: use `_`",
+        "-" if cursor.is(-1, K::Variable) => "a variable's name holds no `-`: use `_`",
         "," => "conditions are joined by `and` or `or`",
         ";" => "only a namespace declaration ends in `;`",
         ")" | "]" | "}" => "remove it, or add the bracket that it should close",

@@ -24,7 +24,8 @@ pub(super) fn read(path: &Path) -> Result<Schema, SchemaError> {
         note("no element is declared, so any is allowed");
         roots = Type::ur_element();
     }
-    let (attributes, mut bodies) = (attributes(&outline), FxHashMap::default());
+    let attributes = attributes(&outline);
+    let mut bodies = FxHashMap::default();
     for (name, model) in &outline.elements {
         let own = attributes.get(name.as_str()).cloned().unwrap_or_default();
         let unread =
@@ -46,7 +47,8 @@ pub(super) fn read(path: &Path) -> Result<Schema, SchemaError> {
 
 /// By element. The first declaration of an attribute is the one that counts.
 fn attributes(outline: &DtdOutline) -> FxHashMap<&str, Vec<Type>> {
-    let (mut lists, mut seen) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
+    let mut lists = FxHashMap::<_, Vec<_>>::default();
+    let mut seen = FxHashSet::default();
     for (element, name, is_required) in &outline.attributes {
         let declares_namespace = name == "xmlns" || name.starts_with("xmlns:");
         if !declares_namespace && seen.insert((element, name)) {

@@ -45,8 +45,8 @@ impl fmt::Display for Miss {
     }
 }
 
-/// A unit type below the start of a step, and the index of the one that it was first seen in.
-struct Sighting {
+/// A unit type that a step reaches, and the index of the parent in which it was first found.
+struct Descendant {
     unit: Type,
     parent: Option<usize>,
 }
@@ -99,15 +99,16 @@ impl Schema {
     }
 
     /// Breadth first, so that the nearest comes first.
-    fn below(&self, from: &[Type], axis: Axis) -> Vec<Sighting> {
-        let (mut below, mut seen) = (Vec::new(), FxHashSet::default());
+    fn below(&self, from: &[Type], axis: Axis) -> Vec<Descendant> {
+        let mut below = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut pending: VecDeque<_> = from.iter().map(|unit| (unit.clone(), None)).collect();
         while let Some((outer, parent)) = pending.pop_front() {
             for unit in self.inside(&outer).into_iter().filter(|unit| seen.insert(unit.clone())) {
                 if axis == Axis::Descendant {
                     pending.push_back((unit.clone(), Some(below.len())));
                 }
-                below.push(Sighting { unit, parent });
+                below.push(Descendant { unit, parent });
             }
         }
         below
@@ -141,7 +142,7 @@ impl Schema {
         }
     }
 
-    fn explain(&self, from: &[Type], step: &Step, below: &[Sighting]) -> Miss {
+    fn explain(&self, from: &[Type], step: &Step, below: &[Descendant]) -> Miss {
         let owners = distinct(from.iter().map(|unit| match self.form(unit) {
             Form::Wrapped(..) => DOCUMENT.to_owned(),
             Form::Scalar(_) => "text".to_owned(),
@@ -202,7 +203,7 @@ impl Schema {
             let path = path.join("/");
             return Some((format!("`{name}` lies deeper, at {path}"), path));
         }
-        let alike = most_alike(name, near)?;
+        let alike = most_similar(name, near)?;
         Some((format!("did you mean `{alike}`?"), alike.clone()))
     }
 }
@@ -212,8 +213,8 @@ fn distinct(words: impl Iterator<Item = String>) -> Vec<String> {
     words.filter(|word| seen.insert(word.clone())).collect()
 }
 
-/// The spelling nearest to `name`, if it is within about one slip for every three letters.
-fn most_alike<'s>(name: &str, spellings: &'s [String]) -> Option<&'s String> {
+/// The spelling nearest to `name`, if it is within about one edit for every three letters.
+fn most_similar<'s>(name: &str, spellings: &'s [String]) -> Option<&'s String> {
     let letters = |word: &str| word.trim_start_matches('@').to_lowercase();
     let name = letters(name);
     let scored = spellings

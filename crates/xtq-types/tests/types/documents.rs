@@ -13,7 +13,8 @@ pub(crate) fn read(xml: &str) -> Tree {
 }
 
 fn check(xml: &str, expected: &str) -> String {
-    let (definitions, expected) = (Definitions::default(), parse(expected));
+    let definitions = Definitions::default();
+    let expected = parse(expected);
     match definitions.validate(&read(xml), &expected) {
         Ok(value) => {
             assert_eq!(definitions.is_member(&value, &expected), Ok(true));

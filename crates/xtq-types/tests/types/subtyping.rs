@@ -10,11 +10,12 @@ use crate::{define, errors, items, lower, parse};
 fn fixtures() {
     insta::glob!("../../../../fixtures", "types/*.alg", |path| {
         let text = std::fs::read_to_string(path).unwrap();
-        let (definitions, mut report) = (define(&text), String::new());
+        let definitions = define(&text);
+        let mut report = String::new();
         for item in items(&text) {
             let Item::Fun(question) = item else { continue };
-            let (narrow, wide) =
-                (lower(question.parameters().next().unwrap().declared()), lower(question.result()));
+            let narrow = lower(question.parameters().next().unwrap().declared());
+            let wide = lower(question.result());
             report += &match definitions.counter_example(&narrow, &wide).unwrap() {
                 None => format!("{narrow}  <:  {wide}\n"),
                 Some(value) => format!("{narrow}  is not  {wide}  because of  {value}\n"),

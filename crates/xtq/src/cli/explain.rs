@@ -25,8 +25,8 @@ pub(crate) struct Explain {
 
 impl Explain {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let (text, stage) =
-            (Text::read(self.file.as_deref(), self.query.as_ref())?, self.stage.into());
+        let text = Text::read(self.file.as_deref(), self.query.as_ref())?;
+        let stage = self.stage.into();
         print(&xtq::explain(&text.text, stage, &text.options(&self.compile)?)?)?;
         if stage == Stage::Syntax { text.check(&self.compile) } else { Ok(()) }
     }

@@ -17,8 +17,8 @@ mod request;
 mod run;
 mod screen;
 mod shape;
-mod slips;
 mod text;
+mod typos;
 mod why;
 mod witness;
 
@@ -91,11 +91,11 @@ enum Command {
 
 fn main() -> ExitCode {
     let matches =
-        help::command().try_get_matches().unwrap_or_else(|error| slips::with_tips(error).exit());
+        help::command().try_get_matches().unwrap_or_else(|error| typos::with_tips(error).exit());
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     screen::choose_colour(arguments.color);
     let code = match &arguments.command {
-        None => slips::run_with_hint(&arguments.run, &matches),
+        None => typos::run_with_hint(&arguments.run, &matches),
         Some(Command::Check(check)) => check.run(),
         Some(Command::Explain(explain)) => exit_code(explain.run()),
         Some(Command::Shape(shape)) => exit_code(shape.run()),

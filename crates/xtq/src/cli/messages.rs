@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use xtq::{Diagnostic, Error, Query};
 
-use crate::screen::harmless;
+use crate::screen::escape_controls;
 pub(crate) use crate::screen::takes_colour;
 
 pub(crate) enum Failure {
@@ -65,7 +65,7 @@ pub(crate) fn print(answer: &str) -> Result<(), Failure> {
 
 fn write(mut stream: impl Write + IsTerminal, text: &str) -> io::Result<()> {
     if stream.is_terminal() {
-        stream.write_all(&harmless(text))
+        stream.write_all(&escape_controls(text))
     } else {
         stream.write_all(text.as_bytes())
     }

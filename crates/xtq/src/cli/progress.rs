@@ -54,13 +54,13 @@ impl Drop for Progress {
     }
 }
 
-/// A writer to the same terminal as the bar, which gives way to the first result.
-pub(crate) struct Displacing<'w> {
+/// A writer to the same terminal as the bar. It clears the bar before the first result.
+pub(crate) struct ClearsBar<'w> {
     pub(crate) progress: Option<Progress>,
     pub(crate) out: &'w mut dyn Write,
 }
 
-impl Write for Displacing<'_> {
+impl Write for ClearsBar<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.progress = None;
         self.out.write(bytes)

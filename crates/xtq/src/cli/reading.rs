@@ -12,7 +12,7 @@ use crate::messages::say;
 use crate::progress::Progress;
 
 #[derive(Args)]
-pub(crate) struct Reading {
+pub(crate) struct ReadFlags {
     /// The encoding of a file that does not say, or says wrongly
     #[arg(long, value_name = "LABEL", value_parser = encoding, help_heading = "Input")]
     encoding: Option<String>,
@@ -34,7 +34,7 @@ pub(crate) struct Reading {
     max_expansion: usize,
 }
 
-impl Reading {
+impl ReadFlags {
     pub(crate) fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.threads = self.threads.map_or(0, NonZeroUsize::get);
@@ -61,7 +61,9 @@ pub(crate) fn open(
     if is_typed {
         say("reading XML from the terminal; end it with Ctrl-D\n");
     }
-    inputs.extend(paths.is_empty().then(Input::stdin));
+    if paths.is_empty() {
+        inputs.push(Input::stdin());
+    }
 
     let progress = (io::stderr().is_terminal() && !is_typed).then(|| {
         let sizes = paths.iter().map(|path| {

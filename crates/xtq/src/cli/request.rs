@@ -8,7 +8,7 @@ use xtq::{Error, Query, RunOptions};
 
 use crate::compile::Compile;
 use crate::messages::{Failure, say, warn_before_run};
-use crate::reading::Reading;
+use crate::reading::ReadFlags;
 use crate::text::Text;
 
 #[derive(Args)]
@@ -22,12 +22,12 @@ pub(crate) struct Request {
     #[command(flatten)]
     pub(crate) compile: Compile,
     #[command(flatten)]
-    running: Running,
+    running: RunFlags,
 }
 
 /// The options of a run, whatever gives the query.
 #[derive(Args)]
-pub(crate) struct Running {
+pub(crate) struct RunFlags {
     /// Run the query on each input by itself
     #[arg(long, help_heading = "Input")]
     each: bool,
@@ -35,7 +35,7 @@ pub(crate) struct Running {
     #[arg(long, help_heading = "Output")]
     keep_attributes: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadFlags,
     /// How deep calls of declared functions may nest
     #[arg(long, value_name = "N", default_value_t = RunOptions::default().max_recursion, help_heading = "Limits")]
     max_recursion: usize,
@@ -52,7 +52,7 @@ impl Request {
         Text::read(self.file.as_deref(), self.words.first())
     }
 
-    /// The paths of the inputs, with a warning if they are given in vain.
+    /// The paths of the inputs, with a warning if the query does not read them.
     pub(crate) fn inputs(&self, query: &Query) -> Result<&[OsString], Error> {
         let inputs = &self.words[usize::from(self.file.is_none())..];
         if !inputs.is_empty() && !query.reads_inputs() {
@@ -73,7 +73,7 @@ impl Request {
     }
 }
 
-impl Running {
+impl RunFlags {
     pub(crate) fn options(&self, compile: &Compile) -> RunOptions {
         let mut options = RunOptions::default();
         options.each = self.each;

@@ -9,7 +9,7 @@ use xtq::{Diagnostic, Error, Outcome, Query};
 
 use crate::destination::Destination;
 use crate::messages::{Failure, has_colour, say, warn_before_run};
-use crate::progress::Displacing;
+use crate::progress::ClearsBar;
 use crate::reading::open;
 use crate::request::Request;
 
@@ -121,7 +121,7 @@ impl Run {
                 .map_err(Error::Output)?;
             Ok(outcome)
         } else if is_terminal {
-            query.run(inputs, &options, &mut Displacing { progress, out })
+            query.run(inputs, &options, &mut ClearsBar { progress, out })
         } else {
             query.run(inputs, &options, out)
         }

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::Args;
 
 use crate::messages::{Failure, print, warn};
-use crate::reading::{Reading, open};
+use crate::reading::{ReadFlags, open};
 
 #[derive(Args)]
 pub(crate) struct Shape {
@@ -19,7 +19,7 @@ pub(crate) struct Shape {
     #[arg(long, conflicts_with = "types")]
     query: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadFlags,
 }
 
 impl Shape {

@@ -20,7 +20,8 @@ pub(crate) struct Why {
 impl Why {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let Why { request } = self;
-        let (text, mut options) = (request.text()?, request.options());
+        let text = request.text()?;
+        let mut options = request.options();
         let query = text.compile(&request.compile)?;
         let are_read = query.reads_inputs();
         let (inputs, progress) = open(request.inputs(&query)?, are_read, &mut options.read);

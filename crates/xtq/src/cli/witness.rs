@@ -39,7 +39,8 @@ pub(crate) struct Witness {
 impl Witness {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let text = Text::read(self.file.as_deref(), self.query.as_ref())?;
-        let (compiling, mut options) = (text.options(&self.compile)?, WitnessOptions::default());
+        let compiling = text.options(&self.compile)?;
+        let mut options = WitnessOptions::default();
         if compiling.format != Format::Xml {
             return Err(Failure::Usage(
                 "the answer of a witness is XML; leave out --to and -r".to_owned(),

@@ -5,9 +5,9 @@ use xtq_syntax::xquery::ast::{self, View};
 use xtq_syntax::xquery::{SyntaxKind as K, SyntaxNode};
 
 use super::Recorder;
-use super::values::{Amount, Value};
+use super::values::{Cardinality, Value};
 use crate::outline::{Kind, RouteId};
-use crate::xquery::names::place;
+use crate::xquery::names::span_of;
 
 /// The functions that return some of the items of their first argument.
 #[rustfmt::skip]
@@ -26,7 +26,7 @@ impl Recorder {
         };
         let mut parts: Vec<Value> =
             node.children().filter(has_value).map(|part| self.value(&part)).collect();
-        let most = parts.iter().map(|part| part.amount).max().unwrap_or(Amount::One);
+        let most = parts.iter().map(|part| part.cardinality).max().unwrap_or(Cardinality::One);
         let has_token = |texts: &[&str]| ast::tokens(node).any(|it| texts.contains(&it.text()));
         match node.kind() {
             // Its value was noted when it was looked up.
@@ -37,14 +37,14 @@ impl Recorder {
             K::Path | K::SimpleMap => self.path(node, parts.pop(), most),
             K::Call | K::ArrowCall => self.call(node).unwrap_or_default(),
             K::Flwor => flwor(node, parts.pop().unwrap_or_default()),
-            K::Sequence | K::Combine => self.either(&parts).with(Amount::Many),
+            K::Sequence | K::Combine => self.either(&parts).with(Cardinality::Many),
             K::If => self.either(parts.get(1..).unwrap_or_default()),
             K::Comparison if has_token(&["=", "!=", "<", "<=", ">", ">="]) => {
                 Value::stated("xs:boolean")
             }
-            K::Comparison => Value::stated("xs:boolean").with(most.min(Amount::Optional)),
+            K::Comparison => Value::stated("xs:boolean").with(most.min(Cardinality::Optional)),
             K::Arithmetic | K::Unary => {
-                Value::stated("xs:anyAtomicType").with(most.min(Amount::Optional))
+                Value::stated("xs:anyAtomicType").with(most.min(Cardinality::Optional))
             }
             K::VariableDecl | K::ContextItemDecl if has_token(&["external"]) => {
                 Value { route: parts.pop().unwrap_or_default().route, ..Value::default() }
@@ -67,7 +67,11 @@ impl Recorder {
         let are_alike = parts.iter().all(|part| part.item == first.item);
         Value {
             route: self.builder.any(parts.iter().map(|part| part.route).collect()),
-            amount: parts.iter().map(|part| part.amount).max().unwrap_or(Amount::Many),
+            cardinality: parts
+                .iter()
+                .map(|part| part.cardinality)
+                .max()
+                .unwrap_or(Cardinality::Many),
             item: if are_alike { first.item.clone() } else { "item()".to_owned() },
         }
     }
@@ -78,7 +82,7 @@ impl Recorder {
         let follows_arrow = node.kind() == K::ArrowCall;
         let arity = usize::from(follows_arrow) + arguments.count();
         let name = self.name(Kind::Function, &written);
-        if let Some(declared) = self.builder.find(&name, place(node).start, Some(arity)) {
+        if let Some(declared) = self.builder.find(&name, span_of(node).start, Some(arity)) {
             return self.symbol_values.get(&declared).cloned();
         }
         if name.namespace == XS_NAMESPACE {
@@ -91,23 +95,23 @@ impl Recorder {
         Some(match (local, first) {
             _ if name.namespace != FN_NAMESPACE => result,
             ("doc" | "collection", Some(ast::Expr::String(url))) => {
-                let amount = if local == "doc" { Amount::One } else { Amount::Many };
-                Value { route: self.builder.document(url.value()), amount, ..result }
+                let cardinality = if local == "doc" { Cardinality::One } else { Cardinality::Many };
+                Value { route: self.builder.document(url.value()), cardinality, ..result }
             }
             ("collection", None) if !follows_arrow => Value { route: RouteId::INPUTS, ..result },
-            (_, first) if FILTERS.contains(&local) => self.value_of(first).with(result.amount),
+            (_, first) if FILTERS.contains(&local) => self.value_of(first).with(result.cardinality),
             _ => result,
         })
     }
 }
 
 fn flwor(node: &SyntaxNode, result: Value) -> Value {
-    let amounts = node.children().map(|clause| match clause.kind() {
-        K::ForBinding | K::Window => Amount::Many,
-        K::WhereClause | K::OrderBy => Amount::Optional,
-        _ => Amount::One,
+    let cardinalities = node.children().map(|clause| match clause.kind() {
+        K::ForBinding | K::Window => Cardinality::Many,
+        K::WhereClause | K::OrderBy => Cardinality::Optional,
+        _ => Cardinality::One,
     });
-    Value { amount: amounts.fold(result.amount, Amount::max), ..result }
+    Value { cardinality: cardinalities.fold(result.cardinality, Cardinality::max), ..result }
 }
 
 /// The type of an expression whose operands do not matter to it.

@@ -22,7 +22,7 @@ use xtq_syntax::xquery::{Parse, SyntaxKind as K, SyntaxNode};
 use self::values::Value;
 use super::header::import;
 use super::link::initial_statics;
-use super::names::place;
+use super::names::span_of;
 use super::prolog::{Prolog, visibility};
 use super::resolve::record_module;
 use crate::Externals;
@@ -80,7 +80,7 @@ impl Recorder {
     }
 
     pub(super) fn enter(&mut self, node: &SyntaxNode) {
-        self.position = place(node).start;
+        self.position = span_of(node).start;
         let focus = self.focus_in(node);
         self.foci.push(focus);
         // The predicates of a step start from its route, so that is needed before they are entered.
@@ -106,7 +106,7 @@ impl Recorder {
         }
         self.node_values.insert(node.clone(), value);
         self.foci.pop();
-        self.position = place(node).end;
+        self.position = span_of(node).end;
     }
 
     pub(super) fn has_seen(&self, node: &SyntaxNode) -> bool {
@@ -116,7 +116,7 @@ impl Recorder {
     /// Records the name in a call or in a reference to a function.
     pub(super) fn use_function(&mut self, written: &ast::Name, arity: Option<usize>) {
         let name = self.name(Kind::Function, written);
-        self.builder.mention(name, place(written.syntax()), arity);
+        self.builder.mention(name, span_of(written.syntax()), arity);
     }
 
     fn value(&self, node: &SyntaxNode) -> Value {
@@ -135,11 +135,11 @@ impl Recorder {
             is_library && !annotations.iter().flatten().any(|name| name.split().1 == "private");
         match declaration {
             ast::Declaration::ModuleImport(written) => {
-                self.builder.outline.imports.push((place(node), import(written)?));
+                self.builder.outline.imports.push((span_of(node), import(written)?));
             }
             ast::Declaration::Variable(variable) => {
                 let (name, label, span) = self.variable_name(variable.binding()?.syntax())?;
-                let symbol = Symbol::global(name, &label, place(node), None);
+                let symbol = Symbol::global(name, &label, span_of(node), None);
                 let id = self.builder.declare(Symbol { is_exported, ..symbol }, span);
                 self.globals.insert(node.clone(), id);
             }
@@ -149,9 +149,9 @@ impl Recorder {
                 let symbol = Symbol {
                     arity: Some(function.parameters().count()),
                     is_exported,
-                    ..Symbol::global(name, &written.text(), place(node), signature(function))
+                    ..Symbol::global(name, &written.text(), span_of(node), signature(function))
                 };
-                let id = self.builder.declare(symbol, place(written.syntax()));
+                let id = self.builder.declare(symbol, span_of(written.syntax()));
                 if let Some(result) = function.result() {
                     self.symbol_values.insert(id, Value::stated(&type_text(&result)));
                 }
@@ -180,7 +180,7 @@ impl Recorder {
     /// The `$name` that a node starts with: what it means, how it is written, and where.
     fn variable_name(&self, node: &SyntaxNode) -> Option<(Name, String, Span)> {
         let written = node.children().find_map(ast::Name::cast)?;
-        let span = Span::new(place(node).start, place(written.syntax()).end);
+        let span = Span::new(span_of(node).start, span_of(written.syntax()).end);
         Some((self.name(Kind::Variable, &written), format!("${}", written.text()), span))
     }
 }

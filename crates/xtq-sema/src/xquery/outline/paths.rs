@@ -5,9 +5,9 @@ use xtq_syntax::xquery::{SyntaxKind as K, SyntaxNode};
 use xtq_xml::NodeTest;
 
 use super::Recorder;
-use super::values::{Amount, Value};
+use super::values::{Cardinality, Value};
 use crate::outline::{Axis, RouteId, RouteKind, Step};
-use crate::xquery::names::place;
+use crate::xquery::names::span_of;
 
 impl Recorder {
     /// The route of the context item in the current node.
@@ -39,10 +39,17 @@ impl Recorder {
     }
 
     /// The value of a path or a `!`, from that of its `last` part and the `most` that any part has.
-    pub(super) fn path(&mut self, node: &SyntaxNode, last: Option<Value>, most: Amount) -> Value {
+    pub(super) fn path(
+        &mut self,
+        node: &SyntaxNode,
+        last: Option<Value>,
+        most: Cardinality,
+    ) -> Value {
         match last {
             _ if node.last_child().is_some_and(|part| part.kind() == K::Error) => Value::default(),
-            Some(last) if ast::tokens(node).any(|it| it.text() == "//") => last.with(Amount::Many),
+            Some(last) if ast::tokens(node).any(|it| it.text() == "//") => {
+                last.with(Cardinality::Many)
+            }
             Some(last) => last.with(most),
             None => Value { route: self.root(self.focus()), ..Value::stated("document-node()") },
         }
@@ -52,9 +59,12 @@ impl Recorder {
     pub(super) fn filtered(&self, predicate: &SyntaxNode) -> Value {
         let value = self.before_predicate(predicate);
         let is_position = predicate.first_child().is_some_and(|it| it.kind() == K::NumberLiteral);
-        let amount =
-            if is_position { Amount::Optional } else { value.amount.max(Amount::Optional) };
-        value.with(amount)
+        let cardinality = if is_position {
+            Cardinality::Optional
+        } else {
+            value.cardinality.max(Cardinality::Optional)
+        };
+        value.with(cardinality)
     }
 
     /// The value that a predicate filters.
@@ -95,7 +105,8 @@ impl Recorder {
         let is_deep = descends || slashes == "//";
         let is_single = matches!(axis, Axis::Parent | Axis::Itself)
             || matches!(test, NodeTest::Attribute(Some(_)));
-        let amount = if is_single && !is_deep { Amount::Optional } else { Amount::Many };
+        let cardinality =
+            if is_single && !is_deep { Cardinality::Optional } else { Cardinality::Many };
 
         let parts =
             step.syntax().children_with_tokens().take_while(|part| part.kind() != K::Predicate);
@@ -105,10 +116,10 @@ impl Recorder {
         let route = self.builder.step(self.focus(), Step { is_deep, axis, test }, &written);
         if let Some(name) = name {
             let is_bare =
-                slashes.is_empty() && place(name.syntax()).start == place(step.syntax()).start;
-            self.builder.test(place(name.syntax()), route, is_bare);
+                slashes.is_empty() && span_of(name.syntax()).start == span_of(step.syntax()).start;
+            self.builder.test(span_of(name.syntax()), route, is_bare);
         }
-        Value { route, amount, item }
+        Value { route, cardinality, item }
     }
 }
 

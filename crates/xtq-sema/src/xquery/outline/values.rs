@@ -1,9 +1,9 @@
-//! What can be told of a value from its expression alone.
+//! What the outline knows of a value: its route, its cardinality and its item type.
 
 use crate::outline::RouteId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Amount {
+pub(super) enum Cardinality {
     One,
     Optional,
     Many,
@@ -12,7 +12,7 @@ pub(super) enum Amount {
 #[derive(Clone, Debug)]
 pub(super) struct Value {
     pub(super) route: RouteId,
-    pub(super) amount: Amount,
+    pub(super) cardinality: Cardinality,
     /// The type of each item.
     pub(super) item: String,
 }
@@ -27,33 +27,33 @@ impl Value {
     /// A value of a sequence type.
     pub(super) fn stated(written: &str) -> Value {
         let written = if written.starts_with("empty-sequence") { "item()?" } else { written };
-        let amount = match written.chars().next_back() {
-            Some('?') => Amount::Optional,
-            Some('*' | '+') => Amount::Many,
-            _ => Amount::One,
+        let cardinality = match written.chars().next_back() {
+            Some('?') => Cardinality::Optional,
+            Some('*' | '+') => Cardinality::Many,
+            _ => Cardinality::One,
         };
         let item = written.trim_end_matches(['?', '*', '+', ' ']).to_owned();
-        Value { route: RouteId::UNKNOWN, amount, item }
+        Value { route: RouteId::UNKNOWN, cardinality, item }
     }
 
-    pub(super) fn with(self, amount: Amount) -> Value {
-        Value { amount, ..self }
+    pub(super) fn with(self, cardinality: Cardinality) -> Value {
+        Value { cardinality, ..self }
     }
 
     pub(super) fn sequence_type(&self) -> String {
-        let sign = match self.amount {
-            Amount::One => "",
-            Amount::Optional => "?",
-            Amount::Many => "*",
+        let sign = match self.cardinality {
+            Cardinality::One => "",
+            Cardinality::Optional => "?",
+            Cardinality::Many => "*",
         };
         format!("{}{sign}", self.item)
     }
 
     pub(super) fn count(&self) -> &'static str {
-        match self.amount {
-            Amount::One => "One item here.",
-            Amount::Optional => "One item here, or none.",
-            Amount::Many => "Many here: it can hold any number of items.",
+        match self.cardinality {
+            Cardinality::One => "One item here.",
+            Cardinality::Optional => "One item here, or none.",
+            Cardinality::Many => "Many here: it can hold any number of items.",
         }
     }
 }

@@ -5,10 +5,10 @@ use xtq_syntax::byte_span;
 use xtq_syntax::xquery::ast::{self, View};
 use xtq_syntax::xquery::{SyntaxKind as K, SyntaxNode};
 
-use super::values::{Amount, Value};
+use super::values::{Cardinality, Value};
 use super::{Recorder, type_text};
 use crate::outline::{Kind, Name, Symbol, SymbolId};
-use crate::xquery::names::{Expanded, place};
+use crate::xquery::names::{Expanded, span_of};
 
 /// The type of a key of `group by`.
 const ATOMIZED: &str = "xs:anyAtomicType?";
@@ -17,7 +17,7 @@ impl Recorder {
     /// Declares a variable, which is visible from the current position on.
     pub(in crate::xquery) fn bind(&mut self, binding: &ast::Binding) -> Option<SymbolId> {
         let (name, label, span) = self.variable_name(binding.syntax())?;
-        let start = self.position.max(place(binding.syntax()).end);
+        let start = self.position.max(span_of(binding.syntax()).end);
         let symbol = Symbol::local(name, &label, Span::new(start, u32::MAX));
         let id = self.builder.declare(symbol, span);
         let value = self.bound_value(binding).unwrap_or_default();
@@ -41,7 +41,7 @@ impl Recorder {
             matches!(node.kind(), K::Paren | K::Enclosed | K::Arguments | K::Predicate | K::Program)
         };
         let extent = if is_unfinished { binder.ancestors().find(is_bracket) } else { None };
-        self.builder.symbol(id).scope[0].end = place(extent.as_ref().unwrap_or(binder)).end;
+        self.builder.symbol(id).scope[0].end = span_of(extent.as_ref().unwrap_or(binder)).end;
     }
 
     /// Records a use of the variable that `node` starts with. `local` is what the resolver found in
@@ -78,7 +78,7 @@ impl Recorder {
         self.regrouped.insert(id);
         match self.symbol_values.get_mut(&id) {
             Some(value) if is_key => *value = Value::stated(ATOMIZED),
-            Some(value) => value.amount = Amount::Many,
+            Some(value) => value.cardinality = Cardinality::Many,
             None => {}
         }
     }
@@ -132,14 +132,14 @@ impl Recorder {
         Some(match clause.kind() {
             K::LetBinding => source(&clause),
             K::ForBinding if is_first && keyword("allowing") => {
-                source(&clause).with(Amount::Optional)
+                source(&clause).with(Cardinality::Optional)
             }
-            K::ForBinding if is_first => source(&clause).with(Amount::One),
+            K::ForBinding if is_first => source(&clause).with(Cardinality::One),
             K::ForBinding | K::CountClause => Value::stated("xs:integer"),
-            K::Window => source(&clause).with(Amount::Many),
-            K::Boundary => window_source()?.with(Amount::One),
+            K::Window => source(&clause).with(Cardinality::Many),
+            K::Boundary => window_source()?.with(Cardinality::One),
             K::BoundaryVariable if keyword("at") => Value::stated("xs:integer"),
-            K::BoundaryVariable => window_source()?.with(Amount::Optional),
+            K::BoundaryVariable => window_source()?.with(Cardinality::Optional),
             K::GroupKey => Value { route: source(&clause).route, ..Value::stated(ATOMIZED) },
             K::TypeCase => {
                 let subject = source(&clause.parent()?);

@@ -11,7 +11,7 @@ use xtq_syntax::xquery::{SyntaxNode, ast};
 
 use super::{Prolog, XQUERY_NAMESPACE};
 use crate::xquery::environment::{Global, Symbol};
-use crate::xquery::names::{Expanded, error, expand, place, twice};
+use crate::xquery::names::{Expanded, declared_twice, error, expand, span_of};
 
 /// No query may declare a function or use an annotation in these.
 const RESERVED: [&str; 8] = [
@@ -121,11 +121,11 @@ impl Prolog {
     ) -> bool {
         let names = self.ok(visibility(annotations, &self.environment.statics)).unwrap_or_default();
         if let [first, again, ..] = names.as_slice() {
-            self.diagnostics.push(twice(
+            self.diagnostics.push(declared_twice(
                 code_of_clash,
                 "`%public` or `%private`",
                 again.syntax(),
-                place(first.syntax()),
+                span_of(first.syntax()),
             ));
         }
         names.first().is_some_and(|name| name.split().1 == "private")

@@ -15,23 +15,23 @@ use xtq_syntax::xquery::{SyntaxNode, ast};
 use self::declared::Declared;
 pub(super) use self::declared::visibility;
 use super::environment::Environment;
-use super::names::{Expanded, expand, place, twice};
+use super::names::{Expanded, declared_twice, expand, span_of};
 
 /// The namespace of annotations and options that have no prefix.
 const XQUERY_NAMESPACE: &str = "http://www.w3.org/2012/xquery";
 
 #[derive(Default)]
 pub(super) struct Prolog {
-    /// As far as the module alone decides it.
+    /// The environment without the imports, which linking adds.
     pub(super) environment: Environment,
-    /// That of a library module.
+    /// The target namespace of a library module.
     pub(super) namespace: Option<String>,
     pub(super) imports: Vec<(String, Span)>,
     pub(super) declared: Vec<Declared>,
     pub(super) context_item: Option<SyntaxNode>,
     pub(super) diagnostics: Vec<Diagnostic>,
-    /// Where each thing was said that may be said only once.
-    said: HashMap<String, Span>,
+    /// The first occurrence of each declaration that may occur only once.
+    seen: HashMap<String, Span>,
 }
 
 impl Prolog {
@@ -97,7 +97,7 @@ impl Prolog {
         self.once_as(what.to_owned(), code, what, node)
     }
 
-    /// The same, for what can be written in several ways, but has one `identity`.
+    /// As `once`, for a declaration that can be spelt in several ways. `identity` is the same for all.
     fn once_as(
         &mut self,
         identity: String,
@@ -105,7 +105,11 @@ impl Prolog {
         what: &str,
         node: &SyntaxNode,
     ) -> Option<()> {
-        let first = *self.said.entry(identity).or_insert(place(node));
-        if first == place(node) { Some(()) } else { self.fail(twice(code, what, node, first)) }
+        let first = *self.seen.entry(identity).or_insert(span_of(node));
+        if first == span_of(node) {
+            Some(())
+        } else {
+            self.fail(declared_twice(code, what, node, first))
+        }
     }
 }

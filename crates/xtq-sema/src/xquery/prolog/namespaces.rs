@@ -4,7 +4,7 @@ use xtq_functions::xdm::{XML_NAMESPACE, XMLNS_NAMESPACE};
 use xtq_syntax::xquery::ast;
 
 use super::Prolog;
-use crate::xquery::names::{error, place};
+use crate::xquery::names::{error, span_of};
 
 impl Prolog {
     pub(super) fn bind(&mut self, prefix: &ast::Name, uri: &ast::StringLiteral) -> Option<()> {
@@ -69,7 +69,7 @@ impl Prolog {
             self.bind(&prefix, &uri)?;
         }
         self.once("XQST0047", &format!("the import of \"{namespace}\""), uri.syntax())?;
-        self.imports.push((namespace, place(uri.syntax())));
+        self.imports.push((namespace, span_of(uri.syntax())));
         Some(())
     }
 

@@ -5,7 +5,7 @@ use xtq_syntax::xquery::ast::{self, Qualifier};
 
 use super::{Prolog, XQUERY_NAMESPACE};
 use crate::report::nearest;
-use crate::xquery::names::{Expanded, error, place};
+use crate::xquery::names::{Expanded, error, span_of};
 
 const OUTPUT_NAMESPACE: &str = "http://www.w3.org/2010/xslt-xquery-serialization";
 
@@ -24,7 +24,7 @@ impl Prolog {
             {
                 Expanded::new(OUTPUT_NAMESPACE, &local)
             }
-            (Qualifier::None, _) if self.environment.is_first_version => {
+            (Qualifier::None, _) if self.environment.is_version_1 => {
                 return self.fail(error(
                     "XPST0081",
                     "in XQuery 1.0 an option's name needs a prefix",
@@ -70,7 +70,7 @@ impl Prolog {
                 "ignored-option",
                 format!("the output option `{parameter}` is ignored"),
             )
-            .label(place(node), "this has no effect")
+            .label(span_of(node), "this has no effect")
             .help("choose the output with `--to` and `--indent`"),
         );
         Some(())

@@ -7,13 +7,13 @@ use xtq_syntax::xquery::{SyntaxNode, ast};
 
 use super::Prolog;
 use crate::report::abridge;
-use crate::xquery::names::{collation, error, place};
+use crate::xquery::names::{collation, error, span_of};
 
 impl Prolog {
     pub(super) fn version(&mut self, declaration: &ast::VersionDecl) {
         if let Some(version) = declaration.version() {
             let number = version.value();
-            self.environment.is_first_version = number == "1.0";
+            self.environment.is_version_1 = number == "1.0";
             if !matches!(number.as_str(), "1.0" | "3.0" | "3.1") {
                 let message = format!("XQuery \"{}\" is not supported", abridge(&number));
                 self.diagnostics.push(error(
@@ -46,7 +46,7 @@ impl Prolog {
             ast::Declaration::BaseUri(setter) => {
                 self.once("XQST0032", "`base-uri`", node)?;
                 let uri = setter.uri()?.uri();
-                // A malformed one is an error only where something is resolved against it.
+                // A malformed base URI is an error only when something is resolved against it.
                 self.statics().base_uri =
                     Some(self.environment.statics.locate(&uri).unwrap_or(uri).into());
             }
@@ -54,7 +54,7 @@ impl Prolog {
                 self.once("XQST0067", "`construction`", node)?;
                 self.statics().preserves_types = setter.preserves();
             }
-            // Keeping the order is right in either mode.
+            // Results are always ordered, which is correct in either mode.
             ast::Declaration::Ordering(_) => self.once("XQST0065", "`ordering`", node)?,
             ast::Declaration::EmptyOrder(setter) => {
                 self.once("XQST0069", "`default order`", node)?;
@@ -86,7 +86,8 @@ impl Prolog {
         self.once_as(identity.clone(), "XQST0111", "this decimal format", declaration.syntax())?;
         let mut format = DecimalFormat::default();
         for property in declaration.properties() {
-            let (word, node) = (property.name()?, property.syntax());
+            let word = property.name()?;
+            let node = property.syntax();
             self.once_as(format!("{identity} {word}"), "XQST0114", &format!("`{word}`"), node)?;
             self.ok(format
                 .set(word.text(), &property.value()?.value())
@@ -101,7 +102,7 @@ impl Prolog {
 }
 
 fn placed(fault: &Error, node: &SyntaxNode) -> Diagnostic {
-    Diagnostic::error(fault.shown_code(), fault.to_string()).label(place(node), "declared here")
+    Diagnostic::error(fault.shown_code(), fault.to_string()).label(span_of(node), "declared here")
 }
 
 /// XML's production `EncName`.

@@ -57,7 +57,8 @@ impl Resolver<'_> {
             (FN_NAMESPACE, "position", 0, _) => Some(ExprKind::Position),
             (FN_NAMESPACE, "last", 0, _) => Some(ExprKind::Last),
             (_, _, 1, Some(target)) => {
-                let (operand, statics) = (Box::new(arguments.pop()?), self.statics.clone());
+                let operand = Box::new(arguments.pop()?);
+                let statics = self.statics.clone();
                 Some(ExprKind::Cast {
                     operand,
                     target,

@@ -12,10 +12,10 @@ use super::Resolver;
 use super::expressions::string;
 use crate::report::abridge;
 use crate::xquery::hir::{Expr, ExprKind, NodeName};
-use crate::xquery::names::{Expanded, error, not_supported, place, twice};
+use crate::xquery::names::{Expanded, declared_twice, error, not_supported, span_of};
 
 impl Resolver<'_> {
-    /// Its namespace declarations hold for all of it, the attributes before them too.
+    /// The element's namespace declarations are in scope in all of it, even in the attributes that precede them.
     pub(super) fn direct_element(&mut self, element: &ast::DirectElement) -> Option<ExprKind> {
         let outer = (self.statics.clone(), self.enclosing_namespaces.clone());
         self.declare_namespaces(element);
@@ -34,8 +34,8 @@ impl Resolver<'_> {
             let (Some(prefix), node) = (declared_prefix(&attribute), attribute.syntax()) else {
                 continue;
             };
-            if let Some(first) = seen.insert(prefix.clone(), place(node)) {
-                self.report(twice("XQST0071", "this prefix", node, first));
+            if let Some(first) = seen.insert(prefix.clone(), span_of(node)) {
+                self.report(declared_twice("XQST0071", "this prefix", node, first));
             }
             if let Some(uri) =
                 self.ok(declared_namespace(&prefix, &attribute)).filter(|_| prefix != "xml")
@@ -52,9 +52,9 @@ impl Resolver<'_> {
         let attribute = |attribute: ast::DirectAttribute| {
             let written = attribute.name()?;
             let name = self.expand(&written, "")?;
-            if let Some(first) = seen.insert(Expanded::of(&name), place(written.syntax())) {
+            if let Some(first) = seen.insert(Expanded::of(&name), span_of(written.syntax())) {
                 let what = format!("the attribute `{}`", abridge(name.qualified()));
-                self.report(twice("XQST0040", &what, written.syntax(), first));
+                self.report(declared_twice("XQST0040", &what, written.syntax(), first));
             }
             let kind = ExprKind::Attribute {
                 name: NodeName::Fixed(name),
@@ -127,7 +127,7 @@ impl Resolver<'_> {
         } else {
             self.expand(&written, "")
         }?;
-        // These may be reserved, which is a dynamic error, or lack the prefix that an attribute needs.
+        // Such a name is checked at run time. It may be reserved, which is a dynamic error, or lack the prefix that an attribute needs.
         if matches!(written.split().0, Qualifier::Uri(_)) || name.qualified() == "xmlns" {
             let literal = Expr {
                 kind: ExprKind::Literal(Atomic::QName(name)),
@@ -152,7 +152,8 @@ fn declared_namespace(
     prefix: &str,
     attribute: &ast::DirectAttribute,
 ) -> Result<String, Diagnostic> {
-    let (mut text, node) = (String::new(), attribute.syntax());
+    let mut text = String::new();
+    let node = attribute.syntax();
     for part in attribute.parts() {
         let ast::Part::Text(literal) = part else {
             return Err(error(

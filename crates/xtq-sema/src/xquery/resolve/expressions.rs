@@ -18,7 +18,7 @@ pub(super) fn string(text: &str, span: Span) -> Expr {
     Expr { kind: ExprKind::Literal(Atomic::string(text)), span }
 }
 
-/// One link of a chain.
+/// Combines two operands of a chain of operators.
 pub(super) fn join(
     left: Expr,
     right: Expr,
@@ -143,11 +143,12 @@ impl Resolver<'_> {
         }))
     }
 
-    /// No pragma is known, so each gives way to the expression after it.
+    /// No pragma is recognized, so the expression in braces is used.
     fn extension(&mut self, extension: &ast::Extension) -> Option<ExprKind> {
         for pragma in extension.pragmas() {
-            let (qualifier, node) = (pragma.split_name().0, pragma.syntax());
-            if qualifier == ast::Qualifier::None && self.environment.is_first_version {
+            let qualifier = pragma.split_name().0;
+            let node = pragma.syntax();
+            if qualifier == ast::Qualifier::None && self.environment.is_version_1 {
                 return self.fail(error(
                     "XPST0081",
                     "in XQuery 1.0 a pragma's name needs a prefix",
@@ -183,7 +184,8 @@ impl Resolver<'_> {
     }
 
     fn comparison(&mut self, comparison: &ast::Comparison) -> Option<ExprKind> {
-        let (left, right) = (self.boxed(comparison.left())?, self.boxed(comparison.right())?);
+        let left = self.boxed(comparison.left())?;
+        let right = self.boxed(comparison.right())?;
         let operator = comparison.operator()?;
         let order = match operator.text() {
             "is" => return Some(ExprKind::Relate(NodeRelation::Is, left, right)),

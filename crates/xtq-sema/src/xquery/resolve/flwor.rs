@@ -125,7 +125,8 @@ impl Resolver<'_> {
 
     /// The `let` that `group by $k := E` stands for. A stated type is that of the atomized value.
     fn computed_key(&mut self, key: &ast::GroupKey) -> Option<Clause> {
-        let (written, mut value) = (key.binding()?, self.expr(&key.value()?));
+        let written = key.binding()?;
+        let mut value = self.expr(&key.value()?);
         if written.stated().is_some() {
             value = Expr { span: value.span, kind: self.standard_call("data", vec![value]) };
         }
@@ -155,7 +156,7 @@ impl Resolver<'_> {
         if let Some(InScope { local, arity: None, .. }) = self.in_scope(&name, outer) {
             return Some((*local, collation));
         }
-        // So that its later uses are not reported too.
+        // Bind it, so that its later uses are not reported too.
         self.bind_name(name, None, None);
         let shown = abridge(&binding.name()?.text());
         let error = error(

@@ -28,9 +28,9 @@ pub use self::unknown_function::constructor_functions;
 use self::variables::InScope;
 use super::environment::Environment;
 use super::hir::{Declaration, DeclarationKind};
-use super::names::{self, Expanded, error, place};
+use super::names::{self, Expanded, error, span_of};
 use super::outline::Recorder;
-use crate::report::MOST_DIAGNOSTICS;
+use crate::report::MAX_DIAGNOSTICS;
 use crate::source_map::SourceMap;
 
 /// What checking an item gives.
@@ -63,11 +63,11 @@ struct Resolver<'e> {
     environment: &'e Environment,
     key: Option<Arc<str>>,
     source_map: SourceMap,
-    /// The module's, with the namespaces of the direct constructors around.
+    /// The module's static context, with the namespaces of the enclosing direct constructors added.
     statics: Arc<Statics>,
-    /// What those constructors declare. Every element that is built inside them has it too.
+    /// The namespaces that those constructors declare. Every element that is built inside them inherits these.
     enclosing_namespaces: Vec<Name>,
-    /// The innermost is last.
+    /// The local variables in scope. The innermost is last.
     scope: Vec<InScope>,
     locals: Vec<String>,
     diagnostics: Vec<Diagnostic>,
@@ -140,12 +140,12 @@ impl<'e> Resolver<'e> {
 
     /// The tokens of a node.
     fn span(&self, node: &SyntaxNode) -> Span {
-        self.source_map.tokens(place(node))
+        self.source_map.tokens(span_of(node))
     }
 
-    /// Whether more errors would be dropped, so that looking for advice is not worth its time.
+    /// Whether further errors would be dropped, so that it is not worth computing their advice.
     fn is_full(&self) -> bool {
-        self.recorder.is_some() || self.diagnostics.len() >= MOST_DIAGNOSTICS
+        self.recorder.is_some() || self.diagnostics.len() >= MAX_DIAGNOSTICS
     }
 
     fn report(&mut self, error: Diagnostic) {

@@ -99,7 +99,8 @@ impl Resolver<'_> {
     }
 
     pub(super) fn postfix(&mut self, postfix: &ast::Postfix) -> Option<ExprKind> {
-        let (base, mut suffixes) = (postfix.base()?, postfix.suffixes().peekable());
+        let base = postfix.base()?;
+        let mut suffixes = postfix.suffixes().peekable();
         let start = self.span(base.syntax());
         let mut so_far =
             match suffixes.next_if(|suffix| matches!(suffix, ast::Suffix::Arguments(_))) {

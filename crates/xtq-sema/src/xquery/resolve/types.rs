@@ -11,10 +11,10 @@ use super::Resolver;
 use super::calls::{NO_ARRAYS, NO_FUNCTION_ITEMS, NO_MAPS};
 use crate::report::{abridge, nearest};
 use crate::xquery::hir::ExprKind;
-use crate::xquery::names::{Expanded, error, not_supported, place, suggest};
+use crate::xquery::names::{Expanded, error, not_supported, span_of, suggest};
 
 /// The types that a mistyped name is most likely meant for.
-const EVERYDAY_TYPES: &str = "string integer decimal double float boolean date dateTime time duration dayTimeDuration \
+const COMMON_TYPES: &str = "string integer decimal double float boolean date dateTime time duration dayTimeDuration \
     yearMonthDuration anyURI QName untypedAtomic anyAtomicType";
 
 const KINDS: [&str; 6] = ["item", "node", "element", "attribute", "text", "document-node"];
@@ -50,7 +50,7 @@ impl Resolver<'_> {
                     Some(atomic) => Some(ItemType::Atomic(atomic)),
                     None if KINDS.contains(&name.qualified()) => self.fail(suggest(
                         unknown_type("XPST0051", "atomic type", &written),
-                        place(node),
+                        span_of(node),
                         &format!("{}()", name.local()),
                     )),
                     None => self.fail(self.advise_on_type(
@@ -130,12 +130,13 @@ impl Resolver<'_> {
     }
 
     pub(super) fn cast(&mut self, cast: &ast::Cast) -> Option<ExprKind> {
-        let (operand, written) = (self.boxed(cast.operand())?, cast.target()?);
+        let operand = self.boxed(cast.operand())?;
+        let written = cast.target()?;
         let name = self.expand_as_element(&written)?;
-        let is_first_version = self.environment.is_first_version;
+        let is_version_1 = self.environment.is_version_1;
         let local = built_in(&name).unwrap_or_default();
         if matches!(local, "NOTATION" | "anyAtomicType")
-            || local == "anySimpleType" && !is_first_version
+            || local == "anySimpleType" && !is_version_1
         {
             return self.fail(error(
                 "XPST0080",
@@ -145,11 +146,12 @@ impl Resolver<'_> {
             ));
         }
         let Some(target) = CastTarget::lookup(local) else {
-            let code = if is_first_version { "XPST0051" } else { "XQST0052" };
+            let code = if is_version_1 { "XPST0051" } else { "XQST0052" };
             return self
                 .fail(self.advise_on_type(unknown_type(code, "simple type", &written), &written));
         };
-        let (allows_empty, only_asks) = (cast.allows_empty(), cast.only_asks());
+        let allows_empty = cast.allows_empty();
+        let only_asks = cast.only_asks();
         Some(ExprKind::Cast {
             operand,
             target,
@@ -162,10 +164,10 @@ impl Resolver<'_> {
     fn advise_on_type(&self, error: Diagnostic, written: &ast::Name) -> Diagnostic {
         let local = written.split().1;
         let exact = AtomicType::lookup(&local).map(AtomicType::local_name);
-        match exact.or_else(|| nearest(&local, everyday_types())) {
+        match exact.or_else(|| nearest(&local, common_types())) {
             Some(near) => {
                 let near = Expanded::new(XS_NAMESPACE, near).spell(&self.statics, self.element_namespace());
-                suggest(error, place(written.syntax()), &near)
+                suggest(error, span_of(written.syntax()), &near)
             }
             None => error
                 .note("the types are those of XML Schema, such as `xs:string`, `xs:integer` and `xs:date`"),
@@ -173,8 +175,8 @@ impl Resolver<'_> {
     }
 }
 
-pub(super) fn everyday_types<'a>() -> impl Iterator<Item = &'a str> {
-    EVERYDAY_TYPES.split(' ')
+pub(super) fn common_types<'a>() -> impl Iterator<Item = &'a str> {
+    COMMON_TYPES.split(' ')
 }
 
 fn unknown_type(code: &'static str, what: &str, written: &ast::Name) -> Diagnostic {

@@ -6,22 +6,24 @@ use xtq_syntax::xquery::ast;
 
 use super::Resolver;
 use super::calls::{constructed_type, count_of_arguments};
-use super::types::everyday_types;
+use super::types::common_types;
 use crate::report::{abridge, nearest};
 use crate::xquery::environment::{Global, Symbol};
-use crate::xquery::names::{Expanded, error, place, suggest};
+use crate::xquery::names::{Expanded, error, span_of, suggest};
 use crate::xtq::resolve::names::synonym;
 
 const OF_THE_FOCUS: [&str; 2] = ["position", "last"];
 
 /// The local names of the everyday types that can be called as functions.
 pub fn constructor_functions() -> impl Iterator<Item = &'static str> {
-    everyday_types().filter(|local| constructed_type(&Expanded::new(XS_NAMESPACE, local)).is_some())
+    common_types().filter(|local| constructed_type(&Expanded::new(XS_NAMESPACE, local)).is_some())
 }
 
 impl Resolver<'_> {
     pub(super) fn no_such_function(&self, symbol: &Symbol, written: &ast::Name) -> Diagnostic {
-        let (name, shown, node) = (&symbol.name, abridge(&written.text()), written.syntax());
+        let name = &symbol.name;
+        let shown = abridge(&written.text());
+        let node = written.syntax();
         if self.environment.globals.contains_key(symbol) {
             return error(
                 "XPST0017",
@@ -54,7 +56,7 @@ impl Resolver<'_> {
         match self.nearest_function(name, symbol.arity.unwrap_or_default()) {
             Some(near) => suggest(
                 error,
-                place(node),
+                span_of(node),
                 &near.spell(&self.statics, &self.environment.function_namespace),
             ),
             None => error.help(format!(
@@ -73,7 +75,7 @@ impl Resolver<'_> {
         functions.map(|(symbol, global)| (&symbol.name, global))
     }
 
-    /// Those of all functions with this name.
+    /// The signatures of all functions with this name.
     fn signatures(&self, name: &Expanded) -> Vec<String> {
         let Expanded { namespace, local } = name;
         let declared = self.visible_functions().filter(|(known, _)| *known == name);
@@ -88,8 +90,7 @@ impl Resolver<'_> {
             .collect()
     }
 
-    /// Only a function that takes so many arguments will do.
-    /// The prefix is as easy to get wrong as the rest, so only the local parts are compared.
+    /// The function whose name is most like `name`, among those of this arity. Only local names are compared, since the prefix may be the mistake.
     fn nearest_function(&self, name: &Expanded, arity: usize) -> Option<Expanded> {
         let predeclared = Statics::default();
         let built_in =

@@ -9,12 +9,12 @@ use crate::outline::SymbolId;
 use crate::report::{abridge, nearest};
 use crate::xquery::environment::Symbol;
 use crate::xquery::hir::{Binding, ExprKind, Local};
-use crate::xquery::names::{Expanded, error, not_supported, place, suggest, twice};
+use crate::xquery::names::{Expanded, declared_twice, error, not_supported, span_of, suggest};
 
 pub(super) struct InScope {
     name: Expanded,
     pub(super) local: Local,
-    /// Of the inline function that it is bound to, if it is.
+    /// If the variable is bound to an inline function, the function's arity.
     pub(super) arity: Option<usize>,
     /// Its entry in the outline, if one is being recorded.
     pub(super) symbol: Option<SymbolId>,
@@ -83,7 +83,7 @@ impl Resolver<'_> {
         {
             let what = format!("`${}`", abridge(&this.name.local));
             self.report(
-                twice(code, &what, binding.syntax(), place(siblings[first].syntax()))
+                declared_twice(code, &what, binding.syntax(), span_of(siblings[first].syntax()))
                     .help("rename one of them"),
             );
         }
@@ -99,7 +99,7 @@ impl Resolver<'_> {
         written.map(|parameter| self.bind_distinct(&parameter, &mut siblings, "XQST0039")).collect()
     }
 
-    /// The innermost variable of this name, but for the first `outer` of the scope.
+    /// The innermost variable of this name, ignoring the first `outer` variables in scope.
     pub(super) fn in_scope(&self, name: &Expanded, outer: usize) -> Option<&InScope> {
         self.scope[outer..].iter().rfind(|variable| variable.name == *name)
     }
@@ -124,7 +124,8 @@ impl Resolver<'_> {
             }
             None => {}
         }
-        let (environment, symbol) = (self.environment, Symbol { name, arity: None });
+        let environment = self.environment;
+        let symbol = Symbol { name, arity: None };
         let missing = |label| {
             error("XPST0008", format!("`{}` is not bound", abridge(&node.to_string())), node, label)
         };
@@ -167,7 +168,7 @@ impl Resolver<'_> {
                 .note("a variable of this name is bound earlier, but its scope has ended")
                 .help("after `return`, a comma ends the expression: put a sequence in parentheses"),
             Some(near) => {
-                suggest(error, place(node), &format!("${}", near.spell(&self.statics, "")))
+                suggest(error, span_of(node), &format!("${}", near.spell(&self.statics, "")))
             }
             None => error.help(format!(
                 "bind it with `let` or `for`, or pass it with `--var {}=TEXT`",

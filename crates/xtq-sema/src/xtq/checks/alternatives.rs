@@ -1,4 +1,4 @@
-//! What stands together must occur in one row, and alternatives must not.
+//! Checks expressions against the branches of the pattern. The parts of a tuple or a test must be able to occur in one row, and the alternatives of a `|` or a `||` must not.
 
 use xtq_diagnostics::{Diagnostic, Span};
 
@@ -86,7 +86,7 @@ impl Checker<'_> {
         Err(self.offer_for_same_branch(error, whole, is_condition))
     }
 
-    /// The operators between neighbours.
+    /// The spans of the operators between adjacent parts.
     pub(super) fn operators(&self, parts: &[&Expr]) -> Vec<Span> {
         parts.windows(2).map(|pair| self.report.operator(pair[0].span, pair[1].span)).collect()
     }

@@ -1,4 +1,4 @@
-//! A set in a predicate must leave no doubt about what it is taken for.
+//! Checks that a set in a predicate has only one reading. If several levels enclose it, the set could be computed once for each match of any of them, and the query must say which.
 
 use xtq_diagnostics::{Diagnostic, Span};
 
@@ -10,7 +10,7 @@ use crate::xtq::hir::{Expr, ExprKind, NameTest, Set};
 use crate::xtq::levels::{LevelId, LevelKind, LevelSet, VariableId};
 
 /// The most readings that one message writes out.
-const MOST_READINGS: usize = 6;
+const MAX_READINGS: usize = 6;
 
 impl Checker<'_> {
     pub(super) fn sets_are_unfiltered(&self, predicate: &Expr) -> Outcome {
@@ -78,7 +78,7 @@ impl Checker<'_> {
             let reading = format!("for each `{}`, over every `{outermost}`", self.name(variable));
             error = self.offer_reading(error, &reading, operand, &self.name(variable), None);
         }
-        for &id in free.iter().take(MOST_READINGS) {
+        for &id in free.iter().take(MAX_READINGS) {
             error = error.label(self.levels[id].span, "once for each of these?");
             let reading = format!("for each `{}`", self.spell(id));
             let fixed =
@@ -123,7 +123,7 @@ impl Checker<'_> {
         format!("${}", fresh_name(self.levels, &stem))
     }
 
-    /// Writes out one reading. With `to_bind`, the pattern has yet to bind `variable` at that level.
+    /// Adds one reading as a repair. With `to_bind`, the repair also binds `variable` at that level of the pattern.
     fn offer_reading(
         &self,
         error: Diagnostic,

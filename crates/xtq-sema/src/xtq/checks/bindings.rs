@@ -1,4 +1,4 @@
-//! Each variable gets its value once: from one place in the pattern, or, for `#func`, from an equation.
+//! Checks that each variable is bound once: in the pattern or, for `#func`, by an equation.
 
 use std::collections::BTreeMap;
 
@@ -9,14 +9,14 @@ use crate::report::Report;
 use crate::xtq::branches::Branches;
 use crate::xtq::hir::Expr;
 use crate::xtq::levels::{
-    FunctionName, LevelId, LevelKind, Levels, Place, Variable, VariableId, VariableSet,
+    BindingSite, FunctionName, LevelId, LevelKind, Levels, Variable, VariableId, VariableSet,
 };
 
 /// Whether no variable is bound twice in one row.
 pub(crate) fn check_bound_once(levels: &Levels, report: &mut Report) -> bool {
     let mut is_sound = true;
     for variable in &levels.variables {
-        let Some((first, second)) = places_in_one_row(levels, variable) else { continue };
+        let Some((first, second)) = conflicting_bindings(levels, variable) else { continue };
         let name = &variable.name;
         let other = fresh_name(levels, name);
         report.push(
@@ -33,15 +33,16 @@ pub(crate) fn check_bound_once(levels: &Levels, report: &mut Report) -> bool {
     is_sound
 }
 
-/// Two places exclude each other only if their routes first part at the branches of one `||`.
-fn places_in_one_row<'v>(
+/// Two bindings of the variable that one row could contain. Bindings exclude each other only if they lie in different branches of the same `||`.
+fn conflicting_bindings<'v>(
     levels: &Levels,
     variable: &'v Variable,
-) -> Option<(&'v Place, &'v Place)> {
-    // For each branch, the `||` in it through which a place is reached, or `None` for a place right in it.
+) -> Option<(&'v BindingSite, &'v BindingSite)> {
+    // For each branch, the first binding in it, and the nested `||` that leads to that binding, if any.
     let mut reached = BTreeMap::new();
     for place in &variable.places {
-        let (mut branch, mut through) = (levels[place.level].branch, None);
+        let mut branch = levels[place.level].branch;
+        let mut through = None;
         loop {
             let &mut (earlier_through, earlier) = reached.entry(branch).or_insert((through, place));
             if !std::ptr::eq(earlier, place) && (through.is_none() || through != earlier_through) {
@@ -65,7 +66,7 @@ pub(super) fn fresh_name(levels: &Levels, stem: &str) -> String {
 }
 
 impl Checker<'_> {
-    /// One stage of the condition gives each `#func` its argument and name, and nothing reads them earlier.
+    /// Checks that one stage of the condition gives each `#func` its argument and name, and that nothing reads them earlier.
     pub(super) fn check_functions(&mut self, condition: Option<&Expr>) {
         let stages = condition.map(Expr::predicates).unwrap_or_default();
         for id in self.levels.ids() {
@@ -115,7 +116,8 @@ impl Checker<'_> {
         let Some((variable, span)) = reads.find(|(variable, _)| own.contains(variable)) else {
             return Ok(());
         };
-        let (variable, argument) = (self.name(variable), self.name(argument));
+        let variable = self.name(variable);
+        let argument = self.name(argument);
         Err(Diagnostic::error(
             "unbound-variable",
             format!("`{variable}` is read before it has a value"),
@@ -135,7 +137,7 @@ impl Checker<'_> {
     }
 }
 
-/// What a predicate says that `variable` is equal to.
+/// The expression that a predicate equates `variable` with.
 fn equation(predicate: &Expr, variable: VariableId) -> Option<&Expr> {
     predicate.conjuncts().into_iter().find_map(|test| test.equation_for(variable))
 }

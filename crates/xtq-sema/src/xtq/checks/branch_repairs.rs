@@ -41,7 +41,7 @@ impl Checker<'_> {
         Code::joined(groups.collect(), operator)
     }
 
-    /// For a tuple, an `and` or an `or` whose operands need different branches.
+    /// Offers repairs for a tuple, an `and` or an `or` whose operands need different branches.
     pub(super) fn offer_alternatives(
         &self,
         error: Diagnostic,
@@ -105,7 +105,7 @@ impl Checker<'_> {
         self.offer(error, &help, "match both", vec![(self.levels[choice].span, list)])
     }
 
-    /// For a `|` or a `||` of which one match can have several alternatives.
+    /// Offers repairs for a `|` or a `||` where one row can satisfy several alternatives.
     pub(super) fn offer_for_same_branch(
         &self,
         error: Diagnostic,
@@ -143,8 +143,7 @@ impl Checker<'_> {
         })
     }
 
-    /// Where some alternative needs no branch: the `||` of the pattern that the alternatives seem to stand
-    /// for, and those of its branches that none of them needs.
+    /// For alternatives of which some need no branch: finds the `||` of the pattern that they seem to correspond to, and those of its branches that no alternative needs.
     fn unclaimed_branches(&self, alternatives: &[&Expr]) -> Option<(LevelId, Vec<usize>)> {
         let needs = Vec::from_iter(alternatives.iter().map(|it| self.levels.needed_by(it)));
         let claimed = Vec::from_iter(needs.iter().flat_map(Branches::branches));
@@ -223,7 +222,7 @@ impl Checker<'_> {
     }
 }
 
-/// The operands, with those that a chain of conflicts links in one group. All keep the order of the text.
+/// Groups the operands that conflict, directly or through others. The order of the text is kept.
 fn conflicting_groups<'e>(operands: &[&'e Expr], conflict: Conflict) -> Vec<Vec<&'e Expr>> {
     let mut groups: Vec<Vec<&Expr>> = Vec::new();
     for &operand in operands {
@@ -237,7 +236,7 @@ fn conflicting_groups<'e>(operands: &[&'e Expr], conflict: Conflict) -> Vec<Vec<
     groups
 }
 
-/// Whether it has nothing to show when its sets are empty. A count has: 0.
+/// Whether the expression shows nothing when its sets are empty. A count, for example, still shows 0.
 fn only_lists(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Set(_) | ExprKind::Slice(..) => true,
@@ -247,7 +246,7 @@ fn only_lists(expr: &Expr) -> bool {
     }
 }
 
-/// Whether `default` could ever pass over it. An empty set is not null.
+/// Whether the expression can be null, so that `default` would replace it. An empty set is not null.
 fn may_be_null(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Variable(_) | ExprKind::Path(..) | ExprKind::Option(_) => true,

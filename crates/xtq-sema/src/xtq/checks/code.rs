@@ -29,7 +29,7 @@ pub(super) enum Precedence {
 }
 
 impl Precedence {
-    /// That of an operator. Any other token binds as tightly as an operator can.
+    /// The precedence of an operator. Any other token gets the highest that an operator has.
     fn of_operator(token: &str) -> Precedence {
         match token {
             "," => Precedence::Comma,
@@ -107,7 +107,7 @@ impl Checker<'_> {
         Code { text: self.report.text(expr.span).to_owned(), precedence: self.precedence(expr) }
     }
 
-    /// As [`Checker::code`], less some of its tokens.
+    /// As [`Checker::code`], without the tokens in `dropped`.
     pub(super) fn code_without(&self, expr: &Expr, dropped: Span) -> Code {
         let before = self.report.text(Span::new(expr.span.start, dropped.start));
         let after = self.report.text(Span::new(dropped.end, expr.span.end));
@@ -118,7 +118,7 @@ impl Checker<'_> {
         exprs.into_iter().map(|expr| self.code(expr)).collect()
     }
 
-    /// The text of `code`, fit to stand in place of `span`.
+    /// The text of `code`, in parentheses if it needs them to replace `span`.
     pub(super) fn fitted(&self, code: &Code, span: Span) -> String {
         let before = self.report.token(span.start - 1);
         let after = self.report.token(span.end);

@@ -50,7 +50,7 @@ impl Checker<'_> {
         self.sets_are_unambiguous(predicate)
     }
 
-    /// What could never fail is no test.
+    /// It is an error to use as a test something that is always true.
     pub(super) fn can_fail(&self, test: &Expr) -> Outcome {
         let written = || self.quote(test);
         let error = |what: &str| {
@@ -122,7 +122,7 @@ impl Checker<'_> {
         })
     }
 
-    /// A set that `whole` tests, and the place at which `single` takes one of that set's levels a match at a time.
+    /// Finds a conflict between two predicates: a set that `whole` tests as a whole, and the span at which `single` tests one of that set's levels match by match.
     fn set_and_member<'e>(&self, whole: &'e Expr, single: &Expr) -> Option<(&'e Expr, Span)> {
         let mut sets = self.tested_whole(whole).peekable();
         sets.peek()?;
@@ -146,7 +146,8 @@ impl Checker<'_> {
 
     fn is_one_layer(&self, predicate: &Expr) -> Outcome {
         let Some((set, member)) = self.set_and_member(predicate, predicate) else { return Ok(()) };
-        let (whole, single) = (self.quote(set), self.report.quote(member));
+        let whole = self.quote(set);
+        let single = self.report.quote(member);
         let message =
             format!("`{whole}` is tested as a whole and, through `{single}`, member by member");
         let error = Diagnostic::error("mixed-layers", message)

@@ -4,12 +4,12 @@ mod alternatives;
 mod ambiguity;
 pub(crate) mod bindings;
 mod branch_repairs;
+mod cardinality;
 mod code;
 mod consistency;
 mod many_values;
 mod offers;
 mod precedence;
-mod sightings;
 mod tuples;
 mod types;
 mod unfiltered;
@@ -17,7 +17,7 @@ mod validity;
 
 use xtq_diagnostics::Diagnostic;
 
-pub(crate) use self::sightings::sightings;
+pub(crate) use self::cardinality::variable_counts;
 use crate::environment::Environment;
 use crate::report::Report;
 use crate::xtq::hir::{Expr, Signature};
@@ -30,7 +30,7 @@ struct Checker<'c> {
     report: &'c mut Report,
 }
 
-/// The first thing that is wrong with some part. What would follow from it is not looked for.
+/// The first error in some part of the statement. Checking of that part stops there, to avoid follow-up errors.
 type Outcome = Result<(), Diagnostic>;
 
 pub(crate) fn run(
@@ -81,7 +81,7 @@ impl Checker<'_> {
         self.report.quote(expr.span)
     }
 
-    /// A level as the pattern spells it.
+    /// The text of a level in the pattern.
     fn spell(&self, level: LevelId) -> String {
         match &self.levels[level].kind {
             LevelKind::Path { steps, .. } => {

@@ -1,5 +1,4 @@
-//! A repair is offered only after a trial: the mended text is parsed and checked, and must have lost the
-//! error.
+//! A repair is offered only after it has been tried: the edited text is parsed and checked, and the error must be gone.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xtq::parse;
@@ -12,7 +11,7 @@ use crate::{Environment, check_item, items};
 pub(super) type Edits = Vec<(Span, String)>;
 
 impl Checker<'_> {
-    /// Adds the help and its repair, if the edits mend the error.
+    /// Adds the help and its repair, if the edits fix the error.
     pub(super) fn offer(
         &self,
         error: Diagnostic,
@@ -20,7 +19,7 @@ impl Checker<'_> {
         title: &str,
         edits: Edits,
     ) -> Diagnostic {
-        if self.environment.is_on_trial || !self.mends(&error, &edits) {
+        if self.environment.is_checking_repair || !self.fixes(&error, &edits) {
             return error;
         }
         error.help(help).repair(title, edits)
@@ -39,9 +38,8 @@ impl Checker<'_> {
         self.offer(error, &help, purpose.strip_prefix("to ").unwrap_or(purpose), vec![(span, text)])
     }
 
-    /// Whether the edits remove the error and bring no other. A predicate reports only its first error, so
-    /// one of the same code may come to light further on.
-    fn mends(&self, error: &Diagnostic, edits: &[(Span, String)]) -> bool {
+    /// Whether the edits remove the error and add no other. A predicate reports only its first error, so a later one with the same code may appear, and is allowed.
+    fn fixes(&self, error: &Diagnostic, edits: &[(Span, String)]) -> bool {
         let end = self.report.source_map().token_count() as u32;
         let original = self.report.text(Span::new(0, end));
         let Some(mended) = self.edited(edits, end) else { return false };
@@ -53,7 +51,7 @@ impl Checker<'_> {
             .unwrap_or(0);
         let further_on = mended.len().saturating_sub(self.report.text(Span::new(last, end)).len());
 
-        let environment = Environment { is_on_trial: true, ..self.environment.clone() };
+        let environment = Environment { is_checking_repair: true, ..self.environment.clone() };
         let mut others = errors_in(original, &environment);
         take_one(&mut others, error.code());
         errors_in(&mended, &environment).iter().all(|found| {

@@ -1,5 +1,4 @@
-//! A tuple that is written where one number is needed. Its parts would run together, as `(1, 2)` does into
-//! 12.
+//! Checks for a tuple where one number is needed. Its parts would be concatenated, so that `(1, 2)` would be read as 12.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Builtin, Sort};

@@ -1,4 +1,4 @@
-//! Calls against their signatures. Only what is sure to be wrong is an error.
+//! Checks calls against their signatures. Only a mismatch that is certain is an error.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -142,7 +142,7 @@ impl Checker<'_> {
                 Sort::Set => Type::Set(Box::new(Type::Any)),
                 _ => Type::Any,
             },
-            // Of a `||` result a function gives the sides that were built, so its shape is not known.
+            // A function with a `||` result returns only the sides that were built, so the type is not known.
             ExprKind::Call(Callee::Declared(name), _) => match self.environment.signature(name) {
                 Some(signature) if !matches!(signature.result, Type::Union(_)) => {
                     signature.result.clone()
@@ -154,7 +154,8 @@ impl Checker<'_> {
     }
 
     fn builtin_call(&self, builtin: Builtin, arguments: &[Expr], span: Span) -> Outcome {
-        let (name, signature) = (builtin.name(), builtin.signature());
+        let name = builtin.name();
+        let signature = builtin.signature();
         if !signature.accepts(arguments.len()) {
             let wanted = match (signature.required, signature.parameters.len()) {
                 (least, _) if signature.repeats => format!("at least {}", counted(least)),

@@ -1,4 +1,4 @@
-//! A condition that tests one branch of a `||` lets the rows of the others pass.
+//! Warns of a condition that tests only one branch of a `||`, and so lets all rows of the other branches pass.
 
 use xtq_diagnostics::Diagnostic;
 

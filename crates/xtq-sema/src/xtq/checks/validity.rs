@@ -8,7 +8,7 @@ use super::{Checker, Outcome};
 use crate::xtq::hir::{Expr, ExprKind, Set};
 use crate::xtq::levels::{LevelId, LevelSet, Levels, VariableId, VariableSet};
 
-/// What is single at some place in the construct.
+/// The levels and variables that have a single value at some point in the construct.
 #[derive(Clone, Default)]
 pub(super) struct Scope<'e> {
     /// The levels that have one match here.

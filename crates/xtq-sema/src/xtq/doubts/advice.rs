@@ -1,4 +1,4 @@
-//! The other reading of a doubtful place, as text to paste.
+//! The advice of a doubt: the text that the query would have under its other reading.
 
 use xtq_diagnostics::{Diagnostic, Span};
 
@@ -7,7 +7,7 @@ use super::Analysis;
 /// What to add to a warning, if a run raises it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Advice {
-    /// The code and the place of the warning.
+    /// The code and the span of the warning that it belongs to.
     pub code: &'static str,
     pub span: Span,
     /// With one case, it applies only to a finding of that case. With several, the finding must have two of them.

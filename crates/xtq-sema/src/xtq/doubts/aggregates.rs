@@ -11,7 +11,7 @@ use crate::xtq::hir::{Callee, Expr, ExprKind, Set};
 use crate::xtq::levels::{LevelId, LevelSet, Part, VariableId};
 
 impl<'a> Analysis<'a> {
-    /// Any call of a built-in function comes here, with its first argument.
+    /// Looks for doubts in a call of a built-in function. `argument` is its first argument.
     pub(super) fn aggregate(&mut self, builtin: Builtin, argument: &'a Expr, call: &Expr) {
         use Builtin::{Avg, Count, Max, Min, StringJoin, Sum};
         if matches!(builtin, Min | Max) && matches!(argument.kind, ExprKind::Path(..)) {

@@ -33,7 +33,7 @@ impl<'a> Analysis<'a> {
         !has_call && self.comparisons().any(|test| self.is_join(test))
     }
 
-    /// Two plain fields of one record make no join, and nor does an attribute of a record with anything inside it.
+    /// Whether a test compares two collections. Two fields of one record are no join, and neither is an attribute of a record with anything inside that record.
     fn is_join(&self, test: &Expr) -> bool {
         let ExprKind::Compare(_, left, right) = &test.kind else { return false };
         let [lefts, rights] = [left, right].map(|side| side.mentioned());
@@ -75,7 +75,7 @@ impl<'a> Analysis<'a> {
         if !minds_null && (numeric == 2 || numeric == 0 && operator.is_equality()) {
             return;
         }
-        // All numbers are alike to text that is none, so a computed one need not be computed.
+        // Non-numeric text compares alike with every number, so 0 can stand in for a computed one.
         let zero = || expr(ExprKind::Constant(Constant::Number("0".into())));
         let is_spared = |side: &Expr| is_number(side) && !minds_null;
         let sides = sides.map(|side| if is_spared(side) { zero() } else { side.clone() });
@@ -100,7 +100,7 @@ impl<'a> Analysis<'a> {
             };
             self.search(whole.span, Verdict::Comparison(judged), None, evidence)
         };
-        // Where both sides are numbers in every row, there is nothing to notice but a null.
+        // If both sides are numbers in every row, only a null can raise a doubt.
         let mut symptoms = Vec::new();
         for side in sides
             .iter()
@@ -109,10 +109,12 @@ impl<'a> Analysis<'a> {
             match side.kind {
                 ExprKind::Variable(variable) => {
                     for level in self.levels.places(variable) {
-                        symptoms.extend(minds_null.then_some((Symptom::Null, level)));
-                        symptoms.extend(
-                            (!minds_null || numeric > 0).then_some((Symptom::NotNumber, level)),
-                        );
+                        if minds_null {
+                            symptoms.push((Symptom::Null, level));
+                        }
+                        if !minds_null || numeric > 0 {
+                            symptoms.push((Symptom::NotNumber, level));
+                        }
                     }
                 }
                 ExprKind::Constant(_) if minds_null => {}
@@ -122,7 +124,7 @@ impl<'a> Analysis<'a> {
         self.add(search.given_any(symptoms));
     }
 
-    /// The tests that a row has been through before it comes here, as far as they concern one collection.
+    /// The tests that a row has passed before it gets here, as far as they concern one collection.
     fn guards(&self) -> Vec<Expr> {
         let is_local = |test: &Expr| {
             !holds_set(test) && !test.descendants().iter().any(|part| self.is_join(part))

@@ -7,7 +7,9 @@ use xtq_functions::doubts::{Criteria, Verdict};
 use super::walk::Frame;
 use super::{Analysis, Search};
 use crate::xtq::hir::{Callee, Constant, Expr, ExprKind, Set, Statement};
-use crate::xtq::levels::{LevelId, LevelKind, LevelSet, Place, Reading, Variable, VariableId};
+use crate::xtq::levels::{
+    BindingSite, LevelId, LevelKind, LevelSet, Reading, Variable, VariableId,
+};
 
 pub(super) fn expr(kind: ExprKind) -> Expr {
     Expr { kind, span: Span::default() }
@@ -41,18 +43,18 @@ pub(super) fn slice(set: Expr, first: usize, last: usize) -> Expr {
     expr(ExprKind::Slice(Box::new(set), first, Some(last)))
 }
 
-/// Whether the test needs more rows than the one at hand.
+/// Whether the test contains a set, and so depends on more than the current row.
 pub(super) fn holds_set(test: &Expr) -> bool {
     test.descendants().iter().any(|part| matches!(part.kind, ExprKind::Set(_) | ExprKind::Union(_)))
 }
 
-/// The conjuncts of a set's `where` that decide on single rows. That of a grouped set decides on groups.
+/// The conjuncts of a set's `where` that filter single rows. In a grouped set, `where` filters groups instead.
 pub(super) fn row_tests(set: &Set) -> Vec<Expr> {
     let conjuncts = set.filter.iter().filter(|_| set.keys().is_empty()).flat_map(Expr::conjuncts);
     conjuncts.filter(|test| !holds_set(test)).cloned().collect()
 }
 
-/// The condition with one conjunct made true. Its variables stay, since they say which rows the rest looks at.
+/// The condition with one conjunct replaced by true. The conjunct's variables are kept, since they decide which rows the rest is evaluated on.
 pub(super) fn without(condition: &Expr, conjunct: &Expr) -> Expr {
     let parts = |parts: &[Expr]| parts.iter().map(|part| without(part, conjunct)).collect();
     let kind = match &condition.kind {
@@ -73,8 +75,11 @@ impl Analysis<'_> {
         let levels = LevelSet::from_iter(levels);
         let above: LevelSet =
             levels.iter().flat_map(|&level| self.levels.ancestors(level)).collect();
-        let place =
-            |&level: &LevelId| Place { level, reading: Reading::Value, span: Span::default() };
+        let place = |&level: &LevelId| BindingSite {
+            level,
+            reading: Reading::Value,
+            span: Span::default(),
+        };
         let places = levels.difference(&above).map(place).collect();
         self.added.push(Variable { name: String::new(), places });
         VariableId(self.levels.variables.len() + self.added.len() - 1)
@@ -84,7 +89,7 @@ impl Analysis<'_> {
         location(self.variable_at([level]))
     }
 
-    /// Something to hide in a member, so that its set ranges over these levels.
+    /// An expression which, hidden in a member with `hid`, makes the set range over these levels.
     pub(super) fn ranging_over(&mut self, levels: LevelSet) -> Expr {
         if levels.is_empty() {
             tuple([])
@@ -106,8 +111,7 @@ impl Analysis<'_> {
         expr(ExprKind::Set(Box::new(Set { member, group_by, order_by: Vec::new(), filter })))
     }
 
-    /// A search that evaluates `evidence` wherever the query would evaluate something at the place at hand.
-    /// There is none if the statement has all the searches that it can afford.
+    /// A search that evaluates `evidence` on the same rows as the query evaluates the current expression. `None` if the statement has used up its budget of searches.
     pub(super) fn search_here(
         &mut self,
         span: Span,

@@ -15,7 +15,7 @@ struct Inequality<'a> {
     variable: VariableId,
     /// The variable's level, and those above it that the result does not show either.
     levels: Vec<LevelId>,
-    /// The test's variables in those levels, and its others.
+    /// The test's variables: those that are bound in these levels, and the others.
     inner: VariableSet,
     outer: VariableSet,
 }
@@ -113,13 +113,13 @@ impl<'a> Analysis<'a> {
         };
         let both_ways = |sides| [oriented(sides, 0), oriented(sides, 1)];
         let candidates = asked_to_differ(test, false).into_iter().flat_map(both_ways).flatten();
-        // Of a record's own field and another collection, it is the collection that has the many matches.
+        // If a record's own field is compared with another collection, the many matches are the collection's.
         let reach =
             |it: &Inequality| it.levels.iter().map(|&level| self.steps(level).len()).sum::<usize>();
         candidates.max_by_key(reach)
     }
 
-    /// For each record, a match that passes the test, and one that fails it by being equal.
+    /// Searches for a record with one match that passes the test, and one that fails it by being equal.
     fn unequal_and_equal(&mut self, inequality: &Inequality, tests: Vec<Expr>) -> Expr {
         let Inequality { whole, variable, levels, outer, .. } = inequality;
         let asked = asked_to_differ(whole, false)
@@ -164,7 +164,7 @@ impl<'a> Analysis<'a> {
         ));
     }
 
-    /// The text of a test, fit to stand beside `and`.
+    /// The text of a test, in parentheses if it needs them as an operand of `and`.
     fn conjunct(&self, test: &Expr) -> String {
         match test.kind {
             ExprKind::Or(_) | ExprKind::Option(_) | ExprKind::Quantified(..) | ExprKind::If(..) => {

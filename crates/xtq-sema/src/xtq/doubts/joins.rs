@@ -39,7 +39,7 @@ impl<'a> Analysis<'a> {
                 .flat_map(alternatives)
                 .filter_map(|it| self.equation(it)),
         );
-        // The levels that the summed nodes are joined to, at one remove or at several.
+        // The levels that the summed nodes are joined to, directly or not.
         let mut reached = &index - &self.scope.bound;
         while let Some(at) = equations
             .iter()
@@ -121,7 +121,7 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// What a check with no data says.
+    /// The warning to give where there is no data to confirm the doubt, as in an editor.
     fn warn_of_join(&mut self, builtin: Builtin, set: &Set, test: &Expr, [far, near]: [Side; 2]) {
         let [once, each] = [far, near].map(|side| self.report.quote(self.levels[side.head].span));
         let name = builtin.name();

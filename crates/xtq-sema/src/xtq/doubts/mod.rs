@@ -30,21 +30,20 @@ use crate::report::Report;
 use crate::xtq::hir::{Expr, Statement, Step};
 use crate::xtq::levels::{LevelId, Levels, Variable};
 
-/// The warnings that are raised on the text alone where there is no data, as in an editor. A run leaves them to
-/// their searches.
+/// The warnings that are given without evidence where there is no data, as in an editor. In a run, only their searches raise them.
 pub const LEFT_TO_THE_RUN: [&str; 2] = ["unjoined-sets", "sum-over-join"];
 
 /// A search takes about as long to compile as its statement. So a statement gets as many as fit into this number of
 /// tokens, within the bounds that follow.
 const SEARCH_BUDGET: usize = 20_000;
 const SEARCHES: RangeInclusive<usize> = 4..=64;
-/// The analysis takes quadratic time in places. A statement of more tokens is not written by hand, and is spared it.
+/// The analysis is quadratic in parts, so it is skipped for a statement of more tokens than this. Such a statement is not written by hand.
 const MAX_TOKENS: usize = 10_000;
 
-/// A query for evidence.
+/// A query that looks in the data for evidence of a doubt.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Search {
-    /// The place that a finding marks.
+    /// The span that the warning marks.
     pub span: Span,
     /// Its construct is sets within sets, and the innermost members are the items for the verdict.
     pub statement: Statement,
@@ -60,7 +59,7 @@ pub struct Shown {
     pub names: Vec<String>,
 }
 
-/// What lowering makes probes of.
+/// The searches and shown values of a statement, from which lowering makes probes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Doubts {
     pub searches: Vec<Search>,
@@ -71,19 +70,19 @@ struct Analysis<'a> {
     statement: &'a Statement,
     levels: &'a Levels,
     report: &'a mut Report,
-    /// Where the walk is.
+    /// The context of the expression that is being visited.
     scope: Scope<'a>,
-    /// Whether some condition joins two collections, so that an index may spare a comparison.
+    /// Whether some condition joins two collections, so that an index may skip a comparison.
     has_join: bool,
     /// The variables that searches add to the pattern, for levels that the query does not bind.
     added: Vec<Variable>,
-    /// How many cases the searches so far have taken.
+    /// How many case numbers have been given out so far.
     cases: usize,
     doubts: Doubts,
     advice: Vec<Advice>,
 }
 
-/// The statement must have no errors. What needs no data goes to the report.
+/// The statement must have no errors. Warnings that need no data are added to the report.
 pub(crate) fn analyze(statement: &Statement, report: &mut Report) -> (Doubts, Vec<Advice>) {
     if report.source_map().token_count() > MAX_TOKENS {
         return Default::default();

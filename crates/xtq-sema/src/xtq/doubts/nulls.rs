@@ -8,7 +8,7 @@ use super::{Advice, Analysis};
 use crate::xtq::hir::{Callee, Expr, ExprKind, Set, Step};
 use crate::xtq::levels::{LevelId, LevelKind, LevelSet, VariableId};
 
-/// An operand of some arithmetic, with the number that would leave the rest as it is.
+/// An operand of some arithmetic, with the operator's neutral element: 0 for a sum, 1 for a product.
 struct Operand<'a> {
     expr: &'a Expr,
     neutral: u8,

@@ -1,4 +1,4 @@
-//! The values of the construct that may be copied content, to which JSON and tables may not do justice.
+//! Finds the values of the construct that may be copied XML, of which JSON and tables can lose a part.
 
 use xtq_functions::{Builtin, Sort};
 

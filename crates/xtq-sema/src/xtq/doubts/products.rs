@@ -183,7 +183,7 @@ impl<'a> Analysis<'a> {
             let advice = Advice::new(CODE, span).case(first_case + at);
             self.advise(advice.label(self.levels[head].span, "this matched several times"));
         }
-        // The factors that start alike are mended together, whichever two of them the data shows.
+        // Factors whose paths start alike get one repair, whichever two of them the data shows to multiply.
         let mut waiting = Vec::from_iter(heads.into_iter().enumerate());
         while let Some(&(_, head)) = waiting.first() {
             let alike = waiting
@@ -199,7 +199,7 @@ impl<'a> Analysis<'a> {
         self.advise(Advice::new(CODE, span).help(LIST_THEM_APART));
     }
 
-    /// Two collections are likely to multiply on any data, so a check with no data says so.
+    /// Two collections are likely to multiply on any data, so this is reported even without data.
     fn warn_of_collections(&mut self, span: Span, factors: &[Factor]) {
         let head = |factor: &Factor| {
             factor.levels.iter().copied().find(|&level| self.is_collection(level))

@@ -98,7 +98,7 @@ impl Analysis<'_> {
         levels.iter().map(shared_with).min().unwrap_or(0)
     }
 
-    /// A later call for the same fields marks a better place, and takes the place of an earlier one.
+    /// A later call for the same fields has a better span, and replaces the earlier search.
     fn search_apart(&mut self, span: Span, fields: &[LevelId]) {
         let Some(parent) = self.levels[fields[0]].parent else { return };
         let shared = self.shared_steps(fields);

@@ -1,4 +1,4 @@
-//! `text-as-test`: as a test, a value holds whatever its text, `false` too.
+//! `text-as-test`: a value that is used as a test is true whatever its text is, even "false".
 
 use xtq_functions::Builtin;
 use xtq_functions::doubts::{Symptom, Verdict};

@@ -1,4 +1,4 @@
-//! The walk over a statement. It keeps track of the rows that each place sees, and calls on each kind of doubt.
+//! The walk over a statement. It tracks which rows each expression is evaluated on, and calls the analysis for each kind of doubt.
 
 use xtq_functions::Builtin;
 
@@ -7,18 +7,18 @@ use crate::xtq::hir::{Callee, Expr, ExprKind, Set};
 use crate::xtq::levels::{LevelId, LevelSet};
 use crate::xtq::terms::direct_in;
 
-/// Something around the place at hand that decides which rows it sees.
+/// An enclosing construct that decides which rows the current expression is evaluated on.
 #[derive(Clone, Copy)]
 pub(super) enum Frame<'a> {
-    /// The place is in this conjunct of this predicate of the `where` clause.
+    /// In this conjunct of this predicate of the `where` clause.
     Where { predicate: &'a Expr, conjunct: &'a Expr },
-    /// The place is in this conjunct of the condition of this `on` join.
+    /// In this conjunct of the condition of this `on` join.
     On { join: LevelId, conjunct: &'a Expr },
-    /// The place is in what this set shows, or in the test of a quantifier over it.
+    /// In what this set shows, or in the test of a quantifier over it.
     Member(&'a Set),
-    /// The place is in this conjunct of the `where` of a set with no keys.
+    /// In this conjunct of the `where` of a set with no keys.
     Filter { set: &'a Set, conjunct: &'a Expr },
-    /// The place is reached only if this test has this outcome.
+    /// In a branch that is taken only if this test has this outcome.
     Branch(&'a Expr, bool),
 }
 

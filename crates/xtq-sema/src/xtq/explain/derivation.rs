@@ -5,7 +5,7 @@ use crate::xtq::hir::{Expr, Set};
 use crate::xtq::levels::{LevelSet, Levels, VariableSet};
 use crate::xtq::terms::direct_in;
 
-/// The way to a tuple inside the term: at each turn a part, and a side of it, which is 0 for a set's member.
+/// The path to a tuple inside the term. Each step is the index of a part, and that of a side of it. A set's member is side 0.
 type Path = [(usize, usize)];
 
 pub(super) struct Derivation<'l> {
@@ -23,7 +23,7 @@ struct Goal<'e> {
     /// The levels that must come into its index.
     levels: LevelSet,
     variables: VariableSet,
-    /// The variables that each of its neighbours has yet to take.
+    /// For each sibling set, the variables that it still needs.
     reserved: Vec<VariableSet>,
 }
 
@@ -219,7 +219,8 @@ impl<'l> Derivation<'l> {
         });
         self.applied("dun-set-merge");
 
-        let (member, index) = (factored(members), factored(indexes));
+        let member = factored(members);
+        let index = factored(indexes);
         let set = self.set(path, part);
         if (show(&member), show(&index)) != (show(&set.member), show(&set.index)) {
             let is_option = member.iter().chain(&index).any(|term| matches!(term, Term::Option(_)));

@@ -20,7 +20,8 @@ use term::{Terms, show};
 /// ```
 pub fn explain_terms(statement: &Statement) -> String {
     let terms = Terms { levels: &statement.levels };
-    let (pattern, construct) = (terms.of_pattern(), terms.of_construct(&statement.construct));
+    let pattern = terms.of_pattern();
+    let construct = terms.of_construct(&statement.construct);
     let mut text = format!("pattern    {}\nconstruct  {}\n\n", show(&pattern), show(&construct));
     text += &format!("  {}\n", show(&pattern));
     let derivation = Derivation::new(&statement.levels, pattern, &statement.construct);

@@ -100,7 +100,7 @@ impl Terms<'_> {
         })]
     }
 
-    /// A source has one match, however many files it stands for.
+    /// Whether a level counts as a set. A source has one match, however many files it stands for.
     fn repeats(&self, id: LevelId) -> bool {
         self.levels[id].is_set() && !matches!(self.levels[id].kind, LevelKind::Document(_))
     }
@@ -185,7 +185,7 @@ impl Terms<'_> {
     }
 }
 
-/// The option of `sides`, with what all of them share taken out of it.
+/// The option of `sides`, with their common parts factored out.
 pub(super) fn factored(mut sides: Vec<Tuple>) -> Tuple {
     let mut shared = Tuple::new();
     for term in sides.first().cloned().unwrap_or_default() {

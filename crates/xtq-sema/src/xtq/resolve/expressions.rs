@@ -130,8 +130,8 @@ impl Resolver<'_> {
     }
 
     fn group_by(&mut self, group_by: &ast::GroupBy) -> Option<ExprKind> {
-        let (set, term) =
-            (self.set_before(group_by.set(), "groupby"), self.expr(&group_by.term()?));
+        let set = self.set_before(group_by.set(), "groupby");
+        let term = self.expr(&group_by.term()?);
         Some(ExprKind::Set(Box::new(Set { group_by: Some(term?), ..*set? })))
     }
 
@@ -173,7 +173,8 @@ impl Resolver<'_> {
             ));
         }
         let mut parts = self.exprs(written.into_iter())?;
-        let (test, last) = (parts.pop()?, parts.pop()?);
+        let test = parts.pop()?;
+        let last = parts.pop()?;
         let domain = match parts.pop() {
             None => Expr { span: last.span, kind: set_of(last, None) },
             Some(_) if last.as_set().is_some() => last,
@@ -189,7 +190,8 @@ impl Resolver<'_> {
     }
 
     fn prefix(&mut self, prefix: &ast::Prefix) -> Option<ExprKind> {
-        let (operator, operand) = (prefix.operator()?, self.boxed(prefix.operand())?);
+        let operator = prefix.operator()?;
+        let operand = self.boxed(prefix.operand())?;
         if operator.text() == "not" {
             return Some(ExprKind::Not(operand));
         }
@@ -234,8 +236,10 @@ impl Resolver<'_> {
     }
 
     fn binary(&mut self, binary: &ast::Binary) -> Option<ExprKind> {
-        let (left, right) = (self.boxed(binary.left()), self.boxed(binary.right()));
-        let (left, right) = (left?, right?);
+        let left = self.boxed(binary.left());
+        let right = self.boxed(binary.right());
+        let left = left?;
+        let right = right?;
         Some(match binary.operator()?.text() {
             "hid" => ExprKind::Hid(left, right),
             "elim" => ExprKind::Elim(left, right),

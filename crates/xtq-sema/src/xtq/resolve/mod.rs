@@ -40,9 +40,9 @@ struct Resolver<'r> {
 }
 
 /// How many links the writing out of `(A || B)P` may add to a pattern.
-const MOST_REPEATED_LINKS: usize = 4096;
+const MAX_REPEATED_LINKS: usize = 4096;
 
-/// It passes over each clause that `is_clean` refuses.
+/// Resolves a statement, skipping each clause for which `is_clean` is false.
 pub(crate) fn statement(
     body: &ast::Statement,
     environment: &Environment,
@@ -50,10 +50,16 @@ pub(crate) fn statement(
     is_clean: fn(&SyntaxNode) -> bool,
 ) -> Option<Resolved> {
     let pattern = body.query().filter(|clause| is_clean(clause.syntax()))?.pattern()?;
-    let links_left = report.source_map().token_count() + MOST_REPEATED_LINKS;
-    let (levels, variables, variable_ids, joins) = Default::default();
-    let mut resolver =
-        Resolver { environment, report, levels, variables, variable_ids, joins, links_left };
+    let links_left = report.source_map().token_count() + MAX_REPEATED_LINKS;
+    let mut resolver = Resolver {
+        environment,
+        report,
+        levels: Vec::new(),
+        variables: Vec::new(),
+        variable_ids: BTreeMap::default(),
+        joins: Vec::new(),
+        links_left,
+    };
 
     let root = resolver.whole_pattern(&pattern)?;
     let mut levels =

@@ -7,10 +7,10 @@ use xtq_syntax::xtq::{SyntaxKind, SyntaxToken};
 use super::{Resolver, constant};
 use crate::xtq::hir::{Expr, ExprKind};
 use crate::xtq::levels::{
-    Level, LevelId, LevelKind, Part, Place, Reading, Test, Variable, VariableId,
+    BindingSite, Level, LevelId, LevelKind, Part, Reading, Test, Variable, VariableId,
 };
 
-/// Whether a source is known where a pattern stands.
+/// Whether the document to match against is already decided where a pattern stands.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Source {
     Open,
@@ -124,7 +124,8 @@ impl Resolver<'_> {
                 break;
             }
         }
-        let (last, rest) = (run.last()?, &links[run.len()..]);
+        let last = run.last()?;
+        let rest = &links[run.len()..];
         let steps = run.iter().map(|step| self.step(step)).collect::<Option<Vec<_>>>()?;
         let span = steps.first()?.span.cover(steps.last()?.span);
         let name_variable = last.test().filter(|test| test.kind() == SyntaxKind::Variable);
@@ -176,7 +177,7 @@ impl Resolver<'_> {
         LevelId(self.levels.len() - 1)
     }
 
-    /// Gives a level what lies below it. The level comes first so that it has the lower number.
+    /// Resolves the part below a level. The level is created first, so that it has the lower number.
     pub(super) fn fill(
         &mut self,
         id: LevelId,
@@ -203,7 +204,7 @@ impl Resolver<'_> {
         level: LevelId,
         reading: Reading,
     ) -> VariableId {
-        let place = Place { level, reading, span: self.token_span(token) };
+        let place = BindingSite { level, reading, span: self.token_span(token) };
         let name = &token.text()[1..];
         let id =
             *self.variable_ids.entry(name.to_owned()).or_insert(VariableId(self.variables.len()));

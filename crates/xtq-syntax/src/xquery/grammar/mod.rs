@@ -90,7 +90,7 @@ fn one_of<'t>(texts: &'static [&'static str]) -> Rule<'t> {
     token_if(move |token| texts.iter().any(|text| spells(token, text)))
 }
 
-/// Takes nothing, and succeeds if the next two tokens pass.
+/// Lookahead: succeeds if the next two tokens pass, and consumes nothing.
 fn before_pair<'t>(test: impl Fn(&Token, &Token) -> bool + 't) -> Rule<'t> {
     custom(move |input: &mut Reader<'t, '_, K>| match input.slice_from(&input.cursor()..) {
         [first, second, ..] if test(first, second) => Ok(()),

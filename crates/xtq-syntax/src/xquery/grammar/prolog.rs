@@ -10,7 +10,7 @@ const FORMAT_PROPERTIES: &[&str] = &[
     "digit", "pattern-separator", "exponent-separator",
 ];
 
-/// Takes every token, whatever they are.
+/// The rule for a whole text. It never fails, and consumes every token.
 pub(in crate::xquery) fn program<'t>() -> Rule<'t> {
     let parts = Parts::new();
     let early = either([setter(), namespace(), import()]);

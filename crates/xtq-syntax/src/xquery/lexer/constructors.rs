@@ -4,12 +4,12 @@ use super::*;
 use crate::xquery::escapes::{Quoting, scan};
 
 /// Literal text up to a delimiter or a flaw, if there is any.
-fn characters(rest: &str, quoting: Quoting) -> Option<Cut> {
+fn characters(rest: &str, quoting: Quoting) -> Option<Lexeme> {
     match scan(rest, quoting) {
         (0, _) => None,
         (length, None) => Some(plain((K::Characters, length))),
-        (length, Some((_, place))) if place.start == 0 => Some(plain((K::Unknown, length))),
-        (_, Some((_, place))) => Some(plain((K::Characters, place.start))),
+        (length, Some((_, cursor))) if cursor.start == 0 => Some(plain((K::Unknown, length))),
+        (_, Some((_, cursor))) => Some(plain((K::Characters, cursor.start))),
     }
 }
 
@@ -18,28 +18,28 @@ impl<'t> Lexer<'t> {
         self.open.push(Frame::StartTag(&rest[1..=scanning::qualified_name(&rest[1..])]));
     }
 
-    fn enter(&mut self, frame: Frame<'t>, symbol: &'static str) -> Cut {
+    fn enter(&mut self, frame: Frame<'t>, symbol: &'static str) -> Lexeme {
         self.open.push(frame);
-        self.position.due = Due::Operand;
+        self.position.expecting = Expecting::Operand;
         punctuation(symbol)
     }
 
-    fn enter_braces(&mut self) -> Cut {
-        self.enter(Frame::Bracket("}", Due::Operator), "{")
+    fn enter_braces(&mut self) -> Lexeme {
+        self.enter(Frame::Bracket("}", Expecting::Operator), "{")
     }
 
-    pub(super) fn close(&mut self, symbol: &'static str) -> Cut {
+    pub(super) fn close(&mut self, symbol: &'static str) -> Lexeme {
         self.open.pop();
-        self.position.due = Due::Operator;
+        self.position.expecting = Expecting::Operator;
         punctuation(symbol)
     }
 
-    fn go_on_to(&mut self, frame: Frame<'t>, symbol: &'static str) -> Cut {
+    fn go_on_to(&mut self, frame: Frame<'t>, symbol: &'static str) -> Lexeme {
         self.open.pop();
         self.enter(frame, symbol)
     }
 
-    pub(super) fn in_start_tag(&mut self, rest: &str, first: char, element: &'t str) -> Cut {
+    pub(super) fn in_start_tag(&mut self, rest: &str, first: char, element: &'t str) -> Lexeme {
         match (first, scanning::qualified_name(rest)) {
             (_, name @ 1..) if self.last == "<" || self.last.starts_with(is_space) => {
                 plain((K::Word, name))
@@ -56,7 +56,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    pub(super) fn in_attribute(&mut self, rest: &str, first: char, quote: char) -> Cut {
+    pub(super) fn in_attribute(&mut self, rest: &str, first: char, quote: char) -> Lexeme {
         characters(rest, Quoting::Attribute(quote)).unwrap_or_else(|| match first {
             '{' => self.enter_braces(),
             '"' => self.close("\""),
@@ -65,7 +65,7 @@ impl<'t> Lexer<'t> {
         })
     }
 
-    pub(super) fn in_content(&mut self, rest: &'t str, element: &'t str) -> Cut {
+    pub(super) fn in_content(&mut self, rest: &'t str, element: &'t str) -> Lexeme {
         characters(rest, Quoting::Content).unwrap_or_else(|| match scanning::markup(rest) {
             Some(markup) => {
                 if markup.0 == K::TagStart {
@@ -79,7 +79,7 @@ impl<'t> Lexer<'t> {
         })
     }
 
-    pub(super) fn in_end_tag(&mut self, rest: &str, first: char, element: &str) -> Cut {
+    pub(super) fn in_end_tag(&mut self, rest: &str, first: char, element: &str) -> Lexeme {
         match (first, scanning::qualified_name(rest)) {
             (_, name @ 1..) => {
                 plain((if &rest[..name] == element { K::Word } else { K::Unknown }, name))
@@ -92,7 +92,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    pub(super) fn in_string_constructor(&mut self, rest: &str) -> Cut {
+    pub(super) fn in_string_constructor(&mut self, rest: &str) -> Lexeme {
         let is_delimiter =
             |at: &usize| rest[*at..].starts_with("`{") || rest[*at..].starts_with("]``");
         match rest.match_indices(['`', ']']).map(|(at, _)| at).find(is_delimiter) {

@@ -6,7 +6,7 @@
 mod constructors;
 mod position;
 
-use self::position::{Due, Position};
+use self::position::{Expecting, Position};
 use super::escapes::{is_space, is_xml_character};
 use super::{SyntaxKind as K, scanning};
 use crate::plumbing::closer_of;
@@ -14,7 +14,7 @@ use crate::plumbing::lexing::{run, tokenize};
 
 pub(super) type Token<'t> = crate::plumbing::Token<'t, K>;
 /// A token's kind, length and symbol.
-type Cut = (K, usize, &'static str);
+type Lexeme = (K, usize, &'static str);
 
 /// Longest first. `==`, `&&` and `<>` are not XQuery, but are read whole so that a message can name them.
 #[rustfmt::skip]
@@ -23,11 +23,11 @@ const PUNCTUATION: &[&str] = &[
     "{", "}", "[", "]", "=", "@", "<", ">", "|", "%", ";", ".", "*", "?", ":", "+", "-", "!", "#",
 ];
 
-/// Something that is open.
+/// An entry of the lexer's stack: a construct that has been opened and not yet closed.
 #[derive(Clone, Copy)]
 enum Frame<'t> {
-    /// A bracket, and what is due after its closer.
-    Bracket(&'static str, Due),
+    /// A bracket, and what is expected after its closer.
+    Bracket(&'static str, Expecting),
     /// The start tag of the element with this name.
     StartTag(&'t str),
     /// An attribute's value, in these quotes.
@@ -54,16 +54,16 @@ pub(super) fn lex(text: &str) -> Vec<Token<'_>> {
     })
 }
 
-fn punctuation(symbol: &'static str) -> Cut {
+fn punctuation(symbol: &'static str) -> Lexeme {
     (K::Punctuation, symbol.len(), symbol)
 }
 
-fn plain((kind, length): (K, usize)) -> Cut {
+fn plain((kind, length): (K, usize)) -> Lexeme {
     (kind, length, "")
 }
 
 impl<'t> Lexer<'t> {
-    fn next_token(&mut self, rest: &'t str, first: char) -> Cut {
+    fn next_token(&mut self, rest: &'t str, first: char) -> Lexeme {
         match self.open.last().copied() {
             Some(Frame::StartTag(name)) => self.in_start_tag(rest, first, name),
             Some(Frame::Attribute(quote)) => self.in_attribute(rest, first, quote),
@@ -77,7 +77,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn in_expression(&mut self, rest: &'t str, first: char) -> Cut {
+    fn in_expression(&mut self, rest: &'t str, first: char) -> Lexeme {
         let (kind, length, symbol) = self.cut_expression(rest, first);
         if kind.is_trivia() {
             return (kind, length, symbol);
@@ -87,9 +87,9 @@ impl<'t> Lexer<'t> {
         }
         self.position.pass(kind, &rest[..length]);
         match self.open.last() {
-            Some(&Frame::Bracket(closer, due)) if closer == symbol => {
+            Some(&Frame::Bracket(closer, expecting)) if closer == symbol => {
                 self.open.pop();
-                self.position.due = due;
+                self.position.expecting = expecting;
             }
             _ if kind == K::TagStart => self.open_tag(rest),
             _ if symbol == "``[" => self.open.push(Frame::StringConstructor),
@@ -98,9 +98,9 @@ impl<'t> Lexer<'t> {
         (kind, length, symbol)
     }
 
-    fn cut_expression(&self, rest: &str, first: char) -> Cut {
+    fn cut_expression(&self, rest: &str, first: char) -> Lexeme {
         let second = &rest[first.len_utf8()..];
-        let starts_operand = self.position.due == Due::Operand;
+        let starts_operand = self.position.expecting == Expecting::Operand;
         plain(match first {
             _ if is_space(first) => (K::Whitespace, run(rest, is_space)),
             '\u{feff}' if self.last.is_empty() => (K::Whitespace, first.len_utf8()),
@@ -117,7 +117,7 @@ impl<'t> Lexer<'t> {
                 (K::Wildcard, 2 + local)
             }
             '<' if starts_operand && let Some(markup) = scanning::markup(rest) => markup,
-            _ if scanning::is_name_start(first) && self.position.due == Due::Key => {
+            _ if scanning::is_name_start(first) && self.position.expecting == Expecting::Key => {
                 (K::Word, scanning::local_name(rest))
             }
             _ if scanning::is_name_start(first) => scanning::name_or_wildcard(rest),

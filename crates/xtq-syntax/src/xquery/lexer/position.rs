@@ -1,9 +1,9 @@
-//! What is due next in an expression. That tells a tag from `<`, a keyword from a name, and the uses of `*` apart.
+//! Tracks what is expected next in an expression. That tells a tag from `<`, a keyword from a name, and the uses of `*` apart.
 
 use super::K;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Due {
+pub(super) enum Expecting {
     #[default]
     Operand,
     Operator,
@@ -29,9 +29,9 @@ const BEFORE_OPERAND: &[&str] = &[
 
 #[derive(Default)]
 pub(super) struct Position<'t> {
-    pub(super) due: Due,
-    /// The last significant token, and what was due there.
-    previous: (&'t str, Due),
+    pub(super) expecting: Expecting,
+    /// The last significant token, and what was expected there.
+    previous: (&'t str, Expecting),
     /// For each switch that has not come to its default, whether its cases are types.
     switches: Vec<bool>,
     /// Whether this is between a typeswitch's `case` and `return`, where `|` joins types.
@@ -39,23 +39,26 @@ pub(super) struct Position<'t> {
 }
 
 impl<'t> Position<'t> {
-    /// What will be due after the partner of the `opener` that comes now.
-    pub(super) fn after_brackets(&self, opener: &str) -> Due {
-        let is_in_type = matches!(self.due, Due::SequenceType | Due::Occurrence);
+    /// What will be expected after the bracket that closes `opener`.
+    pub(super) fn after_brackets(&self, opener: &str) -> Expecting {
+        let is_in_type = matches!(self.expecting, Expecting::SequenceType | Expecting::Occurrence);
         if opener == "(" && is_in_type && self.previous.0 != "empty-sequence" {
-            Due::Occurrence
+            Expecting::Occurrence
         } else {
-            Due::Operator
+            Expecting::Operator
         }
     }
 
     /// Moves past a significant token.
     pub(super) fn pass(&mut self, kind: K, text: &'t str) {
         match (self.previous, text) {
-            ((word @ ("switch" | "typeswitch"), Due::Operand), "(") => {
+            ((word @ ("switch" | "typeswitch"), Expecting::Operand), "(") => {
                 self.switches.push(word == "typeswitch")
             }
-            (("default", Due::Operator | Due::Occurrence | Due::QuestionMark), "return" | "$") => {
+            (
+                ("default", Expecting::Operator | Expecting::Occurrence | Expecting::QuestionMark),
+                "return" | "$",
+            ) => {
                 self.switches.pop();
             }
             _ => {}
@@ -63,46 +66,56 @@ impl<'t> Position<'t> {
         let next = match kind {
             K::Word => self.after_word(text),
             K::Punctuation => self.after_punctuation(text),
-            _ => Due::Operator,
+            _ => Expecting::Operator,
         };
-        self.previous = (text, std::mem::replace(&mut self.due, next));
+        self.previous = (text, std::mem::replace(&mut self.expecting, next));
     }
 
-    fn after_word(&mut self, word: &str) -> Due {
-        match (self.due, word) {
-            (Due::Operand | Due::Name | Due::Key, _) => Due::Operator,
+    fn after_word(&mut self, word: &str) -> Expecting {
+        match (self.expecting, word) {
+            (Expecting::Operand | Expecting::Name | Expecting::Key, _) => Expecting::Operator,
             // `function` is in that place after an annotation.
-            (Due::SequenceType, _) | (Due::Occurrence, "function") => Due::Occurrence,
-            (Due::SingleType, _) => Due::QuestionMark,
+            (Expecting::SequenceType, _) | (Expecting::Occurrence, "function") => {
+                Expecting::Occurrence
+            }
+            (Expecting::SingleType, _) => Expecting::QuestionMark,
             (_, "as")
                 if matches!(
                     self.previous,
-                    ("cast" | "castable", Due::Operator | Due::QuestionMark)
+                    ("cast" | "castable", Expecting::Operator | Expecting::QuestionMark)
                 ) =>
             {
-                Due::SingleType
+                Expecting::SingleType
             }
-            (_, "as" | "of") => Due::SequenceType,
+            (_, "as" | "of") => Expecting::SequenceType,
             (_, "case") if self.switches.last() == Some(&true) => {
                 self.in_case_types = true;
-                Due::SequenceType
+                Expecting::SequenceType
             }
             _ => {
                 self.in_case_types = false;
-                if BEFORE_OPERAND.contains(&word) { Due::Operand } else { Due::Operator }
+                if BEFORE_OPERAND.contains(&word) {
+                    Expecting::Operand
+                } else {
+                    Expecting::Operator
+                }
             }
         }
     }
 
-    fn after_punctuation(&self, symbol: &str) -> Due {
-        match (self.due, symbol) {
-            (Due::Occurrence, "?" | "*" | "+") | (Due::QuestionMark, "?") => Due::Operator,
-            (Due::Operand | Due::Key, "*") | (_, ")" | "]" | "}" | "." | "..") => Due::Operator,
-            (Due::SequenceType, "%") => Due::SequenceType,
-            (_, "|") if self.in_case_types => Due::SequenceType,
-            (_, "$" | "=>") => Due::Name,
-            (_, "?") => Due::Key,
-            _ => Due::Operand,
+    fn after_punctuation(&self, symbol: &str) -> Expecting {
+        match (self.expecting, symbol) {
+            (Expecting::Occurrence, "?" | "*" | "+") | (Expecting::QuestionMark, "?") => {
+                Expecting::Operator
+            }
+            (Expecting::Operand | Expecting::Key, "*") | (_, ")" | "]" | "}" | "." | "..") => {
+                Expecting::Operator
+            }
+            (Expecting::SequenceType, "%") => Expecting::SequenceType,
+            (_, "|") if self.in_case_types => Expecting::SequenceType,
+            (_, "$" | "=>") => Expecting::Name,
+            (_, "?") => Expecting::Key,
+            _ => Expecting::Operand,
         }
     }
 }

@@ -31,7 +31,7 @@ pub(super) const POSITION: &str = "a position";
 pub(super) const ELSE: &str = "`else`";
 pub(super) const FILE_NAME: &str = "a file's name in quotes";
 
-/// Takes every token, whatever they are.
+/// The rule for a whole text. It never fails, and consumes every token.
 pub(super) fn program<'t>() -> Rule<'t> {
     let statement = statement();
     let declaration = either([namespace(), function(statement.clone())]);

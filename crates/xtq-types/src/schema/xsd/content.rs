@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::files::{Node, Shelf};
+use super::files::{Node, SymbolSpace};
 use super::{Read, Translator};
 use crate::definitions::names_in;
 use crate::schema::local;
@@ -78,8 +78,9 @@ impl Model {
 
     /// The type of an attribute that has this model.
     fn into_scalar(self) -> Type {
-        let is_simple =
-            !self.is_mixed && !self.content.shows_empty() && names_in(&self.content).is_empty();
+        let is_simple = !self.is_mixed
+            && !self.content.is_visibly_nullable()
+            && names_in(&self.content).is_empty();
         if is_simple { self.content } else { Scalar::String.into() }
     }
 }
@@ -106,11 +107,13 @@ fn built_in(name: &str) -> Option<Model> {
 
 impl<'f> Translator<'f> {
     pub(super) fn named_type(&mut self, from: Node<'f>, reference: &'f str) -> Read<Model> {
-        let is_ours =
-            !from.shares_prefix(reference) && !self.globals.find(Shelf::Type, reference).is_empty();
+        let is_ours = !from.shares_prefix(reference)
+            && !self.globals.find(SymbolSpace::Type, reference).is_empty();
         match built_in(local(reference)) {
             Some(model) if !is_ours => Ok(model),
-            _ => Ok(self.referred(from, Shelf::Type, reference)?.unwrap_or_else(Model::anything)),
+            _ => Ok(self
+                .referred(from, SymbolSpace::Type, reference)?
+                .unwrap_or_else(Model::anything)),
         }
     }
 
@@ -175,7 +178,7 @@ impl<'f> Translator<'f> {
                 "attributeGroup" => {
                     let reference =
                         part.get("ref").ok_or_else(|| part.fault("this group needs a `ref`"))?;
-                    let group = self.referred(part, Shelf::AttributeGroup, reference)?;
+                    let group = self.referred(part, SymbolSpace::AttributeGroup, reference)?;
                     model.attributes.extend(group.unwrap_or_else(Model::anything).attributes);
                 }
                 // Facets and assertions only narrow a type.
@@ -201,7 +204,7 @@ impl<'f> Translator<'f> {
         }
         let value = match attribute.get("ref") {
             Some(reference) if reference.starts_with("xml:") => None,
-            Some(reference) => self.referred(attribute, Shelf::Attribute, reference)?,
+            Some(reference) => self.referred(attribute, SymbolSpace::Attribute, reference)?,
             None => Some(self.model(attribute)?),
         };
         let value = value.map_or_else(|| Scalar::String.into(), Model::into_scalar);

@@ -65,14 +65,14 @@ impl<'f> Node<'f> {
             == self.tree.name(self.id).prefix()
     }
 
-    /// `text` after the node's file and line.
-    pub(super) fn placed(self, text: &str) -> String {
+    /// `text`, prefixed with the node's file and line.
+    pub(super) fn with_location(self, text: &str) -> String {
         let (file, line) = self.tree.place(self.id).unwrap_or_default();
         format!("{file}:{line}: {text}")
     }
 
     pub(super) fn fault(self, cause: &str) -> SchemaError {
-        SchemaError(self.placed(cause))
+        SchemaError(self.with_location(cause))
     }
 
     pub(super) fn name(self) -> Result<&'f str, SchemaError> {
@@ -83,8 +83,9 @@ impl<'f> Node<'f> {
 
 /// Reads `first` and every local file that it leads to, each once.
 pub(super) fn load(first: &Path, notes: &mut Vec<String>) -> Result<Vec<Tree>, SchemaError> {
-    let (mut trees, mut seen, mut pending) =
-        (Vec::new(), FxHashSet::default(), vec![first.to_owned()]);
+    let mut trees = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![first.to_owned()];
     while let Some(path) = pending.pop() {
         if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             continue;
@@ -102,7 +103,9 @@ pub(super) fn load(first: &Path, notes: &mut Vec<String>) -> Result<Vec<Tree>, S
             let Some(location) = link.get("schemaLocation") else { continue };
             match local_file(&path, location) {
                 Ok(file) => pending.push(file),
-                Err(why) => notes.push(link.placed(&format!("`{location}` was not read: {why}"))),
+                Err(why) => {
+                    notes.push(link.with_location(&format!("`{location}` was not read: {why}")))
+                }
             }
         }
         trees.push(tree);
@@ -131,12 +134,12 @@ fn local_file(from: &Path, location: &str) -> Result<PathBuf, &'static str> {
 #[derive(Default)]
 pub(super) struct Globals<'f> {
     pub(super) elements: Vec<Node<'f>>,
-    filed: FxHashMap<(Shelf, &'f str), Vec<Node<'f>>>,
+    filed: FxHashMap<(SymbolSpace, &'f str), Vec<Node<'f>>>,
 }
 
-/// The ways to look a declaration up.
+/// The symbol spaces in which a declaration is looked up by name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Shelf {
+pub(super) enum SymbolSpace {
     Element,
     Attribute,
     Type,
@@ -151,12 +154,12 @@ pub(super) enum Shelf {
 impl<'f> Globals<'f> {
     pub(super) fn add(&mut self, parent: Node<'f>) -> Result<(), SchemaError> {
         for node in parent.children() {
-            let shelf = match node.kind() {
-                "element" => Shelf::Element,
-                "attribute" => Shelf::Attribute,
-                "complexType" | "simpleType" => Shelf::Type,
-                "group" => Shelf::Group,
-                "attributeGroup" => Shelf::AttributeGroup,
+            let space = match node.kind() {
+                "element" => SymbolSpace::Element,
+                "attribute" => SymbolSpace::Attribute,
+                "complexType" | "simpleType" => SymbolSpace::Type,
+                "group" => SymbolSpace::Group,
+                "attributeGroup" => SymbolSpace::AttributeGroup,
                 "redefine" | "override" if parent.kind() == "schema" => {
                     self.add(node)?;
                     continue;
@@ -166,28 +169,31 @@ impl<'f> Globals<'f> {
             let heads = node.get("substitutionGroup").unwrap_or_default().split_ascii_whitespace();
             let base = node.derivation().and_then(|derivation| derivation.get("base"));
             let keys = heads
-                .map(|head| (Shelf::Substitute, head))
-                .chain(base.map(|base| (Shelf::Derived, base)));
-            for (shelf, name) in keys.chain([(shelf, node.name()?)]) {
-                self.filed.entry((shelf, local(name))).or_default().push(node);
+                .map(|head| (SymbolSpace::Substitute, head))
+                .chain(base.map(|base| (SymbolSpace::Derived, base)));
+            for (space, name) in keys.chain([(space, node.name()?)]) {
+                self.filed.entry((space, local(name))).or_default().push(node);
             }
-            self.elements.extend((shelf == Shelf::Element).then_some(node));
+            if space == SymbolSpace::Element {
+                self.elements.push(node);
+            }
         }
         Ok(())
     }
 
-    pub(super) fn find(&self, shelf: Shelf, reference: &'f str) -> &[Node<'f>] {
-        self.filed.get(&(shelf, local(reference))).map_or(&[], Vec::as_slice)
+    pub(super) fn find(&self, space: SymbolSpace, reference: &'f str) -> &[Node<'f>] {
+        self.filed.get(&(space, local(reference))).map_or(&[], Vec::as_slice)
     }
 
-    /// `start`, what is filed under its names, what is filed under theirs, and so on.
-    pub(super) fn family(&self, shelf: Shelf, start: &[Node<'f>]) -> Vec<Node<'f>> {
-        let (mut family, mut seen) = (Vec::new(), FxHashSet::default());
+    /// `start`, and all the declarations that are listed under their names in this symbol space, transitively.
+    pub(super) fn family(&self, space: SymbolSpace, start: &[Node<'f>]) -> Vec<Node<'f>> {
+        let mut family = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut pending: std::collections::VecDeque<_> = start.iter().copied().collect();
         while let Some(node) = pending.pop_front() {
             if seen.insert(node.key()) {
                 family.push(node);
-                pending.extend(self.find(shelf, node.get("name").unwrap_or_default()));
+                pending.extend(self.find(space, node.get("name").unwrap_or_default()));
             }
         }
         family

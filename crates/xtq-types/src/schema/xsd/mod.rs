@@ -10,10 +10,10 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::content::Model;
-use self::files::{Globals, Node, Shelf};
+use self::files::{Globals, Node, SymbolSpace};
 use super::{Schema, SchemaError, TypeNames};
 use crate::Type;
-use crate::fold::deeper;
+use crate::fold::with_stack;
 
 type Read<T> = Result<T, SchemaError>;
 
@@ -23,17 +23,16 @@ pub(super) fn read(path: &Path) -> Read<Schema> {
     let mut globals = Globals::default();
     trees.iter().filter_map(Node::root).try_for_each(|root| globals.add(root))?;
 
-    let (type_names, element_types, pending, undeclared, models, open, noted) = Default::default();
     let mut translator = Translator {
         globals: &globals,
         notes,
-        type_names,
-        element_types,
-        pending,
-        undeclared,
-        models,
-        open,
-        noted,
+        type_names: TypeNames::default(),
+        element_types: FxHashMap::default(),
+        pending: VecDeque::default(),
+        undeclared: Vec::new(),
+        models: FxHashMap::default(),
+        open: FxHashSet::default(),
+        noted: FxHashSet::default(),
     };
     let mut roots = translator.concrete(&globals.elements)?;
     if roots.is_none() {
@@ -68,10 +67,10 @@ struct Translator<'f> {
 }
 
 impl<'f> Translator<'f> {
-    /// Says each thing once, at the first place where it applies.
+    /// Adds a note, unless the same has been added for an earlier node.
     fn note(&mut self, node: Node, text: &str) {
         if self.noted.insert(text.to_owned()) {
-            self.notes.push(node.placed(text));
+            self.notes.push(node.with_location(text));
         }
     }
 
@@ -105,8 +104,9 @@ impl<'f> Translator<'f> {
         } else if let Some(reference) = typed.get("type") {
             models.push(self.named_type(typed, reference)?);
             // `xsi:type` lets a document use any type that is derived from the declared one.
-            for derived in
-                self.globals.family(Shelf::Derived, self.globals.find(Shelf::Derived, reference))
+            for derived in self
+                .globals
+                .family(SymbolSpace::Derived, self.globals.find(SymbolSpace::Derived, reference))
             {
                 models.push(self.model(derived)?);
             }
@@ -125,7 +125,7 @@ impl<'f> Translator<'f> {
             && element.child(&["complexType", "simpleType"]).is_none()
             && let Some(heads) = element.get("substitutionGroup")
             && let Some(head) = heads.split_ascii_whitespace().next()
-            && let [head] = self.globals.find(Shelf::Element, head)
+            && let [head] = self.globals.find(SymbolSpace::Element, head)
             && seen.insert(head.key())
         {
             element = *head;
@@ -139,20 +139,20 @@ impl<'f> Translator<'f> {
             return Ok(known.clone());
         }
         self.open.insert(declaration.key());
-        let model = deeper(|| self.model_anew(declaration))?;
+        let model = with_stack(|| self.model_anew(declaration))?;
         self.open.remove(&declaration.key());
         self.models.insert(declaration.key(), model.clone());
         Ok(model)
     }
 
-    /// The union of all that `reference` may name, or with a note `None`.
+    /// The union of all the declarations that `reference` may name. If there are none, it adds a note and returns `None`.
     fn referred(
         &mut self,
         from: Node<'f>,
-        shelf: Shelf,
+        space: SymbolSpace,
         reference: &'f str,
     ) -> Read<Option<Model>> {
-        let declared = self.globals.find(shelf, reference);
+        let declared = self.globals.find(space, reference);
         // A declaration that refers to its own name means another: it redefines that, or has another namespace.
         let others: Vec<_> =
             declared.iter().filter(|node| !self.open.contains(&node.key())).collect();

@@ -2,16 +2,16 @@
 
 use std::iter::repeat_n;
 
-use super::files::{Node, Shelf};
+use super::files::{Node, SymbolSpace};
 use super::{Read, Translator};
 use crate::definitions::any_content;
-use crate::fold::{deeper, fold};
+use crate::fold::{fold, with_stack};
 use crate::{Form, Type};
 
 /// The most element types that counted occurrences are written out to.
-const LONGEST_EXPANSION: u64 = 64;
+const MAX_EXPANSION: u64 = 64;
 /// The most members of an `all` whose orders are written out.
-const LARGEST_ALL: usize = 4;
+const MAX_ALL_MEMBERS: usize = 4;
 
 impl<'f> Translator<'f> {
     pub(super) fn particle(&mut self, node: Node<'f>) -> Read<Type> {
@@ -21,9 +21,9 @@ impl<'f> Translator<'f> {
         if most.is_some_and(|most| most < least) && most != Some(0) {
             return Err(node.fault("`minOccurs` is greater than `maxOccurs`"));
         }
-        let term = deeper(|| self.term(node))?;
+        let term = with_stack(|| self.term(node))?;
         let copies = most.unwrap_or(least);
-        if copies > 1 && copies.saturating_mul(length(&term).max(1)) > LONGEST_EXPANSION {
+        if copies > 1 && copies.saturating_mul(length(&term).max(1)) > MAX_EXPANSION {
             self.note(node, "a large `minOccurs` or `maxOccurs` is read as any number");
             return Ok(if least == 0 { term.star() } else { term.plus() });
         }
@@ -42,7 +42,7 @@ impl<'f> Translator<'f> {
             ("element", Some(reference)) => self.substitutes(node, reference),
             ("element", None) => self.element_type(node),
             ("group", Some(reference)) => Ok(self
-                .referred(node, Shelf::Group, reference)?
+                .referred(node, SymbolSpace::Group, reference)?
                 .map_or_else(anything, |group| group.content)),
             ("any", _) => Ok(Type::ur_element()),
             ("sequence", _) => self.members(node).map(Type::sequence),
@@ -53,7 +53,7 @@ impl<'f> Translator<'f> {
                     member.kind() != "group"
                         && matches!(member.get("maxOccurs"), None | Some("0" | "1"))
                 });
-                if is_plain && members.len() <= LARGEST_ALL {
+                if is_plain && members.len() <= MAX_ALL_MEMBERS {
                     return Ok(in_any_order(&members));
                 }
                 self.note(node, "a large `all` is read as any number of each member");
@@ -75,14 +75,14 @@ impl<'f> Translator<'f> {
 
     /// A top-level element and all that may stand in for it.
     fn substitutes(&mut self, from: Node<'f>, reference: &'f str) -> Read<Type> {
-        let declared = self.globals.find(Shelf::Element, reference);
+        let declared = self.globals.find(SymbolSpace::Element, reference);
         if declared.is_empty() {
             self.note(from, &format!("`{reference}` is not declared, so it allows anything"));
             let name = self.type_names.fresh(from.name()?);
             self.undeclared.push((name.clone(), Type::element(from.name()?, any_content())));
             return Ok(Type::name(&name));
         }
-        let family = self.concrete(&self.globals.family(Shelf::Substitute, declared))?;
+        let family = self.concrete(&self.globals.family(SymbolSpace::Substitute, declared))?;
         if family.is_none() {
             self.note(
                 from,

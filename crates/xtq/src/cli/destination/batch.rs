@@ -1,10 +1,10 @@
-//! Several files that are all drafted before the first takes its place.
+//! Writes several files together. Each is written to a temporary file before the first is moved into place.
 
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::draft::{Draft, Finished, Method};
+use super::temp_file::{Finished, Method, TempFile};
 use super::{at, folder_of, if_found, signals};
 
 /// What to do about a file that is there already.
@@ -14,10 +14,10 @@ pub(crate) enum Existing {
     Refuse,
 }
 
-/// Unless it is committed, dropping it removes the drafts, and the files and folders that it has made.
+/// Unless it is committed, dropping it removes the temporary files, and the files and folders that it has made.
 #[derive(Default)]
 pub(crate) struct Batch {
-    drafts: Vec<Finished>,
+    temp_files: Vec<Finished>,
     made: Vec<PathBuf>,
 }
 
@@ -45,12 +45,12 @@ impl Batch {
     /// A symbolic link at `path` may lead anywhere, so it is replaced and never followed.
     pub(crate) fn add(&mut self, path: &Path, text: &str) -> io::Result<()> {
         self.make_folder(folder_of(path))?;
-        self.drafts.push(drafted(path, text).map_err(at(path))?);
+        self.temp_files.push(drafted(path, text).map_err(at(path))?);
         Ok(())
     }
 
     pub(crate) fn commit(mut self, existing: Existing) -> io::Result<()> {
-        self.drafts.sort_by_key(|draft| draft.method);
+        self.temp_files.sort_by_key(|temp_file| temp_file.method);
         let _deferred = signals::defer();
         let installed = self.install(existing);
         // This cannot wait for the drop, which comes after a deferred signal has ended the process.
@@ -62,10 +62,10 @@ impl Batch {
     }
 
     fn install(&mut self, existing: Existing) -> io::Result<()> {
-        for draft in self.drafts.drain(..) {
-            let path = draft.target.clone();
-            let is_new = draft.method == Method::Create;
-            draft.install(existing).map_err(at(&path))?;
+        for temp_file in self.temp_files.drain(..) {
+            let path = temp_file.target.clone();
+            let is_new = temp_file.method == Method::Create;
+            temp_file.install(existing).map_err(at(&path))?;
             if is_new {
                 self.made.push(path);
             }
@@ -74,7 +74,7 @@ impl Batch {
     }
 
     fn undo(&mut self) {
-        self.drafts.clear();
+        self.temp_files.clear();
         signals::remove_all(&self.made);
     }
 }
@@ -90,7 +90,7 @@ fn drafted(path: &Path, text: &str) -> io::Result<Finished> {
     if old.as_ref().is_some_and(fs::Metadata::is_dir) {
         return Err(io::ErrorKind::IsADirectory.into());
     }
-    let mut draft = Draft::create(path, old.filter(fs::Metadata::is_file).as_ref())?;
-    draft.writer().write_all(text.as_bytes())?;
-    draft.finish()
+    let mut temp_file = TempFile::create(path, old.filter(fs::Metadata::is_file).as_ref())?;
+    temp_file.writer().write_all(text.as_bytes())?;
+    temp_file.finish()
 }

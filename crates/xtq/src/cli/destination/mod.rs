@@ -1,26 +1,26 @@
 //! Where the command writes, other than standard output. A file is as it was until all of its new content has
-//! been written to a draft.
+//! been written to a temporary file.
 
 mod batch;
-mod draft;
 mod links;
 mod overwrite;
 mod signals;
+mod temp_file;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
 pub(crate) use self::batch::{Batch, Existing};
-use self::draft::Draft;
 use self::links::Target;
 pub(crate) use self::signals::die_if_signalled;
+use self::temp_file::TempFile;
 
 /// What a path that the user gave leads to.
 pub(crate) enum Destination {
     /// An open descriptor, a device or a pipe, which cannot be replaced.
     Direct(File),
-    Drafted(Draft),
+    Drafted(TempFile),
 }
 
 impl Destination {
@@ -34,20 +34,20 @@ impl Destination {
             Some(old) if !old.is_file() => {
                 File::options().write(true).open(path).map(Destination::Direct)
             }
-            old => Draft::create(&file, old.as_ref()).map(Destination::Drafted),
+            old => TempFile::create(&file, old.as_ref()).map(Destination::Drafted),
         }
     }
 
     pub(crate) fn writer(&mut self) -> &mut dyn Write {
         match self {
             Destination::Direct(file) => file,
-            Destination::Drafted(draft) => draft.writer(),
+            Destination::Drafted(temp_file) => temp_file.writer(),
         }
     }
 
     pub(crate) fn commit(self) -> io::Result<()> {
-        let Destination::Drafted(draft) = self else { return Ok(()) };
-        let finished = draft.finish()?;
+        let Destination::Drafted(temp_file) = self else { return Ok(()) };
+        let finished = temp_file.finish()?;
         let _deferred = signals::defer();
         finished.install(Existing::Replace)
     }

@@ -37,13 +37,15 @@ impl Editor {
     }
 
     pub(super) fn converse(self, mut session: Session) -> Result<(), Failure> {
-        let (Editor(mut editor), history, cancel) = (self, history_file(), session.cancel_flag());
+        let Editor(mut editor) = self;
+        let history = history_file();
+        let cancel = session.cancel_flag();
         // The first Ctrl-C sets the flag. One that finds it still set ends the process.
         signal_hook::flag::register_conditional_default(SIGINT, cancel.clone())
             .map_err(unusable)?;
         signal_hook::flag::register(SIGINT, cancel.clone()).map_err(unusable)?;
         editor.set_helper(Some(Assistant { names: Names::of(&session.documents), language: None }));
-        // A session is as good without its history.
+        // A history that cannot be loaded is no error.
         history.iter().for_each(|file| _ = editor.load_history(file));
         say("Type a query, or :help. Ctrl-D ends.\n");
         loop {

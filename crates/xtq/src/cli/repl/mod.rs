@@ -19,7 +19,7 @@ use self::unfinished::is_unfinished;
 use crate::compile::Compile;
 use crate::messages::{Failure, exit_code, warn};
 use crate::reading::open;
-use crate::request::Running;
+use crate::request::RunFlags;
 use crate::text::say_notes;
 
 #[derive(Args)]
@@ -30,7 +30,7 @@ pub(crate) struct Repl {
     #[command(flatten)]
     compile: Compile,
     #[command(flatten)]
-    running: Running,
+    running: RunFlags,
     /// Lay out XML or JSON on several lines
     #[arg(long, help_heading = "Output")]
     indent: bool,
@@ -46,7 +46,7 @@ impl Repl {
 
     fn converse(&self) -> Result<u8, Failure> {
         if io::stdin().is_terminal() || self.inputs.iter().any(|input| input == "-") {
-            // No terminal is an error that need not wait for the inputs.
+            // Open the terminal first, so that its absence is reported before the inputs are loaded.
             let editor = Editor::open()?;
             editor.converse(self.load()?).map(|()| 0)
         } else {

@@ -40,8 +40,10 @@ impl Escaper {
 }
 
 /// A message with its controls escaped, but for the colours that messages are drawn in.
-pub(crate) fn harmless(message: &str) -> Vec<u8> {
-    let (mut escaper, mut out, mut rest) = (Escaper::new(Format::Text), Vec::new(), message);
+pub(crate) fn escape_controls(message: &str) -> Vec<u8> {
+    let mut escaper = Escaper::new(Format::Text);
+    let mut out = Vec::new();
+    let mut rest = message;
     while let Some(at) = rest.find('\x1b') {
         let kept = colour_length(&rest[at..]);
         let end = at + usize::from(kept == 0);

@@ -10,12 +10,12 @@ use clap::ColorChoice;
 use xtq::{Error, Format};
 
 use self::controls::Escaper;
-pub(crate) use self::controls::harmless;
+pub(crate) use self::controls::escape_controls;
 use self::paint::Painter;
 
 static CHOICE: OnceLock<ColorChoice> = OnceLock::new();
 
-/// Takes what `--color` says.
+/// Applies `--color`.
 pub(crate) fn choose_colour(choice: ColorChoice) {
     CHOICE.get_or_init(|| choice);
 }
@@ -30,7 +30,7 @@ pub(crate) fn takes_colour(stream: &impl IsTerminal) -> bool {
     }
 }
 
-/// Lends standard output to `write`, for a result in this format. With nothing to do to it, nothing stands between.
+/// Calls `write` with standard output, for a result in this format. If it needs neither colour nor escapes, it is not wrapped.
 pub(crate) fn show<T>(
     format: Format,
     write: impl FnOnce(&mut dyn Write) -> Result<T, Error>,
@@ -80,7 +80,8 @@ mod tests {
     use super::*;
 
     fn shown<'p>(format: Format, pieces: impl IntoIterator<Item = &'p [u8]>) -> String {
-        let (escaper, painter) = (Some(Escaper::new(format)), Painter::new(format));
+        let escaper = Some(Escaper::new(format));
+        let painter = Painter::new(format);
         let mut screen = Screen { out: Vec::new(), escaper, painter };
         pieces.into_iter().for_each(|piece| screen.write_all(piece).unwrap());
         screen.finish().unwrap();
@@ -97,7 +98,8 @@ mod tests {
             (Format::Json, "{\"é\\\"\":[\"\\\\\",-1e3,{\"£\":null}],\"b\":\"\u{9b}\"}\n"),
             (Format::Text, "£\u{1b}[2J\u{9b}\u{a0}"),
         ] {
-            let (bytes, whole) = (text.as_bytes(), shown(format, [text.as_bytes()]));
+            let bytes = text.as_bytes();
+            let whole = shown(format, [text.as_bytes()]);
             assert_eq!(shown(format, bytes.chunks(1)), whole);
             for at in 0..bytes.len() {
                 assert_eq!(shown(format, [&bytes[..at], &bytes[at..]]), whole);

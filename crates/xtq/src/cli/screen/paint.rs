@@ -3,7 +3,7 @@
 use xtq::Format;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Tint {
+enum Colour {
     Plain,
     Faint,
     Name,
@@ -12,22 +12,22 @@ enum Tint {
     Constant,
 }
 
-impl Tint {
+impl Colour {
     fn code(self) -> &'static [u8] {
         match self {
-            Tint::Plain => b"\x1b[0m",
-            Tint::Faint => b"\x1b[0;2m",
-            Tint::Name => b"\x1b[0;1;34m",
-            Tint::Attribute => b"\x1b[0;36m",
-            Tint::String => b"\x1b[0;32m",
-            Tint::Constant => b"\x1b[0;33m",
+            Colour::Plain => b"\x1b[0m",
+            Colour::Faint => b"\x1b[0;2m",
+            Colour::Name => b"\x1b[0;1;34m",
+            Colour::Attribute => b"\x1b[0;36m",
+            Colour::String => b"\x1b[0;32m",
+            Colour::Constant => b"\x1b[0;33m",
         }
     }
 }
 
 pub(super) struct Painter {
     lexer: Lexer,
-    tint: Tint,
+    colour: Colour,
 }
 
 enum Lexer {
@@ -43,29 +43,29 @@ impl Painter {
             Format::Json | Format::JsonLines => Lexer::Json(Json::default()),
             _ => return None,
         };
-        Some(Painter { lexer, tint: Tint::Plain })
+        Some(Painter { lexer, colour: Colour::Plain })
     }
 
     pub(super) fn paint(&mut self, bytes: &[u8]) -> Vec<u8> {
         let mut out = Vec::with_capacity(2 * bytes.len());
         for &byte in bytes {
-            let tint = match &mut self.lexer {
+            let colour = match &mut self.lexer {
                 Lexer::Xml(xml) => xml.read(byte),
                 Lexer::Json(json) => json.read(byte),
             };
             // Each line stands by itself, for `head` and for pagers.
-            let tint = if byte == b'\n' { Tint::Plain } else { tint };
-            if std::mem::replace(&mut self.tint, tint) != tint {
-                out.extend(tint.code());
+            let colour = if byte == b'\n' { Colour::Plain } else { colour };
+            if std::mem::replace(&mut self.colour, colour) != colour {
+                out.extend(colour.code());
             }
             out.push(byte);
         }
         out
     }
 
-    /// What puts the terminal back as it was.
+    /// The escape sequence that resets the terminal's colour.
     pub(super) fn ending(&self) -> &'static [u8] {
-        if self.tint == Tint::Plain { b"" } else { Tint::Plain.code() }
+        if self.colour == Colour::Plain { b"" } else { Colour::Plain.code() }
     }
 }
 
@@ -91,32 +91,34 @@ enum Xml {
 }
 
 impl Xml {
-    fn read(&mut self, byte: u8) -> Tint {
-        let aside = |mark, needed| (Xml::Aside { mark, needed, seen: 0 }, Tint::Faint);
-        let (next, tint) = match (*self, byte) {
-            (Xml::Text, b'<') | (Xml::Opened, b'/') => (Xml::Opened, Tint::Faint),
-            (Xml::Text, _) => (Xml::Text, Tint::Plain),
-            (Xml::Opened, b'!') => (Xml::Declared, Tint::Faint),
+    fn read(&mut self, byte: u8) -> Colour {
+        let aside = |mark, needed| (Xml::Aside { mark, needed, seen: 0 }, Colour::Faint);
+        let (next, colour) = match (*self, byte) {
+            (Xml::Text, b'<') | (Xml::Opened, b'/') => (Xml::Opened, Colour::Faint),
+            (Xml::Text, _) => (Xml::Text, Colour::Plain),
+            (Xml::Opened, b'!') => (Xml::Declared, Colour::Faint),
             (Xml::Opened, b'?') => aside(b'?', 1),
             (Xml::Declared, b'-') => aside(b'-', 2),
             (Xml::Declared, b'[') => aside(b']', 2),
             (Xml::Declared, _) => aside(b'>', 0),
-            (Xml::Aside { needed, seen, .. }, b'>') if seen >= needed => (Xml::Text, Tint::Faint),
+            (Xml::Aside { needed, seen, .. }, b'>') if seen >= needed => (Xml::Text, Colour::Faint),
             (Xml::Aside { mark, needed, seen }, _) => {
                 let seen = if byte == mark { seen.saturating_add(1) } else { 0 };
-                (Xml::Aside { mark, needed, seen }, Tint::Faint)
+                (Xml::Aside { mark, needed, seen }, Colour::Faint)
             }
             (Xml::Value { quote }, _) => {
-                (if byte == quote { Xml::Attributes } else { *self }, Tint::String)
+                (if byte == quote { Xml::Attributes } else { *self }, Colour::String)
             }
-            (_, b'>') => (Xml::Text, Tint::Faint),
-            (_, b'/' | b'=') => (Xml::Attributes, Tint::Faint),
-            (_, b'"' | b'\'') => (Xml::Value { quote: byte }, Tint::String),
-            (Xml::Opened | Xml::Name, _) if !byte.is_ascii_whitespace() => (Xml::Name, Tint::Name),
-            _ => (Xml::Attributes, Tint::Attribute),
+            (_, b'>') => (Xml::Text, Colour::Faint),
+            (_, b'/' | b'=') => (Xml::Attributes, Colour::Faint),
+            (_, b'"' | b'\'') => (Xml::Value { quote: byte }, Colour::String),
+            (Xml::Opened | Xml::Name, _) if !byte.is_ascii_whitespace() => {
+                (Xml::Name, Colour::Name)
+            }
+            _ => (Xml::Attributes, Colour::Attribute),
         };
         *self = next;
-        tint
+        colour
     }
 }
 
@@ -130,20 +132,20 @@ struct Json {
 }
 
 impl Json {
-    fn read(&mut self, byte: u8) -> Tint {
+    fn read(&mut self, byte: u8) -> Colour {
         if self.in_string || byte == b'"' {
             self.in_string ^= byte == b'"' && !self.after_backslash;
             self.after_backslash = byte == b'\\' && !self.after_backslash;
-            return if self.expects_key { Tint::Name } else { Tint::String };
+            return if self.expects_key { Colour::Name } else { Colour::String };
         }
         match byte {
             b'{' | b'[' => self.open.push(byte),
             b'}' | b']' => _ = self.open.pop(),
             b',' | b':' => {}
-            _ if byte.is_ascii_whitespace() => return Tint::Plain,
-            _ => return Tint::Constant,
+            _ if byte.is_ascii_whitespace() => return Colour::Plain,
+            _ => return Colour::Constant,
         }
         self.expects_key = matches!(byte, b'{' | b',') && self.open.last() == Some(&b'{');
-        Tint::Plain
+        Colour::Plain
     }
 }

@@ -1,4 +1,4 @@
-//! Removes the drafts when a signal ends the process, and holds the signal back while a file is being changed.
+//! Removes the temporary files when a signal ends the process, and holds the signal back while a file is being changed.
 
 #[cfg(unix)]
 mod ignored;
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 
-/// Drafts and new folders, oldest first. One that has served its purpose stays listed: the draft's name is gone,
+/// Drafts and new folders, oldest first. One that has served its purpose stays listed: the temporary file's name is gone,
 /// and the folder is no longer empty.
 static LEFTOVERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -53,7 +53,7 @@ fn leftovers() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 fn die(signal: c_int) -> ! {
-    // The lock is held to the end, so that no other thread makes or installs a draft.
+    // The lock is held to the end, so that no other thread makes or installs a temporary file.
     let leftovers = leftovers();
     remove_all(&leftovers);
     // A shell stops a loop only if its child died by the signal. A container's first process cannot do that.
@@ -63,7 +63,7 @@ fn die(signal: c_int) -> ! {
     std::process::exit(128 + signal)
 }
 
-/// If this fails, a signal leaves the drafts behind, but still spares the files.
+/// If this fails, a signal leaves the temporary files behind, but still spares the files.
 #[cfg(unix)]
 fn watch() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};

@@ -9,45 +9,50 @@ use tempfile::{NamedTempFile, TempPath};
 use super::overwrite::overwrite;
 use super::{Existing, folder_of, signals};
 
-/// How a draft takes its place. A batch goes in this order: first what can be undone, then what needs disk space.
+/// How a temporary file replaces its target. A batch goes in this order: first what can be undone, then what needs disk space.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Method {
-    /// There is no file yet, and the draft is renamed.
+    /// There is no file yet, and the temporary file is renamed.
     Create,
-    /// The draft's bytes are copied into the file, because a rename would lose something or is not allowed.
+    /// The temporary file's bytes are copied into the file, because a rename would lose something or is not allowed.
     Overwrite,
-    /// The draft is renamed over the file, which is atomic.
+    /// The temporary file is renamed over the file, which is atomic.
     Rename,
 }
 
 /// Dropping it removes the temporary file.
-pub(crate) struct Draft {
+pub(crate) struct TempFile {
     file: NamedTempFile,
     target: PathBuf,
     method: Method,
 }
 
-/// A draft that is whole, and closed, so that any number of them can wait.
+/// A temporary file that is complete. It is closed, so that any number of them can wait.
 pub(super) struct Finished {
-    draft: TempPath,
+    temp_file: TempPath,
     pub(super) target: PathBuf,
     pub(super) method: Method,
 }
 
-impl Draft {
+impl TempFile {
     /// `old` describes the plain file at `target`, if there is one.
-    pub(super) fn create(target: &Path, old: Option<&Metadata>) -> io::Result<Draft> {
-        let draft = |file, method| Draft { file, target: target.to_owned(), method };
+    pub(super) fn create(target: &Path, old: Option<&Metadata>) -> io::Result<TempFile> {
+        let temp_file = |file, method| TempFile { file, target: target.to_owned(), method };
         let Some(old) = old else {
-            return Ok(draft(temporary_file(folder_of(target), Access::Default)?, Method::Create));
+            return Ok(temp_file(
+                temporary_file(folder_of(target), Access::Default)?,
+                Method::Create,
+            ));
         };
         check_writable(target, old)?;
         match temporary_file(folder_of(target), Access::Private) {
             Ok(file) if !has_other_names(old) && copy_ownership(old, file.as_file()).is_ok() => {
-                Ok(draft(file, Method::Rename))
+                Ok(temp_file(file, Method::Rename))
             }
-            Ok(file) => Ok(draft(file, Method::Overwrite)),
-            Err(error) if is_forbidden(&error) => Ok(draft(file_in_temp_dir()?, Method::Overwrite)),
+            Ok(file) => Ok(temp_file(file, Method::Overwrite)),
+            Err(error) if is_forbidden(&error) => {
+                Ok(temp_file(file_in_temp_dir()?, Method::Overwrite))
+            }
             Err(error) => Err(error),
         }
     }
@@ -59,7 +64,11 @@ impl Draft {
     pub(super) fn finish(self) -> io::Result<Finished> {
         // Some file systems report a full disk only now.
         self.file.as_file().sync_data()?;
-        Ok(Finished { draft: self.file.into_temp_path(), target: self.target, method: self.method })
+        Ok(Finished {
+            temp_file: self.file.into_temp_path(),
+            target: self.target,
+            method: self.method,
+        })
     }
 }
 
@@ -67,10 +76,12 @@ impl Finished {
     /// The caller defers signals meanwhile.
     pub(super) fn install(self, existing: Existing) -> io::Result<()> {
         let renamed = match (existing, self.method) {
-            (Existing::Refuse, _) => return Ok(self.draft.persist_noclobber(&self.target)?),
-            (Existing::Replace, Method::Overwrite) => return overwrite(&self.target, &self.draft),
+            (Existing::Refuse, _) => return Ok(self.temp_file.persist_noclobber(&self.target)?),
+            (Existing::Replace, Method::Overwrite) => {
+                return overwrite(&self.target, &self.temp_file);
+            }
             (Existing::Replace, Method::Create | Method::Rename) => {
-                self.draft.persist(&self.target)
+                self.temp_file.persist(&self.target)
             }
         };
         match renamed {
@@ -105,9 +116,9 @@ fn is_forbidden(error: &io::Error) -> bool {
 
 #[derive(PartialEq)]
 enum Access {
-    /// That of any new file.
+    /// The permissions of any new file.
     Default,
-    /// For the user alone, since the file that it is a draft of may be secret.
+    /// For the user alone, since the file that it replaces may be secret.
     Private,
 }
 
@@ -144,17 +155,17 @@ fn has_other_names(_: &Metadata) -> bool {
     false
 }
 
-/// Gives the draft the owner, the group and the permissions of the old file.
-fn copy_ownership(old: &Metadata, draft: &File) -> io::Result<()> {
+/// Gives the temporary file the owner, the group and the permissions of the old file.
+fn copy_ownership(old: &Metadata, temp_file: &File) -> io::Result<()> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
-        let new = draft.metadata()?;
+        let new = temp_file.metadata()?;
         // Some file systems refuse even a change to the same owner.
         if new.uid() != old.uid() || new.gid() != old.gid() {
-            fchown(draft, Some(old.uid()), Some(old.gid()))?;
+            fchown(temp_file, Some(old.uid()), Some(old.gid()))?;
         }
     }
     // This comes last, since a change of owner clears the set-ID bits.
-    draft.set_permissions(old.permissions())
+    temp_file.set_permissions(old.permissions())
 }

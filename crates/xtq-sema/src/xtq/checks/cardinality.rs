@@ -6,12 +6,12 @@ use xtq_functions::with_stack;
 use super::Checker;
 use super::validity::Scope;
 use crate::xtq::hir::{Expr, ExprKind, NameTest, Signature, Type};
-use crate::xtq::levels::{LevelKind, Place, Reading, VariableId, VariableSet};
+use crate::xtq::levels::{BindingSite, LevelKind, Reading, VariableId, VariableSet};
 use crate::xtq::resolve::{self, Resolved};
 use crate::{Environment, ItemSyntax};
 
 /// One occurrence of a variable.
-pub(crate) struct Sighting {
+pub(crate) struct VariableCount {
     /// It counts bytes from the start of the item.
     pub(crate) span: Span,
     pub(crate) count: String,
@@ -19,31 +19,39 @@ pub(crate) struct Sighting {
     pub(crate) stated: Option<Type>,
 }
 
-/// It looks into clauses with mistakes too, as far as they can be resolved.
-pub(crate) fn sightings(syntax: &ItemSyntax, environment: &Environment) -> Vec<Sighting> {
+/// The occurrences of variables in an item. Clauses with syntax errors are included, as far as they can be resolved.
+pub(crate) fn variable_counts(
+    syntax: &ItemSyntax,
+    environment: &Environment,
+) -> Vec<VariableCount> {
     let (found, _) = syntax.with_statement(|body, signature, report| {
         let resolved = resolve::statement(body, environment, report, |_| true)?;
         let checker = Checker { levels: &resolved.levels, environment, report };
-        Some(checker.sightings(&resolved, signature.as_ref()))
+        Some(checker.variable_counts(&resolved, signature.as_ref()))
     });
     found.unwrap_or_default()
 }
 
 impl Checker<'_> {
-    fn sightings(&self, resolved: &Resolved, signature: Option<&Signature>) -> Vec<Sighting> {
-        let (stated, mut found) = (self.types_of_input(signature), Vec::new());
+    fn variable_counts(
+        &self,
+        resolved: &Resolved,
+        signature: Option<&Signature>,
+    ) -> Vec<VariableCount> {
+        let stated = self.types_of_input(signature);
+        let mut found = Vec::new();
         for place in self.levels.variables.iter().flat_map(|variable| &variable.places) {
             let stated =
                 stated.get(&place.level).filter(|_| place.reading == Reading::Value).cloned();
-            found.push(Sighting {
+            found.push(VariableCount {
                 stated,
-                ..self.sighting(place.span, self.count_in_pattern(place))
+                ..self.variable_count(place.span, self.count_in_pattern(place))
             });
         }
         let conditions =
             self.levels.joins().map(|(_, condition)| condition).chain(&resolved.condition);
         for predicate in conditions.flat_map(Expr::predicates) {
-            self.sight(
+            self.count_variables(
                 predicate,
                 &Scope::default().with(&self.levels.context(predicate)),
                 None,
@@ -51,16 +59,16 @@ impl Checker<'_> {
             );
         }
         if let Some(construct) = &resolved.construct {
-            self.sight(construct, &Scope::default(), None, &mut found);
+            self.count_variables(construct, &Scope::default(), None, &mut found);
         }
         found
     }
 
-    fn sighting(&self, tokens: Span, count: String) -> Sighting {
-        Sighting { span: self.report.source_map().bytes(tokens), count, stated: None }
+    fn variable_count(&self, tokens: Span, count: String) -> VariableCount {
+        VariableCount { span: self.report.source_map().bytes(tokens), count, stated: None }
     }
 
-    fn count_in_pattern(&self, place: &Place) -> String {
+    fn count_in_pattern(&self, place: &BindingSite) -> String {
         let level = &self.levels[place.level];
         let is_single = match &level.kind {
             LevelKind::Path { steps, .. } => {
@@ -82,35 +90,41 @@ impl Checker<'_> {
     }
 
     /// `ranging` is the innermost set or quantifier around `expr`.
-    fn sight<'e>(
+    fn count_variables<'e>(
         &self,
         expr: &'e Expr,
         scope: &Scope<'e>,
         ranging: Option<&Expr>,
-        found: &mut Vec<Sighting>,
+        found: &mut Vec<VariableCount>,
     ) {
         with_stack(|| match &expr.kind {
             ExprKind::Variable(id) => {
-                found.push(self.sighting(expr.span, self.count(*id, scope, ranging)))
+                found.push(self.variable_count(expr.span, self.count(*id, scope, ranging)))
             }
             ExprKind::Set(set) => {
                 let (shown, tested) = scope.inside(set, self.levels);
-                set.shown_parts().for_each(|part| self.sight(part, &shown, Some(expr), found));
-                set.filter.iter().for_each(|filter| self.sight(filter, &tested, Some(expr), found));
+                set.shown_parts()
+                    .for_each(|part| self.count_variables(part, &shown, Some(expr), found));
+                set.filter
+                    .iter()
+                    .for_each(|filter| self.count_variables(filter, &tested, Some(expr), found));
             }
-            ExprKind::Key(inner) => {
-                self.sight(inner, &scope.with(&self.levels.closure(&expr.direct())), ranging, found)
-            }
+            ExprKind::Key(inner) => self.count_variables(
+                inner,
+                &scope.with(&self.levels.closure(&expr.direct())),
+                ranging,
+                found,
+            ),
             ExprKind::Quantified(_, domain, test) => {
                 let index =
                     domain.as_set().map(|set| self.levels.index_of(set)).unwrap_or_default();
-                self.sight(domain, scope, ranging, found);
-                self.sight(test, &scope.with(&index), Some(domain), found);
+                self.count_variables(domain, scope, ranging, found);
+                self.count_variables(test, &scope.with(&index), Some(domain), found);
             }
             _ => expr
                 .shown_parts()
                 .into_iter()
-                .for_each(|part| self.sight(part, scope, ranging, found)),
+                .for_each(|part| self.count_variables(part, scope, ranging, found)),
         })
     }
 
