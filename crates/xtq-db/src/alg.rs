@@ -33,7 +33,8 @@ pub(crate) fn gather(db: &dyn Db, source: Source) -> (Declared, Vec<Diagnostic>)
     xtq_lower::alg::declare(parse(db, source))
 }
 
-/// A query of its own, without the diagnostics. Their positions move with every edit, which would invalidate all that depends on this.
+/// A query of its own, without the diagnostics. Their positions move with every edit, which would
+/// invalidate all that depends on this.
 #[salsa::tracked]
 pub(crate) fn declared(db: &dyn Db, source: Source) -> Declared {
     gather(db, source).0.clone()
@@ -50,7 +51,8 @@ fn read<'db>(db: &'db dyn Db, item: Item<'db>) -> Read {
     xtq_lower::alg::read(item.name(db), item.syntax(db), declared(db, item.source(db)))
 }
 
-/// A query of its own, without the source map, so that a change of comments or layout invalidates no later stage.
+/// A query of its own, without the source map, so that a change of comments or layout invalidates
+/// no later stage.
 #[salsa::tracked]
 fn function<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Arc<Function>> {
     read(db, item).function.clone().map(Arc::new)

@@ -52,7 +52,8 @@ impl Database {
         outline(self, file.0).clone()
     }
 
-    /// The type that is inferred for the use of a variable at these bytes of a text in the algebra's syntax.
+    /// The type that is inferred for the use of a variable at these bytes of a text in the
+    /// algebra's syntax.
     pub fn type_of_variable(&self, file: File, bytes: Span) -> Option<Type> {
         let unit = alg::units(self, file.0).into_iter().rfind(|unit| unit.offset <= bytes.start)?;
         let tokens =
@@ -69,7 +70,8 @@ impl Database {
     }
 }
 
-/// Prunes `expr` to the binders around the variable at `tokens`, and wraps that variable in an element. The type of the result then shows the variable's.
+/// Prunes `expr` to the binders around the variable at `tokens`, and wraps that variable in an
+/// element. The type of the result then shows the variable's.
 fn prune(expr: &Expr, tokens: Span) -> Option<Expr> {
     if matches!(expr.op, Op::Variable(_) | Op::Global(_)) && expr.span.cover(tokens) == expr.span {
         return Some(Expr::new(Op::Element(None), [Expr::nothing(), expr.clone()]));

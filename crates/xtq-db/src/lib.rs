@@ -1,7 +1,8 @@
-//! The incremental database that wires the compiler's stages. It is the only crate that knows salsa, and it
-//! knows nothing of the terminal.
+//! The incremental database that wires the compiler's stages. It is the only crate that knows
+//! salsa, and it knows nothing of the terminal.
 //!
-//! Editing one function's body checks that function alone anew, and editing a comment lowers nothing.
+//! Editing one function's body checks that function alone anew, and editing a comment lowers
+//! nothing.
 //!
 //! ```
 //! use xtq_db::{Database, Target};
@@ -169,7 +170,8 @@ struct DeclarationMap {
 }
 
 impl SourceMaps {
-    /// Turns spans of a declared function, or with `None` of the main query, into bytes of a whole text.
+    /// Turns spans of a declared function, or with `None` of the main query, into bytes of a whole
+    /// text.
     ///
     /// The number says which: 0 is the query's, and its libraries count from 1.
     pub fn locate(&self, function: Option<&str>, diagnostic: Diagnostic) -> (usize, Diagnostic) {
@@ -213,7 +215,8 @@ impl Database {
         library
     }
 
-    /// Gives a query its libraries. `unread` has each namespace whose module could not be read, and why.
+    /// Gives a query its libraries. `unread` has each namespace whose module could not be read, and
+    /// why.
     #[doc(hidden)]
     pub fn link(
         &mut self,
@@ -255,8 +258,8 @@ impl Database {
         }
     }
 
-    /// The errors and warnings of every stage, in the order of the text, but for the warnings that its comments
-    /// allow. Each library has its own.
+    /// The errors and warnings of every stage, in the order of the text, but for the warnings that
+    /// its comments allow. Each library has its own.
     pub fn diagnostics(&self, file: File, target: Target) -> Vec<Diagnostic> {
         let mut all = match file.0.language(self) {
             Language::Xtq => {
@@ -335,7 +338,8 @@ impl Database {
         let runnables = self.runnables(file, target, optimize)?;
         let mut program =
             self.program(file, target, runnables.iter().map(|it| it.function.clone()).collect())?;
-        // XQuery's probes follow paths from one declaration into another, so they belong to the whole program.
+        // XQuery's probes follow paths from one declaration into another, so they belong to the
+        // whole program.
         if file.0.language(self) == Language::XQuery {
             Arc::make_mut(&mut program.main)
                 .attach(xtq_lower::xquery::probes(&self.lowered(file, target)?));

@@ -1,5 +1,5 @@
-//! The stages of XML-RL as salsa queries. Each rule is checked by itself; strata and all after them are the
-//! whole program's.
+//! The stages of XML-RL as salsa queries. Each rule is checked by itself; strata and all after them
+//! are the whole program's.
 
 use std::sync::Arc;
 
@@ -38,7 +38,8 @@ fn gather(db: &dyn Db, source: Source) -> (Environment, Vec<Diagnostic>) {
     sema::environment(parse(db, source), source.externals(db))
 }
 
-/// A query of its own, without the diagnostics. Their positions move with every edit, which would invalidate all that depends on this.
+/// A query of its own, without the diagnostics. Their positions move with every edit, which would
+/// invalidate all that depends on this.
 #[salsa::tracked]
 pub(crate) fn environment(db: &dyn Db, source: Source) -> Environment {
     gather(db, source).0.clone()

@@ -1,4 +1,5 @@
-//! The stages of XQuery as salsa queries. The unit is a declaration, of the query or of a library module.
+//! The stages of XQuery as salsa queries. The unit is a declaration, of the query or of a library
+//! module.
 
 use std::sync::Arc;
 
@@ -29,7 +30,8 @@ pub(crate) fn parse(db: &dyn Db, source: Source) -> Parse {
     xtq_syntax::xquery::parse_with(source.text(db), source.max_nesting(db))
 }
 
-/// The prologs of a query and of all its libraries. They may import one another, so they are read together.
+/// The prologs of a query and of all its libraries. They may import one another, so they are read
+/// together.
 #[salsa::tracked]
 fn link(db: &dyn Db, query: Source) -> Vec<Module> {
     let modules: Vec<_> =
@@ -49,7 +51,8 @@ pub(crate) fn faults(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
     [parse(db, source).diagnostics(), of_prolog].concat()
 }
 
-/// A query of its own, without the rest of the module. That has positions which move with every edit, and would invalidate all that depends on this.
+/// A query of its own, without the rest of the module. That has positions which move with every
+/// edit, and would invalidate all that depends on this.
 #[salsa::tracked]
 fn environment(db: &dyn Db, source: Source) -> Environment {
     module(db, source).map(|module| module.environment.clone()).unwrap_or_default()
@@ -67,7 +70,8 @@ fn check<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Checked {
     xtq_sema::xquery::check_item(declaration.key(db).clone(), declaration.syntax(db), environment)
 }
 
-/// A query of its own, without the source map, so that a change of comments or layout invalidates no later stage.
+/// A query of its own, without the source map, so that a change of comments or layout invalidates
+/// no later stage.
 #[salsa::tracked]
 fn checked<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Option<Arc<hir::Declaration>> {
     check(db, declaration).declaration.clone()

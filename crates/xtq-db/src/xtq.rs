@@ -34,7 +34,8 @@ pub(crate) fn gather(db: &dyn Db, source: Source) -> (Environment, Vec<Diagnosti
     xtq_sema::environment(parse(db, source), source.externals(db))
 }
 
-/// A query of its own, without the diagnostics. Their positions move with every edit, which would invalidate all that depends on this.
+/// A query of its own, without the diagnostics. Their positions move with every edit, which would
+/// invalidate all that depends on this.
 #[salsa::tracked]
 fn environment(db: &dyn Db, source: Source) -> Environment {
     gather(db, source).0.clone()
@@ -51,7 +52,8 @@ pub(crate) fn check<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Chec
     xtq_sema::check_item(declaration.syntax(db), environment(db, declaration.source(db)))
 }
 
-/// A query of its own, without the source map, so that a change of comments or layout invalidates no later stage.
+/// A query of its own, without the source map, so that a change of comments or layout invalidates
+/// no later stage.
 #[salsa::tracked]
 pub(crate) fn statement<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Option<Statement> {
     check(db, declaration).statement.clone()

@@ -1,4 +1,5 @@
-//! The text as it is shown: long lines cut down to what is marked, and nothing that a terminal would obey.
+//! The text as it is shown: long lines cut down to what is marked, and nothing that a terminal
+//! would obey.
 
 use std::ops::Range;
 

@@ -8,7 +8,8 @@ use crate::{Diagnostic, Span};
 impl Diagnostic {
     /// Draws the diagnostic over `text`, the query that its spans count in.
     ///
-    /// The first line is `error[code]: message` or `warning[code]: message`, and the last ends in a newline.
+    /// The first line is `error[code]: message` or `warning[code]: message`, and the last ends in a
+    /// newline.
     pub fn render(&self, file_name: &str, text: &str, colour: bool) -> String {
         let (word, tint) =
             if self.is_error() { ("error", Color::Red) } else { ("warning", Color::Yellow) };

@@ -44,7 +44,8 @@ impl Style for Alg {
     }
 }
 
-/// Whether what leads up to `node` stays next to it: it is too short to move, or has brackets of its own to break.
+/// Whether what leads up to `node` stays next to it: it is too short to move, or has brackets of
+/// its own to break.
 fn hugs(node: &SyntaxNode) -> bool {
     match node.kind() {
         K::Variable | K::NamedType | K::Literal => true,

@@ -1,7 +1,7 @@
 //! From a tree and its language's layouts to a document of the `pretty` crate.
 //!
-//! A comment keeps its place among the tokens, and a line that ends next to one still ends there. So a second
-//! pass finds the breaks that the first one chose, and changes nothing.
+//! A comment keeps its place among the tokens, and a line that ends next to one still ends there.
+//! So a second pass finds the breaks that the first one chose, and changes nothing.
 
 use std::mem::take;
 
@@ -77,7 +77,8 @@ impl<'a> Row<'a> {
     fn gap(&mut self, gap: Gap, mut trivia: Trivia, before: &str, after: &str) {
         let can_break = !matches!(gap, Gap::Tight | Gap::Space);
         let ends_line = trivia.on_first_line();
-        // A comment in the middle of a line goes with the item that it opens, or else with what it follows.
+        // A comment in the middle of a line goes with the item that it opens, or else with what it
+        // follows.
         let leads = !can_break || is_opener(before) || matches!(before, "," | ";");
         let leading = trivia.comments.split_off(ends_line.unwrap_or(if leads {
             0
@@ -111,7 +112,8 @@ impl<'a> Row<'a> {
         self.push(self.space(space, trivia.line_ends, gap == Gap::Item, is_followed));
     }
 
-    /// The gap's `own` space if that has not been written yet, and otherwise the space after a comment.
+    /// The gap's `own` space if that has not been written yet, and otherwise the space after a
+    /// comment.
     fn space(
         &self,
         own: Option<Document<'a>>,

@@ -14,7 +14,8 @@ pub(crate) trait Style: Language {
     fn layout(node: &SyntaxNode<Self>) -> Layout;
 }
 
-/// The part of a [`Style`] that is alike in every language. It expects `K`, `SyntaxNode` and `parse` in scope.
+/// The part of a [`Style`] that is alike in every language. It expects `K`, `SyntaxNode` and
+/// `parse` in scope.
 macro_rules! syntax {
     () => {
         const WHITESPACE: K = K::Whitespace;
@@ -34,8 +35,8 @@ pub(crate) use syntax;
 
 pub(crate) const INDENT: isize = 2;
 
-/// What stands between two children of a node. After a gap that may end the line, the children up to the next
-/// such gap are indented by the number given.
+/// What stands between two children of a node. After a gap that may end the line, the children up
+/// to the next such gap are indented by the number given.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Gap {
     Tight,
@@ -53,11 +54,13 @@ pub(crate) enum Gap {
 /// How the children of a node are laid out.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout {
-    /// Chooses a gap from the texts of the children before and after it. A child that is a node has the empty text.
+    /// Chooses a gap from the texts of the children before and after it. A child that is a node has
+    /// the empty text.
     pub(crate) gap: fn(&str, &str) -> Gap,
     /// Whether it takes several lines whenever its parent does.
     pub(crate) breaks_with_parent: bool,
-    /// Whether its lines are indented from the column where it starts, and not from the start of that line.
+    /// Whether its lines are indented from the column where it starts, and not from the start of
+    /// that line.
     pub(crate) aligned: bool,
 }
 
@@ -87,8 +90,8 @@ impl Layout {
         Layout { breaks_with_parent, ..self }
     }
 
-    /// Brackets, with any name before them. Those that hold one thing that `hugs` never break themselves, so
-    /// that `{a=>(` and `)}` each stay on one line.
+    /// Brackets, with any name before them. Those that hold one thing that `hugs` never break
+    /// themselves, so that `{a=>(` and `)}` each stay on one line.
     pub(crate) fn brackets<L: Style>(
         node: &SyntaxNode<L>,
         hugs: fn(&SyntaxNode<L>) -> bool,

@@ -59,7 +59,8 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// `text`, laid out in lines of 100 columns. Its comments, line endings and byte order mark are kept.
+/// `text`, laid out in lines of 100 columns. Its comments, line endings and byte order mark are
+/// kept.
 pub fn format(text: &str, language: Language) -> Result<String, Error> {
     match language {
         Language::Xtq => format_as::<xtq_syntax::xtq::Xtq>(text),

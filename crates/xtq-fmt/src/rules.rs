@@ -31,7 +31,8 @@ impl Style for Rules {
     }
 }
 
-/// Whether brackets around `node` stay next to it: it is too short to move, or has brackets of its own to break.
+/// Whether brackets around `node` stay next to it: it is too short to move, or has brackets of its
+/// own to break.
 fn hugs(node: &SyntaxNode) -> bool {
     match node.kind() {
         K::VariableTerm | K::Tuple | K::Group | K::List | K::Call => true,

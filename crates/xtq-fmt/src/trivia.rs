@@ -26,7 +26,8 @@ impl Trivia {
         });
     }
 
-    /// How many comments stand before the first line ending. With no comment or no line ending, `None`.
+    /// How many comments stand before the first line ending. With no comment or no line ending,
+    /// `None`.
     pub(crate) fn on_first_line(&self) -> Option<usize> {
         let ends_after = self.line_ends > 0 && !self.comments.is_empty();
         let first_below = self.comments.iter().position(|comment| comment.line_ends > 0);

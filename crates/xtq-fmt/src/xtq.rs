@@ -61,7 +61,8 @@ impl Style for Xtq {
     }
 }
 
-/// Whether brackets around `node` stay next to it: it is too short to move, or has brackets of its own to break.
+/// Whether brackets around `node` stay next to it: it is too short to move, or has brackets of its
+/// own to break.
 fn hugs(node: &SyntaxNode) -> bool {
     match node.kind() {
         K::VariableExpr | K::NamedType | K::AtomValue => true,

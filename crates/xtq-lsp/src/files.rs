@@ -65,7 +65,8 @@ pub(crate) fn read_source(path: &Path) -> Result<String, String> {
     }
 }
 
-/// The files in some folders and below, nearest first. Hidden folders and links to folders are left out.
+/// The files in some folders and below, nearest first. Hidden folders and links to folders are left
+/// out.
 pub(crate) fn below(roots: &[PathBuf]) -> Vec<PathBuf> {
     let mut folders = VecDeque::from(roots.to_vec());
     let mut files = Vec::new();

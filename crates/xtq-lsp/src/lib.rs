@@ -1,5 +1,5 @@
-//! The language server for XTQ, XQuery, XML-RL and the algebra. It compiles through one long-lived database, and
-//! resolves no name itself.
+//! The language server for XTQ, XQuery, XML-RL and the algebra. It compiles through one long-lived
+//! database, and resolves no name itself.
 //!
 //! ```
 //! let frame = |body: &str| format!("Content-Length: {}\r\n\r\n{body}", body.len());

@@ -61,7 +61,8 @@ impl Workspace {
         }
     }
 
-    /// The files that the options give for an import's namespace or locations, or else the locations.
+    /// The files that the options give for an import's namespace or locations, or else the
+    /// locations.
     pub(crate) fn modules(&mut self, importer: Id, import: &Import) -> Vec<Result<Id, String>> {
         let given = |name: &String| self.options.given.documents.get(name).cloned();
         let located = |location: &String| {
@@ -92,7 +93,8 @@ impl Workspace {
         }
     }
 
-    /// Tells the database of every library of a query. They may import one another, and the query too.
+    /// Tells the database of every library of a query. They may import one another, and the query
+    /// too.
     pub(crate) fn link(&mut self, query: Id) -> Vec<Library> {
         let root = self.file(query);
         let mut libraries = Vec::<Library>::new();
@@ -127,7 +129,8 @@ impl Workspace {
         file
     }
 
-    /// The documents that may mention a symbol: its own, and for a library's, all XQuery in the workspace.
+    /// The documents that may mention a symbol: its own, and for a library's, all XQuery in the
+    /// workspace.
     pub(crate) fn users(&mut self, (owner, symbol): Target) -> Vec<Id> {
         let symbol = &self.outline(owner)[symbol];
         let mut users = vec![owner];

@@ -14,7 +14,8 @@ pub(crate) struct Text {
     content: String,
     encoding: Encoding,
     line_starts: Vec<u32>,
-    /// For each character that has more bytes than code units: where it ends, and the total of such extra bytes up to there.
+    /// For each character that has more bytes than code units: where it ends, and the total of such
+    /// extra bytes up to there.
     surplus: Vec<(u32, u32)>,
 }
 
@@ -56,7 +57,8 @@ impl Text {
         Range { start: self.position(span.start), end: self.position(span.end) }
     }
 
-    /// A position past the end of its line means that end, and one inside a character means its start.
+    /// A position past the end of its line means that end, and one inside a character means its
+    /// start.
     pub(crate) fn offset(&self, position: Position) -> u32 {
         let Some(&start) = self.line_starts.get(position.line as usize) else {
             return self.content.len() as u32;

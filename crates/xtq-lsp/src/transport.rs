@@ -12,7 +12,8 @@ use crate::server::Server;
 /// The stages recurse as deep as a text nests.
 const STACK: usize = 64 << 20;
 
-/// Answers the messages of the Language Server Protocol in `input`, until the client says `exit` or hangs up.
+/// Answers the messages of the Language Server Protocol in `input`, until the client says `exit` or
+/// hangs up.
 ///
 /// It is an error if the client has not asked for `shutdown` by then, or if a message has no frame.
 pub fn serve(input: impl Read + Send + 'static, output: impl Write + Send) -> io::Result<()> {
@@ -34,7 +35,8 @@ pub fn serve(input: impl Read + Send + 'static, output: impl Write + Send) -> io
     })
 }
 
-/// Whether the error is in a message's body and not in its header, so that the next message can still be found.
+/// Whether the error is in a message's body and not in its header, so that the next message can
+/// still be found.
 fn is_in_body(error: &io::Error) -> bool {
     error.get_ref().is_some_and(|cause| {
         cause.is::<std::string::FromUtf8Error>()
@@ -46,7 +48,8 @@ fn run(inbox: Receiver<io::Result<Message>>, mut output: impl Write) -> io::Resu
     let mut server = Server::default();
     loop {
         let next = match inbox.try_recv() {
-            // Diagnostics wait for a pause, so that a burst of keys is checked once and holds up no answer.
+            // Diagnostics wait for a pause, so that a burst of keys is checked once and holds up no
+            // answer.
             Err(TryRecvError::Empty) => {
                 server.idle().iter().try_for_each(|message| message.write(&mut output))?;
                 inbox.recv().ok()

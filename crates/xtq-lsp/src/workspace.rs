@@ -30,7 +30,8 @@ pub(crate) struct Document {
     pub(crate) trial_text: Option<String>,
     /// `None` unless the client has it open.
     pub(crate) version: Option<i32>,
-    /// The language that the client or the extension gives. Without either, it is guessed from the text.
+    /// The language that the client or the extension gives. Without either, it is guessed from the
+    /// text.
     stated_language: Option<Language>,
     pub(crate) file: File,
     /// The database checks a library anew for each query that it is a part of.
@@ -87,7 +88,8 @@ impl Workspace {
         }
     }
 
-    /// The document for a URI, which is made on first use and then kept: the database never forgets a file.
+    /// The document for a URI, which is made on first use and then kept: the database never forgets
+    /// a file.
     fn intern(&mut self, uri: &Uri) -> Id {
         let id = *self.ids.entry(key(uri)).or_insert(Id(self.documents.len()));
         if id.0 == self.documents.len() {
@@ -188,7 +190,8 @@ impl Workspace {
         Ok(())
     }
 
-    /// The documents whose diagnostics may have changed: a library's change reaches all that import it.
+    /// The documents whose diagnostics may have changed: a library's change reaches all that import
+    /// it.
     pub(crate) fn take_stale(&mut self) -> Vec<Id> {
         if !std::mem::take(&mut self.is_stale) {
             return Vec::new();

@@ -1,4 +1,5 @@
-//! The declared functions, prefixes and external variables that every declaration of a program can see.
+//! The declared functions, prefixes and external variables that every declaration of a program can
+//! see.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,14 +18,16 @@ pub struct Externals {
     pub namespaces: Vec<(String, String)>,
 }
 
-/// The declared functions and namespaces, and the caller's variables. It holds no positions, so an edit inside one declaration leaves it equal and the others are not checked again.
+/// The declared functions and namespaces, and the caller's variables. It holds no positions, so an
+/// edit inside one declaration leaves it equal and the others are not checked again.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Environment {
     /// `None` where the signature has a mistake of syntax; any call of that function passes.
     pub(crate) functions: BTreeMap<String, Option<Signature>>,
     pub(crate) namespaces: BTreeMap<String, String>,
     pub(crate) variables: BTreeSet<String>,
-    /// Whether a candidate repair is being checked. No repairs are then computed for its own errors.
+    /// Whether a candidate repair is being checked. No repairs are then computed for its own
+    /// errors.
     pub(crate) is_checking_repair: bool,
 }
 

@@ -1,5 +1,5 @@
-//! Names, matching terms, term validity and condition consistency for XTQ, and the static errors of XQuery.
-//! This crate knows nothing of the algebra, nor of salsa.
+//! Names, matching terms, term validity and condition consistency for XTQ, and the static errors of
+//! XQuery. This crate knows nothing of the algebra, nor of salsa.
 //!
 //! ```
 //! let faulty = xtq_sema::check("query //book/title=>$t construct title=>$t");

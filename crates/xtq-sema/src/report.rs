@@ -48,7 +48,8 @@ impl Report {
         }
     }
 
-    /// Whether more diagnostics would be dropped. Warnings come last, so they never crowd out an error.
+    /// Whether more diagnostics would be dropped. Warnings come last, so they never crowd out an
+    /// error.
     pub(crate) fn is_full(&self) -> bool {
         self.diagnostics.len() >= MAX_DIAGNOSTICS
     }

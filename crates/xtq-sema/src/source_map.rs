@@ -15,7 +15,8 @@ impl SourceMap {
         SourceMap { tokens }
     }
 
-    /// The bytes of a span from a [`Statement`](crate::Statement), counted from the start of its declaration.
+    /// The bytes of a span from a [`Statement`](crate::Statement), counted from the start of its
+    /// declaration.
     pub fn bytes(&self, span: Span) -> Span {
         let end_of_text = self.tokens.last().map_or(0, |token| token.end);
         let start = self.tokens.get(span.start as usize).map_or(end_of_text, |token| token.start);

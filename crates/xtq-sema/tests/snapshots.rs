@@ -12,7 +12,8 @@ fn codes(text: &str) -> Vec<String> {
         .collect()
 }
 
-/// Each diagnostic as it is drawn, then each repair: the lines that it changes, and what is wrong after it.
+/// Each diagnostic as it is drawn, then each repair: the lines that it changes, and what is wrong
+/// after it.
 fn check(text: &str) -> String {
     let mut shown = String::new();
     for diagnostic in xtq_sema::check(text).diagnostics {

@@ -1,4 +1,5 @@
-//! What later stages rely on: stable statements, the levels of a pattern, and bounds on time and stack.
+//! What later stages rely on: stable statements, the levels of a pattern, and bounds on time and
+//! stack.
 
 use xtq_sema::xtq::hir::{ExprKind, NameTest};
 use xtq_sema::xtq::levels::LevelKind;

@@ -1,6 +1,8 @@
-//! Text to syntax trees, with one module a language. This crate knows nothing of what a query means.
+//! Text to syntax trees, with one module a language. This crate knows nothing of what a query
+//! means.
 //!
-//! Parsing never fails. It gives a tree that prints back byte for byte, and a diagnostic for each mistake.
+//! Parsing never fails. It gives a tree that prints back byte for byte, and a diagnostic for each
+//! mistake.
 //!
 //! ```
 //! let text = "query //book(/title=>$t construct {$t} (: every title :)";

@@ -1,4 +1,5 @@
-//! Trees, recovery and limits. The wording of the messages is tested with sema's, from `fixtures/diagnostics`.
+//! Trees, recovery and limits. The wording of the messages is tested with sema's, from
+//! `fixtures/diagnostics`.
 
 mod common;
 

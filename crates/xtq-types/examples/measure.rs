@@ -18,7 +18,8 @@ fn timed<R>(what: &str, work: impl FnOnce() -> R) -> R {
     result
 }
 
-/// Declares a family of types twice under different names, and asks whether one copy includes the other.
+/// Declares a family of types twice under different names, and asks whether one copy includes the
+/// other.
 fn compare(what: &str, body: impl Fn(usize, &dyn Fn(usize) -> Type) -> Type) {
     let answer = timed(what, || {
         let copy = |side| (0..TYPES).map(move |n| (side, n));

@@ -37,7 +37,8 @@ impl AttributeRules {
 }
 
 impl Definitions {
-    /// `inhabited` is shared between calls, or each level of a deep type would walk all those below it.
+    /// `inhabited` is shared between calls, or each level of a deep type would walk all those below
+    /// it.
     pub(crate) fn attribute_rules(
         &self,
         content: &Type,

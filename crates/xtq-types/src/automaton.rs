@@ -361,7 +361,8 @@ impl<'d> Automaton<'d> {
     }
 }
 
-/// A wrapped item is matched as a sequence of parts. Each part is one item, so that the boundaries between them are kept.
+/// A wrapped item is matched as a sequence of parts. Each part is one item, so that the boundaries
+/// between them are kept.
 fn as_content(label: &str, parts: &[Type]) -> Type {
     let row = Type::sequence(parts.iter().map(|part| Type::wrapped("", vec![part.clone()])));
     if label == SET { row.star() } else { row }

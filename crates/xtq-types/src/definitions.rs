@@ -189,7 +189,8 @@ impl Table {
         })
     }
 
-    /// The least fixed point: a name is looked at again whenever one that it uses turns out to be inhabited.
+    /// The least fixed point: a name is looked at again whenever one that it uses turns out to be
+    /// inhabited.
     fn find_inhabited(&mut self) {
         let mut users: FxHashMap<&str, Vec<&Arc<str>>> = FxHashMap::default();
         for (name, body) in &self.bodies {
@@ -206,8 +207,8 @@ impl Table {
         }
     }
 
-    /// Arden's rule: `X = (before, X) | exit` is `X = before*, exit`. A cycle through several names is
-    /// solved when its last name is declared.
+    /// Arden's rule: `X = (before, X) | exit` is `X = before*, exit`. A cycle through several names
+    /// is solved when its last name is declared.
     fn without_recursion(&self, name: &str, body: &Type) -> Option<Type> {
         let Tail { before, exit } = fold(body, |part, tail_of| self.tail(name, part, tail_of))?;
         if before.is_none() {

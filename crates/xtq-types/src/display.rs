@@ -6,7 +6,8 @@ use crate::fold::with_stack;
 use crate::types::SET;
 use crate::{Form, Occurrence, Scalar, Tag, Type};
 
-/// Shared parts can make the text exponentially long, so it is cut with `…` after about this many bytes.
+/// Shared parts can make the text exponentially long, so it is cut with `…` after about this many
+/// bytes.
 const MAX_TEXT_LENGTH: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

@@ -17,20 +17,22 @@
 //!
 //! # Attributes
 //!
-//! In a sequence, an attribute is an item like any other. In an element, attributes have no order and no
-//! name occurs twice, so `a[t]` reads `t` in two ways:
+//! In a sequence, an attribute is an item like any other. In an element, attributes have no order
+//! and no name occurs twice, so `a[t]` reads `t` in two ways:
 //!
 //! - The children must fit `t` with each attribute type replaced by `()`.
 //! - Each attribute must fit some `@name[…]` or `@~[…]` of `t`, and a name that every value of `t` has must
 //!   be there.
 //!
-//! So `a[@x[String] | b[]]` does not tie `@x` to the absence of `b`. An attribute holds one scalar, of a
-//! type that its content mentions. It may be a string if that content allows anything but one scalar.
+//! So `a[@x[String] | b[]]` does not tie `@x` to the absence of `b`. An attribute holds one scalar,
+//! of a type that its content mentions. It may be a string if that content allows anything but one
+//! scalar.
 //!
 //! # Built-in types
 //!
-//! `UrScalar` is exactly `Integer | String | Boolean`, and `UrTree` is exactly `UrScalar | ~[UrTree*]`.
-//! Neither has room for a fraction or an attribute. `UrElement` is any element at all, with both.
+//! `UrScalar` is exactly `Integer | String | Boolean`, and `UrTree` is exactly
+//! `UrScalar | ~[UrTree*]`. Neither has room for a fraction or an attribute. `UrElement` is any
+//! element at all, with both.
 
 mod attributes;
 mod automaton;

@@ -1,8 +1,8 @@
 //! A quick proof of inclusion for types that are built alike, such as two versions of one schema.
 //!
-//! The search for a counter-example can take exponential time on ambiguous types, even where one is the
-//! other renamed. This matches them part by part instead. It assumes that a pair of elements matches until
-//! their contents refute that. Failing proves nothing.
+//! The search for a counter-example can take exponential time on ambiguous types, even where one is
+//! the other renamed. This matches them part by part instead. It assumes that a pair of elements
+//! matches until their contents refute that. Failing proves nothing.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

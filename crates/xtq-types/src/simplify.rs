@@ -1,11 +1,13 @@
-//! Sequence, choice and repetition. Each keeps the meaning and finds the shape that a person would write.
+//! Sequence, choice and repetition. Each keeps the meaning and finds the shape that a person would
+//! write.
 
 use rustc_hash::FxHashSet;
 
 use crate::fold::fold;
 use crate::{Form, Occurrence, Scalar, Type};
 
-/// A longer sequence is not flattened into the one around it. Otherwise repeated doubling would fill the memory.
+/// A longer sequence is not flattened into the one around it. Otherwise repeated doubling would
+/// fill the memory.
 const MAX_SPLICE_LENGTH: usize = 512;
 
 impl Occurrence {
@@ -115,7 +117,8 @@ fn append(sequence: &mut Vec<Type>, mut next: Type) {
     sequence.push(next);
 }
 
-/// One repetition for `next` and the end of `sequence`, and how many parts of the sequence it replaces.
+/// One repetition for `next` and the end of `sequence`, and how many parts of the sequence it
+/// replaces.
 fn merge(sequence: &[Type], next: &Type) -> Option<(usize, Type)> {
     let (body, second) = next.without_repeat();
     if let (Form::Sequence(parts), Some(Occurrence::Star)) = (body.form(), second)

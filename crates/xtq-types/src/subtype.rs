@@ -1,10 +1,11 @@
 //! Subtyping, as the search for a smallest value that has one type and not the other.
 //!
-//! A *goal* pairs a unit type of the left side with its *rivals*: the unit types that the right side could
-//! read in the same place. An *answer* to it is a value of the left unit, with the rivals that it fits too.
-//! Answers grow from *prefixes* of the content, smallest first, as in Dijkstra's algorithm. A value that
-//! fits fewer rivals is at least as good a counter-example, so one that fits more and is no smaller is
-//! dropped. That keeps the sets of states few, though the right side may be non-deterministic.
+//! A *goal* pairs a unit type of the left side with its *rivals*: the unit types that the right
+//! side could read in the same place. An *answer* to it is a value of the left unit, with the
+//! rivals that it fits too. Answers grow from *prefixes* of the content, smallest first, as in
+//! Dijkstra's algorithm. A value that fits fewer rivals is at least as good a counter-example, so
+//! one that fits more and is no smaller is dropped. That keeps the sets of states few, though the
+//! right side may be non-deterministic.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -27,7 +28,8 @@ impl Definitions {
         Ok(SubtypeSearch::new(self).run(narrow, wide)?.is_none())
     }
 
-    /// A value of `narrow` that is not of `wide`, with the fewest nodes and scalars, if there is any.
+    /// A value of `narrow` that is not of `wide`, with the fewest nodes and scalars, if there is
+    /// any.
     pub fn counter_example(&self, narrow: &Type, wide: &Type) -> Result<Option<Value>, TooComplex> {
         let mut search = SubtypeSearch::new(self);
         search.run(narrow, wide)?.map(|prefix| search.value(prefix)).transpose()
@@ -167,7 +169,8 @@ impl<'d> SubtypeSearch<'d> {
         Ok(goal)
     }
 
-    /// For each set of rivals that can remain after attributes that `own` allows, the fewest attributes that leave it.
+    /// For each set of rivals that can remain after attributes that `own` allows, the fewest
+    /// attributes that leave it.
     fn attribute_choices(
         &mut self,
         own: &AttributeRules,
@@ -179,7 +182,8 @@ impl<'d> SubtypeSearch<'d> {
         }
         let theirs = rules.values().flat_map(|rules| rules.named.keys());
         let names: BTreeSet<_> = own.named.keys().chain(theirs).collect();
-        // Using more unmentioned names than there are kinds of scalar would rule out no further rivals.
+        // Using more unmentioned names than there are kinds of scalar would rule out no further
+        // rivals.
         let tags = names
             .into_iter()
             .map(|name| Tag::Named(name.clone()))

@@ -17,7 +17,8 @@ pub struct Type(Arc<Node>);
 
 struct Node {
     form: Form,
-    /// A 128-bit hash of the shape. Parts are shared, so walking two shapes could take exponential time.
+    /// A 128-bit hash of the shape. Parts are shared, so walking two shapes could take exponential
+    /// time.
     fingerprint: [u64; 2],
 }
 
@@ -132,7 +133,8 @@ impl Type {
         Type::name(UR_ELEMENT)
     }
 
-    /// The type that a name stands for: a built-in one such as `Integer` or `none`, or else a declared one.
+    /// The type that a name stands for: a built-in one such as `Integer` or `none`, or else a
+    /// declared one.
     pub fn name(name: &str) -> Type {
         match name {
             "none" => Type::none(),
@@ -155,8 +157,8 @@ impl Type {
         if content.is_none() { content } else { Type::new(Form::Attribute(tag.into(), content)) }
     }
 
-    /// One opaque item, covariant in its parts and disjoint from all with another label or number of parts.
-    /// It prints as `label(t1; t2)`, or with no parts as `label`.
+    /// One opaque item, covariant in its parts and disjoint from all with another label or number
+    /// of parts. It prints as `label(t1; t2)`, or with no parts as `label`.
     #[doc(hidden)]
     pub fn wrapped(label: &str, parts: Vec<Type>) -> Type {
         if label != SET && parts.iter().any(Type::is_none) {
@@ -165,7 +167,8 @@ impl Type {
         Type::new(Form::Wrapped(label.into(), parts))
     }
 
-    /// `{member}`: one opaque item, labelled `set`, with any number of members. `{none}` holds the empty set.
+    /// `{member}`: one opaque item, labelled `set`, with any number of members. `{none}` holds the
+    /// empty set.
     #[doc(hidden)]
     pub fn set(member: Type) -> Type {
         Type::wrapped(SET, vec![member])
@@ -193,7 +196,8 @@ impl Type {
         )
     }
 
-    /// A sequence, choice or repetition with `map` applied to its parts. Any other type stays as it is.
+    /// A sequence, choice or repetition with `map` applied to its parts. Any other type stays as it
+    /// is.
     pub(crate) fn map_parts(&self, mut map: impl FnMut(&Type) -> Type) -> Type {
         match self.form() {
             Form::Sequence(parts) => Type::sequence(parts.iter().map(map)),

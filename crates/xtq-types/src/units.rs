@@ -60,8 +60,8 @@ impl Definitions {
         units
     }
 
-    /// Replaces each of the [`units`](Self::units), calling `map` once for each, and keeps the sequences,
-    /// choices and repetitions around them. A name is kept if nothing in it changes.
+    /// Replaces each of the [`units`](Self::units), calling `map` once for each, and keeps the
+    /// sequences, choices and repetitions around them. A name is kept if nothing in it changes.
     pub fn map_units(&self, whole: &Type, map: impl FnMut(&Type) -> Type) -> Type {
         let map = RefCell::new(map);
         let inhabited = RefCell::new(Memo::default());
@@ -110,8 +110,8 @@ impl Definitions {
         self.count(whole).is_none_or(|count| count == (Count::One, Count::One))
     }
 
-    /// Of the items of `whole`, the type of those that fit `pattern`, and a type that holds all the others.
-    /// Each is a choice of unit types.
+    /// Of the items of `whole`, the type of those that fit `pattern`, and a type that holds all the
+    /// others. Each is a choice of unit types.
     pub fn split(&self, whole: &Type, pattern: &Pattern) -> (Type, Type) {
         let halves = self.units(whole).into_iter().map(|unit| self.split_unit(unit, pattern));
         let (fits, rest): (Vec<_>, Vec<_>) = halves.unzip();

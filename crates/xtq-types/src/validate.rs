@@ -1,7 +1,7 @@
 //! Checks a document against a type, and gives its text the scalar types that the type asks for.
 //!
-//! The first pass runs all possible unit types of each element side by side, so it never goes back. The
-//! second walks each element's children from last to first, and picks one run that succeeded.
+//! The first pass runs all possible unit types of each element side by side, so it never goes back.
+//! The second walks each element's children from last to first, and picks one run that succeeded.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -47,8 +47,8 @@ impl From<TooComplex> for Misfit {
 impl Definitions {
     /// The root element of `tree` as a value of `expected`. Names are local names.
     ///
-    /// Blank text, comments and attributes that the type does not mention are left out. An element with
-    /// nothing else in it holds a string if it must. Text is a string under `UrScalar`.
+    /// Blank text, comments and attributes that the type does not mention are left out. An element
+    /// with nothing else in it holds a string if it must. Text is a string under `UrScalar`.
     #[doc(hidden)]
     pub fn validate(&self, tree: &Tree, expected: &Type) -> Result<Value, Misfit> {
         let mut validator = Validator {
@@ -250,7 +250,8 @@ impl Validator<'_> {
         self.automaton.closure(vec![from]).map(|reached| self.automaton.contains(reached, to))
     }
 
-    /// A state that reads `child` and leads to `after`, and the unit that it reads. Strings are a last resort.
+    /// A state that reads `child` and leads to `after`, and the unit that it reads. Strings are a
+    /// last resort.
     fn pick(&mut self, child: NodeId, after: StateId) -> Limited<(StateId, UnitId)> {
         let (states, fits) = self.readings[child as usize];
         if let Some(&known) = self.picks.get(&(states, fits, after)) {

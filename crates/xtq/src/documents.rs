@@ -7,10 +7,12 @@ use xtq_xml::Kind;
 
 use crate::{Error, Input, Outcome, Query, ReadOptions, RunOptions};
 
-/// Inputs that are read once, for any number of queries. It is `Send` and `Sync`, and cheap to clone.
+/// Inputs that are read once, for any number of queries. It is `Send` and `Sync`, and cheap to
+/// clone.
 ///
-/// It holds their bytes and their whole trees. XQuery and [`RunOptions::each`] need trees of their own,
-/// which the first such run parses from those bytes. For a single query, [`Query::run`] needs far less memory.
+/// It holds their bytes and their whole trees. XQuery and [`RunOptions::each`] need trees of their
+/// own, which the first such run parses from those bytes. For a single query, [`Query::run`] needs
+/// far less memory.
 ///
 /// ```
 /// use xtq::{Documents, Input, Query};

@@ -3,7 +3,8 @@ use std::{fmt, io};
 
 use xtq_diagnostics::Diagnostic;
 
-/// Why a query could not be compiled or run. `Display` gives the whole message, as the command prints it.
+/// Why a query could not be compiled or run. `Display` gives the whole message, as the command
+/// prints it.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {

@@ -7,7 +7,8 @@ use crate::{CompileOptions, Error, Language};
 pub enum Stage {
     /// The syntax tree.
     Syntax,
-    /// The terms of the pattern and of the construct, and the rules that lead from one to the other.
+    /// The terms of the pattern and of the construct, and the rules that lead from one to the
+    /// other.
     Terms,
     /// The algebra, before any law is applied.
     Algebra,

@@ -1,4 +1,5 @@
-//! What the bindings for other languages need: columns, and partitions. The query must be for JSON Lines.
+//! What the bindings for other languages need: columns, and partitions. The query must be for JSON
+//! Lines.
 
 use std::io;
 

@@ -72,7 +72,8 @@ pub use xtq_runtime::{Format, Outcome, RunOptions};
 pub use xtq_witness::{Answer, Document, Options as WitnessOptions, Witness};
 pub use xtq_xml::{Input, ReadOptions};
 
-/// Runs the manual's examples as doc tests. No other build reads the page, which lies outside the package.
+/// Runs the manual's examples as doc tests. No other build reads the page, which lies outside the
+/// package.
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/library.md")]
 struct Manual;

@@ -26,7 +26,8 @@ struct ImportedFile {
     uri: Option<String>,
 }
 
-/// The query, and then every library that it imports, directly or not. The database is told of them.
+/// The query, and then every library that it imports, directly or not. The database is told of
+/// them.
 pub(crate) fn load(
     db: &mut Database,
     query: File,
@@ -61,7 +62,8 @@ pub(crate) fn load(
 }
 
 impl Module {
-    /// The files that the caller gives for an import's locations or namespace, and failing those, the locations.
+    /// The files that the caller gives for an import's locations or namespace, and failing those,
+    /// the locations.
     fn wanted(
         &self,
         import: &Import,

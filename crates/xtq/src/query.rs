@@ -30,7 +30,8 @@ pub struct CompileOptions {
     pub format: Format,
     /// The variables that each run will give, without the `$`.
     pub variables: Vec<String>,
-    /// Prefixes, each with its namespace. For XQuery, the empty prefix sets the default element namespace.
+    /// Prefixes, each with its namespace. For XQuery, the empty prefix sets the default element
+    /// namespace.
     pub namespaces: Vec<(String, String)>,
     /// Whether to optimize. It changes no result.
     pub optimize: bool,
@@ -84,7 +85,8 @@ pub(crate) struct Compilation<'a> {
 }
 
 impl<'a> Compilation<'a> {
-    /// Some stages recurse as deep as the text nests, so they get a stack that is large enough for that.
+    /// Some stages recurse as deep as the text nests, so they get a stack that is large enough for
+    /// that.
     pub(crate) fn run<T>(
         text: &'a str,
         options: &'a CompileOptions,
@@ -139,7 +141,8 @@ impl<'a> Compilation<'a> {
         Report::new(self.modules.iter().map(|module| module.text.clone()).collect(), found)
     }
 
-    /// Whether the construct can still be a table after a repair. Sema does not know the format, so it may offer a set where a table needs one cell.
+    /// Whether the construct can still be a table after a repair. Sema does not know the format, so
+    /// it may offer a set where a table needs one cell.
     fn stays_a_table(&self, repair: &Repair) -> bool {
         repair.apply(self.text).is_some_and(|mended| {
             let trial = Compilation::new(&mended, self.options);
@@ -196,7 +199,8 @@ impl<'a> Compilation<'a> {
 
 /// The warnings of a query or of a library module, or else its errors. Nothing is planned or run.
 ///
-/// With no data to go by, it also gives the likely ones among the doubts that a run raises only on evidence.
+/// With no data to go by, it also gives the likely ones among the doubts that a run raises only on
+/// evidence.
 pub fn check(text: &str, options: &CompileOptions) -> Result<Report, Error> {
     Compilation::run(text, options, |compilation| compilation.check(&[]))
 }
@@ -233,7 +237,8 @@ impl Query {
         self.plan.reads_inputs()
     }
 
-    /// Runs the query. A large result is written as it is made, so after an error `out` may hold its start.
+    /// Runs the query. A large result is written as it is made, so after an error `out` may hold
+    /// its start.
     pub fn run(
         &self,
         inputs: impl IntoIterator<Item = Input>,

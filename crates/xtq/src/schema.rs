@@ -5,7 +5,8 @@ use xtq_db::Language;
 use crate::query::{Compilation, read_source};
 use crate::{CompileOptions, Error};
 
-/// What a query's inputs are expected to look like. It gives warnings and types, and changes no result.
+/// What a query's inputs are expected to look like. It gives warnings and types, and changes no
+/// result.
 #[derive(Clone, Debug)]
 pub struct Schema(pub(crate) xtq_types::Schema);
 

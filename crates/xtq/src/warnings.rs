@@ -88,8 +88,8 @@ impl Report {
 }
 
 impl Query {
-    /// The warnings of a run, each with its code, its place in the query, an example from the data and what to write
-    /// instead.
+    /// The warnings of a run, each with its code, its place in the query, an example from the data
+    /// and what to write instead.
     ///
     /// ```
     /// use xtq::{Input, Query};

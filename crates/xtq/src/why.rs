@@ -25,7 +25,8 @@ impl Explanation {
     }
 }
 
-/// Runs a query, and finds out where it loses what it was to find. Each document is read once, and held whole.
+/// Runs a query, and finds out where it loses what it was to find. Each document is read once, and
+/// held whole.
 ///
 /// ```
 /// let input = xtq::Input::bytes("r.xml", "<r><item id='1'/></r>".as_bytes());

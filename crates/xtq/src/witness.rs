@@ -15,8 +15,8 @@ pub enum Search {
     NotFound(Report),
 }
 
-/// Looks for small documents on which a query gives an expected answer, or any answer. Answers are XML, whatever
-/// format the options name. No document is read, and none is written.
+/// Looks for small documents on which a query gives an expected answer, or any answer. Answers are
+/// XML, whatever format the options name. No document is read, and none is written.
 ///
 /// ```
 /// use xtq::{CompileOptions, Search, WitnessOptions};

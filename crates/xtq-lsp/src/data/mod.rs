@@ -1,4 +1,5 @@
-//! What the documents and the schema say of the names at each path. Each is read again only once it has changed.
+//! What the documents and the schema say of the names at each path. Each is read again only once it
+//! has changed.
 
 mod reach;
 mod vocabulary;

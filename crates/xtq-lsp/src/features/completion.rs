@@ -158,7 +158,8 @@ fn prefix_for<'s>(namespace: &str, statics: &'s Statics) -> Option<&'s str> {
         .find(|prefix| statics.namespace(prefix) == Some(namespace))
 }
 
-/// How this text writes a name that is declared elsewhere: with a prefix if it needs one, or if one is wanted.
+/// How this text writes a name that is declared elsewhere: with a prefix if it needs one, or if one
+/// is wanted.
 fn spell(Name { kind, namespace, local }: Name, outline: &Outline, wants_prefix: bool) -> String {
     let (sign, default) =
         if kind == Kind::Variable { ("$", "") } else { ("", &*outline.function_namespace) };
@@ -170,7 +171,8 @@ fn spell(Name { kind, namespace, local }: Name, outline: &Outline, wants_prefix:
     }
 }
 
-/// The names that a step could find. Where an element could be named, so could `@` and an attribute.
+/// The names that a step could find. Where an element could be named, so could `@` and an
+/// attribute.
 fn nodes(workspace: &mut Workspace, view: &View, test: &NameTest) -> Vec<Candidate> {
     let RouteKind::Step(from, step) = &view.outline[test.route].kind else { return Vec::new() };
     let language = workspace[view.id].language();

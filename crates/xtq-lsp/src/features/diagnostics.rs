@@ -10,7 +10,8 @@ use xtq_diagnostics::{Diagnostic, Repair, Span};
 use crate::server::Answer;
 use crate::workspace::{Document, Id, Workspace};
 
-/// The notification for a document's diagnostics, if they have changed since the last. A closed document has no diagnostics.
+/// The notification for a document's diagnostics, if they have changed since the last. A closed
+/// document has no diagnostics.
 pub(crate) fn changed(workspace: &mut Workspace, id: Id) -> Option<PublishDiagnosticsParams> {
     let version = workspace[id].version;
     let now = (version, version.map(|_| all(workspace, id)).unwrap_or_default());
@@ -27,7 +28,8 @@ pub(crate) fn own(workspace: &mut Workspace, id: Id) -> Vec<Diagnostic> {
     workspace.db.diagnostics(workspace[id].file, Target::Markup)
 }
 
-/// All the diagnostics of a document. A library with errors gives one, at the import that leads to it.
+/// All the diagnostics of a document. A library with errors gives one, at the import that leads to
+/// it.
 fn all(workspace: &mut Workspace, id: Id) -> Vec<lsp::Diagnostic> {
     let libraries = workspace.link(id);
     let mut all = Vec::new();

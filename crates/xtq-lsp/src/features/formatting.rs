@@ -1,4 +1,5 @@
-//! Formatting, as one edit for each run of white space that changes, so that the cursor and marks stay put.
+//! Formatting, as one edit for each run of white space that changes, so that the cursor and marks
+//! stay put.
 
 use gen_lsp_types::{DocumentFormattingParams, TextEdit};
 use xtq_db::Language;
@@ -7,7 +8,8 @@ use xtq_diagnostics::Span;
 use crate::server::Answer;
 use crate::workspace::Workspace;
 
-/// XQuery gets no edits, and neither does a text with a mistake of syntax, which its diagnostics show.
+/// XQuery gets no edits, and neither does a text with a mistake of syntax, which its diagnostics
+/// show.
 pub(crate) fn format(
     workspace: &mut Workspace,
     params: DocumentFormattingParams,
@@ -31,7 +33,8 @@ pub(crate) fn format(
     Ok(differences(document.text.as_str(), &formatted).into_iter().map(edit).collect())
 }
 
-/// The spans of `whole` to replace. If more than white space differs, the last takes in all the rest.
+/// The spans of `whole` to replace. If more than white space differs, the last takes in all the
+/// rest.
 fn differences<'n>(whole: &str, mut new: &'n str) -> Vec<(Span, &'n str)> {
     let mut old = whole;
     let mut found = Vec::new();

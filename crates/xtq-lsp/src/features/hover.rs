@@ -1,4 +1,5 @@
-//! What a name stands for: a variable's type, path and count, a function's signature, a step's type.
+//! What a name stands for: a variable's type, path and count, a function's signature, a step's
+//! type.
 
 use gen_lsp_types::{Contents, Hover, MarkupContent, MarkupKind, TextDocumentPositionParams};
 use xtq_db::Language;

@@ -75,7 +75,8 @@ impl Builder {
         &mut self.outline.symbols[id.0]
     }
 
-    /// The innermost symbol of this name. A call with a wrong number of arguments still finds its function.
+    /// The innermost symbol of this name. A call with a wrong number of arguments still finds its
+    /// function.
     pub(crate) fn find(&self, name: &Name, offset: u32, arity: Option<usize>) -> Option<SymbolId> {
         let known = self.by_name.get(name)?.iter().rev().copied();
         let mut visible = known.filter(|&id| self.outline[id].is_visible_at(offset));

@@ -97,7 +97,8 @@ pub struct NameTest {
     pub span: Span,
     /// Its kind is a [`RouteKind::Step`].
     pub route: RouteId,
-    /// Whether no `/`, `@` or axis comes before it, so that a keyword or a call could stand here too.
+    /// Whether no `/`, `@` or axis comes before it, so that a keyword or a call could stand here
+    /// too.
     pub is_bare: bool,
     /// The prefixes that hold here.
     pub statics: Arc<Statics>,

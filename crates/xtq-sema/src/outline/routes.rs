@@ -1,4 +1,5 @@
-//! Routes: the paths from a document to the nodes of a variable or a step. The language server follows them through sample data, to complete names and show types.
+//! Routes: the paths from a document to the nodes of a variable or a step. The language server
+//! follows them through sample data, to complete names and show types.
 
 use xtq_xml::NodeTest;
 
@@ -92,7 +93,8 @@ impl Builder {
         self.route(RouteKind::Step(from, step), text)
     }
 
-    /// A step as XTQ, the algebra and the rules have them. `test` is a name, a wildcard, `~` or a variable.
+    /// A step as XTQ, the algebra and the rules have them. `test` is a name, a wildcard, `~` or a
+    /// variable.
     pub(crate) fn child(
         &mut self,
         from: RouteId,
@@ -125,7 +127,8 @@ impl Builder {
         }
     }
 
-    /// The route on which a path from a variable starts. If the variable's own route is unknown, the path is shown as starting with its name.
+    /// The route on which a path from a variable starts. If the variable's own route is unknown,
+    /// the path is shown as starting with its name.
     pub(crate) fn start_at(&mut self, route: RouteId, variable: &str) -> RouteId {
         if route == RouteId::UNKNOWN {
             self.route(RouteKind::Unknown, variable.to_owned())

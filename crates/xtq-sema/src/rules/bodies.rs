@@ -1,7 +1,7 @@
 //! Bodies: patterns and conditions become goals.
 //!
-//! A term that a tree pattern cannot hold, such as `price: $p + 1`, leaves a hidden variable in its place, and
-//! adds goals about that variable after the pattern.
+//! A term that a tree pattern cannot hold, such as `price: $p + 1`, leaves a hidden variable in its
+//! place, and adds goals about that variable after the pattern.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Builtin, Comparison, with_stack};

@@ -1,8 +1,9 @@
 //! How a pattern reads a document that is still growing, judged by the heads that make it.
 //!
-//! Facts merge, so a match may draw on several of them. A pattern is therefore cut into pieces, each of which
-//! follows at most one member of each group. A new fact, with the elements around it, then holds all the new
-//! matches of every piece, and the pieces are joined by the elements that they share.
+//! Facts merge, so a match may draw on several of them. A pattern is therefore cut into pieces,
+//! each of which follows at most one member of each group. A new fact, with the elements around it,
+//! then holds all the new matches of every piece, and the pieces are joined by the elements that
+//! they share.
 
 use xtq_diagnostics::Span;
 
@@ -20,7 +21,8 @@ pub(super) enum NonMonotonic {
 pub(super) struct Splitter<'v> {
     pub(super) variables: &'v mut Vec<Variable>,
     pub(super) non_monotonic: Option<NonMonotonic>,
-    /// Whether the pattern binds a value that a head has built. Such a value may grow with each round.
+    /// Whether the pattern binds a value that a head has built. Such a value may grow with each
+    /// round.
     pub(super) takes_built: bool,
 }
 
@@ -28,7 +30,8 @@ pub(super) struct Splitter<'v> {
 #[derive(Default)]
 struct Candidates<'h> {
     nodes: Vec<&'h Node>,
-    /// Whether a match may be inside a group, and so be derived in a later round than the node that the step starts from.
+    /// Whether a match may be inside a group, and so be derived in a later round than the node that
+    /// the step starts from.
     grows: bool,
     /// Whether a group may add to the value of an attribute that it matches.
     is_gathered: bool,

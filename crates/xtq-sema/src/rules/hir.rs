@@ -57,7 +57,8 @@ pub struct VariableId(pub usize);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
-    /// With its `$` or `#`. A variable that the compiler has introduced is named by that sign alone.
+    /// With its `$` or `#`. A variable that the compiler has introduced is named by that sign
+    /// alone.
     pub name: String,
     /// Whether the caller gives its value.
     pub is_external: bool,
@@ -128,7 +129,8 @@ pub enum Source {
     Growing(usize),
 }
 
-/// One constraint of a pattern on a value. A variable that is not bound yet is bound to the value, and one that is bound must equal it.
+/// One constraint of a pattern on a value. A variable that is not bound yet is bound to the value,
+/// and one that is bound must equal it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Part {
     Step(Step),
@@ -140,7 +142,8 @@ pub enum Part {
     Name(VariableId),
     /// The name of the input that the node is in.
     Input(VariableId),
-    /// Binds the identity of an element of a growing document, on which the pieces of a pattern are joined.
+    /// Binds the identity of an element of a growing document, on which the pieces of a pattern are
+    /// joined.
     Identity(VariableId),
 }
 
@@ -254,7 +257,8 @@ impl Node {
     }
 }
 
-/// The nodes and values directly in some content, with groups unwrapped. The flag says whether the item was inside a group.
+/// The nodes and values directly in some content, with groups unwrapped. The flag says whether the
+/// item was inside a group.
 pub fn ungrouped(items: &[Item]) -> Vec<(&Item, bool)> {
     let each = items.iter().flat_map(|item| match item {
         Item::Group(members, _) => {

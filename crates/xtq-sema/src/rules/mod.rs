@@ -1,7 +1,7 @@
 //! The checks of XML-RL: which terms may stand where, rule safety, and strata.
 //!
-//! The unit is a rule. [`items`] splits a program, [`check_rule`] checks one rule, and [`stratify`] puts the
-//! checked rules together. Spans count tokens, unless a function says otherwise.
+//! The unit is a rule. [`items`] splits a program, [`check_rule`] checks one rule, and [`stratify`]
+//! puts the checked rules together. Spans count tokens, unless a function says otherwise.
 
 #![allow(missing_docs, reason = "only sibling crates see these types")]
 
@@ -38,7 +38,8 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// The prefixes and the caller's variables. The spans of the diagnostics count bytes in the whole text.
+/// The prefixes and the caller's variables. The spans of the diagnostics count bytes in the whole
+/// text.
 pub fn environment(parse: &Parse, externals: &Externals) -> (Environment, Vec<Diagnostic>) {
     let declared = parse.program().namespaces().filter_map(|namespace| {
         let prefix = namespace.prefix()?;
@@ -65,12 +66,14 @@ pub fn items(parse: &Parse, map: &SourceMap) -> Vec<(u32, ast::Detached)> {
     parse.program().rules().map(item).collect()
 }
 
-/// Converts a span within a rule to one within the program. `offset` is the number of tokens before the rule.
+/// Converts a span within a rule to one within the program. `offset` is the number of tokens before
+/// the rule.
 pub fn in_program(span: Span, offset: u32) -> Span {
     Span::new(span.start + offset, span.end + offset)
 }
 
-/// Resolves the names of one rule, and orders each body so that every variable has a value when it is read.
+/// Resolves the names of one rule, and orders each body so that every variable has a value when it
+/// is read.
 pub fn check_rule(syntax: &ast::Detached, environment: &Environment) -> Checked {
     let root = syntax.root();
     let mut diagnostics = Vec::new();

@@ -46,7 +46,8 @@ impl Walker {
                 token.kind() == K::Variable && environment.variables.contains(&name.local);
             if !is_external && !known.contains_key(&(name.clone(), None)) {
                 known.entry((name.clone(), body)).or_insert_with(|| {
-                    // A body's variables are visible in the head too, so that they are completed there.
+                    // A body's variables are visible in the head too, so that they are completed
+                    // there.
                     let scope = body.map_or_else(|| vec![whole], |body| vec![head, body]);
                     self.builder
                         .add(Symbol { scope, ..Symbol::local(name.clone(), token.text(), whole) })
@@ -69,7 +70,8 @@ impl Walker {
         }
     }
 
-    /// In each body, a variable is declared where a pattern matches it, or failing that where it first stands.
+    /// In each body, a variable is declared where a pattern matches it, or failing that where it
+    /// first stands.
     fn mark_declarations(&mut self, first_mention: usize, body: Span) {
         let mut places = std::mem::take(&mut self.matched);
         for mention in &mut self.builder.outline.mentions[first_mention..] {

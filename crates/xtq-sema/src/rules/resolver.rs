@@ -85,8 +85,8 @@ impl<'a> Resolver<'a> {
         self.variables[id.0].is_list()
     }
 
-    /// The paper writes `title:XML`, which is lexed as one name. Where nothing follows such a name and its
-    /// prefix is not declared, this gives the name and its content.
+    /// The paper writes `title:XML`, which is lexed as one name. Where nothing follows such a name
+    /// and its prefix is not declared, this gives the name and its content.
     pub(super) fn run_together(&mut self, token: &SyntaxToken) -> Option<(String, Expr)> {
         let (name, content) =
             token.text().split_once(':').filter(|_| token.kind() == SyntaxKind::Name)?;
@@ -123,7 +123,8 @@ pub(super) fn word(name: &str) -> ExprKind {
     }
 }
 
-/// The variable and the step of `$t/name: …`, where that selects from a tuple rather than names an element.
+/// The variable and the step of `$t/name: …`, where that selects from a tuple rather than names an
+/// element.
 pub(super) fn short_selection(step: &ast::Step) -> Option<(SyntaxToken, ast::Step)> {
     let name =
         step.name().filter(|name| name.kind() == SyntaxKind::Variable && name.text() != "$")?;

@@ -1,4 +1,6 @@
-//! Rule safety: each variable must be *limited*, that is, bound by a pattern or computed from variables that are. Goals keep their order, except that one is delayed until the variables that it reads are bound.
+//! Rule safety: each variable must be *limited*, that is, bound by a pattern or computed from
+//! variables that are. Goals keep their order, except that one is delayed until the variables that
+//! it reads are bound.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +12,8 @@ use super::hir::{
 };
 use crate::nearest;
 
-/// Each part of a body is a loop inside the one before, and planning them takes more than quadratic time.
+/// Each part of a body is a loop inside the one before, and planning them takes more than quadratic
+/// time.
 const MAX_PARTS: usize = 400;
 
 /// A place where a variable's value is needed.
@@ -117,7 +120,8 @@ impl Limits<'_> {
         }
     }
 
-    /// Binds the `$u` of some `($u)` to each input in turn. It prefers a variable that no other goal could bind.
+    /// Binds the `$u` of some `($u)` to each input in turn. It prefers a variable that no other
+    /// goal could bind.
     fn range_over_inputs(&self, waiting: &mut Vec<Goal>) -> bool {
         let named = waiting.iter().enumerate().filter_map(|(at, goal)| match goal {
             Goal::Match(Match { source: Source::Named(url), .. }) => Some((at, url.variable()?)),
@@ -154,7 +158,8 @@ impl Limits<'_> {
         true
     }
 
-    /// An error for each unlimited variable. One that is unlimited only because it depends on another is not reported.
+    /// An error for each unlimited variable. One that is unlimited only because it depends on
+    /// another is not reported.
     fn unlimited(&self, rule: &Rule, waiting: &[Goal], body: Option<Span>) -> Vec<Diagnostic> {
         let needed =
             rule.head.expressions().into_iter().chain(waiting.iter().filter_map(Goal::input));
@@ -189,7 +194,8 @@ impl Limits<'_> {
         }
         let limited =
             self.limited.iter().map(|id| &self.variables[id.0]).filter(|it| !it.is_hidden());
-        // Any name of one letter is a single typo away from any other. So for those, only a name that differs in its `$` or `#` is suggested.
+        // Any name of one letter is a single typo away from any other. So for those, only a name
+        // that differs in its `$` or `#` is suggested.
         let alike =
             limited.map(|it| it.name.as_str()).filter(|it| name.len() > 3 || it[1..] == name[1..]);
         match nearest(name, alike) {

@@ -1,4 +1,5 @@
-//! Stratification: orders the documents so that each is complete before any rule negates it or aggregates over it.
+//! Stratification: orders the documents so that each is complete before any rule negates it or
+//! aggregates over it.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -21,10 +22,12 @@ struct Edge {
     needs_all: Option<&'static str>,
 }
 
-/// The documents that one document depends on, directly or not. Each comes with the last edge of a shortest path to it.
+/// The documents that one document depends on, directly or not. Each comes with the last edge of a
+/// shortest path to it.
 type Dependencies = BTreeMap<usize, Edge>;
 
-/// Combines checked rules into a program. Each rule comes with the number of tokens before it. Returns the program if there are no errors, and the errors that concern several rules.
+/// Combines checked rules into a program. Each rule comes with the number of tokens before it.
+/// Returns the program if there are no errors, and the errors that concern several rules.
 pub fn stratify(checked: &[(u32, &Checked)]) -> (Option<Program>, Vec<Diagnostic>) {
     let sound = checked
         .iter()
@@ -136,7 +139,8 @@ fn components(reached: &[Dependencies]) -> Vec<Vec<usize>> {
     components
 }
 
-/// Splits the patterns with which a stratum reads its own documents (see `growth`), and adds an edge for each that needs a complete document. Returns whether the stratum computes new values.
+/// Splits the patterns with which a stratum reads its own documents (see `growth`), and adds an
+/// edge for each that needs a complete document. Returns whether the stratum computes new values.
 fn cut_patterns(program: &mut Program, documents: &[usize], edges: &mut [Vec<Edge>]) -> bool {
     let roots = |&document: &usize| {
         let Document { url, rules } = &program.documents[document];
@@ -198,7 +202,8 @@ fn computes(rule: &Rule) -> bool {
     rule.head.expressions().into_iter().chain(sources).any(is_new)
 }
 
-/// The error for a cycle through negation. `back` has the dependencies of the document that `edge` reads.
+/// The error for a cycle through negation. `back` has the dependencies of the document that `edge`
+/// reads.
 fn negation_cycle(program: &Program, edge: &Edge, back: &Dependencies) -> Diagnostic {
     let url = |document: usize| &program.documents[document].url;
     let mut way = Vec::new();

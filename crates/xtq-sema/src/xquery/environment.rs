@@ -15,7 +15,8 @@ pub struct ExternalContext {
     pub decimal_formats: Vec<(Option<Name>, DecimalFormat)>,
 }
 
-/// The static context of one module. It holds no positions, so an edit inside one declaration leaves it equal and the others are not checked again.
+/// The static context of one module. It holds no positions, so an edit inside one declaration
+/// leaves it equal and the others are not checked again.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Environment {
     pub(super) statics: Arc<Statics>,

@@ -60,7 +60,8 @@ pub struct Binding {
     pub span: Span,
 }
 
-/// A chain of operators is as deep as it is long, so copying, comparing and dropping grow the stack.
+/// A chain of operators is as deep as it is long, so copying, comparing and dropping grow the
+/// stack.
 #[derive(Debug)]
 pub struct Expr {
     pub kind: ExprKind,
@@ -101,7 +102,8 @@ pub enum ExprKind {
     Global(Arc<str>),
     /// A variable that the caller gives and the query does not declare.
     External(Arc<str>),
-    /// `.`. Within a path, a predicate or `!`, it is the focus. Elsewhere it is absent in a function, and in any other declaration it is the input or the declared context item.
+    /// `.`. Within a path, a predicate or `!`, it is the focus. Elsewhere it is absent in a
+    /// function, and in any other declaration it is the input or the declared context item.
     ContextItem,
     Position,
     Last,
@@ -129,7 +131,8 @@ pub enum ExprKind {
     },
     Filter(Box<Expr>, Box<Expr>),
     Map(Box<Expr>, Box<Expr>),
-    /// Arguments that default to the focus are appended. `||`, `=>` and string constructors are calls too.
+    /// Arguments that default to the focus are appended. `||`, `=>` and string constructors are
+    /// calls too.
     Call(Function, Vec<Expr>, Arc<Statics>),
     CallDeclared(Arc<str>, Vec<Expr>),
     /// A call of the function that a [`Clause::LetFunction`] binds.
@@ -164,14 +167,15 @@ pub enum ExprKind {
         only_asks: bool,
         statics: Arc<Statics>,
     },
-    /// A part is one enclosed expression, one nested constructor or a `TextPart`. The attributes of a direct
-    /// element come first.
+    /// A part is one enclosed expression, one nested constructor or a `TextPart`. The attributes of
+    /// a direct element come first.
     Element {
         name: NodeName,
         /// Each a prefix and a namespace, with no local part.
         declared: Vec<Name>,
         parts: Vec<Expr>,
-        /// Written straight in a direct element, with no braces. It becomes a child without being copied.
+        /// Written straight in a direct element, with no braces. It becomes a child without being
+        /// copied.
         is_nested: bool,
     },
     /// Literal text in a direct constructor. Boundary space is gone.
@@ -238,7 +242,8 @@ pub enum Clause {
     Where(Expr),
     Count(Local),
     OrderBy(Vec<(Expr, OrderSpec)>),
-    /// `group by $k := e` is a `Let` before it. After it, each local of this FLWOR stands for its regrouped value.
+    /// `group by $k := e` is a `Let` before it. After it, each local of this FLWOR stands for its
+    /// regrouped value.
     GroupBy(Vec<(Local, Collation)>),
     Window {
         binding: Binding,

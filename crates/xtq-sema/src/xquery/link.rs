@@ -1,4 +1,5 @@
-//! Joins a query and its library modules: gives each declaration its key, and each module what it imports.
+//! Joins a query and its library modules: gives each declaration its key, and each module what it
+//! imports.
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashSet};
@@ -43,8 +44,8 @@ impl Item {
 
 /// A module for each of the texts, which are the query and then its libraries.
 ///
-/// `unread` has each namespace whose module could not be read, and why. After a mistake of syntax the modules are
-/// empty, since a declaration that it hides would make an error of every use.
+/// `unread` has each namespace whose module could not be read, and why. After a mistake of syntax
+/// the modules are empty, since a declaration that it hides would make an error of every use.
 pub fn link(
     modules: &[(&Parse, &ExternalContext)],
     externals: &Externals,
@@ -119,7 +120,8 @@ fn callers_variables(externals: &Externals, statics: &Statics) -> BTreeMap<Expan
         .collect()
 }
 
-/// Two modules may bind one prefix to different namespaces, so that different names are written alike.
+/// Two modules may bind one prefix to different namespaces, so that different names are written
+/// alike.
 fn make_keys_unique(prologs: &mut [Prolog]) {
     let mut taken = HashSet::new();
     for declared in prologs.iter_mut().flat_map(|prolog| &mut prolog.declared) {

@@ -1,7 +1,7 @@
 //! Names, the static context and the static errors of XQuery.
 //!
-//! `header` says which modules a text imports, `link` reads the prologs of a query and of its libraries, and
-//! [`check_item`] checks one declaration. Nothing here reads a file.
+//! `header` says which modules a text imports, `link` reads the prologs of a query and of its
+//! libraries, and [`check_item`] checks one declaration. Nothing here reads a file.
 //!
 //! ```
 //! use xtq_sema::xquery::{check_item, link};

@@ -1,6 +1,7 @@
 //! Which branches of the pattern's `||`s an expression needs.
 //!
-//! The combinations of branches grow exponentially, so they are described by a formula and never listed.
+//! The combinations of branches grow exponentially, so they are described by a formula and never
+//! listed.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -69,7 +70,8 @@ impl Branches {
         }
     }
 
-    /// The negation. A row misses a branch by taking another, at that choice or at an enclosing one.
+    /// The negation. A row misses a branch by taking another, at that choice or at an enclosing
+    /// one.
     pub(crate) fn negated(&self, levels: &Levels) -> Branches {
         match self {
             Branches::Took(choice, branch) => {
@@ -113,7 +115,8 @@ impl Branches {
         self.is_possible_given(&Taken::new(), levels)
     }
 
-    /// Choices are assigned from the outside in, so `taken` never holds one that the row does not reach.
+    /// Choices are assigned from the outside in, so `taken` never holds one that the row does not
+    /// reach.
     pub fn is_possible_given(&self, taken: &Taken, levels: &Levels) -> bool {
         match self.given(taken, levels) {
             Branches::Took(..) => true,
@@ -121,7 +124,8 @@ impl Branches {
             Branches::All(parts) => {
                 independent_groups(parts, taken, levels).into_iter().all(|(choice, group)| {
                     let group = Branches::all(group);
-                    // The formula has no negations, so it is enough to try the branches that it names.
+                    // The formula has no negations, so it is enough to try the branches that it
+                    // names.
                     let routes = group
                         .branches()
                         .into_iter()
@@ -141,7 +145,8 @@ impl Branches {
     }
 }
 
-/// Splits the formulas into groups that share no unassigned choice. Each group comes with one of its outermost unassigned choices.
+/// Splits the formulas into groups that share no unassigned choice. Each group comes with one of
+/// its outermost unassigned choices.
 fn independent_groups(
     parts: Vec<Branches>,
     taken: &Taken,
@@ -198,7 +203,8 @@ impl Levels {
             .find(|&variable| self.holding_variable(variable) == Branches::Took(choice, branch))
     }
 
-    /// The formula for the rows that contain a variable. A choice does not matter if all its branches bind the variable.
+    /// The formula for the rows that contain a variable. A choice does not matter if all its
+    /// branches bind the variable.
     pub fn holding_variable(&self, variable: VariableId) -> Branches {
         let mut sides: Vec<Branches> =
             self.places(variable).map(|level| self.holding(level)).collect();
@@ -215,7 +221,8 @@ impl Levels {
         Branches::any(sides)
     }
 
-    /// The formula for the rows that contain all the variables of `expr`, including those inside its sets.
+    /// The formula for the rows that contain all the variables of `expr`, including those inside
+    /// its sets.
     pub fn needed_by(&self, expr: &Expr) -> Branches {
         self.needs(expr, true)
     }

@@ -1,5 +1,5 @@
-//! A statement with its names resolved. Spans here count the tokens of their own declaration, so that a
-//! comment or a line break changes nothing.
+//! A statement with its names resolved. Spans here count the tokens of their own declaration, so
+//! that a comment or a line break changes nothing.
 
 use xtq_diagnostics::Span;
 use xtq_functions::{Arithmetic, Builtin, Comparison};
@@ -235,7 +235,8 @@ impl Expr {
         }
     }
 
-    /// The outermost expressions that `wanted` accepts and that no set or quantifier's test encloses.
+    /// The outermost expressions that `wanted` accepts and that no set or quantifier's test
+    /// encloses.
     pub fn outside_sets(&self, wanted: fn(&ExprKind) -> bool) -> Vec<&Expr> {
         match &self.kind {
             kind if wanted(kind) => vec![self],

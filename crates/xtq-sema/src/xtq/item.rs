@@ -30,11 +30,13 @@ pub struct ItemSyntax(ast::Detached);
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Checked {
-    /// `None` if the item has errors, those of syntax included. Comments and white space do not change it.
+    /// `None` if the item has errors, those of syntax included. Comments and white space do not
+    /// change it.
     pub statement: Option<Statement>,
     /// Turns the statement's spans into bytes.
     pub source_map: SourceMap,
-    /// The diagnostics, without those of the parser. Their spans count bytes from the start of the item.
+    /// The diagnostics, without those of the parser. Their spans count bytes from the start of the
+    /// item.
     pub diagnostics: Vec<Diagnostic>,
     /// For the doubts that a run may raise. Its spans count bytes too.
     pub advice: Vec<Advice>,

@@ -1,7 +1,7 @@
 //! An extraction pattern as a tree of levels.
 //!
-//! A `||` and an `on` join are levels too, though they match no node: a row "matches" one branch of the
-//! first, and the found or the unmatched side of the second. They are called switches.
+//! A `||` and an `on` join are levels too, though they match no node: a row "matches" one branch of
+//! the first, and the found or the unmatched side of the second. They are called switches.
 
 use std::collections::BTreeSet;
 
@@ -47,7 +47,8 @@ pub struct Level {
     /// The right side of `;`: it hangs below this level, but is matched from where this level was.
     pub beside: Part,
     pub span: Span,
-    /// The nearest level above, switches included. This and the rest are filled in by [`Levels::new`].
+    /// The nearest level above, switches included. This and the rest are filled in by
+    /// [`Levels::new`].
     pub holder: Option<LevelId>,
     /// The nearest level above that is no switch.
     pub parent: Option<LevelId>,
@@ -78,8 +79,8 @@ pub enum LevelKind {
         name: FunctionName,
         argument: VariableId,
     },
-    /// `||` between patterns, or `|` between value patterns. With `by_side`, `||` between value patterns:
-    /// each branch is matched against its own side of a `||` value.
+    /// `||` between patterns, or `|` between value patterns. With `by_side`, `||` between value
+    /// patterns: each branch is matched against its own side of a `||` value.
     Choice {
         branches: Vec<Part>,
         by_side: bool,

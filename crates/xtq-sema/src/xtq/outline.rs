@@ -44,7 +44,8 @@ pub fn of_xtq(parse: &Parse, environment: &Environment) -> Outline {
 }
 
 fn add_counts(outline: &mut Outline, parse: &Parse, environment: &Environment) {
-    // Treat unbound variables as the caller's, so that they do not stop the others from being resolved.
+    // Treat unbound variables as the caller's, so that they do not stop the others from being
+    // resolved.
     let mut lenient = environment.clone();
     let unbound =
         outline.mentions.iter().filter(|it| it.symbol.is_none() && it.name.kind == Kind::Variable);

@@ -1,7 +1,7 @@
 //! A whole program at once, for callers that keep nothing between edits.
 //!
-//! The unit is a declaration. [`items`] splits a program, [`environment()`] gathers what the declarations know
-//! of one another, and [`check_item`] checks one of them.
+//! The unit is a declaration. [`items`] splits a program, [`environment()`] gathers what the
+//! declarations know of one another, and [`check_item`] checks one of them.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xtq::{Parse, parse};
@@ -18,7 +18,8 @@ pub struct CheckedProgram {
     /// The functions, and then the main statement.
     #[doc(hidden)]
     pub items: Vec<(Item, Checked)>,
-    /// The diagnostics of every stage, the parser's first. Their spans count bytes in the whole text.
+    /// The diagnostics of every stage, the parser's first. Their spans count bytes in the whole
+    /// text.
     pub diagnostics: Vec<Diagnostic>,
 }
 

@@ -1,4 +1,5 @@
-//! The variables that an expression reads, the index of each set, and the levels that a predicate is evaluated for.
+//! The variables that an expression reads, the index of each set, and the levels that a predicate
+//! is evaluated for.
 
 use xtq_diagnostics::Span;
 use xtq_functions::{Arithmetic, Builtin};
@@ -156,7 +157,8 @@ impl Levels {
         if shown.is_empty() { self.index_of(set) } else { self.closure(&shown) }
     }
 
-    /// The levels at which a set's own variables are bound, in a group for each variable. With no such variable, the innermost levels of its index.
+    /// The levels at which a set's own variables are bound, in a group for each variable. With no
+    /// such variable, the innermost levels of its index.
     pub fn anchors(&self, set: &Set) -> Vec<LevelSet> {
         let own = set.own_variables();
         if !own.is_empty() {
@@ -175,7 +177,8 @@ impl Levels {
         above.reduce(|common: LevelSet, next| &common & &next).unwrap_or_default()
     }
 
-    /// The levels above the nearest one, at or above `level`, that can have several matches. A single value counts as a part of that level.
+    /// The levels above the nearest one, at or above `level`, that can have several matches. A
+    /// single value counts as a part of that level.
     fn above(&self, level: LevelId) -> impl Iterator<Item = LevelId> {
         let mut upwards = std::iter::once(level).chain(self.ancestors(level));
         upwards.find(|&level| self[level].is_set());

@@ -190,7 +190,8 @@ fn binding<'t>(types: &Types<'t>, any: Rule<'t>, single: Rule<'t>) -> Rule<'t> {
     ])
 }
 
-/// The `|` between branches, or a record that it is missing where `start` shows that a branch follows.
+/// The `|` between branches, or a record that it is missing where `start` shows that a branch
+/// follows.
 fn next_branch(start: Rule<'_>) -> Rule<'_> {
     all([ahead(start), expect("`|`", symbol("|"))])
 }

@@ -1,8 +1,8 @@
 //! Text to tokens. Every byte lands in exactly one.
 //!
-//! A tag may hold `-`, `.` and a prefix, and may be spelt like a keyword. Other names may not, so that
-//! `n-1` and `v:Integer` mean what they seem to. A name is a tag before `[`, after `/` or `@`, and as the
-//! pattern of a branch.
+//! A tag may hold `-`, `.` and a prefix, and may be spelt like a keyword. Other names may not, so
+//! that `n-1` and `v:Integer` mean what they seem to. A name is a tag before `[`, after `/` or `@`,
+//! and as the pattern of a branch.
 
 use super::SyntaxKind as K;
 use crate::plumbing::lexing::*;
@@ -15,7 +15,8 @@ const KEYWORDS: &[&str] = &[
     "or", "not", "true", "false", "error",
 ];
 
-/// Longest first. `==`, `<>`, `&&` and `:=` are not ours, but are read whole so that a message can name them.
+/// Longest first. `==`, `<>`, `&&` and `:=` are not ours, but are read whole so that a message can
+/// name them.
 #[rustfmt::skip]
 const PUNCTUATION: &[&str] = &[
     "=>", "<=", ">=", "!=", "==", "<>", "&&", ":=", "|", "<", ">", "=", "/", "@", "~", ";", ",", "(", ")", "[", "]",
@@ -41,7 +42,8 @@ struct LexerState {
     previous: &'static str,
     /// Whether this is between `fun` and its `=`.
     in_signature: bool,
-    /// How much text is known to hold no tag. Without it, `a-b-c-…` would be scanned once for each name.
+    /// How much text is known to hold no tag. Without it, `a-b-c-…` would be scanned once for each
+    /// name.
     plain_bytes: usize,
 }
 
@@ -100,8 +102,8 @@ impl LexerState {
     }
 }
 
-/// A string with a bad escape is no string. One that is never closed ends with its line, so that the lines
-/// after it are still read.
+/// A string with a bad escape is no string. One that is never closed ends with its line, so that
+/// the lines after it are still read.
 fn string(rest: &str) -> (K, usize) {
     let mut characters = rest.char_indices().skip(1);
     let mut kind = K::String;

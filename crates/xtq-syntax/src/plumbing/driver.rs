@@ -32,7 +32,8 @@ pub(crate) fn parse_tokens<G: Grammar>(
 ) -> (GreenNode, Vec<Diagnostic>) {
     let tokens: Vec<_> =
         all_tokens.iter().copied().filter(|token| !token.kind.is_trivia()).collect();
-    // This only stops the parser early. The limit proper is on the tree, where long chains show too.
+    // This only stops the parser early. The limit proper is on the tree, where long chains show
+    // too.
     let mut record = Record::new(&tokens, max_nesting.saturating_mul(3).saturating_add(8));
     let outcome = G::program().parse_with_state(&tokens, &mut record);
     debug_assert!(outcome.has_output(), "the grammar takes any tokens");
@@ -47,7 +48,8 @@ pub(crate) fn parse_tokens<G: Grammar>(
     (tree, G::DESCRIBE(&tokens, &record))
 }
 
-/// Defines the public API of a language's module, from its `lexer`, `grammar`, `messages`, `ast` and `SyntaxKind`.
+/// Defines the public API of a language's module, from its `lexer`, `grammar`, `messages`, `ast`
+/// and `SyntaxKind`.
 macro_rules! language {
     ($language:ident) => {
         /// A node of this language's trees.
@@ -86,7 +88,8 @@ macro_rules! language {
                     .collect()
             }
 
-            /// The tree as text: a node or a token a line, without white space. It is for people, and may change.
+            /// The tree as text: a node or a token a line, without white space. It is for people,
+            /// and may change.
             pub fn dump(&self) -> String {
                 $crate::plumbing::tree::dump(self.program().syntax(), SyntaxKind::Whitespace)
             }
@@ -98,15 +101,17 @@ macro_rules! language {
             }
         }
 
-        /// Parses a text that nests at most [`DEFAULT_MAX_NESTING`](crate::DEFAULT_MAX_NESTING) deep.
+        /// Parses a text that nests at most [`DEFAULT_MAX_NESTING`](crate::DEFAULT_MAX_NESTING)
+        /// deep.
         pub fn parse(text: &str) -> Parse {
             parse_with(text, $crate::DEFAULT_MAX_NESTING)
         }
 
-        /// Parses a text. Brackets, operators and steps inside one another count towards `max_nesting`.
+        /// Parses a text. Brackets, operators and steps inside one another count towards
+        /// `max_nesting`.
         ///
-        /// Past that limit there is one error and the tree is flat, so that whatever walks it has no deep
-        /// recursion to fear.
+        /// Past that limit there is one error and the tree is flat, so that whatever walks it has
+        /// no deep recursion to fear.
         pub fn parse_with(text: &str, max_nesting: usize) -> Parse {
             let (tree, diagnostics) =
                 $crate::plumbing::driver::parse_tokens::<$language>(&lexer::lex(text), max_nesting);

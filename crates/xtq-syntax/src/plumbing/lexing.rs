@@ -4,7 +4,8 @@ use xtq_diagnostics::Span;
 
 use super::{Kind, Token};
 
-/// Splits `text` into tokens. Given the rest of the text and its first character, `next_token` returns a kind, a length and a symbol.
+/// Splits `text` into tokens. Given the rest of the text and its first character, `next_token`
+/// returns a kind, a length and a symbol.
 pub(crate) fn tokenize<'t, K>(
     text: &'t str,
     mut next_token: impl FnMut(&'t str, char) -> (K, usize, &'static str),
@@ -25,8 +26,8 @@ pub(crate) fn comment(rest: &str) -> Option<usize> {
     rest[2..].find(":)").map(|end| end + 4)
 }
 
-/// A string that doubles its quote to escape it. One that is never closed ends with its line, so that the lines
-/// after it are still read.
+/// A string that doubles its quote to escape it. One that is never closed ends with its line, so
+/// that the lines after it are still read.
 pub(crate) fn string<K: Kind>(rest: &str, quote: char, closed: K) -> (K, usize) {
     let mut end = 1;
     while let Some(found) = rest[end..].find(quote) {
@@ -45,7 +46,8 @@ pub(crate) fn unquote(text: &str) -> String {
     normalize_line_ends(&text[1..text.len() - 1]).replace(&quote.repeat(2), quote)
 }
 
-/// As in XML, CR LF and a lone CR mean LF, so that a query means the same however its file was saved.
+/// As in XML, CR LF and a lone CR mean LF, so that a query means the same however its file was
+/// saved.
 pub(crate) fn normalize_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
@@ -77,7 +79,8 @@ pub(crate) fn starts_local_name(rest: &str) -> bool {
     rest.strip_prefix(':').is_some_and(|local| local.starts_with(is_name_start))
 }
 
-/// A dot belongs to a name only before a letter or a digit: `foreach $x/a. …` has one that does not.
+/// A dot belongs to a name only before a letter or a digit: `foreach $x/a. …` has one that does
+/// not.
 pub(crate) fn local_name(rest: &str) -> usize {
     let ends = |&(at, character): &(usize, char)| match character {
         '.' => !rest[at + 1..].starts_with(is_word),

@@ -78,7 +78,8 @@ pub(crate) fn describe_each<K: Kind>(
     described
 }
 
-/// Adds the repair for an unclosed bracket. One message stands for all the brackets that are open at that position, so the repair closes them all.
+/// Adds the repair for an unclosed bracket. One message stands for all the brackets that are open
+/// at that position, so the repair closes them all.
 pub(crate) fn offer_closers<K: Kind>(
     error: Diagnostic,
     tokens: &[Token<K>],
@@ -102,7 +103,8 @@ pub(crate) fn offer_closers<K: Kind>(
     error.help(&advice).repair(advice, [(end, closers)])
 }
 
-/// Whether the open bracket is a call's, and holds a comparison. In `count({$a} > 2`, the closer probably does not belong at the end.
+/// Whether the open bracket is a call's, and holds a comparison. In `count({$a} > 2`, the closer
+/// probably does not belong at the end.
 fn compares_in_call<K: Kind>(tokens: &[Token<K>], opened_at: usize) -> bool {
     let opener = &tokens[opened_at];
     let is_call = tokens[..opened_at].last().is_some_and(|name| {

@@ -1,8 +1,9 @@
 //! What the languages share: the way from tokens to a rowan tree.
 //!
-//! A grammar is chumsky parsers over the significant tokens. They return nothing, and write the extent of each
-//! node and each mistake to a [`record::Record`]. A rule fails only on its first tokens, before it has entered
-//! another; after that it records what is wrong and goes on. So nothing is parsed twice, and time is linear.
+//! A grammar is chumsky parsers over the significant tokens. They return nothing, and write the
+//! extent of each node and each mistake to a [`record::Record`]. A rule fails only on its first
+//! tokens, before it has entered another; after that it records what is wrong and goes on. So
+//! nothing is parsed twice, and time is linear.
 
 pub(crate) mod combinators;
 pub(crate) mod driver;

@@ -72,7 +72,8 @@ impl<K: Kind> Record<K> {
         self.mistakes.push(Mistake { problem, tokens });
     }
 
-    /// The errors, without the cascading ones: those that follow another with no good token between.
+    /// The errors, without the cascading ones: those that follow another with no good token
+    /// between.
     pub(crate) fn distinct_mistakes(&self) -> impl Iterator<Item = &Mistake> {
         let mut previous_end = None;
         self.mistakes.iter().filter(move |mistake| {

@@ -26,7 +26,8 @@ pub(crate) fn foreign<'t, K: Kind>(
     mistake(Problem::Foreign(ours), token_if(move |token| spellings.contains(&token.text)))
 }
 
-/// `rule`, and then any stray tokens. After one of the `resumers` among them, it tries `rule` again.
+/// `rule`, and then any stray tokens. After one of the `resumers` among them, it tries `rule`
+/// again.
 pub(crate) fn resuming<'t, K: Kind>(
     rule: Rule<'t, K>,
     resumers: &'static [&'static str],
@@ -35,7 +36,8 @@ pub(crate) fn resuming<'t, K: Kind>(
     all([rule, many(all([stray(resumers), again]))])
 }
 
-/// Skips at least one token, up to one of the `resumers` or to a token that an enclosing rule expects.
+/// Skips at least one token, up to one of the `resumers` or to a token that an enclosing rule
+/// expects.
 pub(crate) fn stray<'t, K: Kind>(resumers: &'static [&'static str]) -> Rule<'t, K> {
     custom(move |input: &mut Reader<'t, '_, K>| {
         let start = position(input);
@@ -62,7 +64,8 @@ pub(crate) fn stray<'t, K: Kind>(resumers: &'static [&'static str]) -> Rule<'t, 
 }
 
 impl<K: Kind> Record<K> {
-    /// Whether stray tokens end before `symbol`, when they have opened `depth` brackets of their own.
+    /// Whether stray tokens end before `symbol`, when they have opened `depth` brackets of their
+    /// own.
     fn stops_at(&self, symbol: &str, depth: usize) -> bool {
         if K::ANCHORS.contains(&symbol) {
             return !self.balanced

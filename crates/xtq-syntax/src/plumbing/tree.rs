@@ -27,7 +27,8 @@ impl<'r, K: Kind> NodeTree<'r, K> {
         NodeTree { nodes, children, roots }
     }
 
-    /// The first token of the first node deeper than `limit`, given a node's depth from those of its children.
+    /// The first token of the first node deeper than `limit`, given a node's depth from those of
+    /// its children.
     pub(crate) fn deeper_than(
         &self,
         limit: usize,
@@ -47,7 +48,8 @@ impl<'r, K: Kind> NodeTree<'r, K> {
         None
     }
 
-    /// The tree over all `tokens`. Trivia goes as far out as it can, so a node starts and ends with its own text.
+    /// The tree over all `tokens`. Trivia goes as far out as it can, so a node starts and ends with
+    /// its own text.
     pub(crate) fn build(&self, root: K, tokens: &[Token<K>]) -> GreenNode {
         let mut writer = Writer { builder: GreenNodeBuilder::new(), rest: tokens, written: 0 };
         writer.builder.start_node(root.into());

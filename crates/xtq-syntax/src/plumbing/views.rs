@@ -1,5 +1,5 @@
-//! Macros for the kinds and the typed views of a language. The views expect its `SyntaxKind` to be in scope
-//! as `K`, with its `SyntaxNode` and `SyntaxToken`.
+//! Macros for the kinds and the typed views of a language. The views expect its `SyntaxKind` to be
+//! in scope as `K`, with its `SyntaxNode` and `SyntaxToken`.
 
 /// `SyntaxKind`, and a language of rowan's that has it.
 macro_rules! kinds {
@@ -65,7 +65,8 @@ macro_rules! view_tools {
             node.descendants().any(|inner| inner.kind() == K::Error)
         }
 
-        /// A node without its position in the text. It compares equal wherever it stood, and is `Send`.
+        /// A node without its position in the text. It compares equal wherever it stood, and is
+        /// `Send`.
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         pub struct Detached(rowan::GreenNode);
 
@@ -126,7 +127,8 @@ macro_rules! choice {
     };
 }
 
-/// Accessors: `nth(n)` child of a type, `every` child of a type, or the first `token` of some kinds.
+/// Accessors: `nth(n)` child of a type, `every` child of a type, or the first `token` of some
+/// kinds.
 macro_rules! parts {
     ($($view:ident { $($method:ident: $how:ident $what:tt),* })*) => {
         $(impl $view { $(parts!(@$how $method $what);)* })*

@@ -1,5 +1,5 @@
-//! The grammar of XML-RL. Heads, patterns and conditions are all terms here; which may stand where is for
-//! the checks to say.
+//! The grammar of XML-RL. Heads, patterns and conditions are all terms here; which may stand where
+//! is for the checks to say.
 
 use chumsky::prelude::{Parser, end};
 

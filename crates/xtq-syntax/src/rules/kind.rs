@@ -16,7 +16,8 @@ impl SyntaxKind {
         matches!(self, SyntaxKind::Whitespace | SyntaxKind::Comment)
     }
 
-    /// How deep a node is, given its children. It bounds the depth of all that later stages build from the node.
+    /// How deep a node is, given its children. It bounds the depth of all that later stages build
+    /// from the node.
     pub(super) fn nesting(self, children: &[(SyntaxKind, usize)]) -> usize {
         use SyntaxKind::*;
         let deepest = children.iter().map(|&(_, depth)| depth).max().unwrap_or(0);

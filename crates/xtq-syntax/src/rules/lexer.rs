@@ -1,6 +1,7 @@
 //! Text to tokens. Every byte lands in exactly one.
 //!
-//! No word is reserved: a keyword is a name that also has a symbol, and the grammar decides which it is.
+//! No word is reserved: a keyword is a name that also has a symbol, and the grammar decides which
+//! it is.
 
 use super::SyntaxKind as K;
 use crate::plumbing::lexing::*;
@@ -10,8 +11,8 @@ pub(super) type Token<'t> = crate::plumbing::Token<'t, K>;
 const KEYWORDS: &[&str] =
     &["not", "in", "and", "or", "div", "mod", "if", "then", "else", "declare", "namespace"];
 
-/// Longest first. `==`, `<>`, `=>`, `&&`, `!` and `\+` are not ours, but are read whole so that a message can
-/// name them.
+/// Longest first. `==`, `<>`, `=>`, `&&`, `!` and `\+` are not ours, but are read whole so that a
+/// message can name them.
 #[rustfmt::skip]
 const PUNCTUATION: &[&str] = &[
     ":-", "<=", ">=", "!=", "//", "==", "<>", "=>", "&&", "\\+", "<", ">", "=", "/", "@", ";", ",", "(", ")", "{",

@@ -4,7 +4,8 @@ crate::plumbing::views::kinds! {
     XQuery:
     // Tokens. XQuery reserves no word, so a keyword is a `Word` that is not in a `Name`.
     Whitespace Comment Word Wildcard String Integer Decimal Double Punctuation PragmaText Unknown
-    // Tokens of constructors: the `<` of a start tag, text between delimiters, `<!--…-->` and `<?…?>`
+    // Tokens of constructors: the `<` of a start tag, text between delimiters, `<!--…-->` and
+    // `<?…?>`
     TagStart Characters CommentText InstructionText
     // Modules
     Error Program VersionDecl ModuleDecl QueryBody Name Binding Annotation Property
@@ -34,7 +35,8 @@ impl SyntaxKind {
         matches!(self, SyntaxKind::Whitespace | SyntaxKind::Comment)
     }
 
-    /// How deep a node is, given its children. It bounds the depth of all that later stages build from the node.
+    /// How deep a node is, given its children. It bounds the depth of all that later stages build
+    /// from the node.
     pub(super) fn nesting(self, children: &[(SyntaxKind, usize)]) -> usize {
         use SyntaxKind::*;
         let deepest = children.iter().map(|&(_, depth)| depth).max().unwrap_or(0);

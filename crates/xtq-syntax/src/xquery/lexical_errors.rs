@@ -6,7 +6,8 @@ use super::escapes::{LexicalError, Quoting, is_space, is_xml_character, scan};
 use super::messages::{Cursor, error, innermost_element};
 use super::scanning::is_name_start;
 
-/// Constructs that are lexed as one token: the opener, the closer, the name, and the rule for the content.
+/// Constructs that are lexed as one token: the opener, the closer, the name, and the rule for the
+/// content.
 const DELIMITED: &[(&str, &str, &str, &str)] = &[
     ("(:", ":)", "comment", ""),
     ("(#", "#)", "pragma", "it starts with a name, and white space parts that from the rest"),

@@ -14,7 +14,8 @@ pub(super) fn error(message: impl Into<String>) -> Diagnostic {
     Diagnostic::error(K::CODE, message)
 }
 
-/// XQuery has no reserved words to resynchronize at. So after an error, the others up to the end of the declaration are unreliable, and are dropped.
+/// XQuery has no reserved words to resynchronize at. So after an error, the others up to the end of
+/// the declaration are unreliable, and are dropped.
 pub(super) fn describe_all(tokens: &[Token], record: &Record<K>) -> Vec<Diagnostic> {
     let mut described = Vec::new();
     let mut trusted_from = 0;

@@ -1,4 +1,5 @@
-//! How far each kind of token goes. Lengths are in bytes, and are zero where `rest` starts with no such token.
+//! How far each kind of token goes. Lengths are in bytes, and are zero where `rest` starts with no
+//! such token.
 
 use super::SyntaxKind as K;
 use super::escapes::{Quoting, is_space, scan};

@@ -203,8 +203,8 @@ fn for_bare_name(mut error: Diagnostic, cursor: Cursor) -> Diagnostic {
     ))
 }
 
-/// For XPath's `[2]`, where `cursor` is at the number. A slice alone would be a set, which a table's cell
-/// refuses.
+/// For XPath's `[2]`, where `cursor` is at the number. A slice alone would be a set, which a
+/// table's cell refuses.
 fn by_position(cursor: Cursor, set: &str) -> Option<String> {
     let position: usize =
         cursor.text(0).parse().ok().filter(|&it| it > 0 && cursor.text(1) == "]")?;

@@ -12,7 +12,8 @@ const KEYWORDS: &[&str] = &[
     "then", "else", "#input", "#func",
 ];
 
-/// Longest first. `==`, `&&`, `<>` and `!` are not XTQ, but are read whole so that a message can name them.
+/// Longest first. `==`, `&&`, `<>` and `!` are not XTQ, but are read whole so that a message can
+/// name them.
 #[rustfmt::skip]
 const PUNCTUATION: &[&str] = &[
     "=>", "||", "::", "<<", "<=", ">=", "!=", "//", "..", "==", "&&", "<>", "|", "<", ">", "=", "/", "@", "~", "%",

@@ -13,7 +13,8 @@ pub use self::kind::{SyntaxKind, Xtq};
 
 crate::plumbing::driver::language!(Xtq);
 
-/// Whether `text` opens with `query …` or `declare NAME(`, after any comments and namespace declarations.
+/// Whether `text` opens with `query …` or `declare NAME(`, after any comments and namespace
+/// declarations.
 ///
 /// ```
 /// use xtq_syntax::xtq::starts_as_xtq;

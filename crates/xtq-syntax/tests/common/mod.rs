@@ -1,6 +1,7 @@
 //! What the tests of every language share.
 
-/// `check` and `messages`, and the property that holds of any text. It expects `parse`, `Parse` and `ast` in scope.
+/// `check` and `messages`, and the property that holds of any text. It expects `parse`, `Parse` and
+/// `ast` in scope.
 ///
 /// The random texts are one of the `starts`, and then some of the `pieces`, which spaces part.
 macro_rules! checks {

@@ -13,7 +13,8 @@ pub use self::paths::{Miss, Step};
 use crate::definitions::{is_reserved, names_in};
 use crate::{Definitions, Form, Type};
 
-/// The documents that a schema allows, or more where it says what a type cannot. Names are local names.
+/// The documents that a schema allows, or more where it says what a type cannot. Names are local
+/// names.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Schema {
@@ -51,7 +52,8 @@ impl Schema {
     /// Declared types as a schema. The root may be any element that a declaration has at its top.
     #[doc(hidden)]
     pub fn from_definitions(definitions: Definitions) -> Schema {
-        // A wildcard that is only a part of another type would, as a root, make every path possible.
+        // A wildcard that is only a part of another type would, as a root, make every path
+        // possible.
         let used: Vec<&str> = definitions
             .iter()
             .flat_map(|(name, body)| names_in(body).into_iter().filter(move |used| *used != name))
@@ -78,7 +80,8 @@ fn local(qualified: &str) -> &str {
     qualified.rsplit(':').next().unwrap_or(qualified)
 }
 
-/// Makes a distinct name for the type of each element: `line-item` gives `LineItem`, then `LineItem_2`.
+/// Makes a distinct name for the type of each element: `line-item` gives `LineItem`, then
+/// `LineItem_2`.
 #[doc(hidden)]
 #[derive(Default)]
 pub struct TypeNames(FxHashMap<String, usize>);

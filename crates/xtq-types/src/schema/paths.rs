@@ -1,4 +1,5 @@
-//! Which steps can match in a document that fits a schema, and what may be meant by one that cannot.
+//! Which steps can match in a document that fits a schema, and what may be meant by one that
+//! cannot.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -173,7 +174,8 @@ impl Schema {
         Miss { problem, advice, replacement }
     }
 
-    /// Advice and a replacement: the name as the other kind of node, or deeper down, or a name spelt alike.
+    /// Advice and a replacement: the name as the other kind of node, or deeper down, or a name
+    /// spelt alike.
     fn nearest(
         &self,
         from: &[Type],

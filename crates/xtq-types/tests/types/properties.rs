@@ -154,7 +154,8 @@ fn xml(value: &Value) -> Option<String> {
     value.items().iter().map(element).collect()
 }
 
-/// For `@x`, `@y` and `@~`: which of Integer and String it allows, as bits, and whether it is required.
+/// For `@x`, `@y` and `@~`: which of Integer and String it allows, as bits, and whether it is
+/// required.
 type Rules = [(u8, bool); 3];
 
 fn with_attributes(rules: &Rules) -> Type {

@@ -7,7 +7,8 @@ use xtq::{CompileOptions, Format, Language};
 
 #[derive(Args)]
 pub(crate) struct Compile {
-    /// The query's language [default: by the file's extension; else xtq if it starts as XTQ does; else xquery]
+    /// The query's language [default: by the file's extension; else xtq if it starts as XTQ does;
+    /// else xquery]
     #[arg(long, value_enum)]
     lang: Option<LanguageName>,
     /// A DTD, an XSD or an .alg file of types: warn of paths that can never match

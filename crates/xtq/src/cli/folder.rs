@@ -6,7 +6,8 @@ use std::path::{Component, Path};
 
 use crate::destination::{Batch, Existing};
 
-/// Writes each document under the last part of its URL. All are written to temporary files before the first is moved into place.
+/// Writes each document under the last part of its URL. All are written to temporary files before
+/// the first is moved into place.
 pub(crate) fn write(folder: &Path, documents: &[(String, String)]) -> io::Result<()> {
     let mut files = BTreeMap::new();
     for (url, xml) in documents {

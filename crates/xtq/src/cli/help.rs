@@ -9,7 +9,8 @@ pub(crate) fn command() -> Command {
     Arguments::command().mut_subcommands(|command| {
         let Some(examples) = examples(command.get_name()) else { return command };
         let lines: String = examples.iter().map(|example| format!("\n  {example}")).collect();
-        // They stay out of the text about it, which the list of commands and the completions show too.
+        // They stay out of the text about it, which the list of commands and the completions show
+        // too.
         command.help_template(format!("{{about}}\n\nExamples:{lines}\n\n{REST_OF_HELP}"))
     })
 }

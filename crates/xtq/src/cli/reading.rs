@@ -47,7 +47,8 @@ impl ReadFlags {
     }
 }
 
-/// The inputs that `paths` name, or else standard input. On a terminal, a bar follows their reading.
+/// The inputs that `paths` name, or else standard input. On a terminal, a bar follows their
+/// reading.
 pub(crate) fn open(
     paths: &[OsString],
     are_read: bool,

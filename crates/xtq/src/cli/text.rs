@@ -30,7 +30,8 @@ impl Text {
                     "options go after the command: xtq {text} [OPTIONS] …"
                 )));
             }
-            // `bib` and `/bib/book` are paths in XML too, whatever files there are; `bib.xml` hardly is.
+            // `bib` and `/bib/book` are paths in XML too, whatever files there are; `bib.xml`
+            // hardly is.
             let path = Path::new(text);
             if path.extension().is_some() && path.is_file() {
                 return Err(Failure::Usage(format!(

@@ -24,8 +24,8 @@ const FORMAT_FLAGS: &[&str] =
 /// The commands that print a query's result, or compile a query for a format.
 const COMMANDS_WITH_FORMATS: &[&str] = &["check", "explain", "why", "repl"];
 
-/// Runs a query that may be a mistyped command. A bare name is valid XPath, so the run goes as it would have, and
-/// the hint comes only if nothing was found.
+/// Runs a query that may be a mistyped command. A bare name is valid XPath, so the run goes as it
+/// would have, and the hint comes only if nothing was found.
 pub(crate) fn run_with_hint(run: &Run, matches: &ArgMatches) -> u8 {
     let words = Vec::from_iter(matches.get_raw("words").into_iter().flatten());
     // After -f, the first word is an input.

@@ -1,4 +1,5 @@
-//! The names of a module's functions and variables. Their types and bodies are checked one at a time, later.
+//! The names of a module's functions and variables. Their types and bodies are checked one at a
+//! time, later.
 
 use std::sync::Arc;
 
@@ -146,7 +147,8 @@ impl Prolog {
     }
 }
 
-/// Checks annotations, and gives the names of those that are `%public` or `%private`. Others have no effect.
+/// Checks annotations, and gives the names of those that are `%public` or `%private`. Others have
+/// no effect.
 pub(in crate::xquery) fn visibility(
     annotations: impl Iterator<Item = ast::Annotation>,
     statics: &Statics,

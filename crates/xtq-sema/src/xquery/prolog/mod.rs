@@ -97,7 +97,8 @@ impl Prolog {
         self.once_as(what.to_owned(), code, what, node)
     }
 
-    /// As `once`, for a declaration that can be spelt in several ways. `identity` is the same for all.
+    /// As `once`, for a declaration that can be spelt in several ways. `identity` is the same for
+    /// all.
     fn once_as(
         &mut self,
         identity: String,

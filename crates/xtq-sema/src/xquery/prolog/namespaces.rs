@@ -60,7 +60,8 @@ impl Prolog {
     pub(super) fn module_import(&mut self, import: &ast::ModuleImport) -> Option<()> {
         let uri = import.uri()?;
         let namespace = self.module_namespace(&uri)?;
-        // A module imports the other files of its own namespace, and may use its own prefix for them.
+        // A module imports the other files of its own namespace, and may use its own prefix for
+        // them.
         let is_own = |prefix: &ast::Name| {
             self.namespace.as_ref() == Some(&namespace)
                 && self.environment.statics.namespace(&prefix.text()) == Some(&namespace)

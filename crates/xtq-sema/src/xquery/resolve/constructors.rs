@@ -15,7 +15,8 @@ use crate::xquery::hir::{Expr, ExprKind, NodeName};
 use crate::xquery::names::{Expanded, declared_twice, error, not_supported, span_of};
 
 impl Resolver<'_> {
-    /// The element's namespace declarations are in scope in all of it, even in the attributes that precede them.
+    /// The element's namespace declarations are in scope in all of it, even in the attributes that
+    /// precede them.
     pub(super) fn direct_element(&mut self, element: &ast::DirectElement) -> Option<ExprKind> {
         let outer = (self.statics.clone(), self.enclosing_namespaces.clone());
         self.declare_namespaces(element);
@@ -127,7 +128,8 @@ impl Resolver<'_> {
         } else {
             self.expand(&written, "")
         }?;
-        // Such a name is checked at run time. It may be reserved, which is a dynamic error, or lack the prefix that an attribute needs.
+        // Such a name is checked at run time. It may be reserved, which is a dynamic error, or lack
+        // the prefix that an attribute needs.
         if matches!(written.split().0, Qualifier::Uri(_)) || name.qualified() == "xmlns" {
             let literal = Expr {
                 kind: ExprKind::Literal(Atomic::QName(name)),

@@ -1,8 +1,8 @@
 //! Checks one declaration, and turns its tree into [`hir`](super::hir).
 //!
 //! A faulty part is reported and then taken as `()`, so that the rest is still checked. For an
-//! editor, the same code runs on text with syntax errors, where any part may be missing. A form that
-//! binds variables should therefore bind them even if its other parts are faulty.
+//! editor, the same code runs on text with syntax errors, where any part may be missing. A form
+//! that binds variables should therefore bind them even if its other parts are faulty.
 
 mod calls;
 mod constructors;
@@ -65,7 +65,8 @@ struct Resolver<'e> {
     source_map: SourceMap,
     /// The module's static context, with the namespaces of the enclosing direct constructors added.
     statics: Arc<Statics>,
-    /// The namespaces that those constructors declare. Every element that is built inside them inherits these.
+    /// The namespaces that those constructors declare. Every element that is built inside them
+    /// inherits these.
     enclosing_namespaces: Vec<Name>,
     /// The local variables in scope. The innermost is last.
     scope: Vec<InScope>,

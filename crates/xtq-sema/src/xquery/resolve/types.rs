@@ -1,4 +1,5 @@
-//! Sequence types, kind tests and the targets of casts. No schema is ever imported, so all types are built in.
+//! Sequence types, kind tests and the targets of casts. No schema is ever imported, so all types
+//! are built in.
 
 use xtq_diagnostics::Diagnostic;
 use xtq_functions::xdm::{

@@ -90,7 +90,8 @@ impl Resolver<'_> {
             .collect()
     }
 
-    /// The function whose name is most like `name`, among those of this arity. Only local names are compared, since the prefix may be the mistake.
+    /// The function whose name is most like `name`, among those of this arity. Only local names are
+    /// compared, since the prefix may be the mistake.
     fn nearest_function(&self, name: &Expanded, arity: usize) -> Option<Expanded> {
         let predeclared = Statics::default();
         let built_in =

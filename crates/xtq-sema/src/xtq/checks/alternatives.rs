@@ -1,4 +1,5 @@
-//! Checks expressions against the branches of the pattern. The parts of a tuple or a test must be able to occur in one row, and the alternatives of a `|` or a `||` must not.
+//! Checks expressions against the branches of the pattern. The parts of a tuple or a test must be
+//! able to occur in one row, and the alternatives of a `|` or a `||` must not.
 
 use xtq_diagnostics::{Diagnostic, Span};
 

@@ -1,4 +1,5 @@
-//! Checks that a set in a predicate has only one reading. If several levels enclose it, the set could be computed once for each match of any of them, and the query must say which.
+//! Checks that a set in a predicate has only one reading. If several levels enclose it, the set
+//! could be computed once for each match of any of them, and the query must say which.
 
 use xtq_diagnostics::{Diagnostic, Span};
 
@@ -100,7 +101,8 @@ impl Checker<'_> {
         }
     }
 
-    /// A variable that fixes just these of the `free` levels, and none that the set itself ranges over.
+    /// A variable that fixes just these of the `free` levels, and none that the set itself ranges
+    /// over.
     fn variable_fixing(&self, fixed: &LevelSet, set: &Set, free: &LevelSet) -> Option<VariableId> {
         let own = &self.levels.index_of(set) - &self.levels.enclosing([set]);
         let closures = (0..self.levels.variables.len())
@@ -123,7 +125,8 @@ impl Checker<'_> {
         format!("${}", fresh_name(self.levels, &stem))
     }
 
-    /// Adds one reading as a repair. With `to_bind`, the repair also binds `variable` at that level of the pattern.
+    /// Adds one reading as a repair. With `to_bind`, the repair also binds `variable` at that level
+    /// of the pattern.
     fn offer_reading(
         &self,
         error: Diagnostic,

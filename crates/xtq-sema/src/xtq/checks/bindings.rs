@@ -33,12 +33,14 @@ pub(crate) fn check_bound_once(levels: &Levels, report: &mut Report) -> bool {
     is_sound
 }
 
-/// Two bindings of the variable that one row could contain. Bindings exclude each other only if they lie in different branches of the same `||`.
+/// Two bindings of the variable that one row could contain. Bindings exclude each other only if
+/// they lie in different branches of the same `||`.
 fn conflicting_bindings<'v>(
     levels: &Levels,
     variable: &'v Variable,
 ) -> Option<(&'v BindingSite, &'v BindingSite)> {
-    // For each branch, the first binding in it, and the nested `||` that leads to that binding, if any.
+    // For each branch, the first binding in it, and the nested `||` that leads to that binding, if
+    // any.
     let mut reached = BTreeMap::new();
     for place in &variable.places {
         let mut branch = levels[place.level].branch;
@@ -66,7 +68,8 @@ pub(super) fn fresh_name(levels: &Levels, stem: &str) -> String {
 }
 
 impl Checker<'_> {
-    /// Checks that one stage of the condition gives each `#func` its argument and name, and that nothing reads them earlier.
+    /// Checks that one stage of the condition gives each `#func` its argument and name, and that
+    /// nothing reads them earlier.
     pub(super) fn check_functions(&mut self, condition: Option<&Expr>) {
         let stages = condition.map(Expr::predicates).unwrap_or_default();
         for id in self.levels.ids() {

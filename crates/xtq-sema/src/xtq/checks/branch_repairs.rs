@@ -14,8 +14,8 @@ use crate::xtq::levels::{LevelId, LevelKind};
 type Conflict<'c> = &'c dyn Fn(&Expr, &Expr) -> bool;
 
 impl Checker<'_> {
-    /// The operands with `instead` between those that conflict, and `operator` still between the others. So
-    /// `$t, $a, $e` becomes `$t, $a | $e`.
+    /// The operands with `instead` between those that conflict, and `operator` still between the
+    /// others. So `$t, $a, $e` becomes `$t, $a | $e`.
     pub(super) fn regrouped(
         &self,
         operands: &[&Expr],
@@ -143,7 +143,8 @@ impl Checker<'_> {
         })
     }
 
-    /// For alternatives of which some need no branch: finds the `||` of the pattern that they seem to correspond to, and those of its branches that no alternative needs.
+    /// For alternatives of which some need no branch: finds the `||` of the pattern that they seem
+    /// to correspond to, and those of its branches that no alternative needs.
     fn unclaimed_branches(&self, alternatives: &[&Expr]) -> Option<(LevelId, Vec<usize>)> {
         let needs = Vec::from_iter(alternatives.iter().map(|it| self.levels.needed_by(it)));
         let claimed = Vec::from_iter(needs.iter().flat_map(Branches::branches));
@@ -183,7 +184,8 @@ impl Checker<'_> {
             }
             alternatives.push(code);
         }
-        // `||` would build every side that matches, such as both the base case of a recursion and its step.
+        // `||` would build every side that matches, such as both the base case of a recursion and
+        // its step.
         let lists =
             |it: &&Expr| self.levels.needed_by(it) != Branches::ALWAYS && it.direct().is_empty();
         let operator = if whole.parts().iter().any(lists) { "||" } else { "|" };
@@ -236,7 +238,8 @@ fn conflicting_groups<'e>(operands: &[&'e Expr], conflict: Conflict) -> Vec<Vec<
     groups
 }
 
-/// Whether the expression shows nothing when its sets are empty. A count, for example, still shows 0.
+/// Whether the expression shows nothing when its sets are empty. A count, for example, still
+/// shows 0.
 fn only_lists(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Set(_) | ExprKind::Slice(..) => true,
@@ -246,7 +249,8 @@ fn only_lists(expr: &Expr) -> bool {
     }
 }
 
-/// Whether the expression can be null, so that `default` would replace it. An empty set is not null.
+/// Whether the expression can be null, so that `default` would replace it. An empty set is not
+/// null.
 fn may_be_null(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Variable(_) | ExprKind::Path(..) | ExprKind::Option(_) => true,

@@ -19,7 +19,8 @@ pub(crate) struct VariableCount {
     pub(crate) stated: Option<Type>,
 }
 
-/// The occurrences of variables in an item. Clauses with syntax errors are included, as far as they can be resolved.
+/// The occurrences of variables in an item. Clauses with syntax errors are included, as far as they
+/// can be resolved.
 pub(crate) fn variable_counts(
     syntax: &ItemSyntax,
     environment: &Environment,

@@ -1,4 +1,5 @@
-//! Condition consistency: each predicate tests one layer of one branch, and the stages come in an order that works.
+//! Condition consistency: each predicate tests one layer of one branch, and the stages come in an
+//! order that works.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::Sort;
@@ -122,7 +123,8 @@ impl Checker<'_> {
         })
     }
 
-    /// Finds a conflict between two predicates: a set that `whole` tests as a whole, and the span at which `single` tests one of that set's levels match by match.
+    /// Finds a conflict between two predicates: a set that `whole` tests as a whole, and the span
+    /// at which `single` tests one of that set's levels match by match.
     fn set_and_member<'e>(&self, whole: &'e Expr, single: &Expr) -> Option<(&'e Expr, Span)> {
         let mut sets = self.tested_whole(whole).peekable();
         sets.peek()?;

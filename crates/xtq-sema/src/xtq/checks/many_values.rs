@@ -19,7 +19,8 @@ impl Checker<'_> {
     ) -> Diagnostic {
         let name = self.report.text(variable);
         let all = Code::primary(name).in_set();
-        // The enclosing expressions, from the variable outwards. It is empty for a variable in `orderby` or `where`.
+        // The enclosing expressions, from the variable outwards. It is empty for a variable in
+        // `orderby` or `where`.
         let mut path = Vec::from_iter(std::iter::successors(Some(shown), |outer| {
             outer.parts().into_iter().find(|part| holds(part.span, variable))
         }));
@@ -80,7 +81,8 @@ fn is_built(expr: &Expr) -> bool {
     matches!(expr.kind, ExprKind::Element(..) | ExprKind::Attribute(..))
 }
 
-/// The smallest expression to wrap in a set. It includes all that computes with the variable, and the element that names the result.
+/// The smallest expression to wrap in a set. It includes all that computes with the variable, and
+/// the element that names the result.
 fn member_around<'e>(path: &[&'e Expr]) -> Option<&'e Expr> {
     let needs_one_value = |at: usize| match &path[at].kind {
         ExprKind::Tuple(_) | ExprKind::Union(_) => false,
@@ -99,7 +101,8 @@ fn member_around<'e>(path: &[&'e Expr]) -> Option<&'e Expr> {
     }
 }
 
-/// The outermost record that has the variable in a field, and no set. A set of those is also a table.
+/// The outermost record that has the variable in a field, and no set. A set of those is also a
+/// table.
 fn record_around<'e>(path: &[&'e Expr]) -> Option<&'e Expr> {
     let is_record = |expr: &&Expr| {
         matches!(&expr.kind, ExprKind::Tuple(fields) if fields.iter().all(is_built))

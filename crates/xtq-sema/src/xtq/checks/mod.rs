@@ -30,7 +30,8 @@ struct Checker<'c> {
     report: &'c mut Report,
 }
 
-/// The first error in some part of the statement. Checking of that part stops there, to avoid follow-up errors.
+/// The first error in some part of the statement. Checking of that part stops there, to avoid
+/// follow-up errors.
 type Outcome = Result<(), Diagnostic>;
 
 pub(crate) fn run(

@@ -1,4 +1,5 @@
-//! A repair is offered only after it has been tried: the edited text is parsed and checked, and the error must be gone.
+//! A repair is offered only after it has been tried: the edited text is parsed and checked, and the
+//! error must be gone.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xtq::parse;
@@ -38,7 +39,8 @@ impl Checker<'_> {
         self.offer(error, &help, purpose.strip_prefix("to ").unwrap_or(purpose), vec![(span, text)])
     }
 
-    /// Whether the edits remove the error and add no other. A predicate reports only its first error, so a later one with the same code may appear, and is allowed.
+    /// Whether the edits remove the error and add no other. A predicate reports only its first
+    /// error, so a later one with the same code may appear, and is allowed.
     fn fixes(&self, error: &Diagnostic, edits: &[(Span, String)]) -> bool {
         let end = self.report.source_map().token_count() as u32;
         let original = self.report.text(Span::new(0, end));

@@ -1,4 +1,5 @@
-//! `=>` binds more tightly than the operators, so `total=>$a + $b` adds to an element and loses its name.
+//! `=>` binds more tightly than the operators, so `total=>$a + $b` adds to an element and loses its
+//! name.
 
 use xtq_diagnostics::{Diagnostic, Span};
 

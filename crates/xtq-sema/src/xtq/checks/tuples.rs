@@ -1,4 +1,5 @@
-//! Checks for a tuple where one number is needed. Its parts would be concatenated, so that `(1, 2)` would be read as 12.
+//! Checks for a tuple where one number is needed. Its parts would be concatenated, so that `(1, 2)`
+//! would be read as 12.
 
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::{Builtin, Sort};

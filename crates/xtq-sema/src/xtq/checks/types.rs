@@ -142,7 +142,8 @@ impl Checker<'_> {
                 Sort::Set => Type::Set(Box::new(Type::Any)),
                 _ => Type::Any,
             },
-            // A function with a `||` result returns only the sides that were built, so the type is not known.
+            // A function with a `||` result returns only the sides that were built, so the type is
+            // not known.
             ExprKind::Call(Callee::Declared(name), _) => match self.environment.signature(name) {
                 Some(signature) if !matches!(signature.result, Type::Union(_)) => {
                     signature.result.clone()

@@ -1,4 +1,5 @@
-//! Warns of a condition that tests only one branch of a `||`, and so lets all rows of the other branches pass.
+//! Warns of a condition that tests only one branch of a `||`, and so lets all rows of the other
+//! branches pass.
 
 use xtq_diagnostics::Diagnostic;
 

@@ -1,4 +1,5 @@
-//! Term validity: whether the pattern's matches can be restructured into the shape of the construct.
+//! Term validity: whether the pattern's matches can be restructured into the shape of the
+//! construct.
 
 use xtq_diagnostics::{Diagnostic, Span};
 

@@ -10,11 +10,13 @@ pub struct Advice {
     /// The code and the span of the warning that it belongs to.
     pub code: &'static str,
     pub span: Span,
-    /// With one case, it applies only to a finding of that case. With several, the finding must have two of them.
+    /// With one case, it applies only to a finding of that case. With several, the finding must
+    /// have two of them.
     pub cases: Vec<usize>,
     pub labels: Vec<(Span, String)>,
     pub help: Option<String>,
-    /// The title and the edits of what the help describes. It is offered only if the result compiles.
+    /// The title and the edits of what the help describes. It is offered only if the result
+    /// compiles.
     pub repair: Option<(&'static str, Vec<(Span, String)>)>,
 }
 
@@ -42,7 +44,8 @@ impl Advice {
         Advice { repair: Some((title, edits)), ..self }
     }
 
-    /// Offers to put `text` in the place of `span`. The title says what that achieves, and opens the help.
+    /// Offers to put `text` in the place of `span`. The title says what that achieves, and opens
+    /// the help.
     pub fn replace(self, title: &'static str, span: Span, text: String) -> Advice {
         self.help(format!("to {title}, write `{text}`")).repair(title, vec![(span, text)])
     }

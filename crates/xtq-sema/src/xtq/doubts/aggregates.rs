@@ -149,7 +149,8 @@ impl<'a> Analysis<'a> {
         let member = location(self.variable_at(index.iter().copied()));
         let is_outermost = self.scope.frames.is_empty();
         let members = set_of(tuple([member]), Vec::new());
-        // With one member the readings agree. The outermost set's second member may come in a later batch.
+        // With one member the readings agree. The outermost set's second member may come in a later
+        // batch.
         let evidence = if is_outermost { members } else { slice(members, 2, 2) };
         let Some(mut search) = self.search_here(span, Verdict::OneMember, evidence) else { return };
         search.criteria.skip = usize::from(is_outermost);

@@ -1,7 +1,9 @@
-//! Doubts about the values that a comparison meets: `text-order`, `compared-with-text` and `missing-value`.
+//! Doubts about the values that a comparison meets: `text-order`, `compared-with-text` and
+//! `missing-value`.
 //!
-//! A comparison notices these itself. But a join's index spares most comparisons, and then what they notice would
-//! depend on the optimizer. So in a statement with a join, a search stands in for each comparison of a condition.
+//! A comparison notices these itself. But a join's index spares most comparisons, and then what
+//! they notice would depend on the optimizer. So in a statement with a join, a search stands in for
+//! each comparison of a condition.
 
 use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Suspicion, Symptom, Verdict};
@@ -33,7 +35,8 @@ impl<'a> Analysis<'a> {
         !has_call && self.comparisons().any(|test| self.is_join(test))
     }
 
-    /// Whether a test compares two collections. Two fields of one record are no join, and neither is an attribute of a record with anything inside that record.
+    /// Whether a test compares two collections. Two fields of one record are no join, and neither
+    /// is an attribute of a record with anything inside that record.
     fn is_join(&self, test: &Expr) -> bool {
         let ExprKind::Compare(_, left, right) = &test.kind else { return false };
         let [lefts, rights] = [left, right].map(|side| side.mentioned());

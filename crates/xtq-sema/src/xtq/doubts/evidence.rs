@@ -1,4 +1,5 @@
-//! Builds the statements of searches. They are ordinary XTQ, so they see the rows that the query sees.
+//! Builds the statements of searches. They are ordinary XTQ, so they see the rows that the query
+//! sees.
 
 use xtq_diagnostics::Span;
 use xtq_functions::Builtin;
@@ -48,13 +49,15 @@ pub(super) fn holds_set(test: &Expr) -> bool {
     test.descendants().iter().any(|part| matches!(part.kind, ExprKind::Set(_) | ExprKind::Union(_)))
 }
 
-/// The conjuncts of a set's `where` that filter single rows. In a grouped set, `where` filters groups instead.
+/// The conjuncts of a set's `where` that filter single rows. In a grouped set, `where` filters
+/// groups instead.
 pub(super) fn row_tests(set: &Set) -> Vec<Expr> {
     let conjuncts = set.filter.iter().filter(|_| set.keys().is_empty()).flat_map(Expr::conjuncts);
     conjuncts.filter(|test| !holds_set(test)).cloned().collect()
 }
 
-/// The condition with one conjunct replaced by true. The conjunct's variables are kept, since they decide which rows the rest is evaluated on.
+/// The condition with one conjunct replaced by true. The conjunct's variables are kept, since they
+/// decide which rows the rest is evaluated on.
 pub(super) fn without(condition: &Expr, conjunct: &Expr) -> Expr {
     let parts = |parts: &[Expr]| parts.iter().map(|part| without(part, conjunct)).collect();
     let kind = match &condition.kind {
@@ -70,7 +73,8 @@ pub(super) fn without(condition: &Expr, conjunct: &Expr) -> Expr {
 }
 
 impl Analysis<'_> {
-    /// A new variable that is bound at all these levels. It reads the deepest of them that has a match.
+    /// A new variable that is bound at all these levels. It reads the deepest of them that has a
+    /// match.
     pub(super) fn variable_at(&mut self, levels: impl IntoIterator<Item = LevelId>) -> VariableId {
         let levels = LevelSet::from_iter(levels);
         let above: LevelSet =
@@ -98,8 +102,8 @@ impl Analysis<'_> {
         }
     }
 
-    /// A set with the members of `set`, each of which gives `inner`. It keeps all groups, since a search sees only
-    /// a part of a group at a time.
+    /// A set with the members of `set`, each of which gives `inner`. It keeps all groups, since a
+    /// search sees only a part of a group at a time.
     pub(super) fn in_each_member(&mut self, set: &Set, inner: Expr) -> Expr {
         let mut hidden = Vec::from_iter(set.shown_parts().cloned());
         if set.shown_variables().is_empty() {
@@ -111,7 +115,8 @@ impl Analysis<'_> {
         expr(ExprKind::Set(Box::new(Set { member, group_by, order_by: Vec::new(), filter })))
     }
 
-    /// A search that evaluates `evidence` on the same rows as the query evaluates the current expression. `None` if the statement has used up its budget of searches.
+    /// A search that evaluates `evidence` on the same rows as the query evaluates the current
+    /// expression. `None` if the statement has used up its budget of searches.
     pub(super) fn search_here(
         &mut self,
         span: Span,

@@ -1,4 +1,5 @@
-//! `some-not-all`: a record is kept if any one of its rows passes, so `!=` on a repeated field hardly drops any.
+//! `some-not-all`: a record is kept if any one of its rows passes, so `!=` on a repeated field
+//! hardly drops any.
 
 use xtq_diagnostics::Span;
 use xtq_functions::Comparison;
@@ -9,7 +10,8 @@ use super::{Advice, Analysis, Search};
 use crate::xtq::hir::{Expr, ExprKind, Set};
 use crate::xtq::levels::{LevelId, LevelSet, VariableId, VariableSet};
 
-/// A test that asks for `A != B` or `not(A = B)`, where A reads a variable that the result does not show.
+/// A test that asks for `A != B` or `not(A = B)`, where A reads a variable that the result does not
+/// show.
 struct Inequality<'a> {
     whole: &'a Expr,
     variable: VariableId,
@@ -98,7 +100,8 @@ impl<'a> Analysis<'a> {
                 .direct()
                 .into_iter()
                 .partition(|&it| self.levels.is_within(self.level_of(it), top));
-            // Two variables on one path, as in `$a != $b`, ask for two different values, and mean just that.
+            // Two variables on one path, as in `$a != $b`, ask for two different values, and mean
+            // just that.
             let is_field = |&it: &VariableId| {
                 let own = self.level_of(it);
                 let is_twin = self.report.text(self.levels[own].span)
@@ -113,13 +116,15 @@ impl<'a> Analysis<'a> {
         };
         let both_ways = |sides| [oriented(sides, 0), oriented(sides, 1)];
         let candidates = asked_to_differ(test, false).into_iter().flat_map(both_ways).flatten();
-        // If a record's own field is compared with another collection, the many matches are the collection's.
+        // If a record's own field is compared with another collection, the many matches are the
+        // collection's.
         let reach =
             |it: &Inequality| it.levels.iter().map(|&level| self.steps(level).len()).sum::<usize>();
         candidates.max_by_key(reach)
     }
 
-    /// Searches for a record with one match that passes the test, and one that fails it by being equal.
+    /// Searches for a record with one match that passes the test, and one that fails it by being
+    /// equal.
     fn unequal_and_equal(&mut self, inequality: &Inequality, tests: Vec<Expr>) -> Expr {
         let Inequality { whole, variable, levels, outer, .. } = inequality;
         let asked = asked_to_differ(whole, false)

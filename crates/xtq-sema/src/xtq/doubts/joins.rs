@@ -1,4 +1,5 @@
-//! `sum-over-join`: a set holds each node once, so a sum takes a joined node once however often it is joined.
+//! `sum-over-join`: a set holds each node once, so a sum takes a joined node once however often it
+//! is joined.
 
 use xtq_diagnostics::Diagnostic;
 use xtq_functions::doubts::{Symptom, Verdict};
@@ -79,7 +80,8 @@ impl<'a> Analysis<'a> {
         Some((test, [side(left, right)?, side(right, left)?]))
     }
 
-    /// `is_direct`: whether the far side lies in what is summed, and not in something that this is joined to.
+    /// `is_direct`: whether the far side lies in what is summed, and not in something that this is
+    /// joined to.
     fn search_joined_twice(
         &mut self,
         set: &Set,

@@ -1,8 +1,8 @@
 //! Finds the places where a valid statement may have a second plausible reading.
 //!
-//! Whether the readings differ depends on the data. So most places get a [`Search`]: a second XTQ statement over the
-//! same pattern, which gathers evidence. They also get [`Advice`]: the other reading, in the query's own words. Both
-//! wait for a run to confirm the doubt.
+//! Whether the readings differ depends on the data. So most places get a [`Search`]: a second XTQ
+//! statement over the same pattern, which gathers evidence. They also get [`Advice`]: the other
+//! reading, in the query's own words. Both wait for a run to confirm the doubt.
 
 mod advice;
 mod aggregates;
@@ -30,14 +30,16 @@ use crate::report::Report;
 use crate::xtq::hir::{Expr, Statement, Step};
 use crate::xtq::levels::{LevelId, Levels, Variable};
 
-/// The warnings that are given without evidence where there is no data, as in an editor. In a run, only their searches raise them.
+/// The warnings that are given without evidence where there is no data, as in an editor. In a run,
+/// only their searches raise them.
 pub const LEFT_TO_THE_RUN: [&str; 2] = ["unjoined-sets", "sum-over-join"];
 
-/// A search takes about as long to compile as its statement. So a statement gets as many as fit into this number of
-/// tokens, within the bounds that follow.
+/// A search takes about as long to compile as its statement. So a statement gets as many as fit
+/// into this number of tokens, within the bounds that follow.
 const SEARCH_BUDGET: usize = 20_000;
 const SEARCHES: RangeInclusive<usize> = 4..=64;
-/// The analysis is quadratic in parts, so it is skipped for a statement of more tokens than this. Such a statement is not written by hand.
+/// The analysis is quadratic in parts, so it is skipped for a statement of more tokens than this.
+/// Such a statement is not written by hand.
 const MAX_TOKENS: usize = 10_000;
 
 /// A query that looks in the data for evidence of a doubt.

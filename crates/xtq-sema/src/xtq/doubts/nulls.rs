@@ -1,4 +1,5 @@
-//! `skipped-null`: one missing operand makes arithmetic null, and an aggregate then skips the whole record.
+//! `skipped-null`: one missing operand makes arithmetic null, and an aggregate then skips the whole
+//! record.
 
 use xtq_functions::doubts::{Symptom, Verdict};
 use xtq_functions::{Arithmetic, Builtin};
@@ -8,7 +9,8 @@ use super::{Advice, Analysis};
 use crate::xtq::hir::{Callee, Expr, ExprKind, Set, Step};
 use crate::xtq::levels::{LevelId, LevelKind, LevelSet, VariableId};
 
-/// An operand of some arithmetic, with the operator's neutral element: 0 for a sum, 1 for a product.
+/// An operand of some arithmetic, with the operator's neutral element: 0 for a sum, 1 for a
+/// product.
 struct Operand<'a> {
     expr: &'a Expr,
     neutral: u8,
@@ -33,8 +35,8 @@ impl Analysis<'_> {
         }
     }
 
-    /// An operand is missing from a record if it is null there, and no record has several: an order may have no
-    /// lines, but a line that has no discount lacks a field.
+    /// An operand is missing from a record if it is null there, and no record has several: an order
+    /// may have no lines, but a line that has no discount lacks a field.
     fn search_skipped(&mut self, set: &Set, operand: &Operand, others: &[&Expr]) {
         let Some((variable, path)) = nullable_variable(operand.expr) else { return };
         let level = self.level_of(variable);
@@ -82,8 +84,8 @@ impl Analysis<'_> {
         }
     }
 
-    /// The levels from `level` up to `record`, which is left out. The part of a left join is one field, however many
-    /// candidates it has.
+    /// The levels from `level` up to `record`, which is left out. The part of a left join is one
+    /// field, however many candidates it has.
     pub(super) fn fields_between(&self, level: LevelId, record: LevelId) -> Vec<LevelId> {
         let is_joined = |level: LevelId| {
             self.levels[level]
@@ -97,7 +99,8 @@ impl Analysis<'_> {
     }
 }
 
-/// The operands of each calculation that may give the member its value. A declared function counts as one.
+/// The operands of each calculation that may give the member its value. A declared function counts
+/// as one.
 fn calculations(member: &Expr) -> Vec<Vec<Operand<'_>>> {
     let mut operands = Vec::new();
     match &member.shown().kind {

@@ -1,4 +1,5 @@
-//! Finds the values of the construct that may be copied XML, of which JSON and tables can lose a part.
+//! Finds the values of the construct that may be copied XML, of which JSON and tables can lose a
+//! part.
 
 use xtq_functions::{Builtin, Sort};
 

@@ -30,7 +30,8 @@ impl<'a> Analysis<'a> {
         self.levels[level].below == Part::EMPTY
     }
 
-    /// Whether a level looks like one field of a record: a named child or attribute, with nothing matched inside it.
+    /// Whether a level looks like one field of a record: a named child or attribute, with nothing
+    /// matched inside it.
     pub(super) fn is_field(&self, level: LevelId) -> bool {
         let is_in_record =
             self.levels[level].parent.is_some_and(|parent| !self.levels.is_top(parent));
@@ -39,8 +40,8 @@ impl<'a> Analysis<'a> {
         is_in_record && is_named && self.is_leaf(level)
     }
 
-    /// Whether a level looks like the records of a document, and not like one field: it hangs from the top, and has
-    /// fields or a `//`.
+    /// Whether a level looks like the records of a document, and not like one field: it hangs from
+    /// the top, and has fields or a `//`.
     pub(super) fn is_collection(&self, level: LevelId) -> bool {
         let is_below_top =
             self.levels[level].parent.is_some_and(|parent| self.levels.is_top(parent));
@@ -72,7 +73,8 @@ impl<'a> Analysis<'a> {
         self.up_to(level, &self.upwards(other).collect()).pop()
     }
 
-    /// The text of a level with all that is matched inside it: its variable, its parenthesis and its `?`.
+    /// The text of a level with all that is matched inside it: its variable, its parenthesis and
+    /// its `?`.
     pub(super) fn whole_span(&self, level: LevelId) -> Span {
         let Span { start, mut end } = self.levels[level].span;
         let mut depth = 0;

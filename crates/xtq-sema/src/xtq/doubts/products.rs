@@ -1,4 +1,5 @@
-//! `unjoined-sets`: a member that combines sibling levels which nothing joins is built for every pair of them.
+//! `unjoined-sets`: a member that combines sibling levels which nothing joins is built for every
+//! pair of them.
 
 use std::collections::BTreeMap;
 
@@ -63,7 +64,8 @@ impl<'a> Analysis<'a> {
         tests.map(|test| self.levels.closure(&test.mentioned())).collect()
     }
 
-    /// The levels of the pattern that share a parent and a branch, wherever two of them are among `read`.
+    /// The levels of the pattern that share a parent and a branch, wherever two of them are among
+    /// `read`.
     fn sibling_groups(&self, read: &LevelSet) -> Vec<Vec<LevelId>> {
         let mut groups = BTreeMap::<_, Vec<LevelId>>::new();
         for level in self.levels.ids().filter(|&level| !self.levels[level].is_switch()) {
@@ -77,7 +79,8 @@ impl<'a> Analysis<'a> {
 
     /// The factors of the product that the levels in `read` make.
     fn factors(&self, siblings: &[LevelId], read: &LevelSet, links: &[LevelSet]) -> Vec<Factor> {
-        // A sibling with one match here joins nothing: two that are each joined to it still multiply.
+        // A sibling with one match here joins nothing: two that are each joined to it still
+        // multiply.
         let is_free = |level: &LevelId| read.contains(level) || !self.scope.bound.contains(level);
         let mut classes = Vec::from_iter(siblings.iter().map(|&sibling| LevelSet::from([sibling])));
         let mut merge = |linked: LevelSet| {
@@ -119,8 +122,8 @@ impl<'a> Analysis<'a> {
         switches.filter(|&switch| self.levels.branch_count(switch) > 0).last()
     }
 
-    /// A factor of an enclosing key and one of this set. Listing one sibling under another is usually meant, but not
-    /// grouping a collection by a key from another that nothing joins it to.
+    /// A factor of an enclosing key and one of this set. Listing one sibling under another is
+    /// usually meant, but not grouping a collection by a key from another that nothing joins it to.
     fn pair_across_sets(
         &self,
         siblings: &[LevelId],
@@ -140,8 +143,8 @@ impl<'a> Analysis<'a> {
             .map(|pair| pair.map(Factor::clone))
     }
 
-    /// With `is_own`, the set ranges over all the factors. Otherwise an enclosing set has bound one, and the search
-    /// starts from outside them all.
+    /// With `is_own`, the set ranges over all the factors. Otherwise an enclosing set has bound
+    /// one, and the search starts from outside them all.
     fn product(&mut self, set: &Set, factors: &[Factor], is_own: bool) {
         let parent = self.levels[factors[0].head].parent;
         let tests = if is_own { row_tests(set) } else { Vec::new() };
@@ -183,7 +186,8 @@ impl<'a> Analysis<'a> {
             let advice = Advice::new(CODE, span).case(first_case + at);
             self.advise(advice.label(self.levels[head].span, "this matched several times"));
         }
-        // Factors whose paths start alike get one repair, whichever two of them the data shows to multiply.
+        // Factors whose paths start alike get one repair, whichever two of them the data shows to
+        // multiply.
         let mut waiting = Vec::from_iter(heads.into_iter().enumerate());
         while let Some(&(_, head)) = waiting.first() {
             let alike = waiting

@@ -1,5 +1,5 @@
-//! `unjoined-sets` for paths that start alike. In `/tag@k=>$k, /tag@v=>$v`, nothing says that the two attributes are
-//! of one `tag`, so a query that relates them pairs the parts of different ones.
+//! `unjoined-sets` for paths that start alike. In `/tag@k=>$k, /tag@v=>$v`, nothing says that the
+//! two attributes are of one `tag`, so a query that relates them pairs the parts of different ones.
 
 use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Symptom, Verdict};
@@ -11,7 +11,8 @@ use crate::xtq::hir::{Constant, Expr, ExprKind, Step};
 use crate::xtq::levels::{LevelId, LevelKind, LevelSet};
 
 impl Analysis<'_> {
-    /// For the fields that the pattern or the `where` clause tests, beside any others that the query reads.
+    /// For the fields that the pattern or the `where` clause tests, beside any others that the
+    /// query reads.
     pub(super) fn tested_apart(&mut self) {
         let statement = self.statement;
         let conjuncts =
@@ -30,7 +31,8 @@ impl Analysis<'_> {
         }
     }
 
-    /// For the fields that one member of a set combines: its `own`, and those of the sets around it.
+    /// For the fields that one member of a set combines: its `own`, and those of the sets around
+    /// it.
     pub(super) fn combined_apart(&mut self, member: Span, own: &LevelSet, outer: &LevelSet) {
         for fields in self.fields_that_start_alike(&(own | outer)) {
             if fields.iter().any(|field| own.contains(field)) {
@@ -39,7 +41,8 @@ impl Analysis<'_> {
         }
     }
 
-    /// Groups of sibling levels whose paths start with the same step, and go on from there to different fields.
+    /// Groups of sibling levels whose paths start with the same step, and go on from there to
+    /// different fields.
     fn fields_that_start_alike(&self, levels: &LevelSet) -> Vec<Vec<LevelId>> {
         let mut fields = Vec::from_iter(
             levels.iter().copied().filter(|&it| self.is_leaf(it) && self.steps(it).len() > 1),
@@ -49,7 +52,8 @@ impl Analysis<'_> {
             let group =
                 Vec::from_iter(fields.extract_if(.., |&mut level| self.starts_alike(first, level)));
             let shared = self.shared_steps(&group);
-            // The same path twice asks for two matches, and a join of two files may pass through both their roots.
+            // The same path twice asks for two matches, and a join of two files may pass through
+            // both their roots.
             let is_twice = |&one: &LevelId| {
                 group.iter().any(|&other| {
                     other != one && self.shared_steps(&[one, other]) == self.steps(one).len()
@@ -71,7 +75,8 @@ impl Analysis<'_> {
         groups
     }
 
-    /// Whether some comparison relates two of these fields, and so joins different elements on purpose.
+    /// Whether some comparison relates two of these fields, and so joins different elements on
+    /// purpose.
     fn are_compared(&self, fields: &[LevelId]) -> bool {
         self.comparisons().any(|test| {
             let reads_one = |side: &&Expr| {
@@ -128,7 +133,8 @@ impl Analysis<'_> {
         }
     }
 
-    /// Turns `/l/q=>$q, /l/p=>$p` into `/l(/q=>$q, /p=>$p)`, with all the siblings of `head` that start as it does.
+    /// Turns `/l/q=>$q, /l/p=>$p` into `/l(/q=>$q, /p=>$p)`, with all the siblings of `head` that
+    /// start as it does.
     pub(super) fn move_shared_steps_out(&self, span: Span, head: LevelId) -> Option<Advice> {
         let alike =
             Vec::from_iter(self.levels.ids().filter(|&level| self.starts_alike(head, level)));

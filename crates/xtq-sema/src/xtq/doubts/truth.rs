@@ -42,8 +42,9 @@ impl Analysis<'_> {
         }
     }
 
-    /// The text of a variable that stands as a test. Such a test reads no content, so the search asks for as little
-    /// as it can: not for the children of an element, and for nothing of one that the pattern looks into.
+    /// The text of a variable that stands as a test. Such a test reads no content, so the search
+    /// asks for as little as it can: not for the children of an element, and for nothing of one
+    /// that the pattern looks into.
     fn own_text(&self, variable: VariableId, test: &Expr) -> Option<Expr> {
         let is_element = |level| {
             self.steps(level).last().is_some_and(|it| !it.is_attribute && it.test != NameTest::Text)

@@ -1,4 +1,5 @@
-//! The walk over a statement. It tracks which rows each expression is evaluated on, and calls the analysis for each kind of doubt.
+//! The walk over a statement. It tracks which rows each expression is evaluated on, and calls the
+//! analysis for each kind of doubt.
 
 use xtq_functions::Builtin;
 

@@ -1,11 +1,13 @@
-//! Rewrites the pattern's term, one rule at a time, until it has each set of the construct, outermost first.
+//! Rewrites the pattern's term, one rule at a time, until it has each set of the construct,
+//! outermost first.
 
 use super::term::{SetTerm, Term, Tuple, factored, show};
 use crate::xtq::hir::{Expr, Set};
 use crate::xtq::levels::{LevelSet, Levels, VariableSet};
 use crate::xtq::terms::direct_in;
 
-/// The path to a tuple inside the term. Each step is the index of a part, and that of a side of it. A set's member is side 0.
+/// The path to a tuple inside the term. Each step is the index of a part, and that of a side of it.
+/// A set's member is side 0.
 type Path = [(usize, usize)];
 
 pub(super) struct Derivation<'l> {
@@ -59,7 +61,8 @@ impl<'l> Derivation<'l> {
         let sets: Vec<&Set> =
             exprs.iter().flat_map(|expr| expr.outer_sets()).filter_map(Expr::as_set).collect();
         let mut taken: Vec<VariableSet> = sets.iter().map(|set| taken_by(set)).collect();
-        // A variable that is read directly must stay where it is single. One inside a set is read from a key.
+        // A variable that is read directly must stay where it is single. One inside a set is read
+        // from a key.
         let direct = direct_in(exprs.iter().copied());
         let singles = self
             .tuple(path)
@@ -152,7 +155,8 @@ impl<'l> Derivation<'l> {
         }
     }
 
-    /// tpl-dupl: leaves a copy, at the end of the tuple, of each of the `used` parts that a neighbour needs too.
+    /// tpl-dupl: leaves a copy, at the end of the tuple, of each of the `used` parts that a
+    /// neighbour needs too.
     fn copy_reserved(&mut self, path: &Path, used: &[usize], goal: &Goal) {
         for &at in used {
             let term = self.tuple(path)[at].clone();
@@ -164,7 +168,8 @@ impl<'l> Derivation<'l> {
         }
     }
 
-    /// Makes one set of the `used` parts, one of which can be a set, with `levels` in its index. Gives its place.
+    /// Makes one set of the `used` parts, one of which can be a set, with `levels` in its index.
+    /// Gives its place.
     fn gather(&mut self, path: &Path, used: &[usize], levels: &LevelSet) -> usize {
         let tuple = self.tuple(path);
         let candidates = used.iter().copied().filter(|&at| tuple[at].can_be_set());

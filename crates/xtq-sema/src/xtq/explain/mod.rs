@@ -9,9 +9,9 @@ use term::{Terms, show};
 
 /// The pattern's matching term, the construct's, and a derivation from the first to the second.
 ///
-/// A set is written `{member}index`; an element that no variable binds goes by its name. Each step names its
-/// rule from Figure 4 of the XTQ paper. Reordering and regrouping take no step. No rule discards anything, so
-/// the last term still holds the variables that the construct does not show.
+/// A set is written `{member}index`; an element that no variable binds goes by its name. Each step
+/// names its rule from Figure 4 of the XTQ paper. Reordering and regrouping take no step. No rule
+/// discards anything, so the last term still holds the variables that the construct does not show.
 ///
 /// ```
 /// let program = xtq_sema::check("query //book/title=>$t construct {$t%}");

@@ -1,4 +1,5 @@
-//! Matching terms. A tuple is a list of terms, so regrouping is never needed, and the empty list is `ε`.
+//! Matching terms. A tuple is a list of terms, so regrouping is never needed, and the empty list is
+//! `ε`.
 
 use std::fmt;
 
@@ -203,7 +204,8 @@ pub(super) fn factored(mut sides: Vec<Tuple>) -> Tuple {
     shared
 }
 
-/// Two terms that read the same may stand for the levels of different branches. The result stands for both.
+/// Two terms that read the same may stand for the levels of different branches. The result stands
+/// for both.
 fn same_term(first: Term, second: Term) -> Term {
     let (Term::Set(one), Term::Set(other)) = (&first, second) else { return first };
     let member = one

@@ -1,6 +1,7 @@
 //! From the syntax tree to levels and expressions, with every name resolved.
 //!
-//! The checks bring only clauses without mistakes of syntax here, so `None` means that an error has been reported.
+//! The checks bring only clauses without mistakes of syntax here, so `None` means that an error has
+//! been reported.
 
 mod expressions;
 pub(crate) mod names;
@@ -114,7 +115,8 @@ impl Resolver<'_> {
     }
 }
 
-/// All the results, or `None`. Unlike `collect` it goes on after a failure, so that each is reported.
+/// All the results, or `None`. Unlike `collect` it goes on after a failure, so that each is
+/// reported.
 fn every<T>(results: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
     results.collect::<Vec<_>>().into_iter().collect()
 }

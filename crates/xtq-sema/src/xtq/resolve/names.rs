@@ -47,8 +47,8 @@ impl Resolver<'_> {
         error.note(note).help(help)
     }
 
-    /// An unknown function is reported and then taken as declared, since the checks need not know what it does.
-    /// With no `call`, the name is the string in a `#func`.
+    /// An unknown function is reported and then taken as declared, since the checks need not know
+    /// what it does. With no `call`, the name is the string in a `#func`.
     pub(super) fn callee(&mut self, name: &str, span: Span, call: Option<&ast::Call>) -> Callee {
         if !self.environment.functions.contains_key(name) {
             if let Some(builtin) = Builtin::lookup(name) {

@@ -22,7 +22,8 @@ impl Resolver<'_> {
         self.pattern(pattern, &[], Source::Open)
     }
 
-    /// `suffix` holds the links after the parenthesis around `pattern`: `(A || B)P` is `(A P || B P)`.
+    /// `suffix` holds the links after the parenthesis around `pattern`: `(A || B)P` is
+    /// `(A P || B P)`.
     pub(super) fn pattern(
         &mut self,
         pattern: &Pattern,
@@ -177,7 +178,8 @@ impl Resolver<'_> {
         LevelId(self.levels.len() - 1)
     }
 
-    /// Resolves the part below a level. The level is created first, so that it has the lower number.
+    /// Resolves the part below a level. The level is created first, so that it has the lower
+    /// number.
     pub(super) fn fill(
         &mut self,
         id: LevelId,

@@ -165,14 +165,16 @@ impl Arithmetic {
 }
 
 impl Combine {
-    /// Each operand, with the `union`, `|`, `intersect` or `except` before it. They apply from left to right.
+    /// Each operand, with the `union`, `|`, `intersect` or `except` before it. They apply from left
+    /// to right.
     pub fn links(&self) -> impl Iterator<Item = (Option<SyntaxToken>, Expr)> + use<> {
         links(&self.0)
     }
 }
 
 impl Path {
-    /// Each step, with the `/` or `//` before it. The first has one if the path starts at the root. `/` has no steps.
+    /// Each step, with the `/` or `//` before it. The first has one if the path starts at the root.
+    /// `/` has no steps.
     pub fn links(&self) -> impl Iterator<Item = (Option<SyntaxToken>, Expr)> + use<> {
         links(&self.0)
     }

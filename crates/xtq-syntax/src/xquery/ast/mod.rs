@@ -73,7 +73,8 @@ parts! {
     // `empty-sequence()` has no item.
     SequenceType { item: nth(0, ItemType) }
     NamedType { name: nth(0, Name) }
-    // The name may be `*`. A processing instruction has a name or a `target`, and a document an `inner` test.
+    // The name may be `*`. A processing instruction has a name or a `target`, and a document an
+    // `inner` test.
     KindTest {
         keyword: token(Word), name: nth(0, Name), type_name: nth(1, Name), target: nth(0, StringLiteral),
         inner: nth(0, KindTest)
@@ -135,7 +136,8 @@ parts! {
     Ordered { body: nth(0, Enclosed) }
     DirectElement { name: nth(0, Name), attributes: every(DirectAttribute), parts: every(Part) }
     DirectAttribute { name: nth(0, Name), parts: every(Part) }
-    // The keyword is `document`, `element`, `attribute`, `namespace`, `text`, `comment` or `processing-instruction`.
+    // The keyword is `document`, `element`, `attribute`, `namespace`, `text`, `comment` or
+    // `processing-instruction`.
     Computed { keyword: token(Word), name: nth(0, Name) }
     FunctionRef { name: nth(0, Name), arity: token(Integer) }
     InlineFunction {

@@ -74,8 +74,8 @@ impl StringLiteral {
 }
 
 impl CharData {
-    /// The text with references, doubled braces and quotes, and CDATA sections resolved. In an attribute, white
-    /// space that is written as itself becomes spaces.
+    /// The text with references, doubled braces and quotes, and CDATA sections resolved. In an
+    /// attribute, white space that is written as itself becomes spaces.
     pub fn value(&self) -> String {
         let text = text_of(&self.0);
         match self.0.parent() {
@@ -92,7 +92,8 @@ impl CharData {
         }
     }
 
-    /// Whether this is content that `declare boundary-space strip` drops: white space alone, written as itself.
+    /// Whether this is content that `declare boundary-space strip` drops: white space alone,
+    /// written as itself.
     pub fn is_boundary_space(&self) -> bool {
         self.0.parent().is_some_and(|parent| parent.kind() == K::DirectElement)
             && text_of(&self.0).chars().all(is_space)

@@ -1,4 +1,5 @@
-//! The grammar of XQuery 3.1. No word is reserved, so a rule that starts with one looks at the tokens after it too.
+//! The grammar of XQuery 3.1. No word is reserved, so a rule that starts with one looks at the
+//! tokens after it too.
 
 mod clauses;
 mod constructors;

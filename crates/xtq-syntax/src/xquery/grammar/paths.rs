@@ -26,7 +26,8 @@ pub(super) fn path<'t>(parts: &Parts<'t>) -> Rule<'t> {
     either([node(K::Path, from_root), list(K::Path, slash, step)])
 }
 
-/// A leading slash stands alone only before a token that can start no step, so `/ * 2` and `/ < 2` are mistakes.
+/// A leading slash stands alone only before a token that can start no step, so `/ * 2` and `/ < 2`
+/// are mistakes.
 fn starts_step(token: &Token) -> bool {
     match token.kind {
         K::Punctuation => {

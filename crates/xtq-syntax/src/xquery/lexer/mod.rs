@@ -1,7 +1,7 @@
 //! Text to tokens. Every byte lands in exactly one.
 //!
-//! What a character means depends on what is open around it, and in an expression on whether an operand is due.
-//! A token that breaks a lexical rule is `Unknown`, and its text shows which rule.
+//! What a character means depends on what is open around it, and in an expression on whether an
+//! operand is due. A token that breaks a lexical rule is `Unknown`, and its text shows which rule.
 
 mod constructors;
 mod position;
@@ -16,7 +16,8 @@ pub(super) type Token<'t> = crate::plumbing::Token<'t, K>;
 /// A token's kind, length and symbol.
 type Lexeme = (K, usize, &'static str);
 
-/// Longest first. `==`, `&&` and `<>` are not XQuery, but are read whole so that a message can name them.
+/// Longest first. `==`, `&&` and `<>` are not XQuery, but are read whole so that a message can name
+/// them.
 #[rustfmt::skip]
 const PUNCTUATION: &[&str] = &[
     "``[", "=>", "||", "::", ":=", "<<", ">>", "<=", ">=", "!=", "//", "..", "==", "&&", "<>", "$", "(", ")", "/", ",",

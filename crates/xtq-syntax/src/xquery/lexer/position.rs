@@ -1,4 +1,5 @@
-//! Tracks what is expected next in an expression. That tells a tag from `<`, a keyword from a name, and the uses of `*` apart.
+//! Tracks what is expected next in an expression. That tells a tag from `<`, a keyword from a name,
+//! and the uses of `*` apart.
 
 use super::K;
 

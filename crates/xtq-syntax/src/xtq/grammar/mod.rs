@@ -98,7 +98,8 @@ fn a_type<'t>() -> Rule<'t> {
 fn statement<'t>() -> Rule<'t> {
     let expressions = expressions::expressions();
     let pattern = patterns::pattern(expressions.primary);
-    // Words that end a clause in other languages end it here too, or all after them would count as stray.
+    // Words that end a clause in other languages end it here too, or all after them would count as
+    // stray.
     let other_construct = || foreign(&["return", "select", "SELECT", "CONSTRUCT"], "construct");
     let other_where = || foreign(&["WHERE"], "where");
     let clause = |rule: Rule<'t>, resumers| {

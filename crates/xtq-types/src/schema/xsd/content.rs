@@ -159,7 +159,8 @@ impl<'f> Translator<'f> {
                 .get("base")
                 .ok_or_else(|| derivation.fault("this derivation needs a `base`"))?;
             model = self.named_type(derivation, base)?;
-            // A restriction keeps the base's named attributes, and states its elements and wildcard anew.
+            // A restriction keeps the base's named attributes, and states its elements and wildcard
+            // anew.
             if derivation.kind() == "restriction" {
                 model.attributes.remove("~");
                 let is_simple = declaration.child(&["simpleContent"]).is_some();

@@ -185,7 +185,8 @@ impl<'f> Globals<'f> {
         self.filed.get(&(space, local(reference))).map_or(&[], Vec::as_slice)
     }
 
-    /// `start`, and all the declarations that are listed under their names in this symbol space, transitively.
+    /// `start`, and all the declarations that are listed under their names in this symbol space,
+    /// transitively.
     pub(super) fn family(&self, space: SymbolSpace, start: &[Node<'f>]) -> Vec<Node<'f>> {
         let mut family = Vec::new();
         let mut seen = FxHashSet::default();

@@ -1,4 +1,5 @@
-//! An XML Schema as types. Each element declaration gets a named type, and all else is written out in place.
+//! An XML Schema as types. Each element declaration gets a named type, and all else is written out
+//! in place.
 
 mod content;
 mod files;
@@ -145,7 +146,8 @@ impl<'f> Translator<'f> {
         Ok(model)
     }
 
-    /// The union of all the declarations that `reference` may name. If there are none, it adds a note and returns `None`.
+    /// The union of all the declarations that `reference` may name. If there are none, it adds a
+    /// note and returns `None`.
     fn referred(
         &mut self,
         from: Node<'f>,
@@ -153,7 +155,8 @@ impl<'f> Translator<'f> {
         reference: &'f str,
     ) -> Read<Option<Model>> {
         let declared = self.globals.find(space, reference);
-        // A declaration that refers to its own name means another: it redefines that, or has another namespace.
+        // A declaration that refers to its own name means another: it redefines that, or has
+        // another namespace.
         let others: Vec<_> =
             declared.iter().filter(|node| !self.open.contains(&node.key())).collect();
         if others.is_empty() {

@@ -1,4 +1,5 @@
-//! Writes several files together. Each is written to a temporary file before the first is moved into place.
+//! Writes several files together. Each is written to a temporary file before the first is moved
+//! into place.
 
 use std::fs;
 use std::io;
@@ -14,7 +15,8 @@ pub(crate) enum Existing {
     Refuse,
 }
 
-/// Unless it is committed, dropping it removes the temporary files, and the files and folders that it has made.
+/// Unless it is committed, dropping it removes the temporary files, and the files and folders that
+/// it has made.
 #[derive(Default)]
 pub(crate) struct Batch {
     temp_files: Vec<Finished>,

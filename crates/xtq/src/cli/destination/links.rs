@@ -1,7 +1,7 @@
 //! Follows symbolic links one at a time, to the name of a file or to an open descriptor.
 //!
-//! `fs::canonicalize` would not do. It fails on a link whose target does not exist yet, and it passes through
-//! `/dev/stdout` to whatever file the shell has opened there.
+//! `fs::canonicalize` would not do. It fails on a link whose target does not exist yet, and it
+//! passes through `/dev/stdout` to whatever file the shell has opened there.
 
 use std::fs::{self, File};
 use std::io;
@@ -42,7 +42,8 @@ fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
     let folder = resolved(folder_of(path));
     let own_folders = ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"];
     if own_folders.iter().any(|own| resolved(Path::new(own)) == folder) {
-        // A duplicate shares its position with the shell's descriptor. On Linux, opening the path would not.
+        // A duplicate shares its position with the shell's descriptor. On Linux, opening the path
+        // would not.
         let duplicate = filedescriptor::FileDescriptor::dup(&number).and_then(|it| it.as_file());
         return Some(
             duplicate.map_err(|_| io::Error::other(format!("descriptor {number} is not open"))),

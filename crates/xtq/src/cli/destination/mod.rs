@@ -1,5 +1,5 @@
-//! Where the command writes, other than standard output. A file is as it was until all of its new content has
-//! been written to a temporary file.
+//! Where the command writes, other than standard output. A file is as it was until all of its new
+//! content has been written to a temporary file.
 
 mod batch;
 mod links;

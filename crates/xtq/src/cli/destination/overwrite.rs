@@ -10,7 +10,8 @@ pub(super) fn overwrite(target: &Path, temp_file: &Path) -> io::Result<()> {
     copy_into(&mut File::options().write(true).open(target)?, &mut temp_file, length)
 }
 
-/// The part beyond the old end is written first. If the disk is too full for it, no old byte has changed yet.
+/// The part beyond the old end is written first. If the disk is too full for it, no old byte has
+/// changed yet.
 fn copy_into(file: &mut File, temp_file: &mut (impl Read + Seek), length: u64) -> io::Result<()> {
     let old_length = file.metadata()?.len();
     if length > old_length

@@ -9,12 +9,14 @@ use tempfile::{NamedTempFile, TempPath};
 use super::overwrite::overwrite;
 use super::{Existing, folder_of, signals};
 
-/// How a temporary file replaces its target. A batch goes in this order: first what can be undone, then what needs disk space.
+/// How a temporary file replaces its target. A batch goes in this order: first what can be undone,
+/// then what needs disk space.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Method {
     /// There is no file yet, and the temporary file is renamed.
     Create,
-    /// The temporary file's bytes are copied into the file, because a rename would lose something or is not allowed.
+    /// The temporary file's bytes are copied into the file, because a rename would lose something
+    /// or is not allowed.
     Overwrite,
     /// The temporary file is renamed over the file, which is atomic.
     Rename,
@@ -85,7 +87,8 @@ impl Finished {
             }
         };
         match renamed {
-            // A file that is mounted by itself, as into a container, can be written but not renamed over.
+            // A file that is mounted by itself, as into a container, can be written but not renamed
+            // over.
             Err(failure) if self.method == Method::Rename && is_forbidden(&failure.error) => {
                 overwrite(&self.target, &failure.path)
             }

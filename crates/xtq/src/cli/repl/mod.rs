@@ -46,7 +46,8 @@ impl Repl {
 
     fn converse(&self) -> Result<u8, Failure> {
         if io::stdin().is_terminal() || self.inputs.iter().any(|input| input == "-") {
-            // Open the terminal first, so that its absence is reported before the inputs are loaded.
+            // Open the terminal first, so that its absence is reported before the inputs are
+            // loaded.
             let editor = Editor::open()?;
             editor.converse(self.load()?).map(|()| 0)
         } else {

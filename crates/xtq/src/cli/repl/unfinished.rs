@@ -5,7 +5,8 @@ use xtq_syntax::{alg, rules};
 
 use super::commands::Entry;
 
-/// Whether the first mistake in a tree is that the text stops too soon. `None` if there is no mistake.
+/// Whether the first mistake in a tree is that the text stops too soon. `None` if there is no
+/// mistake.
 macro_rules! stops_too_soon {
     ($language:ident, $text:expr) => {{
         use xtq_syntax::$language::{SyntaxKind, parse};

@@ -55,7 +55,8 @@ pub(crate) fn escape_controls(message: &str) -> Vec<u8> {
     out
 }
 
-/// The length of the sequence that `text` starts with, if it only sets the colour or the weight of letters.
+/// The length of the sequence that `text` starts with, if it only sets the colour or the weight of
+/// letters.
 fn colour_length(text: &str) -> usize {
     let Some(rest) = text.strip_prefix("\x1b[") else { return 0 };
     let (codes, after) =

@@ -1,4 +1,5 @@
-//! What is done to output on its way to a person: colour, and escapes for what a terminal would obey.
+//! What is done to output on its way to a person: colour, and escapes for what a terminal would
+//! obey.
 
 mod controls;
 mod paint;
@@ -30,7 +31,8 @@ pub(crate) fn takes_colour(stream: &impl IsTerminal) -> bool {
     }
 }
 
-/// Calls `write` with standard output, for a result in this format. If it needs neither colour nor escapes, it is not wrapped.
+/// Calls `write` with standard output, for a result in this format. If it needs neither colour nor
+/// escapes, it is not wrapped.
 pub(crate) fn show<T>(
     format: Format,
     write: impl FnOnce(&mut dyn Write) -> Result<T, Error>,

@@ -19,7 +19,8 @@ fn ask_proc(signals: &[c_int]) -> Option<Vec<c_int>> {
     Some(signals.iter().copied().filter(|signal| mask & (1 << (signal - 1)) == 0).collect())
 }
 
-/// A child inherits the ignored signals, and by POSIX a shell cannot trap those. It prints the ones that it can.
+/// A child inherits the ignored signals, and by POSIX a shell cannot trap those. It prints the ones
+/// that it can.
 fn ask_shell(signals: &[c_int]) -> Option<Vec<c_int>> {
     let script = r#"for signal do trap "echo $signal" "$signal"; kill -"$signal" $$; done"#;
     let mut shell = Command::new("/bin/sh");

@@ -1,4 +1,5 @@
-//! Removes the temporary files when a signal ends the process, and holds the signal back while a file is being changed.
+//! Removes the temporary files when a signal ends the process, and holds the signal back while a
+//! file is being changed.
 
 #[cfg(unix)]
 mod ignored;
@@ -9,11 +10,12 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 
-/// Drafts and new folders, oldest first. One that has served its purpose stays listed: the temporary file's name is gone,
-/// and the folder is no longer empty.
+/// Drafts and new folders, oldest first. One that has served its purpose stays listed: the
+/// temporary file's name is gone, and the folder is no longer empty.
 static LEFTOVERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// The signal that has come, or 0. The handler itself sets it, so it is known before the watching thread wakes.
+/// The signal that has come, or 0. The handler itself sets it, so it is known before the watching
+/// thread wakes.
 static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// While it lives, no signal that can be caught ends the process.
@@ -28,7 +30,8 @@ impl Deferred {
 pub(super) fn defer() -> Deferred {
     static WATCHING: Once = Once::new();
     WATCHING.call_once(watch);
-    // Ctrl-C also ends the program that feeds this one. A result of half the input must not be committed.
+    // Ctrl-C also ends the program that feeds this one. A result of half the input must not be
+    // committed.
     die_if_signalled();
     Deferred(leftovers())
 }
@@ -56,7 +59,8 @@ fn die(signal: c_int) -> ! {
     // The lock is held to the end, so that no other thread makes or installs a temporary file.
     let leftovers = leftovers();
     remove_all(&leftovers);
-    // A shell stops a loop only if its child died by the signal. A container's first process cannot do that.
+    // A shell stops a loop only if its child died by the signal. A container's first process cannot
+    // do that.
     if cfg!(unix) && std::process::id() != 1 {
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     }
