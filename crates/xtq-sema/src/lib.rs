@@ -11,9 +11,9 @@
 
 mod alg;
 mod environment;
+mod messages;
 #[doc(hidden)]
 pub mod outline;
-mod report;
 #[doc(hidden)]
 pub mod rules;
 mod source_map;
@@ -28,7 +28,7 @@ pub use xtq::program::{CheckedProgram, check};
 #[doc(hidden)]
 pub use {
     environment::{Environment, Externals, environment},
-    report::nearest,
+    messages::nearest,
     source_map::SourceMap,
     xtq::explain::explain_terms,
     xtq::hir::Statement,

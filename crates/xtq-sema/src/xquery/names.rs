@@ -7,7 +7,7 @@ use xtq_syntax::byte_span;
 use xtq_syntax::xquery::SyntaxNode;
 use xtq_syntax::xquery::ast::{self, Qualifier};
 
-use crate::report::{abridge, nearest};
+use crate::messages::{abridge, nearest};
 
 /// An expanded name: a namespace and a local name, without the prefix.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

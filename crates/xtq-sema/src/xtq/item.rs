@@ -5,10 +5,10 @@ use xtq_syntax::xtq::ast::{self, View};
 use xtq_syntax::xtq::{Parse, SyntaxNode};
 
 use crate::environment::{Environment, signature};
-use crate::report::Report;
 use crate::source_map::SourceMap;
 use crate::xtq::doubts::{self, Advice};
 use crate::xtq::hir::{Signature, Statement};
+use crate::xtq::report::Report;
 use crate::xtq::{checks, resolve};
 
 /// A declared function, or the main statement.

@@ -9,5 +9,6 @@ pub(crate) mod item;
 pub mod levels;
 pub(crate) mod outline;
 pub(crate) mod program;
+mod report;
 pub(crate) mod resolve;
 pub mod terms;

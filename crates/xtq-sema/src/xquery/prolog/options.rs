@@ -4,7 +4,7 @@ use xtq_diagnostics::Diagnostic;
 use xtq_syntax::xquery::ast::{self, Qualifier};
 
 use super::{Prolog, XQUERY_NAMESPACE};
-use crate::report::nearest;
+use crate::messages::nearest;
 use crate::xquery::names::{Expanded, error, span_of};
 
 const OUTPUT_NAMESPACE: &str = "http://www.w3.org/2010/xslt-xquery-serialization";

@@ -6,7 +6,7 @@ use xtq_functions::{Error, Name};
 use xtq_syntax::xquery::{SyntaxNode, ast};
 
 use super::Prolog;
-use crate::report::abridge;
+use crate::messages::abridge;
 use crate::xquery::names::{collation, error, span_of};
 
 impl Prolog {

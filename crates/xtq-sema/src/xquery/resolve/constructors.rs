@@ -10,7 +10,7 @@ use xtq_syntax::xquery::ast::{self, Qualifier, View};
 
 use super::Resolver;
 use super::expressions::string;
-use crate::report::abridge;
+use crate::messages::abridge;
 use crate::xquery::hir::{Expr, ExprKind, NodeName};
 use crate::xquery::names::{Expanded, declared_twice, error, not_supported, span_of};
 

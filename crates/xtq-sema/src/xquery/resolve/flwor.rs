@@ -5,7 +5,7 @@ use xtq_syntax::xquery::ast;
 
 use super::Resolver;
 use super::variables::InScope;
-use crate::report::abridge;
+use crate::messages::abridge;
 use crate::xquery::hir::{Boundary, Clause, Expr, ExprKind, Local};
 use crate::xquery::names::{collation, error};
 use crate::xquery::prolog::visibility;

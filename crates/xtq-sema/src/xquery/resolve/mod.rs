@@ -30,7 +30,7 @@ use super::environment::Environment;
 use super::hir::{Declaration, DeclarationKind};
 use super::names::{self, Expanded, error, span_of};
 use super::outline::Recorder;
-use crate::report::MAX_DIAGNOSTICS;
+use crate::messages::MAX_DIAGNOSTICS;
 use crate::source_map::SourceMap;
 
 /// What checking an item gives.

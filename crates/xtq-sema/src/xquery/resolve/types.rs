@@ -10,7 +10,7 @@ use xtq_syntax::xquery::ast;
 
 use super::Resolver;
 use super::calls::{NO_ARRAYS, NO_FUNCTION_ITEMS, NO_MAPS};
-use crate::report::{abridge, nearest};
+use crate::messages::{abridge, nearest};
 use crate::xquery::hir::ExprKind;
 use crate::xquery::names::{Expanded, error, not_supported, span_of, suggest};
 

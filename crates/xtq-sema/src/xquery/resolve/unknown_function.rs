@@ -7,7 +7,7 @@ use xtq_syntax::xquery::ast;
 use super::Resolver;
 use super::calls::{constructed_type, count_of_arguments};
 use super::types::common_types;
-use crate::report::{abridge, nearest};
+use crate::messages::{abridge, nearest};
 use crate::xquery::environment::{Global, Symbol};
 use crate::xquery::names::{Expanded, error, span_of, suggest};
 use crate::xtq::resolve::names::synonym;

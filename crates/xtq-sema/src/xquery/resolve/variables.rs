@@ -5,8 +5,8 @@ use xtq_syntax::xquery::{SyntaxNode, ast};
 
 use super::Resolver;
 use super::calls::NO_FUNCTION_ITEMS;
+use crate::messages::{abridge, nearest};
 use crate::outline::SymbolId;
-use crate::report::{abridge, nearest};
 use crate::xquery::environment::Symbol;
 use crate::xquery::hir::{Binding, ExprKind, Local};
 use crate::xquery::names::{Expanded, declared_twice, error, not_supported, span_of, suggest};

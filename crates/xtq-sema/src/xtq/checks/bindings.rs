@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use xtq_diagnostics::Diagnostic;
 
 use super::Checker;
-use crate::report::Report;
 use crate::xtq::branches::Branches;
 use crate::xtq::hir::Expr;
 use crate::xtq::levels::{
     BindingSite, FunctionName, LevelId, LevelKind, Levels, Variable, VariableId, VariableSet,
 };
+use crate::xtq::report::Report;
 
 /// Whether no variable is bound twice in one row.
 pub(crate) fn check_bound_once(levels: &Levels, report: &mut Report) -> bool {

@@ -19,9 +19,9 @@ use xtq_diagnostics::Diagnostic;
 
 pub(crate) use self::cardinality::variable_counts;
 use crate::environment::Environment;
-use crate::report::Report;
 use crate::xtq::hir::{Expr, Signature};
 use crate::xtq::levels::{LevelId, LevelKind, Levels, VariableId};
+use crate::xtq::report::Report;
 use crate::xtq::resolve::Resolved;
 
 struct Checker<'c> {

@@ -26,9 +26,9 @@ use xtq_functions::doubts::{Criteria, Symptom};
 
 pub use self::advice::Advice;
 use self::walk::Scope;
-use crate::report::Report;
 use crate::xtq::hir::{Expr, Statement, Step};
 use crate::xtq::levels::{LevelId, Levels, Variable};
+use crate::xtq::report::Report;
 
 /// The warnings that are given without evidence where there is no data, as in an editor. In a run,
 /// only their searches raise them.

@@ -14,10 +14,10 @@ use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xtq::{SyntaxKind, SyntaxNode, SyntaxToken, ast};
 
 use crate::environment::Environment;
-use crate::report::Report;
 use crate::xtq::checks::bindings;
 use crate::xtq::hir::{Constant, Expr};
 use crate::xtq::levels::{Level, LevelId, LevelKind, Levels, Variable, VariableId};
+use crate::xtq::report::Report;
 
 /// As much of a statement as could be resolved.
 pub(crate) struct Resolved {

@@ -5,7 +5,7 @@ use xtq_functions::{Builtin, Sort};
 use xtq_syntax::xtq::{SyntaxKind, SyntaxToken, ast};
 
 use super::Resolver;
-use crate::report::{abridge, nearest};
+use crate::messages::{abridge, nearest};
 use crate::xtq::hir::{BuiltName, Callee, ExprKind, NameTest, Step};
 
 /// The one prefix that XML declares itself.

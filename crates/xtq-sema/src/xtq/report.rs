@@ -1,17 +1,12 @@
 //! Collects the diagnostics of one item, and quotes its text for their messages.
 
-pub use xtq_diagnostics::nearest;
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_syntax::xtq::SyntaxNode;
 use xtq_syntax::xtq::ast::token_spans;
 use xtq_syntax::{TextRange, byte_span};
 
+use crate::messages::{MAX_DIAGNOSTICS, abridge};
 use crate::source_map::SourceMap;
-
-/// The limit on the diagnostics of one item.
-pub(crate) const MAX_DIAGNOSTICS: usize = 30;
-/// Quotations are cut to this many characters.
-const MAX_QUOTE_LENGTH: usize = 60;
 
 /// All spans that are passed to a report count tokens. It converts them to bytes.
 pub(crate) struct Report {
@@ -91,14 +86,4 @@ impl Report {
         let mut between = (left.end..right.start).map(|at| Span::new(at, at + 1));
         between.find(|&token| !matches!(self.text(token), "(" | ")")).unwrap_or(right)
     }
-}
-
-pub(crate) fn abridge(text: &str) -> String {
-    let mut characters =
-        text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
-    let mut line: String = characters.by_ref().take(MAX_QUOTE_LENGTH).collect();
-    if characters.next().is_some() {
-        line.push('…');
-    }
-    line
 }
