@@ -2,11 +2,9 @@
 
 #![allow(missing_docs, reason = "only sibling crates see these types")]
 
-use std::sync::Arc;
-
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Atomic, Operator};
-use xtq_functions::{Aggregate, Number, Value, with_stack};
+use xtq_functions::{Aggregate, Number, Text, Value, with_stack};
 
 use crate::view::JoinCondition;
 use crate::{Lookup, Op};
@@ -54,7 +52,7 @@ pub enum Constant {
     Null,
     Bool(bool),
     Number(Number),
-    Text(Arc<str>),
+    Text(Text),
     /// A value of any other type of XPath's.
     Atomic(Atomic),
 }
@@ -77,7 +75,7 @@ impl Constant {
             Constant::Bool(holds) => Value::Bool(*holds),
             Constant::Number(number) => Value::Number(number.clone()),
             Constant::Text(text) => Value::Text(text.clone()),
-            Constant::Atomic(atomic) => Value::Atomic(atomic.clone()),
+            Constant::Atomic(atomic) => atomic.clone().into(),
         }
     }
 }

@@ -21,7 +21,7 @@ mod signature;
 pub mod xdm;
 
 pub use xtq_value::{Arithmetic, Error, Number};
-use xtq_value::{Rounding, is_space};
+use xtq_value::{Rounding, is_space, try_collect};
 
 #[doc(hidden)]
 pub use {
@@ -29,7 +29,8 @@ pub use {
     compare::{SortKey, is_just_before},
     signature::{Builtin, Signature, Sort},
     xtq_value::{
-        Built, Comparison, Labelled, List, Node, Record, Value, trim, with_stack, write_attribute,
+        Built, Comparison, Labelled, List, Node, Record, Text, Value, trim, with_stack,
+        write_attribute,
     },
     xtq_xml::Name,
 };
@@ -39,6 +40,7 @@ pub use {
 #[derive(Debug, Default)]
 pub struct Context {
     regexes: xdm::Regexes,
+    node_texts: xdm::NodeTexts,
     /// A buffer to encode keys in. Whoever uses it clears it first.
     pub scratch: Vec<u8>,
     /// Where a string is put together, so that only the result is allocated.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use xtq_limits::tick;
 use xtq_xml::{Kind, Name, NodeId, Sink, Tree, TreeBuilder};
 
 use crate::{Built, Error, List, Node, Value, with_stack};
@@ -26,6 +27,7 @@ impl Value {
     /// Writes the attributes that the value gives to the element around it. Content that a set copies
     /// leaves its own behind.
     pub fn write_attributes(&self, sink: &mut dyn Sink, in_set: bool) -> Result<(), Error> {
+        tick(1)?;
         match self {
             Value::Content(Node { tree, id }) if !in_set => {
                 tree.attributes(*id).try_for_each(|attribute| copy(sink, tree, attribute))
@@ -45,6 +47,7 @@ impl Value {
 
     /// Writes the elements and the text that the value gives to the element around it.
     pub fn write_children(&self, sink: &mut dyn Sink) -> Result<(), Error> {
+        tick(1)?;
         match self {
             Value::Content(Node { tree, id }) if !self.is_string() => {
                 tree.children(*id).try_for_each(|child| copy(sink, tree, child))

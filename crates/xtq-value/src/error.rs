@@ -47,17 +47,21 @@ impl Error {
         Error(Box::new(Cause { code: "FOER0000", message, help: None, raised }))
     }
 
-    /// The same error under another code.
+    /// The same error under another code, unless it is fatal.
     #[doc(hidden)]
     pub fn with_code(mut self, code: &'static str) -> Error {
-        self.0.code = code;
+        if !self.is_fatal() {
+            self.0.code = code;
+        }
         self
     }
 
     /// The same error, its message opening with where it arose.
     #[doc(hidden)]
     pub fn within(mut self, place: impl fmt::Display) -> Error {
-        self.0.message = format!("{place}: {}", self.0.message);
+        if !self.is_fatal() {
+            self.0.message = format!("{place}: {}", self.0.message);
+        }
         self
     }
 
@@ -128,21 +132,5 @@ impl From<Exceeded> for Error {
         let mut error = Error::new(code, exceeded.to_string());
         error.0.help = exceeded.help();
         error
-    }
-}
-
-impl Value {
-    /// The value for a message: the start of its text, and where in a document it was found.
-    pub fn describe(&self) -> String {
-        const SHOWN: usize = 60;
-        let text = self.joined_text();
-        let shown = match text.char_indices().nth(SHOWN) {
-            Some((end, _)) => format!("{:?}…", &text[..end]),
-            None => format!("{text:?}"),
-        };
-        match self.node().and_then(|node| node.tree.place(node.id)) {
-            Some((file, line)) => format!("{shown} ({file}:{line})"),
-            None => shown,
-        }
     }
 }

@@ -20,7 +20,10 @@ mod number;
 mod operand;
 mod operator;
 mod sequence;
+mod sorting;
+mod string_value;
 mod structure;
+mod text;
 mod value;
 #[doc(hidden)]
 pub mod xdm;
@@ -36,6 +39,8 @@ pub use {
     node::Node,
     number::Rounding,
     operator::Comparison,
+    sequence::try_collect,
+    text::{Text, substring},
     value::{Built, Labelled, Record, Value},
     xtq_xml::Name,
 };

@@ -116,7 +116,9 @@ impl Number {
     }
 
     fn from_big(big: &BigDecimal) -> Number {
-        let big = big.normalized();
+        // Normalizing converts to decimal digits and back, which takes quadratic time.
+        let ends_in_zero = (big.as_bigint_and_scale().0.as_ref() % 10_u32).is_zero();
+        let big = if ends_in_zero { big.normalized() } else { big.clone() };
         let (units, scale) = big.as_bigint_and_scale();
         let small = units.to_i64().and_then(|units| match u8::try_from(scale) {
             Ok(scale) => (scale <= MAX_SMALL_SCALE).then_some((units, scale)),
@@ -147,8 +149,11 @@ impl Number {
     }
 
     fn is_huge(&self) -> bool {
-        matches!(&self.0, Digits::Big(big)
-            if big.digits() > MAX_DIGITS || big.fractional_digit_count().unsigned_abs() > MAX_DIGITS)
+        let Digits::Big(big) = &self.0 else { return false };
+        let (units, scale) = big.as_bigint_and_scale();
+        // A digit takes more than three bits, and bits are much quicker to count.
+        units.bits() > 3 * MAX_DIGITS && big.digits() > MAX_DIGITS
+            || scale.unsigned_abs() > MAX_DIGITS
     }
 
     fn bounded(&self) -> Result<BigDecimal, Error> {
@@ -158,7 +163,10 @@ impl Number {
                 format!("a number has more than {MAX_DIGITS} digits"),
             ));
         }
-        Ok(self.big())
+        let big = self.big();
+        let (units, scale) = big.as_bigint_and_scale();
+        xtq_limits::tick((units.bits() / 8 + scale.unsigned_abs()) as usize)?;
+        Ok(big)
     }
 
     /// Both numbers in units of the same size, and that size's scale.
@@ -177,6 +185,13 @@ impl Number {
             i128::from(units) * i128::from(10_i64.pow(u32::from(scale - from)))
         };
         Some((widen(a, left), widen(b, right), scale))
+    }
+
+    fn compare_decimals(&self, other: &Number) -> Ordering {
+        match self.aligned(other) {
+            Some((left, right, _)) => left.cmp(&right),
+            None => self.big().cmp(&other.big()),
+        }
     }
 
     /// The result of an arithmetic operator. It is exact, but that a quotient keeps 18 decimals.
@@ -241,6 +256,7 @@ impl Number {
     }
 
     /// Whether it has no fraction.
+    #[inline]
     pub fn is_integer(&self) -> bool {
         match &self.0 {
             Digits::Small { scale, .. } => *scale == 0,
@@ -250,12 +266,18 @@ impl Number {
 
     #[doc(hidden)]
     pub fn abs(&self) -> Number {
-        if *self < Number::ZERO { Number::from_big(&self.big().abs()) } else { self.clone() }
+        match &self.0 {
+            Digits::Small { units, scale } => Number::from_wide(i128::from(*units).abs(), *scale),
+            Digits::Big(big) => Number::from_big(&big.abs()),
+        }
     }
 
     /// The nearest integer, or the nearer end of their range.
     #[doc(hidden)]
     pub fn nearest_integer(&self) -> Result<i64, Error> {
+        if let Some(integer) = self.as_i64() {
+            return Ok(integer);
+        }
         Ok(match self.round(0, Rounding::HalfUp)?.0 {
             Digits::Small { units, .. } => units,
             Digits::Big(big) if big.is_negative() => i64::MIN,
@@ -299,27 +321,31 @@ impl From<i64> for Number {
 }
 
 impl From<usize> for Number {
+    #[inline]
     fn from(count: usize) -> Number {
-        Number::from_wide(count as i128, 0)
+        i64::try_from(count).map_or_else(|_| Number::from_wide(count as i128, 0), Number::from)
     }
 }
 
 impl Ord for Number {
+    #[inline]
     fn cmp(&self, other: &Number) -> Ordering {
-        match self.aligned(other) {
-            Some((left, right, _)) => left.cmp(&right),
-            None => self.big().cmp(&other.big()),
+        match (self.as_i64(), other.as_i64()) {
+            (Some(left), Some(right)) => left.cmp(&right),
+            _ => self.compare_decimals(other),
         }
     }
 }
 
 impl PartialOrd for Number {
+    #[inline]
     fn partial_cmp(&self, other: &Number) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
 impl PartialEq for Number {
+    #[inline]
     fn eq(&self, other: &Number) -> bool {
         self.cmp(other).is_eq()
     }
@@ -328,6 +354,7 @@ impl PartialEq for Number {
 impl Eq for Number {}
 
 impl Hash for Number {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         match &self.0 {
             Digits::Small { units, scale } => (units, scale).hash(state),
@@ -339,7 +366,7 @@ impl Hash for Number {
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Digits::Small { units, scale: 0 } => write!(f, "{units}"),
+            Digits::Small { units, scale: 0 } => f.write_str(itoa::Buffer::new().format(*units)),
             Digits::Small { units, scale } => {
                 let (one, size) = (10_u64.pow(u32::from(*scale)), units.unsigned_abs());
                 let sign = if *units < 0 { "-" } else { "" };

@@ -14,7 +14,7 @@ impl Value {
             Value::Text(_) | Value::Null => {}
             compound => compound.require_one_value()?,
         }
-        let text = self.joined_text();
+        let text = self.try_joined_text()?;
         match Number::parse(&text) {
             None if !trim(&text).is_empty() => {
                 Err(Error::new("not-a-number", format!("{} is not a number", self.describe()))

@@ -33,6 +33,7 @@ impl Comparison {
     }
 
     /// The operator that says the same with its sides swapped.
+    #[inline]
     pub fn swapped(self) -> Comparison {
         match self {
             Comparison::Less => Comparison::Greater,
@@ -44,6 +45,7 @@ impl Comparison {
     }
 
     /// Whether it holds of two values in this order.
+    #[inline]
     pub fn accepts(self, order: Ordering) -> bool {
         match self {
             Comparison::Equal => order.is_eq(),
@@ -56,6 +58,7 @@ impl Comparison {
     }
 
     /// Whether it is `=` or `!=`.
+    #[inline]
     pub fn is_equality(self) -> bool {
         matches!(self, Comparison::Equal | Comparison::NotEqual)
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use xtq_limits::{grow, push, tick};
+
 use crate::{Error, Iter, List, Value};
 
 impl Value {
@@ -15,6 +17,12 @@ impl Value {
     #[inline]
     pub fn sequence(mut items: Vec<Value>) -> Value {
         if items.len() == 1 { items.swap_remove(0) } else { Value::Sequence(items.into()) }
+    }
+
+    /// Collects items, within the run's limits. None of them may be a sequence.
+    #[inline]
+    pub fn try_sequence(items: impl Iterator<Item = Result<Value, Error>>) -> Result<Value, Error> {
+        try_collect(items).map(Value::sequence)
     }
 
     /// How many items it has as a sequence.
@@ -69,4 +77,16 @@ impl Value {
             other => other.members(),
         }
     }
+}
+
+/// Collects into a vector, within the run's limits.
+#[inline]
+pub fn try_collect<T>(items: impl Iterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
+    let mut collected = Vec::new();
+    grow(&mut collected, items.size_hint().0)?;
+    for item in items {
+        tick(1)?;
+        push(&mut collected, item?)?;
+    }
+    Ok(collected)
 }

@@ -1,5 +1,6 @@
 //! Structure: what `%` groups by, and what `=` compares of values that are neither numbers nor strings.
 
+use xtq_limits::{grow, tick};
 use xtq_xml::{Kind, Name, NodeId, Tree};
 
 use crate::{Error, Value, trim, with_stack};
@@ -7,6 +8,9 @@ use crate::{Error, Value, trim, with_stack};
 impl Value {
     /// Appends bytes that are equal exactly for values of equal structure.
     pub fn encode_structure(&self, out: &mut Vec<u8>) -> Result<(), Error> {
+        tick(1)?;
+        // The shared parts of a value are encoded again and again, so the bytes can outgrow it.
+        grow(out, self.as_text().map_or(0, |text| text.len()) + 32)?;
         match self {
             Value::Null | Value::Opaque(_) => out.push(b'0'),
             Value::Bool(holds) => out.push(if *holds { b't' } else { b'f' }),

@@ -1,25 +1,26 @@
 //! The values that queries compute.
 
 use std::any::Any;
-use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use xtq_xml::{Kind, Name};
 
-use crate::xdm::Atomic;
-use crate::{Error, Iter, List, Node, Number, with_stack};
+use crate::xdm::{Atomic, OtherAtomic};
+use crate::{Error, Iter, List, Node, Number, Text, with_stack};
 
 /// One item, or with [`Value::Sequence`] any other number of them.
 #[doc(hidden)]
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub enum Value {
     #[default]
     Null,
     Bool(bool),
+    /// An `xs:integer`, or an `xs:decimal` with a fraction.
     Number(Number),
-    Text(Arc<str>),
-    /// An atomic value of XPath that the three variants before cannot stand for.
-    Atomic(Atomic),
+    /// An `xs:string`.
+    Text(Text),
+    /// Any other atomic value. Only `Value::from(Atomic)` makes one, so no value has two forms.
+    Atomic(OtherAtomic),
     /// What a node holds: an element's attributes and children, or the text of any other node.
     Content(Node),
     /// A node itself.
@@ -98,19 +99,32 @@ impl Value {
     /// An `xs:double`.
     #[inline]
     pub fn double(double: f64) -> Value {
-        Value::Atomic(Atomic::Double(double))
+        Value::Atomic(OtherAtomic(Atomic::Double(double)))
     }
 
     /// The value of an `xs:double`. No other number is promoted.
     #[inline]
     pub fn as_double(&self) -> Option<f64> {
         match self {
-            Value::Atomic(Atomic::Double(double)) => Some(*double),
+            Value::Atomic(OtherAtomic(Atomic::Double(double))) => Some(*double),
             _ => None,
         }
     }
 
-    pub fn text(text: impl Into<Arc<str>>) -> Value {
+    /// Drops the value. Unlike `drop`, this makes no call for an integer, a double or a boolean.
+    #[inline]
+    pub fn discard(self) {
+        let owns_nothing = self.as_integer().is_some()
+            || self.as_double().is_some()
+            || matches!(self, Value::Bool(_) | Value::Null);
+        if owns_nothing {
+            std::mem::forget(self);
+        }
+    }
+
+    /// An `xs:string`.
+    #[inline]
+    pub fn text(text: impl Into<Text>) -> Value {
         Value::Text(text.into())
     }
 
@@ -123,7 +137,8 @@ impl Value {
         let is_nil = matches!(&content, Value::Content(node) if node.tree.is_nil(node.id));
         let is_plain =
             is_nil || content.is_string() || matches!(content, Value::Number(_) | Value::Bool(_));
-        let content = if is_plain { content } else { Value::text(content.to_text()?) };
+        let content =
+            if is_plain { content } else { Value::Text(Text::copy(&content.to_text()?)?) };
         Ok(Value::Built(Arc::new(Built {
             name,
             is_attribute: true,
@@ -199,56 +214,6 @@ impl Value {
         }
     }
 
-    /// The text of one value. A set of several has none.
-    pub fn to_text(&self) -> Result<Cow<'_, str>, Error> {
-        match self {
-            Value::Set(members) | Value::Sequence(members) if members.len() > 1 => {
-                let shown: Vec<String> = members.iter().take(2).map(Value::describe).collect();
-                let message = format!(
-                    "there are {} values where one is needed; the first two are {}",
-                    members.len(),
-                    shown.join(" and ")
-                );
-                Err(Error::new("many-values", message)
-                    .with_help("pick one with head(…), or use string-join(…)"))
-            }
-            _ => Ok(self.joined_text()),
-        }
-    }
-
-    /// All the text inside, attributes aside.
-    pub fn joined_text(&self) -> Cow<'_, str> {
-        match self {
-            Value::Text(text) => Cow::Borrowed(text),
-            Value::Content(node) | Value::Node(node) => Cow::Borrowed(node.tree.text(node.id)),
-            Value::Number(number) => Cow::Owned(number.to_string()),
-            Value::Bool(holds) => Cow::Borrowed(if *holds { "true" } else { "false" }),
-            Value::Atomic(atomic) => atomic.to_text(),
-            Value::Built(built) if built.is_attribute => built.content.joined_text(),
-            _ => {
-                let mut text = String::new();
-                self.push_text(&mut text);
-                Cow::Owned(text)
-            }
-        }
-    }
-
-    fn push_text(&self, out: &mut String) {
-        with_stack(|| match self {
-            Value::Text(_)
-            | Value::Content(_)
-            | Value::Node(_)
-            | Value::Number(_)
-            | Value::Bool(_)
-            | Value::Atomic(_) => {
-                out.push_str(&self.joined_text());
-            }
-            Value::Built(built) if !built.is_attribute => built.content.push_text(out),
-            Value::Labelled(labelled) => labelled.value.push_text(out),
-            _ => self.parts().into_iter().flat_map(List::iter).for_each(|part| part.push_text(out)),
-        });
-    }
-
     /// The number that the value reads as, if any.
     pub fn to_number(&self) -> Result<Option<Number>, Error> {
         match self {
@@ -290,6 +255,44 @@ impl Value {
             })),
             other => other.clone(),
         })
+    }
+}
+
+impl Clone for Value {
+    /// Integers, doubles and booleans are copied inline, without a call.
+    #[inline]
+    fn clone(&self) -> Value {
+        if let Some(integer) = self.as_integer() {
+            Value::integer(integer)
+        } else if let Some(double) = self.as_double() {
+            Value::double(double)
+        } else if let Value::Bool(holds) = self {
+            Value::Bool(*holds)
+        } else {
+            clone_any(self)
+        }
+    }
+}
+
+fn clone_any(value: &Value) -> Value {
+    match value {
+        Value::Null => Value::Null,
+        Value::Bool(holds) => Value::Bool(*holds),
+        Value::Number(number) => Value::Number(number.clone()),
+        Value::Text(text) => Value::Text(text.clone()),
+        Value::Atomic(atomic) => Value::Atomic(atomic.clone()),
+        Value::Content(node) => Value::Content(node.clone()),
+        Value::Node(node) => Value::Node(node.clone()),
+        Value::Location(node) => Value::Location(node.clone()),
+        Value::Built(built) => Value::Built(built.clone()),
+        Value::Labelled(labelled) => Value::Labelled(labelled.clone()),
+        Value::Tuple(parts) => Value::Tuple(parts.clone()),
+        Value::Set(members) => Value::Set(members.clone()),
+        Value::Union(sides) => Value::Union(sides.clone()),
+        Value::Record(record) => Value::Record(record.clone()),
+        Value::Sequence(items) => Value::Sequence(items.clone()),
+        Value::Match(number) => Value::Match(*number),
+        Value::Opaque(state) => Value::Opaque(state.clone()),
     }
 }
 

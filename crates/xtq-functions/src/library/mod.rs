@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use crate::Rounding;
-use crate::{Accumulator, Aggregate, Builtin, Context, Error, Node, Number, Value};
+use crate::{Accumulator, Aggregate, Builtin, Context, Error, Node, Number, Text, Value};
 
 /// The arguments of a call. One that was left out reads as null.
 #[derive(Clone, Copy)]
@@ -132,8 +132,8 @@ fn unlabelled(mut value: &Value) -> &Value {
 fn about(builtin: Builtin, node: &Node) -> Option<Value> {
     let name = node.tree.name(node.id);
     Some(match builtin {
-        Builtin::Name => Value::text(name.qualified()),
-        Builtin::LocalName => Value::text(name.local()),
+        Builtin::Name => Value::Text(Text::qualified_name(name)),
+        Builtin::LocalName => Value::Text(Text::local_name(name)),
         Builtin::NamespaceUri => Value::text(name.namespace()),
         Builtin::File => Value::text(node.tree.place(node.id)?.0),
         Builtin::Line => Value::Number(Number::from(i64::from(node.tree.place(node.id)?.1))),

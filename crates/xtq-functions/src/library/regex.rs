@@ -2,7 +2,7 @@
 
 use super::Arguments;
 use crate::xdm::Regexes;
-use crate::xdm::text::words;
+use crate::xdm::text::{tokens, words};
 use crate::{Error, Value};
 
 pub(super) fn matches(regexes: &mut Regexes, arguments: Arguments) -> Result<Value, Error> {
@@ -11,7 +11,9 @@ pub(super) fn matches(regexes: &mut Regexes, arguments: Arguments) -> Result<Val
 }
 
 pub(super) fn replace(regexes: &mut Regexes, arguments: Arguments) -> Result<Value, Error> {
-    let (text, replacement, flags) = (arguments.text(0)?, arguments.text(2)?, arguments.text(3)?);
+    let text = arguments.text(0)?;
+    let replacement = arguments.text(2)?;
+    let flags = arguments.text(3)?;
     regexes
         .get_advancing(&arguments.text(1)?, &flags)?
         .replace(&text, &replacement)
@@ -21,10 +23,8 @@ pub(super) fn replace(regexes: &mut Regexes, arguments: Arguments) -> Result<Val
 pub(super) fn tokenize(regexes: &mut Regexes, arguments: Arguments) -> Result<Value, Error> {
     let text = arguments.text(0)?;
     if arguments.0.len() == 1 || text.is_empty() {
-        return Ok(Value::Set(words(&text).map(Value::text).collect()));
+        return Ok(Value::Set(tokens(words(&text).map(Ok))?.into()));
     }
     let pattern = regexes.get_advancing(&arguments.text(1)?, &arguments.text(2)?)?;
-    Ok(Value::Set(
-        pattern.split(&text).map(|token| token.map(Value::text)).collect::<Result<_, _>>()?,
-    ))
+    Ok(Value::Set(tokens(pattern.split(&text))?.into()))
 }

@@ -114,7 +114,9 @@ impl<'d> Lowerer<'d> {
                 let name = self.name(name, Operator::AttributeName);
                 Expr::new(Op::Apply(Operator::Attribute), [vec![name], self.all(parts)].concat())
             }
-            TextPart(text) => apply(Operator::Text, [Expr::constant(Constant::Text(text.clone()))]),
+            TextPart(text) => {
+                apply(Operator::Text, [Expr::constant(Constant::Text(text.clone().into()))])
+            }
             Document(content) => self.expr(content).under(Op::NewDocument(statics.clone())),
             Text(content) => self.operate(Operator::Text, [content]),
             Comment(content) => self.operate(Operator::Comment, [content]),

@@ -5,9 +5,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use xtq_limits::grow;
+use xtq_limits::{grow, tick};
 
-use super::{Iter, List, Storage};
+use super::{Iter, List, Storage, Values};
 use crate::{Error, Value};
 
 /// Up to this length, a copy is cheaper than storage with room to grow.
@@ -38,6 +38,7 @@ impl List {
 
     fn extend(mut self, end: End, added: Iter<'_>) -> Result<List, Error> {
         let count = added.len();
+        tick(count)?;
         if !self.fill_adjacent_slots(end, added.clone()) {
             return self.copy_with(end, added);
         }
@@ -60,13 +61,15 @@ impl List {
         if Arc::strong_count(storage) == 1
             && let Some(storage) = Arc::get_mut(storage)
         {
-            return storage.overwrite(wanted, added);
+            storage.note_added(added.clone());
+            return storage.values.overwrite(wanted, added);
         }
-        let Storage::Growing(slots) = &**storage else { return false };
+        let Values::Growing(slots) = &storage.values else { return false };
         let Some(slots) = slots.get(wanted) else { return false };
         if added.clone().any(|value| may_form_cycle(value, SEARCH_DEPTH)) {
             return false;
         }
+        storage.note_added(added.clone());
         // Whoever fills the slot nearest to the list owns those beyond it, so that one goes first.
         let mut pairs = slots.iter().zip(added);
         let fill = |(slot, value): (&OnceLock<Value>, &Value)| slot.set(value.clone()).is_ok();
@@ -84,11 +87,12 @@ impl List {
             let message = format!("a sequence of {len} items is too long to hold");
             return Err(Error::new("memory-limit", message));
         }
-        // Where the added values are many, they pay for the next copy too.
-        let needs_no_room = len <= SHORT || added.len() >= self.len() / 2;
+        // Many added values pay for the next copy too. A list that was cut at this end is being
+        // edited rather than accumulated, so its room would most likely go unused.
+        let needs_no_room = len <= SHORT || added.len() >= self.len() / 2 || self.is_cut_at(end);
         let values = match end {
-            End::Front => added.chain(self.iter()),
-            End::Back => self.iter().chain(added),
+            End::Front => added.clone().chain(self.iter()),
+            End::Back => self.iter().chain(added.clone()),
         };
         if needs_no_room {
             let mut copy = Vec::new();
@@ -101,8 +105,25 @@ impl List {
         slots.resize_with(front_room, OnceLock::new);
         slots.extend(values.cloned().map(OnceLock::from));
         slots.resize_with(capacity, OnceLock::new);
-        let storage = Some(Arc::new(Storage::Growing(slots)));
-        Ok(List { storage, start: front_room as u32, len: len as u32 })
+        let storage = Storage::new(Values::Growing(slots));
+        storage.note_added(self.iter());
+        storage.note_added(added);
+        Ok(List { storage: Some(Arc::new(storage)), start: front_room as u32, len: len as u32 })
+    }
+
+    /// Whether the storage holds more values beyond this end of the list.
+    fn is_cut_at(&self, end: End) -> bool {
+        let beyond = match end {
+            End::Front => self.range().start.checked_sub(1),
+            End::Back => Some(self.range().end),
+        };
+        match (self.values(), beyond) {
+            (Some(Values::Fixed(values)), Some(at)) => at < values.len(),
+            (Some(Values::Growing(slots)), Some(at)) => {
+                slots.get(at).and_then(OnceLock::get).is_some()
+            }
+            _ => false,
+        }
     }
 
     /// The free slots before and after a copy. The end that is not growing now keeps the room that
@@ -110,8 +131,8 @@ impl List {
     fn room_for_copy(&self, end: End, len: usize) -> (usize, usize) {
         let room = len / 2;
         let own = self.range();
-        let (before, after) = match self.storage.as_deref() {
-            Some(Storage::Growing(slots)) => (own.start, slots.len() - own.end),
+        let (before, after) = match self.values() {
+            Some(Values::Growing(slots)) => (own.start, slots.len() - own.end),
             _ => (0, 0),
         };
         match end {
@@ -121,15 +142,15 @@ impl List {
     }
 }
 
-impl Storage {
+impl Values {
     /// Replaces values that no list can see any more, and tells whether the indexes exist.
     fn overwrite(&mut self, indexes: std::ops::Range<usize>, added: Iter<'_>) -> bool {
         match self {
-            Storage::Fixed(values) => {
+            Values::Fixed(values) => {
                 let Some(values) = values.get_mut(indexes) else { return false };
                 values.iter_mut().zip(added).for_each(|(old, new)| *old = new.clone());
             }
-            Storage::Growing(slots) => {
+            Values::Growing(slots) => {
                 let Some(slots) = slots.get_mut(indexes) else { return false };
                 slots.iter_mut().zip(added).for_each(|(old, new)| *old = new.clone().into());
             }
@@ -142,13 +163,13 @@ impl Storage {
 /// would never be freed. Any growing storage inside the value counts, since it may be the same one.
 fn may_form_cycle(value: &Value, depth: usize) -> bool {
     let check = |inner| depth == 0 || may_form_cycle(inner, depth - 1);
-    let check_list = |list: &'_ List| match list.storage.as_deref() {
+    let check_list = |list: &'_ List| match list.values() {
         // A slice keeps the values outside of it alive too.
-        Some(Storage::Fixed(values)) => {
+        Some(Values::Fixed(values)) => {
             values.len() > list.len()
                 || values.iter().any(|inner| depth == 0 || may_form_cycle(inner, depth - 1))
         }
-        Some(Storage::Growing(_)) => true,
+        Some(Values::Growing(_)) => true,
         None => false,
     };
     match value {

@@ -2,11 +2,13 @@
 
 mod concat;
 mod iter;
+mod summary;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::atomic::AtomicU16;
 use std::sync::{Arc, OnceLock};
 
 pub use self::iter::Iter;
@@ -22,18 +24,30 @@ pub struct List {
     len: u32,
 }
 
-enum Storage {
+struct Storage {
+    values: Values,
+    /// See [`summary`].
+    summary: AtomicU16,
+}
+
+enum Values {
     Fixed(Vec<Value>),
     /// A run of filled slots, with empty ones around it. A slot is written once, so a list can
     /// extend the run while other lists read their own parts of it.
     Growing(Vec<OnceLock<Value>>),
 }
 
-impl Drop for Storage {
+impl Storage {
+    fn new(values: Values) -> Storage {
+        Storage { values, summary: AtomicU16::new(0) }
+    }
+}
+
+impl Drop for Values {
     fn drop(&mut self) {
         with_stack(|| match self {
-            Storage::Fixed(values) => values.clear(),
-            Storage::Growing(slots) => slots.clear(),
+            Values::Fixed(values) => values.clear(),
+            Values::Growing(slots) => slots.clear(),
         });
     }
 }
@@ -61,18 +75,18 @@ impl List {
             return None;
         }
         let at = self.start as usize + index;
-        match self.storage.as_deref()? {
-            Storage::Fixed(values) => values.get(at),
-            Storage::Growing(slots) => slots.get(at)?.get(),
+        match self.values()? {
+            Values::Fixed(values) => values.get(at),
+            Values::Growing(slots) => slots.get(at)?.get(),
         }
     }
 
     /// The values in order.
     #[inline]
     pub fn iter(&self) -> Iter<'_> {
-        match self.storage.as_deref() {
-            Some(Storage::Fixed(values)) => Iter::of_values(&values[self.range()]),
-            Some(Storage::Growing(slots)) => Iter::of_slots(&slots[self.range()]),
+        match self.values() {
+            Some(Values::Fixed(values)) => Iter::of_values(&values[self.range()]),
+            Some(Values::Growing(slots)) => Iter::of_slots(&slots[self.range()]),
             None => Iter::of_values(&[]),
         }
     }
@@ -104,6 +118,11 @@ impl List {
         (address, self.start, self.len)
     }
 
+    #[inline]
+    fn values(&self) -> Option<&Values> {
+        self.storage.as_deref().map(|storage| &storage.values)
+    }
+
     /// The list's indexes in its storage.
     #[inline]
     fn range(&self) -> Range<usize> {
@@ -118,7 +137,7 @@ impl From<Vec<Value>> for List {
             return List::default();
         }
         let len = u32::try_from(values.len()).expect("a sequence is refused before it is so long");
-        List { storage: Some(Arc::new(Storage::Fixed(values))), start: 0, len }
+        List { storage: Some(Arc::new(Storage::new(Values::Fixed(values)))), start: 0, len }
     }
 }
 

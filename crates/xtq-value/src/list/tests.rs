@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::xdm::{AtomicType, ItemType, Occurrence, SequenceType};
 
 fn integers(value: &Value) -> Vec<i64> {
     value.members().map(|item| item.as_integer().unwrap()).collect()
@@ -46,6 +47,21 @@ fn a_list_in_front_of_itself_is_freed() {
     let storage = Arc::downgrade(list.storage.as_ref().unwrap());
     assert_eq!(list.clone().prepend(Value::Set(list)).unwrap().len(), 22);
     assert!(storage.upgrade().is_none());
+}
+
+#[test]
+fn the_type_of_a_list_follows_its_items() {
+    let integers = SequenceType::Of(ItemType::Atomic(AtomicType::Integer), Occurrence::Any);
+    let mut list = Value::empty();
+    for number in 0..50 {
+        list = list.concat(Value::integer(number)).unwrap();
+        assert!(integers.matches(&list));
+        assert!(!integers.matches(&list.clone().concat(Value::text("x")).unwrap()));
+        assert!(!integers.matches(&Value::double(1.0).concat(list.clone()).unwrap()));
+    }
+    let owned = Value::sequence((0..50).map(Value::integer).collect()).slice(1..50);
+    assert!(integers.matches(&owned));
+    assert!(!integers.matches(&Value::text("x").concat(owned).unwrap()));
 }
 
 proptest! {

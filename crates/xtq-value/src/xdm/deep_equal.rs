@@ -1,5 +1,6 @@
 //! `fn:deep-equal`.
 
+use xtq_limits::tick;
 use xtq_xml::{Kind, NodeId, Tree};
 
 use crate::xdm::{Collation, compare_atomics};
@@ -10,8 +11,9 @@ pub fn deep_equal(left: &Value, right: &Value, collation: Collation) -> Result<b
         return Ok(false);
     }
     for (left, right) in left.members().zip(right.members()) {
+        tick(1)?;
         let is_equal = match (left.node(), right.node()) {
-            (Some(left), Some(right)) => subtrees_are_equal(left, right, collation),
+            (Some(left), Some(right)) => subtrees_are_equal(left, right, collation)?,
             (None, None) => {
                 let (left, right) = (left.atomize()?, right.atomize()?);
                 // Values that cannot be compared are unequal.
@@ -28,10 +30,15 @@ pub fn deep_equal(left: &Value, right: &Value, collation: Collation) -> Result<b
 }
 
 /// Nodes in document order, each with its number of children, spell out a tree with no recursion.
-fn subtrees_are_equal(left: &Node, right: &Node, collation: Collation) -> bool {
+fn subtrees_are_equal(left: &Node, right: &Node, collation: Collation) -> Result<bool, Error> {
     let pair = Pair { left: &left.tree, right: &right.tree, collation };
-    pair.are_alike(left.id, right.id)
-        && body(left).zip(body(right)).all(|(a, b)| pair.are_alike(a, b))
+    for (a, b) in std::iter::once((left.id, right.id)).chain(body(left).zip(body(right))) {
+        tick(1)?;
+        if !pair.are_alike(a, b) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Comments and processing instructions below the top are ignored.

@@ -9,9 +9,20 @@ const MAX_HELD: i64 = 50_000_000;
 /// The first and the last integer, unless there are none.
 pub struct Range(Option<(Number, Number)>);
 
+#[inline]
+fn after(number: &Number, count: usize) -> Option<Number> {
+    match number.as_i64().and_then(|number| number.checked_add_unsigned(count as u64)) {
+        Some(sum) => Some(sum.into()),
+        None => number.apply(Arithmetic::Add, &count.into()).ok(),
+    }
+}
+
 impl Range {
     pub fn new(first: &Value, last: &Value) -> Result<Range, Error> {
         let bound = |value: &Value| -> Result<Option<Number>, Error> {
+            if let Some(integer) = value.as_integer() {
+                return Ok(Some(integer.into()));
+            }
             let integer =
                 SequenceType::Of(ItemType::Atomic(AtomicType::Integer), Occurrence::Optional);
             Ok(integer
@@ -24,8 +35,6 @@ impl Range {
 
     /// The integers after the first `skip`.
     pub fn items(self, skip: usize) -> impl Iterator<Item = Value> {
-        let after =
-            |number: &Number, count: usize| number.apply(Arithmetic::Add, &count.into()).ok();
         let (first, last) =
             self.0.map_or((None, Number::ZERO), |(first, last)| (after(&first, skip), last));
         let numbers = std::iter::successors(first, move |number| after(number, 1));
@@ -42,7 +51,18 @@ impl Range {
                 Error::new("XPDY0130", message).with_help("loop over the range itself, with `for`")
             );
         }
-        Ok(Value::sequence(Range(self.0.clone()).items(0).collect()))
+        match self.0.as_ref().and_then(|(first, last)| first.as_i64().zip(last.as_i64())) {
+            Some((first, last)) => Value::try_sequence((first..=last).map(Value::integer).map(Ok)),
+            None => Value::try_sequence(Range(self.0.clone()).items(0).map(Ok)),
+        }
+    }
+
+    /// The indexes, counted from 0, of the items at these positions.
+    pub fn to_indexes(&self) -> std::ops::Range<usize> {
+        // The casts saturate.
+        self.0.as_ref().map_or(0..0, |(first, last)| {
+            (first.to_f64() as usize).saturating_sub(1)..last.to_f64() as usize
+        })
     }
 
     /// A few of the integers, which any general comparison with `other` finds as it finds them all: the ends, and

@@ -6,7 +6,10 @@ use crate::{Error, Value};
 
 fn total(call: &Call, kind: TotalKind, collation: Collation) -> Result<Value, Error> {
     let mut total = Total::new(kind, collation);
-    call.get(0).members().try_for_each(|item| total.add(item))?;
+    for item in call.get(0).members() {
+        xtq_limits::tick(1)?;
+        total.add(item)?;
+    }
     total.finish()
 }
 

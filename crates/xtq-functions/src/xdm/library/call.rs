@@ -43,6 +43,12 @@ impl<'a> Call<'a> {
         self.item(at).map_or(Cow::Borrowed(""), Value::joined_text)
     }
 
+    /// The string values of the first arguments.
+    #[inline]
+    pub(super) fn texts<const N: usize>(&self) -> [Cow<'a, str>; N] {
+        std::array::from_fn(|at| self.text(at))
+    }
+
     #[inline]
     pub(super) fn atomic(&self, at: usize) -> Option<Atomic> {
         self.item(at)?.atomize().ok()
@@ -51,21 +57,23 @@ impl<'a> Call<'a> {
     /// A numeric argument, or NaN if it is empty.
     #[inline]
     pub(super) fn double(&self, at: usize) -> f64 {
-        self.atomic(at).and_then(|number| number.to_double()).unwrap_or(f64::NAN)
+        self.get(at).as_double().or_else(|| self.atomic(at)?.to_double()).unwrap_or(f64::NAN)
     }
 
     /// An `xs:integer` argument, or the nearer end of the range. It is 0 if it is empty.
     pub(super) fn integer(&self, at: usize) -> i64 {
-        self.atomic(at).and_then(|number| number.as_number()?.nearest_integer().ok()).unwrap_or(0)
+        let nearest = || self.atomic(at)?.as_number()?.nearest_integer().ok();
+        self.get(at).as_integer().or_else(nearest).unwrap_or(0)
     }
 
-    /// The positions that a start and the optional length after it select, as in `fn:substring`.
-    pub(super) fn positions(&self, at: usize) -> Range<i64> {
-        let round = |number: f64| number.floor() + f64::from(number - number.floor() >= 0.5);
+    /// The indexes, counted from 0, that a start position and the optional length after it select,
+    /// as in `fn:substring`.
+    #[inline]
+    pub(super) fn indexes(&self, at: usize) -> Range<usize> {
         let start = round(self.double(at));
         let end = if self.has(at + 1) { start + round(self.double(at + 1)) } else { f64::INFINITY };
         // No position compares with NaN, and the casts saturate.
-        if start < end { start as i64..end as i64 } else { 0..0 }
+        if start < end { (start - 1.0) as usize..(end - 1.0) as usize } else { 0..0 }
     }
 
     #[inline]
@@ -98,4 +106,14 @@ impl<'a> Call<'a> {
     pub(super) fn now(&mut self) -> SystemTime {
         *self.context.now.get_or_insert_with(SystemTime::now)
     }
+}
+
+/// Halves go towards positive infinity.
+#[inline]
+fn round(number: f64) -> f64 {
+    // Most are whole already, and `floor` is a library call on some processors.
+    if number as i64 as f64 == number {
+        return number;
+    }
+    number.floor() + f64::from(number - number.floor() >= 0.5)
 }

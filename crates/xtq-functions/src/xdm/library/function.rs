@@ -115,6 +115,7 @@ impl Function {
     }
 
     /// Converts the arguments in place, and calls. Their number is accepted, and the focus is among them.
+    #[inline]
     pub fn call(
         self,
         arguments: &mut [Value],

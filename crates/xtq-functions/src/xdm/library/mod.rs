@@ -3,6 +3,7 @@
 mod call;
 mod function;
 mod host;
+mod node_texts;
 mod parameters;
 mod picture;
 mod regex;
@@ -38,6 +39,7 @@ use self::call::Call;
 use self::function::Entry;
 pub use self::function::Function;
 pub use self::host::{Focus, Host};
+pub(crate) use self::node_texts::NodeTexts;
 pub(crate) use self::picture::Picture;
 pub(crate) use self::regex::Regexes;
 pub use self::sequences::part;

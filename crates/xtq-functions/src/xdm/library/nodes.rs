@@ -5,7 +5,7 @@ use xtq_xml::{Kind, NodeId, Tree};
 use super::accessors::node_name;
 use super::{Call, Entry, FN_NAMESPACE};
 use crate::xdm::{Atomic, Axis, NodeTest, in_document_order};
-use crate::{Error, Name, Node, Value};
+use crate::{Error, Name, Node, Text, Value};
 
 fn lang(call: &mut Call) -> Result<Value, Error> {
     let nearest = call.node(1).and_then(|Node { tree, id }| {
@@ -69,10 +69,10 @@ fn innermost(call: &mut Call) -> Result<Value, Error> {
 
 pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:name(node()? = .) as xs:string", |call| {
-        Ok(Value::text(node_name(call).map_or("", Name::qualified)))
+        Ok(Value::Text(node_name(call).map(Text::qualified_name).unwrap_or_default()))
     }),
     Entry::new("fn:local-name(node()? = .) as xs:string", |call| {
-        Ok(Value::text(node_name(call).map_or("", Name::local)))
+        Ok(Value::Text(node_name(call).map(Text::local_name).unwrap_or_default()))
     }),
     Entry::new("fn:namespace-uri(node()? = .) as xs:anyURI", |call| {
         Ok(Atomic::any_uri(node_name(call).map_or("", Name::namespace)).into())

@@ -51,10 +51,18 @@ impl Parameter {
         Some(Parameter { stated: sequence_type(stated)?, omission })
     }
 
-    /// The function conversion rules, but that a node stays one where it can be read in place.
+    /// The function conversion rules, but that a node or an untyped value stays as it is where its
+    /// text can be read in place.
     #[inline]
     pub(super) fn admit(&self, argument: &mut Value) -> Result<(), Error> {
-        if !self.takes_as_it_is(argument) {
+        if self.takes_as_it_is(argument) {
+            return Ok(());
+        }
+        if let Some(integer) = argument.as_integer()
+            && matches!(self.stated, SequenceType::Of(ItemType::Atomic(AtomicType::Double), _))
+        {
+            std::mem::replace(argument, Value::double(integer as f64)).discard();
+        } else if !self.stated.matches(argument) {
             *argument = self.stated.convert(std::mem::take(argument))?;
         }
         Ok(())
@@ -64,15 +72,13 @@ impl Parameter {
     fn takes_as_it_is(&self, argument: &Value) -> bool {
         let SequenceType::Of(item, occurrence) = &self.stated else { return false };
         let takes_all = matches!(item, ItemType::Item | ItemType::Atomic(AtomicType::AnyAtomic));
+        let takes_text = matches!(item, ItemType::Atomic(AtomicType::String));
         match (argument, occurrence) {
             (Value::Sequence(items), Occurrence::Any) => takes_all || items.is_empty(),
             (Value::Sequence(items), Occurrence::Optional) => items.is_empty(),
             (Value::Sequence(_), _) => false,
-            (Value::Text(_) | Value::Node(_), _)
-                if matches!(item, ItemType::Atomic(AtomicType::String)) =>
-            {
-                true
-            }
+            (Value::Text(_) | Value::Node(_), _) => takes_all || takes_text,
+            (Value::Atomic(atomic), _) if takes_text => atomic.type_of() == AtomicType::Untyped,
             _ => takes_all,
         }
     }

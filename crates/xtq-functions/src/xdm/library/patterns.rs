@@ -10,13 +10,12 @@ use crate::xdm::finish_element;
 use crate::{Error, Name, Value};
 
 fn matches(call: &mut Call) -> Result<Value, Error> {
-    let (input, pattern, flags) = (call.text(0), call.text(1), call.text(2));
+    let [input, pattern, flags] = call.texts();
     call.context.regexes.get(&pattern, &flags)?.is_match(&input).map(Value::Bool)
 }
 
 fn replace(call: &mut Call) -> Result<Value, Error> {
-    let (input, pattern, replacement, flags) =
-        (call.text(0), call.text(1), call.text(2), call.text(3));
+    let [input, pattern, replacement, flags] = call.texts();
     call.context
         .regexes
         .get_advancing(&pattern, &flags)?
@@ -25,22 +24,20 @@ fn replace(call: &mut Call) -> Result<Value, Error> {
 }
 
 fn tokenize(call: &mut Call) -> Result<Value, Error> {
-    let (input, pattern, flags) = (call.text(0), call.text(1), call.text(2));
+    let [input, pattern, flags] = call.texts();
     if !call.has(1) {
-        return Ok(Value::sequence(text::words(&input).map(Value::text).collect()));
+        return text::tokens(text::words(&input).map(Ok)).map(Value::sequence);
     }
     let pattern = call.context.regexes.get_advancing(&pattern, &flags)?;
     if input.is_empty() {
         return Ok(Value::empty());
     }
-    Ok(Value::sequence(
-        pattern.split(&input).map(|token| token.map(Value::text)).collect::<Result<_, _>>()?,
-    ))
+    text::tokens(pattern.split(&input)).map(Value::sequence)
 }
 
 fn analyze_string(call: &mut Call) -> Result<Value, Error> {
-    let (input, pattern, flags, base_uri) =
-        (call.text(0), call.text(1), call.text(2), call.base_uri());
+    let [input, pattern, flags] = call.texts();
+    let base_uri = call.base_uri();
     let pattern = call.context.regexes.get_advancing(&pattern, &flags)?;
     let [result, matched, unmatched, group] =
         ["analyze-string-result", "match", "non-match", "group"]
@@ -55,7 +52,7 @@ fn analyze_string(call: &mut Call) -> Result<Value, Error> {
     };
     analysis.tree.start(&result);
     let mut done = 0;
-    for captures in pattern.captures(&input) {
+    for captures in pattern.captures(&input)? {
         let captures = captures?;
         let Some(whole) = captures.get(0) else { continue };
         analysis.non_match(done..whole.start());

@@ -3,59 +3,42 @@
 use std::ops::{Range, RangeBounds};
 
 use rustc_hash::FxHashSet;
+use xtq_limits::{push, reserve, tick};
 
 use super::{Call, Entry};
 use crate::xdm::{DistinctNumbers, OrderSpec, compare_atomics, deep_equal, sort_order};
-use crate::{Comparison, Error, Value};
-
-/// The items at these indexes, counted from 0, reached without a walk from the start.
-fn slice(sequence: &Value, indexes: Range<usize>) -> impl DoubleEndedIterator<Item = Value> {
-    (indexes.start..indexes.end.min(sequence.item_count())).filter_map(
-        move |index| match sequence {
-            Value::Sequence(items) => items.get(index).cloned(),
-            item => Some(item.clone()),
-        },
-    )
-}
+use crate::{Comparison, Error, Value, try_collect};
 
 /// The items at these indexes, as one value.
 pub fn part(sequence: &Value, indexes: Range<usize>) -> Value {
-    let end = indexes.end.min(sequence.item_count());
-    match (sequence, end.saturating_sub(indexes.start)) {
-        (_, 0 | 1) => slice(sequence, indexes).next().unwrap_or_else(Value::empty),
-        // Recursion over a sequence takes its tail again and again, so that is shared.
-        (Value::Sequence(items), count) if end == items.len() && indexes.start <= count => {
-            Value::Sequence((0..indexes.start).fold(items.clone(), |rest, _| rest.tail()))
-        }
-        _ => Value::sequence(slice(sequence, indexes).collect()),
-    }
-}
-
-/// The index of the first item that is not before a position.
-fn index(position: i64) -> usize {
-    usize::try_from(position.max(1) - 1).unwrap_or(usize::MAX)
+    sequence.slice(indexes)
 }
 
 fn subsequence(call: &mut Call) -> Result<Value, Error> {
-    let positions = call.positions(1);
-    Ok(part(call.get(0), index(positions.start)..index(positions.end)))
+    Ok(call.get(0).slice(call.indexes(1)))
 }
 
 fn insert_before(call: &mut Call) -> Result<Value, Error> {
-    let (target, at) = (call.get(0), index(call.integer(1)));
-    let items = slice(target, 0..at).chain(call.get(2).members().cloned());
-    Ok(Value::sequence(items.chain(slice(target, at..usize::MAX)).collect()))
+    let at = usize::try_from(call.integer(1).max(1) - 1).unwrap_or(usize::MAX);
+    splice(call.get(0), at..at, call.get(2))
 }
 
 fn remove(call: &mut Call) -> Result<Value, Error> {
-    let target = call.get(0);
-    Ok(match usize::try_from(call.integer(1)) {
-        Ok(1) => part(target, 1..usize::MAX),
-        Ok(position) if (1..=target.item_count()).contains(&position) => Value::sequence(
-            slice(target, 0..position - 1).chain(slice(target, position..usize::MAX)).collect(),
-        ),
-        _ => target.clone(),
-    })
+    match usize::try_from(call.integer(1)) {
+        Ok(position @ 1..) => splice(call.get(0), position - 1..position, &Value::empty()),
+        _ => Ok(call.get(0).clone()),
+    }
+}
+
+/// The sequence with `inserted` in place of the items at these indexes.
+fn splice(sequence: &Value, indexes: Range<usize>, inserted: &Value) -> Result<Value, Error> {
+    let before = sequence.slice(0..indexes.start);
+    let after = sequence.slice(indexes.end..usize::MAX);
+    if before.item_count() == 0 || after.item_count() == 0 {
+        return before.concat(inserted.clone())?.concat(after);
+    }
+    let items = before.members().chain(inserted.members()).chain(after.members());
+    Value::try_sequence(items.cloned().map(Ok))
 }
 
 /// The text of an item that compares as a string, read in place.
@@ -68,11 +51,18 @@ fn as_string(item: &Value) -> Option<&str> {
     }
 }
 
+/// What a hash table takes for each of its items, once it has doubled.
+const TABLE_BYTES_PER_ITEM: usize = 100;
+
 fn distinct_values(call: &mut Call) -> Result<Value, Error> {
     let collation = call.collation(1)?;
-    let (mut strings, mut others) = (FxHashSet::default(), FxHashSet::default());
-    let (mut numbers, mut key, mut distinct) = (DistinctNumbers::default(), Vec::new(), Vec::new());
+    let mut strings = FxHashSet::default();
+    let mut numbers = DistinctNumbers::default();
+    let mut others = FxHashSet::default();
+    let mut key = Vec::new();
+    let mut distinct = Vec::new();
     for item in call.get(0).members() {
+        tick(1)?;
         let is_new = match as_string(item) {
             Some(string) => strings.insert(collation.fold(string)),
             None => {
@@ -85,17 +75,27 @@ fn distinct_values(call: &mut Call) -> Result<Value, Error> {
             }
         };
         if is_new {
-            distinct.push(item.atomize()?.into());
+            push(&mut distinct, item.atomize()?.into())?;
+            // The hash tables double about as often.
+            if distinct.len().is_power_of_two() {
+                reserve(distinct.len() * TABLE_BYTES_PER_ITEM)?;
+            }
         }
     }
     Ok(Value::sequence(distinct))
 }
 
 fn index_of(call: &mut Call) -> Result<Value, Error> {
-    let (wanted, collation) = (call.get(1).atomize()?, call.collation(2)?);
+    let wanted = call.get(1).atomize()?;
+    let wanted_integer = call.get(1).as_integer();
+    let collation = call.collation(2)?;
     let mut positions = Vec::new();
     for (at, item) in call.get(0).members().enumerate() {
+        tick(1)?;
         let is_equal = match (as_string(item), wanted.as_str()) {
+            _ if wanted_integer.is_some() && item.as_integer().is_some() => {
+                item.as_integer() == wanted_integer
+            }
             (Some(string), Some(wanted)) => collation.compare(string, wanted).is_eq(),
             // Values that cannot be compared differ.
             (None, None) => {
@@ -105,7 +105,7 @@ fn index_of(call: &mut Call) -> Result<Value, Error> {
             _ => false,
         };
         if is_equal {
-            positions.push(Value::Number((at + 1).into()));
+            push(&mut positions, Value::Number((at + 1).into()))?;
         }
     }
     Ok(Value::sequence(positions))
@@ -116,13 +116,12 @@ fn sort(call: &mut Call) -> Result<Value, Error> {
         return Err(Error::new("not-supported", "function items are not supported yet".to_owned())
             .with_help("sort by a key with `order by`"));
     }
-    let items: Vec<&Value> = call.get(0).members().collect();
-    let keys = items.iter().map(|item| item.atomize().map(Some)).collect::<Result<_, _>>()?;
+    let items = call.get(0);
+    let keys = try_collect(items.members().map(|item| item.atomize().map(Some)))?;
     let spec =
         OrderSpec { descending: false, empty_greatest: false, collation: call.collation(1)? };
-    Ok(Value::sequence(
-        sort_order(keys, &[spec])?.into_iter().map(|at| items[at as usize].clone()).collect(),
-    ))
+    let order = sort_order(keys, &[spec])?;
+    Value::try_sequence(order.into_iter().map(|at| Ok(items.slice(at as usize..at as usize + 1))))
 }
 
 /// The argument, if it has an allowed number of items.
@@ -147,12 +146,12 @@ pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:exists(item()*) as xs:boolean", |call| {
         Ok(Value::Bool(call.get(0).item_count() > 0))
     }),
-    Entry::new("fn:head(item()*) as item()?", |call| Ok(part(call.get(0), 0..1))),
-    Entry::new("fn:tail(item()*) as item()*", |call| Ok(part(call.get(0), 1..usize::MAX))),
+    Entry::new("fn:head(item()*) as item()?", |call| Ok(call.get(0).slice(0..1))),
+    Entry::new("fn:tail(item()*) as item()*", |call| Ok(call.get(0).slice(1..usize::MAX))),
     Entry::new("fn:insert-before(item()*, xs:integer, item()*) as item()*", insert_before),
     Entry::new("fn:remove(item()*, xs:integer) as item()*", remove),
     Entry::new("fn:reverse(item()*) as item()*", |call| {
-        Ok(Value::sequence(slice(call.get(0), 0..usize::MAX).rev().collect()))
+        Value::try_sequence(call.get(0).members().rev().cloned().map(Ok))
     }),
     Entry::new("fn:subsequence(item()*, xs:double, xs:double = -) as item()*", subsequence),
     Entry::new("fn:unordered(item()*) as item()*", |call| Ok(call.get(0).clone())),

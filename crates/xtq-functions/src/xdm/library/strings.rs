@@ -3,12 +3,16 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use xtq_limits::{grow, tick};
+
 use super::{Call, Entry, text};
-use crate::{Error, Value};
+use crate::{Error, Text, Value};
 
 fn codepoints_to_string(call: &mut Call) -> Result<Value, Error> {
     let mut string = String::new();
     for code in call.get(0).members() {
+        tick(1)?;
+        grow(&mut string, size_of::<char>())?;
         string.extend(code.atomize()?.as_number().map(text::from_codepoint).transpose()?);
     }
     Ok(Value::text(string))
@@ -19,18 +23,46 @@ fn compare(call: &Call, order: impl Fn(&str, &str) -> Ordering) -> Option<Orderi
     Some(order(&call.item(0)?.joined_text(), &call.item(1)?.joined_text()))
 }
 
-fn join<'a>(call: &mut Call, items: impl Iterator<Item = &'a Value>, separator: &str) -> Value {
-    let joined = &mut call.context.text;
-    joined.clear();
-    for (at, item) in items.enumerate() {
-        joined.extend([if at == 0 { "" } else { separator }, &item.joined_text()]);
+fn concat(call: &mut Call) -> Result<Value, Error> {
+    let scratch = &mut call.context.text;
+    let joined = match call.arguments {
+        [Value::Text(first), rest @ ..] if first.len() > Text::SHORT => {
+            first.append(&text::join(scratch, rest.iter(), "")?)?
+        }
+        all => text::join(scratch, all.iter(), "")?,
+    };
+    Ok(Value::Text(joined))
+}
+
+fn string_join(call: &mut Call) -> Result<Value, Error> {
+    let items = call.get(0).members();
+    let separator = call.text(1);
+    text::join(&mut call.context.text, items, &separator).map(Value::Text)
+}
+
+/// The first argument as a string that is indexed by character, if it is one or is worth making one.
+fn indexed<'a>(call: &'a mut Call) -> Result<Option<&'a Text>, Error> {
+    match call.get(0) {
+        Value::Node(node) => call.context.node_texts.get(node),
+        other => Ok(other.as_text()),
     }
-    Value::text(joined.as_str())
+}
+
+fn string_length(call: &mut Call) -> Result<Value, Error> {
+    let count = match indexed(call)? {
+        Some(text) => text.char_count(),
+        None => call.text(0).chars().count(),
+    };
+    Ok(Value::Number(count.into()))
 }
 
 fn substring(call: &mut Call) -> Result<Value, Error> {
-    let positions = call.positions(1);
-    Ok(Value::text(text::substring(&call.text(0), positions.start, positions.end)))
+    let chars = call.indexes(1);
+    let is_start_of_node = chars.end <= Text::SHORT && call.node(0).is_some();
+    if !is_start_of_node && let Some(text) = indexed(call)? {
+        return Ok(Value::Text(text.substring(chars)));
+    }
+    Ok(Value::Text(Text::copy(xtq_value::substring(&call.text(0), chars))?))
 }
 
 fn normalize_unicode(call: &mut Call) -> Result<Value, Error> {
@@ -44,15 +76,23 @@ fn holds(call: &Call, test: impl Fn(&str, &str) -> bool) -> Result<Value, Error>
     Ok(Value::Bool(test(&collation.fold(&call.text(0)), &collation.fold(&call.text(1)))))
 }
 
-/// The part of the first argument that `side` picks, given the bytes where the second first occurs.
-fn cut(call: &Call, side: impl Fn(&str, Range<usize>) -> &str) -> Result<Value, Error> {
-    let (whole, part, collation) = (call.text(0), call.text(1), call.collation(2)?);
+/// A part of the first argument. `side` picks its bytes, given the argument's length and the bytes
+/// where the second argument first occurs.
+fn cut(call: &Call, side: impl Fn(usize, Range<usize>) -> Range<usize>) -> Result<Value, Error> {
+    let whole = call.text(0);
+    let part = call.text(1);
+    let collation = call.collation(2)?;
     let start = text::find(&collation.fold(&whole), &collation.fold(&part));
-    Ok(Value::text(start.map_or("", |start| side(&whole, start..start + part.len()))))
+    let bytes = start.map_or(0..0, |start| side(whole.len(), start..start + part.len()));
+    Ok(Value::Text(match call.get(0).as_text() {
+        Some(shared) => shared.slice(bytes),
+        None => Text::copy(&whole[bytes])?,
+    }))
 }
 
 fn contains_token(call: &mut Call) -> Result<Value, Error> {
-    let (token, collation) = (call.text(1), call.collation(2)?);
+    let token = call.text(1);
+    let collation = call.collation(2)?;
     let token = collation.fold(&token);
     let has_token = |item: &Value| text::has_token(&collation.fold(&item.joined_text()), &token);
     Ok(Value::Bool(call.get(0).members().any(has_token)))
@@ -61,7 +101,7 @@ fn contains_token(call: &mut Call) -> Result<Value, Error> {
 pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:codepoints-to-string(xs:integer*) as xs:string", codepoints_to_string),
     Entry::new("fn:string-to-codepoints(xs:string?) as xs:integer*", |call| {
-        Ok(Value::sequence(text::codepoints(&call.text(0)).collect()))
+        text::codepoints(&call.text(0)).map(Value::sequence)
     }),
     Entry::new("fn:compare(xs:string?, xs:string?, xs:string = -) as xs:integer?", |call| {
         let collation = call.collation(2)?;
@@ -75,28 +115,18 @@ pub(super) const FUNCTIONS: &[Entry] = &[
         "fn:contains-token(xs:string*, xs:string, xs:string = -) as xs:boolean",
         contains_token,
     ),
-    Entry::new("fn:concat(xs:anyAtomicType?, xs:anyAtomicType?, ...) as xs:string", |call| {
-        Ok(join(call, call.arguments.iter().flat_map(Value::members), ""))
-    }),
-    Entry::new("fn:string-join(xs:anyAtomicType*, xs:string = -) as xs:string", |call| {
-        Ok(join(call, call.get(0).members(), &call.text(1)))
-    }),
+    Entry::new("fn:concat(xs:anyAtomicType?, xs:anyAtomicType?, ...) as xs:string", concat),
+    Entry::new("fn:string-join(xs:anyAtomicType*, xs:string = -) as xs:string", string_join),
     Entry::new("fn:substring(xs:string?, xs:double, xs:double = -) as xs:string", substring),
-    Entry::new("fn:string-length(xs:string? = string(.)) as xs:integer", |call| {
-        Ok(Value::Number(call.text(0).chars().count().into()))
-    }),
+    Entry::new("fn:string-length(xs:string? = string(.)) as xs:integer", string_length),
     Entry::new("fn:normalize-space(xs:string? = string(.)) as xs:string", |call| {
-        Ok(Value::text(text::normalize_space(&call.text(0))))
+        text::normalized(&call.text(0))
     }),
     Entry::new("fn:normalize-unicode(xs:string?, xs:string = -) as xs:string", normalize_unicode),
-    Entry::new("fn:upper-case(xs:string?) as xs:string", |call| {
-        Ok(Value::text(call.text(0).to_uppercase()))
-    }),
-    Entry::new("fn:lower-case(xs:string?) as xs:string", |call| {
-        Ok(Value::text(call.text(0).to_lowercase()))
-    }),
+    Entry::new("fn:upper-case(xs:string?) as xs:string", |call| text::upper_case(&call.text(0))),
+    Entry::new("fn:lower-case(xs:string?) as xs:string", |call| text::lower_case(&call.text(0))),
     Entry::new("fn:translate(xs:string?, xs:string, xs:string) as xs:string", |call| {
-        Ok(Value::text(text::translate(&call.text(0), &call.text(1), &call.text(2))))
+        text::translate(&call.text(0), &call.text(1), &call.text(2)).map(Value::text)
     }),
     Entry::new("fn:contains(xs:string?, xs:string?, xs:string = -) as xs:boolean", |call| {
         holds(call, |whole, part| text::find(whole, part).is_some())
@@ -108,9 +138,9 @@ pub(super) const FUNCTIONS: &[Entry] = &[
         holds(call, |whole, part| whole.ends_with(part))
     }),
     Entry::new("fn:substring-before(xs:string?, xs:string?, xs:string = -) as xs:string", |call| {
-        cut(call, |whole, found| &whole[..found.start])
+        cut(call, |_, found| 0..found.start)
     }),
     Entry::new("fn:substring-after(xs:string?, xs:string?, xs:string = -) as xs:string", |call| {
-        cut(call, |whole, found| &whole[found.end..])
+        cut(call, |len, found| found.end..len)
     }),
 ];

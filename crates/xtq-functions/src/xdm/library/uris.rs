@@ -26,12 +26,10 @@ fn resolve(call: &mut Call) -> Result<Value, Error> {
 pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:resolve-uri(xs:string?, xs:string = -) as xs:anyURI?", resolve),
     Entry::new("fn:encode-for-uri(xs:string?) as xs:string", |call| {
-        Ok(Value::text(text::encode_for_uri(&call.text(0))))
+        text::encode_for_uri(&call.text(0))
     }),
-    Entry::new("fn:iri-to-uri(xs:string?) as xs:string", |call| {
-        Ok(Value::text(text::iri_to_uri(&call.text(0))))
-    }),
+    Entry::new("fn:iri-to-uri(xs:string?) as xs:string", |call| text::iri_to_uri(&call.text(0))),
     Entry::new("fn:escape-html-uri(xs:string?) as xs:string", |call| {
-        Ok(Value::text(text::escape_html_uri(&call.text(0))))
+        text::escape_html_uri(&call.text(0))
     }),
 ];

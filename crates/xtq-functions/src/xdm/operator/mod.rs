@@ -52,7 +52,7 @@ pub enum Operator {
     },
     /// `[value]`, as `eq`, `order by`, `group by` and `switch` see it: one atomic value or none, never untyped.
     Comparand,
-    /// `[comparand]`: text that is equal for the values of one group.
+    /// `[comparand]`: a value whose structure is equal for the values of one group.
     GroupKey(Collation),
     /// `[subject, case]`, both comparands.
     IsCase(Collation),
@@ -115,11 +115,9 @@ impl Operator {
                 items.iter().next_back().cloned().unwrap_or_else(Value::empty)
             }
             (Last, [item]) => std::mem::take(item),
-            (Between, [items, first, last]) => super::Range::new(first, last)?
-                .items(0)
-                .map(|position| select(&mut items.clone(), &position))
-                .collect::<Result<_, _>>()
-                .map(Value::sequence)?,
+            (Between, [items, first, last]) => {
+                items.slice(super::Range::new(first, last)?.to_indexes())
+            }
             (Root, [node]) => root(node)?,
             (InstanceOf(stated), [value]) => Value::Bool(stated.matches(value)),
             (Expect(stated, _), [value]) if stated.matches(value) => std::mem::take(value),
@@ -129,7 +127,10 @@ impl Operator {
                 cast_value(value, *target, *allows_empty, statics)?
             }
             (Castable { target, allows_empty, statics }, [value]) => {
-                Value::Bool(cast_value(value, *target, *allows_empty, statics).is_ok())
+                match cast_value(value, *target, *allows_empty, statics) {
+                    Err(error) if error.is_fatal() => return Err(error),
+                    outcome => Value::Bool(outcome.is_ok()),
+                }
             }
             (Comparand, [value]) => match value.atomize_optional()? {
                 Some(Atomic::Untyped(text)) => Value::Text(text),
@@ -163,16 +164,15 @@ impl Operator {
 
 /// The name that [`Operator::ElementName`], [`Operator::AttributeName`] or a constant gave.
 pub fn name_in(value: &Value) -> Result<&Name, Error> {
-    match value {
-        Value::Atomic(Atomic::QName(name)) => Ok(name),
-        other => Err(Error::new("XPTY0004", format!("{} is not a name", other.describe()))),
-    }
+    let refusal = || Error::new("XPTY0004", format!("{} is not a name", value.describe()));
+    value.as_name().ok_or_else(refusal)
 }
 
 /// The position that a predicate asks for, if its value is one number.
 fn position_in(predicate: &Value) -> Option<f64> {
     match predicate {
-        Value::Number(_) | Value::Atomic(_) => predicate.atomize().ok()?.to_double(),
+        Value::Number(number) => Some(number.to_f64()),
+        Value::Atomic(atomic) => atomic.to_double(),
         _ => None,
     }
 }
@@ -208,12 +208,8 @@ fn root(item: &Value) -> Result<Value, Error> {
 }
 
 fn group_key(comparand: &Value, collation: Collation) -> Result<Value, Error> {
-    let mut key = Vec::new();
-    if let Some(atomic) = comparand.atomize_optional()? {
-        key.push(b'=');
-        atomic.key(collation, &mut key);
-    }
-    Ok(Value::text(key.into_iter().map(char::from).collect::<String>()))
+    // The key of the number 0 is a double, so the integer is free to stand for the empty sequence.
+    Ok(comparand.atomize_optional()?.map_or(Value::integer(0), |key| key.group_key(collation)))
 }
 
 impl Expectation {

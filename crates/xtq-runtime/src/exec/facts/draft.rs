@@ -1,11 +1,9 @@
 //! One fact, cut into what is fixed in it and the members of its groups.
 
-use std::sync::Arc;
-
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use xtq_algebra::facts::Slot;
-use xtq_functions::{Node, Value};
+use xtq_functions::{Node, Text, Value};
 use xtq_xml::Name;
 
 use super::objects::{self, Event};
@@ -16,7 +14,7 @@ pub(super) struct Names(pub(super) IndexSet<Name, FxBuildHasher>);
 
 /// Numbers each distinct text.
 #[derive(Default)]
-pub(super) struct Texts(pub(super) IndexSet<Arc<str>, FxBuildHasher>);
+pub(super) struct Texts(pub(super) IndexSet<Text, FxBuildHasher>);
 
 impl Names {
     fn number(&mut self, name: &Name) -> u32 {

@@ -105,7 +105,7 @@ impl<'p> Machine<'p, '_> {
                 let name = value.node().and_then(|node| node.tree.source(node.id));
                 name.inspect(|name| self.documents.know_input(name))
                     .cloned()
-                    .map_or(Value::Null, Value::Text)
+                    .map_or(Value::Null, Value::text)
             }
             FactOp::Open => {
                 let tree = self.documents.open(&value.to_text()?);

@@ -115,7 +115,7 @@ impl Store {
         roots.sort();
         let urls = roots
             .iter()
-            .map(|&(.., url)| derived.url.as_ref().unwrap_or(&self.texts.0[url as usize]));
+            .map(|&(.., url)| derived.url.as_deref().unwrap_or(&self.texts.0[url as usize]));
         let written = urls.zip(tree.children(Tree::DOCUMENT)).filter(|_| !derived.is_output);
         let mut files = Vec::from_iter(
             written.map(|(url, root)| (url.to_string(), objects::xml(tree, root, indent))),

@@ -37,6 +37,10 @@ pub fn calculate(operator: Calculation, left: &Value, right: &Value) -> Result<V
     {
         return Ok(Value::Number(result.into()));
     }
+    calculate_any(operator, left, right)
+}
+
+fn calculate_any(operator: Calculation, left: &Value, right: &Value) -> Result<Value, Error> {
     if left.item_count() == 0 || right.item_count() == 0 {
         return Ok(Value::empty());
     }
@@ -49,6 +53,9 @@ pub fn unary(negates: bool, value: &Value) -> Result<Value, Error> {
         return Ok(Value::empty());
     }
     let sign = if negates { -1_i8 } else { 1 };
+    if let Some(signed) = value.as_integer().and_then(|it| it.checked_mul(sign.into())) {
+        return Ok(Value::integer(signed));
+    }
     let signed = |number| exact(Calculation::Multiply, &number, &i64::from(sign).into());
     Ok(Value::from(match operand(value)? {
         Atomic::Integer(_, number) => Atomic::integer(signed(number)?),
@@ -155,6 +162,9 @@ fn exact(operator: Calculation, left: &Number, right: &Number) -> Result<Number,
 
 /// An error of [`Number`] under its W3C code.
 pub fn numeric_error(error: Error) -> Error {
+    if error.is_fatal() {
+        return error;
+    }
     Error::new(
         if error.code() == "division-by-zero" { "FOAR0001" } else { "FOAR0002" },
         error.to_string(),

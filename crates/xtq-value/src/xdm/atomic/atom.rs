@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use xtq_xml::Name;
@@ -9,14 +10,15 @@ use xtq_xml::Name;
 use super::{AtomicType, Duration, Moment, binary, float};
 use crate::structure::encode_text;
 use crate::xdm::Collation;
-use crate::{Number, Value};
+use crate::{Number, Text, Value};
 
-/// A value of an atomic type. A variant that serves several types names the value's own.
+/// A value of an atomic type, unpacked for a `match` on its type. A variant that serves several
+/// types names the value's own. Converting from and to a [`Value`] copies no digits and no string.
 #[derive(Clone, Debug)]
 pub enum Atomic {
-    Untyped(Arc<str>),
-    String(AtomicType, Arc<str>),
-    AnyUri(Arc<str>),
+    Untyped(Text),
+    String(AtomicType, Text),
+    AnyUri(Text),
     Boolean(bool),
     Integer(AtomicType, Number),
     Decimal(Number),
@@ -28,15 +30,30 @@ pub enum Atomic {
     Duration(AtomicType, Duration),
 }
 
+/// An atomic value for which [`Value`] has no variant of its own.
+#[derive(Clone, Debug)]
+pub struct OtherAtomic(pub(crate) Atomic);
+
+impl Deref for OtherAtomic {
+    type Target = Atomic;
+
+    #[inline]
+    fn deref(&self) -> &Atomic {
+        &self.0
+    }
+}
+
 impl Atomic {
-    pub fn string(text: impl Into<Arc<str>>) -> Atomic {
+    #[inline]
+    pub fn string(text: impl Into<Text>) -> Atomic {
         Atomic::String(AtomicType::String, text.into())
     }
 
-    pub fn any_uri(text: impl Into<Arc<str>>) -> Atomic {
+    pub fn any_uri(text: impl Into<Text>) -> Atomic {
         Atomic::AnyUri(text.into())
     }
 
+    #[inline]
     pub fn integer(number: impl Into<Number>) -> Atomic {
         Atomic::Integer(AtomicType::Integer, number.into())
     }
@@ -83,6 +100,12 @@ impl Atomic {
     /// The text of a string, an untyped value or a URI.
     #[inline]
     pub fn as_str(&self) -> Option<&str> {
+        self.as_text().map(Text::as_str)
+    }
+
+    /// As [`Atomic::as_str`], for sharing.
+    #[inline]
+    pub fn as_text(&self) -> Option<&Text> {
         match self {
             Atomic::Untyped(text) | Atomic::String(_, text) | Atomic::AnyUri(text) => Some(text),
             _ => None,
@@ -125,6 +148,22 @@ impl Atomic {
         match self.as_str() {
             Some(text) => encode_text(&collation.fold(text), out),
             None => self.encode(out),
+        }
+    }
+
+    /// A value whose [structure](Value::encode_structure) is equal where [`Atomic::key`] is.
+    pub fn group_key(self, collation: Collation) -> Value {
+        match self {
+            Atomic::Untyped(text) | Atomic::String(_, text) | Atomic::AnyUri(text) => {
+                match collation.fold(&text) {
+                    Cow::Borrowed(_) => Value::Text(text),
+                    Cow::Owned(folded) => Value::text(folded),
+                }
+            }
+            Atomic::Integer(_, number) | Atomic::Decimal(number) => {
+                number.to_own_f64().map_or(Value::Number(number), Value::double)
+            }
+            other => other.into(),
         }
     }
 
@@ -195,12 +234,21 @@ impl From<Atomic> for Value {
             Atomic::String(AtomicType::String, text) => Value::Text(text),
             Atomic::Integer(AtomicType::Integer, number) => Value::Number(number),
             Atomic::Decimal(number) if !number.is_integer() => Value::Number(number),
-            other => Value::Atomic(other),
+            other => Value::Atomic(OtherAtomic(other)),
         }
     }
 }
 
 impl Value {
+    /// The name in an `xs:QName`.
+    #[inline]
+    pub fn as_name(&self) -> Option<&Name> {
+        match self {
+            Value::Atomic(OtherAtomic(Atomic::QName(name))) => Some(name),
+            _ => None,
+        }
+    }
+
     /// The value, or the empty sequence.
     #[inline]
     pub fn optional(atomic: Option<Atomic>) -> Value {

@@ -5,7 +5,7 @@ use super::lexical::{integer_of, not_valid, read};
 use super::{Atomic, AtomicType, CastTarget, moment};
 use crate::number::Rounding;
 use crate::xdm::Statics;
-use crate::{Error, Number, Value};
+use crate::{Error, Number, Value, try_collect};
 
 /// `cast as`, and the constructor functions.
 pub fn cast_value(
@@ -18,6 +18,9 @@ pub fn cast_value(
         return Ok(Value::empty());
     }
     match (target, value.untyped_text()) {
+        (CastTarget::Atomic(AtomicType::String), _) if value.item_count() == 1 => {
+            value.string_value().map(Value::Text)
+        }
         (CastTarget::Atomic(to), Some(text)) => {
             read(text, to, Some(statics), value).map(Value::from)
         }
@@ -30,7 +33,7 @@ pub fn cast_value(
             let members = text
                 .split_ascii_whitespace()
                 .map(|word| read(word, member, None, value).map(Value::from));
-            match members.collect::<Result<Vec<Value>, Error>>()? {
+            match try_collect(members)? {
                 members if members.is_empty() => {
                     Err(Error::new("FORG0001", format!("an {target} cannot be empty")))
                 }

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use xtq_limits::tick;
+
 use super::arithmetic::{Promoted, untyped_double};
 use super::lexical::read;
 use super::{Atomic, AtomicType};
@@ -9,6 +11,7 @@ use crate::xdm::{Collation, Statics};
 use crate::{Comparison, Error, Value};
 
 /// `eq`, `lt` and the like, where untyped text is a string. An empty side gives the empty sequence.
+#[inline]
 pub fn compare_values(
     operator: Comparison,
     left: &Value,
@@ -32,7 +35,17 @@ pub fn compare_generally(
     if left.item_count() == 1 && right.item_count() == 1 {
         return compare_pair(operator, left, right, statics);
     }
+    compare_sequences(operator, left, right, statics)
+}
+
+fn compare_sequences(
+    operator: Comparison,
+    left: &Value,
+    right: &Value,
+    statics: &Statics,
+) -> Result<bool, Error> {
     for left in left.members() {
+        tick(right.item_count())?;
         for right in right.members() {
             if compare_pair(operator, left, right, statics)? {
                 return Ok(true);
@@ -42,7 +55,23 @@ pub fn compare_generally(
     Ok(false)
 }
 
+#[inline]
 fn compare_pair(
+    operator: Comparison,
+    left: &Value,
+    right: &Value,
+    statics: &Statics,
+) -> Result<bool, Error> {
+    match (left, right) {
+        (Value::Number(left), Value::Number(right)) => Ok(operator.accepts(left.cmp(right))),
+        (Value::Text(left), Value::Text(right)) => {
+            Ok(compare_texts(operator, left, right, statics.collation))
+        }
+        _ => compare_any_pair(operator, left, right, statics),
+    }
+}
+
+fn compare_any_pair(
     operator: Comparison,
     left: &Value,
     right: &Value,

@@ -2,7 +2,7 @@
 
 use xtq_xml::Kind;
 
-use super::{Atomic, AtomicType};
+use super::{Atomic, AtomicType, OtherAtomic};
 use crate::{Error, Node, Number, Value};
 
 /// Whether a node's typed value is a string, and not untyped.
@@ -16,14 +16,14 @@ impl Value {
     #[inline]
     pub fn atomize(&self) -> Result<Atomic, Error> {
         Ok(match self {
-            Value::Atomic(atomic) => atomic.clone(),
+            Value::Atomic(atomic) => atomic.0.clone(),
             Value::Bool(holds) => Atomic::Boolean(*holds),
             Value::Text(text) => Atomic::string(text.clone()),
             Value::Number(number) if number.is_integer() => Atomic::integer(number.clone()),
             Value::Number(number) => Atomic::Decimal(number.clone()),
-            Value::Node(node) if holds_string(node) => Atomic::string(node.tree.text(node.id)),
+            Value::Node(node) if holds_string(node) => Atomic::string(self.string_value()?),
             Value::Sequence(_) | Value::Null => return Err(self.is_not_one()),
-            other => Atomic::Untyped(other.joined_text().into()),
+            other => Atomic::Untyped(other.string_value()?),
         })
     }
 
@@ -51,12 +51,22 @@ impl Value {
     pub fn untyped_text(&self) -> Option<&str> {
         match self {
             Value::Node(node) if !holds_string(node) => Some(node.tree.text(node.id)),
-            Value::Atomic(Atomic::Untyped(text)) => Some(text),
+            Value::Atomic(OtherAtomic(Atomic::Untyped(text))) => Some(text),
             _ => None,
         }
     }
 
+    /// The value as a condition.
+    #[inline]
     pub fn effective_boolean(&self) -> Result<bool, Error> {
+        match self {
+            Value::Bool(holds) => Ok(*holds),
+            Value::Node(_) => Ok(true),
+            other => other.effective_boolean_of_any(),
+        }
+    }
+
+    fn effective_boolean_of_any(&self) -> Result<bool, Error> {
         let holds = match self {
             Value::Bool(holds) => Some(*holds),
             Value::Text(text) => Some(!text.is_empty()),

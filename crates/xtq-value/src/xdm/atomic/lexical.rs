@@ -1,10 +1,11 @@
 //! Reading a text as a value of a type: the casts from `xs:string` and `xs:untypedAtomic`.
 
+use xtq_limits::reserve;
 use xtq_xml::{Name, is_ncname};
 
 use super::{Atomic, AtomicType, Duration, Moment, binary, float};
 use crate::xdm::{Statics, resolve_uri};
-use crate::{Error, Number, Value, is_space, trim};
+use crate::{Error, Number, Text, Value, is_space, trim};
 
 /// The value that a text stands for. `item` is where the text came from, for messages.
 ///
@@ -16,6 +17,9 @@ pub(super) fn read(
     statics: Option<&Statics>,
     item: &Value,
 ) -> Result<Atomic, Error> {
+    if text.len() > Text::SHORT {
+        reserve(text.len())?;
+    }
     parse(text, to, statics).unwrap_or_else(|| Err(not_valid(item, to)))
 }
 

@@ -19,7 +19,7 @@ mod types;
 
 pub use self::arithmetic::numeric_error;
 pub use self::arithmetic::{Calculation, calculate, unary};
-pub use self::atom::Atomic;
+pub use self::atom::{Atomic, OtherAtomic};
 pub use self::cast::cast_value;
 pub use self::comparison::{compare_atomics, compare_generally, compare_values};
 pub use self::distinct::DistinctNumbers;

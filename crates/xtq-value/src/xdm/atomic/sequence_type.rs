@@ -32,25 +32,37 @@ impl ItemType {
             (ItemType::Node(_), _) => false,
         }
     }
+
+    fn matches_all(&self, value: &Value) -> bool {
+        match (self, value) {
+            (ItemType::Item, _) => true,
+            (_, Value::Sequence(items)) if items.len() > 8 && items.surely_matches(self) => true,
+            _ => value.members().all(|item| self.matches(item)),
+        }
+    }
 }
 
 impl SequenceType {
     #[inline]
     pub fn matches(&self, value: &Value) -> bool {
-        match self {
-            SequenceType::Empty => value.item_count() == 0,
-            SequenceType::Of(wanted, occurrence) => {
-                occurrence.accepts(value.item_count())
-                    && (matches!(wanted, ItemType::Item)
-                        || value.members().all(|item| wanted.matches(item)))
+        let SequenceType::Of(wanted, occurrence) = self else { return value.item_count() == 0 };
+        match value {
+            Value::Sequence(_) | Value::Set(_) | Value::Null => {
+                occurrence.accepts(value.item_count()) && wanted.matches_all(value)
             }
+            item => wanted.matches(item),
         }
     }
 
-    /// The function conversion rules: atomizes, casts untyped text and promotes, as far as the type asks.
+    /// The function conversion rules: atomizes, casts untyped text and promotes, as far as the type
+    /// asks.
+    #[inline]
     pub fn convert(&self, value: Value) -> Result<Value, Error> {
+        if self.matches(&value) { Ok(value) } else { self.convert_mismatch(&value) }
+    }
+
+    fn convert_mismatch(&self, value: &Value) -> Result<Value, Error> {
         match *self {
-            _ if self.matches(&value) => Ok(value),
             SequenceType::Of(ItemType::Atomic(to), occurrence)
                 if occurrence.accepts(value.item_count()) =>
             {
@@ -59,14 +71,12 @@ impl SequenceType {
                         .map(Value::from)
                         .ok_or_else(|| self.mismatch("XPTY0004", item))
                 };
-                match &value {
-                    Value::Sequence(items) => {
-                        items.iter().map(convert).collect::<Result<_, _>>().map(Value::Sequence)
-                    }
+                match value {
+                    Value::Sequence(items) => Value::try_sequence(items.iter().map(convert)),
                     item => convert(item),
                 }
             }
-            _ => Err(self.mismatch("XPTY0004", &value)),
+            _ => Err(self.mismatch("XPTY0004", value)),
         }
     }
 
@@ -89,6 +99,9 @@ impl SequenceType {
 /// None if the item cannot be made one of the type.
 fn convert_item(item: &Value, to: AtomicType) -> Result<Option<Atomic>, Error> {
     if let Some(text) = item.untyped_text() {
+        if to == AtomicType::String {
+            return Ok(Some(Atomic::string(item.string_value()?)));
+        }
         return read(text, to, None, item).map(Some);
     }
     let atomic = item.atomize()?;

@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
+use xtq_limits::reserve;
+
 use super::comparison::incomparable;
 use super::float::ordered_bits;
 use super::{Atomic, AtomicType};
 use crate::xdm::Collation;
-use crate::{Error, Number};
+use crate::{Error, Number, sorting, try_collect};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct OrderSpec {
@@ -39,9 +41,8 @@ pub fn sort_order(keys: Vec<Option<Atomic>>, specs: &[OrderSpec]) -> Result<Vec<
     for (at, spec) in specs.iter().enumerate() {
         let column = keys.iter().skip(at).step_by(specs.len());
         let floating = common_floating_type(column.clone().flatten())?;
-        columns.push(
-            column.map(|value| Key::new(value.as_ref(), floating, spec)).collect::<Vec<Key>>(),
-        );
+        columns
+            .push(try_collect(column.map(|value| Ok(Key::new(value.as_ref(), floating, spec))))?);
     }
     let compare = |left: u32, right: u32| {
         let mut orders = columns.iter().zip(specs).map(|(column, spec)| {
@@ -53,8 +54,13 @@ pub fn sort_order(keys: Vec<Option<Atomic>>, specs: &[OrderSpec]) -> Result<Vec<
     // Most comparisons end at the summaries, which lie side by side in memory.
     let summaries =
         columns[0].iter().map(|key| if first.descending { !key.summary() } else { key.summary() });
+    reserve(summaries.len() * size_of::<(u64, u32)>())?;
     let mut rows: Vec<(u64, u32)> = summaries.zip(0..).collect();
-    rows.sort_by(|left, right| left.0.cmp(&right.0).then_with(|| compare(left.1, right.1)));
+    let is_stable = rows.len() <= sorting::UNINTERRUPTED;
+    sorting::sort_by(&mut rows, &|left, right| {
+        let order = left.0.cmp(&right.0).then_with(|| compare(left.1, right.1));
+        if is_stable { order } else { order.then(left.1.cmp(&right.1)) }
+    })?;
     Ok(rows.into_iter().map(|(_, row)| row).collect())
 }
 

@@ -32,8 +32,39 @@ impl Total {
 
     #[inline]
     pub fn add(&mut self, item: &Value) -> Result<(), Error> {
-        let next = operand(item)?;
         self.count += 1;
+        if self.add_machine_number(item).is_some() { Ok(()) } else { self.add_any(item) }
+    }
+
+    /// The common cases: an `i64` after `i64`s, and a double after doubles. None for any other.
+    #[inline]
+    fn add_machine_number(&mut self, item: &Value) -> Option<()> {
+        match self.value.as_mut()? {
+            Atomic::Integer(AtomicType::Integer, total) => {
+                let old = total.as_i64()?;
+                let next = item.as_integer()?;
+                *total = Number::from(match self.kind {
+                    TotalKind::Sum | TotalKind::Avg => old.checked_add(next)?,
+                    TotalKind::Min => old.min(next),
+                    TotalKind::Max => old.max(next),
+                });
+            }
+            Atomic::Double(total) => {
+                let next = item.as_double()?;
+                match self.kind {
+                    TotalKind::Sum | TotalKind::Avg => *total += next,
+                    TotalKind::Min if next < *total || next.is_nan() => *total = next,
+                    TotalKind::Max if next > *total || next.is_nan() => *total = next,
+                    TotalKind::Min | TotalKind::Max => {}
+                }
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn add_any(&mut self, item: &Value) -> Result<(), Error> {
+        let next = operand(item)?;
         match self.kind {
             TotalKind::Sum | TotalKind::Avg => self.add_to_sum(next),
             TotalKind::Min => self.keep_if(Comparison::Less, next),

@@ -25,6 +25,7 @@ macro_rules! atomic_types {
                 }
             }
 
+            #[inline]
             fn base(self) -> AtomicType {
                 match self {
                     $(AtomicType::$variant => AtomicType::$base,)*

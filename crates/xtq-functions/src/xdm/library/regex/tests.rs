@@ -59,3 +59,18 @@ fn replacements_name_groups() {
     assert_eq!(replace("x*", "").unwrap_err().code(), "FORX0003");
     assert_eq!(replace("x", "$").unwrap_err().code(), "FORX0004");
 }
+
+#[test]
+fn a_single_class_splits_as_it_does_inside_a_group() {
+    let split = |pattern: &str, flags, text| -> Vec<&str> {
+        let mut regexes = Regexes::default();
+        regexes.get(pattern, flags).unwrap().split(text).map(Result::unwrap).collect()
+    };
+    assert_eq!(split(r"\W+", "", ", né, 😀x."), ["", "né", "😀x", ""]);
+    for pattern in [r"\s+", ",", ",+", ",+?", "é", "[^a-z]", ".", "k+", "[a-[a]]"] {
+        for (flags, text) in [("", " a,,é\n b"), ("i", "ÉkK\u{212A},"), ("s", "\n"), ("", "")] {
+            let grouped = format!("({pattern})");
+            assert_eq!(split(pattern, flags, text), split(&grouped, flags, text), "{pattern}");
+        }
+    }
+}

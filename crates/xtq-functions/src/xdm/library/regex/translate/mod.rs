@@ -12,7 +12,7 @@ use crate::{Error, is_space};
 /// The regex crates take 64 levels, and one piece can add three.
 const MAX_DEPTH: usize = 56;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Flags {
     dot_is_any: bool,
     is_multiline: bool,
