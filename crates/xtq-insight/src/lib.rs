@@ -1,5 +1,5 @@
-//! What is in a document, and why a query finds nothing in it. This crate works on the algebra, and knows nothing
-//! of the terminal.
+//! What is in a document, and why a query finds nothing in it. This crate works on the algebra, and
+//! knows nothing of the terminal.
 //!
 //! ```
 //! use xtq_insight::Shape;

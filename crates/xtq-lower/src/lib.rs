@@ -1,4 +1,5 @@
-//! Lowers checked XTQ to the algebra, without ever building its rows. This crate knows no documents.
+//! Lowers checked XTQ to the algebra, without ever building its rows. This crate knows no
+//! documents.
 //!
 //! ```
 //! use xtq_lower::{Target, lower_program};
@@ -20,7 +21,8 @@ mod xtq;
 pub use xtq::lower;
 pub use xtq::lower_program;
 
-/// Each stage of `with` repeats the loops of those before it, so a query can be made to grow without bound.
+/// Each stage of `with` repeats the loops of those before it, so a query can be made to grow
+/// without bound.
 const MAX_VARIABLES: usize = 50_000;
 
 /// What the main statement's construct is turned into.

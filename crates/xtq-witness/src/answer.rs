@@ -5,8 +5,8 @@ use xtq_xml::{Kind, Name, NodeId, ReadError, Tree};
 
 /// The answer that a witness must give: a query's whole result, in order.
 ///
-/// Blank text and the order of attributes make no difference, and a line of text outside every element is
-/// one item.
+/// Blank text and the order of attributes make no difference, and a line of text outside every
+/// element is one item.
 #[derive(Clone, Debug)]
 pub struct Answer {
     /// As the engine would write it, if it was saved with no layout of its own.
@@ -17,7 +17,8 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// Reads an answer that messages call `name`. It may have an XML declaration, and any line ends.
+    /// Reads an answer that messages call `name`. It may have an XML declaration, and any line
+    /// ends.
     pub fn parse(name: &str, text: &str) -> Result<Answer, ReadError> {
         let mut text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
         let start = text.len() - text.trim_start().len();
@@ -38,7 +39,8 @@ impl Answer {
 }
 
 fn top_level(tree: &Tree, blanks: Blanks) -> Vec<Piece> {
-    let (mut pieces, mut is_in_line) = (Vec::new(), false);
+    let mut pieces = Vec::new();
+    let mut is_in_line = false;
     for id in tree.children(Tree::DOCUMENT) {
         if tree.kind(id) != Kind::Text {
             pieces.push(Piece { continues_line: is_in_line, ..Piece::of(tree, id, blanks) });
@@ -168,13 +170,15 @@ pub(crate) fn distance(given: &[Piece], wanted: &[Piece]) -> usize {
 /// The cheapest edits from left to right, each with its cost.
 pub(crate) fn edits(given: &[Piece], wanted: &[Piece]) -> Vec<(Edit, usize)> {
     let same = given.iter().zip(wanted).take_while(|(given, wanted)| given == wanted).count();
-    let (given, wanted) = (&given[same..], &wanted[same..]);
+    let given = &given[same..];
+    let wanted = &wanted[same..];
     // For each pair of suffixes: the total cost, and the first edit with its own.
     let mut table = vec![None::<(usize, Edit, usize)>; (given.len() + 1) * (wanted.len() + 1)];
     let cell = |row: usize, column: usize| row * (wanted.len() + 1) + column;
     for row in (0..=given.len()).rev() {
         for column in (0..=wanted.len()).rev() {
-            let (old, new) = (given.get(row), wanted.get(column));
+            let old = given.get(row);
+            let new = wanted.get(column);
             let change = old.zip(new).filter(|(old, new)| old.is_like(new)).map(|(old, new)| {
                 let edit = Edit::Change { given: same + row, wanted: same + column };
                 (edit, old.distance(new), cell(row + 1, column + 1))
@@ -189,11 +193,15 @@ pub(crate) fn edits(given: &[Piece], wanted: &[Piece]) -> Vec<(Edit, usize)> {
             table[cell(row, column)] = totals.min_by_key(|(total, ..)| *total);
         }
     }
-    let (mut found, mut row, mut column) = (Vec::new(), 0, 0);
+    let mut found = Vec::new();
+    let mut row = 0;
+    let mut column = 0;
     while let Some((_, edit, cost)) = table[cell(row, column)] {
         row += usize::from(!matches!(edit, Edit::Add { .. }));
         column += usize::from(!matches!(edit, Edit::Remove { .. }));
-        found.extend((cost > 0).then_some((edit, cost)));
+        if cost > 0 {
+            found.push((edit, cost));
+        }
     }
     found
 }

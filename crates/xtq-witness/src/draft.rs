@@ -16,7 +16,7 @@ pub(crate) struct Node {
     pub(crate) name: Name,
     pub(crate) text: String,
     pub(crate) parent: Option<Id>,
-    /// With the attributes.
+    /// Its attributes are among them.
     pub(crate) children: Vec<Id>,
     /// Whether nothing has asked for its name yet.
     pub(crate) is_unnamed: bool,
@@ -26,8 +26,9 @@ pub(crate) struct Node {
     pub(crate) written_at: Option<u64>,
 }
 
+/// The documents that the search is editing. The comments of this crate call them *the draft*.
 #[derive(Clone)]
-pub(crate) struct Draft {
+pub(crate) struct DraftDocuments {
     nodes: Rc<Vec<Rc<Node>>>,
     documents: usize,
     /// Equal for two drafts only if they hold the same, and greater after each edit.
@@ -47,11 +48,16 @@ pub(crate) fn plain(local: &str) -> Name {
     Name::new("", local, "")
 }
 
-impl Draft {
+impl DraftDocuments {
     /// Documents that each hold a root with no name yet.
-    pub(crate) fn new(documents: usize) -> Draft {
-        let (nodes, clock, view) = Default::default();
-        let mut draft = Draft { nodes, documents, version: 0, clock, view };
+    pub(crate) fn new(documents: usize) -> DraftDocuments {
+        let mut draft = DraftDocuments {
+            nodes: Rc::default(),
+            documents,
+            version: 0,
+            clock: Rc::default(),
+            view: Rc::default(),
+        };
         (0..documents).for_each(|_| _ = draft.create(Kind::Document, plain("")));
         for document in 0..documents {
             let root = draft.create(Kind::Element, plain("root"));
@@ -67,7 +73,8 @@ impl Draft {
 
     pub(crate) fn touch(&mut self) {
         self.clock.set(self.clock.get() + 1);
-        (self.version, self.view) = (self.clock.get(), Rc::default());
+        self.version = self.clock.get();
+        self.view = Rc::default();
     }
 
     pub(crate) fn edit(&mut self, id: Id) -> &mut Node {
@@ -82,8 +89,16 @@ impl Draft {
 
     /// A node that is in no document yet.
     pub(crate) fn create(&mut self, kind: Kind, name: Name) -> Id {
-        let (text, parent, children, is_unnamed, is_shown, written_at) = Default::default();
-        let node = Node { kind, name, text, parent, children, is_unnamed, is_shown, written_at };
+        let node = Node {
+            kind,
+            name,
+            text: String::new(),
+            parent: None,
+            children: Vec::new(),
+            is_unnamed: false,
+            is_shown: false,
+            written_at: None,
+        };
         Rc::make_mut(&mut self.nodes).push(Rc::new(node));
         self.nodes.len() - 1
     }
@@ -118,7 +133,8 @@ impl Draft {
 
     /// The node and all below it, in document order.
     pub(crate) fn subtree(&self, id: Id) -> Vec<Id> {
-        let (mut found, mut pending) = (Vec::new(), vec![id]);
+        let mut found = Vec::new();
+        let mut pending = vec![id];
         while let Some(id) = pending.pop() {
             found.push(id);
             pending.extend(self[id].children.iter().rev());
@@ -126,7 +142,7 @@ impl Draft {
         found
     }
 
-    /// Whether [`Draft::view`] has work to do.
+    /// Whether [`DraftDocuments::view`] has work to do.
     pub(crate) fn is_unseen(&self) -> bool {
         self.view.get().is_none()
     }
@@ -136,7 +152,8 @@ impl Draft {
             let mut view =
                 View { trees: Vec::new(), ids: Vec::new(), places: vec![None; self.len()] };
             for document in 0..self.documents {
-                let (mut builder, mut ids) = (TreeBuilder::new(), vec![document]);
+                let mut builder = TreeBuilder::new();
+                let mut ids = vec![document];
                 self.build_inside(document, &mut builder, &mut ids);
                 ids.iter().zip(0..).for_each(|(&id, at)| view.places[id] = Some((document, at)));
                 view.trees.push(Arc::new(builder.finish()));
@@ -162,7 +179,9 @@ impl Draft {
                 Kind::Text if text.is_empty() => continue,
                 Kind::Text => {
                     builder.text(text);
-                    ids.extend((!follows_text).then_some(child));
+                    if !follows_text {
+                        ids.push(child);
+                    }
                 }
                 Kind::Element => {
                     builder.start(name);
@@ -181,7 +200,7 @@ impl Draft {
     }
 }
 
-impl std::ops::Index<Id> for Draft {
+impl std::ops::Index<Id> for DraftDocuments {
     type Output = Node;
 
     fn index(&self, id: Id) -> &Node {

@@ -1,4 +1,4 @@
-//! Runs the real engine on a draft, and takes from the draft all that the answer does without.
+//! Runs the real engine on a draft, and removes from the draft all that the answer does not need.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use xtq_runtime::{Plan, RunOptions};
 use xtq_xml::{Input, Kind, Sink, Tree, XmlWriter};
 
 use crate::Document;
-use crate::draft::{Draft, Id};
+use crate::draft::{DraftDocuments, Id};
 use crate::sources::{Sources, files};
 
 /// How many nodes all the runs that shrink one witness may read.
@@ -26,9 +26,10 @@ pub(crate) struct Judge<'a> {
 /// The text of each document. One that the query can do without has none.
 pub(crate) type Texts = Vec<Option<String>>;
 
-pub(crate) fn texts(draft: &Draft, indents: bool) -> Texts {
+pub(crate) fn texts(draft: &DraftDocuments, indents: bool) -> Texts {
     let text = |tree: &Arc<Tree>| {
-        let (mut writer, mut bytes) = (XmlWriter::new(indents), Vec::new());
+        let mut writer = XmlWriter::new(indents);
+        let mut bytes = Vec::new();
         writer.copy(tree, Tree::DOCUMENT).ok()?;
         writer.newline();
         writer.drain_to(&mut bytes).ok()?;
@@ -40,18 +41,22 @@ pub(crate) fn texts(draft: &Draft, indents: bool) -> Texts {
 impl Judge<'_> {
     /// What the query writes, if it runs to its end. `None` inside stands for an empty result.
     pub(crate) fn run(&mut self, sources: &Sources, texts: &Texts) -> Option<Option<String>> {
-        let (mut inputs, mut held, mut out) = (Vec::new(), Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
+        let mut held = Vec::new();
+        let mut out = Vec::new();
         for (urls, text) in sources.urls.iter().zip(texts) {
             let Some(bytes) = text.as_ref().map(|text| Arc::<[u8]>::from(text.as_bytes())) else {
                 continue;
             };
-            inputs.extend(urls.is_empty().then(|| Input::bytes("input.xml", bytes.clone())));
+            if urls.is_empty() {
+                inputs.push(Input::bytes("input.xml", bytes.clone()));
+            }
             held.extend(urls.iter().map(|url| (url.clone(), bytes.clone())));
         }
         self.options.in_memory = Some(held);
         let outcome = self.plan.run(inputs, &self.options, &mut out);
-        (self.runs, self.last_error) =
-            (self.runs + 1, outcome.as_ref().err().map(ToString::to_string));
+        self.runs += 1;
+        self.last_error = outcome.as_ref().err().map(ToString::to_string);
         let outcome = outcome.ok()?;
         Some(String::from_utf8(out).ok().filter(|_| !outcome.is_empty))
     }
@@ -60,7 +65,7 @@ impl Judge<'_> {
     pub(crate) fn finish(
         &mut self,
         sources: &Sources,
-        mut draft: Draft,
+        mut draft: DraftDocuments,
         answer: &Option<String>,
     ) -> Vec<Document> {
         let mut budget = MAX_SHRINKING;
@@ -102,7 +107,7 @@ impl Judge<'_> {
 }
 
 /// An element's only text stays, since an element with a value reads better than an empty one.
-fn remove(draft: &mut Draft, id: Id) -> Option<()> {
+fn remove(draft: &mut DraftDocuments, id: Id) -> Option<()> {
     let parent = draft[id].parent.filter(|_| !draft.is_root(id))?;
     let has_elements =
         draft[parent].children.iter().any(|&child| draft[child].kind == Kind::Element);
@@ -110,7 +115,7 @@ fn remove(draft: &mut Draft, id: Id) -> Option<()> {
 }
 
 /// Moves what an element holds to an earlier sibling of its name.
-fn merge(draft: &mut Draft, id: Id) -> Option<()> {
+fn merge(draft: &mut DraftDocuments, id: Id) -> Option<()> {
     let has_elements =
         |id: Id| draft[id].children.iter().any(|&child| draft[child].kind == Kind::Element);
     let (parent, at) = draft.place(id).filter(|_| has_elements(id))?;
@@ -123,7 +128,7 @@ fn merge(draft: &mut Draft, id: Id) -> Option<()> {
 }
 
 /// Puts an element's only child in its place, if nothing has asked for that element.
-fn lift(draft: &mut Draft, id: Id) -> Option<()> {
+fn lift(draft: &mut DraftDocuments, id: Id) -> Option<()> {
     let (parent, at) = draft.place(id).filter(|_| draft[id].is_unnamed)?;
     let [only] = draft[id].children[..] else { return None };
     (draft[only].kind == Kind::Element).then(|| {

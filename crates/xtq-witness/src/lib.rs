@@ -1,5 +1,5 @@
-//! Runs a query backwards: finds small documents on which it gives an expected answer, or any answer. This is
-//! §5 of the SXQ paper, with a search that always ends. The crate works on the
+//! Runs a query backwards: finds small documents on which it gives an expected answer, or any
+//! answer. This is §5 of the SXQ paper, with a search that always ends. The crate works on the
 //! algebra, and knows no surface syntax and no files.
 //!
 //! ```
@@ -36,7 +36,7 @@ use xtq_runtime::{Plan, RunOptions};
 
 pub use crate::answer::Answer;
 use crate::judge::Judge;
-use crate::search::Search;
+use crate::search::WitnessSearch;
 
 /// What to look for, and for how long.
 #[derive(Clone, Debug)]
@@ -70,7 +70,8 @@ pub struct Witness {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Document {
-    /// A path for it, with `/` between folders. It is relative, has no `..`, and is no other document's.
+    /// A path for it, with `/` between folders. It is relative, has no `..`, and is no other
+    /// document's.
     pub path: String,
     /// Its XML.
     pub text: String,
@@ -117,22 +118,22 @@ impl Failure {
     }
 }
 
-/// Finds a witness, the same one each time. `program` is a query that was lowered for XML and has been
-/// through [`xtq_algebra::reduce`] alone. `plan` is the same query, ready to run. No file is read.
+/// Finds a witness, the same one each time. `program` is a query that was lowered for XML and has
+/// been through [`xtq_algebra::reduce`] alone. `plan` is the same query, ready to run. No file is
+/// read.
 pub fn find(program: &Program, plan: &Plan, options: &Options) -> Result<Witness, Failure> {
     let expected = options.expected.as_ref();
     if let Some(failure) = proof::refute(program, expected) {
         return Err(failure);
     }
     let mut running = RunOptions::default();
-    (running.variables, running.read.threads) = (options.variables.clone(), 1);
+    running.variables = options.variables.clone();
+    running.read.threads = 1;
     running.trace = |_| {};
-    // The search follows fewer calls than this, so a run that needs more has run away.
+    // The search follows fewer calls than this, so a run that needs more is taken not to end.
     running.max_recursion = 1000;
-    let (mut search, mut judge) = (
-        Search::new(program, &options.variables),
-        Judge { plan, options: running, last_error: None, runs: 0 },
-    );
+    let mut search = WitnessSearch::new(program, &options.variables);
+    let mut judge = Judge { plan, options: running, last_error: None, runs: 0 };
     if let Some((draft, answer)) =
         rounds::find(&mut search, &mut judge, expected, options.max_steps)
     {

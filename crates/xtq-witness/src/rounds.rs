@@ -1,13 +1,13 @@
-//! The search, from one start to the next.
+//! The outer loop of the search, which restarts it with new random choices.
 
 use xtq_algebra::Op;
 use xtq_functions::xdm::Operator;
 
 use crate::answer::{Answer, Blanks};
 use crate::backward::Want;
-use crate::draft::Draft;
+use crate::draft::DraftDocuments;
 use crate::judge::{Judge, texts};
-use crate::search::Search;
+use crate::search::WitnessSearch;
 
 /// How many starts are made for a fuller or more exact answer, once there is one.
 const MAX_ENRICHING: usize = 6;
@@ -17,21 +17,22 @@ const MAX_MENDS: usize = 12;
 const WANDERING: usize = 100;
 /// The most steps that the first start gets.
 const FIRST_SHARE: u64 = 500_000;
-/// What a start costs, in steps: mostly the engine's run.
+/// What a restart costs, in steps: mostly the engine's run.
 const START: u64 = 3000;
 
 /// A draft, and what the engine writes for it.
-pub(crate) type Found = (Draft, Option<String>);
+pub(crate) type Found = (DraftDocuments, Option<String>);
 
 /// Starts afresh until the engine gives the answer, or the steps are spent.
 pub(crate) fn find(
-    search: &mut Search,
+    search: &mut WitnessSearch,
     judge: &mut Judge,
     expected: Option<&Answer>,
     steps: u64,
 ) -> Option<Found> {
-    let (mut left, mut share, mut best) =
-        (steps, (steps / 5).min(FIRST_SHARE), None::<(usize, Found)>);
+    let mut left = steps;
+    let mut share = (steps / 5).min(FIRST_SHARE);
+    let mut best = None::<(usize, Found)>;
     let mut was_cut_short = false;
     for round in 0.. {
         if left == 0 || search.sources.is_closed && judge.runs > 0 {
@@ -47,7 +48,7 @@ pub(crate) fn find(
         };
         let unused = start.reserve;
         left = left.saturating_sub(2 * allowed - unused - search.steps_left + START);
-        // A start that ran out may have been on the right way, or lost in one corner.
+        // An attempt that ran out of steps may have been close, or stuck in a dead end.
         was_cut_short = search.steps_left < allowed / 8 || unused == 0;
         if was_cut_short {
             share = share.saturating_add(share / 2 + START);
@@ -63,7 +64,7 @@ pub(crate) fn find(
 }
 
 struct Start<'s, 'p, 'j> {
-    search: &'s mut Search<'p>,
+    search: &'s mut WitnessSearch<'p>,
     judge: &'s mut Judge<'j>,
     round: usize,
     /// Steps that are kept for checking what the edits have made.
@@ -77,8 +78,9 @@ impl Start<'_, '_, '_> {
 
     /// Returns the draft with how many parts of its answer stayed empty.
     fn any(&mut self) -> Option<(usize, Found)> {
-        let (main, mut gaps) = (self.search.main.clone(), usize::MAX);
-        self.search.mood = self.search.mood_for(self.round);
+        let main = self.search.main.clone();
+        let mut gaps = usize::MAX;
+        self.search.strategy = self.search.mood_for(self.round);
         // Filling in the whole answer may be what makes the query fail.
         match self.round {
             3 => {}
@@ -94,7 +96,8 @@ impl Start<'_, '_, '_> {
 
     /// Returns the draft with 0 if the answer is the expected one to the byte.
     fn fit(&mut self, expected: &Answer) -> Option<(usize, Found)> {
-        let (top, tries) = (self.search.top(), [4, 8, 16][self.round % 3]);
+        let top = self.search.top();
+        let tries = [4, 8, 16][self.round % 3];
         let is_same = |output: &Option<String>| {
             Answer::parse("", output.as_deref().unwrap_or(""))
                 .is_ok_and(|given| given.pieces == expected.pieces)
@@ -103,8 +106,8 @@ impl Start<'_, '_, '_> {
             usize::from(output.as_deref().unwrap_or("").trim_matches('\n') != expected.text)
         };
         if self.round % 4 == 2 {
-            // Some answers show nothing of what makes them.
-            self.search.mood = self.search.mood_for(self.round);
+            // Some answers give no hint of the input that they need.
+            self.search.strategy = self.search.mood_for(self.round);
             self.search.enrich_at(&top.parts[0], 0);
             self.search.demands = Default::default();
         }
@@ -140,11 +143,13 @@ impl Start<'_, '_, '_> {
     }
 }
 
-fn run(search: &mut Search, judge: &mut Judge) -> Option<Option<String>> {
+fn run(search: &mut WitnessSearch, judge: &mut Judge) -> Option<Option<String>> {
     for _ in 0..MAX_MENDS {
-        // The engine counts no steps, so it gets only drafts on which the query has been seen to end.
+        // The engine counts no steps, so it gets only drafts on which the query has been seen to
+        // end.
         search.draft.touch();
-        (search.fault, search.is_too_deep) = (None, false);
+        search.fault = None;
+        search.is_too_deep = false;
         search.pieces(&search.top());
         if search.steps_left == 0 || search.is_too_deep {
             return None;
@@ -153,7 +158,7 @@ fn run(search: &mut Search, judge: &mut Judge) -> Option<Option<String>> {
             return Some(output);
         }
         let fault = search.fault.take()?;
-        search.mood.is_bold = search.chance(20);
+        search.strategy.may_override = search.chance(20);
         let is_raised =
             matches!(fault.op(), Op::Apply(Operator::Fail(..))) || fault.function() == "error";
         if !(if is_raised {

@@ -7,23 +7,23 @@ use xtq_functions::{Context, Number};
 
 use crate::answer::Blanks;
 use crate::backward::{Demand, Obstacles};
-use crate::draft::Draft;
+use crate::draft::DraftDocuments;
 use crate::forward::Matches;
 use crate::site::{Entry, Frame, Scope, Site};
 use crate::sources::Sources;
 
-pub(crate) struct Search<'p> {
+pub(crate) struct WitnessSearch<'p> {
     pub(crate) program: &'p Program,
     pub(crate) variables: &'p [(String, String)],
     pub(crate) sources: Sources,
     pub(crate) main: Site<'p>,
-    pub(crate) draft: Draft,
-    /// What the edit in hand has made true, and must keep so.
+    pub(crate) draft: DraftDocuments,
+    /// What the current edit has made true, and must keep so.
     pub(crate) demands: Rc<Vec<Demand<'p>>>,
     pub(crate) matches: Matches<'p>,
     pub(crate) context: Context,
     pub(crate) blanks: Blanks,
-    pub(crate) mood: Mood,
+    pub(crate) strategy: Strategy,
     /// The constants of the query, which are the likeliest values to matter.
     pub(crate) numbers: Vec<Number>,
     pub(crate) texts: Vec<String>,
@@ -34,26 +34,27 @@ pub(crate) struct Search<'p> {
     pub(crate) obstacles: Obstacles<'p>,
     pub(crate) steps_left: u64,
     /// How many steps one item may take to make.
-    pub(crate) patience: u64,
+    pub(crate) steps_per_item: u64,
     /// How often the steps have run out.
     cuts: u64,
     serial: u64,
     random: fastrand::Rng,
 }
 
-/// How the edit in hand makes its choices.
+/// How the current edit makes its choices.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Mood {
+pub(crate) struct Strategy {
     /// How often, in 100, an old node is tried before a new one.
     pub(crate) reuse: u32,
     /// Whether to change what earlier edits rely on.
-    pub(crate) is_bold: bool,
+    pub(crate) may_override: bool,
     /// Whether new nodes go anywhere, and not after the others.
-    pub(crate) scatters: bool,
+    pub(crate) inserts_anywhere: bool,
     /// How many nodes there were before this edit, and the version then.
     pub(crate) old_nodes: usize,
     pub(crate) old_version: u64,
-    /// Text that was written after this version is the cause of a repair, which must leave it alone.
+    /// Text that was written after this version is the cause of a repair, which must leave it
+    /// alone.
     pub(crate) frozen_after: Option<u64>,
     /// How many repairs enclose this one.
     pub(crate) repairs: usize,
@@ -61,11 +62,15 @@ pub(crate) struct Mood {
     pub(crate) is_showing: bool,
 }
 
-pub(crate) type Moment = (u64, u64);
-pub(crate) type Snapshot<'p> = (Draft, Rc<Vec<Demand<'p>>>);
+/// The draft's version, and how often the steps have run out.
+pub(crate) type CacheStamp = (u64, u64);
+pub(crate) type Snapshot<'p> = (DraftDocuments, Rc<Vec<Demand<'p>>>);
 
-impl<'p> Search<'p> {
-    pub(crate) fn new(program: &'p Program, variables: &'p [(String, String)]) -> Search<'p> {
+impl<'p> WitnessSearch<'p> {
+    pub(crate) fn new(
+        program: &'p Program,
+        variables: &'p [(String, String)],
+    ) -> WitnessSearch<'p> {
         let start =
             Frame { outer: None, entry: Entry::Call, function: &program.main, calls: 0, serial: 0 };
         let mut texts = Vec::from_iter(variables.iter().map(|(_, text)| text.clone()));
@@ -79,24 +84,24 @@ impl<'p> Search<'p> {
         texts.dedup();
         let mut numbers = Vec::from_iter(texts.iter().filter_map(|text| Number::parse(text)));
         numbers.sort();
-        Search {
+        WitnessSearch {
             program,
             variables,
             sources: Sources::of(program),
             main: Site { expr: &program.main.body, scope: Rc::new(start) },
-            draft: Draft::new(0),
+            draft: DraftDocuments::new(0),
             demands: Rc::default(),
             matches: Matches::default(),
             context: Context::default(),
             blanks: Blanks::Dropped,
-            mood: Mood::default(),
+            strategy: Strategy::default(),
             numbers,
             texts,
             fault: None,
             is_too_deep: false,
             obstacles: Obstacles::default(),
             steps_left: 0,
-            patience: 0,
+            steps_per_item: 0,
             cuts: 0,
             serial: 0,
             random: fastrand::Rng::with_seed(0),
@@ -105,17 +110,22 @@ impl<'p> Search<'p> {
 
     /// Starts again with new choices, and unless it `resumes`, from empty documents.
     pub(crate) fn restart(&mut self, steps: u64, resumes: bool) {
-        (self.demands, self.matches, self.mood, self.fault) = Default::default();
+        self.demands = Rc::default();
+        self.matches = Matches::default();
+        self.strategy = Strategy::default();
+        self.fault = None;
         if !resumes || self.sources.has_new() {
-            self.draft = Draft::new(self.sources.admit_new());
+            self.draft = DraftDocuments::new(self.sources.admit_new());
         }
         self.draft.touch();
-        (self.blanks, self.steps_left, self.patience) =
-            (Blanks::Dropped, steps, 10_000 + steps / 32);
+        self.blanks = Blanks::Dropped;
+        self.steps_left = steps;
+        self.steps_per_item = 10_000 + steps / 32;
     }
 
-    /// What results are remembered by. Those from a time when the steps ran out are cut short.
-    pub(crate) fn moment(&self) -> Moment {
+    /// The key under which results are memoized. It changes with each edit, and whenever the steps
+    /// run out, since a result from that time may be incomplete.
+    pub(crate) fn cache_stamp(&self) -> CacheStamp {
         (self.draft.version, self.cuts)
     }
 
@@ -129,7 +139,8 @@ impl<'p> Search<'p> {
         self.steps_left > 0
     }
 
-    /// Runs an edit that may take no more than so many steps, so that one dead end does not take them all.
+    /// Runs an edit that may take no more than so many steps, so that one dead end does not take
+    /// them all.
     pub(crate) fn within<T>(&mut self, steps: u64, edit: impl FnOnce(&mut Self) -> T) -> T {
         let spared = self.steps_left.saturating_sub(steps);
         self.steps_left -= spared;
@@ -180,10 +191,14 @@ impl<'p> Search<'p> {
         self.attempt(|this| edit(this).then_some(())).is_some()
     }
 
-    pub(crate) fn in_mood<T>(&mut self, mood: Mood, edit: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.mood, mood);
+    pub(crate) fn with_strategy<T>(
+        &mut self,
+        strategy: Strategy,
+        edit: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = std::mem::replace(&mut self.strategy, strategy);
         let outcome = edit(self);
-        self.mood = outer;
+        self.strategy = outer;
         outcome
     }
 

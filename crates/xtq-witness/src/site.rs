@@ -3,14 +3,14 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use xtq_algebra::{Expr, Function, Op, Var};
+use xtq_algebra::{Expr, Function, Op, Operand, Var};
 use xtq_functions::Value;
 
 use crate::draft::Id;
 use crate::forward::MatchId;
-use crate::search::Moment;
+use crate::search::CacheStamp;
 
-/// An expression and its variables. Its value follows the draft as that changes.
+/// An expression with the bindings of its variables. Its value follows the draft as that changes.
 #[derive(Clone)]
 pub(crate) struct Site<'p> {
     pub(crate) expr: &'p Expr,
@@ -44,7 +44,7 @@ pub(crate) enum Entry<'p> {
 /// A site, and what it gave for one version of the draft.
 pub(crate) struct Memo<'p, T> {
     pub(crate) site: Site<'p>,
-    last: RefCell<Option<(Moment, T)>>,
+    last: RefCell<Option<(CacheStamp, T)>>,
 }
 
 #[derive(Clone)]
@@ -73,20 +73,42 @@ impl<'p> Site<'p> {
         &self.expr.op
     }
 
-    pub(crate) fn arity(&self) -> usize {
-        self.expr.args.len()
+    /// The leading operand, as in [`Expr::input`]. For a function, that is its first argument.
+    pub(crate) fn input(&self) -> Site<'p> {
+        self.beside(self.expr.input())
     }
 
-    pub(crate) fn arg(&self, at: usize) -> Site<'p> {
-        self.arg_in(at, self.scope.clone())
+    pub(crate) fn operand(&self, name: Operand) -> Site<'p> {
+        self.beside(&self.expr[name])
     }
 
-    pub(crate) fn arg_in(&self, at: usize, scope: Scope<'p>) -> Site<'p> {
-        Site { expr: &self.expr.args[at], scope }
+    /// An operand, in a scope that adds what the operator binds or tests.
+    pub(crate) fn operand_in(&self, name: Operand, scope: Scope<'p>) -> Site<'p> {
+        Site { expr: &self.expr[name], scope }
     }
 
-    pub(crate) fn args(&self) -> Vec<Site<'p>> {
-        (0..self.arity()).map(|at| self.arg(at)).collect()
+    pub(crate) fn operands(&self) -> Vec<Site<'p>> {
+        self.each_operand().collect()
+    }
+
+    pub(crate) fn each_operand(&self) -> impl Iterator<Item = Site<'p>> {
+        self.expr.args.iter().map(|operand| self.beside(operand))
+    }
+
+    /// The sides of a binary operator, or the first two arguments of a function.
+    pub(crate) fn sides(&self) -> Option<[Site<'p>; 2]> {
+        Some(self.expr.args.first_chunk()?.each_ref().map(|side| self.beside(side)))
+    }
+
+    /// The operands of a constructor that give its content.
+    pub(crate) fn content(&self) -> Vec<Site<'p>> {
+        let parts = self.expr.operands().filter(|(role, _)| role.name != Operand::Name);
+        parts.map(|(_, part)| self.beside(part)).collect()
+    }
+
+    /// Another expression in the same scope.
+    pub(crate) fn beside(&self, expr: &'p Expr) -> Site<'p> {
+        Site { expr, scope: self.scope.clone() }
     }
 
     pub(crate) fn item(&self, form: Form<'p>) -> Item<'p> {
@@ -134,7 +156,7 @@ impl<'p, T: Clone> Memo<'p, T> {
         Memo { site, last: RefCell::new(None) }
     }
 
-    pub(crate) fn get(&self, version: Moment, compute: impl FnOnce(&Site<'p>) -> T) -> T {
+    pub(crate) fn get(&self, version: CacheStamp, compute: impl FnOnce(&Site<'p>) -> T) -> T {
         if let Some((_, value)) = self.last.borrow().as_ref().filter(|(known, _)| *known == version)
         {
             return value.clone();

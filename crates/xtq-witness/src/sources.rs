@@ -18,7 +18,7 @@ pub(crate) struct Sources {
     admitted: usize,
     /// How many of them the query's text names.
     pub(crate) named: usize,
-    /// Whether nothing outside the query has a say in its result.
+    /// Whether its result depends on nothing outside the query.
     pub(crate) is_closed: bool,
 }
 
@@ -140,7 +140,8 @@ pub(crate) fn files(documents: &[&[String]]) -> Vec<String> {
 
 /// Some file systems ignore case, and none lets a file be a folder too.
 fn collide(left: &str, right: &str) -> bool {
-    let (left, right) = (left.to_lowercase(), right.to_lowercase());
+    let left = left.to_lowercase();
+    let right = right.to_lowercase();
     left.split('/').zip(right.split('/')).all(|(left, right)| left == right)
 }
 

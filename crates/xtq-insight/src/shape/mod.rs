@@ -50,7 +50,8 @@ struct Edge {
     leads_back: bool,
     /// Tells it from all the other edges of the shape.
     number: usize,
-    /// If it was only ever seen inside a recursion: the number of the edge that led back into that, the first time.
+    /// If it was only ever seen inside a recursion: the number of the edge that led back into that,
+    /// the first time.
     only_inside: Option<usize>,
     count: u64,
     /// How many parents have one or more.
@@ -122,7 +123,8 @@ impl Edge {
     }
 }
 
-/// Whether XTQ and the algebra read this as one name. In both, a dot must stand before a letter or a digit.
+/// Whether XTQ and the algebra read this as one name. In both, a dot must stand before a letter or
+/// a digit.
 fn can_be_written(name: &str) -> bool {
     let is_space = |character: char| character.is_whitespace() || character == '\u{feff}';
     !name.contains(is_space)

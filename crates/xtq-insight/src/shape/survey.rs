@@ -48,9 +48,17 @@ struct Open {
 
 impl Survey {
     pub(super) fn new() -> Survey {
-        let (open, displaced, owners) = Default::default();
-        let (paths, indexes) = (vec![Path::default()], vec![Index::default()]);
-        Survey { paths, indexes, open, displaced, owners, elements: 0, is_cut: false }
+        let paths = vec![Path::default()];
+        let indexes = vec![Index::default()];
+        Survey {
+            paths,
+            indexes,
+            open: Default::default(),
+            displaced: Default::default(),
+            owners: Default::default(),
+            elements: 0,
+            is_cut: false,
+        }
     }
 
     pub(super) fn add(&mut self, Batch { tree, first_new, .. }: &Batch) {
@@ -102,7 +110,8 @@ impl Survey {
 
     fn start(&mut self, path: Option<PathId>, recursion: Option<usize>, end: NodeId) {
         self.elements += 1;
-        let (serial, first_displaced) = (self.elements, self.displaced.len());
+        let serial = self.elements;
+        let first_displaced = self.displaced.len();
         self.open.push(Open {
             path,
             serial,
@@ -114,7 +123,8 @@ impl Survey {
         });
     }
 
-    /// Where a structure recurs, an outer element has the same edges as an inner one, and gets them back.
+    /// Where a structure recurs, an outer element has the same edges as an inner one, and gets them
+    /// back.
     fn close(&mut self) {
         let Some(open) = self.open.pop() else { return };
         self.displaced
@@ -130,14 +140,16 @@ impl Survey {
         }
     }
 
-    /// Counts an attribute or a child of the open element, and returns its path and its [`Open::recursion`].
+    /// Counts an attribute or a child of the open element, and returns its path and its
+    /// [`Open::recursion`].
     fn count(&mut self, name: &Name, is_attribute: bool) -> Option<(PathId, Option<usize>)> {
         let &Open { path, next_place, .. } = self.open.last()?;
         let parent = path?;
         let known = self.indexes[parent].by_name[usize::from(is_attribute)].get(name).copied();
         let (place, number) =
             known.or_else(|| self.add_edge(parent, name, is_attribute, next_place))?;
-        let (open, path) = (self.open.last_mut()?, &mut self.paths[parent]);
+        let open = self.open.last_mut()?;
+        let path = &mut self.paths[parent];
         if !is_attribute {
             path.is_unordered |= place + 1 < open.next_place;
             path.is_mixed |= open.has_text;
@@ -181,14 +193,16 @@ impl Survey {
             self.indexes.push(Index { depth, ..Index::default() });
             self.paths.len() - 1
         });
-        let (edges, by_name) = (&mut self.paths[parent].edges, &mut self.indexes[parent].by_name);
+        let edges = &mut self.paths[parent].edges;
+        let by_name = &mut self.indexes[parent].by_name;
         let attributes = by_name[1].len();
         let place = match parent {
             DOCUMENT => edges.len(),
             _ if is_attribute => attributes,
             _ => after.max(attributes),
         };
-        let (name, leads_back) = (name.clone(), above.is_some());
+        let name = name.clone();
+        let leads_back = above.is_some();
         edges.insert(
             place,
             Edge {
@@ -213,8 +227,8 @@ impl Survey {
         Some(found)
     }
 
-    /// The path above that has this name, in a parent of the same name. One name alone may mean two things,
-    /// as in `<order><order>5</order></order>`.
+    /// The path above that has this name, in a parent of the same name. One name alone may mean two
+    /// things, as in `<order><order>5</order></order>`.
     fn recurrence(&self, parent: PathId, name: &Name) -> Option<PathId> {
         let origin = |path: PathId| self.paths[path].origin.as_ref();
         let name_of = |path: PathId| origin(path).map(|(_, name)| name);

@@ -26,7 +26,8 @@ impl fmt::Display for Shape {
             Table { paths: &self.paths, rows: vec![heading], prefixes: FxHashMap::default() };
         table.add(&self.paths[DOCUMENT], None, "", "");
         let width = |at: usize| table.rows.iter().map(|row| row[at].width()).max().unwrap_or(0);
-        let (paths, counts) = (width(0).min(WIDEST_COLUMN), width(2));
+        let paths = width(0).min(WIDEST_COLUMN);
+        let counts = width(2);
         for [path, occurs, count, value] in &table.rows {
             let gap = " ".repeat(paths.saturating_sub(path.width()));
             writeln!(
@@ -43,7 +44,8 @@ impl<'s> Table<'s> {
     /// Adds the rows below a path, of the edges that were seen in this `recursion`, or outside any.
     /// `default` is the default namespace there.
     fn add(&mut self, parent: &'s Path, recursion: Option<usize>, indent: &str, default: &'s str) {
-        // Inside one recursion there may be another, and then the depth of what follows is not known either.
+        // Inside one recursion there may be another, and then the depth of what follows is not
+        // known either.
         let leads_here =
             |edge: &Edge| edge.leads_back && std::ptr::eq(&self.paths[edge.target], parent);
         let recurs =
@@ -102,7 +104,8 @@ impl<'s> Table<'s> {
         }
     }
 
-    /// Adds what only occurs inside a recursion. Listed under the path above, it would show a path that no node has.
+    /// Adds what only occurs inside a recursion. Listed under the path above, it would show a path
+    /// that no node has.
     fn add_deeper(&mut self, recursion: usize, indent: &str, default: &'s str) {
         let is_inside = |edge: &&Edge| edge.only_inside == Some(recursion);
         for (id, parent) in self.paths.iter().enumerate() {
@@ -119,7 +122,8 @@ impl<'s> Table<'s> {
 
     /// What a prefix means, unless that has been shown.
     fn declaration(&mut self, name: &'s Name) -> Option<String> {
-        let (prefix, namespace) = (name.prefix(), name.namespace());
+        let prefix = name.prefix();
+        let namespace = name.namespace();
         let is_new = !matches!(prefix, "" | "xml")
             && self.prefixes.insert(prefix, namespace) != Some(namespace);
         is_new.then(|| format!("xmlns:{}=\"{}\"", escaped(prefix), escaped(namespace)))

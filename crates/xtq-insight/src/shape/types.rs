@@ -1,4 +1,5 @@
-//! The shape in the algebra's types. An element with children gets a declaration, and the rest are in line.
+//! The shape in the algebra's types. An element with children gets a declaration, and the rest are
+//! in line.
 
 use xtq_types::{Scalar, Type, TypeNames};
 
@@ -6,7 +7,8 @@ use super::values::Kind;
 use super::{DOCUMENT, Edge, Path, Shape, can_be_written};
 
 impl Shape {
-    /// Each edge: the path that it leaves, its name, its type, and the path that it enters. The documents' is 0.
+    /// Each edge: the path that it leaves, its name, its type, and the path that it enters. The
+    /// documents' is 0.
     #[doc(hidden)]
     pub fn steps(&self) -> Vec<(usize, xtq_xml::Name, Type, usize)> {
         let (typing, ..) = self.typing();
@@ -19,7 +21,8 @@ impl Shape {
     }
 
     fn typing(&self) -> (Typing<'_>, Vec<&Edge>, TypeNames) {
-        let (mut fresh, mut names) = (TypeNames::default(), vec![None; self.paths.len()]);
+        let mut fresh = TypeNames::default();
+        let mut names = vec![None; self.paths.len()];
         let mut declared = Vec::new();
         for (at, path) in self.paths.iter().enumerate() {
             let has_declaration =
@@ -75,8 +78,11 @@ impl Typing<'_> {
         let (attributes, children) =
             path.edges.split_at(path.edges.partition_point(|edge| edge.is_attribute));
         let mut parts = Vec::from_iter(attributes.iter().map(counted));
-        let (has_text, is_cut) = (path.values.kind.is_some(), path.unlisted > 0);
-        parts.extend(is_cut.then(|| Type::attribute("~", Scalar::String.into()).star()));
+        let has_text = path.values.kind.is_some();
+        let is_cut = path.unlisted > 0;
+        if is_cut {
+            parts.push(Type::attribute("~", Scalar::String.into()).star());
+        }
         if !path.has_children() {
             let is_always_there = path.values.count == path.count;
             parts.extend(

@@ -55,9 +55,11 @@ impl Tally {
     }
 }
 
-/// The names along an axis. Children and attributes come together, and so do descendants and theirs.
+/// The names along an axis. Children and attributes come together, and so do descendants and
+/// theirs.
 pub(super) fn along(starts: &[Node], axis: Axis) -> Vec<Sighting> {
-    let (mut tally, mut covered) = (Tally::default(), 0);
+    let mut tally = Tally::default();
+    let mut covered = 0;
     for Node { tree, id } in starts {
         let mut add = |id| _ = tally.add(0, tree, id);
         match axis {

@@ -13,7 +13,7 @@ use super::scope::Scope;
 use crate::words::{counted, listed, sample};
 
 const MOST_VALUES: usize = 5;
-/// How many values are searched for one that a constant is a slip for.
+/// How many values are searched for one that a constant may be a misspelling of.
 const MOST_CANDIDATES: usize = 10_000;
 
 /// The values of one operand.
@@ -41,11 +41,12 @@ pub(super) fn is_comparison(test: &Expr) -> bool {
     comparison(test).is_some()
 }
 
-/// The operands of the comparison or the call that a test comes down to, and that comparison or call.
+/// The operands of the comparison or the call that a test comes down to, and that comparison or
+/// call.
 pub(super) fn operands(test: &Expr) -> (&[Expr], &Expr) {
     match &test.op {
-        _ if is_negation(test) => operands(&test.args[0]),
-        Op::Holds | Op::Apply(Operator::Truth | Operator::Convert(_)) => operands(&test.args[0]),
+        _ if is_negation(test) => operands(test.operand()),
+        Op::Holds | Op::Apply(Operator::Truth | Operator::Convert(_)) => operands(test.operand()),
         Op::Builtin(_) | Op::Apply(Operator::Call(..)) => (&test.args, test),
         _ if is_comparison(test) => (&test.args, test),
         _ => (&[], test),
@@ -65,7 +66,8 @@ pub(super) fn advise(
     let (operands, core) = operands(test);
     let sides: Option<Vec<Side>> =
         operands.iter().map(|operand| Side::of(scope, operand, oracle)).collect();
-    let (sides, operator) = (sides.unwrap_or_default(), comparison(core));
+    let sides = sides.unwrap_or_default();
+    let operator = comparison(core);
     let is_ordered = operator.is_some_and(|operator| !operator.is_equality());
     for note in sides.iter().filter_map(|side| side.summary(is_ordered)) {
         diagnostic = diagnostic.note(note);
@@ -176,7 +178,8 @@ fn near_miss(left: &Side, right: &Side) -> Option<String> {
     by_form.or_else(|| slip(left, right)).or_else(|| slip(right, left))
 }
 
-/// A value that a word in the query may be a slip for. One number or short code is no slip for another.
+/// A value that a word in the query may be a misspelling of. Numbers and short codes are not
+/// treated as misspellings.
 fn slip(seen: &Side, written: &Side) -> Option<String> {
     let is_word = |text: &&String| text.chars().filter(|letter| letter.is_alphabetic()).count() > 2;
     let word = written

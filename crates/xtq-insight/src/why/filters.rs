@@ -5,12 +5,12 @@ use xtq_functions::xdm::Operator;
 use xtq_functions::{Aggregate, Comparison, with_stack};
 
 use super::conditions::{comparison, operands};
-use super::findings::{Barren, Count, Weight};
+use super::findings::{Count, DeadEnd, Weight};
 use super::rules::implied_test;
 use super::scope::{Question, Scope};
-use super::search::Search;
+use super::search::CauseFinder;
 
-impl Search<'_, '_> {
+impl CauseFinder<'_, '_> {
     pub(super) fn filter(&mut self, scope: &Scope, test: &Expr, body: &Expr) {
         if self.condition(scope, test) {
             self.visit(&scope.filtered(test), body);
@@ -19,11 +19,12 @@ impl Search<'_, '_> {
 
     pub(super) fn branches(&mut self, scope: &Scope, test: &Expr, then: &Expr, otherwise: &Expr) {
         let first = self.found.all.len();
-        self.apart(|this| this.condition(scope, test));
+        self.off_trail(|this| this.condition(scope, test));
         if otherwise.op != Expr::null().op {
-            self.found.lighten(first, Weight::Aside);
+            self.found.demote(first, Weight::Aside);
         }
-        let (holds, fails) = (scope.filtered(test), scope.filtered(&test.clone().negated()));
+        let holds = scope.filtered(test);
+        let fails = scope.filtered(&test.clone().negated());
         if then.is_nothing()
             && !self.is_negated
             && !is_of_lowering(test)
@@ -31,8 +32,8 @@ impl Search<'_, '_> {
         {
             self.report_if_reached(scope, test, true);
         }
-        self.apart(|this| this.visit(&holds, then));
-        self.apart(|this| this.visit(&fails, otherwise));
+        self.off_trail(|this| this.visit(&holds, then));
+        self.off_trail(|this| this.visit(&fails, otherwise));
     }
 
     /// Returns whether anything may pass.
@@ -45,10 +46,10 @@ impl Search<'_, '_> {
             }
             (Op::And, tests) => self.conjunction(scope, tests),
             (Op::Or, tests) => self.disjunction(scope, test, tests),
-            // What the call of a declared function leaves around its body.
+            // The wrappers that lowering puts around the body of a declared function.
             (Op::Let(_), [value, body]) => {
                 self.visit(scope, value);
-                self.condition(&scope.with(test.op.clone(), [value.clone()]), body)
+                self.condition(&scope.with(test.op.clone(), value.clone()), body)
             }
             (Op::If, [check, body, _]) if check.operator() == Some(&Operator::Evaluated) => {
                 self.condition(scope, body)
@@ -62,13 +63,13 @@ impl Search<'_, '_> {
             _ => self.simple_condition(scope, test),
         });
         if passes {
-            self.found.lighten(first, Weight::Aside);
+            self.found.demote(first, Weight::Aside);
         }
         passes
     }
 
-    /// Each test sees what those before it have left. An index answers a join by `=` before any other test of
-    /// the same pairs, so that order is kept here.
+    /// Each test sees what those before it have left. An index answers a join by `=` before any
+    /// other test of the same pairs, so that order is kept here.
     fn conjunction(&mut self, scope: &Scope, tests: &[Expr]) -> bool {
         let is_on_pairs = |test: &Expr| {
             let innermost =
@@ -91,10 +92,10 @@ impl Search<'_, '_> {
         })
     }
 
-    /// Each side is looked at by itself, on all that comes to the whole.
+    /// Each side is tested by itself, on all the items that reach the whole condition.
     fn disjunction(&mut self, scope: &Scope, whole: &Expr, tests: &[Expr]) -> bool {
         let passing =
-            tests.iter().filter(|test| self.apart(|this| this.condition(scope, test))).count();
+            tests.iter().filter(|test| self.off_trail(|this| this.condition(scope, test))).count();
         if passing > 0 && !tests.iter().any(is_of_lowering) {
             // Lowering may have joined the sides anew, which loses the place of the whole.
             let span = tests.iter().fold(whole.span, |span, test| span.cover(test.span));
@@ -110,11 +111,13 @@ impl Search<'_, '_> {
     }
 
     pub(super) fn simple_condition(&mut self, scope: &Scope, test: &Expr) -> bool {
-        let (first, passed) = (self.found.all.len(), scope.filtered(&as_test(scope, test)));
+        let first = self.found.all.len();
+        let passed = scope.filtered(&as_test(scope, test));
         self.visit(scope, test);
         let implied = implied_test(scope, test, self.oracle);
         let test = implied.as_ref().unwrap_or(test);
-        let (passes, place) = (self.passes(&passed), scope.place(test.span));
+        let passes = self.passes(&passed);
+        let place = scope.place(test.span);
         match passes {
             _ if is_of_lowering(test) => {}
             Some(true) => {
@@ -122,7 +125,7 @@ impl Search<'_, '_> {
                 if !is_path(test) {
                     self.count_passing(&passed, test);
                 }
-                self.found.fruitful.insert(place);
+                self.found.productive.insert(place);
             }
             Some(false) if !self.found.has_cause(first) && !self.lacks_operand(scope, test) => {
                 self.report_if_reached(scope, test, false)
@@ -140,7 +143,7 @@ impl Search<'_, '_> {
         if self.passes(scope) == Some(true) {
             self.report(
                 scope.place(test.span),
-                Barren::Condition { scope: scope.clone(), test: test.clone(), always_holds },
+                DeadEnd::Condition { scope: scope.clone(), test: test.clone(), always_holds },
             );
         }
     }
@@ -174,16 +177,17 @@ fn is_compound(test: &Expr) -> bool {
 /// Whether a predicate's value is no position.
 fn gives_truth(value: &Expr) -> bool {
     let is_converted = |tail: &Expr| {
-        matches!(tail.operator(), Some(Operator::Convert(_))) && gives_truth(&tail.args[0])
+        matches!(tail.operator(), Some(Operator::Convert(_))) && gives_truth(tail.operand())
     };
     value.gives_only(&|tail| tail.is_test() || is_converted(tail))
 }
 
 fn is_path(test: &Expr) -> bool {
-    test.operator() == Some(&Operator::Truth) && test.args[0].op == Op::InOrder
+    test.operator() == Some(&Operator::Truth) && test.operand().op == Op::InOrder
 }
 
-/// Whether lowering made up this test. It then has no text of its own, but at most that of its operand.
+/// Whether lowering made up this test. It then has no text of its own, but at most that of its
+/// operand.
 fn is_of_lowering(test: &Expr) -> bool {
     let only_connects = matches!(
         test.op,
@@ -205,11 +209,11 @@ fn is_of_lowering(test: &Expr) -> bool {
 fn subjects(passed: &Scope, test: &Expr) -> Option<Question> {
     let innermost = *passed.loops_of(test).last()?;
     let item = Expr::variable(innermost.var()?);
-    match innermost.args[0].op {
+    match innermost.input.op {
         Op::Below(level, _) => {
             // A null match that passes is counted as the node that lacks one.
-            let (holder, _) = passed.patterns[level].parent?;
-            let lacking = innermost.args[0].args[0].clone().under(Op::Read(holder, Reading::Value));
+            let (parent, _) = passed.patterns[level].parent?;
+            let lacking = innermost.input.operand().clone().under(Op::Read(parent, Reading::Value));
             let own = item.clone().under(Op::Read(level, Reading::Value));
             Some(passed.ask(Expr::choose(item.under(Op::IsMatched), own, lacking)))
         }

@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 use xtq_algebra::{Expr, Op};
 use xtq_diagnostics::Diagnostic;
 
-use super::oracle::{Oracle, Place};
+use super::oracle::{Oracle, QuerySpan};
 use super::scope::{Question, Scope};
-use super::steps::BarrenStep;
+use super::steps::EmptyStep;
 use super::{conditions, steps};
 use crate::words::counted;
 
@@ -14,16 +14,16 @@ const MOST_SHOWN: usize = 5;
 const MOST_COUNTS: usize = 8;
 
 pub(super) struct Finding {
-    pub(super) place: Place,
-    pub(super) barren: Barren,
+    pub(super) place: QuerySpan,
+    pub(super) dead_end: DeadEnd,
     pub(super) weight: Weight,
     pub(super) trail: Vec<Count>,
     /// Whether another copy of the place lets something past.
     pub(super) works_elsewhere: bool,
 }
 
-pub(super) enum Barren {
-    Step(BarrenStep),
+pub(super) enum DeadEnd {
+    Step(EmptyStep),
     /// With `always_holds`, it is the `else` that nothing comes to.
     Condition {
         scope: Scope,
@@ -38,7 +38,7 @@ pub(super) enum Barren {
 pub(super) enum Weight {
     /// It leaves a loop with no rounds, or a value missing.
     Cause,
-    /// It is one of several ways, and another works.
+    /// It is one of several alternatives, and another gives items.
     Aside,
     /// It stands under a `not`, and so lets things past.
     Negated,
@@ -47,7 +47,7 @@ pub(super) enum Weight {
 /// The items that get past a step or a condition. They are counted only if they are shown.
 #[derive(Clone)]
 pub(super) struct Count {
-    pub(super) place: Place,
+    pub(super) place: QuerySpan,
     pub(super) is_of_condition: bool,
     pub(super) question: Question,
 }
@@ -56,12 +56,12 @@ pub(super) struct Count {
 pub(super) struct Findings {
     pub(super) all: Vec<Finding>,
     /// Lowering copies parts of a query. These places let something past in at least one copy.
-    pub(super) fruitful: FxHashSet<Place>,
+    pub(super) productive: FxHashSet<QuerySpan>,
 }
 
 impl Findings {
-    /// Makes the findings from `first` on weigh no more than this.
-    pub(super) fn lighten(&mut self, first: usize, weight: Weight) {
+    /// Lowers the weight of the findings from `first` on to at most this.
+    pub(super) fn demote(&mut self, first: usize, weight: Weight) {
         self.all[first..]
             .iter_mut()
             .for_each(|finding| finding.weight = finding.weight.max(weight));
@@ -76,18 +76,20 @@ impl Findings {
         self.all.sort_by_key(|finding| finding.weight);
         for finding in &mut self.all {
             let always_holds =
-                matches!(finding.barren, Barren::Condition { always_holds: true, .. });
-            finding.works_elsewhere = !always_holds && self.fruitful.contains(&finding.place);
+                matches!(finding.dead_end, DeadEnd::Condition { always_holds: true, .. });
+            finding.works_elsewhere = !always_holds && self.productive.contains(&finding.place);
         }
         let (partly, mut chosen): (Vec<_>, Vec<_>) =
             self.all.into_iter().partition(|finding| finding.works_elsewhere);
         if wants_cause {
-            // A step that never matches may starve a later condition, even where another way works.
-            let is_step = |finding: &Finding| matches!(finding.barren, Barren::Step(_));
+            // A step that never matches may leave a later condition without values, even if another
+            // branch works.
+            let is_step = |finding: &Finding| matches!(finding.dead_end, DeadEnd::Step(_));
             chosen.retain(|it| {
                 it.weight == Weight::Cause || it.weight == Weight::Aside && is_step(it)
             });
-            // As where a function finds something for one argument, and nothing for the one that counts.
+            // As where a function finds something for one argument, and nothing for the one that
+            // counts.
             if chosen.iter().all(|finding| finding.weight != Weight::Cause) {
                 chosen.splice(
                     0..0,
@@ -105,13 +107,14 @@ impl Findings {
 
 impl Finding {
     pub(super) fn explain(&self, oracle: &mut Oracle) -> (Option<String>, Diagnostic) {
-        let (text, span) = (oracle.excerpt(&self.place), self.place.span);
-        let diagnostic = match &self.barren {
-            Barren::Step(step) => {
+        let text = oracle.excerpt(&self.place);
+        let span = self.place.span;
+        let diagnostic = match &self.dead_end {
+            DeadEnd::Step(step) => {
                 let head = Diagnostic::warning("no-match", format!("`{text}` matches nothing"));
                 steps::advise(self.counted(oracle, head, &step_name(&text)), span, step, oracle)
             }
-            Barren::Condition { scope, test, always_holds: true } => {
+            DeadEnd::Condition { scope, test, always_holds: true } => {
                 let head = Diagnostic::warning("always-holds", format!("`{text}` always holds"));
                 let head = head.label(span, "nothing comes to the `else`");
                 conditions::advise(
@@ -121,7 +124,7 @@ impl Finding {
                     oracle,
                 )
             }
-            Barren::Condition { scope, test, .. } => {
+            DeadEnd::Condition { scope, test, .. } => {
                 let head = Diagnostic::warning("never-holds", format!("`{text}` never holds"));
                 let is_later = self.trail.iter().any(|count| count.is_of_condition);
                 let head = head.label(
@@ -134,7 +137,7 @@ impl Finding {
                 );
                 conditions::advise(self.counted(oracle, head, "pass"), scope, test, oracle)
             }
-            Barren::Selection(given) => {
+            DeadEnd::Selection(given) => {
                 let given = oracle
                     .items(given)
                     .map_or("its items".to_owned(), |items| counted(items.len(), "item"));
@@ -157,8 +160,8 @@ impl Finding {
         let mut seen = FxHashSet::from_iter([&self.place]);
         let trail = Vec::from_iter(self.trail.iter().filter(|count| seen.insert(&count.place)));
         let show = |count: &&Count| {
-            let (number, text) =
-                (oracle.items(&count.question)?.len(), oracle.excerpt(&count.place));
+            let number = oracle.items(&count.question)?.len();
+            let text = oracle.excerpt(&count.place);
             Some(match (count.is_of_condition, number) {
                 (true, 1) => format!("1 passes `{text}`"),
                 (true, _) => format!("{number} pass `{text}`"),

@@ -1,9 +1,9 @@
 //! Why a query finds nothing.
 //!
-//! The query runs once, as it is. Then `search` walks its algebra as lowering gave it, and asks of each step and
-//! each condition whether anything gets past it. Each question is a query of its own, which `scope` cuts from
-//! the loops around that place and the optimizer treats like any other. So a join stays a join, and no count
-//! depends on what an index or an early exit skipped.
+//! The query runs once, as it is. Then `search` walks its algebra as lowering gave it, and asks of
+//! each step and each condition whether anything gets past it. Each question is a query of its own,
+//! which `scope` cuts from the loops around that place and the optimizer treats like any other. So
+//! a join stays a join, and no count depends on what an index or an early exit skipped.
 
 mod census;
 mod conditions;
@@ -25,7 +25,7 @@ use xtq_runtime::{Format, Plan, RunError, RunOptions, Session};
 use xtq_xml::Input;
 
 use self::oracle::Oracle;
-use self::search::Search;
+use self::search::CauseFinder;
 use self::verdict::Verdict;
 
 /// Gives the text of a span of a declared function, or with `None` of the main query.
@@ -39,13 +39,15 @@ pub struct Inquiry {
     pub is_empty: bool,
     /// What the result is like, in a sentence or two.
     pub verdict: String,
-    /// The places that nothing gets past, causes first. Each has the function that its spans are in.
+    /// The places that nothing gets past, causes first. Each has the function that its spans are
+    /// in.
     pub findings: Vec<(Option<String>, Diagnostic)>,
     /// What was repaired or passed over in reading.
     pub warnings: Vec<String>,
 }
 
-/// Runs a program, as lowering gave it for markup, and looks for the places at which nothing is left.
+/// Runs a program, as lowering gave it for markup, and looks for the places at which nothing is
+/// left.
 pub fn why(
     mut program: Program,
     quote: Quote,
@@ -61,13 +63,15 @@ pub fn why(
     runnable.main = Arc::new(optimized(&program.main));
     runnable.functions =
         program.functions.iter().map(|function| Arc::new(probed(optimized(function)))).collect();
-    let (main, plan) = (runnable.main.clone(), Plan::simple(runnable, Format::Xml));
+    let main = runnable.main.clone();
+    let plan = Plan::simple(runnable, Format::Xml);
 
     // The questions would repeat each line of a trace.
     let mut options = options.clone();
     options.trace = |_| {};
     let mut session = Session::new(&plan, inputs, &options)?;
-    let (mut verdict, mut calls) = (Verdict::default(), Vec::new());
+    let mut verdict = Verdict::default();
+    let mut calls = Vec::new();
     for run in 0..session.runs() {
         let (result, probed) = session.evaluate(run, &main, Vec::new())?;
         verdict.add(&result);
@@ -76,7 +80,7 @@ pub fn why(
     let warnings = session.warnings();
 
     let mut oracle = Oracle { program: &program, quote, session, calls };
-    let (found, is_complete) = Search::run(&mut oracle);
+    let (found, is_complete) = CauseFinder::run(&mut oracle);
     let (shown, left_out) = found.choose(verdict.is_hollow());
     let findings = Vec::from_iter(shown.iter().map(|finding| finding.explain(&mut oracle)));
     let sentence = verdict.sentence(findings.len(), left_out, is_complete);

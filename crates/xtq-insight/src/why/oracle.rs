@@ -25,20 +25,21 @@ pub(super) struct Oracle<'a> {
 
 /// A span of a declared function, or of the main query.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Place {
+pub(super) struct QuerySpan {
     pub(super) function: Option<String>,
     pub(super) span: Span,
 }
 
 impl Scope {
-    pub(super) fn place(&self, span: Span) -> Place {
+    pub(super) fn place(&self, span: Span) -> QuerySpan {
         let (function, span) = self.frame.function.origin(span);
-        Place { function: function.map(str::to_owned), span }
+        QuerySpan { function: function.map(str::to_owned), span }
     }
 }
 
 impl Oracle<'_> {
-    /// Whether there is an item. `None` if asking is an error, as it may be where the query never looks.
+    /// Whether there is an item. `None` if asking is an error, as it may be where the query never
+    /// looks.
     pub(super) fn has(&mut self, question: &Question) -> Option<bool> {
         let mut verdict = Some(false);
         for answer in self.answers(question, Expr::exists) {
@@ -53,7 +54,8 @@ impl Oracle<'_> {
 
     /// The items, with each node once.
     pub(super) fn items(&mut self, question: &Question) -> Option<Vec<Value>> {
-        let (mut items, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut items = Vec::new();
+        let mut seen = FxHashSet::default();
         for answer in self.answers(question, |items| items) {
             let is_new = |item: &&Value| item.node().is_none_or(|node| seen.insert(node.order()));
             items.extend(answer?.members().flat_map(Value::members).filter(is_new).cloned());
@@ -69,7 +71,8 @@ impl Oracle<'_> {
     ) -> impl Iterator<Item = Option<Value>> {
         let function =
             xtq_algebra::optimize(&question.function(finish), &self.program.declared).function;
-        let (name, session) = (question.scope.frame.function.name.clone(), &mut self.session);
+        let name = question.scope.frame.function.name.clone();
+        let session = &mut self.session;
         self.calls.iter().enumerate().map(move |(run, probed)| {
             let calls = name
                 .as_ref()
@@ -95,7 +98,9 @@ impl Oracle<'_> {
             function.body.visit(&mut |expr| {
                 let opens = expr.operator().is_some_and(|operator| operator.opens_documents());
                 let is_fixed = expr.args.iter().all(|arg| matches!(arg.op, Op::Constant(_)));
-                named.extend((opens && is_fixed).then(|| expr.clone()));
+                if opens && is_fixed {
+                    named.push(expr.clone());
+                }
             });
         }
         let main = Scope::of(&self.program.main);
@@ -105,12 +110,12 @@ impl Oracle<'_> {
         self.session.trees()
     }
 
-    pub(super) fn text(&self, place: &Place) -> String {
+    pub(super) fn text(&self, place: &QuerySpan) -> String {
         (self.quote)(place.function.as_deref(), place.span)
     }
 
     /// The text at a place, on one line and cut short.
-    pub(super) fn excerpt(&self, place: &Place) -> String {
+    pub(super) fn excerpt(&self, place: &QuerySpan) -> String {
         let text = Vec::from_iter(self.text(place).split_whitespace()).join(" ");
         match text.char_indices().nth(LONGEST_QUOTE) {
             Some((end, _)) => format!("{}…", &text[..end]),
@@ -119,7 +124,7 @@ impl Oracle<'_> {
     }
 
     /// The text of one token. Spans count tokens.
-    pub(super) fn token(&self, place: &Place, at: u32) -> String {
+    pub(super) fn token(&self, place: &QuerySpan, at: u32) -> String {
         (self.quote)(place.function.as_deref(), Span::new(at, at + 1))
     }
 }

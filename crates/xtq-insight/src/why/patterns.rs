@@ -1,7 +1,7 @@
 //! The search in tree patterns.
 //!
-//! A test takes away the matches around it, so a pattern's tests are switched on one at a time. The other
-//! levels take nothing away, and are looked at where the query loops over them.
+//! A test takes away the matches around it, so a pattern's tests are switched on one at a time. The
+//! other levels take nothing away, and are looked at where the query loops over them.
 
 use std::rc::Rc;
 
@@ -11,49 +11,51 @@ use xtq_algebra::twig::Twig;
 use xtq_algebra::{Constant, Expr, MatchFilter, Model, Op, Reading, SetComparison};
 use xtq_functions::{Comparison, with_stack};
 
-use super::findings::{Barren, Count};
+use super::findings::{Count, DeadEnd};
 use super::scope::Scope;
-use super::search::Search;
-use super::steps::{BarrenStep, Wanted};
+use super::search::CauseFinder;
+use super::steps::{EmptyStep, Wanted};
 
 /// Where a part of a pattern stands.
 #[derive(Clone, Copy)]
-struct Setting {
-    holder: LevelId,
+struct PartContext {
+    parent: LevelId,
     /// The level whose value it is matched against, unless it is matched against a piece of one.
     subject: Option<LevelId>,
     /// A `||` copies the steps that follow it into each branch.
     is_in_branch: bool,
 }
 
-/// The levels whose tests are not yet switched on. With none, the walk is for the levels that have no test.
+/// The levels whose tests are not yet switched on. With none, the walk is for the levels that have
+/// no test.
 type Waiting = Option<Vec<LevelId>>;
 
-impl Search<'_, '_> {
+impl CauseFinder<'_, '_> {
     pub(super) fn pattern(&mut self, scope: &Scope, root: LevelId, matched: &Expr) {
-        let (first, patterns) = (self.found.all.len(), scope.patterns.clone());
-        let inside = scope.with(Op::For(scope.frame.levels[root.0]), [matched.clone()]);
-        let setting = Setting { holder: root, subject: None, is_in_branch: false };
+        let first = self.found.all.len();
+        let patterns = scope.patterns.clone();
+        let inside = scope.with(Op::For(scope.frame.levels[root.0]), matched.clone());
+        let context = PartContext { parent: root, subject: None, is_in_branch: false };
         let tests = patterns.iter().filter(|(_, level)| is_test(level)).map(|(id, _)| id).collect();
-        self.part(&inside, &patterns[root].below, setting, &mut Some(tests));
+        self.part(&inside, &patterns[root].below, context, &mut Some(tests));
         if self.found.has_cause(first) && self.has(&scope.ask(matched.clone())) == Some(false) {
             return;
         }
-        self.apart(|this| this.part(&inside, &patterns[root].below, setting, &mut None));
+        self.off_trail(|this| this.part(&inside, &patterns[root].below, context, &mut None));
     }
 
-    /// A loop over the matches of a level, in one of its holder.
-    pub(super) fn level(&mut self, scope: &Scope, id: LevelId, holder: &Expr) {
+    /// A loop over the matches of a level, within one match of its parent.
+    pub(super) fn level(&mut self, scope: &Scope, id: LevelId, parent: &Expr) {
         let level = &scope.patterns[id];
         if let (LevelKind::Path(steps, _), Some((above, _))) = (&level.kind, level.parent)
             && starts_at_holder(&scope.patterns, id)
         {
-            self.path(scope, &holder.clone().under(Op::Read(above, Reading::Value)), steps, true);
+            self.path(scope, &parent.clone().under(Op::Read(above, Reading::Value)), steps, true);
         }
     }
 
-    /// Follows steps from a value, and returns whether they reach a node. Unless `counts_as_copy`, that does
-    /// not acquit them elsewhere.
+    /// Follows steps from a value, and returns whether they reach a node. Unless `counts_as_copy`,
+    /// a success here does not clear the same steps where lowering has copied them.
     pub(super) fn path(
         &mut self,
         scope: &Scope,
@@ -71,11 +73,11 @@ impl Search<'_, '_> {
             }
         }
         self.count_steps(scope, start, &steps[..working]);
-        let fruitful = steps[..working].iter().filter(|_| counts_as_copy);
-        self.found.fruitful.extend(fruitful.map(|step| scope.place(step.span)));
+        let productive = steps[..working].iter().filter(|_| counts_as_copy);
+        self.found.productive.extend(productive.map(|step| scope.place(step.span)));
         let Some(step) = steps.get(working) else { return true };
-        let barren = BarrenStep { starts: after(working), wanted: Wanted::of_pattern(step) };
-        self.report(scope.place(step.span), Barren::Step(barren));
+        let dead_end = EmptyStep { starts: after(working), wanted: Wanted::of_pattern(step) };
+        self.report(scope.place(step.span), DeadEnd::Step(dead_end));
         false
     }
 
@@ -86,15 +88,15 @@ impl Search<'_, '_> {
         }));
     }
 
-    fn part(&mut self, scope: &Scope, part: &Part, setting: Setting, waiting: &mut Waiting) {
+    fn part(&mut self, scope: &Scope, part: &Part, context: PartContext, waiting: &mut Waiting) {
         with_stack(|| match part {
-            Part::Level(id) => self.level_in_pattern(scope, *id, setting, waiting),
+            Part::Level(id) => self.level_in_pattern(scope, *id, context, waiting),
             Part::All(parts) => {
-                parts.iter().for_each(|part| self.part(scope, part, setting, waiting))
+                parts.iter().for_each(|part| self.part(scope, part, context, waiting))
             }
-            Part::Optional(inner) => self.part(scope, inner, setting, waiting),
+            Part::Optional(inner) => self.part(scope, inner, context, waiting),
             _ => {
-                let piece = Setting { subject: None, ..setting };
+                let piece = PartContext { subject: None, ..context };
                 part.levels()
                     .into_iter()
                     .for_each(|id| self.level_in_pattern(scope, id, piece, waiting));
@@ -106,25 +108,25 @@ impl Search<'_, '_> {
         &mut self,
         scope: &Scope,
         id: LevelId,
-        setting: Setting,
+        context: PartContext,
         waiting: &mut Waiting,
     ) {
         let frame = scope.frame.clone();
-        let (patterns, variable) =
-            (&frame.function.patterns, |level: LevelId| Expr::variable(frame.levels[level.0]));
+        let patterns = &frame.function.patterns;
+        let variable = |level: LevelId| Expr::variable(frame.levels[level.0]);
         let level = &patterns[id];
         if waiting.is_some() && !holds_test(patterns, id) || level.kind == LevelKind::Function {
             return;
         }
         let is_due =
             waiting.is_some() || !holds_test(patterns, id) && !starts_at_holder(patterns, id);
-        if let (LevelKind::Path(steps, test), Some(subject)) = (&level.kind, setting.subject) {
+        if let (LevelKind::Path(steps, test), Some(subject)) = (&level.kind, context.subject) {
             let scope =
                 Scope { patterns: Rc::new(without_tests(patterns, waiting)), ..scope.clone() };
             let start = variable(subject).under(Op::Read(subject, Reading::Value));
             if !is_due {
                 self.count_steps(&scope, &start, steps);
-            } else if self.path(&scope, &start, steps, setting.is_in_branch)
+            } else if self.path(&scope, &start, steps, context.is_in_branch)
                 && let Some(Test::Equals(constant)) = test
             {
                 self.constant_test(&scope, &start, steps, constant);
@@ -134,37 +136,38 @@ impl Search<'_, '_> {
 
         let inside = scope.with(
             Op::For(frame.levels[id.0]),
-            [variable(setting.holder).under(Op::Below(id, MatchFilter::All))],
+            variable(context.parent).under(Op::Below(id, MatchFilter::All)),
         );
-        let through = Setting { holder: id, ..setting };
+        let through = PartContext { parent: id, ..context };
         if let LevelKind::Choice { branches, by_side } = &level.kind {
-            let branch = Setting {
-                subject: setting.subject.filter(|_| !by_side),
+            let branch = PartContext {
+                subject: context.subject.filter(|_| !by_side),
                 is_in_branch: true,
                 ..through
             };
             branches
                 .iter()
-                .for_each(|part| self.apart(|this| this.part(&inside, part, branch, waiting)));
+                .for_each(|part| self.off_trail(|this| this.part(&inside, part, branch, waiting)));
         }
         let below =
-            if has_value(level) { Setting { subject: Some(id), ..through } } else { through };
+            if has_value(level) { PartContext { subject: Some(id), ..through } } else { through };
         self.part(&inside, &level.below, below, waiting);
         self.part(&inside, &level.beside, through, waiting);
     }
 
     /// `step=>"constant"`
     fn constant_test(&mut self, scope: &Scope, start: &Expr, steps: &[Step], constant: &Constant) {
-        let (item, step) =
-            (scope.frame.item, steps.last().map(|step| step.span).unwrap_or_default());
-        let (place, mut whole) = (scope.place(step), step);
+        let item = scope.frame.item;
+        let step = steps.last().map(|step| step.span).unwrap_or_default();
+        let place = scope.place(step);
+        let mut whole = step;
         if matches!(self.oracle.token(&place, step.end).as_str(), "=>" | "⇒") {
             whole.end += if self.oracle.token(&place, step.end + 1) == "-" { 3 } else { 2 };
         }
         let sides = [Expr::variable(item).at(step), Expr::constant(constant.clone())];
         let test =
             Expr::new(Op::Compare(Comparison::Equal, SetComparison::ByMembers), sides).at(whole);
-        self.simple_condition(&scope.with(Op::For(item), [follow(start, steps)]), &test);
+        self.simple_condition(&scope.with(Op::For(item), follow(start, steps)), &test);
     }
 }
 
@@ -193,7 +196,7 @@ fn has_value(level: &Level) -> bool {
     )
 }
 
-/// Whether a level is matched against the value of the one that holds it.
+/// Whether a level is matched against the value of its parent.
 fn starts_at_holder(patterns: &Patterns, id: LevelId) -> bool {
     fn is_in(part: &Part, id: LevelId) -> bool {
         match part {
@@ -202,8 +205,8 @@ fn starts_at_holder(patterns: &Patterns, id: LevelId) -> bool {
             other => *other == Part::Level(id),
         }
     }
-    patterns[id].parent.is_some_and(|(holder, _)| {
-        has_value(&patterns[holder]) && is_in(&patterns[holder].below, id)
+    patterns[id].parent.is_some_and(|(parent, _)| {
+        has_value(&patterns[parent]) && is_in(&patterns[parent].below, id)
     })
 }
 

@@ -1,5 +1,5 @@
-//! The tests that a rule's pattern implies: a constant, and a variable that stands twice. They have no text of
-//! their own, so they are shown at their steps.
+//! The tests that a rule's pattern implies: a constant, and a variable that stands twice. They have
+//! no text of their own, so they are shown at their steps.
 
 use xtq_algebra::facts::FactOp;
 use xtq_algebra::pattern::LevelKind;
@@ -40,9 +40,10 @@ pub(super) fn implied_test(scope: &Scope, test: &Expr, oracle: &Oracle) -> Optio
 
 /// The step that found a value.
 fn step_of(scope: &Scope, value: &Expr) -> Option<Span> {
-    let (mut span, loops) = (None, scope.loops_of(value));
+    let mut span = None;
+    let loops = scope.loops_of(value);
     // The words of an attribute have a loop of their own.
-    for expr in loops.last().map(|clause| &clause.args[0]).into_iter().chain([value]) {
+    for expr in loops.last().map(|clause| &clause.input).into_iter().chain([value]) {
         expr.visit(&mut |inner| {
             if let Op::Read(level, _) = inner.op
                 && let LevelKind::Path(steps, _) = &scope.patterns[level].kind

@@ -1,11 +1,12 @@
-//! The loops and filters around a place in a function, and the query that they make of an expression there.
+//! The loops and filters around a place in a function, and the query that they make of an
+//! expression there.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use xtq_algebra::pattern::Patterns;
-use xtq_algebra::{Expr, Function, Op, OperandRole, Role, Var, VarSet, Variables};
+use xtq_algebra::{Expr, Function, Op, Operand, Role, Var, VarSet, Variables};
 
 /// A function, with the variables that questions about it need besides its own.
 pub(super) struct Frame {
@@ -19,10 +20,13 @@ pub(super) struct Frame {
     pub(super) levels: Vec<Var>,
 }
 
-/// An operator that lacks its last argument, the body. A filter is an `If` with its test.
+/// An operator that lacks its body. A filter is an `If` with its test.
 pub(super) struct Clause {
     pub(super) op: Op,
-    pub(super) args: Vec<Expr>,
+    /// The source, the value or the test.
+    pub(super) input: Expr,
+    /// The key, if it is a grouping.
+    key: Option<Expr>,
     reads: VarSet,
 }
 
@@ -43,25 +47,21 @@ pub(super) struct Question {
 type Clauses = BTreeSet<usize>;
 
 impl Clause {
-    /// The role of the body, which follows the operands that it has.
-    fn body_role(&self) -> Option<OperandRole> {
-        self.op.roles().nth(self.args.len())
-    }
-
     pub(super) fn var(&self) -> Option<Var> {
-        self.body_role()?.binds
+        self.op.variable_in(Operand::Body)
     }
 
     fn is_loop(&self) -> bool {
-        self.body_role().is_some_and(|role| role.repeats())
+        matches!(self.op, Op::For(_) | Op::Group { .. })
     }
 
     fn around(&self, body: Expr) -> Expr {
-        let otherwise = (self.op == Op::If).then(Expr::nothing);
-        Expr::new(
-            self.op.clone(),
-            Vec::from_iter(self.args.iter().cloned().chain([body]).chain(otherwise)),
-        )
+        let input = self.input.clone();
+        match (&self.op, &self.key) {
+            (Op::If, _) => Expr::new(Op::If, [input, body, Expr::nothing()]),
+            (op, Some(key)) => Expr::new(op.clone(), [input, key.clone(), body]),
+            (op, None) => Expr::new(op.clone(), [input, body]),
+        }
     }
 }
 
@@ -76,9 +76,9 @@ impl Scope {
         let mut scope =
             Scope { frame, patterns: Rc::new(function.patterns.clone()), clauses: Vec::new() };
         if function.name.is_some() {
-            scope = scope.with(Op::For(call), [Expr::variable(calls)]);
+            scope = scope.with(Op::For(call), Expr::variable(calls));
         }
-        let argument = |at| [Expr::variable(call).under(Op::Field(at))];
+        let argument = |at| Expr::variable(call).under(Op::Field(at));
         function
             .parameters
             .iter()
@@ -86,8 +86,17 @@ impl Scope {
             .fold(scope, |scope, (at, &it)| scope.with(Op::Let(it), argument(at)))
     }
 
-    pub(super) fn with(&self, op: Op, args: impl Into<Vec<Expr>>) -> Scope {
-        let clause = Clause { op, args: args.into(), reads: VarSet::new() };
+    /// Adds a loop, a `let` or a filter.
+    pub(super) fn with(&self, op: Op, input: Expr) -> Scope {
+        self.with_clause(Clause { op, input, key: None, reads: VarSet::new() })
+    }
+
+    /// Adds a loop over the groups of `rows`. `op` is the grouping.
+    pub(super) fn grouped(&self, op: Op, rows: Expr, key: Expr) -> Scope {
+        self.with_clause(Clause { op, input: rows, key: Some(key), reads: VarSet::new() })
+    }
+
+    fn with_clause(&self, clause: Clause) -> Scope {
         let reads = clause.around(Expr::nothing()).free_variables();
         let mut inner = self.clone();
         inner.clauses.push(Rc::new(Clause { reads, ..clause }));
@@ -95,19 +104,20 @@ impl Scope {
     }
 
     pub(super) fn filtered(&self, test: &Expr) -> Scope {
-        self.with(Op::If, [test.clone()])
+        self.with(Op::If, test.clone())
     }
 
     pub(super) fn ask(&self, items: Expr) -> Question {
         Question { scope: self.clone(), items }
     }
 
-    /// If the innermost clause is a loop that binds this variable: its source, in the scope outside.
+    /// If the innermost clause is a loop that binds this variable: its source, in the scope
+    /// outside.
     pub(super) fn source_of(&self, variable: &Expr) -> Option<Question> {
         let (last, outside) = self.clauses.split_last()?;
         let is_bound_here = matches!((&last.op, &variable.op), (Op::For(bound), Op::Variable(read)) if bound == read);
         is_bound_here
-            .then(|| Scope { clauses: outside.to_vec(), ..self.clone() }.ask(last.args[0].clone()))
+            .then(|| Scope { clauses: outside.to_vec(), ..self.clone() }.ask(last.input.clone()))
     }
 
     /// The loops that an expression depends on, outermost first.
@@ -148,11 +158,13 @@ impl Scope {
         groups
     }
 
-    /// `items` inside the clauses. One that they do not depend on only has to have some binding, so it becomes a
-    /// test, as far out as it can stand. Otherwise each side of a join would be asked about once for each pair.
+    /// `items` inside the clauses. One that they do not depend on only has to have some binding, so
+    /// it becomes a test, as far out as it can stand. Otherwise each side of a join would be asked
+    /// about once for each pair.
     fn slice(&self, items: Expr) -> Expr {
         let needed = self.needed_by(items.free_variables());
-        let (mut kept, mut tests) = (needed.clone(), Vec::new());
+        let mut kept = needed.clone();
+        let mut tests = Vec::new();
         for group in self.groups(&needed) {
             let after = group
                 .iter()
@@ -165,7 +177,7 @@ impl Scope {
                 kept.extend(group);
             } else if group.iter().any(|&at| !matches!(self.clauses[at].op, Op::Let(_))) {
                 let test = match Vec::from_iter(group.iter().map(|&at| &self.clauses[at]))[..] {
-                    [only] if only.op == Op::If => only.args[0].clone(),
+                    [only] if only.op == Op::If => only.input.clone(),
                     ref all => {
                         all.iter().rfold(Expr::unit(), |body, clause| clause.around(body)).exists()
                     }

@@ -1,4 +1,5 @@
-//! Walks a program in the order of its evaluation, and finds the places that are reached but give nothing.
+//! Walks a program in the order of its evaluation, and finds the places that are reached but give
+//! nothing.
 
 use std::sync::Arc;
 
@@ -9,12 +10,12 @@ use xtq_functions::xdm::{Axis, NodeTest, Occurrence, Operator, SequenceType};
 use xtq_functions::{Aggregate, with_stack};
 
 use super::conditions::is_comparison;
-use super::findings::{Barren, Count, Finding, Findings, Weight};
-use super::oracle::{Oracle, Place};
+use super::findings::{Count, DeadEnd, Finding, Findings, Weight};
+use super::oracle::{Oracle, QuerySpan};
 use super::scope::{Question, Scope};
-use super::steps::{BarrenStep, Wanted};
+use super::steps::{EmptyStep, Wanted};
 
-pub(super) struct Search<'s, 'a> {
+pub(super) struct CauseFinder<'s, 'a> {
     pub(super) oracle: &'s mut Oracle<'a>,
     pub(super) found: Findings,
     /// The steps and conditions on the way to here.
@@ -25,17 +26,23 @@ pub(super) struct Search<'s, 'a> {
     is_complete: bool,
 }
 
-impl<'s, 'a> Search<'s, 'a> {
+impl<'s, 'a> CauseFinder<'s, 'a> {
     /// The findings, and whether every place could be asked about.
     pub(super) fn run(oracle: &'s mut Oracle<'a>) -> (Findings, bool) {
-        let (program, (found, trail, searched)) = (oracle.program, Default::default());
-        let mut search =
-            Search { oracle, found, trail, is_negated: false, searched, is_complete: true };
+        let program = oracle.program;
+        let mut search = CauseFinder {
+            oracle,
+            found: Findings::default(),
+            trail: Vec::new(),
+            is_negated: false,
+            searched: FxHashSet::default(),
+            is_complete: true,
+        };
         search.body(&program.main);
         // These are called only by a computed name, or under a `not`.
         let first = search.found.all.len();
         program.functions.iter().for_each(|function| search.function(function));
-        search.found.lighten(first, Weight::Aside);
+        search.found.demote(first, Weight::Aside);
         (search.found, search.is_complete)
     }
 
@@ -53,7 +60,8 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn body(&mut self, function: &Arc<Function>) {
-        let (scope, body) = (Scope::of(function), &function.body);
+        let scope = Scope::of(function);
+        let body = &function.body;
         if body.is_single() && body.is_test() {
             self.condition(&scope, body);
         } else {
@@ -67,10 +75,10 @@ impl<'s, 'a> Search<'s, 'a> {
         answer
     }
 
-    pub(super) fn report(&mut self, place: Place, barren: Barren) {
+    pub(super) fn report(&mut self, place: QuerySpan, dead_end: DeadEnd) {
         self.found.all.push(Finding {
             place,
-            barren,
+            dead_end,
             weight: Weight::Cause,
             trail: self.trail.clone(),
             works_elsewhere: false,
@@ -82,7 +90,7 @@ impl<'s, 'a> Search<'s, 'a> {
             (Op::For(_), [source, body]) => self.each(scope, expr, source, body),
             (Op::Let(var) | Op::TypedLet(var, _), [value, body]) => {
                 self.visit(scope, value);
-                self.visit(&scope.with(Op::Let(*var), [value.clone()]), body);
+                self.visit(&scope.with(Op::Let(*var), value.clone()), body);
             }
             (Op::Where, [test, body]) => self.filter(scope, test, body),
             (Op::If, [test, body, otherwise]) if otherwise.is_nothing() => {
@@ -91,8 +99,8 @@ impl<'s, 'a> Search<'s, 'a> {
             (Op::If, [test, then, otherwise]) => self.branches(scope, test, then, otherwise),
             (Op::Group { item, .. }, [rows, key, body]) => {
                 self.visit(scope, rows);
-                self.apart(|this| this.visit(&scope.with(Op::For(*item), [rows.clone()]), key));
-                self.visit(&scope.with(expr.op.clone(), [rows.clone(), key.clone()]), body);
+                self.off_trail(|this| this.visit(&scope.with(Op::For(*item), rows.clone()), key));
+                self.visit(&scope.grouped(expr.op.clone(), rows.clone(), key.clone()), body);
             }
             _ => {
                 let first = self.found.all.len();
@@ -101,15 +109,16 @@ impl<'s, 'a> Search<'s, 'a> {
                     self.operator(scope, expr, first);
                 } else if expr.callee().is_none() {
                     let own = self.found.all.len();
-                    self.apart(|this| this.operator(scope, expr, first));
-                    self.found.lighten(own, Weight::Negated);
+                    self.off_trail(|this| this.operator(scope, expr, first));
+                    self.found.demote(own, Weight::Negated);
                 }
             }
         });
     }
 
-    /// Runs a part whose counts do not lead to what follows.
-    pub(super) fn apart<T>(&mut self, part: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs a part, and then drops its counts from the trail: they are not on the way to what
+    /// follows.
+    pub(super) fn off_trail<T>(&mut self, part: impl FnOnce(&mut Self) -> T) -> T {
         let length = self.trail.len();
         let outcome = part(self);
         self.trail.truncate(length);
@@ -125,10 +134,10 @@ impl<'s, 'a> Search<'s, 'a> {
             }
             // A level with no match still loops once, with null, and rows may hold such nulls.
             if !source.contains(&|op| matches!(op, Op::Below(..) | Op::Match(_))) {
-                self.found.lighten(first, Weight::Aside);
+                self.found.demote(first, Weight::Aside);
             }
         }
-        self.visit(&scope.with(looped.op.clone(), [source.clone()]), body);
+        self.visit(&scope.with(looped.op.clone(), source.clone()), body);
     }
 
     fn operands(&mut self, scope: &Scope, expr: &Expr) {
@@ -147,19 +156,20 @@ impl<'s, 'a> Search<'s, 'a> {
             {
                 self.visit(scope, operand);
             } else {
-                self.apart(|this| this.visit(scope, operand));
+                self.off_trail(|this| this.visit(scope, operand));
             }
         }
         self.is_negated ^= negates;
     }
 
-    /// Looks at what an operator itself does. The findings from `first` on are those in its operands.
+    /// Looks at what an operator itself does. The findings from `first` on are those in its
+    /// operands.
     fn operator(&mut self, scope: &Scope, expr: &Expr, first: usize) {
         match &expr.op {
             Op::Step(Axis::DescendantOrSelf, NodeTest::Any) => {}
             Op::Step(axis, test) => self.step(scope, expr, Wanted::of_axis(*axis, test)),
-            Op::Path(Model::Content, steps) => drop(self.path(scope, &expr.args[0], steps, true)),
-            Op::Below(level, _) => self.level(scope, *level, &expr.args[0]),
+            Op::Path(Model::Content, steps) => drop(self.path(scope, expr.operand(), steps, true)),
+            Op::Below(level, _) => self.level(scope, *level, expr.operand()),
             Op::Match(root) => self.pattern(scope, *root, expr),
             Op::Call(name) | Op::Global(name) => {
                 let functions = &self.oracle.program.functions;
@@ -177,9 +187,10 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// A step of XPath, which lowering puts in a loop over the nodes that it starts from.
     fn step(&mut self, scope: &Scope, step: &Expr, mut wanted: Wanted) {
-        let (mut starts, mut reached) = (scope.ask(step.args[0].clone()), scope.ask(step.clone()));
+        let mut starts = scope.ask(step.operand().clone());
+        let mut reached = scope.ask(step.clone());
         if let (Some(source), Op::Variable(dot)) =
-            (scope.source_of(&step.args[0]), &step.args[0].op)
+            (scope.source_of(step.operand()), &step.operand().op)
         {
             // Whole paths are what the optimizer makes twigs of.
             reached = source
@@ -199,22 +210,23 @@ impl<'s, 'a> Search<'s, 'a> {
             (start..end).find(|&at| self.oracle.token(&place, at) == "[").unwrap_or(end);
         match self.has(&reached) {
             Some(true) => {
-                self.found.fruitful.insert(place.clone());
+                self.found.productive.insert(place.clone());
                 self.trail.push(Count { place, is_of_condition: false, question: reached });
             }
             Some(false) if self.has(&starts) == Some(true) => {
-                self.report(place, Barren::Step(BarrenStep { starts, wanted }))
+                self.report(place, DeadEnd::Step(EmptyStep { starts, wanted }))
             }
             _ => {}
         }
     }
 
     fn selection(&mut self, scope: &Scope, expr: &Expr) {
-        let (place, given) = (scope.place(expr.span), scope.ask(expr.args[0].clone()));
+        let place = scope.place(expr.span);
+        let given = scope.ask(expr.input().clone());
         match self.has(&scope.ask(expr.clone())) {
-            Some(true) => drop(self.found.fruitful.insert(place)),
+            Some(true) => drop(self.found.productive.insert(place)),
             Some(false) if !place.span.range().is_empty() && self.has(&given) == Some(true) => {
-                self.report(place, Barren::Selection(given));
+                self.report(place, DeadEnd::Selection(given));
             }
             _ => {}
         }
@@ -223,11 +235,9 @@ impl<'s, 'a> Search<'s, 'a> {
 
 /// If these are all the nodes that a `//` passes through: where it starts.
 fn above_descent(nodes: &Expr) -> Option<&Expr> {
-    let looped = nodes
-        .args
-        .first()
-        .filter(|looped| nodes.op == Op::InOrder && matches!(looped.op, Op::For(_)))?;
-    (looped.args[1].op == Op::Step(Axis::DescendantOrSelf, NodeTest::Any)).then(|| &looped.args[0])
+    let (Op::InOrder, [each]) = (&nodes.op, nodes.args.as_slice()) else { return None };
+    let each = each.as_for()?;
+    (each.body.op == Op::Step(Axis::DescendantOrSelf, NodeTest::Any)).then_some(each.source)
 }
 
 /// Whether it can give nothing although its first operand has items.

@@ -18,7 +18,7 @@ const MOST_NAMES: usize = 12;
 /// How many of the nodes that a step starts from are asked for their paths.
 const MOST_STARTS: usize = 1000;
 
-pub(super) struct BarrenStep {
+pub(super) struct EmptyStep {
     pub(super) starts: Question,
     pub(super) wanted: Wanted,
 }
@@ -56,7 +56,7 @@ impl Wanted {
     }
 }
 
-/// A barren step, with all that lies around it.
+/// A step that finds nothing, with the nodes around it.
 struct Scene<'s> {
     wanted: &'s Wanted,
     model: Model,
@@ -72,10 +72,11 @@ type Advice = (String, String);
 pub(super) fn advise(
     diagnostic: Diagnostic,
     span: Span,
-    step: &BarrenStep,
+    step: &EmptyStep,
     oracle: &mut Oracle,
 ) -> Diagnostic {
-    let (wanted, scope) = (&step.wanted, &step.starts.scope);
+    let wanted = &step.wanted;
+    let scope = &step.starts.scope;
     let values = oracle.items(&step.starts).unwrap_or_default();
     let mut starts = Vec::from_iter(
         values.iter().filter_map(|start| start.node().cloned().or_else(|| start.to_content().ok())),
@@ -92,11 +93,13 @@ pub(super) fn advise(
     }
 
     let documents = oracle.documents();
-    let (paths, names_files) = (census::paths(&documents), documents.len() > 1);
+    let paths = census::paths(&documents);
+    let names_files = documents.len() > 1;
     let named =
         |name: &str| Vec::from_iter(paths.iter().filter(|seen| seen.name().local() == name));
     let elsewhere = named(local);
-    // The name is right where others like the starts have it, and it is an earlier test that left the wrong ones.
+    // If other nodes of the same kind as the starts have this name, the step is right, and an
+    // earlier test kept the wrong nodes.
     let own = IndexSet::<String>::from_iter(scene.starts.iter().take(MOST_STARTS).map(full_path));
     let is_beside =
         |seen: &Sighting| seen.parent().is_some_and(|parent| own.contains(&full_path(&parent)));
@@ -185,8 +188,9 @@ impl Scene<'_> {
             .near
             .iter()
             .find(|seen| seen.name().local() == local && self.wanted.has_kind_of(seen))?;
-        let (prefix, namespace, step) =
-            (seen.name().prefix(), escaped(seen.name().namespace()), seen.step());
+        let prefix = seen.name().prefix();
+        let namespace = escaped(seen.name().namespace());
+        let step = seen.step();
         let at_sign = if seen.is_attribute() { "@" } else { "" };
         let describe = |uri: &str| {
             if uri.is_empty() {
@@ -254,7 +258,7 @@ impl Scene<'_> {
         Some(format!("it lies deeper: write `/{route}`, or `//{}`", seen.step()))
     }
 
-    /// A name where the step looks that it may be a slip for.
+    /// A name where the step looks that it may be a misspelling of.
     fn alike(&self, local: &str) -> Option<&Sighting> {
         let name = nearest(local, self.near.iter().map(|seen| seen.name().local()))?;
         self.near
@@ -281,7 +285,8 @@ fn other_variable(
     let own = scope.clauses.iter().rev().filter_map(|clause| clause.var());
     own.filter(|var| (var.0 as usize) < function.variables.count()).find_map(|var| {
         // Lowering has variables too.
-        let (name, mut is_written) = (format!("${}", function.variables.name(var)), false);
+        let name = format!("${}", function.variables.name(var));
+        let mut is_written = false;
         function.body.visit(&mut |expr| {
             is_written |=
                 expr.op == Op::Variable(var) && oracle.text(&scope.place(expr.span)) == name

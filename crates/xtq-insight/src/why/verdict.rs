@@ -31,7 +31,7 @@ impl Verdict {
         self.items == 0
     }
 
-    /// Whether it is empty, or as good as.
+    /// Whether it is empty, or holds only empty elements and the like.
     pub(super) fn is_hollow(&self) -> bool {
         !self.has_content
     }
@@ -67,7 +67,7 @@ fn has_content(value: &Value) -> bool {
         Value::Null | Value::Bool(false) => false,
         Value::Number(number) => *number != Number::ZERO,
         Value::Built(built) => with_stack(|| has_content(&built.content)),
-        // What a document holds was found, however little it is.
+        // Content that was copied from a document counts as a result, even if it is empty.
         Value::Node(node) | Value::Content(node) => (node.id..node.tree.end(node.id)).any(|id| {
             let is_text = !matches!(node.tree.kind(id), Kind::Element | Kind::Document);
             node.tree.place(id).is_some() || is_text && says_something(node.tree.text(id))

@@ -211,12 +211,14 @@ impl<'a> Reader<'a> {
         Name::new("", tag.text(), "")
     }
 
-    /// Each branch is a `case` of what the ones before it left. What all leave must have the type `none`.
+    /// Each branch is a `case` of what the ones before it left. What all leave must have the type
+    /// `none`.
     fn case(&mut self, subject: Expr, branches: &[ast::Branch]) -> Option<Expr> {
         let Some((branch, rest)) = branches.split_first() else {
             return Some(subject.under(Op::Ascribe(Type::none())));
         };
-        let (name, span) = (branch.name()?, subject.span);
+        let name = branch.name()?;
+        let span = subject.span;
         let (fitting, then) = self.scoped(&name, branch.body());
         let (pattern, (other, otherwise)) = match (branch.pattern(), rest) {
             (None, _) => (CasePattern::AnyElement, self.scoped(&name, branch.body())),

@@ -103,7 +103,8 @@ pub fn declare(parse: &Parse) -> (Declared, Vec<Diagnostic>) {
                 .label(byte_span(name.text_range()), "declared here"),
         )
     });
-    let (mut errors, mut signatures) = (Vec::from_iter(faults), BTreeMap::new());
+    let mut errors = Vec::from_iter(faults);
+    let mut signatures = BTreeMap::new();
     for item in parse.program().items() {
         let Some(((key, name), signature)) = key(&item).zip(signature(&item)) else { continue };
         if BUILT_IN.contains(&key.as_str()) || signatures.insert(key.into(), signature).is_some() {
@@ -146,7 +147,8 @@ pub fn read(name: &str, syntax: &ast::Detached, declared: &Declared) -> Read {
             ast::Item::Query(query) => (Role::Query, Vec::new(), reader.expr(query.body())),
             ast::Item::Type(_) => return None,
         };
-        let (name, variables) = (Some(name.into()), std::mem::take(&mut reader.variables));
+        let name = Some(name.into());
+        let variables = std::mem::take(&mut reader.variables);
         Some(Function {
             signature: signature(&item),
             parameters,

@@ -1,4 +1,4 @@
-//! Conditions, values and lists. What leaves here as a value has been trimmed.
+//! Conditions, values and lists. Each value that this module gives is trimmed.
 
 use xtq_algebra::facts::FactOp;
 use xtq_algebra::{Constant, Expr, Op, SetComparison};
@@ -49,16 +49,15 @@ impl Lowerer<'_> {
         Some(value.at(self.span(expr.span)))
     }
 
-    /// The sequence of a list's values, as they were found. Anything else gives its one value, if it has one.
+    /// The sequence of a list's values, as they were found. Anything else gives its one value, if
+    /// it has one.
     pub(super) fn items(&mut self, expr: &hir::Expr) -> Expr {
         let (arguments, slice) =
             (&expr.arguments, |skip, take| Op::Slice { skip, take: Some(take) });
         with_stack(|| match (&expr.kind, self.plain(expr)) {
             (_, Some(value)) => value,
             (ExprKind::Variable(id), _) => self.frame.variables.copy(&self.bound[id].value),
-            (ExprKind::List, _) => {
-                Expr::new(Op::Sequence, Vec::from_iter(arguments.iter().map(|it| self.items(it))))
-            }
+            (ExprKind::List, _) => Expr::sequence(arguments.iter().map(|it| self.items(it))),
             (ExprKind::Nth(skip), _) => self.items(&arguments[0]).under(slice(*skip, 1)),
             (ExprKind::FirstTwo, _) => self.items(&arguments[0]).under(slice(0, 2)),
             (ExprKind::Last, _) => {
@@ -136,7 +135,8 @@ impl Lowerer<'_> {
                 .exists()
             }
             (ExprKind::Exists(goals), _) => {
-                let (outside, mut nest) = (self.bound.clone(), Nest::default());
+                let outside = self.bound.clone();
+                let mut nest = Nest::default();
                 goals.iter().for_each(|goal| self.goal(&mut nest, goal));
                 self.bound = outside;
                 nest.exists()

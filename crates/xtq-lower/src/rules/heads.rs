@@ -9,10 +9,11 @@ use xtq_sema::rules::hir::{self, Content, Item, Node, NodeName};
 
 use super::Lowerer;
 
-/// The level of each kind of group that a document's rules have had so far, by the path that leads to it.
+/// The level of each kind of group that a document's rules have had so far, by the path that leads
+/// to it.
 ///
-/// Members go by rule. But where one head has the groups A and B, all members of A come before those of B,
-/// whichever rules give them.
+/// Members go by rule. But where one head has the groups A and B, all members of A come before
+/// those of B, whichever rules give them.
 #[derive(Default)]
 pub(super) struct Groups(BTreeMap<String, BTreeMap<String, u32>>);
 
@@ -57,10 +58,8 @@ impl Lowerer<'_> {
             NodeName::Fixed(name) => (Some(name.clone()), None),
             NodeName::Computed(name) => (None, Some(self.value(name))),
         };
-        let (op, span) = (
-            if node.is_attribute { Op::Attribute(name) } else { Op::Element(name) },
-            self.span(node.span),
-        );
+        let op = if node.is_attribute { Op::Attribute(name) } else { Op::Element(name) };
+        let span = self.span(node.span);
         let built =
             |content| Expr::new(op, Vec::from_iter(computed.into_iter().chain([content]))).at(span);
         match &node.content {

@@ -1,7 +1,8 @@
 //! Lowers checked rules. Each stratum is a fixpoint, and each rule a nest of loops around one fact.
 //!
-//! A body's patterns are tree patterns, and a variable that stands twice is a test that the optimizer makes
-//! a join. A pattern on a document that is still growing becomes a *view*: a function that matches new facts.
+//! A body's patterns are tree patterns, and a variable that stands twice is a test that the
+//! optimizer makes a join. A pattern on a document that is still growing becomes a *view*: a
+//! function that matches new facts.
 
 mod expr;
 mod heads;
@@ -27,8 +28,8 @@ pub fn lower(program: &Program, target: Target) -> Result<Vec<Arc<Function>>, Di
     let mut lowerer = Lowerer::new(program);
     let mut strata = Nest::default();
     for stratum in &program.strata {
-        let (fixpoint, var) =
-            (lowerer.stratum(stratum), lowerer.frame.variables.fresh("documents"));
+        let fixpoint = lowerer.stratum(stratum);
+        let var = lowerer.frame.variables.fresh("documents");
         for (at, &document) in stratum.documents.iter().enumerate() {
             lowerer.finished.insert(document, Expr::variable(var).under(Op::Field(at)));
         }
@@ -127,7 +128,8 @@ impl Frame {
     fn into_function(self, view: Option<(Arc<str>, Var)>, body: Expr) -> Function {
         let (name, parameter) = view.unzip();
         let role = if name.is_some() { Role::Function } else { Role::Main };
-        let (parameters, patterns) = (Vec::from_iter(parameter), Patterns::new(self.levels));
+        let parameters = Vec::from_iter(parameter);
+        let patterns = Patterns::new(self.levels);
         let mut function =
             Function { parameters, patterns, ..Function::new(name, role, body, self.variables) };
         function.probe_operands();
@@ -169,11 +171,14 @@ impl<'a> Lowerer<'a> {
     fn stratum(&mut self, stratum: &'a Stratum) -> Expr {
         let round = self.frame.variables.fresh("round");
         self.stratum = Growing { documents: &stratum.documents, round, views: Vec::new() };
-        let (mut seeds, mut steps, mut kept) = (Vec::new(), Vec::new(), Nest::default());
+        let mut seeds = Vec::new();
+        let mut steps = Vec::new();
+        let mut kept = Nest::default();
         for (place, &document) in stratum.documents.iter().enumerate() {
             self.groups = heads::Groups::default();
             for &at in &self.program.documents[document].rules {
-                let (rule, matches) = (self.rule(place, at), std::mem::take(&mut self.matches));
+                let rule = self.rule(place, at);
+                let matches = std::mem::take(&mut self.matches);
                 if is_recursive(&self.program.rules[at].1) {
                     kept.clauses.extend(matches.clauses);
                     steps.push(rule);
@@ -244,8 +249,8 @@ impl<'a> Lowerer<'a> {
             Goal::Assign(id, list) => {
                 let var = self.frame.variables.fresh("list");
                 nest.clauses.push(Clause::Let(var, self.items(list).under(Op::Set)));
-                let (value, is_numeric) =
-                    (Expr::variable(var).under(Op::Members), self.is_numeric(list));
+                let value = Expr::variable(var).under(Op::Members);
+                let is_numeric = self.is_numeric(list);
                 self.bind(nest, *id, Bound { value, is_list: true, is_numeric, location: None });
             }
         }

@@ -21,9 +21,9 @@ enum Origin {
     Derived { is_flat: bool },
 }
 
-/// The match that some parts are asked of.
+/// The match that the parts of a pattern are being matched against.
 #[derive(Clone)]
-struct Place {
+struct CurrentMatch {
     level: LevelId,
     found: Expr,
     origin: Origin,
@@ -32,7 +32,7 @@ struct Place {
     is_attribute: bool,
 }
 
-impl Place {
+impl CurrentMatch {
     fn read(&self, reading: Reading) -> Expr {
         self.found.clone().under(Op::Read(self.level, reading))
     }
@@ -84,7 +84,7 @@ impl Lowerer<'_> {
         argument: Expr,
         origin: Origin,
         is_fixed: bool,
-    ) -> Place {
+    ) -> CurrentMatch {
         let root = self.level(None, LevelKind::Root, "root");
         let level = self.level(Some(root), kind, "source");
         let mut matches = argument.under(Op::Match(root));
@@ -96,14 +96,15 @@ impl Lowerer<'_> {
         }
         let var = self.frame.variables.fresh("source");
         nest.clauses.push(Clause::For(var, matches.under(Op::Below(level, MatchFilter::Matched))));
-        Place { level, found: Expr::variable(var), origin, depth: 0, is_attribute: false }
+        CurrentMatch { level, found: Expr::variable(var), origin, depth: 0, is_attribute: false }
     }
 
-    fn level(&mut self, holder: Option<LevelId>, kind: LevelKind, name: &str) -> LevelId {
-        let (id, nothing) = (LevelId(self.frame.levels.len()), || ir::Part::All(Vec::new()));
+    fn level(&mut self, parent: Option<LevelId>, kind: LevelKind, name: &str) -> LevelId {
+        let id = LevelId(self.frame.levels.len());
+        let nothing = || ir::Part::All(Vec::new());
         self.frame.levels.push(Level::new(kind, name.to_owned(), nothing(), nothing()));
         if let Some(ir::Part::All(below)) =
-            holder.map(|holder| &mut self.frame.levels[holder.0].below)
+            parent.map(|parent| &mut self.frame.levels[parent.0].below)
         {
             below.push(ir::Part::Level(id));
         }
@@ -122,7 +123,8 @@ impl Lowerer<'_> {
             &mut self.frame,
             Frame { columns: Some(Vec::new()), ..Frame::default() },
         );
-        let (facts, mut inner) = (self.frame.variables.fresh("facts"), Nest::default());
+        let facts = self.frame.variables.fresh("facts");
+        let mut inner = Nest::default();
         let origin = Origin::Derived { is_flat: false };
         let place =
             self.start(&mut inner, LevelKind::Argument, Expr::variable(facts), origin, false);
@@ -137,7 +139,8 @@ impl Lowerer<'_> {
         // Patterns that differ only in their variables share their rows.
         let document =
             self.stratum.documents.iter().position(|&own| own == document).unwrap_or_default();
-        let (views, text) = (&mut self.stratum.views, function.show(&function.body));
+        let views = &mut self.stratum.views;
+        let text = function.show(&function.body);
         let view =
             views.iter().position(|(view, known)| view.document == document && *known == text);
         let view = view.unwrap_or_else(|| {
@@ -160,7 +163,8 @@ impl Lowerer<'_> {
     }
 
     fn each_value(&mut self, nest: &mut Nest, values: &hir::Expr, parts: &[Part]) {
-        let (items, is_numeric) = (self.items(values), self.is_numeric(values));
+        let items = self.items(values);
+        let is_numeric = self.is_numeric(values);
         let found = Bound { is_numeric, ..Bound::single(self.each(nest, "value", items)) };
         parts.iter().for_each(|part| self.of_value(nest, &found, part));
         let steps = parts.iter().filter(|part| matches!(part, Part::Step(_)));
@@ -180,10 +184,16 @@ impl Lowerer<'_> {
         }
     }
 
-    fn parts<'p>(&mut self, nest: &mut Nest, place: &Place, parts: impl Iterator<Item = &'p Part>) {
+    fn parts<'p>(
+        &mut self,
+        nest: &mut Nest,
+        place: &CurrentMatch,
+        parts: impl Iterator<Item = &'p Part>,
+    ) {
         let at =
             |value| Bound { location: Some(place.read(Reading::Location)), ..Bound::single(value) };
-        let (known, mut joined) = (self.bound.clone(), Vec::new());
+        let known = self.bound.clone();
+        let mut joined = Vec::new();
         for part in parts {
             match part {
                 Part::Step(step) => {
@@ -220,7 +230,7 @@ impl Lowerer<'_> {
     }
 
     /// The value at a place: for an attribute that the DTD makes a list, each of its values.
-    fn content(&mut self, nest: &mut Nest, place: &Place) -> Expr {
+    fn content(&mut self, nest: &mut Nest, place: &CurrentMatch) -> Expr {
         let whole = place.read(Reading::Value);
         match place.is_attribute && place.origin == Origin::File {
             true => self.each(nest, "token", FactOp::Tokens { always: false }.of([whole])),
@@ -229,8 +239,8 @@ impl Lowerer<'_> {
     }
 
     /// Gives the step's value if all that it does is bind one.
-    fn step(&mut self, nest: &mut Nest, holder: &Place, step: &Step) -> Option<Expr> {
-        let (last, place, source) = self.path(holder, step);
+    fn step(&mut self, nest: &mut Nest, parent: &CurrentMatch, step: &Step) -> Option<Expr> {
+        let (last, place, source) = self.path(parent, step);
         let Op::Variable(var) = place.found.op else { return None };
         let (tests, binders): (Vec<&Part>, Vec<&Part>) = last
             .parts
@@ -246,7 +256,7 @@ impl Lowerer<'_> {
             nest.test(own.exists());
             return None;
         }
-        if holder.depth == 0 && !tests.is_empty() {
+        if parent.depth == 0 && !tests.is_empty() {
             // As one value, the matches that pass are found once, however often the loop starts.
             let passing = self.frame.variables.copy(&own.around(place.found.clone()));
             nest.clauses.push(Clause::For(var, passing.under(Op::Set).under(Op::Members)));
@@ -264,10 +274,15 @@ impl Lowerer<'_> {
         None
     }
 
-    /// One level for a step and those that only go on from it. Gives the last of them, a place for a match of
-    /// the level, and its matches.
-    fn path<'s>(&mut self, holder: &Place, step: &'s Step) -> (&'s Step, Place, Expr) {
-        let (mut last, mut path) = (step, vec![step.path.clone()]);
+    /// One level for a step and those that only go on from it. Gives the last of them, a place for
+    /// a match of the level, and its matches.
+    fn path<'s>(
+        &mut self,
+        parent: &CurrentMatch,
+        step: &'s Step,
+    ) -> (&'s Step, CurrentMatch, Expr) {
+        let mut last = step;
+        let mut path = vec![step.path.clone()];
         while let ([Part::Step(next @ Step { list: None, .. })], None) =
             (last.parts.as_slice(), last.list)
         {
@@ -277,23 +292,30 @@ impl Lowerer<'_> {
         let mut path = steps(&path);
         path.iter_mut().for_each(|step| step.span = self.span(step.span));
         let name = path.last().and_then(|step| step.local_name()).unwrap_or("any").to_owned();
-        let (depth, is_test) =
-            (holder.depth + path.len(), last.parts.is_empty() && last.list.is_none());
+        let depth = parent.depth + path.len();
+        let is_test = last.parts.is_empty() && last.list.is_none();
         let kind = LevelKind::Path(path, is_test.then_some(ir::Test::Exists));
-        let level = self.level(Some(holder.level), kind, &name);
+        let level = self.level(Some(parent.level), kind, &name);
         let found = Expr::variable(self.frame.variables.fresh(&name));
-        let place = Place {
+        let place = CurrentMatch {
             level,
             found,
-            origin: holder.origin,
+            origin: parent.origin,
             depth,
             is_attribute: last.path.is_attribute,
         };
-        (last, place, holder.found.clone().under(Op::Below(level, MatchFilter::Matched)))
+        (last, place, parent.found.clone().under(Op::Below(level, MatchFilter::Matched)))
     }
 
     /// `name: #list`. With a variable for the name, there is a list for each name.
-    fn list(&mut self, nest: &mut Nest, place: &Place, source: Expr, step: &Step, id: VariableId) {
+    fn list(
+        &mut self,
+        nest: &mut Nest,
+        place: &CurrentMatch,
+        source: Expr,
+        step: &Step,
+        id: VariableId,
+    ) {
         let Op::Variable(var) = place.found.op else { return };
         for part in &step.parts {
             if let Part::Name(name) = part
@@ -314,9 +336,10 @@ impl Lowerer<'_> {
     }
 }
 
-/// Where several fields of one element are joined, a test of them all at once gives the join a sharper index.
-/// The index holds each combination of their values, so at most one of the fields may have many.
-fn joint_test(nest: &mut Nest, place: &Place, mut joined: Vec<(bool, Expr, Expr)>) {
+/// Where several fields of one element are joined, a test of them all at once gives the join a
+/// sharper index. The index holds each combination of their values, so at most one of the fields
+/// may have many.
+fn joint_test(nest: &mut Nest, place: &CurrentMatch, mut joined: Vec<(bool, Expr, Expr)>) {
     let mut elements = match place.origin {
         Origin::File => 0,
         Origin::Derived { is_flat: true } if place.depth > 1 => usize::MAX,

@@ -53,7 +53,7 @@ impl Lowerer<'_> {
                     true => Expr::variable(record),
                     false => Expr::variable(record).under(path_of(path)).under(Op::Single),
                 };
-                let row = Expr::new(Op::Tuple, Vec::from_iter(paths.into_iter().map(cell)));
+                let row = Expr::tuple(paths.into_iter().map(cell));
                 Expr::new(Op::Sequence, [header, Expr::for_each(record, records, row)])
             }
         })

@@ -33,7 +33,8 @@ impl<'d> Lowerer<'d> {
 
     fn unplaced(&mut self, expr: &'d hir::Expr) -> Expr {
         use ExprKind::*;
-        let (statics, span) = (&self.declaration.statics, expr.span);
+        let statics = &self.declaration.statics;
+        let span = expr.span;
         match &expr.kind {
             Literal(atomic) => Expr::constant(atomic.clone().into()),
             Local(local) => self.read(*local),
@@ -97,7 +98,9 @@ impl<'d> Lowerer<'d> {
                 self.operate(Operator::Expect(stated.clone(), Expectation::Treat), [value])
             }
             Cast { operand, target, allows_empty, only_asks, statics } => {
-                let (target, allows_empty, statics) = (*target, *allows_empty, statics.clone());
+                let target = *target;
+                let allows_empty = *allows_empty;
+                let statics = statics.clone();
                 let operator = match only_asks {
                     true => Operator::Castable { target, allows_empty, statics },
                     false => Operator::Cast { target, allows_empty, statics },
@@ -106,7 +109,8 @@ impl<'d> Lowerer<'d> {
             }
             Element { name, declared, parts, is_nested } => {
                 let name = self.name(name, Operator::ElementName);
-                let (declared, statics) = (declared.as_slice().into(), statics.clone());
+                let declared = declared.as_slice().into();
+                let statics = statics.clone();
                 let element = Op::NewElement { declared, statics, is_nested: *is_nested };
                 Expr::new(element, [vec![name], self.all(parts)].concat())
             }
@@ -152,9 +156,11 @@ impl<'d> Lowerer<'d> {
         }
         let values = self.all(arguments);
         let vars = Vec::from_iter(parameters.iter().map(|parameter| self.fresh(parameter.local)));
-        let outside = (self.focus.take(), std::mem::replace(&mut self.in_function, true));
+        let outer_focus = self.focus.take();
+        let was_in_function = std::mem::replace(&mut self.in_function, true);
         let body = self.function_body(parameters, &vars, result, body);
-        (self.focus, self.in_function) = outside;
+        self.focus = outer_focus;
+        self.in_function = was_in_function;
         Wrap::close(
             vars.into_iter().zip(values).map(|(var, value)| Wrap::Let(var, value)).collect(),
             body,
@@ -184,8 +190,8 @@ impl<'d> Lowerer<'d> {
         cases: &'d [(Vec<hir::Expr>, hir::Expr)],
         default: &'d hir::Expr,
     ) -> Expr {
-        let (var, collation) =
-            (self.variables.fresh("subject"), self.declaration.statics.collation);
+        let var = self.variables.fresh("subject");
+        let collation = self.declaration.statics.collation;
         let mut chosen = self.expr(default);
         for (values, body) in cases.iter().rev() {
             let is_case = |value| {
@@ -202,7 +208,8 @@ impl<'d> Lowerer<'d> {
     }
 
     fn typeswitch(&mut self, subject: &'d hir::Expr, cases: &'d [TypeCase]) -> Expr {
-        let (var, mut chosen) = (self.variables.fresh("subject"), Expr::nothing());
+        let var = self.variables.fresh("subject");
+        let mut chosen = Expr::nothing();
         for case in cases.iter().rev() {
             case.local.inspect(|&local| self.define(local, Expr::variable(var)));
             let fits = case
@@ -216,7 +223,8 @@ impl<'d> Lowerer<'d> {
     }
 
     fn attempt(&mut self, body: &'d hir::Expr, catches: &'d [Catch]) -> Expr {
-        let (error, mut args) = (self.variables.fresh("error"), vec![self.expr(body)]);
+        let error = self.variables.fresh("error");
+        let mut args = vec![self.expr(body)];
         for catch in catches {
             for (at, &local) in catch.locals.iter().enumerate() {
                 self.define(local, Expr::variable(error).under(Op::Field(at)));

@@ -1,5 +1,5 @@
-//! FLWOR expressions. Most clauses nest. `order by`, `group by` and `count` need all the bindings so far, and
-//! get them as rows.
+//! FLWOR expressions. Most clauses nest. `order by`, `group by` and `count` need all the bindings
+//! so far, and get them as rows.
 
 use xtq_algebra::{Constant, Expr, Op, Operand, Semantics, Var};
 use xtq_functions::xdm::{
@@ -29,9 +29,7 @@ impl Wrap {
             Wrap::For(var, source) => Expr::for_each(var, source, body),
             Wrap::Let(var, value) => Expr::bind(var, value, body),
             Wrap::If(test) => Expr::new(Op::If, [test, body, Expr::nothing()]),
-            Wrap::Group { item, group, rows, key } => {
-                Expr::new(Op::Group { item, group }, [rows, key, body])
-            }
+            Wrap::Group { item, group, rows, key } => Expr::group(item, rows, key, group, body),
         })
     }
 }
@@ -159,7 +157,8 @@ impl<'d> Lowerer<'d> {
         source: &'d hir::Expr,
         boundaries: [Option<&'d Boundary>; 2],
     ) -> Expr {
-        let (all, window) = (self.variables.fresh("items"), self.variables.fresh("window"));
+        let all = self.variables.fresh("items");
+        let window = self.variables.fresh("window");
         stream.wraps.push(Wrap::Let(all, self.expr(source)));
         let bounds = windows.variable_in(Operand::Starts).unwrap_or(window);
         let mut args = vec![Expr::variable(all).under(Op::Aggregate(Aggregate::Count))];
@@ -190,8 +189,8 @@ impl<'d> Lowerer<'d> {
         named.collect()
     }
 
-    /// Starts a row of each binding: `keys`, and then the locals. Until [`Lowerer::finish_rows`], each local
-    /// is a placeholder, which tells whether anything reads it.
+    /// Starts a row of each binding: `keys`, and then the locals. Until [`Lowerer::finish_rows`],
+    /// each local is a placeholder, which tells whether anything reads it.
     fn start_rows(&mut self, stream: Stream, keys: Vec<Expr>) -> (Rows, Stream) {
         let values = Vec::from_iter(stream.locals.iter().map(|&local| self.read(local)));
         let placeholders = stream.locals.iter().map(|&local| self.declare(local));
@@ -200,8 +199,8 @@ impl<'d> Lowerer<'d> {
         (rows, Stream { locals: stream.locals, ..Stream::default() })
     }
 
-    /// Puts the rows into `result`. They hold only the locals that it reads, since what a row holds is kept from
-    /// the document. `read` gives a local's value from the index of its field.
+    /// Puts the rows into `result`. They hold only the locals that it reads, since what a row holds
+    /// is kept from the document. `read` gives a local's value from the index of its field.
     fn finish_rows(
         &mut self,
         mut result: Expr,
@@ -221,8 +220,8 @@ impl<'d> Lowerer<'d> {
     }
 
     fn count(&mut self, stream: Stream, local: Local, rest: Rest<'d>) -> Expr {
-        let (pair, (rows, mut next)) =
-            (self.variables.fresh("numbered"), self.start_rows(stream, Vec::new()));
+        let pair = self.variables.fresh("numbered");
+        let (rows, mut next) = self.start_rows(stream, Vec::new());
         next.wraps.push(Wrap::For(pair, Expr::variable(rows.all).under(Op::Numbered)));
         next.locals.push(local);
         self.define(local, field(pair, 1));
@@ -259,7 +258,8 @@ impl<'d> Lowerer<'d> {
     }
 
     fn group_by(&mut self, stream: Stream, keys: &[(Local, Collation)], rest: Rest<'d>) -> Expr {
-        let (item, group) = (self.variables.fresh("row"), self.variables.fresh("group"));
+        let item = self.variables.fresh("row");
+        let group = self.variables.fresh("group");
         let column = |this: &mut Self, at| {
             let row = this.variables.fresh("row");
             Expr::for_each(row, Expr::variable(group), field(row, at))
@@ -275,7 +275,7 @@ impl<'d> Lowerer<'d> {
             .iter()
             .enumerate()
             .map(|(at, key)| apply(Operator::GroupKey(key.1), [field(item, at)]));
-        let key = Expr::new(Op::Tuple, Vec::from_iter(key));
+        let key = Expr::tuple(key);
         next.wraps.push(Wrap::Group { item, group, rows: Expr::variable(rows.all), key });
         next.is_grouped = true;
         for (at, key) in keys.iter().enumerate() {

@@ -1,4 +1,5 @@
-//! Lowers checked XQuery to the algebra: loops, tests and single steps. The laws make tree patterns of them.
+//! Lowers checked XQuery to the algebra: loops, tests and single steps. The laws make tree patterns
+//! of them.
 
 mod expr;
 mod flwor;
@@ -25,7 +26,8 @@ pub fn lower(declaration: &Declaration) -> Function {
         focus: None,
         in_function: matches!(declaration.kind, DeclarationKind::Function { .. }),
     };
-    let (span, mut parameters) = (declaration.span, Vec::new());
+    let span = declaration.span;
+    let mut parameters = Vec::new();
     let (role, body) = match &declaration.kind {
         DeclarationKind::Main(body) => (Role::Main, lowerer.expr(body)),
         DeclarationKind::Function { parameters: bindings, result, body } => {
@@ -117,15 +119,16 @@ impl<'d> Lowerer<'d> {
         Wrap::close(wraps, converted(self.expr(body), result))
     }
 
-    /// A caller's value is converted as an argument is, so that text can stand for a number or a date.
+    /// A caller's value is converted as an argument is, so that text can stand for a number or a
+    /// date.
     fn variable(
         &mut self,
         stated: Option<&SequenceType>,
         external: Option<&Arc<str>>,
         value: Option<&'d hir::Expr>,
     ) -> Expr {
-        let (span, value) =
-            (self.declaration.span, value.map(|value| expected(self.expr(value), stated)));
+        let span = self.declaration.span;
+        let value = value.map(|value| expected(self.expr(value), stated));
         let Some(name) = external else { return value.unwrap_or_else(Expr::nothing) };
         converted(
             value

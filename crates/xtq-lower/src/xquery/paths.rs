@@ -1,4 +1,4 @@
-//! The focus, and what sets it: paths, predicates and `!`.
+//! The focus (context item, position and size), and what sets it: paths, predicates and `!`.
 
 use xtq_algebra::{Constant, Expr, Op, Var};
 use xtq_diagnostics::Span;
@@ -52,13 +52,14 @@ impl<'d> Lowerer<'d> {
             }
             (ExprKind::Path(left, right), _) => self.path(left, right),
             (ExprKind::Filter(items, predicate), _) => {
-                let (is_node, items) = (gives_nodes(items), self.expr(items));
+                let is_node = gives_nodes(items);
+                let items = self.expr(items);
                 let predicate = self.predicate(predicate, is_node);
                 self.filter(items, predicate)
             }
             (ExprKind::Map(left, right), _) => {
-                let (items, (focus, body)) =
-                    (self.expr(left), self.under_focus(right, gives_nodes(left)));
+                let items = self.expr(left);
+                let (focus, body) = self.under_focus(right, gives_nodes(left));
                 self.each(items, focus, body)
             }
             _ => self.context_item(span),
@@ -122,8 +123,8 @@ impl<'d> Lowerer<'d> {
         if is_atomic { items } else { items.under(Op::InOrder) }
     }
 
-    /// Predicates that count no positions apply to the whole path's nodes. So `//a[@k = $k]` is one loop over
-    /// `//a`, which a join can narrow.
+    /// Predicates that count no positions apply to the whole path's nodes. So `//a[@k = $k]` is one
+    /// loop over `//a`, which a join can narrow.
     fn step(
         &mut self,
         starts: Expr,
@@ -157,7 +158,8 @@ impl<'d> Lowerer<'d> {
         if let Some(selected) = by_position(&value, focus) {
             return items.under(selected);
         }
-        let (span, reads) = (value.span, value.free_variables());
+        let span = value.span;
+        let reads = value.free_variables();
         let kept = |test| Expr::new(Op::If, [test, Expr::variable(focus.item), Expr::nothing()]);
         if !may_be_number {
             return self.each(items, focus, kept(value.into_test()));

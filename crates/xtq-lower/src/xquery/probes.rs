@@ -1,7 +1,9 @@
-//! Probes on XPath's name tests, which match nothing if the document has a namespace that the query leaves out.
+//! Probes on XPath's name tests, which match nothing if the document has a namespace that the query
+//! leaves out.
 //!
-//! A probe needs to know where its step looks. So the program is run on routes in the place of nodes: each route is
-//! the steps from a document to some nodes, without predicates and without namespaces.
+//! A probe needs to know where its step looks. So the program is run on routes in the place of
+//! nodes: each route is the steps from a document to some nodes, without predicates and without
+//! namespaces.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -42,7 +44,8 @@ struct Tracer<'p> {
     asked: Vec<(&'p str, Option<&'p str>)>,
 }
 
-/// The probes for the main query of a lowered program, those on the steps of its functions included.
+/// The probes for the main query of a lowered program, those on the steps of its functions
+/// included.
 pub fn probes(program: &Program) -> Vec<Probe> {
     let functions =
         program.functions.iter().filter_map(|it| Some((it.name.as_deref()?, &**it))).collect();
@@ -80,8 +83,11 @@ impl<'p> Tracer<'p> {
         }
         let mut operands: Vec<Routes> = Vec::new();
         for (role, arg) in expr.operands() {
-            if let (Some(var), Some((_, variables))) = (role.binds, self.frames.last_mut()) {
-                variables.insert(var, operands[0].clone());
+            if let Some(var) = role.binds
+                && let [input, ..] = operands.as_slice()
+                && let Some((_, variables)) = self.frames.last_mut()
+            {
+                variables.insert(var, input.clone());
             }
             operands.push(with_stack(|| self.trace(arg)));
         }

@@ -11,7 +11,7 @@ use super::Lowerer;
 use super::conditions::ranges_over_rows;
 use super::pattern::level_id;
 use super::rows::filtered;
-use super::scope::{Peers, Place, Scope};
+use super::scope::{Peers, RowContext, Scope};
 
 #[derive(Clone)]
 pub(crate) struct Call<'a> {
@@ -34,7 +34,8 @@ fn take_equation<'a>(
 }
 
 impl<'a> Lowerer<'a> {
-    /// Takes from `tests` the equations that give a `#func` level its call, and returns those levels.
+    /// Takes from `tests` the equations that give a `#func` level its call, and returns those
+    /// levels.
     pub(crate) fn define_calls(
         &mut self,
         tests: &mut Vec<&'a hir::Expr>,
@@ -97,7 +98,7 @@ impl<'a> Lowerer<'a> {
         uncalled: Expr,
     ) -> Expr {
         self.calls[&level].clone().iter().rfold(uncalled, |otherwise, call| {
-            let place = Place::of_test(scope, &call.peers);
+            let place = RowContext::of_test(scope, &call.peers);
             let name = match (call.name, &self.levels[level].kind) {
                 (Some(name), _) => self.value(&place, name),
                 (None, LevelKind::Function { name: FunctionName::Fixed(name), .. }) => {

@@ -8,7 +8,7 @@ use xtq_sema::xtq::hir::{self, Constant, ExprKind};
 use super::Lowerer;
 use super::expr::members;
 use super::rows::filtered;
-use super::scope::Place;
+use super::scope::RowContext;
 
 /// `=` or `!=` with a tuple of constants on one side.
 struct ListTest<'a> {
@@ -29,7 +29,7 @@ fn is_tuple(expr: &hir::Expr) -> bool {
 impl<'a> Lowerer<'a> {
     pub(crate) fn compare(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         operator: Comparison,
         left: &'a hir::Expr,
         right: &'a hir::Expr,
@@ -56,10 +56,11 @@ impl<'a> Lowerer<'a> {
                 _ if self.may_hide_parts(other) => self.value(place, side),
                 _ => self.against_one_value(place, side),
             });
-        // Against one value, a set is a search of its members, which the optimizer can make a join.
+        // Comparing a set with one value becomes a loop over its members, which the optimizer can
+        // turn into a join.
         let is_searched = |at: usize| {
             sides[at].op == Op::Set
-                && sides[at].args[0].is_scalar(&self.patterns)
+                && sides[at].operand().is_scalar(&self.patterns)
                 && sides[1 - at].is_scalar(&self.patterns)
         };
         let Some(at) = (0..2).find(|&at| is_searched(at)) else { return Expr::new(op, sides) };
@@ -69,8 +70,9 @@ impl<'a> Lowerer<'a> {
         Expr::for_each(member, members(set), filtered(test, Expr::unit())).exists()
     }
 
-    /// Against one value, a `||` compares as a set does: by any member of the sides that were built.
-    fn against_one_value(&mut self, place: &Place<'a>, side: &'a hir::Expr) -> Expr {
+    /// Against one value, a `||` compares as a set does: by any member of the sides that were
+    /// built.
+    fn against_one_value(&mut self, place: &RowContext<'a>, side: &'a hir::Expr) -> Expr {
         let ExprKind::Union(sides) = &side.shown().kind else { return self.value(place, side) };
         let all = self
             .members_of_sides(place, sides, |this, place, side| members(this.value(place, side)));
@@ -78,13 +80,19 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Whether the value, or some member of it, is one of the constants; or for `!=`, none of them.
-    fn test_list(&mut self, place: &Place<'a>, value: &'a hir::Expr, test: &ListTest<'a>) -> Expr {
+    fn test_list(
+        &mut self,
+        place: &RowContext<'a>,
+        value: &'a hir::Expr,
+        test: &ListTest<'a>,
+    ) -> Expr {
         let lowered = self.against_one_value(place, value);
         let is_scalar = lowered.is_scalar(&self.patterns);
         let is_cheap = lowered.args.iter().all(|argument| argument.args.is_empty());
         let is_never_tuple = lowered.gives_only(&|item| match &item.op {
             Op::Path(Model::Content, _) => true,
-            Op::Set => item.args[0]
+            Op::Set => item
+                .operand()
                 .gives_only(&|member| member.op != Op::Tuple && member.is_scalar(&self.patterns)),
             op => *op != Op::Tuple && item.is_scalar(&self.patterns),
         });
@@ -108,7 +116,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// One comparison for each constant. `value` binds no variable, so it may be copied.
-    fn against_each(&mut self, place: &Place<'a>, value: &Expr, test: &ListTest<'a>) -> Expr {
+    fn against_each(&mut self, place: &RowContext<'a>, value: &Expr, test: &ListTest<'a>) -> Expr {
         // Strings go first, so that text which is in the list is never compared with a number.
         let mut constants = test.constants.clone();
         constants.sort_by_key(|constant| {

@@ -11,7 +11,7 @@ use xtq_sema::xtq::levels::{LevelId, LevelSet};
 
 use super::Lowerer;
 use super::pattern::level_id;
-use super::scope::{Constraint, Constraints, Peers, Place, Rule, Scope};
+use super::scope::{Constraint, Constraints, Peers, RowContext, Rule, Scope};
 
 impl Constraint<'_> {
     /// Whether testing it may be an error, or may call a function that never ends.
@@ -106,7 +106,7 @@ impl<'a> Lowerer<'a> {
                 if applies.as_truth() == Some(false) {
                     return Expr::truth(true);
                 }
-                Expr::any([applies.negated(), self.truth(&Place::of_test(scope, peers), test)])
+                Expr::any([applies.negated(), self.truth(&RowContext::of_test(scope, peers), test)])
             }
             Rule::Join { join, condition, earlier } => {
                 self.join_test(scope, *join, condition, earlier)
@@ -143,7 +143,8 @@ impl<'a> Lowerer<'a> {
             None if self.is_absent(scope, join) => return Expr::truth(true),
             None => scope.variable(join).under(Op::Took(UNMATCHED)),
         };
-        let (mut none_fits, mut fits) = (Expr::truth(false), Expr::truth(false));
+        let mut none_fits = Expr::truth(false);
+        let mut fits = Expr::truth(false);
         if is_unmatched.as_truth() != Some(true) {
             let is_held = self.took(scope, &self.levels.holding(join));
             let mut tests = |parts: &Constraints<'a>| {
@@ -152,7 +153,8 @@ impl<'a> Lowerer<'a> {
             fits = Expr::all([tests(earlier), Expr::any([is_held.negated(), tests(condition)])]);
         }
         if is_unmatched.as_truth() != Some(false) {
-            // The part as the pattern matched it: neither this join nor one inside it has been made.
+            // The part as the pattern matched it: neither this join nor one inside it has been
+            // made.
             let mut raw = scope.keeping(|level| !self.levels.is_within(level, join));
             raw.taken.extend(
                 scope.taken.iter().filter(|(level, _)| !self.levels.is_within(**level, join)),
@@ -197,7 +199,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Where a set, or a side of a `||`, finds its rows.
-    pub(crate) fn peers(&self, place: &Place<'a>, set: Option<&hir::Set>) -> Place<'a> {
+    pub(crate) fn peers(&self, place: &RowContext<'a>, set: Option<&hir::Set>) -> RowContext<'a> {
         let scope = match place.peers.as_deref() {
             None => return place.clone(),
             Some(Peers::Candidate { set, index }) => {
@@ -241,13 +243,13 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-impl<'a> Place<'a> {
-    pub(crate) fn of_test(scope: &Scope<'a>, peers: &Rc<Peers<'a>>) -> Place<'a> {
+impl<'a> RowContext<'a> {
+    pub(crate) fn of_test(scope: &Scope<'a>, peers: &Rc<Peers<'a>>) -> RowContext<'a> {
         let ranged = match &**peers {
             Peers::Candidate { set, .. } => set.ranged.clone(),
             Peers::Predicate { .. } => None,
         };
         let scope = Scope { constraints: Vec::new(), required: LevelSet::new(), ..scope.clone() };
-        Place { scope, peers: Some(peers.clone()), keyed: LevelSet::new(), ranged }
+        RowContext { scope, peers: Some(peers.clone()), keyed: LevelSet::new(), ranged }
     }
 }

@@ -10,7 +10,7 @@ use super::fields::{
     Field, Guard, UNNAMED, alternatives, are_exclusive, by_key, fields, underlying_set,
     written_keys,
 };
-use super::scope::Place;
+use super::scope::RowContext;
 use super::sets::Member;
 
 /// A set may stand inside elements that hold nothing else.
@@ -30,7 +30,7 @@ pub(crate) fn is_object(content: &hir::Expr) -> bool {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(crate) fn data(&mut self, place: &Place<'a>, content: &'a hir::Expr) -> Expr {
+    pub(crate) fn data(&mut self, place: &RowContext<'a>, content: &'a hir::Expr) -> Expr {
         let content = content.shown();
         if let Some(set) = underlying_set(content) {
             return self
@@ -60,12 +60,12 @@ impl<'a> Lowerer<'a> {
     }
 
     /// One item for each line of JSON Lines.
-    pub(crate) fn lines(&mut self, place: &Place<'a>, construct: &'a hir::Expr) -> Expr {
+    pub(crate) fn lines(&mut self, place: &RowContext<'a>, construct: &'a hir::Expr) -> Expr {
         members(self.data(place, unwrapped(construct).unwrap_or(construct)))
     }
 
-    /// A member's name is dropped where it says nothing: where it is the same for all.
-    fn data_member(&mut self, place: &Place<'a>, member: &'a hir::Expr) -> Expr {
+    /// The members' name is dropped if it is the same for all.
+    fn data_member(&mut self, place: &RowContext<'a>, member: &'a hir::Expr) -> Expr {
         match alternatives(member).map(by_key).as_deref() {
             Some([(key, found)]) if key != COMPUTED_KEY => {
                 self.first_of(place, found, &mut Self::field)
@@ -77,7 +77,7 @@ impl<'a> Lowerer<'a> {
     /// The set of `expr`, with other members.
     pub(crate) fn mapped(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         expr: &'a hir::Expr,
         member: Member<'_, 'a>,
     ) -> Expr {
@@ -93,7 +93,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn object(&mut self, place: &Place<'a>, content: &'a hir::Expr) -> Expr {
+    fn object(&mut self, place: &RowContext<'a>, content: &'a hir::Expr) -> Expr {
         let mut groups = Vec::new();
         for (key, found) in by_key(fields(content)) {
             match key.as_str() {
@@ -114,7 +114,7 @@ impl<'a> Lowerer<'a> {
                     self.guarded(place, &field.guards, &mut |this, place| this.field(place, field));
                 if is_set(field) { members(value) } else { value }
             });
-            Expr::new(Op::Sequence, Vec::from_iter(parts)).under(Op::Set)
+            Expr::sequence(parts).under(Op::Set)
         });
         let values = Vec::from_iter(values);
         Expr::new(
@@ -125,11 +125,12 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The value under a field's key, its guards aside.
-    pub(crate) fn field(&mut self, place: &Place<'a>, field: &Field<'a>) -> Expr {
+    pub(crate) fn field(&mut self, place: &RowContext<'a>, field: &Field<'a>) -> Expr {
         match &field.expr.kind {
             ExprKind::Element(BuiltName::Computed(name), content)
             | ExprKind::Attribute(BuiltName::Computed(name), content) => {
-                let (name, mut content) = (self.value(place, name), self.data(place, content));
+                let name = self.value(place, name);
+                let mut content = self.data(place, content);
                 self.unless_null(name, &mut |_, name| Expr::new(Op::Tuple, [name, content.take()]))
             }
             ExprKind::Element(_, content) => self.data(place, content),
@@ -142,7 +143,12 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The contents of those members of a set that have the field's name.
-    fn members_named(&mut self, place: &Place<'a>, field: &Field<'a>, all: Vec<Field<'a>>) -> Expr {
+    fn members_named(
+        &mut self,
+        place: &RowContext<'a>,
+        field: &Field<'a>,
+        all: Vec<Field<'a>>,
+    ) -> Expr {
         let (own, others): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|member| member.key == field.key);
         let set = self.mapped(place, field.expr, &mut |this, place| {
@@ -163,9 +169,9 @@ impl<'a> Lowerer<'a> {
     /// The value of whichever of these exclusive fields has one.
     pub(crate) fn first_of(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         found: &[Field<'a>],
-        lower: &mut dyn FnMut(&mut Self, &Place<'a>, &Field<'a>) -> Expr,
+        lower: &mut dyn FnMut(&mut Self, &RowContext<'a>, &Field<'a>) -> Expr,
     ) -> Expr {
         let values = found.iter().map(|field| {
             self.guarded(place, &field.guards, &mut |this, place| lower(this, place, field))
@@ -175,7 +181,12 @@ impl<'a> Lowerer<'a> {
             .unwrap_or_else(Expr::null)
     }
 
-    fn guarded(&mut self, place: &Place<'a>, guards: &[Guard<'a>], lower: Member<'_, 'a>) -> Expr {
+    fn guarded(
+        &mut self,
+        place: &RowContext<'a>,
+        guards: &[Guard<'a>],
+        lower: Member<'_, 'a>,
+    ) -> Expr {
         let Some((guard, rest)) = guards.split_first() else { return lower(self, place) };
         let test = match *guard {
             Guard::Side(side) => {

@@ -1,7 +1,7 @@
 //! Expressions. Each becomes algebra that gives exactly one value, which may be null or a set.
 
 use xtq_algebra::twig::Twig;
-use xtq_algebra::{Expr, Model, Op, Reading, Semantics};
+use xtq_algebra::{Expr, Model, Op, Operand, Reading, Semantics};
 use xtq_diagnostics::Span;
 use xtq_functions::{Aggregate, Builtin, Name, Sort, with_stack};
 use xtq_sema::xtq::hir::{self, BuiltName, Callee, ExprKind};
@@ -9,11 +9,11 @@ use xtq_sema::xtq::levels::{self, LevelKind, LevelSet, VariableId};
 
 use super::Lowerer;
 use super::pattern::{constant, level_id, steps};
-use super::scope::Place;
+use super::scope::RowContext;
 
 /// The members of a value, without making the set first.
-pub(crate) fn members(mut value: Expr) -> Expr {
-    if value.op == Op::Set { value.args.remove(0) } else { value.under(Op::Members) }
+pub(crate) fn members(value: Expr) -> Expr {
+    if value.op == Op::Set { value.into_operand() } else { value.under(Op::Members) }
 }
 
 pub(crate) fn slice(set: Expr, first: usize, last: Option<usize>, span: Span) -> Expr {
@@ -23,11 +23,11 @@ pub(crate) fn slice(set: Expr, first: usize, last: Option<usize>, span: Span) ->
 }
 
 impl<'a> Lowerer<'a> {
-    pub(crate) fn value(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
+    pub(crate) fn value(&mut self, place: &RowContext<'a>, expr: &'a hir::Expr) -> Expr {
         with_stack(|| self.unplaced_value(place, expr)).at(expr.span)
     }
 
-    fn unplaced_value(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
+    fn unplaced_value(&mut self, place: &RowContext<'a>, expr: &'a hir::Expr) -> Expr {
         let apply = |this: &mut Self, op| {
             Expr::new(
                 op,
@@ -94,8 +94,8 @@ impl<'a> Lowerer<'a> {
                 self.value(place, otherwise),
             ),
             ExprKind::Call(Callee::Declared(name), arguments) => {
-                let mut tuple = apply(self, Op::Tuple);
-                if arguments.len() == 1 { tuple.args.remove(0) } else { tuple }
+                let tuple = apply(self, Op::Tuple);
+                if arguments.len() == 1 { tuple.into_operand() } else { tuple }
                     .under(Op::Call(name.as_str().into()))
             }
             ExprKind::Call(Callee::Builtin(builtin), arguments) => {
@@ -111,11 +111,11 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(crate) fn truth(&mut self, place: &Place<'a>, test: &'a hir::Expr) -> Expr {
+    pub(crate) fn truth(&mut self, place: &RowContext<'a>, test: &'a hir::Expr) -> Expr {
         as_test(self.value(place, test))
     }
 
-    fn location(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
+    fn location(&mut self, place: &RowContext<'a>, expr: &'a hir::Expr) -> Expr {
         let ExprKind::Variable(variable) = expr.shown().kind else {
             return self.value(place, expr);
         };
@@ -123,14 +123,21 @@ impl<'a> Lowerer<'a> {
         if self.levels.places(variable).all(|level| self.levels[level].kind != LevelKind::Value) {
             return location;
         }
-        // An argument may have no place. Its value then draws the error.
+        // An argument may have no location in a document. Its value is then used, and raises the
+        // error.
         let is_placed =
             self.read(place, variable, Some(Reading::Location)).under(Op::IsNull).negated();
         Expr::choose(is_placed, location, self.value(place, expr))
     }
 
-    /// A variable whose level has no loop here is a key's, or a part of an argument: any row will do.
-    fn read(&mut self, place: &Place<'a>, variable: VariableId, reading: Option<Reading>) -> Expr {
+    /// A variable whose level has no loop here is a key's, or a part of an argument: any row will
+    /// do.
+    fn read(
+        &mut self,
+        place: &RowContext<'a>,
+        variable: VariableId,
+        reading: Option<Reading>,
+    ) -> Expr {
         let levels = self.levels.places(variable).collect();
         self.in_first_row(&place.scope, levels, &mut |this, scope| {
             let places = this.levels[variable]
@@ -162,7 +169,7 @@ impl<'a> Lowerer<'a> {
     /// Whether the row took this alternative of a `|`, and matched something there.
     pub(crate) fn is_taken(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         alternatives: &'a [hir::Expr],
         at: usize,
     ) -> Expr {
@@ -186,7 +193,7 @@ impl<'a> Lowerer<'a> {
     /// An element or an attribute, or null if its name or its content is.
     fn node(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         op: fn(Option<Name>) -> Op,
         name: &'a BuiltName,
         content: &'a hir::Expr,
@@ -201,7 +208,8 @@ impl<'a> Lowerer<'a> {
                 })
             }
             BuiltName::Computed(name) => {
-                let (name, mut content) = (self.value(place, name), content);
+                let name = self.value(place, name);
+                let mut content = content;
                 self.unless_null(name, &mut |this, mut name| {
                     this.unless_null(content.take(), &mut |_, content| {
                         Expr::new(op(None), [name.take(), content]).at(whole.span)
@@ -211,7 +219,8 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The test for null moves outside what is built, so that nested elements are written without being made.
+    /// The test for null moves outside what is built, so that nested elements are written without
+    /// being made.
     pub(crate) fn unless_null(
         &mut self,
         mut value: Expr,
@@ -219,9 +228,9 @@ impl<'a> Lowerer<'a> {
     ) -> Expr {
         let inner = match value.op {
             _ if value.is_never_null() => return build(self, value),
-            Op::Let(_) => 1,
-            Op::If if value.args[1].op == Expr::null().op => 2,
-            Op::Read(..) if value.args[0].args.is_empty() => {
+            Op::Let(_) => Operand::Body,
+            Op::If if value[Operand::Then].op == Expr::null().op => Operand::Otherwise,
+            Op::Read(..) if value.operand().args.is_empty() => {
                 return Expr::choose(
                     value.clone().under(Op::IsNull),
                     Expr::null(),
@@ -238,7 +247,7 @@ impl<'a> Lowerer<'a> {
                 return Expr::bind(var, value, built);
             }
         };
-        value.args[inner] = self.unless_null(value.args[inner].take(), build);
+        value[inner] = self.unless_null(value[inner].take(), build);
         value
     }
 }

@@ -1,4 +1,5 @@
-//! The named fields of a construct, from its text alone: the keys of an object, or the columns of a table.
+//! The named fields of a construct, from its text alone: the keys of an object, or the columns of a
+//! table.
 
 use xtq_algebra::COMPUTED_KEY;
 use xtq_functions::Builtin;
@@ -6,7 +7,7 @@ use xtq_sema::xtq::hir::{BuiltName, Callee, Expr, ExprKind, Set};
 
 pub(crate) const UNNAMED: &str = "#text";
 
-/// What must be so for a field to have a value.
+/// A condition that must hold for a field to have a value.
 #[derive(Clone, Copy)]
 pub(crate) enum Guard<'a> {
     /// The row took this alternative of a `|`.

@@ -28,16 +28,17 @@ use xtq_sema::xtq::hir::{ExprKind, Signature, Statement};
 use xtq_sema::xtq::levels::{Level, LevelId, LevelKind, LevelSet, Levels};
 
 use self::pattern::level_id;
-use self::scope::{Place, Scope};
+use self::scope::{RowContext, Scope};
 use crate::{MAX_VARIABLES, Target};
 
-/// Lowers one declaration. The spans of the result, and of an error, are in the statement's own terms.
+/// Lowers one declaration. The spans of the result, and of an error, are in the statement's own
+/// terms.
 #[doc(hidden)]
 pub fn lower(statement: &Statement, target: Target) -> Result<Function, Diagnostic> {
     let mut lowerer = Lowerer::new(&statement.levels);
     let mut scope = Scope::default();
     scope.extend(&lowerer.surviving(statement));
-    let place = Place { scope, ranged: Some(LevelSet::new()), ..Place::default() };
+    let place = RowContext { scope, ranged: Some(LevelSet::new()), ..RowContext::default() };
     let construct = &statement.construct;
     let parameter = statement.signature.as_ref().map(|_| lowerer.variables.fresh("argument"));
     let body = match (&statement.signature, target) {
@@ -95,15 +96,16 @@ pub(crate) struct Lowerer<'a> {
 
 impl<'a> Lowerer<'a> {
     fn new(levels: &Levels) -> Lowerer<'a> {
-        let (mut levels, root) = (levels.clone(), LevelId(levels.levels.len()));
+        let root = LevelId(levels.levels.len());
+        let mut levels = levels.clone();
         levels.levels.iter_mut().for_each(|level| level.holder = level.holder.or(Some(root)));
         levels.levels.push(Level {
             below: levels.root.clone(),
             ..Level::new(LevelKind::Input, Default::default())
         });
         let mut variables = Variables::default();
-        let (patterns, whole_match) =
-            (pattern::patterns(&levels, root), variables.fresh("matches"));
+        let patterns = pattern::patterns(&levels, root);
+        let whole_match = variables.fresh("matches");
         Lowerer { levels, root, patterns, whole_match, variables, calls: BTreeMap::new() }
     }
 
@@ -118,7 +120,7 @@ impl<'a> Lowerer<'a> {
     /// With no surviving row a function builds nothing.
     fn function_body(
         &mut self,
-        place: Place<'a>,
+        place: RowContext<'a>,
         statement: &'a Statement,
         signature: &Signature,
     ) -> Expr {

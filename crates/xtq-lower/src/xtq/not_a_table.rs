@@ -1,7 +1,7 @@
 //! Why a construct cannot be a table, and the repairs that would make it one.
 //!
-//! Lowering does not see the query's text, so each repair inserts text between tokens or replaces single
-//! tokens.
+//! Lowering does not see the query's text, so each repair inserts text between tokens or replaces
+//! single tokens.
 
 use xtq_algebra::COMPUTED_KEY;
 use xtq_diagnostics::{Diagnostic, Span};
@@ -103,7 +103,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Whether, without its braces, `inner` would give a row for each member and change nothing else.
+    /// Whether, without its braces, `inner` would give a row for each member and change nothing
+    /// else.
     fn can_spread_over_rows(&self, inner: &Set, rows: &Set) -> bool {
         let is_bare = inner.parts().count() == 1 && inner.keys().is_empty();
         let fits_a_row = fields(&inner.member).iter().all(|field| field.key != COMPUTED_KEY)
@@ -121,7 +122,8 @@ impl Lowerer<'_> {
     }
 }
 
-/// `name=>`, where the set's column takes its name from the members, which a call around it would hide.
+/// `name=>`, where the set's column takes its name from the members, which a call around it would
+/// hide.
 fn column_name(field: &Field, set: &Expr) -> String {
     let own = fields(set);
     match own.first() {

@@ -1,7 +1,8 @@
-//! One round for each distinct combination of an index, in document order.
+//! One iteration for each distinct combination of an index, in document order.
 //!
-//! Plain loops give just that, most of the time. Where they would not, as across the branches of a `||`,
-//! the loops from that point inwards make rows, which are then sorted and, if need be, merged.
+//! Plain loops give just that, most of the time. Where they would not, as across the branches of a
+//! `||`, the loops from that point inwards make rows, which are then sorted and, if need be,
+//! merged.
 
 use std::rc::Rc;
 
@@ -59,7 +60,7 @@ impl<'a> Lowerer<'a> {
         Loops { fault: faults.into_iter().max().unwrap_or(Fault::None), order, plain, index }
     }
 
-    /// Whether a loop over this level goes round once at most.
+    /// Whether a loop over this level has at most one iteration.
     pub(crate) fn is_determined(&self, scope: &Scope, level: LevelId) -> bool {
         match self.levels[level].kind {
             LevelKind::Document(_)
@@ -138,7 +139,8 @@ impl<'a> Lowerer<'a> {
             return self.rows(scope, outer, &[], inside);
         }
         self.rows(scope, outer, inner, &mut |this, scope| {
-            // A bound level takes part too: it decides between two branches that matched the same node.
+            // A bound level takes part too: it decides between two branches that matched the same
+            // node.
             let first =
                 inner.iter().copied().filter(|&level| !this.is_determined(&scope, level)).min();
             let bound =
@@ -169,7 +171,7 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    /// One round for all the rows that agree on `keys`. Those rows remain as a table.
+    /// One iteration for all the rows that agree on `keys`. Those rows remain as a table.
     fn merged(
         &mut self,
         rows: Expr,
@@ -178,15 +180,17 @@ impl<'a> Lowerer<'a> {
         scope: Scope<'a>,
         inside: Inside<'_, 'a>,
     ) -> Expr {
-        let (item, group) = (self.variables.fresh("row"), self.variables.fresh("rows"));
+        let item = self.variables.fresh("row");
+        let group = self.variables.fresh("rows");
         let identities = keys.iter().map(|&(at, level)| {
             Expr::variable(item)
                 .under(Op::Field(at))
                 .under(Op::Read(level_id(level), Reading::Identity))
         });
-        let key = Expr::new(Op::Tuple, Vec::from_iter(identities));
+        let key = Expr::tuple(identities);
 
-        // The leading fields on which the rows agree are bound, so that most sets inside need no table.
+        // The leading fields on which the rows agree are bound, so that most sets inside need no
+        // table.
         let is_agreed = |level: &LevelId| match self.levels[*level].kind {
             LevelKind::Function { .. } => false,
             _ => self.is_determined(&scope, *level) || keys.iter().any(|(_, key)| key == level),
@@ -201,7 +205,7 @@ impl<'a> Lowerer<'a> {
             is_in_order: false,
         };
         let body = self.each_row(first, agreed, scope.with_table(table), inside);
-        Expr::new(Op::Group { item, group }, [rows, key, body])
+        Expr::group(item, rows, key, group, body)
     }
 }
 

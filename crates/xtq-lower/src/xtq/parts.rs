@@ -1,5 +1,5 @@
-//! Functions of a set whose argument is a tuple or a `||`. It stands for its parts, and a set among them
-//! for its members.
+//! Functions of a set whose argument is a tuple or a `||`. It stands for its parts, and a set among
+//! them for its members.
 
 use xtq_algebra::{Expr, Op};
 use xtq_functions::{Builtin, Sort, with_stack};
@@ -8,7 +8,7 @@ use xtq_sema::xtq::levels::LevelKind;
 
 use super::Lowerer;
 use super::expr::members;
-use super::scope::Place;
+use super::scope::RowContext;
 
 /// Whether the query's text shows a tuple of several parts or a `||` here, in some case at least.
 fn has_written_parts(expr: &hir::Expr) -> bool {
@@ -26,7 +26,7 @@ impl<'a> Lowerer<'a> {
     /// A call of a built-in function whose first parameter is a set.
     pub(crate) fn call_on_set(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         builtin: Builtin,
         arguments: &'a [hir::Expr],
     ) -> Expr {
@@ -50,7 +50,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The sequence of the parts of a written tuple or `||`. Any other value gives its members.
-    fn parts(&mut self, place: &Place<'a>, expr: &'a hir::Expr) -> Expr {
+    fn parts(&mut self, place: &RowContext<'a>, expr: &'a hir::Expr) -> Expr {
         let sequence = with_stack(|| match &expr.shown().kind {
             ExprKind::Tuple(parts) => Expr::new(
                 Op::Sequence,
@@ -81,16 +81,16 @@ impl<'a> Lowerer<'a> {
     /// The sequences that `lower` gives for the sides of a `||` that are built, one after another.
     pub(crate) fn members_of_sides(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         sides: &'a [hir::Expr],
-        lower: fn(&mut Self, &Place<'a>, &'a hir::Expr) -> Expr,
+        lower: fn(&mut Self, &RowContext<'a>, &'a hir::Expr) -> Expr,
     ) -> Expr {
         let sides = sides.iter().map(|side| {
             members(
                 self.side(place, side, &mut |this, place| lower(this, place, side).under(Op::Set)),
             )
         });
-        Expr::new(Op::Sequence, Vec::from_iter(sides))
+        Expr::sequence(sides)
     }
 
     /// Whether a tuple or a `||` that the query's text does not show may turn up here at run time.

@@ -1,12 +1,12 @@
-//! Attaches probes to a lowered statement: the searches that sema has written, and watches on its operators, on its
-//! names and on its output.
+//! Attaches probes to a lowered statement: the searches that sema has written, and watches on its
+//! operators, on its names and on its output.
 
 use std::collections::BTreeSet;
 
 use xtq_algebra::pattern::{self as ir, LevelKind, Source};
 use xtq_algebra::probe::{EvidenceQuery, NameWatch, Probe, Watch};
 use xtq_algebra::step::Step;
-use xtq_algebra::{Expr, Function, Model, Op, Role};
+use xtq_algebra::{Expr, Function, Model, Op, Operand, Role};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::Space;
 use xtq_functions::{Aggregate, Builtin};
@@ -17,14 +17,14 @@ use xtq_sema::xtq::levels::LevelSet;
 use super::Lowerer;
 use super::expr::{members, slice};
 use super::pattern::steps;
-use super::scope::{Place, Scope};
+use super::scope::{RowContext, Scope};
 use crate::Target;
 
 pub(crate) fn attach(function: &mut Function, statement: &Statement, target: Target) {
     let searches =
         Vec::from_iter(statement.doubts.searches.iter().filter_map(|it| search(it, function)));
     // The pattern of a statement that reads nothing of it may never be matched.
-    if function.body.args[1].contains(&|op| matches!(op, Op::Below(..))) {
+    if function.body[Operand::Body].contains(&|op| matches!(op, Op::Below(..))) {
         function.attach(searches);
     }
     function.probe_operands();
@@ -43,7 +43,7 @@ fn search(search: &doubts::Search, watched: &Function) -> Option<Probe> {
     let mut lowerer = Lowerer::new(&search.statement.levels);
     let mut scope = Scope::default();
     scope.extend(&lowerer.surviving(&search.statement));
-    let place = Place { scope, ranged: Some(LevelSet::new()), ..Place::default() };
+    let place = RowContext { scope, ranged: Some(LevelSet::new()), ..RowContext::default() };
     let body = lowerer.items(&place, &search.statement.construct);
     if lowerer.is_exhausted() {
         return None;
@@ -60,7 +60,7 @@ fn search(search: &doubts::Search, watched: &Function) -> Option<Probe> {
 
 impl<'a> Lowerer<'a> {
     /// The innermost members of sets within sets, one after another.
-    fn items(&mut self, place: &Place<'a>, evidence: &'a hir::Expr) -> Expr {
+    fn items(&mut self, place: &RowContext<'a>, evidence: &'a hir::Expr) -> Expr {
         let evidence = evidence.shown();
         match &evidence.kind {
             ExprKind::Nil => Expr::nothing(),
@@ -80,7 +80,8 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-/// A probe for each step whose name has no prefix, in the pattern or in a path from one of its variables.
+/// A probe for each step whose name has no prefix, in the pattern or in a path from one of its
+/// variables.
 fn names(function: &Function) -> Vec<Probe> {
     let mut paths: Vec<(ir::LevelId, &[Step])> = Vec::new();
     // A query that asks for a match's prefix or namespace knows that there may be several.
@@ -131,7 +132,7 @@ fn summed_steps(function: &Function) -> Vec<Span> {
     let mut totals = Vec::new();
     function.body.visit(&mut |expr| {
         if matches!(expr.op, Op::Aggregate(Aggregate::Sum | Aggregate::Avg)) {
-            totals.push(&expr.args[0]);
+            totals.push(expr.operand());
         }
     });
     while let Some(members) = totals.pop() {
@@ -141,20 +142,21 @@ fn summed_steps(function: &Function) -> Vec<Span> {
             {
                 spans.extend(steps.last().map(|step| step.span));
             }
-            Op::Builtin(Builtin::Number) => totals.push(&members.args[0]),
+            Op::Builtin(Builtin::Number) => totals.push(members.input()),
             _ => totals.extend(members.tails()),
         }
     }
     spans
 }
 
-/// The level against whose matches this one is matched. For the right side of `;`, that is not its holder.
+/// The level against whose matches this one is matched. For the right side of `;`, that is not its
+/// parent.
 fn matched_from(function: &Function, id: ir::LevelId) -> Option<ir::LevelId> {
-    let (holder, _) = function.patterns[id].parent?;
-    if function.patterns[holder].beside.levels().contains(&id) {
-        matched_from(function, holder)
+    let (parent, _) = function.patterns[id].parent?;
+    if function.patterns[parent].beside.levels().contains(&id) {
+        matched_from(function, parent)
     } else {
-        Some(holder)
+        Some(parent)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Loops over the rows of a scope, as far as they are needed.
 //!
-//! Only the wanted levels get loops. The constraints fall into groups that share no unbound level; each
-//! group is tested by itself, as soon as the wanted levels that it mentions are bound, by asking whether
-//! some matches of its other levels meet it.
+//! Only the wanted levels get loops. The constraints fall into groups that share no unbound level;
+//! each group is tested by itself, as soon as the wanted levels that it mentions are bound, by
+//! asking whether some matches of its other levels meet it.
 
 use xtq_algebra::pattern::{MATCHED, UNMATCHED};
 use xtq_algebra::{Expr, MatchFilter, Op, Var};
@@ -34,7 +34,8 @@ pub(crate) fn filtered(test: Expr, body: Expr) -> Expr {
 impl<'a> Lowerer<'a> {
     /// These levels, with all that must be bound before them.
     pub(crate) fn with_holders(&self, levels: impl IntoIterator<Item = LevelId>) -> LevelSet {
-        let (mut all, mut pending) = (LevelSet::new(), Vec::from_iter(levels));
+        let mut all = LevelSet::new();
+        let mut pending = Vec::from_iter(levels);
         while let Some(level) = pending.pop() {
             if all.insert(level) {
                 pending.extend(self.levels[level].holder);
@@ -59,7 +60,8 @@ impl<'a> Lowerer<'a> {
             .collect()
     }
 
-    /// Loops nest in the pattern's order, but for sources, which go first, and `#func`, which goes last.
+    /// Loops nest in the pattern's order, but for sources, which go first, and `#func`, which goes
+    /// last.
     fn rank(&self, level: LevelId) -> (usize, LevelId) {
         let is_source =
             matches!(self.levels[level].kind, LevelKind::Document(_) | LevelKind::Input);
@@ -93,8 +95,8 @@ impl<'a> Lowerer<'a> {
         order
     }
 
-    /// `inside` for each combination of `order`'s levels that some row extends. Constraints on the `later`
-    /// levels are left to the loops that `inside` makes for them.
+    /// `inside` for each combination of `order`'s levels that some row extends. Constraints on the
+    /// `later` levels are left to the loops that `inside` makes for them.
     pub(crate) fn rows(
         &mut self,
         mut scope: Scope<'a>,
@@ -133,8 +135,8 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// A left join is its null row, then its matches. Each side gets loops of its own, so that the optimizer
-    /// sees a plain condition in each, and both feed the one body.
+    /// A left join is its null row, then its matches. Each side gets loops of its own, so that the
+    /// optimizer sees a plain condition in each, and both feed the one body.
     fn join_rows(
         &mut self,
         scope: Scope<'a>,
@@ -146,7 +148,8 @@ impl<'a> Lowerer<'a> {
         let (part, rest) = order.split_at(
             order.iter().take_while(|&&level| self.levels.is_within(level, join)).count(),
         );
-        let (after, mut reached) = ([rest, later].concat(), Scope::default());
+        let after = [rest, later].concat();
+        let mut reached = Scope::default();
         let sides = [UNMATCHED, MATCHED].map(|case| {
             let mut scope = scope.clone();
             scope.taken.insert(join, case);
@@ -204,10 +207,12 @@ impl<'a> Lowerer<'a> {
             return Expr::nothing();
         }
         if let Some((at, table)) = scope.table_of(level) {
-            let (rows, skipped, fields) =
-                (Expr::variable(table.rows), table.skipped, table.fields.clone());
+            let rows = Expr::variable(table.rows);
+            let skipped = table.skipped;
+            let fields = table.fields.clone();
             scope.constraints.remove(at);
-            let (before, row) = (scope.bound.clone(), self.variables.fresh("row"));
+            let before = scope.bound.clone();
+            let row = self.variables.fresh("row");
             let body = self.unpack(row, skipped, &fields, scope, &mut |this, mut scope| {
                 // A field that was bound already keeps its match, and only its rows count.
                 let same = fields
@@ -220,7 +225,8 @@ impl<'a> Lowerer<'a> {
             return Expr::for_each(row, rows, body);
         }
         scope.taken.extend(case.map(|case| (level, case)));
-        let (source, var) = (self.matches(&mut scope, level), self.level_variable(level));
+        let source = self.matches(&mut scope, level);
+        let var = self.level_variable(level);
         scope.bind(level, var);
         Expr::for_each(var, source, inside(self, scope)).at(self.levels[level].span)
     }
@@ -235,18 +241,22 @@ impl<'a> Lowerer<'a> {
             None if scope.required.contains(&level) && !is_called => MatchFilter::Matched,
             None => MatchFilter::All,
         };
-        scope.matched.extend((only == MatchFilter::Matched).then_some(level));
+        if only == MatchFilter::Matched {
+            scope.matched.insert(level);
+        }
         let below = scope.variable(holder).under(Op::Below(level_id(level), only));
         if is_called { self.call_matches(scope, level, below) } else { below }
     }
 
-    /// Tests the constraints that wait for none of the `coming` levels and are not yet known to hold.
+    /// Tests the constraints that wait for none of the `coming` levels and are not yet known to
+    /// hold.
     pub(crate) fn verify(&mut self, scope: &mut Scope<'a>, coming: &LevelSet) -> Expr {
         scope.constraints.retain(|active| match &active.constraint.rule {
             Rule::Holds { guard, .. } => guard.given(&scope.taken, &self.levels) != Branches::NEVER,
             _ => true,
         });
-        let (mut tests, mut is_waiting) = (Vec::new(), false);
+        let mut tests = Vec::new();
+        let mut is_waiting = false;
         for group in self.groups(scope, coming) {
             let members = || group.members.iter().map(|&at| &scope.constraints[at]);
             if members().all(|active| active.is_verified) {
@@ -293,8 +303,8 @@ impl<'a> Lowerer<'a> {
         Expr::any(sides.collect::<Vec<_>>())
     }
 
-    /// The groups in the order of their first constraints. A left join always has a row, so it is in none
-    /// unless something else looks at its part.
+    /// The groups in the order of their first constraints. A left join always has a row, so it is
+    /// in none unless something else looks at its part.
     fn groups(&self, scope: &Scope, coming: &LevelSet) -> Vec<Group> {
         let mut counted: Vec<usize> = (0..scope.constraints.len()).collect();
         for (at, active) in scope.constraints.iter().enumerate().rev() {
@@ -321,7 +331,8 @@ impl<'a> Lowerer<'a> {
         groups
     }
 
-    /// `inside` in the first row of the scope, which must bind these levels for it. Null if there is no row.
+    /// `inside` in the first row of the scope, which must bind these levels for it. Null if there
+    /// is no row.
     pub(crate) fn in_first_row(
         &mut self,
         scope: &Scope<'a>,

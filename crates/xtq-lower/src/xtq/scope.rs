@@ -1,5 +1,5 @@
-//! The rows that a place in the query sees, described without listing them: some levels are bound by the
-//! loops around the place, and constraints say which matches of the others go with them.
+//! The rows that a place in the query sees, described without listing them: some levels are bound
+//! by the loops around the place, and constraints say which matches of the others go with them.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -15,7 +15,8 @@ use super::shows::Shows;
 pub(crate) struct Scope<'a> {
     pub(crate) bound: BTreeMap<LevelId, Var>,
     pub(crate) constraints: Vec<Active<'a>>,
-    /// The branch that every row takes at a switch. A loop over such a switch visits that branch alone.
+    /// The branch that every row takes at a switch. A loop over such a switch visits that branch
+    /// alone.
     pub(crate) taken: Taken,
     /// The levels that have a match in every row.
     pub(crate) matched: LevelSet,
@@ -76,18 +77,19 @@ pub(crate) enum Peers<'a> {
     /// Those that the earlier stages left, and that agree on what each set is taken for.
     Predicate { predicate: &'a hir::Expr, stage: usize, earlier: Constraints<'a> },
     /// Those of one candidate for a set with a `where`: the set's own rows, with `index` bound.
-    Candidate { set: Place<'a>, index: LevelSet },
+    Candidate { set: RowContext<'a>, index: LevelSet },
 }
 
 /// All that an expression's meaning depends on, besides the expression.
 #[derive(Clone, Default)]
-pub(crate) struct Place<'a> {
+pub(crate) struct RowContext<'a> {
     pub(crate) scope: Scope<'a>,
     /// Directly inside a test, where sets do not range over `scope`.
     pub(crate) peers: Option<Rc<Peers<'a>>>,
     /// The levels of the enclosing keys, over which a set here ranges too.
     pub(crate) keyed: LevelSet,
-    /// The levels that the enclosing sets range over. `None` where records do not outlive their fields.
+    /// The levels that the enclosing sets range over. `None` where records do not outlive their
+    /// fields.
     pub(crate) ranged: Option<LevelSet>,
 }
 
@@ -145,8 +147,8 @@ impl<'a> Scope<'a> {
     }
 }
 
-impl<'a> Place<'a> {
-    pub(crate) fn with(&self, scope: Scope<'a>) -> Place<'a> {
-        Place { scope, peers: None, keyed: self.keyed.clone(), ranged: self.ranged.clone() }
+impl<'a> RowContext<'a> {
+    pub(crate) fn with(&self, scope: Scope<'a>) -> RowContext<'a> {
+        RowContext { scope, peers: None, keyed: self.keyed.clone(), ranged: self.ranged.clone() }
     }
 }

@@ -13,16 +13,16 @@ use xtq_sema::xtq::terms::direct_in;
 use super::Lowerer;
 use super::conditions::ranges_over_rows;
 use super::rows::{filtered, row};
-use super::scope::{Peers, Place, Rule, Scope, Table};
+use super::scope::{Peers, RowContext, Rule, Scope, Table};
 
 /// Lowers what a member gives. It is called once.
-pub(crate) type Member<'f, 'a> = &'f mut dyn FnMut(&mut Lowerer<'a>, &Place<'a>) -> Expr;
+pub(crate) type Member<'f, 'a> = &'f mut dyn FnMut(&mut Lowerer<'a>, &RowContext<'a>) -> Expr;
 
 impl<'a> Lowerer<'a> {
     /// What `member` gives for each member of the set, in the set's order.
     pub(crate) fn members(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         set: &'a hir::Set,
         member: Member<'_, 'a>,
     ) -> Expr {
@@ -32,7 +32,7 @@ impl<'a> Lowerer<'a> {
         let keyed = self.unsorted(place, set, &mut |this, place| {
             let item = this.variables.fresh("member");
             let keys = set.order_by.iter().map(|ordering| this.value(place, &ordering.key));
-            let pair = Expr::new(Op::Tuple, Vec::from_iter(keys.chain([Expr::variable(item)])));
+            let pair = Expr::tuple(keys.chain([Expr::variable(item)]));
             Expr::for_each(item, member(this, place), pair)
         });
         let directions = set
@@ -43,7 +43,12 @@ impl<'a> Lowerer<'a> {
         keyed.under(Op::Sort(directions, Semantics::Xtq)).at(set.order_by[0].key.span)
     }
 
-    fn unsorted(&mut self, place: &Place<'a>, set: &'a hir::Set, member: Member<'_, 'a>) -> Expr {
+    fn unsorted(
+        &mut self,
+        place: &RowContext<'a>,
+        set: &'a hir::Set,
+        member: Member<'_, 'a>,
+    ) -> Expr {
         let mut place = self.peers(place, Some(set));
         let holding =
             Branches::all(set.shown_parts().map(|part| self.levels.needed_directly_by(part)));
@@ -58,12 +63,13 @@ impl<'a> Lowerer<'a> {
 
     fn plain(
         &mut self,
-        place: Place<'a>,
+        place: RowContext<'a>,
         set: &'a hir::Set,
         inherited: &LevelSet,
         member: Member<'_, 'a>,
     ) -> Expr {
-        let (tested, shown) = (self.levels.index_of(set), self.levels.member_index(set));
+        let tested = self.levels.index_of(set);
+        let shown = self.levels.member_index(set);
         let ranging = |more: &LevelSet| place.ranged.as_ref().map(|ranged| ranged | more);
         let mut scope = place.scope.clone();
         self.keep_showing(&mut scope, set, place.ranged.as_ref());
@@ -71,7 +77,7 @@ impl<'a> Lowerer<'a> {
         if let Some(filter) = &set.filter {
             let index = self
                 .with_holders(tested.iter().chain(inherited).chain(scope.bound.keys()).copied());
-            let candidate = Place { ranged: ranging(&tested), ..place.clone() };
+            let candidate = RowContext { ranged: ranging(&tested), ..place.clone() };
             let peers = Rc::new(Peers::Candidate { set: candidate, index: index.clone() });
             for test in filter.conjuncts() {
                 let levels = match ranges_over_rows(test) {
@@ -88,31 +94,38 @@ impl<'a> Lowerer<'a> {
         self.in_order(scope, &loops, &mut |this, scope| {
             member(
                 this,
-                &Place { scope: scope.of_member(), ranged: ranging(&shown), ..Place::default() },
+                &RowContext {
+                    scope: scope.of_member(),
+                    ranged: ranging(&shown),
+                    ..RowContext::default()
+                },
             )
         })
     }
 
     fn groups_of(
         &mut self,
-        place: Place<'a>,
+        place: RowContext<'a>,
         set: &'a hir::Set,
         inherited: &LevelSet,
         member: Member<'_, 'a>,
     ) -> Expr {
-        let (keys, mut scope) = (set.keys(), place.scope.clone());
+        let keys = set.keys();
+        let mut scope = place.scope.clone();
         self.keep_showing(&mut scope, set, None);
         let loops = self.loops(&scope, &self.levels.index_of(set) | inherited).keeping_repeats();
-        let (fields, mut reached) = (&loops.order, Scope::default());
+        let fields = &loops.order;
+        let mut reached = Scope::default();
         let rows = self.in_order(scope, &loops, &mut |_, scope| {
             reached = scope.of_member();
             row(&reached, fields)
         });
 
-        let (item, group) = (self.variables.fresh("row"), self.variables.fresh("group"));
+        let item = self.variables.fresh("row");
+        let group = self.variables.fresh("group");
         let key = self.unpack(item, 0, fields, reached.clone(), &mut |this, scope| {
             let place = place.with(scope);
-            Expr::new(Op::Tuple, Vec::from_iter(keys.iter().map(|key| this.value(&place, key))))
+            Expr::tuple(keys.iter().map(|key| this.value(&place, key)))
         });
 
         let table = Table {
@@ -126,21 +139,21 @@ impl<'a> Lowerer<'a> {
         let test =
             set.filter.as_ref().map_or(Expr::truth(true), |filter| self.truth(&inside, filter));
         let body = filtered(test, member(self, &inside));
-        Expr::new(Op::Group { item, group }, [rows, key, body]).at(keys[0].span)
+        Expr::group(item, rows, key, group, body).at(keys[0].span)
     }
 
     pub(crate) fn quantified(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         quantifier: Quantifier,
         domain: &'a hir::Set,
         test: &'a hir::Expr,
     ) -> Expr {
         let ranged = place.ranged.as_ref().map(|ranged| ranged | &self.levels.index_of(domain));
         let is_each = quantifier == Quantifier::Each;
-        let outside = Place { ranged: None, ..self.peers(place, Some(domain)) };
+        let outside = RowContext { ranged: None, ..self.peers(place, Some(domain)) };
         let deciding = self.unsorted(&outside, domain, &mut |this, member| {
-            let holds = this.truth(&Place { ranged: ranged.clone(), ..member.clone() }, test);
+            let holds = this.truth(&RowContext { ranged: ranged.clone(), ..member.clone() }, test);
             filtered(if is_each { holds.negated() } else { holds }, Expr::unit())
         });
         if is_each { deciding.exists().negated() } else { deciding.exists() }
@@ -149,7 +162,7 @@ impl<'a> Lowerer<'a> {
     /// One side of a `||`: null unless some row took its branch and matched something there.
     pub(crate) fn side(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         side: &'a hir::Expr,
         build: Member<'_, 'a>,
     ) -> Expr {
@@ -170,8 +183,8 @@ impl<'a> Lowerer<'a> {
         built.under(Op::Aggregate(Aggregate::Head))
     }
 
-    /// The parts of a function's argument, which have one match each here. Binding them once saves testing
-    /// the conditions, and making their calls, anew for each variable that is read.
+    /// The parts of a function's argument, which have one match each here. Binding them once saves
+    /// testing the conditions, and making their calls, anew for each variable that is read.
     pub(crate) fn singles(&self, scope: &Scope<'a>) -> Vec<LevelId> {
         let is_single = |level: LevelId| {
             let is_held =
@@ -190,7 +203,8 @@ impl<'a> Lowerer<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// What decided that there is a member does not narrow the member's rows.
+    /// The constraints that decided whether a member exists do not restrict the rows inside that
+    /// member.
     fn of_member(mut self) -> Scope<'a> {
         self.constraints.retain(|active| !matches!(active.constraint.rule, Rule::Shows(_)));
         self.required.clear();

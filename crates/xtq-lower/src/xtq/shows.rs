@@ -1,4 +1,5 @@
-//! When a row has something for a member of a set to show, so that the member is not dropped.
+//! The conditions under which a row gives a member of a set some content. A member with none is
+//! dropped.
 
 use xtq_algebra::{Expr, Op};
 use xtq_sema::xtq::branches::Branches;
@@ -26,7 +27,7 @@ impl Way {
 }
 
 impl<'a> Lowerer<'a> {
-    /// Keeps the rows that make a member. `ranged` is as in [`super::scope::Place`].
+    /// Keeps the rows that make a member. `ranged` is as in [`super::scope::RowContext`].
     pub(crate) fn keep_showing(
         &self,
         scope: &mut Scope<'a>,
@@ -68,10 +69,11 @@ impl<'a> Lowerer<'a> {
         self.keep(scope, vec![Way::matching(level)]);
     }
 
-    /// The ways for a member to outlive a null `level`. Its parenthesis is its parent, or for a null `?`
-    /// part the first level above that has a match.
+    /// The cases in which a member is kept although `level` is null. Its parenthesis is its parent,
+    /// or for a null `?` part the first level above that has a match.
     fn outliving(&self, level: LevelId, when: impl Fn(LevelId) -> Branches) -> Vec<Way> {
-        let (mut ways, mut null) = (Vec::new(), Vec::new());
+        let mut ways = Vec::new();
+        let mut null = Vec::new();
         for above in self.levels.ancestors(level) {
             let branches = Branches::all([self.levels.holding(level), when(above)]);
             ways.push(Way { matched: above, null: null.clone(), branches });

@@ -12,7 +12,7 @@ use super::fields::{
     Field, UNNAMED, alternatives, are_exclusive, by_key, fields, underlying_set, written_keys,
 };
 use super::not_a_table::{computed_column, is_a_set, no_record};
-use super::scope::Place;
+use super::scope::RowContext;
 
 /// The fields that can fill one column, of which a row has one at most.
 type Column<'a> = (String, Vec<Field<'a>>);
@@ -77,7 +77,7 @@ fn has_named_field(record: &hir::Expr) -> bool {
 
 impl<'a> Lowerer<'a> {
     /// A cell is its content's text, whether the construct makes it an element or an attribute.
-    fn cell(&mut self, place: &Place<'a>, field: &Field<'a>) -> Expr {
+    fn cell(&mut self, place: &RowContext<'a>, field: &Field<'a>) -> Expr {
         match &field.expr.kind {
             ExprKind::Attribute(_, content) => self.value(place, content),
             _ => self.field(place, field),
@@ -87,7 +87,7 @@ impl<'a> Lowerer<'a> {
     /// A record that holds the header in its keys, then a tuple for each row.
     pub(crate) fn table(
         &mut self,
-        place: &Place<'a>,
+        place: &RowContext<'a>,
         construct: &'a hir::Expr,
     ) -> Result<Expr, Diagnostic> {
         let rows = Rows::of(construct).ok_or_else(|| no_record(construct))?;
@@ -97,11 +97,11 @@ impl<'a> Lowerer<'a> {
         })?;
         let keys = written_keys(columns.iter().map(|(key, _)| key.as_str()));
         let header = Expr::new(Op::Record(keys.into()), vec![Expr::null(); columns.len()]);
-        let row = &mut |this: &mut Self, place: &Place<'a>| {
+        let row = &mut |this: &mut Self, place: &RowContext<'a>| {
             let cells = columns
                 .iter()
                 .map(|(_, found)| this.first_of(place, found, &mut Self::cell).under(Op::Single));
-            Expr::new(Op::Tuple, Vec::from_iter(cells))
+            Expr::tuple(cells)
         };
         let rows = match rows {
             Rows::Members(rows, _) => members(self.mapped(place, rows, row)),

@@ -1,4 +1,5 @@
-//! The buffers of an Arrow array, filled a value at a time. A value that does not fit exactly is an error.
+//! The buffers of an Arrow array, filled a value at a time. A value that does not fit exactly is an
+//! error.
 
 use xtq_functions::{Error, Number, Value, with_stack};
 
@@ -39,7 +40,8 @@ impl Column {
         name: &str,
         value: &Value,
     ) -> Result<usize, Error> {
-        let (value, before) = (bare(value), self.data.len());
+        let value = bare(value);
+        let before = self.data.len();
         let mut below = 0;
         match (layout, value) {
             (Layout::Text, _) => self.push_text(name, value)?,

@@ -54,7 +54,8 @@ impl Plan {
         if is_xdm {
             program.drop_uncalled();
         }
-        let (reach, mut needs) = (Reach::of(&program), Needs::everything(&program));
+        let reach = Reach::of(&program);
+        let mut needs = Needs::everything(&program);
         needs.widen(&reach);
         let named = program
             .functions

@@ -20,14 +20,14 @@ pub(crate) struct Needs(Vec<Need>);
 struct Need {
     source: Source,
     projection: Projection,
-    /// The same, for people.
+    /// The same paths as text, for `explain`.
     paths: Vec<String>,
     is_whole: bool,
 }
 
 /// A path in one source's projection.
 #[derive(Clone)]
-struct Place {
+struct ProjectedPath {
     need: usize,
     id: PathId,
     text: String,
@@ -122,7 +122,7 @@ impl Needs {
         }
     }
 
-    fn root(&mut self, source: &Source) -> Place {
+    fn root(&mut self, source: &Source) -> ProjectedPath {
         let source = if source.is_given() { &Source::Inputs } else { source };
         let need = self.sources().position(|known| known == source).unwrap_or(self.0.len());
         if need == self.0.len() {
@@ -133,10 +133,10 @@ impl Needs {
                 is_whole: false,
             });
         }
-        Place { need, id: Projection::ROOT, text: String::new() }
+        ProjectedPath { need, id: Projection::ROOT, text: String::new() }
     }
 
-    fn follow(&mut self, from: &Place, steps: &[Step]) -> Place {
+    fn follow(&mut self, from: &ProjectedPath, steps: &[Step]) -> ProjectedPath {
         let reach = steps.iter().fold(from.clone(), |reach, step| {
             self.step(&reach, (step.axis(), step.local_test()), &step.to_string())
         });
@@ -144,12 +144,17 @@ impl Needs {
         reach
     }
 
-    fn step(&mut self, from: &Place, (axis, test): (Axis, NodeTest), text: &str) -> Place {
+    fn step(
+        &mut self,
+        from: &ProjectedPath,
+        (axis, test): (Axis, NodeTest),
+        text: &str,
+    ) -> ProjectedPath {
         let id = self.0[from.need].projection.step(from.id, axis, test);
-        Place { need: from.need, id, text: format!("{}{text}", from.text) }
+        ProjectedPath { need: from.need, id, text: format!("{}{text}", from.text) }
     }
 
-    fn list(&mut self, reach: &Place) {
+    fn list(&mut self, reach: &ProjectedPath) {
         let paths = &mut self.0[reach.need].paths;
         if !reach.text.is_empty()
             && !paths.iter().any(|path| path.trim_end_matches(WHOLE) == reach.text)
@@ -159,7 +164,12 @@ impl Needs {
     }
 
     /// `record` is the step whose nodes a batch must hold whole.
-    fn follow_twig(&mut self, from: &Place, twig: &Twig, record: Option<usize>) -> Place {
+    fn follow_twig(
+        &mut self,
+        from: &ProjectedPath,
+        twig: &Twig,
+        record: Option<usize>,
+    ) -> ProjectedPath {
         let mut reach = from.clone();
         for (at, step) in twig.0.iter().enumerate() {
             // The first of the tests is the only one whose nodes can have anything below them.
@@ -178,7 +188,7 @@ impl Needs {
         reach
     }
 
-    fn test(&mut self, node: &Place, condition: &Condition) {
+    fn test(&mut self, node: &ProjectedPath, condition: &Condition) {
         with_stack(|| match condition {
             Condition::Has(twig) => drop(self.follow_twig(node, twig, None)),
             Condition::Compare(..) => {
@@ -192,7 +202,7 @@ impl Needs {
         });
     }
 
-    fn keep_whole(&mut self, reach: &Place) {
+    fn keep_whole(&mut self, reach: &ProjectedPath) {
         let need = &mut self.0[reach.need];
         need.projection.keep_subtree(reach.id);
         need.is_whole |= reach.id == Projection::ROOT;
@@ -209,12 +219,12 @@ struct Walk<'a> {
     function: &'a Function,
     records: &'a [LevelId],
     /// For each level that matches nodes of a source.
-    reached: Vec<Option<Place>>,
+    reached: Vec<Option<ProjectedPath>>,
 }
 
 impl Walk<'_> {
     /// `from` is `None` inside a value, which was kept whole by whatever read it.
-    fn part(&mut self, part: &Part, from: Option<&Place>) {
+    fn part(&mut self, part: &Part, from: Option<&ProjectedPath>) {
         match part {
             Part::Level(id) => with_stack(|| self.level(*id, from)),
             Part::All(parts) => parts.iter().for_each(|part| self.part(part, from)),
@@ -226,7 +236,7 @@ impl Walk<'_> {
         }
     }
 
-    fn level(&mut self, id: LevelId, from: Option<&Place>) {
+    fn level(&mut self, id: LevelId, from: Option<&ProjectedPath>) {
         let level = &self.function.patterns[id];
         let inside = match (&level.kind, from) {
             (LevelKind::Document(source), _) => Some(self.needs.root(source)),

@@ -1,5 +1,5 @@
-//! `total-and-parts`: the `//` step of a sum found its name in one kind of element, and again in another kind inside
-//! that. The outer value is then often the total of the inner ones.
+//! `total-and-parts`: the `//` step of a sum found its name in one kind of element, and again in
+//! another kind inside that. The outer value is then often the total of the inner ones.
 
 use std::sync::Arc;
 
@@ -39,7 +39,8 @@ impl<'p> DepthProbe<'p> {
         else {
             return;
         };
-        // Nodes of one name in parents of one name mostly come in a row, and one of them stands for all.
+        // Nodes of one name in parents of one name mostly come in a row, and one of them stands for
+        // all.
         let mut known = None;
         for id in 1..tree.len() {
             let parent = tree.parent(id).unwrap_or(Tree::DOCUMENT);

@@ -1,7 +1,8 @@
 //! What the probes of a run have found, and the warnings that this makes.
 //!
-//! The evaluator calls on probes in three places: after a pattern is matched (`exec/probes.rs`), when a tree arrives
-//! from a reader ([`NameProbes`]), and when an operator or a writer has noticed something.
+//! The evaluator calls on probes in three places: after a pattern is matched (`exec/probes.rs`),
+//! when a tree arrives from a reader ([`NameProbes`]), and when an operator or a writer has noticed
+//! something.
 
 mod depths;
 mod names;
@@ -16,10 +17,11 @@ use xtq_functions::doubts::{Finding, Suspicion};
 
 pub(crate) use self::names::NameProbes;
 
-/// More warnings of one code than this would not be read.
+/// The most warnings that are reported for one code.
 const MAX_OF_A_CODE: usize = 5;
 
-/// A warning of a run. Its spans are in the compiler's own terms, and are no places in the text.
+/// A warning of a run. Its spans are in the compiler's own terms, and are not byte offsets in the
+/// text.
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
@@ -62,7 +64,7 @@ impl fmt::Display for Warning {
     }
 }
 
-/// How far one search has come.
+/// The progress of one evidence query.
 #[derive(Default)]
 pub(crate) struct Progress {
     /// How many items it has passed over in this run.
@@ -74,11 +76,12 @@ pub(crate) struct Progress {
 /// The state of the probes on matches and on operators.
 #[derive(Default)]
 pub(crate) struct Probes {
-    /// Set while a search runs, and where nobody wants warnings.
+    /// Set while an evidence query runs, and where nobody wants warnings.
     pub(crate) is_muted: bool,
-    /// For each level of the pattern that was last matched, whether it was null somewhere and whether it repeated.
+    /// For each level of the pattern that was last matched, whether it was null somewhere and
+    /// whether it repeated.
     pub(crate) levels: Vec<LevelFacts>,
-    /// By the address of the search.
+    /// By the address of the evidence query.
     searches: FxHashMap<usize, Progress>,
     /// By the address of the probe, in the order of discovery.
     of_operators: Vec<(usize, Warning)>,
@@ -99,7 +102,8 @@ impl Probes {
         self.searches.values_mut().for_each(|progress| progress.skipped = 0);
     }
 
-    /// Keeps the first suspicion of each code that the operator at `span` raises, if a probe watches it.
+    /// Keeps the first suspicion of each code that the operator at `span` raises, if a probe
+    /// watches it.
     #[cold]
     pub(crate) fn report(&mut self, function: &Function, span: Span, suspicion: &Suspicion) {
         if self.is_muted {
@@ -128,7 +132,8 @@ impl Probes {
     }
 }
 
-/// Puts warnings in the order of the query, whatever the order of discovery, with one of each code for a place.
+/// Puts warnings in the order of the query, whatever the order of discovery, with one of each code
+/// for a place.
 pub(crate) fn in_order(mut warnings: Vec<Warning>) -> Vec<Warning> {
     let place = |warning: &Warning| {
         (warning.function.clone(), warning.spans.first().copied(), warning.finding.code)

@@ -1,8 +1,8 @@
-//! Probes on names: `two-namespaces` for XTQ, whose names take any namespace, and `in-a-namespace` for XPath, whose
-//! names take just one.
+//! Probes on names: `two-namespaces` for XTQ, whose names take any namespace, and `in-a-namespace`
+//! for XPath, whose names take just one.
 //!
-//! They look at each tree as it arrives, and judge each document by itself. A tree's table of names rules out most
-//! trees at a glance.
+//! They look at each tree as it arrives, and judge each document by itself. A tree's table of names
+//! rules out most trees at a glance.
 
 use std::sync::Arc;
 
@@ -40,7 +40,8 @@ struct NameProbe<'p> {
     matched: Option<Example>,
     /// The first that it would have matched but for its namespace.
     missed: Option<Example>,
-    /// A root that need only be searched if its document goes on in the next tree. That spares many small files.
+    /// A root that need only be searched if its document goes on in the next tree. That spares many
+    /// small files.
     put_off: Option<Node>,
     /// With the namespace that it is about.
     found: Option<(Finding, String)>,
@@ -141,8 +142,8 @@ impl NameProbe<'_> {
         }
     }
 
-    /// Whether the tree has the step's name in one namespace only, which for XPath is the wanted one. A document that
-    /// lies wholly in such a tree raises no doubt.
+    /// Whether the tree has the step's name in one namespace only, which for XPath is the wanted
+    /// one. A document that lies wholly in such a tree raises no doubt.
     fn is_plain(&self, tree: &Tree, model: Model) -> bool {
         let mut names = tree.names().iter().filter(|name| name.local() == self.local);
         match model {
@@ -166,7 +167,8 @@ impl NameProbe<'_> {
         }
     }
 
-    /// The next node of the step's name that could tell something new, and that lies where the step looks.
+    /// The next node of the step's name that could tell something new, and that lies where the step
+    /// looks.
     fn next_candidate(
         &self,
         tree: &Tree,

@@ -10,7 +10,7 @@ use xtq_xml::Kind;
 use super::Want;
 use crate::answer::Piece;
 use crate::draft::Id;
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Item, Site};
 
 /// How far from its bound a number is tried.
@@ -35,14 +35,14 @@ enum Move<'p> {
     Copy(Id, Id),
 }
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     pub(super) fn compare(&mut self, site: &Site<'p>, operator: Comparison, holds: bool) -> bool {
-        let sides = [site.arg(0), site.arg(1)];
+        let Some(sides) = site.sides() else { return false };
         if !holds {
             return self.refute(site, &sides, operator);
         }
-        // Two values that cannot be moved apart, or together, may have company that can.
-        let orders = if self.chance(100 - self.mood.reuse / 2) {
+        // If no existing pair of values can be made to compare so, try adding a value to a side.
+        let orders = if self.chance(100 - self.strategy.reuse / 2) {
             [None, Some(0), Some(1)]
         } else {
             [Some(1), Some(0), None]
@@ -120,7 +120,7 @@ impl<'p> Search<'p> {
             return self.arrange(left, operator, right, is_done);
         }
         let mut sides = [(left, operator, right), (right, operator.swapped(), left)];
-        // Less relies on a newer node.
+        // Prefer to change the newer node, since fewer edits depend on it.
         let is_right_newer = left.node().zip(right.node()).map(|(left, right)| right > left);
         if is_right_newer.unwrap_or_else(|| self.chance(50)) != self.chance(15) {
             sides.reverse();
@@ -208,7 +208,7 @@ impl<'p> Search<'p> {
         }
     }
 
-    /// Texts that may stand so to a bound, the plainest first.
+    /// Candidate texts that satisfy a comparison with a bound, the simplest first.
     fn texts_beside(&mut self, operator: Comparison, bound: &str) -> Vec<String> {
         let mut texts = Vec::from_iter(operator.accepts(Ordering::Equal).then(|| bound.to_owned()));
         let [up, down] = [Ordering::Greater, Ordering::Less].map(|order| operator.accepts(order));
@@ -222,7 +222,7 @@ impl<'p> Search<'p> {
             let mut numbers = Vec::from_iter(near.flatten());
             numbers.extend(self.landmarks(bound, operator));
             texts.extend(numbers.iter().map(Number::to_string));
-            // The same number may have to be another text.
+            // An equal number may need a different spelling.
             texts.push(if bound.is_integer() { format!("{bound}.0") } else { format!("{bound}0") });
         }
         if operator != Comparison::Equal {
@@ -240,14 +240,15 @@ impl<'p> Search<'p> {
             let constants = self.shuffled(constants).into_iter().take(MAX_CONSTANTS);
             texts.extend(constants.flat_map(|text| [format!("{text}a"), text]));
         }
-        if self.mood.scatters || self.mood.repairs > 0 && self.chance(30) {
+        if self.strategy.inserts_anywhere || self.strategy.repairs > 0 && self.chance(30) {
             self.shuffled(texts)
         } else {
             texts
         }
     }
 
-    /// The query's nearest numbers on the right side of a bound, and numbers between and beyond them.
+    /// The query's nearest numbers on the right side of a bound, and numbers between and beyond
+    /// them.
     fn landmarks(&self, bound: &Number, operator: Comparison) -> Vec<Number> {
         let mut found = Vec::from_iter(
             self.numbers.iter().filter(|it| operator.accepts((*it).cmp(bound))).cloned(),

@@ -7,7 +7,7 @@ use xtq_functions::xdm::Operator;
 use xtq_functions::{Comparison, SortKey};
 
 use super::Want;
-use crate::search::{Mood, Search};
+use crate::search::{Strategy, WitnessSearch};
 use crate::site::{Entry, Item, Scope, Site};
 
 const MAX_REPAIRS: usize = 3;
@@ -17,7 +17,7 @@ pub(crate) enum Demand<'p> {
     Test(Site<'p>, bool),
     /// Two rows have one key.
     SameKey(Site<'p>, Site<'p>),
-    /// A new row's key stands so to that of the row that was last.
+    /// A new row's sort key must compare in this way with that of the previous row.
     Sorted(Site<'p>, Comparison, Site<'p>),
 }
 
@@ -29,7 +29,9 @@ pub(super) enum Cause<'p> {
 
 /// The causes of an item that arose inside `within`, innermost first.
 pub(super) fn causes<'p>(item: &Item<'p>, within: &Scope<'p>) -> Vec<Cause<'p>> {
-    let (mut found, mut seen, mut pending) = (Vec::new(), Vec::new(), vec![&item.cause]);
+    let mut found = Vec::new();
+    let mut seen = Vec::new();
+    let mut pending = vec![&item.cause];
     while let Some(frame) = pending.pop().filter(|_| seen.len() < 200) {
         let is_outside = within.chain().any(|outside| outside.serial == frame.serial);
         let Some(outer) =
@@ -53,12 +55,12 @@ pub(super) fn causes<'p>(item: &Item<'p>, within: &Scope<'p>) -> Vec<Cause<'p>> 
     found
 }
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     pub(super) fn demand(&mut self, demand: Demand<'p>) {
         Rc::make_mut(&mut self.demands).push(demand);
     }
 
-    /// Relies on an item that a site already gives.
+    /// Reuses an item that a site already gives, and demands that its causes stay true.
     pub(super) fn adopt(&mut self, item: &Item<'p>, site: &Site<'p>) {
         for cause in causes(item, &site.scope) {
             if let Cause::Test(test, holds) = cause {
@@ -90,16 +92,21 @@ impl<'p> Search<'p> {
 
     /// Meets the demands anew, without touching text that was written after this version.
     pub(super) fn repair(&mut self, demands: &[Demand<'p>], version: u64) -> bool {
-        if self.mood.repairs == MAX_REPAIRS {
+        if self.strategy.repairs == MAX_REPAIRS {
             return self.all_met(demands);
         }
-        let frozen_after = Some(self.mood.frozen_after.unwrap_or(version));
-        let mood =
-            Mood { frozen_after, repairs: self.mood.repairs + 1, is_showing: false, ..self.mood };
-        let (outer, mut is_whole) = (self.demands.clone(), true);
+        let frozen_after = Some(self.strategy.frozen_after.unwrap_or(version));
+        let strategy = Strategy {
+            frozen_after,
+            repairs: self.strategy.repairs + 1,
+            is_showing: false,
+            ..self.strategy
+        };
+        let outer = self.demands.clone();
+        let mut is_whole = true;
         for demand in demands {
             is_whole &= self.is_met(demand)
-                || self.in_mood(mood, |this| this.succeeds(|this| this.meet(demand)));
+                || self.with_strategy(strategy, |this| this.succeeds(|this| this.meet(demand)));
             self.demands = outer.clone();
         }
         is_whole
@@ -142,22 +149,26 @@ impl<'p> Search<'p> {
             .zip(other.site())
             .filter(|(one, other)| is_compound(one) && one.op() == other.op())
         {
-            Some((one, other)) => {
-                one.args().iter().zip(other.args()).all(|(one, other)| self.equate(one, &other))
-            }
+            Some((one, other)) => one
+                .operands()
+                .iter()
+                .zip(other.operands())
+                .all(|(one, other)| self.equate(one, &other)),
             None => is_done(self) || self.relate(&one, Comparison::Equal, &other, &is_done),
         }
     }
 
-    /// Makes the first of `count` edits that reaches the goal and keeps the demands, or failing that, after
-    /// which they can be repaired.
+    /// Makes the first of `count` edits that reaches the goal and keeps the demands, or failing
+    /// that, after which they can be repaired.
     pub(super) fn choose(
         &mut self,
         count: usize,
         edit: &dyn Fn(&mut Self, usize) -> bool,
         is_done: &dyn Fn(&mut Self) -> bool,
     ) -> bool {
-        let (kept, version, mut harmful) = (self.met_demands(), self.draft.version, Vec::new());
+        let kept = self.met_demands();
+        let version = self.draft.version;
+        let mut harmful = Vec::new();
         for at in 0..count {
             let is_harmless = |this: &mut Self, harmful: &mut Vec<_>| {
                 this.all_met(&kept) || {
@@ -171,7 +182,7 @@ impl<'p> Search<'p> {
                 return true;
             }
         }
-        let tries = MAX_REPAIRS - self.mood.repairs;
+        let tries = MAX_REPAIRS - self.strategy.repairs;
         let later = harmful.split_off(harmful.len().min(1));
         harmful.into_iter().chain(self.shuffled(later)).take(tries).any(|edited| {
             self.succeeds(|this| {

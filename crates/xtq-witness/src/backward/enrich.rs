@@ -1,21 +1,21 @@
 //! Fills in the parts of an answer, where any will do.
 
 use super::invert::is_constant;
-use crate::search::{Mood, Search};
+use crate::search::{Strategy, WitnessSearch};
 use crate::site::{Form, Item, Site};
 use xtq_algebra::Op;
 
 /// How deep an answer is filled in when any will do.
 const MAX_ENRICHED: usize = 24;
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     /// Makes each part of a site give something, where it can. Returns how many could not.
     pub(crate) fn enrich_at(&mut self, site: &Site<'p>, depth: usize) -> usize {
         if is_constant(site.expr) || depth == MAX_ENRICHED || site.scope.calls > 2 {
             return 0;
         }
         if let Op::Sequence | Op::Tuple | Op::Union = site.op() {
-            return site.args().iter().map(|part| self.enrich_at(part, depth + 1)).sum();
+            return site.operands().iter().map(|part| self.enrich_at(part, depth + 1)).sum();
         }
         if let Some(inner) = self.inner(site) {
             return self.enrich_at(&inner, depth + 1);
@@ -27,13 +27,13 @@ impl<'p> Search<'p> {
             return usize::from(!self.succeeds(|this| this.force(site, true) && is_kept(this)));
         }
         let made = (0..if depth < 4 { 4 } else { 2 }).find_map(|round| {
-            let mood = Mood {
-                old_nodes: self.mood.old_nodes,
-                old_version: self.mood.old_version,
+            let strategy = Strategy {
+                old_nodes: self.strategy.old_nodes,
+                old_version: self.strategy.old_version,
                 ..self.mood_for(round)
             };
-            self.in_mood(mood, |this| {
-                this.within(this.patience << round, |this| {
+            self.with_strategy(strategy, |this| {
+                this.within(this.steps_per_item << round, |this| {
                     this.attempt(|this| this.obtain(site).filter(|_| is_kept(this)))
                 })
             })
@@ -43,6 +43,6 @@ impl<'p> Search<'p> {
 
     pub(super) fn enrich(&mut self, item: &Item<'p>, depth: usize) -> usize {
         let Form::Computed(memo, _) = &item.form else { return 0 };
-        memo.site.args().iter().map(|arg| self.enrich_at(arg, depth + 1)).sum()
+        memo.site.operands().iter().map(|arg| self.enrich_at(arg, depth + 1)).sum()
     }
 }

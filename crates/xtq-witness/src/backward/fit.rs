@@ -6,26 +6,27 @@ use xtq_xml::Kind;
 
 use super::Want;
 use crate::answer::{Edit, Piece, distance, edits};
-use crate::forward::{Place, is_element};
-use crate::search::{Mood, Search};
+use crate::forward::{OutputRegion, is_element};
+use crate::search::{Strategy, WitnessSearch};
 use crate::site::{Form, Item, Site};
 
-/// How many differences in a row may resist before their place is left as it is.
+/// How many edits in a row may fail before the rest of a region is given up.
 const MAX_RESISTING: usize = 4;
-impl<'p> Search<'p> {
-    pub(crate) fn top(&self) -> Place<'p> {
-        Place { parts: vec![self.main.clone()], is_top: true }
+impl<'p> WitnessSearch<'p> {
+    pub(crate) fn top(&self) -> OutputRegion<'p> {
+        OutputRegion { parts: vec![self.main.clone()], is_top: true }
     }
 
     /// Runs an edit whose text is not the answer's.
     pub(super) fn unshown<T>(&mut self, edit: impl FnOnce(&mut Self) -> T) -> T {
-        self.in_mood(Mood { is_showing: false, ..self.mood }, edit)
+        self.with_strategy(Strategy { is_showing: false, ..self.strategy }, edit)
     }
 
     fn showing(&mut self, edit: impl FnOnce(&mut Self) -> bool) -> bool {
         let version = self.draft.version;
-        let is_done =
-            self.in_mood(Mood { is_showing: true, ..self.mood }, |this| this.succeeds(edit));
+        let is_done = self.with_strategy(Strategy { is_showing: true, ..self.strategy }, |this| {
+            this.succeeds(edit)
+        });
         if is_done {
             self.repair_all(version);
         }
@@ -33,26 +34,27 @@ impl<'p> Search<'p> {
     }
 
     /// The first try is plain, and later ones vary more.
-    pub(crate) fn mood_for(&mut self, round: usize) -> Mood {
+    pub(crate) fn mood_for(&mut self, round: usize) -> Strategy {
         let reuse = if round == 0 && self.chance(70) { 10 } else { [5, 50, 95][self.below(3)] };
-        let (is_bold, scatters) = (round > 1 && self.chance(25), round > 1 && self.chance(30));
-        Mood {
+        let may_override = round > 1 && self.chance(25);
+        let inserts_anywhere = round > 1 && self.chance(30);
+        Strategy {
             reuse,
-            is_bold,
-            scatters,
+            may_override,
+            inserts_anywhere,
             old_nodes: self.draft.len(),
             old_version: self.draft.version,
-            ..Mood::default()
+            ..Strategy::default()
         }
     }
 
-    pub(super) fn distance_at(&mut self, place: &Place<'p>, wanted: &[Piece]) -> usize {
+    pub(super) fn distance_at(&mut self, place: &OutputRegion<'p>, wanted: &[Piece]) -> usize {
         let given = self.pieces(place);
         if self.spend(given.len() * wanted.len()) { distance(&given, wanted) } else { usize::MAX }
     }
 
     /// Whether the place has come to show these pieces. Each edit gets so many tries.
-    pub(crate) fn fit(&mut self, place: &Place<'p>, wanted: &[Piece], tries: usize) -> bool {
+    pub(crate) fn fit(&mut self, place: &OutputRegion<'p>, wanted: &[Piece], tries: usize) -> bool {
         loop {
             let (given, origins): (Vec<_>, Vec<_>) = self.shown(place).into_iter().unzip();
             if !self.spend(1 + given.len() * wanted.len()) {
@@ -61,12 +63,13 @@ impl<'p> Search<'p> {
             let edits = edits(&given, wanted);
             let total: usize = edits.iter().map(|(_, cost)| cost).sum();
             let is_closer = edits.iter().take(MAX_RESISTING).any(|&(edit, cost)| {
-                let (before, mut best) = (self.snapshot(), None);
+                let before = self.snapshot();
+                let mut best = None;
                 for round in 0..tries {
-                    let mood = self.mood_for(round);
+                    let strategy = self.mood_for(round);
                     let share =
                         self.steps_left - self.steps_left / if edits.len() == 1 { 8 } else { 3 };
-                    let is_made = self.in_mood(mood, |this| {
+                    let is_made = self.with_strategy(strategy, |this| {
                         this.within(share, |this| this.make(place, edit, &origins, wanted, round))
                     });
                     let left = if is_made { self.distance_at(place, wanted) } else { usize::MAX };
@@ -89,7 +92,7 @@ impl<'p> Search<'p> {
 
     fn make(
         &mut self,
-        place: &Place<'p>,
+        place: &OutputRegion<'p>,
         edit: Edit,
         origins: &[Vec<Item<'p>>],
         wanted: &[Piece],
@@ -118,8 +121,9 @@ impl<'p> Search<'p> {
         is_made
     }
 
-    /// If all that a place shows, but for attributes that the query builds, is one element's content.
-    fn copy_whole(&mut self, place: &Place<'p>, wanted: &[Piece]) -> bool {
+    /// If all that a place shows, but for attributes that the query builds, is one element's
+    /// content.
+    fn copy_whole(&mut self, place: &OutputRegion<'p>, wanted: &[Piece]) -> bool {
         let leaves = if place.is_top || self.is_xdm() { Vec::new() } else { self.leaves(place) };
         let (_, rest): (Vec<_>, Vec<_>) = leaves
             .into_iter()
@@ -131,8 +135,8 @@ impl<'p> Search<'p> {
         let is_copied = |piece: &&Piece| {
             piece.kind != Kind::Attribute || !in_set && !self.may_build(place, piece)
         };
-        let (pieces, version) =
-            (Vec::from_iter(wanted.iter().filter(is_copied)), self.draft.version);
+        let pieces = Vec::from_iter(wanted.iter().filter(is_copied));
+        let version = self.draft.version;
         let before = self.distance_at(place, wanted);
         self.draft[id].kind == Kind::Element
             && !has_more
@@ -144,10 +148,10 @@ impl<'p> Search<'p> {
     }
 
     /// If a place should show one text, which may need parts that give nothing yet.
-    fn fill_with_text(&mut self, place: &Place<'p>, wanted: &[Piece]) -> bool {
+    fn fill_with_text(&mut self, place: &OutputRegion<'p>, wanted: &[Piece]) -> bool {
         match &wanted[wanted.partition_point(|piece| piece.kind == Kind::Attribute)..] {
             [only] if only.kind == Kind::Text && !place.is_top => {
-                self.showing(|this| this.set_place(place, false, &only.text))
+                self.showing(|this| this.set_region(place, false, &only.text))
             }
             _ => false,
         }
@@ -163,12 +167,12 @@ impl<'p> Search<'p> {
     }
 
     /// Whether a constructor of a piece's name stands in a place.
-    fn may_build(&self, place: &Place<'p>, piece: &Piece) -> bool {
+    fn may_build(&self, place: &OutputRegion<'p>, piece: &Piece) -> bool {
         let mut inside = place.parts.iter().flat_map(|part| crate::search::parts(part.expr));
         inside.any(|expr| matches!((&expr.op, piece.kind), (Op::Element(Some(name)), Kind::Element) | (Op::Attribute(Some(name)), Kind::Attribute) if name.local() == piece.local()))
     }
 
-    fn add(&mut self, place: &Place<'p>, piece: &Piece) -> bool {
+    fn add(&mut self, place: &OutputRegion<'p>, piece: &Piece) -> bool {
         if piece.kind == Kind::Text && self.chance(90) {
             let mut blanks = Vec::from_iter(self.leaves(place).into_iter().map(|(leaf, _)| leaf));
             blanks.retain(|leaf| {
@@ -187,9 +191,10 @@ impl<'p> Search<'p> {
             }
         }
         let want = Want::Piece { piece, is_top: place.is_top };
-        let patience = self.patience + 200 * self.draft.len() as u64;
-        let made =
-            self.within(patience, |this| this.produce_in_one_of(place.parts.clone(), want, false));
+        let steps_per_item = self.steps_per_item + 200 * self.draft.len() as u64;
+        let made = self.within(steps_per_item, |this| {
+            this.produce_in_one_of(place.parts.clone(), want, false)
+        });
         let Some(item) = made else { return false };
         // What is left over is the next difference.
         if piece.kind != Kind::Text
@@ -201,8 +206,9 @@ impl<'p> Search<'p> {
         true
     }
 
-    fn discard(&mut self, place: &Place<'p>, items: &[Item<'p>]) -> bool {
-        let (item, scope) = (&items[self.below(items.len())], &place.parts[0].scope);
+    fn discard(&mut self, place: &OutputRegion<'p>, items: &[Item<'p>]) -> bool {
+        let item = &items[self.below(items.len())];
+        let scope = &place.parts[0].scope;
         let count =
             |this: &mut Self| this.shown(place).iter().map(|(_, items)| items.len()).sum::<usize>();
         let before = count(self);
@@ -211,12 +217,16 @@ impl<'p> Search<'p> {
             || self.remove(item, scope, &|this| count(this) < before)
     }
 
-    fn change(&mut self, place: &Place<'p>, items: &[Item<'p>], piece: &Piece) -> bool {
+    fn change(&mut self, place: &OutputRegion<'p>, items: &[Item<'p>], piece: &Piece) -> bool {
         let kind = self.piece(&items[0]).kind;
         match (&items[0].form, items[0].site()) {
             (_, Some(site)) if is_element(site) => {
-                let tries = if self.mood.is_bold || self.mood.scatters { 5 } else { 3 };
-                with_stack(|| self.fit(&Place::inside(site), &piece.inside, tries));
+                let tries = if self.strategy.may_override || self.strategy.inserts_anywhere {
+                    5
+                } else {
+                    3
+                };
+                with_stack(|| self.fit(&OutputRegion::inside(site), &piece.inside, tries));
                 true
             }
             (Form::Node(id), _) if kind == piece.kind && kind != Kind::Text => {

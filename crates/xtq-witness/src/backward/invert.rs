@@ -8,8 +8,8 @@ use xtq_xml::{Kind, Name};
 use super::Want;
 use super::numbers::calculate;
 use crate::answer::Piece;
-use crate::forward::{Place, is_element, selects};
-use crate::search::{Search, parts};
+use crate::forward::{OutputRegion, is_element, selects};
+use crate::search::{WitnessSearch, parts};
 use crate::site::{Form, Item, Site};
 
 /// A text for each of the types that a cast may ask for.
@@ -28,7 +28,7 @@ const SAMPLES: [&str; 12] = [
     "-1.5",
 ];
 
-/// Whether no document has a say in it.
+/// Whether its value is independent of the documents.
 pub(super) fn is_constant(expr: &Expr) -> bool {
     parts(expr).all(|part| match &part.op {
         Op::Apply(operator) => !operator.opens_documents(),
@@ -46,7 +46,7 @@ pub(super) fn is_constant(expr: &Expr) -> bool {
     })
 }
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     pub(super) fn is_constant(&self, item: &Item<'p>) -> bool {
         match &item.form {
             Form::Computed(memo, _) => is_constant(memo.site.expr),
@@ -66,7 +66,7 @@ impl<'p> Search<'p> {
             Form::Computed(memo, member) if !this.is_constant(item) => {
                 // The answer's own text is inverted even if it is there by luck, so that it stays.
                 let was_set = is_set(this);
-                let is_due = !was_set || this.mood.is_showing;
+                let is_due = !was_set || this.strategy.is_showing;
                 is_due
                     && this.succeeds(|this| {
                         this.invert(&memo.site, *member, text, &is_set) && is_set(this)
@@ -109,14 +109,16 @@ impl<'p> Search<'p> {
             (
                 Op::Element(_) | Op::Attribute(_) | Op::NewElement { .. } | Op::Apply(Attribute),
                 _,
-            ) => self.set_place(&Place::inside(site), !is_element(site), text),
-            (Op::Tuple | Op::Set | Op::Union | Op::Apply(Text | Comment), _) => {
-                self.set_place(&Place { parts: site.args(), is_top: false }, self.is_xdm(), text)
-            }
+            ) => self.set_region(&OutputRegion::inside(site), !is_element(site), text),
+            (Op::Tuple | Op::Set | Op::Union | Op::Apply(Text | Comment), _) => self.set_region(
+                &OutputRegion { parts: site.operands(), is_top: false },
+                self.is_xdm(),
+                text,
+            ),
             (Op::Read(_, Reading::LocalName), _) | (_, "name" | "local-name" | "node-name") => {
                 self.set_name(site, text)
             }
-            (_, "count") => text.parse().is_ok_and(|count| self.set_count(&site.arg(0), count)),
+            (_, "count") => text.parse().is_ok_and(|count| self.set_count(&site.input(), count)),
             (_, "sum" | "avg") => number.is_some_and(|total| self.set_total(site, &total)),
             (_, "min" | "max") => self.set_extreme(site, text, is_set),
             (Op::Arithmetic(operator), _) => {
@@ -133,15 +135,15 @@ impl<'p> Search<'p> {
                 self.set_operand(site, operator, result, is_set)
             }
             (Op::Apply(Unary { negates: true }), _) => self.set_number(
-                &site.arg(0),
+                &site.input(),
                 number.and_then(|it| calculate(&Number::ZERO, Arithmetic::Subtract, &it)),
             ),
             (Op::Apply(Convert(_)), _) if let Some(at) = member => {
-                self.items(&site.arg(0)).get(at).is_some_and(|item| self.set(item, text))
+                self.items(&site.input()).get(at).is_some_and(|item| self.set(item, text))
             }
             (Op::Builtin(_), _) if selects(site) => match self.selection(site).first() {
                 Some(head) => self.set(head, text),
-                None => self.set_at(&site.arg(0), text),
+                None => self.set_at(&site.input(), text),
             },
             (
                 Op::Apply(
@@ -158,7 +160,7 @@ impl<'p> Search<'p> {
                 _,
                 "string" | "number" | "normalize-space" | "abs" | "floor" | "ceiling" | "round"
                 | "round-half-to-even",
-            ) => self.set_at(&site.arg(0), text),
+            ) => self.set_at(&site.input(), text),
             _ => self
                 .invert_text_function(site, member, text)
                 .unwrap_or_else(|| self.guess(site, text, is_set)),
@@ -166,7 +168,12 @@ impl<'p> Search<'p> {
     }
 
     /// In an attribute's value, other attributes count as text.
-    pub(super) fn set_place(&mut self, place: &Place<'p>, is_value: bool, text: &str) -> bool {
+    pub(super) fn set_region(
+        &mut self,
+        place: &OutputRegion<'p>,
+        is_value: bool,
+        text: &str,
+    ) -> bool {
         if let [only] = &place.parts[..]
             && self.leaves(place).len() < 2
             && self.set_at(only, text)
@@ -182,10 +189,10 @@ impl<'p> Search<'p> {
     fn set_name(&mut self, site: &Site<'p>, text: &str) -> bool {
         let item = match site.op() {
             Op::Read(..) => self
-                .match_at(&site.arg(0))
+                .match_at(&site.input())
                 .and_then(|it| self.anchor(it))
                 .map(|it| self.matches[it].subject.item.clone()),
-            _ => self.obtain(&site.arg(0)),
+            _ => self.obtain(&site.input()),
         };
         let name = match text.split_once(':') {
             Some((prefix, local)) if xtq_xml::is_ncname(prefix) => {
@@ -199,14 +206,16 @@ impl<'p> Search<'p> {
         })
     }
 
-    /// For an operator with no known inverse: tries its result, the query's constants and samples as operands.
+    /// For an operator with no known inverse: tries its result, the query's constants and samples
+    /// as operands.
     pub(super) fn guess(
         &mut self,
         site: &Site<'p>,
         result: &str,
         is_done: &dyn Fn(&mut Self) -> bool,
     ) -> bool {
-        let mut operands = Vec::from_iter(site.args().iter().filter_map(|arg| self.obtain(arg)));
+        let mut operands =
+            Vec::from_iter(site.operands().iter().filter_map(|arg| self.obtain(arg)));
         operands.retain(|operand| !self.is_constant(operand));
         let constants = self.shuffled(self.texts.clone()).into_iter().take(8);
         let padded = format!("{result:0>2}");
@@ -229,10 +238,11 @@ impl<'p> Search<'p> {
         is_guessed
     }
 
-    /// Gives an operator operands on which it has a value: as many as it takes, and of the right type.
+    /// Gives an operator operands on which it has a value: as many as it takes, and of the right
+    /// type.
     pub(crate) fn supply(&mut self, site: &Site<'p>) -> bool {
         let has_value = |this: &mut Self| this.compute(site).members().next().is_some();
-        let operands = site.args();
+        let operands = site.operands();
         operands.iter().for_each(|operand| _ = self.unshown(|this| this.obtain(operand)));
         if has_value(self)
             || operands.iter().any(|it| self.succeeds(|this| this.reduce(it, 1) && has_value(this)))

@@ -6,10 +6,10 @@ use xtq_functions::with_stack;
 
 use super::Want;
 use crate::forward::{MatchId, Mode, State, Subject};
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Form, Item, Site};
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     pub(super) fn is_choice(&self, source: &Site<'p>) -> bool {
         matches!(source.op(), Op::Below(level, MatchFilter::All | MatchFilter::Matched)
             if matches!(source.scope.function.patterns[*level].kind, LevelKind::Choice { .. }))
@@ -29,43 +29,48 @@ impl<'p> Search<'p> {
         level: LevelId,
         only: MatchFilter,
     ) -> Option<Item<'p>> {
-        let holder = self.match_at(&site.arg(0)).and_then(|holder| self.anchor(holder))?;
-        self.add_match(holder, level, only).map(|number| site.item(Form::Match(number)))
+        let parent_match =
+            self.match_at(&site.input()).and_then(|parent_match| self.anchor(parent_match))?;
+        self.add_match(parent_match, level, only).map(|number| site.item(Form::Match(number)))
     }
 
     /// Makes a null match, and those above it, real.
     pub(super) fn anchor(&mut self, number: MatchId) -> Option<MatchId> {
         let number = self.current(number);
         let own = &self.matches[number];
-        let (level, holder, state, subject) =
-            (own.level, own.holder, own.state, own.subject.clone());
+        let level = own.level;
+        let parent_match = own.parent_match;
+        let state = own.state;
+        let subject = own.subject.clone();
         match (state, &own.patterns()[level].kind) {
             (State::Ranked(UNMATCHED), LevelKind::Join) => None,
             (State::Absent, _) => {
-                let holder = holder?;
-                let kind = &self.matches[holder].patterns()[self.matches[holder].level].kind;
-                let holder = match kind {
+                let parent_match = parent_match?;
+                let kind =
+                    &self.matches[parent_match].patterns()[self.matches[parent_match].level].kind;
+                let parent_match = match kind {
                     LevelKind::Choice { branches, .. } => self.take_branch(
-                        holder,
+                        parent_match,
                         branches.iter().position(|it| it.levels().contains(&level))?,
                     )?,
-                    _ => with_stack(|| self.anchor(holder))?,
+                    _ => with_stack(|| self.anchor(parent_match))?,
                 };
-                self.matches_of(holder, level, MatchFilter::Matched)
+                self.matches_of(parent_match, level, MatchFilter::Matched)
                     .first()
                     .copied()
-                    .or_else(|| self.add_match(holder, level, MatchFilter::Matched))
+                    .or_else(|| self.add_match(parent_match, level, MatchFilter::Matched))
             }
             (State::Null, _) => {
-                let holder = with_stack(|| self.anchor(holder?))?;
-                // Making the holder real has made the matches that its tests need.
-                let known = self.matches_of(holder, level, MatchFilter::Matched).first().copied();
-                known.or_else(|| self.add_match(holder, level, MatchFilter::Matched))
+                let parent_match = with_stack(|| self.anchor(parent_match?))?;
+                // Making the parent match real has made the matches that its tests need.
+                let known =
+                    self.matches_of(parent_match, level, MatchFilter::Matched).first().copied();
+                known.or_else(|| self.add_match(parent_match, level, MatchFilter::Matched))
             }
             (State::Ranked(_), LevelKind::Choice { by_side: false, .. } | LevelKind::Join) => {
-                let holder = with_stack(|| self.anchor(holder?))?;
-                let outer = self.subject_of(holder, level)?;
-                Some(self.child(holder, level, state, [&outer, &outer]))
+                let parent_match = with_stack(|| self.anchor(parent_match?))?;
+                let outer = self.subject_of(parent_match, level)?;
+                Some(self.child(parent_match, level, state, [&outer, &outer]))
             }
             (State::Ranked(_), LevelKind::Argument | LevelKind::Value)
                 if self.is_null(&subject.item) =>
@@ -79,9 +84,11 @@ impl<'p> Search<'p> {
 
     /// A choice in which nothing has matched yet is free to take any branch.
     pub(super) fn take_branch(&mut self, choice: MatchId, branch: usize) -> Option<MatchId> {
-        let (level, holder) = (self.matches[choice].level, self.matches[choice].holder?);
-        let holder = if self.has_match(choice) { None } else { with_stack(|| self.anchor(holder)) };
-        self.add_match(holder?, level, MatchFilter::Branch(branch))
+        let level = self.matches[choice].level;
+        let parent_match = self.matches[choice].parent_match?;
+        let parent_match =
+            if self.has_match(choice) { None } else { with_stack(|| self.anchor(parent_match)) };
+        self.add_match(parent_match?, level, MatchFilter::Branch(branch))
     }
 
     /// The parts that a match holds, each with what it is matched against.
@@ -90,9 +97,11 @@ impl<'p> Search<'p> {
         [(own.part(), own.subject.clone()), (&own.patterns()[own.level].beside, own.outer.clone())]
     }
 
-    /// The parts that enclose a level within its holder, outermost first, and then the level itself.
-    fn way_to(&mut self, holder: MatchId, level: LevelId) -> Vec<(&'p Part, Subject<'p>)> {
-        let (mut way, mut parts) = (Vec::new(), self.parts_of(holder).to_vec());
+    /// The parts that enclose a level within its parent level, outermost first, and then the level
+    /// itself.
+    fn way_to(&mut self, parent_match: MatchId, level: LevelId) -> Vec<(&'p Part, Subject<'p>)> {
+        let mut way = Vec::new();
+        let mut parts = self.parts_of(parent_match).to_vec();
         while let Some((part, subject)) =
             parts.into_iter().find(|(part, _)| part.levels().contains(&level))
         {
@@ -105,16 +114,21 @@ impl<'p> Search<'p> {
         way
     }
 
-    fn subject_of(&mut self, holder: MatchId, level: LevelId) -> Option<Subject<'p>> {
-        self.way_to(holder, level)
+    fn subject_of(&mut self, parent_match: MatchId, level: LevelId) -> Option<Subject<'p>> {
+        self.way_to(parent_match, level)
             .pop()
             .map(|(_, subject)| subject)
             .filter(|subject| subject.mode == Mode::Live)
     }
 
-    fn add_match(&mut self, holder: MatchId, level: LevelId, only: MatchFilter) -> Option<MatchId> {
-        let outer = self.subject_of(holder, level)?;
-        let number = match &self.matches[holder].patterns()[level].kind {
+    fn add_match(
+        &mut self,
+        parent_match: MatchId,
+        level: LevelId,
+        only: MatchFilter,
+    ) -> Option<MatchId> {
+        let outer = self.subject_of(parent_match, level)?;
+        let number = match &self.matches[parent_match].patterns()[level].kind {
             LevelKind::Path(steps, test) => {
                 let start = match outer.item.node() {
                     None if self.is_null(&outer.item) => {
@@ -123,18 +137,20 @@ impl<'p> Search<'p> {
                     known => known,
                 };
                 let id = self.add_path(start?, steps)?;
-                if let Some(Test::Equals(constant)) = test {
-                    self.write(id, &constant.value().joined_text()).then_some(())?;
+                if let Some(Test::Equals(constant)) = test
+                    && !self.write(id, &constant.value().joined_text())
+                {
+                    return None;
                 }
                 self.child(
-                    holder,
+                    parent_match,
                     level,
                     State::Node(id),
                     [&outer.on(outer.item.with(Form::Content(id))), &outer],
                 )
             }
             LevelKind::Choice { branches, by_side: false } => {
-                let taken = self.matches_of(holder, level, MatchFilter::All);
+                let taken = self.matches_of(parent_match, level, MatchFilter::All);
                 let mut open = Vec::from_iter(
                     (0..branches.len())
                         .filter(|&at| !matches!(only, MatchFilter::Branch(it) if it != at)),
@@ -145,7 +161,8 @@ impl<'p> Search<'p> {
                     })
                 });
                 let branch = *open.get(self.below(open.len()))?;
-                let number = self.child(holder, level, State::Ranked(branch), [&outer, &outer]);
+                let number =
+                    self.child(parent_match, level, State::Ranked(branch), [&outer, &outer]);
                 if self.complete(number) && !self.has_match(number) {
                     self.add_match(
                         number,
@@ -158,15 +175,15 @@ impl<'p> Search<'p> {
             LevelKind::Members => {
                 let member = self.produce(outer.source.as_ref()?, Want::Value, false)?;
                 self.enrich(&member, 0);
-                let holder = self.current(holder);
-                return self.matches_of(holder, level, MatchFilter::Matched).pop();
+                let parent_match = self.current(parent_match);
+                return self.matches_of(parent_match, level, MatchFilter::Matched).pop();
             }
             _ => return None,
         };
-        let way = self.way_to(holder, level);
+        let way = self.way_to(parent_match, level);
         let is_whole = self.complete(number)
             && way.iter().all(|(part, subject)| match part {
-                Part::Optional(inner) => self.satisfy(holder, inner, subject),
+                Part::Optional(inner) => self.satisfy(parent_match, inner, subject),
                 _ => true,
             });
         is_whole.then_some(number)
@@ -183,24 +200,26 @@ impl<'p> Search<'p> {
             .all(|(part, subject)| with_stack(|| self.satisfy(number, part, subject)))
     }
 
-    fn satisfy(&mut self, holder: MatchId, part: &'p Part, subject: &Subject<'p>) -> bool {
-        if self.rows(holder, part, subject, &mut Vec::new()).is_some() {
+    fn satisfy(&mut self, parent_match: MatchId, part: &'p Part, subject: &Subject<'p>) -> bool {
+        if self.rows(parent_match, part, subject, &mut Vec::new()).is_some() {
             return true;
         }
         let feed = |this: &mut Self| {
             subject.source.as_ref().and_then(|it| this.produce(it, Want::Value, false)).is_some()
         };
         match part {
-            Part::Level(level) => match self.matches[holder].patterns()[*level].kind {
+            Part::Level(level) => match self.matches[parent_match].patterns()[*level].kind {
                 LevelKind::Path(..) | LevelKind::Choice { .. } | LevelKind::Members => {
-                    self.add_match(holder, *level, MatchFilter::Matched).is_some()
+                    self.add_match(parent_match, *level, MatchFilter::Matched).is_some()
                 }
                 _ => {
-                    let kind = &self.matches[holder].patterns()[*level].kind;
-                    self.candidates(holder, kind, subject).pop().is_some_and(|(state, inner)| {
-                        let number = self.child(holder, *level, state, [&inner, subject]);
-                        self.complete(number)
-                    })
+                    let kind = &self.matches[parent_match].patterns()[*level].kind;
+                    self.candidates(parent_match, kind, subject).pop().is_some_and(
+                        |(state, inner)| {
+                            let number = self.child(parent_match, *level, state, [&inner, subject]);
+                            self.complete(number)
+                        },
+                    )
                 }
             },
             Part::Constant(constant) => {
@@ -212,7 +231,7 @@ impl<'p> Search<'p> {
             }
             _ => match self.split(part, subject) {
                 Some(parts) => {
-                    parts.iter().all(|(part, subject)| self.satisfy(holder, part, subject))
+                    parts.iter().all(|(part, subject)| self.satisfy(parent_match, part, subject))
                 }
                 None => feed(self),
             },

@@ -1,5 +1,5 @@
-//! Runs the algebra backwards: each operator passes a wish about its result on to its operands, until the
-//! wish is an edit of the draft. An edit that fails is undone.
+//! Runs the algebra backwards: each operator turns a goal for its result into goals for its
+//! operands, until a goal is an edit of the draft. An edit that fails is undone.
 
 mod comparisons;
 mod demands;
@@ -29,7 +29,8 @@ pub(crate) enum Want<'w> {
     Anything,
     /// No null and no set.
     Value,
-    /// Something that can come to show as this piece, at the top of the answer or inside an element.
+    /// Something that can come to show as this piece, at the top of the answer or inside an
+    /// element.
     Piece {
         piece: &'w Piece,
         is_top: bool,
@@ -44,7 +45,7 @@ pub(crate) struct Obstacles<'p>(Vec<Obstacle<'p>>);
 pub(crate) struct Obstacle<'p> {
     pub(crate) function: &'p Function,
     pub(crate) expr: &'p Expr,
-    /// Whether the search knows no way back through this operator.
+    /// Whether the search cannot invert this operator.
     pub(crate) is_opaque: bool,
     count: u64,
 }

@@ -9,16 +9,18 @@ use super::Want;
 use super::nodes::{Blueprint, blueprint_of_step, blueprint_of_test};
 use crate::answer::Piece;
 use crate::draft::Id;
-use crate::search::{Mood, Search, expressions};
+use crate::search::{Strategy, WitnessSearch, expressions};
 
 /// A walk keeps the documents within this many nodes of their size.
 const MAX_GROWTH: usize = 40;
 
-impl Search<'_> {
-    /// Makes random edits, and keeps those that take the answer no further from the expected one, or with none
-    /// expected, until there is any. Returns whether it has come closer.
+impl WitnessSearch<'_> {
+    /// Makes random edits, and keeps those that take the answer no further from the expected one,
+    /// or with none expected, until there is any. Returns whether it has come closer.
     pub(crate) fn wander(&mut self, wanted: Option<&[Piece]>, edits: usize) -> bool {
-        let (top, blueprints, mut texts) = (self.top(), self.blueprints(), self.texts.clone());
+        let top = self.top();
+        let blueprints = self.blueprints();
+        let mut texts = self.texts.clone();
         let mut pending = Vec::from_iter(wanted.into_iter().flatten());
         while let Some(piece) = pending.pop() {
             texts.extend(piece.text.split(' ').chain([&*piece.text]).map(str::to_owned));
@@ -28,16 +30,18 @@ impl Search<'_> {
             Some(wanted) => this.distance_at(&top, wanted),
             None => usize::from(this.shown(&top).is_empty()),
         };
-        let (start, most) = (measure(self), self.attached().len() + MAX_GROWTH);
+        let start = measure(self);
+        let most = self.attached().len() + MAX_GROWTH;
         let mut least = start;
         for _ in 0..edits {
             if least == 0 {
                 break;
             }
-            let mood = Mood { is_bold: true, scatters: true, ..Mood::default() };
+            let strategy =
+                Strategy { may_override: true, inserts_anywhere: true, ..Strategy::default() };
             let closer = self.attempt(|this| {
                 for _ in 0..=this.below(2) {
-                    this.in_mood(mood, |this| this.mutate(&blueprints, &texts))?;
+                    this.with_strategy(strategy, |this| this.mutate(&blueprints, &texts))?;
                 }
                 (this.attached().len() <= most)
                     .then(|| measure(this))
@@ -82,7 +86,8 @@ impl Search<'_> {
         let (id, other) = id.zip(other)?;
         let (parent, at) = self.draft.place(id)?;
         let host = self.draft.lineage(other).find(|&id| self.draft[id].kind == Kind::Element)?;
-        let (is_fixed, is_element) = (self.draft.is_root(id), self.draft[id].kind == Kind::Element);
+        let is_fixed = self.draft.is_root(id);
+        let is_element = self.draft[id].kind == Kind::Element;
         match self.below(9) {
             0 | 1 if !is_fixed => self.draft.detach(id),
             2 if is_element && !is_fixed => {

@@ -8,8 +8,8 @@ use xtq_xml::{Kind, Name, is_ncname};
 use super::Want;
 use crate::answer::Piece;
 use crate::draft::{Id, plain};
-use crate::forward::{Place, is_element};
-use crate::search::Search;
+use crate::forward::{OutputRegion, is_element};
+use crate::search::WitnessSearch;
 use crate::site::{Form, Item, Site};
 
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
@@ -64,7 +64,7 @@ pub(super) fn blueprint_of_test(axis: Axis, test: &NodeTest, want: Want) -> Opti
     })
 }
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     /// A node of a step or of a path.
     pub(super) fn produce_node(
         &mut self,
@@ -79,7 +79,7 @@ impl<'p> Search<'p> {
         if let Some(item) = picks.into_iter().find_map(|item| self.offer(item, want, any_will_do)) {
             return Some(item);
         }
-        let start = self.obtain(&site.arg(0))?;
+        let start = self.obtain(&site.input())?;
         let form = match (site.op(), start.node()) {
             (Op::Path(Model::Content, steps), Some(start)) => {
                 Form::Content(self.add_path(start, steps)?)
@@ -102,10 +102,8 @@ impl<'p> Search<'p> {
         start: &Item<'p>,
         (kind, name): Blueprint,
     ) -> Option<Item<'p>> {
-        let (parts, piece) = (
-            Place::inside(start.site().filter(|it| is_element(it))?).parts,
-            Piece::leaf(kind, name, String::new()),
-        );
+        let parts = OutputRegion::inside(start.site().filter(|it| is_element(it))?).parts;
+        let piece = Piece::leaf(kind, name, String::new());
         self.produce_in_one_of(parts, Want::Piece { piece: &piece, is_top: false }, false)?;
         self.items(site).pop()
     }
@@ -128,7 +126,7 @@ impl<'p> Search<'p> {
                     .and_then(|id| this.add_path(id, rest))
             })
         };
-        if self.chance(self.mood.reuse) {
+        if self.chance(self.strategy.reuse) {
             old(self).or_else(|| new(self))
         } else {
             new(self).or_else(|| old(self))
@@ -145,8 +143,11 @@ impl<'p> Search<'p> {
             Axis::Descendant | Axis::DescendantOrSelf => {
                 let mut hosts = self.draft.subtree(start);
                 hosts.retain(|&id| self.draft[id].kind == Kind::Element);
-                let at =
-                    if self.mood.scatters && self.chance(50) { self.below(hosts.len()) } else { 0 };
+                let at = if self.strategy.inserts_anywhere && self.chance(50) {
+                    self.below(hosts.len())
+                } else {
+                    0
+                };
                 let host = *hosts.get(at)?;
                 // An attribute is there once, and closed content takes no more.
                 self.add_child(host, None, blueprint.clone()).or_else(|| {
@@ -207,16 +208,19 @@ impl<'p> Search<'p> {
         };
         let is_taken = node.kind == Kind::Attribute
             && node.parent.is_some_and(|parent| self.draft[parent].children.iter().any(is_twin));
-        let is_free = node.is_unnamed || node.name.local() == name.local() || self.mood.is_bold;
+        let is_free =
+            node.is_unnamed || node.name.local() == name.local() || self.strategy.may_override;
         if is_taken || !is_free || !is_ncname(name.local()) {
             return false;
         }
         let node = self.draft.edit(id);
-        (node.name, node.is_unnamed) = (name, false);
+        node.name = name;
+        node.is_unnamed = false;
         true
     }
 
-    /// Each filler is another number, so that it joins with nothing and passes for text and in arithmetic.
+    /// Each filler is another number, so that it joins with nothing and passes for text and in
+    /// arithmetic.
     pub(super) fn add_child(
         &mut self,
         parent: Id,
@@ -231,7 +235,7 @@ impl<'p> Search<'p> {
         let is_closed = if kind == Kind::Attribute {
             host.children.iter().any(is_twin)
         } else {
-            host.is_shown && !self.mood.is_bold
+            host.is_shown && !self.strategy.may_override
         };
         if host.kind != Kind::Element || is_closed {
             return None;
@@ -239,8 +243,10 @@ impl<'p> Search<'p> {
         if kind != Kind::Attribute {
             self.drop_filler(parent);
         }
-        let (count, number) = (self.draft[parent].children.len(), self.draft.len());
-        let scattered = (self.mood.scatters && self.chance(50)).then(|| self.below(count + 1));
+        let count = self.draft[parent].children.len();
+        let number = self.draft.len();
+        let scattered =
+            (self.strategy.inserts_anywhere && self.chance(50)).then(|| self.below(count + 1));
         let mut at = at.or(scattered).unwrap_or(count).min(count);
         let before = self.draft[parent].children[..at]
             .iter()
@@ -256,10 +262,10 @@ impl<'p> Search<'p> {
         let id = self.draft.create(kind, name.unwrap_or(made_up));
         self.draft.edit(id).is_unnamed = is_unnamed;
         self.draft.insert(parent, at, id);
-        let holder = if kind == Kind::Element { self.add_text(id) } else { id };
-        self.draft.edit(holder).text = (number / 2).to_string();
+        let parent_match = if kind == Kind::Element { self.add_text(id) } else { id };
+        self.draft.edit(parent_match).text = (number / 2).to_string();
         if kind == Kind::Text {
-            // A step has asked for it, so it must outlast the next child.
+            // A step matches this node, so adding the next child must not replace it.
             self.draft.annotate(id).written_at = Some(0);
         }
         Some(id)

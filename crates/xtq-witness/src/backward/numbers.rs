@@ -1,12 +1,12 @@
 //! Inverts aggregates and arithmetic.
 
 use super::Want;
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Item, Site};
-use xtq_algebra::Op;
+use xtq_algebra::{Op, Operand};
 use xtq_functions::{Arithmetic, Number};
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     /// Adds an item to a sequence. The text that this writes is not the answer's.
     pub(super) fn grow(&mut self, site: &Site<'p>) -> Option<Item<'p>> {
         let want = if self.is_xdm() { Want::Anything } else { Want::Value };
@@ -23,24 +23,28 @@ impl<'p> Search<'p> {
                 this.items(site).len()
             }
         };
-        let (mut now, mut failures) = (size(self), 0);
+        let mut now = size(self);
+        let mut failures = 0;
         while now < count && failures < 6 && self.steps_left > 0 {
             // Each item is an edit of its own, so that it does not build on the one before.
-            let (outer, mood) = (self.demands.clone(), self.mood);
+            let outer = self.demands.clone();
+            let strategy = self.strategy;
             let is_grown = self.succeeds(|this| {
-                this.mood.old_nodes =
-                    if failures % 2 == 0 { mood.old_nodes } else { this.draft.len() };
+                this.strategy.old_nodes =
+                    if failures % 2 == 0 { strategy.old_nodes } else { this.draft.len() };
                 this.grow(site).is_some() && (now + 1..=count).contains(&size(this))
             });
-            (self.demands, self.mood) = (outer, mood);
-            (now, failures) = (size(self), if is_grown { 0 } else { failures + 1 });
+            self.demands = outer;
+            self.strategy = strategy;
+            now = size(self);
+            failures = if is_grown { 0 } else { failures + 1 };
         }
         now == count || now > count && self.unshown(|this| this.reduce(site, count))
     }
 
     /// One member makes up the difference.
     pub(super) fn set_total(&mut self, site: &Site<'p>, total: &Number) -> bool {
-        let source = site.arg(0);
+        let source = site.input();
         let ways = if self.chance(85) { [false, true] } else { [true, false] };
         let members = self.all_members(&source);
         let picks = self.likeliest(members);
@@ -75,7 +79,7 @@ impl<'p> Search<'p> {
         text: &str,
         is_set: &dyn Fn(&mut Self) -> bool,
     ) -> bool {
-        let source = site.arg(0);
+        let source = site.input();
         let is_reached = self.set_at(&source, text)
             || self.grow(&source).is_some_and(|new| self.set(&new, text));
         for _ in 0..self.all_members(&source).len() {
@@ -100,9 +104,10 @@ impl<'p> Search<'p> {
         result: &Number,
         is_set: &dyn Fn(&mut Self) -> bool,
     ) -> bool {
-        let Some((left, right)) =
-            self.unshown(|this| this.obtain(&site.arg(0)).zip(this.obtain(&site.arg(1))))
-        else {
+        let Some((left, right)) = self.unshown(|this| {
+            this.obtain(&site.operand(Operand::Left))
+                .zip(this.obtain(&site.operand(Operand::Right)))
+        }) else {
             return false;
         };
         let operands = [left, right];
@@ -117,7 +122,8 @@ impl<'p> Search<'p> {
                     {
                         return false;
                     }
-                    let (own, other) = (this.number(&operands[at]), this.number(&operands[1 - at]));
+                    let own = this.number(&operands[at]);
+                    let other = this.number(&operands[1 - at]);
                     let solution = other.and_then(|other| match (operator, at) {
                         (Arithmetic::Add, _) => calculate(result, Arithmetic::Subtract, &other),
                         (Arithmetic::Multiply, _) => calculate(result, Arithmetic::Divide, &other),

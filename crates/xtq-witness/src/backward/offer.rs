@@ -3,14 +3,14 @@
 use super::Want;
 use super::invert::is_constant;
 use crate::answer::Piece;
-use crate::search::{Mood, Search};
+use crate::search::{Strategy, WitnessSearch};
 use crate::site::{Form, Item, Site};
 use xtq_algebra::Op;
 use xtq_functions::Value;
 use xtq_functions::xdm::Operator;
 use xtq_xml::Kind;
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     /// The item, or something inside it, as what is wanted.
     pub(super) fn offer(
         &mut self,
@@ -22,13 +22,15 @@ impl<'p> Search<'p> {
         match (want, item.site().map(|site| (site, site.op()))) {
             (Want::Anything, _) => any_will_do.then_some(item),
             (_, Some((site, Op::Set | Op::Return { .. }))) => {
-                self.produce(&site.arg(0), want, any_will_do)
+                self.produce(&site.input(), want, any_will_do)
             }
-            (_, Some((site, Op::Cons))) => self.produce_in_one_of(site.args(), want, any_will_do),
+            (_, Some((site, Op::Cons))) => {
+                self.produce_in_one_of(site.operands(), want, any_will_do)
+            }
             (_, Some((site, Op::Tuple | Op::Union | Op::Labelled(_) | Op::NewDocument(_))))
                 if is_piece =>
             {
-                self.produce_in_one_of(site.args(), want, any_will_do)
+                self.produce_in_one_of(site.operands(), want, any_will_do)
             }
             _ => self.attempt(|this| {
                 let members = this.members(&item);
@@ -76,7 +78,7 @@ impl<'p> Search<'p> {
                 || piece.continues_line
                 || self.chance(10);
             let copy = is_due.then(|| {
-                self.in_mood(Mood { is_showing: true, ..self.mood }, |this| {
+                self.with_strategy(Strategy { is_showing: true, ..self.strategy }, |this| {
                     this.add_or_reuse(id, piece, any_will_do)
                 })
             });
@@ -121,7 +123,7 @@ impl<'p> Search<'p> {
                 (_, Some(site)) if matches!(kind, Kind::Element | Kind::Attribute) => {
                     self.built_name(site).is_some_and(|name| name.local() == local)
                         || !matches!(site.op(), Op::Element(Some(_)) | Op::Attribute(Some(_)))
-                            && self.set_at(&site.arg(0), local)
+                            && self.set_at(&site.input(), local)
                 }
                 _ => self.piece(&item).local() == local,
             };

@@ -1,21 +1,21 @@
 //! Makes an expression give an item.
 
-use xtq_algebra::{Model, Op, Reading, Semantics};
+use xtq_algebra::{Model, Op, Operand, Reading, Semantics};
 use xtq_functions::xdm::{Axis, NodeTest, Operator};
 use xtq_functions::{Aggregate, Comparison, Value};
 
 use super::{Demand, Want};
 use crate::forward::{State, selects};
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Entry, Form, Item, Site};
 
 /// How many items a selection is fed, beyond those that it is known to skip, before it is given up.
 const MAX_FED: usize = 12;
 
 /// Takes an item of a loop's source, and whether that is new.
-type Body<'b, 'p> = &'b dyn Fn(&mut Search<'p>, Item<'p>, bool) -> Option<Item<'p>>;
+type Body<'b, 'p> = &'b dyn Fn(&mut WitnessSearch<'p>, Item<'p>, bool) -> Option<Item<'p>>;
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     /// An item of the site. Unless `any_will_do`, it is one that the site did not give before.
     pub(crate) fn produce(
         &mut self,
@@ -25,19 +25,27 @@ impl<'p> Search<'p> {
     ) -> Option<Item<'p>> {
         self.attempt(|this| match (site.op(), site.function()) {
             (Op::Variable(_), _) => this.produce_variable(site, want, any_will_do),
-            (Op::Sequence, _) => this.produce_in_one_of(site.args(), want, any_will_do),
+            (Op::Sequence, _) => this.produce_in_one_of(site.operands(), want, any_will_do),
             (Op::If, _) => this.produce_in_branch(site, want, any_will_do),
-            (Op::For(var), _) => this.produce_in_loop(&site.arg(0), &|this, item, is_new| {
-                let scope = this.push(&site.scope, Entry::Item(*var, item));
-                this.produce(&site.arg_in(1, scope), want, any_will_do || is_new)
-            }),
-            (Op::Group { .. }, _) => this.produce_in_loop(&site.arg(0), &|this, row, is_new| {
-                let body = this.group_body(site, row, None);
-                this.produce(&body, want, any_will_do || is_new)
-            }),
+            (Op::For(var), _) => {
+                this.produce_in_loop(&site.operand(Operand::Source), &|this, item, is_new| {
+                    let scope = this.push(&site.scope, Entry::Item(*var, item));
+                    this.produce(
+                        &site.operand_in(Operand::Body, scope),
+                        want,
+                        any_will_do || is_new,
+                    )
+                })
+            }
+            (Op::Group { .. }, _) => {
+                this.produce_in_loop(&site.operand(Operand::Source), &|this, row, is_new| {
+                    let body = this.group_body(site, row, None);
+                    this.produce(&body, want, any_will_do || is_new)
+                })
+            }
             (Op::Sort(..), _) => this.produce_sorted(site, want, any_will_do),
             (Op::Field(at), _) => {
-                let tuple = this.first(&site.arg(0))?;
+                let tuple = this.first(&site.input())?;
                 match this.field_site(&tuple, *at) {
                     Some(field) => this.produce(&field, want, any_will_do),
                     None => this
@@ -46,14 +54,14 @@ impl<'p> Search<'p> {
                         .and_then(|item| this.offer(item, want, any_will_do)),
                 }
             }
-            (Op::Members, _) => this.produce(&site.arg(0), want.or_value(), any_will_do),
+            (Op::Members, _) => this.produce(&site.input(), want.or_value(), any_will_do),
             (Op::Return { as_set: false } | Op::InOrder | Op::Arrange(_), _) => {
-                this.produce(&site.arg(0), want, any_will_do)
+                this.produce(&site.input(), want, any_will_do)
             }
             (Op::Aggregate(Aggregate::Head), _) => {
-                match this.first(&site.arg(0)).filter(|head| !this.is_null(head)) {
+                match this.first(&site.input()).filter(|head| !this.is_null(head)) {
                     Some(head) => this.offer(head, want, any_will_do),
-                    None => this.produce(&site.arg(0), want, true),
+                    None => this.produce(&site.input(), want, true),
                 }
             }
             (Op::Apply(Operator::Combine(_)), _) => this.produce_combined(site, want, any_will_do),
@@ -82,23 +90,23 @@ impl<'p> Search<'p> {
             .or_else(|| self.produce(site, Want::Value, true))
     }
 
-    fn is_young(&mut self, item: &Item<'p>) -> bool {
+    fn is_new_in_edit(&mut self, item: &Item<'p>) -> bool {
         match &item.form {
             Form::Match(number) => match self.matches[*number].state {
-                State::Node(id) => id >= self.mood.old_nodes,
+                State::Node(id) => id >= self.strategy.old_nodes,
                 _ => true,
             },
-            _ => item.node().is_some_and(|id| id >= self.mood.old_nodes),
+            _ => item.node().is_some_and(|id| id >= self.strategy.old_nodes),
         }
     }
 
-    /// A few of the items: mostly those that the edit in hand has made, or else the last.
+    /// A few of the items: mostly those that the current edit has made, or else the last.
     pub(super) fn likeliest(&mut self, mut items: Vec<Item<'p>>) -> Vec<Item<'p>> {
         let other = items.get(self.below(items.len())).filter(|_| items.len() > 1).cloned();
-        items.sort_by_cached_key(|item| self.is_young(item));
+        items.sort_by_cached_key(|item| self.is_new_in_edit(item));
         let mut picks = Vec::from_iter(items.pop().into_iter().chain(other));
-        let is_young = picks.first().is_some_and(|first| self.is_young(first));
-        if picks.len() > 1 && self.chance(if is_young { 15 } else { 50 }) {
+        let is_new_in_edit = picks.first().is_some_and(|first| self.is_new_in_edit(first));
+        if picks.len() > 1 && self.chance(if is_new_in_edit { 15 } else { 50 }) {
             picks.reverse();
         }
         picks
@@ -116,13 +124,17 @@ impl<'p> Search<'p> {
                 return self.offer(site.item(item.form.clone()), want, any_will_do);
             }
             Entry::Let(_, memo) => (memo.site.clone(), None),
-            Entry::Group(_, row, memo) => (memo.site.arg(0), Some((&memo.site, row))),
+            Entry::Group(_, row, memo) => (memo.site.input(), Some((&memo.site, row))),
             _ => return None,
         };
         let Some((group, row)) = group else { return self.produce(&value, want, any_will_do) };
         let new = self.produce(&value, Want::Anything, false)?;
         let same = Demand::SameKey(self.key_site(group, &new), self.key_site(group, row));
-        self.meet(&same).then(|| self.demand(same)).map(|()| new)
+        if !self.meet(&same) {
+            return None;
+        }
+        self.demand(same);
+        Some(new)
     }
 
     pub(super) fn produce_in_one_of(
@@ -140,7 +152,8 @@ impl<'p> Search<'p> {
         want: Want,
         any_will_do: bool,
     ) -> Option<Item<'p>> {
-        let (test, now) = (site.arg(0), self.test(&site.arg(0)));
+        let test = site.operand(Operand::Test);
+        let now = self.test(&test);
         let order = if self.chance(80) { [now, !now] } else { [!now, now] };
         order.into_iter().find_map(|holds| {
             let branch = self.branch(site, holds);
@@ -165,15 +178,15 @@ impl<'p> Search<'p> {
             .find(|item| item.node().is_some_and(|id| self.draft[id].parent.is_some()))
             .cloned();
         let mut picks = self.likeliest(known);
-        if let Some(top) =
-            top.filter(|_| is_anywhere && self.chance(if self.mood.scatters { 40 } else { 95 }))
-        {
+        if let Some(top) = top.filter(|_| {
+            is_anywhere && self.chance(if self.strategy.inserts_anywhere { 40 } else { 95 })
+        }) {
             picks = vec![top];
         }
-        let reuse = match picks.first().map(|first| self.is_young(first)) {
+        let reuse = match picks.first().map(|first| self.is_new_in_edit(first)) {
             _ if is_anywhere => 95,
             Some(true) => 90,
-            _ => self.mood.reuse,
+            _ => self.strategy.reuse,
         };
         let old = |this: &mut Self| {
             picks.iter().find_map(|item| {
@@ -211,8 +224,8 @@ impl<'p> Search<'p> {
         let keys = specs.len();
         let descends = specs.first().is_some_and(|spec| spec.descending);
         let order = if descends { Comparison::LessOrEqual } else { Comparison::GreaterOrEqual };
-        let earlier = self.items(&site.arg(0));
-        self.produce_in_loop(&site.arg(0), &|this, row, is_new| {
+        let earlier = self.items(&site.input());
+        self.produce_in_loop(&site.operand(Operand::Source), &|this, row, is_new| {
             let item = match site.op() {
                 Op::Sort(_, Semantics::Xtq) => {
                     this.produce(&this.field_site(&row, keys)?, want, any_will_do || is_new)?
@@ -237,9 +250,9 @@ impl<'p> Search<'p> {
         want: Want,
         any_will_do: bool,
     ) -> Option<Item<'p>> {
-        let item = self.produce_in_one_of(site.args(), want, any_will_do)?;
+        let item = self.produce_in_one_of(site.operands(), want, any_will_do)?;
         let is_kept = self.items(site).iter().any(|kept| kept.node() == item.node());
-        if is_kept { Some(item) } else { self.produce(&site.arg(0), want, false) }
+        if is_kept { Some(item) } else { self.produce(&site.input(), want, false) }
     }
 
     /// Feeds a selection until it gives one more item.
@@ -263,7 +276,7 @@ impl<'p> Search<'p> {
                 .find_map(|item| self.offer(item, want, any_will_do));
             // Another item may take the place of the one that is selected.
             return known.or_else(|| {
-                let made = self.produce(&site.arg(0), want, false).filter(|_| any_will_do)?;
+                let made = self.produce(&site.input(), want, false).filter(|_| any_will_do)?;
                 self.selection(site)
                     .iter()
                     .any(|item| item.node().is_some() && item.node() == made.node())
@@ -271,9 +284,9 @@ impl<'p> Search<'p> {
             });
         }
         let source = if let Op::Windows { .. } = site.op() {
-            site.arg(0).args().pop()?
+            site.operand(Operand::Count).operands().pop()?
         } else {
-            site.arg(0)
+            site.input()
         };
         let inner = match (site.op(), site.function()) {
             // These show the text of what they are given, whatever its kind.
@@ -300,16 +313,17 @@ impl<'p> Search<'p> {
     /// Makes a window start at the last item.
     fn open_window(&mut self, site: &Site<'p>) {
         if let Op::Windows { bounds, .. } = site.op() {
-            let last = self.value_at(&site.arg(0));
+            let last = self.value_at(&site.operand(Operand::Count));
             let scope = self.push(
                 &site.scope,
                 Entry::Item(*bounds, site.fixed(Value::Tuple(vec![last; 2].into()))),
             );
-            self.force(&site.arg_in(1, scope), true);
+            self.force(&site.operand_in(Operand::Starts, scope), true);
         }
     }
 
-    /// A function that takes its argument apart may need more of it, in ways that its body does not show.
+    /// A function that takes its argument apart may need more of it, in ways that its body does not
+    /// show.
     fn produce_in_call(
         &mut self,
         site: &Site<'p>,
@@ -320,9 +334,9 @@ impl<'p> Search<'p> {
         self.produce(body, want, any_will_do).or_else(|| {
             let is_outermost = matches!(site.op(), Op::Call(_)) && site.scope.calls == 0;
             let arguments = site
-                .args()
+                .operands()
                 .into_iter()
-                .flat_map(|it| if *it.op() == Op::Tuple { it.args() } else { vec![it] });
+                .flat_map(|it| if *it.op() == Op::Tuple { it.operands() } else { vec![it] });
             let fed = self.produce_in_one_of(
                 arguments.filter(|_| is_outermost).collect(),
                 Want::Value,
@@ -344,7 +358,7 @@ impl<'p> Search<'p> {
         if reading == Reading::Identity || matches!(want, Want::Anything) || !self.is_null(&item) {
             return self.offer(item, want, any_will_do);
         }
-        self.match_at(&site.arg(0)).and_then(|number| self.anchor(number))?;
+        self.match_at(&site.input()).and_then(|number| self.anchor(number))?;
         self.first(site).and_then(|item| self.offer(item, want, true))
     }
 
@@ -374,10 +388,10 @@ impl<'p> Search<'p> {
         let before = self.all_members(site).len();
         let is_fed = match (site.op(), site.function()) {
             (Op::Apply(Operator::Convert(_)), _) => {
-                self.produce(&site.arg(0), Want::Value, false).is_some()
+                self.produce(&site.input(), Want::Value, false).is_some()
             }
             (Op::Apply(Operator::Range), _) => {
-                self.obtain(&site.arg(1)).is_some_and(|last| self.raise(&last))
+                self.obtain(&site.operand(Operand::Last)).is_some_and(|last| self.raise(&last))
             }
             (_, "tokenize") => self.add_token(site),
             _ => false,
@@ -388,8 +402,8 @@ impl<'p> Search<'p> {
 }
 
 fn is_anywhere(source: &Site) -> bool {
-    let step = match (source.op(), source.expr.args.first()) {
-        (Op::InOrder, Some(each)) => each.args.get(1).map(|step| &step.op),
+    let step = match source.op() {
+        Op::InOrder => source.expr.operand().as_for().map(|each| &each.body.op),
         _ => None,
     };
     step == Some(&Op::Step(Axis::DescendantOrSelf, NodeTest::Any))

@@ -5,10 +5,10 @@ use xtq_xml::Kind;
 use super::demands::{Cause, causes};
 use crate::draft::Id;
 use crate::forward::State;
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Form, Item, Scope, Site};
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     /// Undoes one of the causes that an item has within a scope.
     pub(super) fn remove(
         &mut self,
@@ -67,7 +67,7 @@ impl<'p> Search<'p> {
         let is_shown = self.draft.subtree(id).iter().any(|&id| self.draft[id].is_shown);
         let is_free = self.draft[id].kind != Kind::Document
             && !self.draft.is_root(id)
-            && (!is_shown || self.mood.is_bold);
+            && (!is_shown || self.strategy.may_override);
         is_free.then(|| self.draft.detach(id)).is_some()
     }
 

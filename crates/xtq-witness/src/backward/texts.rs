@@ -3,13 +3,13 @@
 use regex_syntax::hir::{Class, Hir, HirKind};
 use xtq_functions::{Value, with_stack};
 
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Form, Item, Site};
 
 /// The longest text that is made up, for a length or a regular expression.
 const MAX_LENGTH: usize = 10_000;
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     /// Shares a text out among items that are written one after the other.
     pub(super) fn set_joined(&mut self, items: &[Item<'p>], text: &str) -> bool {
         let [first, rest @ ..] = items else { return text.is_empty() };
@@ -45,13 +45,16 @@ impl<'p> Search<'p> {
         member: Option<usize>,
         text: &str,
     ) -> Option<bool> {
-        let operand =
-            |this: &mut Self, at: usize| (at < site.arity()).then(|| this.text_at(&site.arg(at)));
-        let (subject, second) = (operand(self, 0)?, operand(self, 1).unwrap_or_default());
+        let mut arguments = site.each_operand();
+        let mut next_argument = |this: &mut Self| arguments.next().map(|it| this.text_at(&it));
+        let subject = next_argument(self)?;
+        let second = next_argument(self).unwrap_or_default();
         let whole = match site.function() {
             "concat" => {
                 let parts = Vec::from_iter(
-                    site.args().iter().filter_map(|part| self.unshown(|this| this.obtain(part))),
+                    site.operands()
+                        .iter()
+                        .filter_map(|part| self.unshown(|this| this.obtain(part))),
                 );
                 return Some(self.set_joined(&parts, text));
             }
@@ -86,7 +89,7 @@ impl<'p> Search<'p> {
                     is_done(self)
                         || self.choose(
                             spellings.len(),
-                            &|this, at| this.set_at(&site.arg(0), &spellings[at]),
+                            &|this, at| this.set_at(&site.input(), &spellings[at]),
                             &is_done,
                         ),
                 );
@@ -106,7 +109,7 @@ impl<'p> Search<'p> {
                     .ok()
                     .filter(|&start| start <= MAX_LENGTH)?
                     .saturating_sub(1);
-                let take = operand(self, 2)
+                let take = next_argument(self)
                     .and_then(|take| take.parse::<usize>().ok())
                     .filter(|&take| take == text.chars().count());
                 let before = subject.chars().chain(std::iter::repeat('1')).take(skip);
@@ -125,11 +128,11 @@ impl<'p> Search<'p> {
             }
             _ => return None,
         };
-        Some(self.set_at(&site.arg(0), &whole))
+        Some(self.set_at(&site.input(), &whole))
     }
 
     fn set_separated(&mut self, site: &Site<'p>, separator: &str, text: &str) -> bool {
-        let source = site.arg(0);
+        let source = site.input();
         let pieces = if separator.is_empty() { 1 } else { text.split(separator).count() };
         let count = if text.is_empty() {
             0
@@ -150,23 +153,29 @@ impl<'p> Search<'p> {
     }
 
     fn separator(&mut self, tokenize: &Site<'p>) -> Option<String> {
-        if tokenize.arity() == 1 { Some(" ".to_owned()) } else { self.sample_at(&tokenize.arg(1)) }
+        match tokenize.sides() {
+            Some([_, pattern]) => self.sample_at(&pattern),
+            None => Some(" ".to_owned()),
+        }
     }
 
     pub(super) fn add_token(&mut self, tokenize: &Site<'p>) -> bool {
-        let (now, number) = (self.text_at(&tokenize.arg(0)), self.draft.version);
+        let now = self.text_at(&tokenize.input());
+        let number = self.draft.version;
         self.separator(tokenize)
-            .is_some_and(|gap| self.set_at(&tokenize.arg(0), &format!("{now}{gap}{number}")))
+            .is_some_and(|gap| self.set_at(&tokenize.input(), &format!("{now}{gap}{number}")))
     }
 
     /// `contains` and its kin.
     pub(super) fn force_text_test(&mut self, site: &Site<'p>, holds: bool) -> bool {
-        let Some((whole, part)) = self.obtain(&site.arg(0)).zip(self.obtain(&site.arg(1))) else {
+        let Some([subject, sought]) = site.sides() else { return false };
+        let Some((whole, part)) = self.obtain(&subject).zip(self.obtain(&sought)) else {
             return false;
         };
-        let (is_regex, now) = (site.function() == "matches", self.text(&whole));
+        let is_regex = site.function() == "matches";
+        let now = self.text(&whole);
         let samples = if is_regex {
-            Vec::from_iter((0..4).filter_map(|_| self.sample_at(&site.arg(1))))
+            Vec::from_iter((0..4).filter_map(|_| self.sample_at(&sought)))
         } else {
             vec![self.text(&part)]
         };
@@ -199,8 +208,8 @@ impl<'p> Search<'p> {
 
     /// A text that the regular expression at a site matches.
     fn sample_at(&mut self, pattern: &Site<'p>) -> Option<String> {
-        let (pattern, mut sample) =
-            (regex_syntax::parse(&self.text_at(pattern)).ok()?, String::new());
+        let pattern = regex_syntax::parse(&self.text_at(pattern)).ok()?;
+        let mut sample = String::new();
         self.sample(&pattern, &mut sample);
         Some(sample)
     }

@@ -1,15 +1,15 @@
 //! Makes a test hold, or fail.
 
-use xtq_algebra::Op;
+use xtq_algebra::{Op, Operand};
 use xtq_functions::xdm::{NodeRelation, Operator};
 use xtq_functions::{Aggregate, Comparison, Value};
 
 use super::{Demand, Want};
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Item, Site};
 
-impl<'p> Search<'p> {
-    /// Makes a test come out so, and demands that it stay so.
+impl<'p> WitnessSearch<'p> {
+    /// Gives a test the outcome `holds`, and records a demand that later edits keep it.
     pub(crate) fn force(&mut self, site: &Site<'p>, holds: bool) -> bool {
         let outer = self.demands.clone();
         let is_forced = self.test(site) == holds
@@ -24,8 +24,9 @@ impl<'p> Search<'p> {
     fn flip(&mut self, site: &Site<'p>, holds: bool) -> bool {
         match (site.op(), site.function()) {
             (Op::And | Op::Or, _) if (*site.op() == Op::And) == holds => {
-                let (mut parts, version) = (site.args(), self.draft.version);
-                if self.mood.scatters {
+                let mut parts = site.operands();
+                let version = self.draft.version;
+                if self.strategy.inserts_anywhere {
                     parts = self.shuffled(parts);
                 }
                 // What makes one part hold may add nodes that spoil another.
@@ -34,40 +35,43 @@ impl<'p> Search<'p> {
                         || self.repair_all(version.max(self.draft.version)))
             }
             (Op::And | Op::Or, _) => {
-                // Of several levels the first lies highest, and so asks for the least.
+                // Of several levels the first is the outermost, and so needs the fewest new nodes.
                 let is_in_order =
                     site.expr.args.iter().all(|part| part.op == Op::IsMatched) && self.chance(75);
-                let parts = if is_in_order { site.args() } else { self.shuffled(site.args()) };
+                let parts =
+                    if is_in_order { site.operands() } else { self.shuffled(site.operands()) };
                 parts.iter().any(|part| self.force(part, holds))
             }
-            (Op::Not, _) => self.force(&site.arg(0), !holds),
+            (Op::Not, _) => self.force(&site.input(), !holds),
             (Op::Aggregate(Aggregate::Empty), _) if !holds => {
-                self.produce(&site.arg(0), Want::Anything, true).is_some()
+                self.produce(&site.input(), Want::Anything, true).is_some()
             }
-            (Op::Aggregate(Aggregate::Empty), _) => self.exhaust(&site.arg(0)),
-            (Op::IsNull, _) | (_, "empty") => self.fill_or_empty(&site.arg(0), !holds),
-            (_, "exists") => self.fill_or_empty(&site.arg(0), holds),
+            (Op::Aggregate(Aggregate::Empty), _) => self.exhaust(&site.input()),
+            (Op::IsNull, _) | (_, "empty") => self.fill_or_empty(&site.input(), !holds),
+            (_, "exists") => self.fill_or_empty(&site.input(), holds),
             (Op::Holds | Op::Apply(Operator::Truth | Operator::Keeps), _) | (_, "boolean") => {
-                self.force_effective(&site.arg(0), holds)
+                self.force_effective(&site.input(), holds)
             }
-            (_, "not") => self.force_effective(&site.arg(0), !holds),
+            (_, "not") => self.force_effective(&site.input(), !holds),
             (Op::IsMatched, _) if holds => {
-                self.match_at(&site.arg(0)).and_then(|it| self.anchor(it)).is_some()
+                self.match_at(&site.input()).and_then(|it| self.anchor(it)).is_some()
             }
             (Op::IsMatched, _) => {
-                let item = self.single(&site.arg(0));
+                let item = self.single(&site.input());
                 self.remove(&item, &site.scope, &|this| !this.test(site))
             }
             (Op::Took(branch), _) => {
                 let branch = if holds { *branch } else { usize::from(*branch == 0) };
-                self.match_at(&site.arg(0))
+                self.match_at(&site.input())
                     .and_then(|choice| self.take_branch(choice, branch))
                     .is_some()
             }
             (Op::Constant(_), _) => false,
             (Op::If, _) => self.shuffled(vec![true, false]).into_iter().any(|taken| {
                 let branch = self.branch(site, taken);
-                self.succeeds(|this| this.force(&site.arg(0), taken) && this.force(&branch, holds))
+                self.succeeds(|this| {
+                    this.force(&site.operand(Operand::Test), taken) && this.force(&branch, holds)
+                })
             }),
             (Op::Compare(..) | Op::JustBefore | Op::Builtin(_) | Op::Apply(_), _) => {
                 let is_flipped = self.flip_operator(site, holds);

@@ -2,21 +2,22 @@
 
 use crate::answer::Piece;
 use crate::draft::{Id, plain};
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use xtq_functions::with_stack;
 use xtq_xml::Kind;
 
-impl<'p> Search<'p> {
-    /// Whether the edit in hand may change a node's text.
+impl<'p> WitnessSearch<'p> {
+    /// Whether the current edit may change a node's text.
     pub(super) fn is_writable(&self, id: Id) -> bool {
-        let (node, mood) = (&self.draft[id], &self.mood);
+        let node = &self.draft[id];
+        let strategy = &self.strategy;
         let written_at = node.written_at.unwrap_or(0);
         let is_relied_on = node.is_shown
-            || (1..=mood.old_version).contains(&written_at)
-                && !mood.is_showing
-                && mood.repairs == 0;
-        mood.frozen_after.is_none_or(|version| written_at <= version)
-            && (!is_relied_on || mood.is_bold)
+            || (1..=strategy.old_version).contains(&written_at)
+                && !strategy.is_showing
+                && strategy.repairs == 0;
+        strategy.frozen_after.is_none_or(|version| written_at <= version)
+            && (!is_relied_on || strategy.may_override)
     }
 
     /// Makes a node's text this.
@@ -30,9 +31,11 @@ impl<'p> Search<'p> {
             }
             self.draft.edit(id).text = text.to_owned();
         }
-        let (version, is_showing) = (self.draft.version, self.mood.is_showing);
+        let version = self.draft.version;
+        let is_showing = self.strategy.is_showing;
         let node = self.draft.annotate(id);
-        (node.written_at, node.is_shown) = (Some(version), node.is_shown || is_showing);
+        node.written_at = Some(version);
+        node.is_shown = node.is_shown || is_showing;
         true
     }
 
@@ -43,7 +46,7 @@ impl<'p> Search<'p> {
         let id =
             if self.draft[id].kind == Kind::Document { self.draft[id].children[0] } else { id };
         match leaves[..] {
-            [] if self.draft[id].is_shown && !self.mood.is_bold => return text.is_empty(),
+            [] if self.draft[id].is_shown && !self.strategy.may_override => return text.is_empty(),
             [] => leaves.push(self.add_text(id)),
             [only] if self.draft[only].parent == Some(id) => {}
             _ => {
@@ -121,6 +124,6 @@ impl<'p> Search<'p> {
             }
         }
         self.draft.annotate(id).is_shown = true;
-        self.mood.is_bold || spare.iter().all(|&child| !self.draft[child].is_shown)
+        self.strategy.may_override || spare.iter().all(|&child| !self.draft[child].is_shown)
     }
 }

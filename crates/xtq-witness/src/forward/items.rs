@@ -6,13 +6,13 @@ use xtq_algebra::{Model, Op, Operand, Semantics, Var};
 use xtq_functions::xdm::{Atomic, Axis, NodeTest, Operator};
 use xtq_functions::{Aggregate, Value, with_stack};
 
-use super::{Place, is_element, selects};
-use crate::search::Search;
+use super::{OutputRegion, is_element, selects};
+use crate::search::WitnessSearch;
 use crate::site::{Entry, Form, Frame, Item, Memo, Scope, Site};
 
 const MAX_CALLS: usize = 100;
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     pub(crate) fn items(&mut self, site: &Site<'p>) -> Vec<Item<'p>> {
         let mut items = Vec::new();
         self.gather(site, usize::MAX, &mut items);
@@ -37,18 +37,16 @@ impl<'p> Search<'p> {
         with_stack(|| match site.op() {
             Op::Constant(constant) => out.push(site.fixed(constant.value())),
             Op::Variable(var) => self.gather_variable(site, *var, out),
-            Op::Sequence => {
-                (0..site.arity()).for_each(|at| self.gather(&site.arg(at), enough, out))
-            }
+            Op::Sequence => site.each_operand().for_each(|part| self.gather(&part, enough, out)),
             Op::If => {
-                let holds = self.test(&site.arg(0));
+                let holds = self.test(&site.operand(Operand::Test));
                 let branch = self.branch(site, holds);
                 self.gather(&branch, enough, out);
             }
             Op::For(var) => {
-                for item in self.items(&site.arg(0)) {
+                for item in self.items(&site.operand(Operand::Source)) {
                     let scope = self.push(&site.scope, Entry::Item(*var, item));
-                    self.gather(&site.arg_in(1, scope), enough, out);
+                    self.gather(&site.operand_in(Operand::Body, scope), enough, out);
                 }
             }
             Op::Group { .. } => {
@@ -65,12 +63,13 @@ impl<'p> Search<'p> {
     }
 
     fn gather_variable(&mut self, site: &Site<'p>, var: Var, out: &mut Vec<Item<'p>>) {
-        let version = self.moment();
+        let version = self.cache_stamp();
         let items = match site.scope.lookup(var) {
             Some(Entry::Item(_, item)) => return out.push(site.item(item.form.clone())),
             Some(Entry::Let(_, memo)) => memo.get(version, |value| self.items(value).into()),
             Some(Entry::Group(_, row, memo)) => memo.get(version, |group| {
-                let (key, mut rows) = (self.key(group, row), self.items(&group.arg(0)));
+                let key = self.key(group, row);
+                let mut rows = self.items(&group.input());
                 rows.retain(|other| self.key(group, other) == key);
                 rows.into()
             }),
@@ -87,17 +86,17 @@ impl<'p> Search<'p> {
     fn operator_items(&mut self, site: &Site<'p>) -> Vec<Item<'p>> {
         match site.op() {
             Op::Field(at) => {
-                self.first(&site.arg(0)).map_or(Vec::new(), |tuple| self.field(&tuple, *at))
+                self.first(&site.input()).map_or(Vec::new(), |tuple| self.field(&tuple, *at))
             }
-            Op::Members => self.all_members(&site.arg(0)),
-            Op::Aggregate(Aggregate::Head) => vec![self.single(&site.arg(0))],
+            Op::Members => self.all_members(&site.input()),
+            Op::Aggregate(Aggregate::Head) => vec![self.single(&site.input())],
             Op::Match(_)
             | Op::MatchResult(_)
             | Op::Below(..)
             | Op::Read(..)
             | Op::Path(Model::Content, _) => self.matched(site),
             Op::Return { as_set: false } => {
-                let result = self.single(&site.arg(0));
+                let result = self.single(&site.input());
                 let built = self.built_sides(&result);
                 vec![if built.len() > 1 {
                     result
@@ -113,14 +112,14 @@ impl<'p> Search<'p> {
                 None if &**name == "." => {
                     Vec::from_iter(self.sources.find(None).map(|id| site.item(Form::Node(id))))
                 }
-                None => self.items(&site.arg(0)),
+                None => self.items(&site.operand(Operand::Default)),
             },
             Op::Input => {
                 Vec::from_iter(self.sources.find(None).map(|id| site.item(Form::Node(id))))
             }
             Op::Step(axis, test) => {
                 let mut found = Vec::new();
-                for start in self.items(&site.arg(0)) {
+                for start in self.items(&site.input()) {
                     if let Some(built) = start.site().filter(|it| {
                         is_element(it)
                             && matches!(
@@ -129,8 +128,8 @@ impl<'p> Search<'p> {
                                     | (Axis::Attribute, NodeTest::Attribute(_))
                             )
                     }) {
-                        // The originals stand in for their copies, which have no way back.
-                        for (leaf, _) in self.leaves(&Place::inside(built)) {
+                        // Use the original nodes, since a copy cannot be traced back to the draft.
+                        for (leaf, _) in self.leaves(&OutputRegion::inside(built)) {
                             if self
                                 .value(&leaf)
                                 .node()
@@ -151,7 +150,7 @@ impl<'p> Search<'p> {
                 found
             }
             op if selects(site) && !matches!(op, Op::Builtin(_)) => self.selection(site),
-            Op::Apply(Operator::Text) if self.first(&site.arg(0)).is_none() => Vec::new(),
+            Op::Apply(Operator::Text) if self.first(&site.input()).is_none() => Vec::new(),
             Op::Apply(operator) if !operator.is_test() && !is_constructor(operator) => {
                 self.results(&site.computed())
             }
@@ -181,20 +180,22 @@ impl<'p> Search<'p> {
     pub(crate) fn inner(&mut self, site: &Site<'p>) -> Option<Site<'p>> {
         match site.op() {
             Op::Let(var) => {
-                let scope =
-                    self.push(&site.scope, Entry::Let(*var, Rc::new(Memo::new(site.arg(0)))));
-                Some(site.arg_in(1, scope))
+                let scope = self.push(
+                    &site.scope,
+                    Entry::Let(*var, Rc::new(Memo::new(site.operand(Operand::Value)))),
+                );
+                Some(site.operand_in(Operand::Body, scope))
             }
-            Op::Call(name) | Op::Global(name) => self.enter(site, name, site.args()),
+            Op::Call(name) | Op::Global(name) => self.enter(site, name, site.operands()),
             Op::CallByName => {
-                let name = self.text_at(&site.arg(0));
-                self.enter(site, &name, vec![site.arg(1)])
+                let name = self.text_at(&site.operand(Operand::Name));
+                self.enter(site, &name, vec![site.operand(Operand::Argument)])
             }
             Op::Ascribe(_) | Op::Try(..) | Op::Single | Op::Apply(Operator::Expect(..)) => {
-                Some(site.arg(0))
+                Some(site.input())
             }
             Op::Apply(operator @ Operator::Convert(_)) if !operator.is_atomic() => {
-                Some(site.arg(0))
+                Some(site.input())
             }
             _ => None,
         }
@@ -206,7 +207,8 @@ impl<'p> Search<'p> {
             .functions
             .iter()
             .find(|function| function.name.as_deref() == Some(name))?;
-        let (calls, serial) = (site.scope.calls + 1, self.next_serial());
+        let calls = site.scope.calls + 1;
+        let serial = self.next_serial();
         let mut scope = Rc::new(Frame {
             outer: Some(site.scope.clone()),
             entry: Entry::Call,
@@ -222,16 +224,14 @@ impl<'p> Search<'p> {
     }
 
     pub(crate) fn branch(&mut self, site: &Site<'p>, holds: bool) -> Site<'p> {
-        let scope = self.push(&site.scope, Entry::Guard(&site.expr.args[0], holds));
-        site.arg_in(if holds { 1 } else { 2 }, scope)
+        let scope = self.push(&site.scope, Entry::Guard(&site.expr[Operand::Test], holds));
+        site.operand_in(if holds { Operand::Then } else { Operand::Otherwise }, scope)
     }
 
     /// The site of a field of a tuple that the query writes out.
     pub(crate) fn field_site(&self, tuple: &Item<'p>, at: usize) -> Option<Site<'p>> {
-        tuple
-            .site()
-            .filter(|site| matches!(site.op(), Op::Tuple | Op::Row) && at < site.arity())
-            .map(|site| site.arg(at))
+        let site = tuple.site().filter(|site| matches!(site.op(), Op::Tuple | Op::Row))?;
+        Some(site.beside(site.expr.args.get(at)?))
     }
 
     pub(crate) fn field(&mut self, tuple: &Item<'p>, at: usize) -> Vec<Item<'p>> {
@@ -251,7 +251,7 @@ impl<'p> Search<'p> {
     /// The sides of a `||` that are not null, or else the item itself.
     fn built_sides(&mut self, item: &Item<'p>) -> Vec<Item<'p>> {
         let mut sides = match item.site().filter(|site| *site.op() == Op::Union) {
-            Some(union) => union.args().iter().map(|side| self.single(side)).collect(),
+            Some(union) => union.operands().iter().map(|side| self.single(side)).collect(),
             None => vec![item.clone()],
         };
         sides.retain(|side| !self.is_null(side));
@@ -265,12 +265,13 @@ impl<'p> Search<'p> {
                 value.members().map(|it| item.with(Form::Fixed(it.clone()))).collect()
             }
             (Form::Set(members), _) => members.to_vec(),
-            (_, Some((site, Op::Set))) => self.items(&site.arg(0)),
+            (_, Some((site, Op::Set))) => self.items(&site.input()),
             (_, Some((site, Op::Cons))) => {
-                [vec![self.single(&site.arg(0))], self.all_members(&site.arg(1))].concat()
+                let head = self.single(&site.operand(Operand::Head));
+                [vec![head], self.all_members(&site.operand(Operand::Tail))].concat()
             }
             (_, Some((site, Op::Return { .. }))) => {
-                let result = self.single(&site.arg(0));
+                let result = self.single(&site.input());
                 self.built_sides(&result)
                     .iter()
                     .flat_map(|side| with_stack(|| self.members(side)))
@@ -291,7 +292,7 @@ impl<'p> Search<'p> {
 
     pub(crate) fn key_site(&mut self, group: &Site<'p>, row: &Item<'p>) -> Site<'p> {
         let var = group.op().variable_in(Operand::Key).unwrap_or(Var(u32::MAX));
-        group.arg_in(1, self.push(&group.scope, Entry::Item(var, row.clone())))
+        group.operand_in(Operand::Key, self.push(&group.scope, Entry::Item(var, row.clone())))
     }
 
     fn key(&mut self, group: &Site<'p>, row: &Item<'p>) -> Vec<u8> {
@@ -301,7 +302,7 @@ impl<'p> Search<'p> {
 
     fn groups(&mut self, site: &Site<'p>) -> Vec<Vec<Item<'p>>> {
         let mut groups: Vec<(Vec<u8>, Vec<Item>)> = Vec::new();
-        for row in self.items(&site.arg(0)) {
+        for row in self.items(&site.input()) {
             let key = self.key(site, &row);
             match groups.iter_mut().find(|(known, _)| *known == key) {
                 Some((_, rows)) => rows.push(row),
@@ -311,21 +312,20 @@ impl<'p> Search<'p> {
         groups.into_iter().map(|(_, rows)| rows).collect()
     }
 
-    /// The body of a grouping, for the group of one row. `rows` are all of that group, if they are known.
+    /// The body of a grouping, for the group of one row. `rows` are all of that group, if they are
+    /// known.
     pub(crate) fn group_body(
         &mut self,
         site: &Site<'p>,
         row: Item<'p>,
         rows: Option<Vec<Item<'p>>>,
     ) -> Site<'p> {
-        let (var, memo) = (
-            site.op().variable_in(Operand::Body).unwrap_or(Var(u32::MAX)),
-            Memo::new(site.clone()),
-        );
+        let var = site.op().variable_in(Operand::Body).unwrap_or(Var(u32::MAX));
+        let memo = Memo::new(site.clone());
         if let Some(rows) = rows {
-            memo.get(self.moment(), |_| rows.into());
+            memo.get(self.cache_stamp(), |_| rows.into());
         }
-        site.arg_in(2, self.push(&site.scope, Entry::Group(var, row, memo)))
+        site.operand_in(Operand::Body, self.push(&site.scope, Entry::Group(var, row, memo)))
     }
 }
 

@@ -1,15 +1,15 @@
-//! Tree patterns, matched on demand. A match keeps its number while the draft changes, and a null match
-//! stands for the first real one as soon as there is one.
+//! Tree patterns, matched on demand. A match keeps its number while the draft changes, and a null
+//! match stands for the first real one as soon as there is one.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Patterns};
-use xtq_algebra::{MatchFilter, Model, Op, Reading};
+use xtq_algebra::{MatchFilter, Model, Op, Operand, Reading};
 use xtq_functions::{Value, with_stack};
 
 use crate::draft::Id;
-use crate::search::{Moment, Search};
+use crate::search::{CacheStamp, WitnessSearch};
 use crate::site::{Form, Item, Site};
 
 pub(crate) type MatchId = usize;
@@ -17,13 +17,13 @@ pub(crate) type MatchId = usize;
 #[derive(Default)]
 pub(crate) struct Matches<'p> {
     table: Vec<Match<'p>>,
-    /// By the holder, or for a root by the serial of its scope.
+    /// Keyed by the parent match, or for a root by the serial number of its scope.
     numbers: FxHashMap<(u64, LevelId, State), MatchId>,
 }
 
 pub(crate) struct Match<'p> {
     pub(crate) level: LevelId,
-    pub(crate) holder: Option<MatchId>,
+    pub(crate) parent_match: Option<MatchId>,
     pub(crate) state: State,
     /// What the levels below are matched against.
     pub(crate) subject: Subject<'p>,
@@ -31,8 +31,8 @@ pub(crate) struct Match<'p> {
     pub(crate) outer: Subject<'p>,
     /// The `match` operator that it comes from.
     pub(crate) origin: Site<'p>,
-    listed_at: Option<Moment>,
-    below: Option<(Moment, Option<Rows>, Rc<[MatchId]>)>,
+    listed_at: Option<CacheStamp>,
+    below: Option<(CacheStamp, Option<Rows>, Rc<[MatchId]>)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -105,7 +105,7 @@ impl<'p> Subject<'p> {
     }
 }
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     /// The items of an operator on patterns.
     pub(super) fn matched(&mut self, site: &Site<'p>) -> Vec<Item<'p>> {
         let numbers = match site.op() {
@@ -114,10 +114,10 @@ impl<'p> Search<'p> {
                 Vec::from_iter(self.children(root).0.map(|_| root))
             }
             Op::Below(level, only) => self
-                .match_at(&site.arg(0))
-                .map_or(Vec::new(), |holder| self.matches_of(holder, *level, *only)),
+                .match_at(&site.input())
+                .map_or(Vec::new(), |parent_match| self.matches_of(parent_match, *level, *only)),
             Op::Path(Model::Content, steps) => {
-                let from = self.single(&site.arg(0));
+                let from = self.single(&site.input());
                 let mut found = self.follow(site, &from, steps);
                 let one = if found.len() > 1 {
                     Some(site.item(Form::Set(found.into())))
@@ -142,15 +142,17 @@ impl<'p> Search<'p> {
     }
 
     fn read(&mut self, site: &Site<'p>) -> Option<Item<'p>> {
-        let (Op::Read(_, reading), number) = (site.op(), self.match_at(&site.arg(0))?) else {
+        let (Op::Read(_, reading), number) = (site.op(), self.match_at(&site.input())?) else {
             return None;
         };
         let Match { state, subject, origin, .. } = &self.matches[number];
         match (reading, state) {
-            (Reading::FunctionName | Reading::FunctionArgument, State::Root) => {
-                self.first(&origin.arg(usize::from(*reading == Reading::FunctionArgument)))
+            (Reading::FunctionName, State::Root) => self.first(&origin.operand(Operand::Name)),
+            (Reading::FunctionArgument | Reading::Identity, State::Root) => {
+                // A `match` that is no function's has only the value that it is applied to.
+                let argument = origin.expr.get(Operand::Argument).unwrap_or(origin.expr.input());
+                self.first(&origin.beside(argument))
             }
-            (Reading::Identity, State::Root) => self.first(&origin.arg(origin.arity().min(2) - 1)),
             (Reading::Identity, _) => {
                 let position = self.position(&site.item(Form::Match(number)))?;
                 Some(site.fixed(Value::Number((position as i64).into())))
@@ -180,11 +182,11 @@ impl<'p> Search<'p> {
 
     /// What a match of an earlier draft has become.
     pub(crate) fn current(&mut self, number: MatchId) -> MatchId {
-        let Match { level, holder, state, listed_at, .. } = self.matches[number];
-        let is_settled = matches!(state, State::Node(_)) || listed_at == Some(self.moment());
-        let Some(holder) = holder.filter(|_| !is_settled) else { return number };
-        let holder = with_stack(|| self.current(holder));
-        let now = self.matches_of(holder, level, MatchFilter::All);
+        let Match { level, parent_match, state, listed_at, .. } = self.matches[number];
+        let is_settled = matches!(state, State::Node(_)) || listed_at == Some(self.cache_stamp());
+        let Some(parent_match) = parent_match.filter(|_| !is_settled) else { return number };
+        let parent_match = with_stack(|| self.current(parent_match));
+        let now = self.matches_of(parent_match, level, MatchFilter::All);
         let same = now.iter().find(|&&other| self.matches[other].state == state);
         let is_choice =
             matches!(self.matches[number].patterns()[level].kind, LevelKind::Choice { .. });
@@ -195,19 +197,19 @@ impl<'p> Search<'p> {
 
     pub(crate) fn matches_of(
         &mut self,
-        holder: MatchId,
+        parent_match: MatchId,
         level: LevelId,
         only: MatchFilter,
     ) -> Vec<MatchId> {
-        let mut found = self.children(holder).1.to_vec();
+        let mut found = self.children(parent_match).1.to_vec();
         self.spend(found.len() / 4);
         found.retain(|&number| self.matches[number].level == level);
-        let is_join = matches!(self.matches[holder].patterns()[level].kind, LevelKind::Join);
+        let is_join = matches!(self.matches[parent_match].patterns()[level].kind, LevelKind::Join);
         if found.is_empty()
             && (only == MatchFilter::All || is_join && only == MatchFilter::Branch(MATCHED))
         {
-            let nothing = self.matches[holder].subject.nulled(Mode::Forced);
-            return vec![self.child(holder, level, State::Absent, [&nothing, &nothing])];
+            let nothing = self.matches[parent_match].subject.nulled(Mode::Forced);
+            return vec![self.child(parent_match, level, State::Absent, [&nothing, &nothing])];
         }
         found.retain(|&number| match (only, self.matches[number].state) {
             (MatchFilter::All, _) => true,
@@ -219,37 +221,46 @@ impl<'p> Search<'p> {
 
     pub(crate) fn child(
         &mut self,
-        holder: MatchId,
+        parent_match: MatchId,
         level: LevelId,
         state: State,
         subjects: [&Subject<'p>; 2],
     ) -> MatchId {
-        self.intern(&self.matches[holder].origin.clone(), Some(holder), level, state, subjects)
+        self.intern(
+            &self.matches[parent_match].origin.clone(),
+            Some(parent_match),
+            level,
+            state,
+            subjects,
+        )
     }
 
     fn intern(
         &mut self,
         origin: &Site<'p>,
-        holder: Option<MatchId>,
+        parent_match: Option<MatchId>,
         level: LevelId,
         state: State,
         subjects: [&Subject<'p>; 2],
     ) -> MatchId {
-        let (key, next) =
-            (holder.map_or(origin.scope.serial, |holder| holder as u64), self.matches.table.len());
+        let key = parent_match.map_or(origin.scope.serial, |parent_match| parent_match as u64);
+        let next = self.matches.table.len();
         let number = *self.matches.numbers.entry((key, level, state)).or_insert(next);
-        let ([subject, outer], listed_at) = (subjects.map(Subject::clone), Some(self.moment()));
+        let [subject, outer] = subjects.map(Subject::clone);
+        let listed_at = Some(self.cache_stamp());
         self.spend(if number == next { 12 } else { 2 });
         match self.matches.table.get_mut(number) {
             Some(known) => {
                 known.below.take_if(|_| known.subject.mode != subject.mode);
-                (known.subject, known.outer, known.listed_at) = (subject, outer, listed_at);
+                known.subject = subject;
+                known.outer = outer;
+                known.listed_at = listed_at;
             }
             None => {
                 let origin = origin.clone();
                 self.matches.table.push(Match {
                     level,
-                    holder,
+                    parent_match,
                     state,
                     subject,
                     outer,
@@ -262,24 +273,29 @@ impl<'p> Search<'p> {
         number
     }
 
-    /// What the rows of a match hold, if it has any, and its matches of the levels just below and beside.
+    /// What the rows of a match hold, if it has any, and its matches of the levels just below and
+    /// beside.
     pub(crate) fn children(&mut self, number: MatchId) -> (Option<Rows>, Rc<[MatchId]>) {
-        let (own, version) = (&self.matches[number], self.moment());
+        let own = &self.matches[number];
+        let version = self.cache_stamp();
         match &own.below {
             Some((known, rows, below)) if *known == version => return (*rows, below.clone()),
             _ if own.state == State::Absent => return (None, Rc::default()),
             _ => {}
         }
-        let (part, beside) = (own.part(), &own.patterns()[own.level].beside);
-        let (mut subject, outer, mut found) = (own.subject.clone(), own.outer.clone(), Vec::new());
+        let part = own.part();
+        let beside = &own.patterns()[own.level].beside;
+        let mut subject = own.subject.clone();
+        let outer = own.outer.clone();
+        let mut found = Vec::new();
         if own.state == State::Root && matches!(own.origin.op(), Op::MatchResult(_)) {
-            subject = self.subject_at(own.origin.arg(2));
+            subject = self.subject_at(own.origin.operand(Operand::Result));
             self.matches.table[number].subject = subject.clone();
         }
         let rows = [(part, &subject), (beside, &outer)]
             .map(|(part, on)| self.rows(number, part, on, &mut found));
-        let (rows, found) =
-            (rows[0].zip(rows[1]).map(|(below, beside)| below.max(beside)), Rc::from(found));
+        let rows = rows[0].zip(rows[1]).map(|(below, beside)| below.max(beside));
+        let found = Rc::from(found);
         self.matches.table[number].below = Some((version, rows, Rc::clone(&found)));
         (rows, found)
     }

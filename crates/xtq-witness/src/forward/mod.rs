@@ -1,5 +1,5 @@
-//! Evaluates the algebra on a draft. Unlike the engine, it keeps for each item the way back to its nodes.
-//! It only guides the search, so an error is no more than a missing value.
+//! Evaluates the algebra on a draft. Unlike the engine, it records for each item which nodes it
+//! came from. It only guides the search, so an error is no more than a missing value.
 
 mod items;
 mod matcher;
@@ -10,4 +10,4 @@ mod values;
 
 pub(crate) use self::matcher::{MatchId, Matches, Mode, State, Subject};
 pub(crate) use self::selection::selects;
-pub(crate) use self::shown::{Place, is_element};
+pub(crate) use self::shown::{OutputRegion, is_element};

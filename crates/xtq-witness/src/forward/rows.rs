@@ -1,7 +1,7 @@
 //! Which matches the parts of a pattern have.
 
 use super::matcher::{MatchId, Mode, Rows, State, Subject};
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Form, Item, Site};
 use crate::sources::url_of;
 use xtq_algebra::pattern::{LevelId, LevelKind, MATCHED, Part, Test, UNMATCHED};
@@ -10,33 +10,33 @@ use xtq_algebra::{Constant, Op};
 use xtq_functions::{Comparison, Value, with_stack};
 use xtq_xml::{NodeId, Tree};
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     pub(crate) fn rows(
         &mut self,
-        holder: MatchId,
+        parent_match: MatchId,
         part: &'p Part,
         subject: &Subject<'p>,
         out: &mut Vec<MatchId>,
     ) -> Option<Rows> {
         let start = out.len();
         if let Part::Level(level) = part {
-            return with_stack(|| self.level_rows(holder, *level, subject, out));
+            return with_stack(|| self.level_rows(parent_match, *level, subject, out));
         }
         if let Some(parts) = self.split(part, subject) {
             let mut each =
-                parts.iter().map(|(part, subject)| self.rows(holder, part, subject, out));
+                parts.iter().map(|(part, subject)| self.rows(parent_match, part, subject, out));
             let rows = each.try_fold(Rows::NoLevels, |all, own| Some(all.max(own?)));
             return rows;
         }
         match part {
-            Part::Optional(inner) => self.rows(holder, inner, subject, out).or_else(|| {
+            Part::Optional(inner) => self.rows(parent_match, inner, subject, out).or_else(|| {
                 out.truncate(start);
-                self.rows(holder, inner, &subject.nulled(Mode::Forced), out)
+                self.rows(parent_match, inner, &subject.nulled(Mode::Forced), out)
             }),
             _ if subject.mode == Mode::Forced => {
                 part.levels()
                     .into_iter()
-                    .for_each(|level| _ = self.level_rows(holder, level, subject, out));
+                    .for_each(|level| _ = self.level_rows(parent_match, level, subject, out));
                 Some(Rows::AllNull)
             }
             Part::Nil => self.members(&subject.item).is_empty().then_some(Rows::NoLevels),
@@ -55,13 +55,17 @@ impl<'p> Search<'p> {
     ) -> Option<Vec<(&'p Part, Subject<'p>)>> {
         Some(match (part, subject.item.site().map(|site| (site, site.op()))) {
             (Part::All(parts), _) => parts.iter().map(|part| (part, subject.clone())).collect(),
-            (Part::Tuple(parts), Some((site, Op::Tuple))) if parts.len() == site.arity() => parts
-                .iter()
-                .zip(site.args())
-                .map(|(part, field)| (part, self.subject_at(field)))
-                .collect(),
+            (Part::Tuple(parts), Some((site, Op::Tuple)))
+                if parts.len() == site.expr.args.len() =>
+            {
+                parts
+                    .iter()
+                    .zip(site.operands())
+                    .map(|(part, field)| (part, self.subject_at(field)))
+                    .collect()
+            }
             (Part::Labelled(label, inner), Some((site, Op::Labelled(given)))) if label == given => {
-                vec![(inner, self.subject_at(site.arg(0)))]
+                vec![(inner, self.subject_at(site.input()))]
             }
             (Part::Cons(head, tail), _) => {
                 let members = self.members(&subject.item);
@@ -80,21 +84,22 @@ impl<'p> Search<'p> {
 
     pub(super) fn level_rows(
         &mut self,
-        holder: MatchId,
+        parent_match: MatchId,
         id: LevelId,
         outer: &Subject<'p>,
         out: &mut Vec<MatchId>,
     ) -> Option<Rows> {
-        let kind = &self.matches[holder].patterns()[id].kind;
-        let mut candidates = self.candidates(holder, kind, outer);
+        let kind = &self.matches[parent_match].patterns()[id].kind;
+        let mut candidates = self.candidates(parent_match, kind, outer);
         let is_test = matches!(kind, LevelKind::Path(_, Some(_))) && outer.mode != Mode::Forced;
         if candidates.is_empty() && !is_test && !matches!(kind, LevelKind::Choice { .. }) {
             let mode = if matches!(kind, LevelKind::Function) { Mode::Forced } else { Mode::Null };
             candidates.push((State::Null, outer.nulled(mode)));
         }
-        let (mut rows, mut first_null) = (None, None);
+        let mut rows = None;
+        let mut first_null = None;
         for (state, subject) in candidates {
-            let number = self.child(holder, id, state, [&subject, outer]);
+            let number = self.child(parent_match, id, state, [&subject, outer]);
             let Some(own) = self.children(number).0.filter(|_| self.spend(1)) else { continue };
             let own = match (kind, state) {
                 (LevelKind::Choice { by_side: false, .. }, _) if own == Rows::AllNull => {
@@ -114,11 +119,11 @@ impl<'p> Search<'p> {
     /// The matches of a level, before its tests below are looked at.
     pub(crate) fn candidates(
         &mut self,
-        holder: MatchId,
+        parent_match: MatchId,
         kind: &'p LevelKind,
         outer: &Subject<'p>,
     ) -> Vec<(State, Subject<'p>)> {
-        let origin = self.matches[holder].origin.clone();
+        let origin = self.matches[parent_match].origin.clone();
         let subjects = match kind {
             LevelKind::Join => {
                 return vec![
@@ -133,7 +138,7 @@ impl<'p> Search<'p> {
                     .item
                     .site()
                     .filter(|site| *site.op() == Op::Union)
-                    .map_or(Vec::new(), Site::args);
+                    .map_or(Vec::new(), Site::operands);
                 let sides = sides.into_iter().take(branches.len()).enumerate();
                 let mut sides = Vec::from_iter(
                     sides.map(|(at, side)| (State::Ranked(at), self.subject_at(side))),
@@ -160,7 +165,7 @@ impl<'p> Search<'p> {
                     id.map(|id| (State::Node(id), outer.on(origin.item(Form::Content(id))))),
                 );
             }
-            LevelKind::Argument => vec![self.subject_at(origin.arg(0))],
+            LevelKind::Argument => vec![self.subject_at(origin.input())],
             LevelKind::Value => vec![outer.clone()],
             LevelKind::Members => {
                 self.members(&outer.item).into_iter().map(|member| outer.on(member)).collect()

@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use xtq_algebra::{Op, Semantics};
+use xtq_algebra::{Op, Operand, Semantics};
 use xtq_functions::xdm::{Operator, OrderSpec, sort_order};
 use xtq_functions::{Number, SortKey, Value};
 
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Entry, Form, Item, Site};
 
 /// The functions that pick by position alone.
@@ -38,11 +38,11 @@ pub(crate) fn selects(site: &Site) -> bool {
     }
 }
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     pub(crate) fn selection(&mut self, site: &Site<'p>) -> Vec<Item<'p>> {
         let is_set = matches!(site.op(), Op::Builtin(_));
         let mut items =
-            if is_set { self.all_members(&site.arg(0)) } else { self.items(&site.arg(0)) };
+            if is_set { self.all_members(&site.input()) } else { self.items(&site.input()) };
         self.spend(items.len());
         match site.op() {
             Op::Slice { skip, take } => {
@@ -83,7 +83,7 @@ impl<'p> Search<'p> {
                 items
             }
             Op::Apply(Operator::Combine(_)) => {
-                items.extend(self.items(&site.arg(1)));
+                items.extend(self.items(&site.operand(Operand::Right)));
                 let kept = self.compute(site);
                 let kept =
                     Vec::from_iter(kept.members().map(|node| self.item_of(site, node.clone())));
@@ -128,7 +128,7 @@ impl<'p> Search<'p> {
         } else {
             Value::Set(positions.into())
         }];
-        operands.extend((1..site.arity()).map(|at| self.value_at(&site.arg(at))));
+        operands.extend(site.each_operand().skip(1).map(|position| self.value_at(&position)));
         let kept = self.apply(site, operands);
         kept.members()
             .filter_map(|at| items.get(at.joined_text().parse::<usize>().ok()?).cloned())
@@ -167,27 +167,37 @@ impl<'p> Search<'p> {
 
     fn windows(&mut self, site: &Site<'p>) -> Vec<Item<'p>> {
         let Op::Windows { bounds, is_sliding, only_end } = *site.op() else { return Vec::new() };
-        let count: usize = self.text_at(&site.arg(0)).parse().unwrap_or(0);
+        let count: usize = self.text_at(&site.operand(Operand::Count)).parse().unwrap_or(0);
         let pair = |first: usize, last: usize| {
             site.fixed(Value::Tuple(
                 Vec::from([first, last].map(|at| Value::Number(at.into()))).into(),
             ))
         };
-        let find = |this: &mut Self, test: usize, from: usize, first: Option<usize>| {
+        let find = |this: &mut Self, test: Operand, from: usize, first: Option<usize>| {
             (from..=count).find(|&at| {
                 let scope =
                     this.push(&site.scope, Entry::Item(bounds, pair(first.unwrap_or(at), at)));
-                this.test(&site.arg_in(test, scope))
+                this.test(&site.operand_in(test, scope))
             })
         };
-        let (mut windows, mut next) = (Vec::new(), find(self, 1, 1, None));
+        let mut windows = Vec::new();
+        let mut next = find(self, Operand::Starts, 1, None);
         while let Some(first) = next {
-            let last = match site.arity() {
-                2 => Some(find(self, 1, first + 1, None).map_or(count, |next| next - 1)),
-                _ => find(self, 2, first, Some(first)),
+            let last = match site.expr.get(Operand::Ends) {
+                None => Some(
+                    find(self, Operand::Starts, first + 1, None).map_or(count, |next| next - 1),
+                ),
+                Some(_) => find(self, Operand::Ends, first, Some(first)),
             };
-            windows.extend(last.or((!only_end).then_some(count)).map(|last| pair(first, last)));
-            next = find(self, 1, 1 + if is_sliding { first } else { last.unwrap_or(count) }, None);
+            if last.is_some() || !only_end {
+                windows.push(pair(first, last.unwrap_or(count)));
+            }
+            next = find(
+                self,
+                Operand::Starts,
+                1 + if is_sliding { first } else { last.unwrap_or(count) },
+                None,
+            );
         }
         windows
     }

@@ -1,18 +1,19 @@
 //! What the answer shows of items, and which items each piece of it comes from.
 
-use xtq_algebra::Op;
+use xtq_algebra::{Op, Operand};
 use xtq_functions::xdm::{Operator, name_in};
 use xtq_functions::{Value, with_stack};
 use xtq_xml::{Kind, Name};
 
 use crate::answer::Piece;
 use crate::draft::plain;
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Form, Item, Site};
 
-/// A run of pieces: the whole answer, or what an element that the query builds holds.
+/// The expressions that give one list of siblings: the whole answer, or the content of a
+/// constructed element.
 #[derive(Clone)]
-pub(crate) struct Place<'p> {
+pub(crate) struct OutputRegion<'p> {
     pub(crate) parts: Vec<Site<'p>>,
     pub(crate) is_top: bool,
 }
@@ -24,18 +25,17 @@ pub(crate) fn is_element(site: &Site) -> bool {
     matches!(site.op(), Op::Element(_) | Op::NewElement { .. })
 }
 
-impl<'p> Place<'p> {
+impl<'p> OutputRegion<'p> {
     /// The content of a constructor.
-    pub(crate) fn inside(site: &Site<'p>) -> Place<'p> {
-        let has_fixed_name = matches!(site.op(), Op::Element(Some(_)) | Op::Attribute(Some(_)));
-        Place { parts: site.args().split_off(usize::from(!has_fixed_name)), is_top: false }
+    pub(crate) fn inside(site: &Site<'p>) -> OutputRegion<'p> {
+        OutputRegion { parts: site.content(), is_top: false }
     }
 }
 
-impl<'p> Search<'p> {
-    /// The items of a place with all grouping undone, each with whether it lay in a set. Between XQuery's
-    /// atomic values stands the space that parts them.
-    pub(crate) fn leaves(&mut self, place: &Place<'p>) -> Vec<(Item<'p>, bool)> {
+impl<'p> WitnessSearch<'p> {
+    /// The items of a place with all grouping undone, each with whether it lay in a set. Between
+    /// XQuery's atomic values stands the space that parts them.
+    pub(crate) fn leaves(&mut self, place: &OutputRegion<'p>) -> Vec<(Item<'p>, bool)> {
         let mut leaves = Vec::new();
         for part in &place.parts {
             let mut follows_atomic = false;
@@ -57,7 +57,7 @@ impl<'p> Search<'p> {
     fn flatten(&mut self, item: Item<'p>, in_set: bool, out: &mut Vec<(Item<'p>, bool)>) {
         let (inner, in_set) = match (&item.form, item.site().map(|site| (site, site.op()))) {
             (_, Some((site, Op::Tuple | Op::Union | Op::Labelled(_) | Op::NewDocument(_)))) => {
-                (site.args().iter().flat_map(|part| self.items(part)).collect(), in_set)
+                (site.operands().iter().flat_map(|part| self.items(part)).collect(), in_set)
             }
             (Form::Set(_), _)
             | (_, Some((_, Op::Set | Op::Cons | Op::Return { .. } | Op::Builtin(_)))) => {
@@ -76,7 +76,7 @@ impl<'p> Search<'p> {
         inner.into_iter().for_each(|inner| with_stack(|| self.flatten(inner, in_set, out)));
     }
 
-    pub(crate) fn shown(&mut self, place: &Place<'p>) -> Vec<Shown<'p>> {
+    pub(crate) fn shown(&mut self, place: &OutputRegion<'p>) -> Vec<Shown<'p>> {
         let mut shown: Vec<Shown> = Vec::new();
         for (leaf, in_set) in self.leaves(place) {
             let start = if place.is_top { shown.len() } else { 0 };
@@ -100,7 +100,7 @@ impl<'p> Search<'p> {
         shown
     }
 
-    pub(crate) fn pieces(&mut self, place: &Place<'p>) -> Vec<Piece> {
+    pub(crate) fn pieces(&mut self, place: &OutputRegion<'p>) -> Vec<Piece> {
         self.shown(place).into_iter().map(|(piece, _)| piece).collect()
     }
 
@@ -139,7 +139,7 @@ impl<'p> Search<'p> {
 
     pub(crate) fn piece(&mut self, item: &Item<'p>) -> Piece {
         if let Some(site) = item.site().filter(|site| is_element(site)) {
-            return Piece::element(self.built_name(site), self.pieces(&Place::inside(site)));
+            return Piece::element(self.built_name(site), self.pieces(&OutputRegion::inside(site)));
         }
         match self.value(item) {
             Value::Node(node) => Piece::of(&node.tree, node.id, self.blanks),
@@ -155,9 +155,9 @@ impl<'p> Search<'p> {
         match site.op() {
             Op::Element(Some(name)) | Op::Attribute(Some(name)) => Some(name.clone()),
             Op::NewElement { .. } | Op::Apply(Operator::Attribute) => {
-                name_in(&self.value_at(&site.arg(0))).ok().cloned()
+                name_in(&self.value_at(&site.operand(Operand::Name))).ok().cloned()
             }
-            _ => Some(plain(&self.text_at(&site.arg(0)))),
+            _ => Some(plain(&self.text_at(&site.input()))),
         }
     }
 }

@@ -13,14 +13,14 @@ use xtq_xml::TreeBuilder;
 
 use super::{State, selects};
 use crate::draft::{View, plain};
-use crate::search::Search;
+use crate::search::WitnessSearch;
 use crate::site::{Form, Item, Site};
 use crate::sources::Sources;
 
-/// The longest text that is worth the library's time.
+/// The longest text that is passed to a library function.
 const MAX_TEXT: usize = 1 << 20;
 
-impl<'p> Search<'p> {
+impl<'p> WitnessSearch<'p> {
     pub(crate) fn view(&mut self) -> &View {
         if self.draft.is_unseen() {
             self.spend(20 + 2 * self.draft.len());
@@ -38,7 +38,7 @@ impl<'p> Search<'p> {
             }
             Form::Match(number) => Value::Match(self.current(*number) as u32),
             Form::Computed(memo, member) => {
-                let whole = memo.get(self.moment(), |site| self.compute(site));
+                let whole = memo.get(self.cache_stamp(), |site| self.compute(site));
                 member.map_or(whole.clone(), |at| {
                     whole.members().nth(at).cloned().unwrap_or_else(Value::empty)
                 })
@@ -101,7 +101,7 @@ impl<'p> Search<'p> {
         }
     }
 
-    /// The item for a value, with the way back if it is a node of the draft.
+    /// The item for a value, which refers to the draft if the value is one of its nodes.
     pub(crate) fn item_of(&mut self, site: &Site<'p>, value: Value) -> Item<'p> {
         site.item(match (value.node().and_then(|node| self.view().id(node)), &value) {
             (Some(id), Value::Node(_)) => Form::Node(id),
@@ -118,18 +118,18 @@ impl<'p> Search<'p> {
     /// The outcome of a test that needs no more than a look at its operands.
     fn decide(&mut self, site: &Site<'p>) -> Option<bool> {
         let state =
-            |this: &mut Self| this.match_at(&site.arg(0)).map(|number| this.matches[number].state);
+            |this: &mut Self| this.match_at(&site.input()).map(|number| this.matches[number].state);
         Some(match (site.op(), site.function()) {
-            (Op::And, _) => (0..site.arity()).all(|at| self.test(&site.arg(at))),
-            (Op::Or, _) => (0..site.arity()).any(|at| self.test(&site.arg(at))),
-            (Op::Not, _) => !self.test(&site.arg(0)),
+            (Op::And, _) => site.each_operand().all(|operand| self.test(&operand)),
+            (Op::Or, _) => site.each_operand().any(|operand| self.test(&operand)),
+            (Op::Not, _) => !self.test(&site.input()),
             (Op::Aggregate(Aggregate::Empty), _) | (Op::Apply(_), "empty") => {
-                self.first(&site.arg(0)).is_none()
+                self.first(&site.input()).is_none()
             }
-            (Op::Holds, _) => self.value_at(&site.arg(0)).holds(),
-            (Op::IsNull, _) => self.first(&site.arg(0)).is_some_and(|item| self.is_null(&item)),
+            (Op::Holds, _) => self.value_at(&site.input()).holds(),
+            (Op::IsNull, _) => self.first(&site.input()).is_some_and(|item| self.is_null(&item)),
             (Op::IsTuple, _) => {
-                matches!(self.value_at(&site.arg(0)), Value::Tuple(_) | Value::Union(_))
+                matches!(self.value_at(&site.input()), Value::Tuple(_) | Value::Union(_))
             }
             (Op::IsMatched, _) => !matches!(state(self), None | Some(State::Absent | State::Null)),
             (Op::Took(branch), _) => state(self) == Some(State::Ranked(*branch)),
@@ -149,10 +149,12 @@ impl<'p> Search<'p> {
             Op::Builtin(_) if selects(site) && site.function() == "head" => {
                 self.selection(site).first().map_or(Value::Null, |head| self.value(head))
             }
-            Op::Aggregate(Aggregate::Count) => Value::Number(self.items(&site.arg(0)).len().into()),
+            Op::Aggregate(Aggregate::Count) => {
+                Value::Number(self.items(&site.input()).len().into())
+            }
             Op::Read(_, reading) => {
                 let node = self
-                    .match_at(&site.arg(0))
+                    .match_at(&site.input())
                     .and_then(|number| self.matches[number].subject.item.node());
                 node.and_then(|id| self.view().node(id)).map_or(Value::Null, |node| match reading {
                     Reading::Location => Value::Location(node),
@@ -160,7 +162,7 @@ impl<'p> Search<'p> {
                 })
             }
             _ => {
-                let operands = (0..site.arity()).map(|at| self.value_at(&site.arg(at))).collect();
+                let operands = site.each_operand().map(|operand| self.value_at(&operand)).collect();
                 self.apply(site, operands)
             }
         }
@@ -169,10 +171,8 @@ impl<'p> Search<'p> {
     /// The operator at a site, on these operands.
     pub(crate) fn apply(&mut self, site: &Site<'p>, mut operands: Vec<Value>) -> Value {
         let bytes = |value: &Value| if let Value::Text(text) = value { text.len() } else { 0 };
-        let (members, bytes) = (
-            operands.iter().flat_map(Value::members).count(),
-            operands.iter().map(bytes).sum::<usize>(),
-        );
+        let members = operands.iter().flat_map(Value::members).count();
+        let bytes = operands.iter().map(bytes).sum::<usize>();
         let is_affordable = self.spend(2 + members + bytes / 16) && bytes < MAX_TEXT;
         let result =
             is_affordable.then(|| self.try_apply(site, &mut operands)).and_then(Result::ok);
@@ -248,7 +248,8 @@ fn unknown() -> Error {
 }
 
 fn construct(op: &Op, operands: &[Value]) -> Result<Node, Error> {
-    let (mut builder, mut content) = (TreeBuilder::new(), Content::default());
+    let mut builder = TreeBuilder::new();
+    let mut content = Content::default();
     match (op, operands) {
         (Op::NewElement { declared, statics, .. }, [name, parts @ ..]) => {
             content.start(&mut builder, name_in(name)?, declared)?;

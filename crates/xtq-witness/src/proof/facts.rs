@@ -1,4 +1,4 @@
-//! What is known on one way through the query, and whether all of it can be true.
+//! The facts along one execution path of the query, and whether they are satisfiable.
 
 use std::cmp::Ordering;
 
@@ -122,7 +122,8 @@ impl<'p> Prover<'p> {
 
     /// The tests of one item, if no value passes them all.
     fn clash_of(&self, key: Key) -> Option<Vec<&'p Expr>> {
-        let (mut homes, mut twins) = (vec![key], Vec::new());
+        let mut homes = vec![key];
+        let mut twins = Vec::new();
         for fact in &self.facts {
             match fact.claim {
                 Claim::Has { item, among, .. } if item == key => homes.push(among),
@@ -219,9 +220,10 @@ fn may_round_together(sorted: &[Number]) -> bool {
     floats.windows(2).any(|pair| pair[0] == pair[1])
 }
 
-/// A number from each stretch that these marks cut the line into, and an integer where there is one.
+/// A number from each interval between these bounds, and an integer where there is one.
 fn samples(sorted: &[Number]) -> Option<Vec<Number>> {
-    let ([one, two], mut samples) = ([1_i64, 2].map(Number::from), vec![Number::ZERO]);
+    let [one, two] = [1_i64, 2].map(Number::from);
+    let mut samples = vec![Number::ZERO];
     for mark in sorted {
         let whole =
             mark.apply(Arithmetic::Subtract, &mark.apply(Arithmetic::Modulo, &one).ok()?).ok()?;

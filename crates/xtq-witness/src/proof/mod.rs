@@ -1,5 +1,6 @@
-//! Proves that no witness exists. It follows every way in which the query could give an item, and takes
-//! whatever it does not understand to be possible. So it may miss a proof, but gives no false one.
+//! Proves that no witness exists. It follows every way in which the query could give an item, and
+//! takes whatever it does not understand to be possible. So it may miss a proof, but gives no false
+//! one.
 
 mod facts;
 mod paths;
@@ -9,7 +10,7 @@ mod terms;
 use xtq_algebra::{Expr, Function, Model, Program};
 
 use self::facts::Fact;
-use self::terms::{Keys, Spot};
+use self::terms::{BoundExpr, Keys};
 use crate::{Answer, Failure};
 
 /// How many steps a proof may take.
@@ -48,9 +49,15 @@ impl Prover<'_> {
 }
 
 pub(crate) fn refute(program: &Program, expected: Option<&Answer>) -> Option<Failure> {
-    let (keys, facts, clash) = Default::default();
-    let mut prover = Prover { main: &program.main, keys, facts, clash, misfit: None, fuel: FUEL };
-    let body = Spot { expr: &program.main.body, bindings: None };
+    let mut prover = Prover {
+        main: &program.main,
+        keys: Keys::default(),
+        facts: Vec::new(),
+        clash: Vec::new(),
+        misfit: None,
+        fuel: FUEL,
+    };
+    let body = BoundExpr { expr: &program.main.body, bindings: None };
     let needs_item = expected.is_none_or(|expected| !expected.pieces.is_empty());
     if needs_item && !prover.some_leaf(&body, &mut |_, _| true) && prover.fuel > 0 {
         let reason = if prover.clash.is_empty() {
@@ -61,7 +68,8 @@ pub(crate) fn refute(program: &Program, expected: Option<&Answer>) -> Option<Fai
         return Some(prover.blaming_tests(Failure::new(true, &format!(": {reason}"))));
     }
     let wanted = &expected?.pieces;
-    (prover.clash, prover.fuel) = (Vec::new(), FUEL);
+    prover.clash = Vec::new();
+    prover.fuel = FUEL;
     let ends = prover.ends(&body, shape::Run { pieces: wanted, is_top: true }, 0);
     if ends.contains(&wanted.len()) || prover.fuel == 0 {
         return None;

@@ -1,6 +1,7 @@
-//! The ways in which an expression can give an item, or a test come out. Each is followed with its facts.
+//! The ways in which an expression can give an item, or a test come out. Each is followed with its
+//! facts.
 
-use xtq_algebra::{Constant, Expr, Op, Semantics};
+use xtq_algebra::{Constant, Expr, Op, Operand, Semantics};
 use xtq_functions::xdm::{
     Axis, CastTarget, Collation, NodeTest, Occurrence, Operator, SequenceType,
 };
@@ -8,10 +9,10 @@ use xtq_functions::{Aggregate, Comparison, Number, Sort, with_stack};
 
 use super::Prover;
 use super::facts::{Claim, Limit};
-use super::terms::{Meaning, Spot, Term};
+use super::terms::{BoundExpr, Meaning, Term};
 use crate::site::function_name;
 
-/// Goes on along one way, and says whether that leads anywhere.
+/// The continuation of an execution path. It returns whether the path is feasible.
 pub(super) type Next<'n, 'p> = &'n mut dyn FnMut(&mut Prover<'p>) -> bool;
 pub(super) type WithItem<'n, 'p> = &'n mut dyn FnMut(&mut Prover<'p>, Term<'p>) -> bool;
 
@@ -20,8 +21,8 @@ impl<'p> Prover<'p> {
         Term { key: self.keys.fresh(), origin: None }
     }
 
-    /// Follows each way to an item of the spot.
-    pub(super) fn some_item(&mut self, spot: &Spot<'p>, next: WithItem<'_, 'p>) -> bool {
+    /// Follows each execution path on which the expression gives an item.
+    pub(super) fn some_item(&mut self, spot: &BoundExpr<'p>, next: WithItem<'_, 'p>) -> bool {
         if !self.spend(1) {
             return true;
         }
@@ -36,13 +37,13 @@ impl<'p> Prover<'p> {
     }
 
     /// Whether some test could tell of this sequence's length. In XTQ each has loops of its own.
-    fn is_counted(&self, spot: &Spot<'p>) -> bool {
+    fn is_counted(&self, spot: &BoundExpr<'p>) -> bool {
         self.is_xdm() && !matches!(spot.meaning(), Some(Meaning::Item(_)))
     }
 
     fn with_count(
         &mut self,
-        items: &Spot<'p>,
+        items: &BoundExpr<'p>,
         test: &'p Expr,
         operator: Comparison,
         next: Next<'_, 'p>,
@@ -53,38 +54,40 @@ impl<'p> Prover<'p> {
         self.given(test, Claim::Has { item: key, among: key, limit }, next)
     }
 
-    fn open(&mut self, spot: &Spot<'p>, next: WithItem<'_, 'p>) -> bool {
+    fn open(&mut self, spot: &BoundExpr<'p>, next: WithItem<'_, 'p>) -> bool {
         match (&spot.expr.op, spot.meaning()) {
             (_, Some(Meaning::Item(term))) => next(self, term.clone()),
             (_, Some(Meaning::Items(_, source))) => self.some_item(source, next),
-            (Op::Sequence, _) => spot.args().iter().any(|part| self.some_item(part, next)),
-            (Op::If, _) => [(true, 1), (false, 2)].into_iter().any(|(holds, branch)| {
-                !spot.expr.args[branch].is_nothing()
-                    && self.assume(&spot.arg(0), holds, &mut |this| {
-                        this.some_item(&spot.arg(branch), next)
-                    })
-            }),
+            (Op::Sequence, _) => spot.operands().iter().any(|part| self.some_item(part, next)),
+            (Op::If, _) => [(true, Operand::Then), (false, Operand::Otherwise)].into_iter().any(
+                |(holds, branch)| {
+                    !spot.expr[branch].is_nothing()
+                        && self.assume(&spot.operand(Operand::Test), holds, &mut |this| {
+                            this.some_item(&spot.operand(branch), next)
+                        })
+                },
+            ),
             (Op::Let(var), _) => {
                 let body = self.let_body(spot, *var);
                 self.some_item(&body, next)
             }
-            (Op::For(var), _) => self.some_item(&spot.arg(0), &mut |this, item| {
-                this.some_item(&spot.arg_with(1, *var, Meaning::Item(item)), next)
+            (Op::For(var), _) => self.some_item(&spot.input(), &mut |this, item| {
+                this.some_item(&spot.body_with(*var, Meaning::Item(item)), next)
             }),
-            (Op::Group { group, .. }, _) => self.some_item(&spot.arg(0), &mut |this, _| {
-                let rows = Meaning::Items(this.keys.fresh(), spot.arg(0));
-                this.some_item(&spot.arg_with(2, *group, rows), next)
+            (Op::Group { group, .. }, _) => self.some_item(&spot.input(), &mut |this, _| {
+                let rows = Meaning::Items(this.keys.fresh(), spot.input());
+                this.some_item(&spot.body_with(*group, rows), next)
             }),
             (
                 Op::InOrder | Op::Slice { .. } | Op::Arrange(_) | Op::Sort(_, Semantics::XPath),
                 _,
             )
             | (Op::Apply(Operator::Last | Operator::Select | Operator::Expect(..)), _) => {
-                self.some_item(&spot.arg(0), next)
+                self.some_item(&spot.input(), next)
             }
             (Op::Sort(keys, Semantics::Xtq), _) => self.some_field(spot, keys.len(), next),
             (Op::Field(at), _) => self.some_field(spot, *at, next),
-            (Op::Numbered, _) => self.some_item(&spot.arg(0), &mut |this, _| {
+            (Op::Numbered, _) => self.some_item(&spot.input(), &mut |this, _| {
                 let pair = this.unknown();
                 next(this, pair)
             }),
@@ -96,15 +99,15 @@ impl<'p> Prover<'p> {
         }
     }
 
-    fn some_field(&mut self, spot: &Spot<'p>, at: usize, next: WithItem<'_, 'p>) -> bool {
-        self.some_item(&spot.arg(0), &mut |this, tuple| match tuple
-            .origin
-            .filter(|it| matches!(it.expr.op, Op::Tuple | Op::Row) && at < it.expr.args.len())
-        {
-            Some(tuple) => this.some_item(&tuple.arg(at), next),
-            None => {
-                let field = this.unknown();
-                next(this, field)
+    fn some_field(&mut self, spot: &BoundExpr<'p>, at: usize, next: WithItem<'_, 'p>) -> bool {
+        self.some_item(&spot.input(), &mut |this, tuple| {
+            let tuple = tuple.origin.filter(|it| matches!(it.expr.op, Op::Tuple | Op::Row));
+            match tuple.and_then(|tuple| Some(tuple.beside(tuple.expr.args.get(at)?))) {
+                Some(field) => this.some_item(&field, next),
+                None => {
+                    let field = this.unknown();
+                    next(this, field)
+                }
             }
         })
     }
@@ -135,7 +138,7 @@ impl<'p> Prover<'p> {
     }
 
     /// Follows each way to something that the answer shows.
-    pub(super) fn some_leaf(&mut self, spot: &Spot<'p>, next: WithItem<'_, 'p>) -> bool {
+    pub(super) fn some_leaf(&mut self, spot: &BoundExpr<'p>, next: WithItem<'_, 'p>) -> bool {
         self.some_item(spot, &mut |this, item| match (item.op(), &item.origin) {
             (Some(Op::Constant(Constant::Null)), _) => false,
             (
@@ -147,13 +150,13 @@ impl<'p> Prover<'p> {
                     | Op::Aggregate(Aggregate::Head),
                 ),
                 Some(whole),
-            ) => whole.args().iter().any(|part| this.some_leaf(part, next)),
+            ) => whole.operands().iter().any(|part| this.some_leaf(part, next)),
             _ => next(this, item),
         })
     }
 
-    /// Follows each way in which a test comes out so.
-    pub(super) fn assume(&mut self, test: &Spot<'p>, holds: bool, next: Next<'_, 'p>) -> bool {
+    /// Follows each execution path on which a test has the outcome `holds`.
+    pub(super) fn assume(&mut self, test: &BoundExpr<'p>, holds: bool, next: Next<'_, 'p>) -> bool {
         if !self.spend(1) {
             return true;
         }
@@ -161,18 +164,22 @@ impl<'p> Prover<'p> {
             (Op::Constant(Constant::Bool(is_true)), ..) => *is_true == holds && next(self),
             (_, name @ ("true" | "false"), _) => (name == "true") == holds && next(self),
             (Op::And | Op::Or, ..) if (test.expr.op == Op::And) == holds => {
-                self.assume_all(&test.args(), holds, next)
+                self.assume_all(&test.operands(), holds, next)
             }
-            (Op::And | Op::Or, ..) => test.args().iter().any(|part| self.assume(part, holds, next)),
-            (Op::Not, ..) => self.assume(&test.arg(0), !holds, next),
-            (Op::Apply(_), "not", _) => self.assume_effective(&test.arg(0), !holds, next),
+            (Op::And | Op::Or, ..) => {
+                test.operands().iter().any(|part| self.assume(part, holds, next))
+            }
+            (Op::Not, ..) => self.assume(&test.input(), !holds, next),
+            (Op::Apply(_), "not", _) => self.assume_effective(&test.input(), !holds, next),
             (Op::Apply(Operator::Truth), ..) | (Op::Apply(_), "boolean", _) => {
-                self.assume_effective(&test.arg(0), holds, next)
+                self.assume_effective(&test.input(), holds, next)
             }
             (Op::Aggregate(_) | Op::Apply(_), "empty", _) => {
-                self.assume_filled(&test.arg(0), test.expr, !holds, next)
+                self.assume_filled(&test.input(), test.expr, !holds, next)
             }
-            (Op::Apply(_), "exists", _) => self.assume_filled(&test.arg(0), test.expr, holds, next),
+            (Op::Apply(_), "exists", _) => {
+                self.assume_filled(&test.input(), test.expr, holds, next)
+            }
             (Op::Let(var), ..) => {
                 let body = self.let_body(test, *var);
                 self.assume(&body, holds, next)
@@ -184,13 +191,13 @@ impl<'p> Prover<'p> {
         })
     }
 
-    fn assume_all(&mut self, tests: &[Spot<'p>], holds: bool, next: Next<'_, 'p>) -> bool {
+    fn assume_all(&mut self, tests: &[BoundExpr<'p>], holds: bool, next: Next<'_, 'p>) -> bool {
         let [first, rest @ ..] = tests else { return next(self) };
         self.assume(first, holds, &mut |this| this.assume_all(rest, holds, next))
     }
 
-    /// Of the effective boolean value.
-    fn assume_effective(&mut self, value: &Spot<'p>, holds: bool, next: Next<'_, 'p>) -> bool {
+    /// As [`Prover::assume`], for the effective boolean value.
+    fn assume_effective(&mut self, value: &BoundExpr<'p>, holds: bool, next: Next<'_, 'p>) -> bool {
         let is_comparison = matches!(value.expr.operator(), Some(Operator::CompareValues(..)));
         if is_comparison || value.expr.is_single() && value.expr.is_test() {
             return self.assume(value, holds, next);
@@ -204,7 +211,7 @@ impl<'p> Prover<'p> {
 
     fn assume_filled(
         &mut self,
-        items: &Spot<'p>,
+        items: &BoundExpr<'p>,
         test: &'p Expr,
         is_filled: bool,
         next: Next<'_, 'p>,
@@ -218,7 +225,7 @@ impl<'p> Prover<'p> {
     }
 
     /// What a comparison, or a test of text, says of its operands.
-    fn assume_values(&mut self, test: &Spot<'p>, holds: bool, next: Next<'_, 'p>) -> bool {
+    fn assume_values(&mut self, test: &BoundExpr<'p>, holds: bool, next: Next<'_, 'p>) -> bool {
         let (operator, collation) = match &test.expr.op {
             Op::Compare(operator, _) => (Some(*operator), Collation::Codepoint),
             Op::Apply(Operator::CompareGenerally(operator, statics)) => {
@@ -230,7 +237,7 @@ impl<'p> Prover<'p> {
             Op::Apply(Operator::Call(_, statics)) => (None, statics.collation),
             _ => (None, Collation::Codepoint),
         };
-        let ([left, right], Collation::Codepoint) = (&test.args()[..], collation) else {
+        let ([left, right], Collation::Codepoint) = (&test.operands()[..], collation) else {
             return next(self);
         };
         let limited = match operator {
@@ -267,8 +274,9 @@ impl<'p> Prover<'p> {
         }
     }
 
-    /// As [`Prover::some_item`], but one of XTQ's items may be a set, of which any member may be meant.
-    fn some_value(&mut self, side: &Spot<'p>, next: WithItem<'_, 'p>) -> bool {
+    /// As [`Prover::some_item`], but one of XTQ's items may be a set, of which any member may be
+    /// meant.
+    fn some_value(&mut self, side: &BoundExpr<'p>, next: WithItem<'_, 'p>) -> bool {
         self.some_item(side, &mut |this, item| {
             let is_one = this.is_xdm()
                 || item.origin.as_ref().is_some_and(|origin| this.is_one_value(origin.expr));
@@ -277,7 +285,7 @@ impl<'p> Prover<'p> {
         })
     }
 
-    fn limit(&self, side: &Expr, operator: Comparison, bound: &Spot<'p>) -> Option<Limit> {
+    fn limit(&self, side: &Expr, operator: Comparison, bound: &BoundExpr<'p>) -> Option<Limit> {
         let is_count = function_name(side) == "count";
         match (&bound.expr.op, bound.meaning()) {
             (_, Some(Meaning::Items(_, value)))
@@ -289,7 +297,8 @@ impl<'p> Prover<'p> {
                 Some(Limit::Number { operator, bound: bound.clone(), is_count })
             }
             (Op::Constant(Constant::Text(bound)), _) => {
-                // XTQ compares such a text as a number with another number, and under `<` with any text that is one.
+                // XTQ compares such a text as a number with another number, and under `<` with any
+                // text that is one.
                 let is_content =
                     matches!(side.op, Op::Read(level, _) if self.main.patterns.holds_nodes(level));
                 let is_text = self.is_xdm()
@@ -304,9 +313,10 @@ impl<'p> Prover<'p> {
 
 fn gives_nodes(mut expr: &Expr) -> bool {
     loop {
-        expr = match (&expr.op, expr.args.last()) {
-            (Op::InOrder | Op::For(_) | Op::Slice { .. }, Some(last)) => last,
-            (op, _) => return matches!(op, Op::Step(..)),
+        expr = match &expr.op {
+            Op::InOrder | Op::Slice { .. } => expr.operand(),
+            Op::For(_) => &expr[Operand::Body],
+            op => return matches!(op, Op::Step(..)),
         };
     }
 }

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use xtq_algebra::{Constant, Expr, Op, Reading};
+use xtq_algebra::{Constant, Expr, Op, Operand, Reading};
 use xtq_functions::xdm::{Atomic, NodeTest, Operator};
 use xtq_functions::{Aggregate, Comparison, Sort, trim, with_stack};
 use xtq_xml::Kind;
 
 use super::Prover;
 use super::facts::{Claim, Limit};
-use super::terms::{Meaning, Spot, Term};
+use super::terms::{BoundExpr, Meaning, Term};
 use crate::answer::Piece;
 use crate::site::function_name;
 
@@ -24,7 +24,7 @@ pub(super) struct Run<'w> {
 type Ends = BTreeSet<usize>;
 
 /// What an item shows as.
-enum Look<'p> {
+enum Appearance<'p> {
     Nothing,
     /// With its name, if that is known.
     Element(Option<&'p str>),
@@ -35,31 +35,31 @@ enum Look<'p> {
     Unknown,
 }
 
-fn look<'p>(item: &Term<'p>) -> Look<'p> {
-    let Some(Spot { expr, .. }) = item.origin else { return Look::Unknown };
-    let written = || match &expr.args[0].op {
+fn look<'p>(item: &Term<'p>) -> Appearance<'p> {
+    let Some(BoundExpr { expr, .. }) = item.origin else { return Appearance::Unknown };
+    let written = || match &expr[Operand::Name].op {
         Op::Constant(Constant::Atomic(Atomic::QName(name))) => Some(name.local()),
         _ => None,
     };
     match &expr.op {
-        Op::Constant(Constant::Null) => Look::Nothing,
-        Op::Tuple | Op::Set | Op::Union | Op::Labelled(_) => Look::Parts,
-        Op::Element(name) => Look::Element(name.as_ref().map(|name| name.local())),
-        Op::Attribute(name) => Look::Attribute(name.as_ref().map(|name| name.local())),
-        Op::NewElement { .. } => Look::Element(written()),
-        Op::Apply(Operator::Attribute) => Look::Attribute(written()),
-        Op::Step(_, NodeTest::Element(name)) => Look::Element(name.local.as_deref()),
-        Op::Step(_, NodeTest::Attribute(name)) => Look::Attribute(name.local.as_deref()),
+        Op::Constant(Constant::Null) => Appearance::Nothing,
+        Op::Tuple | Op::Set | Op::Union | Op::Labelled(_) => Appearance::Parts,
+        Op::Element(name) => Appearance::Element(name.as_ref().map(|name| name.local())),
+        Op::Attribute(name) => Appearance::Attribute(name.as_ref().map(|name| name.local())),
+        Op::NewElement { .. } => Appearance::Element(written()),
+        Op::Apply(Operator::Attribute) => Appearance::Attribute(written()),
+        Op::Step(_, NodeTest::Element(name)) => Appearance::Element(name.local.as_deref()),
+        Op::Step(_, NodeTest::Attribute(name)) => Appearance::Attribute(name.local.as_deref()),
         Op::Constant(_) | Op::Arithmetic(_) | Op::Compare(..) | Op::Step(_, NodeTest::Text) => {
-            Look::Text
+            Appearance::Text
         }
         Op::Aggregate(Aggregate::Count | Aggregate::Sum | Aggregate::Avg)
-        | Op::Apply(Operator::Text) => Look::Text,
+        | Op::Apply(Operator::Text) => Appearance::Text,
         Op::Builtin(builtin) if matches!(builtin.signature().result, Sort::Text | Sort::Number) => {
-            Look::Text
+            Appearance::Text
         }
-        Op::Apply(operator) if operator.is_atomic() => Look::Text,
-        _ => Look::Unknown,
+        Op::Apply(operator) if operator.is_atomic() => Appearance::Text,
+        _ => Appearance::Unknown,
     }
 }
 
@@ -75,30 +75,31 @@ fn literal(expr: &Expr) -> Option<String> {
 }
 
 /// The operands of a constructor that give its content.
-fn content<'p>(constructor: &Spot<'p>) -> Vec<Spot<'p>> {
-    let has_fixed_name =
-        matches!(constructor.expr.op, Op::Element(Some(_)) | Op::Attribute(Some(_)));
-    constructor.args().split_off(usize::from(!has_fixed_name))
+fn content<'p>(constructor: &BoundExpr<'p>) -> Vec<BoundExpr<'p>> {
+    let parts = constructor.expr.operands().filter(|(role, _)| role.name != Operand::Name);
+    parts.map(|(_, part)| constructor.beside(part)).collect()
 }
 
 impl<'p> Prover<'p> {
-    pub(super) fn ends(&mut self, spot: &Spot<'p>, run: Run, start: usize) -> Ends {
+    pub(super) fn ends(&mut self, spot: &BoundExpr<'p>, run: Run, start: usize) -> Ends {
         let mut ends = Ends::new();
         if !self.spend(1) {
             return ends;
         }
         with_stack(|| match &spot.expr.op {
-            Op::Sequence => ends = self.ends_of_all(&spot.args(), run, start),
+            Op::Sequence => ends = self.ends_of_all(&spot.operands(), run, start),
             Op::Let(var) => {
                 let body = self.let_body(spot, *var);
                 ends = self.ends(&body, run, start);
             }
-            Op::If => [(true, 1), (false, 2)].into_iter().for_each(|(holds, branch)| {
-                self.assume(&spot.arg(0), holds, &mut |this| {
-                    ends.extend(this.ends(&spot.arg(branch), run, start));
-                    false
-                });
-            }),
+            Op::If => [(true, Operand::Then), (false, Operand::Otherwise)].into_iter().for_each(
+                |(holds, branch)| {
+                    self.assume(&spot.operand(Operand::Test), holds, &mut |this| {
+                        ends.extend(this.ends(&spot.operand(branch), run, start));
+                        false
+                    });
+                },
+            ),
             op if matches!(spot.meaning(), Some(Meaning::Item(_))) || is_one_item(op) => {
                 ends = self.round(spot, run, start)
             }
@@ -114,7 +115,7 @@ impl<'p> Prover<'p> {
         ends
     }
 
-    fn ends_of_all(&mut self, parts: &[Spot<'p>], run: Run, start: usize) -> Ends {
+    fn ends_of_all(&mut self, parts: &[BoundExpr<'p>], run: Run, start: usize) -> Ends {
         let after = |starts: Ends, part| {
             starts.into_iter().flat_map(|at| self.ends(part, run, at)).collect()
         };
@@ -122,12 +123,12 @@ impl<'p> Prover<'p> {
     }
 
     /// The ends of one round of a loop, or else of one item.
-    fn round(&mut self, spot: &Spot<'p>, run: Run, start: usize) -> Ends {
+    fn round(&mut self, spot: &BoundExpr<'p>, run: Run, start: usize) -> Ends {
         let mut ends = Ends::new();
-        let source = if let Op::For(_) = spot.expr.op { spot.arg(0) } else { spot.clone() };
+        let source = if let Op::For(_) = spot.expr.op { spot.input() } else { spot.clone() };
         self.some_item(&source, &mut |this, item| {
             ends.extend(match spot.expr.op {
-                Op::For(var) => this.ends(&spot.arg_with(1, var, Meaning::Item(item)), run, start),
+                Op::For(var) => this.ends(&spot.body_with(var, Meaning::Item(item)), run, start),
                 _ => this.ends_of_item(&item, run, start),
             });
             this.spend(ends.len() / 8);
@@ -143,10 +144,10 @@ impl<'p> Prover<'p> {
             ..=start
                 + run.pieces[start..].iter().take_while(|piece| piece.kind == Kind::Text).count();
         match (look(item), &item.origin) {
-            (Look::Attribute(_), _) if run.is_top => texts.collect(),
-            (Look::Nothing | Look::Attribute(_), _) => Ends::from([start]),
-            (Look::Parts, Some(whole)) => self.ends_of_all(&whole.args(), run, start),
-            (Look::Text, Some(origin)) => {
+            (Appearance::Attribute(_), _) if run.is_top => texts.collect(),
+            (Appearance::Nothing | Appearance::Attribute(_), _) => Ends::from([start]),
+            (Appearance::Parts, Some(whole)) => self.ends_of_all(&whole.operands(), run, start),
+            (Appearance::Text, Some(origin)) => {
                 let text =
                     next.filter(|piece| piece.kind == Kind::Text).map_or("", |piece| &piece.text);
                 let is_there = match literal(origin.expr) {
@@ -160,7 +161,7 @@ impl<'p> Prover<'p> {
                 };
                 texts.filter(|_| is_there).collect()
             }
-            (Look::Element(name), Some(origin)) => {
+            (Appearance::Element(name), Some(origin)) => {
                 let piece = next.filter(|piece| {
                     piece.kind == Kind::Element && name.is_none_or(|name| name == piece.local())
                 });
@@ -173,7 +174,7 @@ impl<'p> Prover<'p> {
     }
 
     /// Whether an element or an attribute of the right name may be this piece.
-    fn may_be(&mut self, item: &Term<'p>, origin: &Spot<'p>, piece: &Piece) -> bool {
+    fn may_be(&mut self, item: &Term<'p>, origin: &BoundExpr<'p>, piece: &Piece) -> bool {
         let children =
             &piece.inside[piece.inside.partition_point(|it| it.kind == Kind::Attribute)..];
         let text = match children {
@@ -215,26 +216,28 @@ impl<'p> Prover<'p> {
         self.given(place, Claim::Has { item: key, among: key, limit }, &mut |_| true)
     }
 
-    fn may_have_attributes(&mut self, parts: &[Spot<'p>], attributes: &[Piece]) -> bool {
+    fn may_have_attributes(&mut self, parts: &[BoundExpr<'p>], attributes: &[Piece]) -> bool {
         let direct = parts.iter().flat_map(|part| {
-            if part.expr.op == Op::Tuple { part.args() } else { vec![part.clone()] }
+            if part.expr.op == Op::Tuple { part.operands() } else { vec![part.clone()] }
         });
         let mut sure = direct.filter(|part| {
             matches!(part.expr.op, Op::Attribute(_) | Op::Apply(Operator::Attribute))
         });
-        let is_expected = |part: Spot<'p>| match look(&Term { key: 0, origin: Some(part) }) {
-            Look::Attribute(Some(name)) => attributes.iter().any(|piece| piece.local() == name),
+        let is_expected = |part: BoundExpr<'p>| match look(&Term { key: 0, origin: Some(part) }) {
+            Appearance::Attribute(Some(name)) => {
+                attributes.iter().any(|piece| piece.local() == name)
+            }
             _ => true,
         };
         sure.all(is_expected)
             && attributes.iter().all(|piece| {
                 parts.iter().any(|part| {
                     self.some_leaf(part, &mut |this, item| match (look(&item), &item.origin) {
-                        (Look::Attribute(name), Some(origin)) => {
+                        (Appearance::Attribute(name), Some(origin)) => {
                             name.is_none_or(|name| name == piece.local())
                                 && this.may_be(&item, origin, piece)
                         }
-                        (look, _) => matches!(look, Look::Unknown),
+                        (look, _) => matches!(look, Appearance::Unknown),
                     })
                 })
             })

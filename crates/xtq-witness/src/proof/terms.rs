@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use xtq_algebra::{Expr, Model, Op, Var};
+use xtq_algebra::{Expr, Model, Op, Operand, Var};
 use xtq_functions::with_stack;
 
 use super::Prover;
@@ -11,8 +11,9 @@ use crate::site::function_name;
 
 pub(super) type Key = usize;
 
+/// An expression with what is known of its variables.
 #[derive(Clone)]
-pub(super) struct Spot<'p> {
+pub(super) struct BoundExpr<'p> {
     pub(super) expr: &'p Expr,
     pub(super) bindings: Option<Rc<Binding<'p>>>,
 }
@@ -26,15 +27,15 @@ pub(super) struct Binding<'p> {
 #[derive(Clone)]
 pub(super) enum Meaning<'p> {
     Item(Term<'p>),
-    /// A sequence with this key, whose items are some of those of the spot.
-    Items(Key, Spot<'p>),
+    /// A sequence with this key, whose items are some of those of the expression.
+    Items(Key, BoundExpr<'p>),
 }
 
 /// One item, and if that is known, the operator that gives it.
 #[derive(Clone)]
 pub(super) struct Term<'p> {
     pub(super) key: Key,
-    pub(super) origin: Option<Spot<'p>>,
+    pub(super) origin: Option<BoundExpr<'p>>,
 }
 
 #[derive(Default)]
@@ -55,20 +56,29 @@ enum Head {
     Bound(usize),
 }
 
-impl<'p> Spot<'p> {
-    pub(super) fn arg(&self, at: usize) -> Spot<'p> {
-        Spot { expr: &self.expr.args[at], bindings: self.bindings.clone() }
+impl<'p> BoundExpr<'p> {
+    /// The leading operand, as in [`Expr::input`].
+    pub(super) fn input(&self) -> BoundExpr<'p> {
+        self.beside(self.expr.input())
     }
 
-    pub(super) fn args(&self) -> Vec<Spot<'p>> {
-        (0..self.expr.args.len()).map(|at| self.arg(at)).collect()
+    pub(super) fn operand(&self, name: Operand) -> BoundExpr<'p> {
+        self.beside(&self.expr[name])
     }
 
-    pub(super) fn arg_with(&self, at: usize, var: Var, meaning: Meaning<'p>) -> Spot<'p> {
-        Spot {
-            bindings: Some(Rc::new(Binding { var, meaning, outer: self.bindings.clone() })),
-            ..self.arg(at)
-        }
+    pub(super) fn operands(&self) -> Vec<BoundExpr<'p>> {
+        self.expr.args.iter().map(|operand| self.beside(operand)).collect()
+    }
+
+    /// The body of a loop, a `let` or a grouping, with its variable bound.
+    pub(super) fn body_with(&self, var: Var, meaning: Meaning<'p>) -> BoundExpr<'p> {
+        let binding = Binding { var, meaning, outer: self.bindings.clone() };
+        BoundExpr { expr: &self.expr[Operand::Body], bindings: Some(Rc::new(binding)) }
+    }
+
+    /// Another expression under the same bindings.
+    pub(super) fn beside(&self, expr: &'p Expr) -> BoundExpr<'p> {
+        BoundExpr { expr, bindings: self.bindings.clone() }
     }
 
     pub(super) fn meaning(&self) -> Option<&Meaning<'p>> {
@@ -102,17 +112,17 @@ impl Keys<'_> {
 }
 
 impl<'p> Prover<'p> {
-    pub(super) fn key(&mut self, spot: &Spot<'p>) -> Key {
+    pub(super) fn key(&mut self, spot: &BoundExpr<'p>) -> Key {
         self.key_within(spot, 0)
     }
 
     /// The body of a `let`, with its variable bound.
-    pub(super) fn let_body(&mut self, spot: &Spot<'p>, var: Var) -> Spot<'p> {
-        let key = self.key(&spot.arg(0));
-        spot.arg_with(1, var, Meaning::Items(key, spot.arg(0)))
+    pub(super) fn let_body(&mut self, spot: &BoundExpr<'p>, var: Var) -> BoundExpr<'p> {
+        let value = spot.operand(Operand::Value);
+        spot.body_with(var, Meaning::Items(self.key(&value), value))
     }
 
-    fn key_within(&mut self, spot: &Spot<'p>, loops: usize) -> Key {
+    fn key_within(&mut self, spot: &BoundExpr<'p>, loops: usize) -> Key {
         let op = &spot.expr.op;
         let head = match (op, spot.meaning()) {
             _ if !self.spend(1) => return self.keys.fresh(),
@@ -120,13 +130,14 @@ impl<'p> Prover<'p> {
             (Op::For(var), _) => {
                 let item = Term { key: self.keys.of(Head::Bound(loops), Vec::new()), origin: None };
                 let parts = [
-                    (spot.arg(0), loops),
-                    (spot.arg_with(1, *var, Meaning::Item(item)), loops + 1),
+                    (spot.operand(Operand::Source), loops),
+                    (spot.body_with(*var, Meaning::Item(item)), loops + 1),
                 ];
                 let parts = parts.map(|(part, loops)| with_stack(|| self.key_within(&part, loops)));
                 return self.keys.of(Head::Loop, parts.into());
             }
-            // What binds a variable in another way, or may make a node, is like nothing else.
+            // Any other binder, and anything that may build a node, is equal to no other
+            // expression.
             (
                 Op::Variable(_)
                 | Op::Call(_)
@@ -159,7 +170,7 @@ impl<'p> Prover<'p> {
             }
         };
         let operands =
-            spot.args().iter().map(|arg| with_stack(|| self.key_within(arg, loops))).collect();
+            spot.operands().iter().map(|arg| with_stack(|| self.key_within(arg, loops))).collect();
         self.keys.of(head, operands)
     }
 }

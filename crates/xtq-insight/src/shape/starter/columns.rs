@@ -6,7 +6,8 @@ use xtq_xml::Name;
 use super::fields::{Field, Reading};
 use crate::shape::can_be_written;
 
-/// What stands between the repeated values of a cell, and between those that repeat inside one of them.
+/// What stands between the repeated values of a cell, and between those that repeat inside one of
+/// them.
 const SEPARATORS: [&str; 2] = ["; ", " | "];
 
 pub(super) struct Column {
@@ -30,7 +31,8 @@ impl Naming {
         Column { name: unused(name.to_owned(), &mut self.columns), cell: read(reading, variable) }
     }
 
-    /// The columns of the fields of `record`, each name after `prefix`. Gives the fields their variables.
+    /// The columns of the fields of `record`, each name after `prefix`. Gives the fields their
+    /// variables.
     pub(super) fn columns(
         &mut self,
         fields: &mut [Field],
@@ -44,7 +46,8 @@ impl Naming {
         columns
     }
 
-    /// The cells of some fields, under names that may be taken. `depth` counts the lists around them.
+    /// The cells of some fields, under names that may be taken. `depth` counts the lists around
+    /// them.
     fn cells(
         &mut self,
         fields: &mut [Field],
@@ -73,11 +76,13 @@ impl Naming {
         cells
     }
 
-    /// One cell for all the matches of a repeated field. Each shows its own parts, by name if it has several.
+    /// One cell for all the matches of a repeated field. Each shows its own parts, by name if it
+    /// has several.
     fn list(&mut self, field: &mut Field, label: &str, prefix: &str, depth: usize) -> String {
         let separator = SEPARATORS[depth.min(1)];
         let name = format!("{prefix}{label}");
-        // The pattern runs through an element that only holds one field, so that element has no matches of its own.
+        // The pattern runs through an element that only holds one field, so that element has no
+        // matches of its own.
         let mut field = field;
         while field.reading.is_none() && field.inner.len() == 1 {
             field = &mut field.inner[0];
@@ -92,7 +97,8 @@ impl Naming {
             parts.push(Column { name: "text".to_owned(), cell: read(reading, variable) });
         }
         parts.extend(self.cells(&mut field.inner, "text", &format!("{name}_"), depth + 1));
-        // A match whose single parts are all null would make no member, though it may have repeated ones.
+        // A match whose single parts are all null would make no member, though it may have repeated
+        // ones.
         let mut hidden = String::new();
         if field.variable.is_none() && !field.inner.iter().any(Field::has_sure_value) {
             hidden = format!(" hid ${}", field.variable.insert(self.variable(&name)));

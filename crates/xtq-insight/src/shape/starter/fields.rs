@@ -1,4 +1,5 @@
-//! The values below an element, as a tree that the pattern mirrors. So the parts of one child are matched together.
+//! The values below an element, as a tree that the pattern mirrors. So the parts of one child are
+//! matched together.
 
 use xtq_xml::Name;
 
@@ -76,7 +77,8 @@ pub(super) enum Wanted<'s> {
     All { nested: Option<&'s Name> },
     /// The same, for an element inside that record.
     Parts { nested: Option<&'s Name> },
-    /// Those that it has at most once, for a record above the main one. The way down goes on by this child.
+    /// Those that it has at most once, for a record above the main one. The way down goes on by
+    /// this child.
     Keys { onwards: Option<&'s Name> },
 }
 

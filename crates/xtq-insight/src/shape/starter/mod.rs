@@ -31,7 +31,8 @@ struct Writer<'a, 's> {
     columns: Vec<Column>,
 }
 
-/// The pattern from the last record above down to the main one, and what the construct must add for it.
+/// The pattern from the last record above down to the main one, and what the construct must add for
+/// it.
 struct Ending {
     pattern: String,
     /// What follows the row inside its set.
@@ -50,7 +51,8 @@ impl<'s> Writer<'_, 's> {
         }
         let Ending { mut pattern, hidden, order } = self.ending(above, record);
 
-        // The bare path is a test. Without it, a record above that has no main one would make a row of its own.
+        // The bare path is a test. Without it, a record above that has no main one would make a row
+        // of its own.
         let mut test = Some(self.step(record)).filter(|_| !self.always_holds_record(above, record));
         for (step, mut parts) in steps.iter().zip(keys).rev() {
             if parts.is_empty() {
@@ -96,7 +98,8 @@ impl<'s> Writer<'_, 's> {
         }
         self.columns.extend(self.naming.columns(&mut fields, name, ""));
 
-        // A set has a member for each match of the variables that it reads directly, unless they are null.
+        // A set has a member for each match of the variables that it reads directly, unless they
+        // are null.
         let mut hidden = String::new();
         if variable.is_none() && !fields.iter().any(Field::has_sure_value) {
             hidden = format!(" hid ${}", variable.insert(self.naming.variable(name)));
@@ -119,8 +122,8 @@ impl<'s> Writer<'_, 's> {
         Ending { pattern, hidden, order }
     }
 
-    /// For a record that nests, adds a column that names the one around it. Returns the pattern of that column,
-    /// and the path from a record to those in it.
+    /// For a record that nests, adds a column that names the one around it. Returns the pattern of
+    /// that column, and the path from a record to those in it.
     fn parent(&mut self, above: &[Stage<'s>], record: &Stage<'s>) -> Option<(String, String)> {
         let step = record.step.as_ref().filter(|_| record.descends)?;
         let inwards = self.finder.records.way_inwards(step, reached(above))?;
@@ -134,7 +137,8 @@ impl<'s> Writer<'_, 's> {
             .find_map(|word| keys.iter().position(|it| is_called(word, it)));
         let mut key = [keys.into_iter().nth(best.unwrap_or(0))?];
         for column in self.naming.columns(&mut key, "text", "parent_") {
-            // The outermost records are in a branch without this variable, and a set keeps their rows.
+            // The outermost records are in a branch without this variable, and a set keeps their
+            // rows.
             self.columns
                 .push(Column { cell: format!("string-join({{{}}}, \"\")", column.cell), ..column });
         }

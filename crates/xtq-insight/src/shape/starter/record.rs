@@ -5,7 +5,8 @@ use xtq_xml::Name;
 use super::steps::{Step, is_same};
 use crate::shape::{DOCUMENT, Edge, PathId, Shape};
 
-/// A repeated element with fewer values than this, such as a tag or an author, may be a mere part of a record.
+/// A repeated element with fewer values than this, such as a tag or an author, may be a mere part
+/// of a record.
 const FEWEST_FIELDS: usize = 3;
 /// Such an element must have this many times the cells of the record around it to be the main one.
 const OUTER_BONUS: f64 = 4.0;
@@ -41,14 +42,16 @@ impl<'s> Stage<'s> {
 struct Candidate<'s> {
     route: Vec<&'s Edge>,
     repeats: bool,
-    /// Whether it is, or lies in, an element that nests. Its namesakes at other depths then count with it.
+    /// Whether it is, or lies in, an element that nests. Its namesakes at other depths then count
+    /// with it.
     is_in_recursion: bool,
     score: f64,
 }
 
 pub(super) struct Records<'s> {
     pub(super) shape: &'s Shape,
-    /// For each path, whether its elements nest: they hold, or lie in, elements of their own name and kind.
+    /// For each path, whether its elements nest: they hold, or lie in, elements of their own name
+    /// and kind.
     nests: Vec<bool>,
 }
 
@@ -115,7 +118,8 @@ impl<'s> Records<'s> {
         }
     }
 
-    /// For records whose parents have several names, as when a placemark may be in a folder or in the document.
+    /// For records whose parents have several names, as when a placemark may be in a folder or in
+    /// the document.
     fn add_any_parent(&self, stages: &mut Vec<Stage<'s>>, record: Step<'s>) {
         let parents = record.parents();
         if parents.contains(&DOCUMENT) {
@@ -133,8 +137,8 @@ impl<'s> Records<'s> {
         stages.push(Stage::new(record, inside, false));
     }
 
-    /// For a record that nests: the stages from one to those directly in it. `None` unless these, and the records
-    /// that are children of `outside`, are all that there are.
+    /// For a record that nests: the stages from one to those directly in it. `None` unless these,
+    /// and the records that are children of `outside`, are all that there are.
     pub(super) fn way_inwards(
         &self,
         record: &Step<'s>,
@@ -173,7 +177,8 @@ impl<'s> Records<'s> {
         best
     }
 
-    /// Adds the last element of the route and those below it. `discount` is for the records around them.
+    /// Adds the last element of the route and those below it. `discount` is for the records around
+    /// them.
     fn add_candidates(
         &self,
         route: Vec<&'s Edge>,

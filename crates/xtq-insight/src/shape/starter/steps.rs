@@ -124,8 +124,9 @@ impl<'s> Spelling<'s> {
         Spelling { shape, declared: Vec::new() }
     }
 
-    /// The step's name test, which will be tried on the children or attributes of `parents`. It is the name as the
-    /// documents spell it, unless that would match too much or too little. `None` if XTQ cannot spell the name.
+    /// The step's name test, which will be tried on the children or attributes of `parents`. It is
+    /// the name as the documents spell it, unless that would match too much or too little. `None`
+    /// if XTQ cannot spell the name.
     pub(super) fn name_test(&mut self, step: &Step<'s>, parents: &[PathId]) -> Option<String> {
         let name = step.name();
         if !can_be_written(name.local()) {
@@ -165,7 +166,8 @@ impl<'s> Spelling<'s> {
             && (written.prefix() == name.prefix() || written.prefix().is_empty() && is_native())
     }
 
-    /// The prefix is new to the documents, since declaring one of theirs would change what other steps match.
+    /// The prefix is new to the documents, since declaring one of theirs would change what other
+    /// steps match.
     fn prefix_for(&mut self, namespace: &'s str) -> String {
         if let Some((prefix, _)) = self.declared.iter().find(|(_, known)| *known == namespace) {
             return prefix.clone();
