@@ -24,8 +24,8 @@ fn copy(sink: &mut dyn Sink, tree: &Tree, id: NodeId) -> Result<(), Error> {
 }
 
 impl Value {
-    /// Writes the attributes that the value gives to the element around it. Content that a set copies
-    /// leaves its own behind.
+    /// Writes the attributes that the value gives to the element around it. Content that a set
+    /// copies leaves its own behind.
     pub fn write_attributes(&self, sink: &mut dyn Sink, in_set: bool) -> Result<(), Error> {
         tick(1)?;
         match self {

@@ -42,9 +42,11 @@ pub enum Rounding {
 }
 
 impl Rounding {
-    /// The rounded quotient. The divisor is not zero, and both are far from the ends of their range.
+    /// The rounded quotient. The divisor is not zero, and both are far from the ends of their
+    /// range.
     pub fn divide(self, dividend: i128, divisor: i128) -> i128 {
-        let (dividend, divisor) = (dividend * divisor.signum(), divisor.abs());
+        let dividend = dividend * divisor.signum();
+        let divisor = divisor.abs();
         let floor = dividend.div_euclid(divisor);
         let rest = dividend - floor * divisor;
         let goes_up = match self {
@@ -66,7 +68,9 @@ impl Number {
     pub fn parse(text: &str) -> Option<Number> {
         let text = trim(text);
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (mut units, mut digits, mut point) = (0_i64, 0_usize, None);
+        let mut units = 0_i64;
+        let mut digits = 0_usize;
+        let mut point = None;
         let mut exponent = None;
         for (at, byte) in unsigned.bytes().enumerate() {
             match byte {
@@ -82,7 +86,8 @@ impl Number {
                 _ => return None,
             }
         }
-        let (scale, is_negative) = (digits - point.unwrap_or(digits), text.starts_with('-'));
+        let scale = digits - point.unwrap_or(digits);
+        let is_negative = text.starts_with('-');
         match exponent {
             _ if digits == 0 || digits as u64 > MAX_DIGITS => None,
             None if digits <= 18 => {
@@ -305,7 +310,8 @@ fn quotient(dividend: &BigDecimal, divisor: &BigDecimal) -> BigDecimal {
     let scale = dividend.fractional_digit_count().max(divisor.fractional_digit_count());
     let (above, _) = dividend.with_scale(scale + QUOTIENT_SCALE).into_bigint_and_scale();
     let (below, _) = divisor.with_scale(scale).into_bigint_and_scale();
-    let (mut units, remainder) = (&above / &below, &above % &below);
+    let mut units = &above / &below;
+    let remainder = &above % &below;
     let against_half = (remainder.abs() * 2_u8).cmp(&below.abs());
     if against_half.is_gt() || against_half.is_eq() && !(&units % 2_u8).is_zero() {
         units += above.signum() * below.signum();
@@ -368,7 +374,8 @@ impl fmt::Display for Number {
         match &self.0 {
             Digits::Small { units, scale: 0 } => f.write_str(itoa::Buffer::new().format(*units)),
             Digits::Small { units, scale } => {
-                let (one, size) = (10_u64.pow(u32::from(*scale)), units.unsigned_abs());
+                let one = 10_u64.pow(u32::from(*scale));
+                let size = units.unsigned_abs();
                 let sign = if *units < 0 { "-" } else { "" };
                 write!(
                     f,

@@ -94,8 +94,8 @@ fn several_sides() -> Error {
     .with_help("to add them up, put sum(…) around the `||` itself")
 }
 
-/// Whether an element has no text of its own, and several children that each hold a number. An element that
-/// only wraps such an element counts too.
+/// Whether an element has no text of its own, and several children that each hold a number. An
+/// element that only wraps such an element counts too.
 fn holds_several_numbers(node: &Node) -> bool {
     let tree = &node.tree;
     let mut parent = node.id;

@@ -24,3 +24,15 @@ pub(crate) fn sort_by<T>(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slice_that_is_split_ends_up_sorted() {
+        let mut numbers: Vec<usize> = (0..=UNINTERRUPTED).rev().collect();
+        sort_by(&mut numbers, &usize::cmp).unwrap();
+        assert!(numbers.into_iter().eq(0..=UNINTERRUPTED));
+    }
+}

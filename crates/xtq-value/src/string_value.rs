@@ -21,8 +21,8 @@ impl Value {
 
     /// All the text inside, attributes aside.
     ///
-    /// The text of a nested value can be far longer than the value, whose parts may be shared. Where
-    /// the value may be nested, prefer [`Value::try_joined_text`].
+    /// The text of a nested value can be far longer than the value, whose parts may be shared.
+    /// Where the value may be nested, prefer [`Value::try_joined_text`].
     #[inline]
     pub fn joined_text(&self) -> Cow<'_, str> {
         self.leaf_text().unwrap_or_else(|| {

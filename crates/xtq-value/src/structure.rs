@@ -1,4 +1,5 @@
-//! Structure: what `%` groups by, and what `=` compares of values that are neither numbers nor strings.
+//! Structure: what `%` groups by, and what `=` compares of values that are neither numbers nor
+//! strings.
 
 use xtq_limits::{grow, tick};
 use xtq_xml::{Kind, Name, NodeId, Tree};

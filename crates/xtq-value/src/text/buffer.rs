@@ -79,7 +79,8 @@ impl Buffer {
         }))
     }
 
-    /// Lets go of the previous buffer, so that no chain forms. Gives its text if nothing else held it.
+    /// Lets go of the previous buffer, so that no chain forms. Gives its text if nothing else held
+    /// it.
     fn take_previous_text(&self) -> Option<String> {
         let previous = self.previous.lock().ok()?.take()?;
         Some(Arc::into_inner(previous)?.text)

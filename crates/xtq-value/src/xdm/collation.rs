@@ -37,7 +37,8 @@ impl Collation {
         }
     }
 
-    /// A text that compares by code points as this one does by the collation. No byte changes its place.
+    /// A text that compares by code points as this one does by the collation. No byte changes its
+    /// place.
     #[inline]
     pub fn fold(self, text: &str) -> Cow<'_, str> {
         match self {

@@ -65,8 +65,8 @@ impl Range {
         })
     }
 
-    /// A few of the integers, which any general comparison with `other` finds as it finds them all: the ends, and
-    /// those that `other` holds.
+    /// A few of the integers, which any general comparison with `other` finds as it finds them all:
+    /// the ends, and those that `other` holds.
     pub fn sample_for(&self, other: &Value) -> Value {
         let Some((first, last)) = &self.0 else { return Value::empty() };
         let exact = |item: &Value| {

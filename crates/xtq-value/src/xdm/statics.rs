@@ -68,7 +68,8 @@ impl Statics {
         (!uri.is_empty()).then_some(uri)
     }
 
-    /// The URI resolved against the declared base, if there is one. FORG0002 if either is malformed.
+    /// The URI resolved against the declared base, if there is one. FORG0002 if either is
+    /// malformed.
     pub fn locate(&self, uri: &str) -> Result<String, Error> {
         let reference = UriReference::parse(uri)?;
         match &self.base_uri {

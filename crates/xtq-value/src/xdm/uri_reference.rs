@@ -2,7 +2,8 @@
 
 use crate::Error;
 
-/// The absolute URI that a reference stands for. FORG0002 if the base is relative, or either is malformed.
+/// The absolute URI that a reference stands for. FORG0002 if the base is relative, or either is
+/// malformed.
 pub fn resolve_uri(relative: &str, base: &str) -> Result<String, Error> {
     let reference = UriReference::parse(relative)?;
     if reference.scheme.is_some() {
@@ -24,7 +25,8 @@ pub struct UriReference<'a> {
 }
 
 impl<'a> UriReference<'a> {
-    /// Characters that escaping would mend, such as spaces, are allowed, as in XML's system identifiers.
+    /// Characters that escaping would mend, such as spaces, are allowed, as in XML's system
+    /// identifiers.
     pub fn parse(text: &'a str) -> Result<UriReference<'a>, Error> {
         let refusal = |cause| Err(Error::new("FORG0002", format!("{text:?} is no URI: {cause}")));
         let cut =

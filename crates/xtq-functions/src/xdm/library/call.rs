@@ -9,8 +9,9 @@ use super::{Collation, Host, Statics, resolve_uri};
 use crate::xdm::Atomic;
 use crate::{Context, Error, Node, Value};
 
-/// The arguments have their parameters' types, with one exception that saves a copy: a node given for
-/// `xs:string` or `xs:anyAtomicType` may still be a node. [`Call::text`] and [`Call::atomic`] read it.
+/// The arguments have their parameters' types, with one exception that saves a copy: a node given
+/// for `xs:string` or `xs:anyAtomicType` may still be a node. [`Call::text`] and [`Call::atomic`]
+/// read it.
 pub(super) struct Call<'a> {
     pub(super) arguments: &'a [Value],
     pub(super) statics: &'a Statics,

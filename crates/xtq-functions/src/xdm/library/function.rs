@@ -19,15 +19,17 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    /// The signature reads `fn:name(TYPE, TYPE = DEFAULT) as TYPE`. A call may stop before any parameter
-    /// that has a default: `-` for no argument, `.` or `string(.)`. A last `...` repeats the one before.
+    /// The signature reads `fn:name(TYPE, TYPE = DEFAULT) as TYPE`. A call may stop before any
+    /// parameter that has a default: `-` for no argument, `.` or `string(.)`. A last `...` repeats
+    /// the one before.
     pub(super) const fn new(signature: &'static str, body: Body) -> Entry {
         Entry { signature, body }
     }
 }
 
 const COUNT: usize = {
-    let (mut count, mut chapter) = (0, 0);
+    let mut count = 0;
+    let mut chapter = 0;
     while chapter < CHAPTERS.len() {
         count += CHAPTERS[chapter].len();
         chapter += 1;
@@ -114,7 +116,8 @@ impl Function {
         self.parsed().parameter(at).map_or(&SequenceType::Empty, |parameter| &parameter.stated)
     }
 
-    /// Converts the arguments in place, and calls. Their number is accepted, and the focus is among them.
+    /// Converts the arguments in place, and calls. Their number is accepted, and the focus is among
+    /// them.
     #[inline]
     pub fn call(
         self,

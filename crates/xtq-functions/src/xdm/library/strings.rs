@@ -40,7 +40,8 @@ fn string_join(call: &mut Call) -> Result<Value, Error> {
     text::join(&mut call.context.text, items, &separator).map(Value::Text)
 }
 
-/// The first argument as a string that is indexed by character, if it is one or is worth making one.
+/// The first argument as a string that is indexed by character, if it is one or is worth making
+/// one.
 fn indexed<'a>(call: &'a mut Call) -> Result<Option<&'a Text>, Error> {
     match call.get(0) {
         Value::Node(node) => call.context.node_texts.get(node),

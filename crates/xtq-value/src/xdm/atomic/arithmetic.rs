@@ -117,7 +117,9 @@ pub(super) fn calculate_atomics(
             floating(operator, a.into(), b.into(), |result| Atomic::Float(result as f32))
         }
         None => temporal(operator, left, right).unwrap_or_else(|| {
-            let (symbol, left, right) = (operator.symbol(), left.describe(), right.describe());
+            let symbol = operator.symbol();
+            let left = left.describe();
+            let right = right.describe();
             Err(Error::new("XPTY0004", format!("`{symbol}` does not apply to {left} and {right}")))
         }),
     }
@@ -152,7 +154,8 @@ fn exact(operator: Calculation, left: &Number, right: &Number) -> Result<Number,
         Calculation::Multiply => left.apply(Arithmetic::Multiply, right),
         Calculation::Divide => left.apply(Arithmetic::Divide, right),
         Calculation::Modulo => left.apply(Arithmetic::Modulo, right),
-        // Without its remainder the division is exact, where a rounded quotient could reach the next integer.
+        // Without its remainder the division is exact, where a rounded quotient could reach the
+        // next integer.
         Calculation::IntegerDivide => left.apply(Arithmetic::Modulo, right).and_then(|rest| {
             left.apply(Arithmetic::Subtract, &rest)?.apply(Arithmetic::Divide, right)
         }),

@@ -140,7 +140,8 @@ impl Atomic {
         }
     }
 
-    /// Appends bytes that are the same for the values that `distinct-values` and `group by` hold equal.
+    /// Appends bytes that are the same for the values that `distinct-values` and `group by` hold
+    /// equal.
     ///
     /// A float counts as the double of the same value, since `eq` with decimals is not transitive.
     /// `DistinctNumbers` follows `eq` exactly.

@@ -16,7 +16,8 @@ impl Date {
     /// The date so many days after 1970-01-01.
     pub fn from_days(days: i64) -> Date {
         // With years that start in March, the leap day comes last.
-        let (cycle, day) = ((days + EPOCH).div_euclid(CYCLE), (days + EPOCH).rem_euclid(CYCLE));
+        let cycle = (days + EPOCH).div_euclid(CYCLE);
+        let day = (days + EPOCH).rem_euclid(CYCLE);
         let year = (day - day / 1460 + day / 36_524 - day / (CYCLE - 1)) / 365;
         let day = day - (year * 365 + year / 4 - year / 100);
         let month = (day * 5 + 2) / 153;
@@ -30,7 +31,8 @@ impl Date {
     /// The days since 1970-01-01.
     pub fn days(self) -> i64 {
         let year = self.year - i64::from(self.month <= 2);
-        let (cycle, year) = (year.div_euclid(400), year.rem_euclid(400));
+        let cycle = year.div_euclid(400);
+        let year = year.rem_euclid(400);
         let day = ((self.month + 9) % 12 * 153 + 2) / 5 + self.day - 1;
         cycle * CYCLE + year * 365 + year / 4 - year / 100 + day - EPOCH
     }

@@ -35,7 +35,8 @@ fn as_double(number: &Number) -> u64 {
 }
 
 impl DistinctNumbers {
-    /// Keeps a number unless it equals a kept one, and tells whether it did. None for any other value.
+    /// Keeps a number unless it equals a kept one, and tells whether it did. None for any other
+    /// value.
     pub fn insert(&mut self, value: &Atomic) -> Option<bool> {
         let (promotion, promote): (_, fn(&Number) -> u64) = match value {
             Atomic::Float(_) => (&mut self.floats, as_float),

@@ -48,13 +48,15 @@ impl Duration {
         }
     }
 
-    /// None if the text is not in the type's lexical space, and an error if the duration is too long.
+    /// None if the text is not in the type's lexical space, and an error if the duration is too
+    /// long.
     pub(super) fn parse(own: AtomicType, text: &str) -> Option<Result<Duration, Error>> {
         let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
         let text =
             text.strip_prefix('P').filter(|rest| !rest.is_empty() && !rest.ends_with('T'))?;
         let (mut date, mut time) = text.split_once('T').unwrap_or((text, ""));
-        let (mut months, mut nanos) = (0, 0);
+        let mut months = 0;
+        let mut nanos = 0;
         if own != AtomicType::DayTimeDuration {
             months = take_part(&mut date, 'Y') * 12 + take_part(&mut date, 'M');
         }
@@ -74,7 +76,8 @@ impl Duration {
         if self == Duration::default() {
             return if own == AtomicType::YearMonthDuration { "P0M" } else { "PT0S" }.to_owned();
         }
-        let (months, nanos) = (self.months().abs(), self.nanos().abs());
+        let months = self.months().abs();
+        let nanos = self.nanos().abs();
         let mut text = String::from(if self < Duration::default() { "-P" } else { "P" });
         let push = |text: &mut String, parts: &[(i128, char)]| {
             text.extend(

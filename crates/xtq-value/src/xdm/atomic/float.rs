@@ -19,7 +19,8 @@ pub(super) fn parse<F: FromStr>(text: &str) -> Option<F> {
     if is_numeral || matches!(text, "INF" | "-INF" | "NaN") { text.parse().ok() } else { None }
 }
 
-/// The fewest digits that read back as the value, with an exponent unless it is from a millionth to a million.
+/// The fewest digits that read back as the value, with an exponent unless it is from a millionth to
+/// a million.
 pub(super) fn canonical<F: Copy + Display + UpperExp + Into<f64>>(value: F) -> String {
     let double: f64 = value.into();
     if double.is_infinite() {

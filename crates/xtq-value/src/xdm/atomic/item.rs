@@ -113,8 +113,8 @@ impl Value {
 }
 
 impl Error {
-    /// Adds how to get one item, if `value` has several. The parentheses matter: `//b[1]` is the first `b` of
-    /// every parent.
+    /// Adds how to get one item, if `value` has several. The parentheses matter: `//b[1]` is the
+    /// first `b` of every parent.
     #[doc(hidden)]
     pub fn offering_first_of(self, value: &Value) -> Error {
         if value.item_count() < 2 {

@@ -15,7 +15,8 @@ const MAX_SECONDS: i128 = 1 << 56;
 /// The minutes that a timezone can be from UTC.
 pub const MAX_ZONE: i128 = 14 * 60;
 
-/// A reading of the local clock, to the nanosecond. The fields that its type lacks have fixed values.
+/// A reading of the local clock, to the nanosecond. The fields that its type lacks have fixed
+/// values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Moment {
     /// Since 1970 began on that clock.
@@ -46,7 +47,8 @@ const FILLER: Date = Date { year: 1972, month: 1, day: 1 };
 impl Moment {
     /// From the nanoseconds since 1970 began on the local clock.
     pub fn from_local(nanos: i128, zone: Option<i16>) -> Result<Moment, Error> {
-        let (seconds, fraction) = (nanos.div_euclid(SECOND), nanos.rem_euclid(SECOND) as u32);
+        let seconds = nanos.div_euclid(SECOND);
+        let fraction = nanos.rem_euclid(SECOND) as u32;
         let moment = Moment { seconds: seconds as i64, fraction, zone };
         let is_in_range =
             seconds.abs() < MAX_SECONDS && moment.date().written_year().abs() <= MAX_YEAR;
@@ -77,8 +79,8 @@ impl Moment {
 
     /// The fields that a type has room for.
     pub fn narrowed(self, to: AtomicType) -> Moment {
-        let (has, date) =
-            (|field| layout(to).is_some_and(|layout| layout.contains(field)), self.date());
+        let has = |field| layout(to).is_some_and(|layout| layout.contains(field));
+        let date = self.date();
         let date = Date {
             year: if has('y') { date.year } else { FILLER.year },
             month: if has('m') { date.month } else { FILLER.month },
@@ -95,7 +97,8 @@ impl Moment {
         Moment::from_local(self.local() + i128::from(shift) * MINUTE, zone)
     }
 
-    /// So much later, or earlier with a sign of -1. A day that the new month lacks becomes its last.
+    /// So much later, or earlier with a sign of -1. A day that the new month lacks becomes its
+    /// last.
     pub(super) fn shifted(
         self,
         own: AtomicType,
@@ -114,7 +117,8 @@ impl Moment {
     /// None if the text is not in the type's lexical space, and an error if the year is too large.
     pub(super) fn parse(own: AtomicType, text: &str) -> Option<Result<Moment, Error>> {
         let (mut rest, zone) = split_zone(text)?;
-        let (mut date, mut time) = (FILLER, 0);
+        let mut date = FILLER;
+        let mut time = 0;
         for field in layout(own)?.chars() {
             match field {
                 'y' => date.year = take_year(&mut rest)?,
@@ -134,7 +138,9 @@ impl Moment {
     }
 
     pub(super) fn canonical(self, own: AtomicType) -> String {
-        let (date, time, mut text) = (self.date(), self.time(), String::new());
+        let date = self.date();
+        let time = self.time();
+        let mut text = String::new();
         for field in layout(own).unwrap_or_default().chars() {
             let _ = match field {
                 'y' if date.year <= 0 => write!(text, "{:05}", date.written_year()),
@@ -142,8 +148,9 @@ impl Moment {
                 'm' => write!(text, "{:02}", date.month),
                 'd' => write!(text, "{:02}", date.day),
                 't' => {
-                    let (hour, minute, second) =
-                        (time / HOUR, time % HOUR / MINUTE, time % MINUTE / SECOND);
+                    let hour = time / HOUR;
+                    let minute = time % HOUR / MINUTE;
+                    let second = time % MINUTE / SECOND;
                     write!(
                         text,
                         "{hour:02}:{minute:02}:{second:02}{}",
@@ -182,8 +189,8 @@ fn split_zone(text: &str) -> Option<(&str, Option<i16>)> {
         [before @ .., b'-', _, _, b':', _, _] => (-1, before.len()),
         _ => return Some((text, None)),
     };
-    let (hours, minutes) =
-        (parse_digits(&text[before + 1..before + 3])?, parse_digits(&text[before + 4..])?);
+    let hours = parse_digits(&text[before + 1..before + 3])?;
+    let minutes = parse_digits(&text[before + 4..])?;
     let zone = hours * 60 + minutes;
     (minutes < 60 && zone <= MAX_ZONE).then(|| (&text[..before], Some(sign * zone as i16)))
 }

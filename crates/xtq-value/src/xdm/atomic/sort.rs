@@ -32,7 +32,8 @@ enum Key<'a> {
     EmptyGreatest,
 }
 
-/// The numbers of the rows, in sorted order. `keys` holds row after row, with a key for each of `specs`.
+/// The numbers of the rows, in sorted order. `keys` holds row after row, with a key for each of
+/// `specs`.
 ///
 /// Rows with equal keys keep their order.
 pub fn sort_order(keys: Vec<Option<Atomic>>, specs: &[OrderSpec]) -> Result<Vec<u32>, Error> {
@@ -64,11 +65,13 @@ pub fn sort_order(keys: Vec<Option<Atomic>>, specs: &[OrderSpec]) -> Result<Vec<
     Ok(rows.into_iter().map(|(_, row)| row).collect())
 }
 
-/// Checks that a column's values can be ordered, and gives the float or the double that its numbers promote to.
+/// Checks that a column's values can be ordered, and gives the float or the double that its numbers
+/// promote to.
 fn common_floating_type<'a>(
     column: impl Iterator<Item = &'a Atomic>,
 ) -> Result<Option<AtomicType>, Error> {
-    let (mut first, mut floating) = (None::<&Atomic>, None);
+    let mut first = None::<&Atomic>;
+    let mut floating = None;
     for value in column {
         match first {
             Some(first) if first.family().is_none() || first.family() != value.family() => {

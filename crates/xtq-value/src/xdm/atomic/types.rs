@@ -85,7 +85,8 @@ atomic_types! {
 }
 
 impl AtomicType {
-    /// Whether each of its values is one of `other`. The members of the union `xs:numeric` derive from it.
+    /// Whether each of its values is one of `other`. The members of the union `xs:numeric` derive
+    /// from it.
     #[inline]
     pub fn derives_from(mut self, other: AtomicType) -> bool {
         while self != other && self != AtomicType::AnyAtomic {

@@ -10,7 +10,8 @@ use super::scanner::Scanner;
 use super::translate::{Counting, Flags, translate};
 use crate::Error;
 
-/// `fancy_regex` hands a pattern to an automaton if it can, so only the few others backtrack at all.
+/// `fancy_regex` hands a pattern to an automaton if it can, so only the few others backtrack at
+/// all.
 const MAX_BACKTRACKS: usize = 20_000_000;
 
 #[derive(Debug)]

@@ -16,7 +16,8 @@ pub(super) fn pieces(replacement: &str, groups: usize) -> Result<Vec<Piece>, Err
             )
     };
     let digit = |c: char| c.to_digit(10).map(|digit| digit as usize);
-    let (mut pieces, mut chars) = (Vec::new(), replacement.chars().peekable());
+    let mut pieces = Vec::new();
+    let mut chars = replacement.chars().peekable();
     while let Some(c) = chars.next() {
         pieces.push(match c {
             '\\' => {

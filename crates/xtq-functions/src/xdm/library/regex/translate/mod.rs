@@ -68,7 +68,8 @@ pub(super) fn translate(
 
 /// The flag `x` spares only the space inside classes.
 fn without_space(pattern: &str) -> String {
-    let (mut depth, mut is_escaped) = (0_usize, false);
+    let mut depth = 0_usize;
+    let mut is_escaped = false;
     let is_kept = |&c: &char| {
         match c {
             _ if depth == 0 && is_space(c) => return false,
@@ -92,7 +93,8 @@ struct Piece {
 }
 
 const LINE_START: &str = "(?m:^)";
-/// No line starts after a newline that ends the text. Looking ahead is slow, so only where it matters.
+/// No line starts after a newline that ends the text. Looking ahead is slow, so only where it
+/// matters.
 const EXACT_LINE_START: &str = r"(?:\A|(?m:^)(?!\z))";
 
 struct Translator<'a> {
@@ -175,7 +177,8 @@ impl Translator<'_> {
     }
 
     fn group(&mut self) -> Parsed<Piece> {
-        let (captures, around) = (!self.eat("?:"), self.open.len());
+        let captures = !self.eat("?:");
+        let around = self.open.len();
         if captures {
             self.parents.push(self.open[around - 1]);
             self.open.push(self.parents.len() - 1);
