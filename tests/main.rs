@@ -14,6 +14,7 @@ mod library;
 mod line_ends;
 mod lsp;
 mod manual;
+mod memory;
 mod namespaces;
 mod optimizer;
 mod output_files;

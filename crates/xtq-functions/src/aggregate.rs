@@ -100,7 +100,8 @@ impl Accumulator {
     }
 
     fn keep(&mut self, value: Value) {
-        (self.value, self.is_detached) = (value, false);
+        self.value = value;
+        self.is_detached = false;
     }
 
     fn keep_if(&mut self, better: Ordering, value: Value) -> Result<(), Error> {

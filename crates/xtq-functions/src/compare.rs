@@ -52,6 +52,7 @@ impl Context {
     ) -> Result<bool, Error> {
         for left in left.members() {
             for right in right.members() {
+                xtq_limits::tick(1)?;
                 if self.compare(operator, left, right)? {
                     return Ok(true);
                 }

@@ -1,8 +1,10 @@
 //! Growing vectors and strings within the limits.
 
 use std::collections::TryReserveError;
+use std::io;
 
-use crate::{Exceeded, Source, reserve};
+use crate::checks::{ask, refuse};
+use crate::{Exceeded, Source};
 
 /// What [`grow`] can grow: a `Vec` or a `String`.
 pub trait Buffer {
@@ -83,21 +85,43 @@ pub fn push_str(string: &mut String, text: &str) -> Result<(), Exceeded> {
     Ok(())
 }
 
+/// Writes to the end of a vector, as the vector itself would, but within the limits.
+#[derive(Debug)]
+pub struct Appender<'a>(pub &'a mut Vec<u8>);
+
+impl io::Write for Appender<'_> {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.write_all(bytes).map(|()| bytes.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        Ok(extend_from_slice(self.0, bytes)?)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Doubles the capacity, or adds an eighth when there is no room to double.
 #[cold]
 #[inline(never)]
 fn reallocate<B: Buffer>(buffer: &mut B, additional: usize) -> Result<(), Exceeded> {
-    let needed = buffer.length().saturating_add(additional);
+    // After one large piece, a few more bytes must not double the buffer.
+    let needed = buffer.length().saturating_add(additional).saturating_add(additional >> 10);
     let capacity = buffer.capacity();
     let smallest = if B::ELEMENT_SIZE == 1 { 8 } else { 4 };
     resize(buffer, needed.max(capacity * 2).max(smallest))
         .or_else(|_| resize(buffer, needed.max(capacity + capacity / 8)))
+        .map_err(refuse)
 }
 
 fn resize<B: Buffer>(buffer: &mut B, capacity: usize) -> Result<(), Exceeded> {
-    // Only the added part is reserved, since allocators remap a large block rather than copy it. One
-    // that does copy, and has no room for both blocks, fails cleanly below.
-    reserve((capacity - buffer.capacity()).saturating_mul(B::ELEMENT_SIZE))?;
+    // Only the added part is reserved, since allocators remap a large block rather than copy it.
+    // One that does copy, and has no room for both blocks, fails cleanly below.
+    ask((capacity - buffer.capacity()).saturating_mul(B::ELEMENT_SIZE))?;
     buffer.try_reserve_exact(capacity - buffer.length()).map_err(|_| Exceeded::Memory {
         limit: capacity.saturating_mul(B::ELEMENT_SIZE),
         source: Source::Allocator,

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::size::Size;
+
 /// Why a run must stop. No query may catch it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -73,18 +75,11 @@ impl std::error::Error for Exceeded {}
 /// For readers and writers. [`std::io::Error::downcast`] gives the cause back.
 impl From<Exceeded> for std::io::Error {
     fn from(exceeded: Exceeded) -> Self {
-        std::io::Error::other(exceeded)
-    }
-}
-
-/// A number of bytes, shown in the largest unit that it fills.
-struct Size(usize);
-
-impl fmt::Display for Size {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const UNITS: [&str; 7] = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
-        let power = self.0.max(1).ilog(1024);
-        let amount = self.0 as f64 / 1024_f64.powi(power as i32);
-        write!(f, "{} {}", (amount * 10.0).round() / 10.0, UNITS[power as usize])
+        match exceeded {
+            Exceeded::Memory { .. } => {
+                std::io::Error::new(std::io::ErrorKind::OutOfMemory, exceeded)
+            }
+            Exceeded::Cancelled => std::io::Error::other(exceeded),
+        }
     }
 }

@@ -10,7 +10,11 @@
 //! | [`grow`], [`push`], [`push_str`], [`extend_from_slice`] | instead of letting a buffer grow |
 //! | [`tick`] | in a long loop, whose small allocations are not counted one by one |
 //! | [`poll`] | instead of `tick`, from a loop that keeps its own countdown |
+//! | [`hold`] | before code that cannot ask allocates much, while other threads run |
 //! | [`with_stack`] | around each level of a recursion |
+//!
+//! A refusal is final: every later check under the same [`Limits`] fails too, on all their threads.
+//! So a run ends even if some code could not pass the error on, and [`check`] finds that out.
 //!
 //! ```
 //! use xtq_limits::{Exceeded, Limits};
@@ -26,11 +30,13 @@ mod checks;
 mod exceeded;
 mod limits;
 mod room;
+mod size;
 mod system;
 mod threads;
 
-pub use buffers::{Buffer, extend_from_slice, grow, push, push_str};
-pub use checks::{poll, reserve, tick};
+pub use buffers::{Appender, Buffer, extend_from_slice, grow, push, push_str};
+pub use checks::{Hold, check, hold, poll, reserve, tick};
 pub use exceeded::{Exceeded, Source};
 pub use limits::{Guard, Limits};
+pub use size::parse_size;
 pub use threads::{threads_that_fit, with_stack};

@@ -45,14 +45,14 @@ impl Room {
     }
 }
 
-/// What is kept free under a limit that kills: for the allocations that nobody asks about, for those
-/// between two measurements, and for reporting the error.
+/// What is kept free under a limit that kills: for the allocations that nobody asks about, for
+/// those between two measurements, and for reporting the error.
 fn margin(limit: usize) -> usize {
     (limit / 8).clamp(8 << 20, 512 << 20)
 }
 
-/// The system's limits. They are looked up again each second, since they follow what other processes
-/// use.
+/// The system's limits. They are looked up again each second, since they follow what other
+/// processes use.
 fn ceilings() -> Vec<Ceiling> {
     static CACHE: Mutex<Option<(Instant, Vec<Ceiling>)>> = Mutex::new(None);
     // Never wait: after a fork, the thread that holds the lock is gone.

@@ -27,12 +27,12 @@ fn an_impossible_size_is_refused_without_any_limit_given() {
 }
 
 #[test]
-fn limits_nest_and_pass_to_other_threads() {
+fn limits_nest_and_their_threads_share_a_refusal() {
     let _outer = Limits::new(Some(LIMIT), None).enter();
     let inner = Limits::new(None, Some(Arc::new(AtomicBool::new(true)))).enter();
     assert_eq!(xtq_limits::poll(), Err(Exceeded::Cancelled));
     drop(inner);
-    assert_eq!(xtq_limits::reserve(2 * LIMIT), Err(REFUSAL));
+    assert_eq!(xtq_limits::check(), Ok(()));
 
     let limits = Limits::current();
     let thread = std::thread::spawn(move || {
@@ -40,4 +40,5 @@ fn limits_nest_and_pass_to_other_threads() {
         xtq_limits::reserve(2 * LIMIT)
     });
     assert_eq!(thread.join().unwrap(), Err(REFUSAL));
+    assert_eq!(xtq_limits::check(), Err(REFUSAL));
 }

@@ -125,6 +125,7 @@ pub(crate) fn run_options(given: &Bound<'_, PyDict>) -> PyResult<RunOptions> {
             "max_recursion" => options.max_recursion = value.extract()?,
             "max_facts" => options.max_facts = value.extract()?,
             "max_steps" => options.max_steps = value.extract()?,
+            "max_memory" => options.max_memory = Some(size(value)?),
             "encoding" => options.read.encoding = Some(encoding(value.extract()?)?),
             "recover" => options.read.recover = value.extract()?,
             "external_entities" => options.read.external_entities = value.extract()?,
@@ -136,6 +137,14 @@ pub(crate) fn run_options(given: &Bound<'_, PyDict>) -> PyResult<RunOptions> {
         Ok(true)
     })?;
     Ok(options)
+}
+
+/// A number of bytes, or a text such as `512M`.
+fn size(value: &Bound<'_, PyAny>) -> PyResult<usize> {
+    match value.extract::<String>() {
+        Ok(text) => xtq_limits::parse_size(&text).map_err(PyValueError::new_err),
+        Err(_) => Ok(value.extract::<NonZeroUsize>()?.get()),
+    }
 }
 
 fn encoding(label: String) -> PyResult<String> {

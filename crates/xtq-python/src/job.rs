@@ -12,6 +12,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use xtq::{Error, Input, RunOptions};
+use xtq_limits::Appender;
 use xtq_runtime::{Column, Layout};
 use xtq_xml::Piece;
 
@@ -81,7 +82,7 @@ struct TextWriter {
 
 impl Write for TextWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.text.write(bytes)
+        Appender(&mut self.text).write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -145,7 +146,14 @@ impl Job {
                 self.reply = Some(reply);
                 ("read", place.into_bound_py_any(py)?)
             }
-            Event::Text(text) => ("result", PyBytes::new(py, &text).into_any()),
+            Event::Text(text) => {
+                // Unlike `PyBytes::new`, this raises `MemoryError` instead of panicking.
+                let copy = |bytes: &mut [u8]| {
+                    bytes.copy_from_slice(&text);
+                    Ok(())
+                };
+                ("result", PyBytes::new_with(py, text.len(), copy)?.into_any())
+            }
             Event::Rows(layout, rows) => ("result", arrow::batch(py, &layout, &rows)?),
             Event::Piece(piece) => ("result", piece_fields(piece).into_bound_py_any(py)?),
             Event::End(outcome) => ("end", outcome.map_err(raised)?.into_bound_py_any(py)?),

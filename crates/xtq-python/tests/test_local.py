@@ -96,6 +96,17 @@ def test_endless_rules_stop_at_the_given_limit(limit, flag):
     assert caught.value.code == "recursion-limit"
 
 
+@pytest.mark.parametrize("limit", [16 << 20, "16M"])
+def test_running_out_of_memory_is_an_error(limit):
+    doubling = xtq.compile(
+        "declare function local:f($s, $n) { if ($n = 0) then $s else local:f($s || $s, $n - 1) };"
+        "string-length(local:f('ab', 40))"
+    )
+    with pytest.raises(xtq.RunError, match="16 MiB") as caught:
+        doubling.run(max_memory=limit)
+    assert caught.value.code == "memory-limit"
+
+
 def test_rules_are_a_language_too():
     assert (
         xtq.compile("/r/y: $y :- //book: (@year: $y).", "rules").run(BIB) == "<r><y>1994</y><y>0120</y></r>\n"

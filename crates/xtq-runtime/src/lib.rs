@@ -19,6 +19,7 @@
 mod columns;
 mod documents;
 mod exec;
+mod limits;
 mod output;
 mod plan;
 mod probes;
@@ -27,7 +28,7 @@ use std::fmt;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use xtq_diagnostics::Diagnostic;
 use xtq_functions::Value;
@@ -40,6 +41,7 @@ pub use crate::documents::Loaded;
 use crate::exec::Machine;
 #[doc(hidden)]
 pub use crate::exec::session::{Probed, Session};
+use crate::limits::unless_stopped;
 pub use crate::output::Format;
 pub use crate::plan::Plan;
 #[doc(hidden)]
@@ -73,6 +75,9 @@ pub struct RunOptions {
     pub max_facts: usize,
     /// How much work a recursion of rules may do if it invents values, and so might never end.
     pub max_steps: usize,
+    /// How many bytes the run may add to the resident memory of the process. With `None`, it may
+    /// take what the machine has available. The process's own limits and its cgroup's always hold.
+    pub max_memory: Option<usize>,
     /// Return the documents that rules derive, in [`Outcome::derived`].
     pub keep_derived: bool,
     /// How documents are read.
@@ -116,6 +121,7 @@ impl Default for RunOptions {
             max_recursion: 40_000,
             max_facts: 2_000_000,
             max_steps: 100_000_000,
+            max_memory: None,
             keep_derived: false,
             read: ReadOptions::default(),
             trace: |line| drop(writeln!(io::stderr(), "{line}")),
@@ -127,14 +133,6 @@ impl Default for RunOptions {
             has_base_uri: true,
             min_indexed: 12,
         }
-    }
-}
-
-impl RunOptions {
-    /// A cancelled reader reports a fault, which a query may have caught.
-    fn unless_cancelled<T>(&self, result: Result<T, RunError>) -> Result<T, RunError> {
-        let is_cancelled = self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
-        if is_cancelled { Err(RunError::Cancelled) } else { result }
     }
 }
 
@@ -205,7 +203,9 @@ impl Plan {
         options: &RunOptions,
         out: &mut dyn Write,
     ) -> Result<Outcome, RunError> {
-        Plan::drive(Machine::new(self, options, inputs, out), options, &mut Machine::run)
+        options.within_limits(|| {
+            Plan::drive(Machine::new(self, options, inputs, out), options, &mut Machine::run)
+        })
     }
 
     /// Lets `run` evaluate the query once, or once for each input.
@@ -214,9 +214,9 @@ impl Plan {
         options: &RunOptions,
         run: &mut dyn FnMut(&mut Machine<'p, 'o>) -> Result<(), RunError>,
     ) -> Result<Outcome, RunError> {
-        options.unless_cancelled(run(&mut machine))?;
-        while options.unless_cancelled(machine.documents.next_run())? {
-            options.unless_cancelled(run(&mut machine))?;
+        unless_stopped(run(&mut machine))?;
+        while unless_stopped(machine.documents.next_run())? {
+            unless_stopped(run(&mut machine))?;
         }
         let mut found = Vec::from_iter(std::mem::take(&mut machine.probes).into_warnings());
         found.extend(machine.documents.names.take_warnings());
@@ -240,6 +240,6 @@ impl Plan {
     /// The result of an XQuery program on its first input, as a value.
     #[doc(hidden)]
     pub fn evaluate(&self, inputs: Vec<Input>, options: &RunOptions) -> Result<Value, RunError> {
-        options.unless_cancelled(Machine::new(self, options, inputs, &mut io::sink()).evaluate())
+        options.within_limits(|| Machine::new(self, options, inputs, &mut io::sink()).evaluate())
     }
 }

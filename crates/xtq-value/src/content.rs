@@ -89,7 +89,7 @@ fn write_element(sink: &mut dyn Sink, name: &Name, content: &Value) -> Result<()
 fn element_node(name: &Name, content: &Value) -> Result<Node, Error> {
     let mut builder = TreeBuilder::new();
     write_element(&mut builder, name, content)?;
-    let tree = builder.try_finish().map_err(|error| Error::new("too-large", error.to_string()))?;
+    let tree = builder.try_finish()?;
     Ok(Node { tree: Arc::new(tree), id: Tree::DOCUMENT + 1 })
 }
 

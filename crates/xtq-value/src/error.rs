@@ -2,6 +2,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use xtq_limits::Exceeded;
+use xtq_xml::TooLarge;
 
 use crate::xdm::ERR_NAMESPACE;
 use crate::{Name, Value};
@@ -132,5 +133,15 @@ impl From<Exceeded> for Error {
         let mut error = Error::new(code, exceeded.to_string());
         error.0.help = exceeded.help();
         error
+    }
+}
+
+impl From<TooLarge> for Error {
+    #[cold]
+    fn from(error: TooLarge) -> Error {
+        match error {
+            TooLarge::Exceeded(exceeded) => exceeded.into(),
+            TooLarge::Indices => Error::new("too-large", error.to_string()),
+        }
     }
 }

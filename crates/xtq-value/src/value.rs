@@ -224,9 +224,9 @@ impl Value {
 
     /// An equal value that does not keep a large tree alive.
     pub fn detached(&self) -> Value {
-        let extract = |node: &Node| {
-            let (tree, id) = node.tree.extract(node.id);
-            Node { tree: Arc::new(tree), id }
+        let extract = |node: &Node| match node.tree.extract(node.id) {
+            Ok((tree, id)) => Node { tree: Arc::new(tree), id },
+            Err(_) => node.clone(),
         };
         let each = |parts: &List| parts.iter().map(Value::detached).collect();
         with_stack(|| match self {

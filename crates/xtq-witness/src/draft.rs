@@ -149,6 +149,8 @@ impl DraftDocuments {
 
     pub(crate) fn view(&self) -> &View {
         self.view.get_or_init(|| {
+            // A draft is small, and its trees must be whole even once the search has met a limit.
+            let _guard = xtq_limits::Limits::default().enter();
             let mut view =
                 View { trees: Vec::new(), ids: Vec::new(), places: vec![None; self.len()] };
             for document in 0..self.documents {

@@ -48,11 +48,13 @@ pub struct Options {
     pub variables: Vec<(String, String)>,
     /// How many steps the search may take. A step is about one operator on one item.
     pub max_steps: u64,
+    /// How many bytes the search may add to the resident memory of the process, as for a run.
+    pub max_memory: Option<usize>,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { expected: None, variables: Vec::new(), max_steps: 30_000_000 }
+        Options { expected: None, variables: Vec::new(), max_steps: 30_000_000, max_memory: None }
     }
 }
 

@@ -276,7 +276,7 @@ impl Query {
     /// Runs the query with the default options, and returns what it writes.
     pub fn run_to_string(&self, inputs: impl IntoIterator<Item = Input>) -> Result<String, Error> {
         let mut out = Vec::new();
-        self.run(inputs, &RunOptions::default(), &mut out)?;
+        self.run(inputs, &RunOptions::default(), &mut xtq_limits::Appender(&mut out))?;
         String::from_utf8(out).map_err(|error| Error::Output(std::io::Error::other(error)))
     }
 }

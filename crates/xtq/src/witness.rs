@@ -1,7 +1,7 @@
 use xtq_diagnostics::Diagnostic;
 
 use crate::query::Compilation;
-use crate::{CompileOptions, Error, Format, Language, Report, Witness, WitnessOptions};
+use crate::{CompileOptions, Error, Format, Language, Report, RunOptions, Witness, WitnessOptions};
 
 /// How a search for a witness ended.
 #[derive(Clone, Debug)]
@@ -46,7 +46,10 @@ pub fn witness(
         if *language == Language::XQuery {
             program.drop_uncalled();
         }
-        Ok(match xtq_witness::find(&program, &query.plan, options) {
+        let mut running = RunOptions::default();
+        running.max_memory = options.max_memory;
+        let found = running.within_limits(|| Ok(xtq_witness::find(&program, &query.plan, options)));
+        Ok(match found.map_err(|error| query.placed(error))? {
             Ok(witness) => Search::Found(witness),
             Err(failure) => {
                 let placed = db

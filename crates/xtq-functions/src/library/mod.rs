@@ -73,9 +73,14 @@ impl Context {
         let first = arguments.get(0);
         if let Some(aggregate) = builtin.aggregate() {
             let mut accumulator = Accumulator::new(aggregate);
-            match builtin.takes_parts() {
-                true => parts(first).try_for_each(|part| accumulator.add(part.clone()))?,
-                false => first.members().try_for_each(|member| accumulator.add(member.clone()))?,
+            let add = |item: &Value| {
+                xtq_limits::tick(1)?;
+                accumulator.add(item.clone())
+            };
+            if builtin.takes_parts() {
+                parts(first).try_for_each(add)?;
+            } else {
+                first.members().try_for_each(add)?;
             }
             self.suspect(accumulator.take_suspicion());
             return accumulator.finish();
@@ -83,7 +88,11 @@ impl Context {
         Ok(match builtin {
             Exists => Value::Bool(first.members().next().is_some()),
             Tail => Value::Set(first.clone().into_members().tail()),
-            Reverse => Value::Set(first.clone().into_members().iter().rev().cloned().collect()),
+            Reverse => {
+                let members = first.clone().into_members();
+                xtq_limits::reserve(members.len() * size_of::<Value>())?;
+                Value::Set(members.iter().rev().cloned().collect())
+            }
             DistinctValues => distinct_values(first)?,
             Default => arguments.get(usize::from(first.is_null())).clone(),
             Boolean => Value::Bool(first.holds()),
@@ -107,11 +116,15 @@ impl Context {
 
 /// The parts of a tuple or a `||`, at any depth, with the members of each set among them. Any other value
 /// gives its members.
+///
+/// Tuples that share their parts can have exponentially many. The walk ends early if a limit stops
+/// the run, which then fails at its next check.
 fn parts(value: &Value) -> impl Iterator<Item = &Value> {
     let mut pending = vec![value];
     let leaves = std::iter::from_fn(move || {
         loop {
             let next = pending.pop()?;
+            xtq_limits::tick(1).ok()?;
             match unlabelled(next) {
                 Value::Tuple(parts) | Value::Union(parts) => pending.extend(parts.iter().rev()),
                 set @ Value::Set(_) => return Some(set),
@@ -143,12 +156,18 @@ fn about(builtin: Builtin, node: &Node) -> Option<Value> {
 
 /// The first of each value, told apart as keys are. Null is no value.
 fn distinct_values(set: &Value) -> Result<Value, Error> {
-    let (mut seen, mut distinct) = (FxHashSet::default(), Vec::new());
+    let mut seen = FxHashSet::default();
+    let mut distinct = Vec::new();
     for member in set.members().filter(|member| !member.is_null()) {
         let mut key = Vec::new();
         member.encode_structure(&mut key)?;
+        xtq_limits::tick(1)?;
+        if seen.len() == seen.capacity() {
+            // The table doubles, and keeps some of its slots empty.
+            xtq_limits::reserve(3 * seen.len() * size_of::<Vec<u8>>())?;
+        }
         if seen.insert(key) {
-            distinct.push(member.clone());
+            xtq_limits::push(&mut distinct, member.clone())?;
         }
     }
     Ok(Value::Set(distinct.into()))

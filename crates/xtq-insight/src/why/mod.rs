@@ -49,6 +49,15 @@ pub struct Inquiry {
 /// Runs a program, as lowering gave it for markup, and looks for the places at which nothing is
 /// left.
 pub fn why(
+    program: Program,
+    quote: Quote,
+    inputs: Vec<Input>,
+    options: &RunOptions,
+) -> Result<Inquiry, RunError> {
+    options.within_limits(|| inquire(program, quote, inputs, options))
+}
+
+fn inquire(
     mut program: Program,
     quote: Quote,
     inputs: Vec<Input>,

@@ -39,6 +39,7 @@ class RunOptions(TypedDict, total=False):
     max_recursion: int
     max_facts: int
     max_steps: int
+    max_memory: int | str
 
 
 def compile(

@@ -2,6 +2,7 @@
 //! error.
 
 use xtq_functions::{Error, Number, Value, with_stack};
+use xtq_limits::Exceeded;
 
 use super::Layout;
 use crate::output::content::is_text;
@@ -40,6 +41,7 @@ impl Column {
         name: &str,
         value: &Value,
     ) -> Result<usize, Error> {
+        self.make_room()?;
         let value = bare(value);
         let before = self.data.len();
         let mut below = 0;
@@ -76,6 +78,13 @@ impl Column {
         Ok(below + self.data.len() - before + 4)
     }
 
+    /// Makes room for any value but a text.
+    fn make_room(&mut self) -> Result<(), Exceeded> {
+        xtq_limits::tick(1)?;
+        xtq_limits::grow(&mut self.validity, 1)?;
+        xtq_limits::grow(&mut self.data, size_of::<i128>())
+    }
+
     fn push_fields(
         &mut self,
         fields: &[(String, Layout)],
@@ -107,7 +116,7 @@ impl Column {
         if !is_plain {
             return Err(shapeless(name, value));
         }
-        self.data.extend_from_slice(value.joined_text().as_bytes());
+        xtq_limits::extend_from_slice(&mut self.data, value.joined_text().as_bytes())?;
         self.end_at(self.data.len(), name)
     }
 
@@ -126,8 +135,8 @@ impl Column {
     fn end_at(&mut self, end: usize, name: &str) -> Result<(), Error> {
         let too_large =
             |_| Error::new("too-large", format!("`{name}` takes more than 2 GiB in one row"));
-        self.offsets.extend(i32::try_from(end).map_err(too_large)?.to_ne_bytes());
-        Ok(())
+        let end = i32::try_from(end).map_err(too_large)?;
+        Ok(xtq_limits::extend_from_slice(&mut self.offsets, &end.to_ne_bytes())?)
     }
 }
 

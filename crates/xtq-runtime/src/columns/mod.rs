@@ -50,10 +50,13 @@ impl Plan {
         layout: &Layout,
         take: &mut dyn FnMut(Column) -> io::Result<()>,
     ) -> Result<Outcome, RunError> {
-        let mut batches = Batches { layout, rows: Column::new(layout), size: 0, take };
-        let mut unused = io::sink();
-        let machine = Machine::new(self, options, inputs, &mut unused);
-        let outcome = Plan::drive(machine, options, &mut |machine| machine.tabulate(&mut batches))?;
-        batches.hand_on().map(|()| outcome)
+        options.within_limits(|| {
+            let mut batches = Batches { layout, rows: Column::new(layout), size: 0, take };
+            let mut unused = io::sink();
+            let machine = Machine::new(self, options, inputs, &mut unused);
+            let outcome =
+                Plan::drive(machine, options, &mut |machine| machine.tabulate(&mut batches))?;
+            batches.hand_on().map(|()| outcome)
+        })
     }
 }

@@ -1,11 +1,15 @@
 //! The documents of a run, as XQuery sees them: a document node for each, and errors that `try` can catch.
 
+use std::fs::File;
+use std::io;
+use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use xtq_algebra::pattern::Source;
 use xtq_functions::xdm::Host;
 use xtq_functions::{Error, Node};
+use xtq_limits::Appender;
 use xtq_xml::{Tree, unreadable};
 
 use super::Documents;
@@ -127,14 +131,25 @@ impl Host for Documents<'_> {
     fn bytes(&mut self, uri: &str) -> Result<Vec<u8>, Error> {
         let files = files(uri, Wildcards::Star, self.base_uri.as_deref(), self.options);
         let read = files.and_then(|files| match files.as_slice() {
-            [file] => std::fs::read(file)
+            [file] => read_file(file)
                 .map_err(|error| format!("{}: {}", file.display(), unreadable(&error))),
             _ => Err(format!("{uri} names several files")),
         });
+        xtq_limits::check()?;
         read.map_err(|message| Error::new("FOUT1170", message))
     }
 
     fn trace(&mut self, line: &str) {
         (self.options.trace)(line);
     }
+}
+
+/// As [`std::fs::read`], within the limits. A device may never end.
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let mut file = File::open(path)?;
+    let mut bytes = Vec::new();
+    let length = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
+    xtq_limits::grow(&mut bytes, length)?;
+    io::copy(&mut file, &mut Appender(&mut bytes))?;
+    Ok(bytes)
 }

@@ -45,7 +45,7 @@ pub(super) fn text_runs(tree: &Tree, id: NodeId) -> usize {
 }
 
 /// The element, at or below this one, whose children's texts are all that its text is made of, if there are several.
-pub(super) fn holder_of_fields(tree: &Tree, mut id: NodeId) -> Option<NodeId> {
+pub(super) fn parent_of_fields(tree: &Tree, mut id: NodeId) -> Option<NodeId> {
     loop {
         let mut fields = child_elements(tree, id).filter(|&child| !is_blank(tree, child));
         let first = fields.next().filter(|_| text_runs(tree, id) == 0)?;
@@ -56,10 +56,10 @@ pub(super) fn holder_of_fields(tree: &Tree, mut id: NodeId) -> Option<NodeId> {
     }
 }
 
-/// The paths from `id` to the children of `holder`, if each has a name of its own.
-pub(super) fn field_paths(tree: &Tree, id: NodeId, holder: NodeId) -> Vec<String> {
+/// The paths from `id` to the children of `parent`, if each has a name of its own.
+pub(super) fn field_paths(tree: &Tree, id: NodeId, parent: NodeId) -> Vec<String> {
     let mut paths = IndexSet::new();
-    for child in child_elements(tree, holder) {
+    for child in child_elements(tree, parent) {
         let upwards = tree.lineage(child).take_while(|&above| above != id);
         let mut names = Vec::from_iter(upwards.map(|above| tree.name(above).qualified()));
         names.reverse();

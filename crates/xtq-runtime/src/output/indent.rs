@@ -1,6 +1,6 @@
 //! `--indent` for JSON.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 /// Lays out compact JSON, which may come in pieces.
 #[derive(Default)]
@@ -13,12 +13,18 @@ pub(super) struct Indenter {
 }
 
 impl Indenter {
-    pub(super) fn indent(&mut self, compact: &[u8]) -> Vec<u8> {
-        let mut out = Vec::with_capacity(compact.len() * 2);
+    pub(super) fn write(&mut self, compact: &[u8], target: &mut dyn Write) -> io::Result<()> {
+        const SPILL: usize = 1 << 16;
+        let mut out = Vec::with_capacity(SPILL.min(compact.len() * 2));
         let break_line = |out: &mut Vec<u8>, depth: usize| {
-            let _ = write!(out, "\n{}", "  ".repeat(depth));
+            out.push(b'\n');
+            out.resize(out.len() + 2 * depth, b' ');
         };
         for &byte in compact {
+            if out.len() >= SPILL {
+                target.write_all(&out)?;
+                out.clear();
+            }
             if self.in_string {
                 self.in_string = self.is_escaped || byte != b'"';
                 self.is_escaped = !self.is_escaped && byte == b'\\';
@@ -39,6 +45,6 @@ impl Indenter {
                 _ => {}
             }
         }
-        out
+        target.write_all(&out)
     }
 }

@@ -1,16 +1,16 @@
 //! Values as JSON.
 
 use std::borrow::Cow;
-use std::convert::Infallible;
 
 use indexmap::IndexMap;
 use xtq_algebra::COMPUTED_KEY;
 use xtq_functions::doubts::Finding;
 use xtq_functions::{Error, Node, Record, Value, with_stack};
+use xtq_limits::Appender;
 use xtq_xml::{Kind, NodeId};
 
-use super::Noticed;
 use super::content::{child_elements, data_attributes, is_text, text_runs};
+use super::{Noticed, put};
 
 /// The key of content that has no name.
 const TEXT: &str = "#text";
@@ -42,15 +42,14 @@ impl Json {
         key: Option<&str>,
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
+        xtq_limits::tick(1)?;
         let is_built =
             |part: &Value| part.members().any(|member| matches!(member, Value::Built(_)));
         with_stack(|| {
             match value {
-                Value::Bool(_) | Value::Number(_) => {
-                    out.extend_from_slice(value.joined_text().as_bytes())
-                }
+                Value::Bool(_) | Value::Number(_) => put(out, value.joined_text().as_bytes()),
                 Value::Text(text) => write_string(text, out),
-                Value::Content(top) => self.write_content(Copied { top, key }, top.id, out),
+                Value::Content(top) => self.write_content(Copied { top, key }, top.id, out)?,
                 Value::Labelled(labelled) => self.write(&labelled.value, key, out)?,
                 Value::Record(record) => self.write_record(record, out)?,
                 Value::Built(built) if built.is_attribute => {
@@ -67,7 +66,7 @@ impl Json {
                     Some(parts) => {
                         write_array(parts.iter(), out, |part, out| self.write(part, key, out))?
                     }
-                    None => out.extend_from_slice(b"null"),
+                    None => put(out, b"null"),
                 },
             }
             Ok(())
@@ -77,10 +76,10 @@ impl Json {
     /// An item of XQuery's. A node is mapped as copied content is, so an element's own name is dropped.
     pub(super) fn write_item(&mut self, item: &Value, out: &mut Vec<u8>) -> Result<(), Error> {
         match item {
-            Value::Node(top) => self.write_content(Copied { top, key: None }, top.id, out),
+            Value::Node(top) => self.write_content(Copied { top, key: None }, top.id, out)?,
             // JSON has no NaN and no infinity.
             Value::Atomic(atomic) if atomic.to_double().is_some_and(f64::is_finite) => {
-                out.extend_from_slice(atomic.to_text().as_bytes());
+                put(out, atomic.to_text().as_bytes());
             }
             Value::Atomic(atomic) => write_string(&atomic.to_text(), out),
             _ => self.write(item, None, out)?,
@@ -89,7 +88,8 @@ impl Json {
     }
 
     fn write_record(&mut self, record: &Record, out: &mut Vec<u8>) -> Result<(), Error> {
-        let (mut object, mut computed_keys) = (Object::new(), Vec::new());
+        let mut object = Object::new();
+        let mut computed_keys = Vec::new();
         for (key, value) in record.keys.iter().zip(record.values.iter()) {
             if key != COMPUTED_KEY {
                 object.key(key, out);
@@ -127,11 +127,17 @@ impl Json {
 
     /// Text is a string and a nil element is null, whatever attributes they have. Other content has `@name`s, an
     /// array for each child name, and `#text`.
-    fn write_content(&mut self, copied: Copied, id: NodeId, out: &mut Vec<u8>) {
+    fn write_content(
+        &mut self,
+        copied: Copied,
+        id: NodeId,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
         let tree = &*copied.top.tree;
         // Most elements hold one text and nothing else.
         if tree.end(id) == id + 2 && tree.kind(id + 1) == Kind::Text && !self.keep_attributes {
-            return write_string(tree.text(id), out);
+            write_string(tree.text(id), out);
+            return Ok(());
         }
         let is_nil = tree.is_nil(id);
         let is_object = match self.keep_attributes && tree.kind(id) == Kind::Element {
@@ -144,10 +150,15 @@ impl Json {
         if self.lost_attributes.is_none() {
             self.notice_lost(copied, id);
         }
-        if is_nil { out.extend_from_slice(b"null") } else { write_string(tree.text(id), out) }
+        if is_nil {
+            put(out, b"null")
+        } else {
+            write_string(tree.text(id), out)
+        }
+        Ok(())
     }
 
-    fn write_object(&mut self, copied: Copied, id: NodeId, out: &mut Vec<u8>) {
+    fn write_object(&mut self, copied: Copied, id: NodeId, out: &mut Vec<u8>) -> Result<(), Error> {
         let tree = &*copied.top.tree;
         let mut object = Object::new();
         for attribute in tree.attributes(id) {
@@ -156,7 +167,8 @@ impl Json {
         }
         let mut named: IndexMap<&str, Vec<NodeId>> = IndexMap::new();
         for child in child_elements(tree, id) {
-            named.entry(tree.name(child).qualified()).or_default().push(child);
+            xtq_limits::tick(1)?;
+            xtq_limits::push(named.entry(tree.name(child).qualified()).or_default(), child)?;
         }
         let has_children = !named.is_empty();
         let runs = text_runs(tree, id);
@@ -165,21 +177,23 @@ impl Json {
         }
         for (name, children) in named {
             object.key(name, out);
-            let Ok(()) = write_array(children, out, |child, out| {
-                with_stack(|| self.write_content(copied, child, out));
-                Ok::<(), Infallible>(())
-            });
+            write_array(children, out, |child, out| {
+                with_stack(|| self.write_content(copied, child, out))
+            })?;
         }
         // The runs that children cut a text into make no sense without the children's text between them.
         if runs > 1 || self.keep_attributes && !has_children && !tree.text(id).is_empty() {
             object.key(TEXT, out);
             write_string(tree.text(id), out);
         } else if runs == 1 {
-            let own = tree.children(id).filter(|&child| tree.kind(child) == Kind::Text);
+            let mut own = tree.children(id).filter(|&child| tree.kind(child) == Kind::Text);
             object.key(TEXT, out);
-            write_string(&own.map(|child| tree.text(child)).collect::<String>(), out);
+            let mut text = String::new();
+            own.try_for_each(|child| xtq_limits::push_str(&mut text, tree.text(child)))?;
+            write_string(&text, out);
         }
         object.close(out);
+        Ok(())
     }
 
     /// A field that the construct names is its text, so it loses nothing that was asked for. Nor does a copy lose an
@@ -226,14 +240,14 @@ impl Json {
 }
 
 fn write_string(text: &str, out: &mut Vec<u8>) {
-    // Neither a string nor a vector can make it fail.
-    let _ = serde_json::to_writer(out, text);
+    // It fails only as `put` does.
+    let _ = serde_json::to_writer(Appender(out), text);
 }
 
 pub(crate) fn write_key(opener: u8, key: &str, out: &mut Vec<u8>) {
-    out.push(opener);
+    put(out, &[opener]);
     write_string(key, out);
-    out.push(b':');
+    put(out, b":");
 }
 
 fn write_array<T, E>(
@@ -241,12 +255,14 @@ fn write_array<T, E>(
     out: &mut Vec<u8>,
     mut write: impl FnMut(T, &mut Vec<u8>) -> Result<(), E>,
 ) -> Result<(), E> {
-    out.push(b'[');
+    put(out, b"[");
     for (at, item) in items.into_iter().enumerate() {
-        out.extend((at > 0).then_some(b','));
+        if at > 0 {
+            put(out, b",");
+        }
         write(item, out)?;
     }
-    out.push(b']');
+    put(out, b"]");
     Ok(())
 }
 
@@ -265,6 +281,6 @@ impl Object {
     }
 
     fn close(self, out: &mut Vec<u8>) {
-        out.extend_from_slice(if self.opener == b'{' { b"{}" } else { b"}" });
+        put(out, if self.opener == b'{' { b"{}" } else { b"}" });
     }
 }

@@ -61,6 +61,13 @@ pub(crate) struct Output<'o> {
     has_loose_attribute: bool,
 }
 
+/// Appends to a buffer of output, or leaves the bytes out if memory is refused. A refusal is final, so
+/// [`Output::flush`] then fails instead of writing the buffer.
+#[inline]
+fn put(out: &mut Vec<u8>, bytes: &[u8]) {
+    let _ = xtq_limits::extend_from_slice(out, bytes);
+}
+
 /// A doubt about the way that a value was written.
 struct Noticed {
     finding: Finding,
@@ -139,23 +146,28 @@ impl<'o> Output<'o> {
 
     pub(crate) fn end_line(&mut self) {
         self.is_empty = false;
-        if self.format == Format::Xml { self.xml.newline() } else { self.text.bytes.push(b'\n') }
+        if self.format == Format::Xml {
+            self.xml.newline()
+        } else {
+            put(&mut self.text.bytes, b"\n")
+        }
     }
 
     pub(crate) fn end_json(&mut self, has_content: bool) {
         self.is_empty &= !has_content;
-        self.text.bytes.push(b'\n');
+        put(&mut self.text.bytes, b"\n");
     }
 
     /// Writes a top-level item.
     pub(crate) fn item(&mut self, item: &Value) -> Result<(), Error> {
         match (&mut self.table, self.format, item.parts()) {
             (Some(table), ..) => {
-                self.is_empty &= !table.write(item, &mut self.text.bytes);
+                self.is_empty &= !table.write(item, &mut self.text.bytes)?;
                 return Ok(());
             }
             (_, Format::Json, _) if self.model == Model::Xdm => {
-                self.text.bytes.push(if std::mem::take(&mut self.is_empty) { b'[' } else { b',' });
+                let is_first = std::mem::take(&mut self.is_empty);
+                put(&mut self.text.bytes, if is_first { b"[" } else { b"," });
                 return self.json.write_item(item, &mut self.text.bytes);
             }
             (_, Format::JsonLines, _) if self.model == Model::Xdm => {
@@ -165,6 +177,7 @@ impl<'o> Output<'o> {
                 self.json.write(item, None, &mut self.text.bytes)?
             }
             (.., Some(parts)) => {
+                xtq_limits::tick(parts.len())?;
                 return parts.iter().try_for_each(|part| with_stack(|| self.item(part)));
             }
             _ if item.is_null() => return Ok(()),
@@ -200,12 +213,13 @@ impl<'o> Output<'o> {
     /// Writes what is left. The JSON of XQuery's items is one array, over all the runs.
     pub(crate) fn finish(&mut self) -> Result<(), RunError> {
         if (self.format, self.model) == (Format::Json, Model::Xdm) {
-            self.text.bytes.extend_from_slice(if self.is_empty { b"[]\n" } else { b"]\n" });
+            put(&mut self.text.bytes, if self.is_empty { b"[]\n" } else { b"]\n" });
         }
         self.flush()
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), RunError> {
+        xtq_limits::check()?;
         self.hand_on().map_err(RunError::Output)?;
         // An indenting writer holds an element back until it knows whether there is text in it.
         self.postpone_flush();
@@ -215,7 +229,7 @@ impl<'o> Output<'o> {
     fn hand_on(&mut self) -> io::Result<()> {
         self.xml.drain_to(self.out)?;
         match &mut self.indenter {
-            Some(indenter) => self.out.write_all(&indenter.indent(&self.text.bytes))?,
+            Some(indenter) => indenter.write(&self.text.bytes, self.out)?,
             None => self.out.write_all(&self.text.bytes)?,
         }
         self.text.bytes.clear();

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use csv_core::{Terminator, Writer, WriterBuilder};
 use xtq_functions::doubts::Finding;
 use xtq_functions::{Node, Number, Value};
+use xtq_limits::Exceeded;
 
 use super::Noticed;
-use super::content::{field_paths, holder_of_fields};
+use super::content::{field_paths, parent_of_fields};
 
 pub(super) struct Table {
     writer: Writer,
@@ -26,28 +27,28 @@ impl Table {
     }
 
     /// Writes a tuple as a row, or the keys of the first record as the header. Returns whether it was a row.
-    pub(super) fn write(&mut self, item: &Value, out: &mut Vec<u8>) -> bool {
+    pub(super) fn write(&mut self, item: &Value, out: &mut Vec<u8>) -> Result<bool, Exceeded> {
         match item {
-            Value::Record(_) if self.header.is_some() => return false,
+            Value::Record(_) if self.header.is_some() => return Ok(false),
             Value::Record(header) => {
                 self.header = Some(header.keys.clone());
                 for (column, key) in header.keys.iter().enumerate() {
-                    self.cell(column, &Value::text(key.as_str()), out);
+                    self.cell(column, &Value::text(key.as_str()), out)?;
                 }
             }
             row => {
                 for (column, value) in
                     row.parts().into_iter().flat_map(|cells| cells.iter()).enumerate()
                 {
-                    self.cell(column, value, out);
+                    self.cell(column, value, out)?;
                 }
             }
         }
-        append(out, 4, |room| self.writer.terminator(room).1);
-        !matches!(item, Value::Record(_))
+        append(out, 4, |room| self.writer.terminator(room).1)?;
+        Ok(!matches!(item, Value::Record(_)))
     }
 
-    fn cell(&mut self, column: usize, value: &Value, out: &mut Vec<u8>) {
+    fn cell(&mut self, column: usize, value: &Value, out: &mut Vec<u8>) -> Result<(), Exceeded> {
         let mut text = value.joined_text();
         // Most cells are an attribute, or an element with one text in it.
         if let Value::Content(node) = value
@@ -60,12 +61,13 @@ impl Table {
         }
         if !self.verbatim && is_formula(&text) {
             self.notice_guarded(column, value);
+            xtq_limits::reserve(2 * text.len())?;
             text = format!("'{text}").into();
         }
         if column > 0 {
-            append(out, 2, |room| self.writer.delimiter(room).1);
+            append(out, 2, |room| self.writer.delimiter(room).1)?;
         }
-        append(out, 2 * text.len() + 2, |room| self.writer.field(text.as_bytes(), room).2);
+        append(out, 2 * text.len() + 2, |room| self.writer.field(text.as_bytes(), room).2)
     }
 
     fn noticed(&self, finding: Finding, column: usize) -> Option<Noticed> {
@@ -85,26 +87,32 @@ impl Table {
     }
 
     fn notice_joined(&mut self, column: usize, node: &Node) {
-        let holder = self.joined.is_none().then(|| holder_of_fields(&node.tree, node.id)).flatten();
-        let Some(holder) = holder else { return };
-        let message = format!("a cell ran together the children of {}", node.at(holder).describe());
+        let parent = self.joined.is_none().then(|| parent_of_fields(&node.tree, node.id)).flatten();
+        let Some(parent) = parent else { return };
+        let message = format!("a cell ran together the children of {}", node.at(parent).describe());
         let finding = Finding::warning("fields-joined", message)
             .label("this is an element with fields of its own")
             .help("give each child a column of its own; to keep them in one cell, put `string(…)` around it")
             .note(format!("it holds {}", Value::text(node.tree.text(node.id)).describe()));
         self.joined = self.noticed(
-            Finding { fields: field_paths(&node.tree, node.id, holder), ..finding },
+            Finding { fields: field_paths(&node.tree, node.id, parent), ..finding },
             column,
         );
     }
 }
 
 /// Lets `write` fill up to `most` more bytes; it returns how many it did.
-fn append(out: &mut Vec<u8>, most: usize, write: impl FnOnce(&mut [u8]) -> usize) {
+fn append(
+    out: &mut Vec<u8>,
+    most: usize,
+    write: impl FnOnce(&mut [u8]) -> usize,
+) -> Result<(), Exceeded> {
+    xtq_limits::grow(out, most)?;
     let start = out.len();
     out.resize(start + most, 0);
     let written = write(&mut out[start..]);
     out.truncate(start + written);
+    Ok(())
 }
 
 /// Whether a spreadsheet would run the cell.

@@ -1,4 +1,8 @@
+//! The text format.
+
 use xtq_xml::{DuplicateAttribute, Kind, Name, NodeId, Sink, Tree};
+
+use super::put;
 
 /// Keeps the text of what it is given, and drops the markup.
 #[derive(Default)]
@@ -14,7 +18,7 @@ impl Sink for Text {
     }
 
     fn text(&mut self, text: &str) {
-        self.bytes.extend_from_slice(text.as_bytes());
+        put(&mut self.bytes, text.as_bytes());
     }
 
     fn copy(&mut self, tree: &Tree, id: NodeId) -> Result<(), DuplicateAttribute> {

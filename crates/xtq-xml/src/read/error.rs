@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use xtq_limits::Exceeded;
+
 /// Why an input could not be read. It displays as `file:line:column: cause`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadError {
@@ -52,6 +54,14 @@ impl fmt::Display for ReadError {
 }
 
 impl std::error::Error for ReadError {}
+
+/// The cause of a fault, for an input that needs more memory than there is.
+pub(super) fn refused(exceeded: Exceeded) -> String {
+    match exceeded.help() {
+        Some(help) => format!("{exceeded}; {help}"),
+        None => exceeded.to_string(),
+    }
+}
 
 /// A fault at a byte offset of the text in hand.
 #[derive(Clone, Debug)]

@@ -50,6 +50,7 @@ impl Pipeline {
         let threads =
             if self.options.threads == 0 { cores() } else { self.options.threads }.min(MAX_THREADS);
         self.work_left_alone = None;
+        let threads = xtq_limits::threads_that_fit(threads);
         if threads > 1 {
             let parser = || Parser::new(self.projection.clone(), self.options.clone());
             self.turns = Turns::start(&mut self.own, threads, parser);

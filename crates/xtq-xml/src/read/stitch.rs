@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::Warning;
-use super::error::Extent;
+use super::error::{Extent, refused};
 use super::fragment::{Content, Event, Fragment, Origin};
 use super::{Batch, Batching, ReadError, ReadOptions};
-use crate::store::{Arrays, NameId};
+use crate::store::{Arrays, NameId, TooLarge};
 use crate::{Kind, NodeId};
 
 /// Ten thousand inputs with one flaw should not give ten thousand warnings.
@@ -133,9 +133,13 @@ impl Stitcher {
             is_due = self.add_events(boundary) || !self.is_in_epilog && self.is_worth_a_batch();
         }
         is_due = is_due || self.add_events(self.replay.content.events.len());
-        self.arrays
-            .check()
-            .map_err(|error| ReadError::at(&self.origin.name, self.extent, error))?;
+        self.arrays.check().map_err(|error| {
+            let cause = match error {
+                TooLarge::Exceeded(exceeded) => refused(exceeded),
+                TooLarge::Indices => error.to_string(),
+            };
+            ReadError::at(&self.origin.name, self.extent, cause)
+        })?;
         Ok(is_due.then(|| self.take_batch()))
     }
 

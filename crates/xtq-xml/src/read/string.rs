@@ -1,13 +1,14 @@
 //! Reads XML that is already text, with all its nodes. No file is ever opened for it.
 
 use super::declaration::{self, Heads, starts_declaration};
-use super::error::Extent;
+use super::error::{Extent, refused};
 use super::{Input, ReadError, ReadOptions, read};
 use crate::{Copying, Kind, NodeId, Projection, Sink, Tree, TreeBuilder};
 
 /// Reads one document. Errors call it `name`.
 #[doc(hidden)]
 pub fn read_document(name: &str, text: &str) -> Result<Tree, ReadError> {
+    reserve_copy(name, text)?;
     let options = ReadOptions {
         encoding: Some("utf-8".to_owned()),
         keep_comments: true,
@@ -35,6 +36,7 @@ pub fn read_fragment(name: &str, text: &str) -> Result<Tree, ReadError> {
             .map_err(|fault| ReadError::at(name, extent(fault.offset), fault.cause))?
             .length;
     }
+    reserve_copy(name, text)?;
     let wrapped = read_document(name, &[WRAPPER.0, &text[start..], WRAPPER.1].concat())
         .map_err(|error| error.with_opening_replaced(WRAPPER.0.len(), extent(start)))?;
     let mut builder = TreeBuilder::new();
@@ -42,4 +44,8 @@ pub fn read_fragment(name: &str, text: &str) -> Result<Tree, ReadError> {
         builder.copy_with(&wrapped, child, Copying::FAITHFUL);
     }
     builder.try_finish().map_err(|error| ReadError::new(name, error))
+}
+
+fn reserve_copy(name: &str, text: &str) -> Result<(), ReadError> {
+    xtq_limits::reserve(text.len()).map_err(|exceeded| ReadError::new(name, refused(exceeded)))
 }

@@ -11,6 +11,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 use std::{mem, thread};
 
+use xtq_limits::Limits;
+
 use super::ReadError;
 use super::fragment::Fragment;
 use super::parse::Parser;
@@ -22,7 +24,7 @@ pub(super) const COST_OF_OPENING: usize = 4 << 10;
 const TURNS_AHEAD: usize = 8;
 /// How many windows' worth one turn parses of small files, which may unpack to any size.
 const WINDOWS_IN_A_TURN: usize = 8;
-const PATIENCE: Duration = Duration::from_micros(500);
+const SPIN_TIME: Duration = Duration::from_micros(500);
 
 pub(super) type Parsed = Result<Fragment, ReadError>;
 
@@ -37,14 +39,14 @@ pub(super) struct Parcel {
 type Turn = Option<Receiver<Parcel>>;
 
 #[derive(Clone)]
-struct Table {
+struct Shared {
     windows: Arc<Mutex<Windows>>,
     queue: SyncSender<Turn>,
     window_size: usize,
 }
 
 pub(super) struct Turns {
-    table: Table,
+    shared: Shared,
     queued: Receiver<Turn>,
 }
 
@@ -59,16 +61,22 @@ impl Turns {
         let workers = if windows.may_block() { threads } else { threads - 1 };
         let (queue, queued) = sync_channel(TURNS_AHEAD * threads);
         let window_size = windows.window_size();
-        let table = Table { windows: Arc::new(Mutex::new(windows.take())), queue, window_size };
+        let shared = Shared { windows: Arc::new(Mutex::new(windows.take())), queue, window_size };
         let spawn = |_: &usize| {
-            let (table, parser) = (table.clone(), parser());
-            thread::Builder::new().name("xml".into()).spawn(move || table.work(parser)).is_ok()
+            let shared = shared.clone();
+            let parser = parser();
+            let limits = Limits::current();
+            let work = move || {
+                let _guard = limits.enter();
+                shared.work(parser)
+            };
+            thread::Builder::new().name("xml".into()).spawn(work).is_ok()
         };
         if (0..workers).filter(spawn).count() == 0 {
-            mem::swap(windows, &mut *table.windows.lock().ok()?);
+            mem::swap(windows, &mut *shared.windows.lock().ok()?);
             return None;
         }
-        Some(Turns { table, queued })
+        Some(Turns { shared, queued })
     }
 
     /// The results of the next turn. An error means that a thread died.
@@ -80,8 +88,8 @@ impl Turns {
 
     fn receive<T>(&self, channel: &Receiver<T>, parser: &mut Parser) -> Result<T, RecvError> {
         loop {
-            let outcome = patiently(|| match channel.try_recv() {
-                Err(TryRecvError::Empty) => self.table.help(parser).map(|()| None),
+            let outcome = spin(|| match channel.try_recv() {
+                Err(TryRecvError::Empty) => self.shared.help(parser).map(|()| None),
                 received => Some(Some(received.map_err(|_| RecvError))),
             });
             match outcome {
@@ -93,12 +101,12 @@ impl Turns {
     }
 }
 
-impl Table {
+impl Shared {
     /// Takes turns until the input ends or the reader is dropped.
     fn work(&self, mut parser: Parser) -> Option<()> {
         loop {
             let windows =
-                patiently(|| self.windows.try_lock().ok()).or_else(|| self.windows.lock().ok())?;
+                spin(|| self.windows.try_lock().ok()).or_else(|| self.windows.lock().ok())?;
             if windows.is_finished() {
                 return self.queue.send(None).ok();
             }
@@ -137,12 +145,12 @@ impl Table {
     }
 }
 
-/// Tries again and again, for a short while.
-fn patiently<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+/// Retries without sleeping, for [`SPIN_TIME`] at most.
+fn spin<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
     attempt().or_else(|| {
         let start = Instant::now();
         let mut attempts =
-            std::iter::from_fn(|| (start.elapsed() < PATIENCE).then(thread::yield_now));
+            std::iter::from_fn(|| (start.elapsed() < SPIN_TIME).then(thread::yield_now));
         attempts.find_map(|()| attempt())
     })
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
+use xtq_limits::{Buffer, Exceeded};
 
 use super::tree::{KIND_BITS, Mark, Node};
 use crate::{Kind, Name, NodeId, Tree};
@@ -18,26 +19,57 @@ const FEW_NAMES: usize = 12;
 /// Most constructed trees have no more nodes or names than this, and so never grow their arrays.
 const SMALL_TREE: usize = 8;
 
-/// A tree would pass the limits of its 32-bit indices.
+/// Why a tree could not be finished.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TooLarge;
+pub enum TooLarge {
+    /// It would pass the limits of its 32-bit indices.
+    Indices,
+    /// Memory ran out, or the run was cancelled.
+    Exceeded(Exceeded),
+}
 
 impl fmt::Display for TooLarge {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("too much to hold at once: one tree takes at most 4 GiB of text and 2^32 nodes")
+        match self {
+            TooLarge::Indices => f.write_str(
+                "too much to hold at once: one tree takes at most 4 GiB of text and 2^32 nodes",
+            ),
+            TooLarge::Exceeded(exceeded) => exceeded.fmt(f),
+        }
     }
 }
 
 impl std::error::Error for TooLarge {}
 
-/// A tree under construction. Indices wrap past their limits, which [`Arrays::check`] then reports.
+/// A tree under construction. Indices wrap past their limits, and what finds no memory is left out.
+/// [`Arrays::check`] reports both.
 pub(crate) struct Arrays {
     tree: Tree,
     name_ids: FxHashMap<Name, NameId>,
     open: NodeId,
     /// Whether more text extends the last node.
     in_text: bool,
+    refusal: Refusal,
+}
+
+/// The first time that memory was refused.
+#[derive(Default)]
+struct Refusal(Option<Exceeded>);
+
+impl Refusal {
+    /// Whether `buffer` has room for `additional` more elements, or could be given it.
+    #[inline]
+    fn allows(&mut self, buffer: &mut impl Buffer, additional: usize) -> bool {
+        self.passes(xtq_limits::grow(buffer, additional))
+    }
+
+    #[inline]
+    fn passes(&mut self, outcome: Result<(), Exceeded>) -> bool {
+        if let Err(exceeded) = outcome {
+            self.0.get_or_insert(exceeded);
+        }
+        outcome.is_ok()
+    }
 }
 
 impl Arrays {
@@ -64,7 +96,13 @@ impl Arrays {
         };
         tree.nodes.push(document);
         tree.names.push(Name::empty().clone());
-        Arrays { tree, name_ids: FxHashMap::default(), open: Tree::DOCUMENT, in_text: false }
+        Arrays {
+            tree,
+            name_ids: FxHashMap::default(),
+            open: Tree::DOCUMENT,
+            in_text: false,
+            refusal: Refusal::default(),
+        }
     }
 
     /// The nodes so far. Open elements do not know their ends yet.
@@ -87,33 +125,60 @@ impl Arrays {
     }
 
     pub(crate) fn intern(&mut self, name: &Name) -> NameId {
-        let names = &mut self.tree.names;
-        let known = match names.iter().take(FEW_NAMES).position(|known| known == name) {
+        let known = match self.tree.names.iter().take(FEW_NAMES).position(|known| known == name) {
             Some(index) => Some(index as NameId),
             None => self.name_ids.get(name).copied(),
         };
-        known.unwrap_or_else(|| {
-            let id = names.len() as NameId;
-            if names.len() >= FEW_NAMES {
-                self.name_ids.insert(name.clone(), id);
-            }
-            names.push(name.clone());
-            id
-        })
+        known.unwrap_or_else(|| self.add_name(name))
     }
 
+    fn add_name(&mut self, name: &Name) -> NameId {
+        let id = self.tree.names.len();
+        let is_hashed = id >= FEW_NAMES;
+        if is_hashed && self.name_ids.len() == self.name_ids.capacity() {
+            // The table doubles, and keeps some of its slots empty.
+            let table = 3 * id * size_of::<(Name, NameId)>();
+            if !self.refusal.passes(xtq_limits::reserve(table)) {
+                return 0;
+            }
+        }
+        if !self.refusal.passes(xtq_limits::push(&mut self.tree.names, name.clone())) {
+            return 0;
+        }
+        if is_hashed {
+            self.name_ids.insert(name.clone(), id as NameId);
+        }
+        id as NameId
+    }
+
+    /// Whether this many nodes and bytes of text may be added, in a step that takes as long.
     #[inline]
-    fn push(&mut self, kind: Kind, name: NameId, extent: u32, line: u32) {
-        let (label, text_start) = (name << KIND_BITS | kind as u32, self.tree.text.len() as u32);
+    pub(crate) fn make_room(&mut self, nodes: usize, text: usize) -> bool {
+        self.refusal.0.is_none()
+            && self.refusal.passes(xtq_limits::tick(nodes))
+            && self.refusal.allows(&mut self.tree.nodes, nodes)
+            && self.refusal.allows(&mut self.tree.text, text)
+    }
+
+    /// Returns whether there was room for the node.
+    #[inline]
+    fn push(&mut self, kind: Kind, name: NameId, extent: u32, line: u32) -> bool {
+        if !self.refusal.allows(&mut self.tree.nodes, 1) {
+            return false;
+        }
+        let label = name << KIND_BITS | kind as u32;
+        let text_start = self.tree.text.len() as u32;
         self.tree.nodes.push(Node { label, parent: self.open, extent, text_start, line });
         self.in_text = kind == Kind::Text;
+        true
     }
 
     #[inline]
     pub(crate) fn start(&mut self, name: NameId, line: u32) {
         let id = self.tree.len();
-        self.push(Kind::Element, name, id.wrapping_add(1), line);
-        self.open = id;
+        if self.push(Kind::Element, name, id.wrapping_add(1), line) {
+            self.open = id;
+        }
     }
 
     #[inline]
@@ -127,6 +192,9 @@ impl Arrays {
 
     /// Closes the open element and takes it back. It must be the last node.
     pub(crate) fn discard(&mut self) {
+        if self.refusal.0.is_some() {
+            return;
+        }
         let id = self.open;
         self.end();
         self.tree.nodes.truncate(id as usize);
@@ -139,9 +207,13 @@ impl Arrays {
         if self.tree.value_bounds.is_empty() {
             self.tree.value_bounds.push(0);
         }
-        self.push(kind, name, (self.tree.value_bounds.len() - 1) as u32, line);
-        self.tree.values.push_str(value);
-        self.tree.value_bounds.push(self.tree.values.len() as u32);
+        if self.refusal.allows(&mut self.tree.values, value.len())
+            && self.refusal.allows(&mut self.tree.value_bounds, 1)
+            && self.push(kind, name, (self.tree.value_bounds.len() - 1) as u32, line)
+        {
+            self.tree.values.push_str(value);
+            self.tree.value_bounds.push(self.tree.values.len() as u32);
+        }
     }
 
     #[inline]
@@ -149,7 +221,7 @@ impl Arrays {
         if !self.in_text && !text.is_empty() {
             self.start_text(line);
         }
-        self.tree.text.push_str(text);
+        self.refusal.passes(xtq_limits::push_str(&mut self.tree.text, text));
     }
 
     #[inline]
@@ -166,7 +238,7 @@ impl Arrays {
     pub(crate) fn bind(&mut self, binding: NameId) {
         let entry = (self.tree.len().wrapping_sub(1), binding);
         if self.tree.bindings.last() != Some(&entry) {
-            self.tree.bindings.push(entry);
+            self.refusal.passes(xtq_limits::push(&mut self.tree.bindings, entry));
         }
         self.tree.values_need_bindings |= !self.tree.names[binding as usize].prefix().is_empty();
     }
@@ -179,7 +251,8 @@ impl Arrays {
 
     /// Marks the last node.
     pub(crate) fn mark(&mut self, mark: Mark) {
-        self.tree.marks.push((self.tree.len().wrapping_sub(1), mark));
+        let entry = (self.tree.len().wrapping_sub(1), mark);
+        self.refusal.passes(xtq_limits::push(&mut self.tree.marks, entry));
     }
 
     /// Promises that every declaration of a namespace is bound.
@@ -195,10 +268,17 @@ impl Arrays {
     }
 
     pub(crate) fn check(&self) -> Result<(), TooLarge> {
+        if let Some(exceeded) = self.refusal.0 {
+            return Err(TooLarge::Exceeded(exceeded));
+        }
         let Tree { nodes, text, values, names, .. } = &self.tree;
         let sizes =
             [nodes.len(), text.len(), values.len(), names.len().saturating_mul(1 << KIND_BITS)];
-        if sizes.iter().all(|&size| size < u32::MAX as usize) { Ok(()) } else { Err(TooLarge) }
+        if sizes.iter().all(|&size| size < u32::MAX as usize) {
+            Ok(())
+        } else {
+            Err(TooLarge::Indices)
+        }
     }
 
     /// Closes what is open, and gives the tree its place in document order.

@@ -27,7 +27,8 @@ impl TreeBuilder {
     ///
     /// # Panics
     ///
-    /// Past 4 GiB of text. Use [`TreeBuilder::try_finish`] where the input decides the size.
+    /// Past 4 GiB of text, or if memory ran out. Use [`TreeBuilder::try_finish`] where the input
+    /// decides the size.
     pub fn finish(self) -> Tree {
         self.try_finish().unwrap_or_else(|error| panic!("{error}"))
     }
@@ -64,10 +65,10 @@ impl TreeBuilder {
             && tree.needed_bindings(open).any(|name| is_worth_declaring(name) && !is_declared(name))
     }
 
-    pub(super) fn extract(tree: &Tree, id: NodeId) -> Tree {
+    pub(super) fn extract(tree: &Tree, id: NodeId) -> Result<Tree, TooLarge> {
         let mut builder = TreeBuilder::new();
         builder.copy_nodes(tree, id, true, tree.has_scopes.then_some(Copying::FAITHFUL));
-        builder.arrays.finish()
+        builder.try_finish()
     }
 
     fn check_attribute(&self, name: &Name) -> Result<(), DuplicateAttribute> {
@@ -91,7 +92,12 @@ impl TreeBuilder {
         if copying.is_some() {
             self.arrays.keep_scopes();
         }
-        let (first, mut open) = (top.max(Tree::DOCUMENT + 1), None);
+        let first = top.max(Tree::DOCUMENT + 1);
+        let text = if tree.node(top).has_value() { 0 } else { tree.text(top).len() };
+        if !self.arrays.make_room((tree.end(top) - first) as usize, text) {
+            return;
+        }
+        let mut open = None;
         for id in first..tree.end(top) {
             let mut line = 0;
             if keep_places && let Some(source) = tree.source(id) {

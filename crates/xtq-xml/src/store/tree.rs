@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::identifiers::Identifiers;
 use super::siblings::ChildLists;
-use super::{NameId, TreeBuilder};
+use super::{NameId, TooLarge, TreeBuilder};
 use crate::Name;
 
 /// A node's index in its [`Tree`].
@@ -234,9 +234,9 @@ impl Tree {
     }
 
     /// Copies one subtree into a tree of its own, with its places and the namespaces that it needs.
-    pub fn extract(&self, id: NodeId) -> (Tree, NodeId) {
+    pub fn extract(&self, id: NodeId) -> Result<(Tree, NodeId), TooLarge> {
         let copy = if id == Tree::DOCUMENT { Tree::DOCUMENT } else { Tree::DOCUMENT + 1 };
-        (TreeBuilder::extract(self, id), copy)
+        Ok((TreeBuilder::extract(self, id)?, copy))
     }
 
     /// The node and its ancestors, innermost first.

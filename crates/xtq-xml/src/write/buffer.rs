@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use xtq_limits::Exceeded;
+
 /// Counts bytes from the start of the whole output, so that it survives a drain.
 pub(super) type Position = u64;
 
@@ -15,12 +17,26 @@ struct Break {
 /// Breaks are kept apart from the bytes, since text that comes later can call them off.
 #[derive(Default)]
 pub(super) struct Buffer {
-    pub(super) bytes: Vec<u8>,
+    bytes: Vec<u8>,
     breaks: Vec<Break>,
     drained: Position,
+    /// Set once something was left out, for lack of memory or because the run was cancelled.
+    pub(super) refusal: Option<Exceeded>,
 }
 
 impl Buffer {
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.bytes.len()
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, bytes: &[u8]) {
+        if let Err(exceeded) = xtq_limits::extend_from_slice(&mut self.bytes, bytes) {
+            self.refusal = Some(exceeded);
+        }
+    }
+
     #[inline]
     pub(super) fn position(&self) -> Position {
         self.drained + self.bytes.len() as u64
@@ -32,7 +48,10 @@ impl Buffer {
 
     /// Plans a line break in place of all that follows `from`.
     pub(super) fn plan_break(&mut self, from: Position, depth: usize) {
-        self.breaks.push(Break { from: from.max(self.drained), to: self.position(), depth });
+        let planned = Break { from: from.max(self.drained), to: self.position(), depth };
+        if let Err(exceeded) = xtq_limits::push(&mut self.breaks, planned) {
+            self.refusal = Some(exceeded);
+        }
     }
 
     pub(super) fn cancel_breaks_after(&mut self, position: Position) {
@@ -55,7 +74,14 @@ impl Buffer {
         let due = self.breaks.partition_point(|planned| planned.from <= limit);
         let (mut indented, mut done) = (Vec::new(), 0);
         for planned in self.breaks.drain(..due) {
-            indented.extend_from_slice(&self.bytes[done..index(planned.from)]);
+            let line = &self.bytes[done..index(planned.from)];
+            if line.len() >= SPILL {
+                out.write_all(&indented)?;
+                indented.clear();
+                out.write_all(line)?;
+            } else {
+                indented.extend_from_slice(line);
+            }
             indented.push(b'\n');
             indented.resize(indented.len() + 2 * planned.depth, b' ');
             done = index(planned.to);

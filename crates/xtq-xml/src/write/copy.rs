@@ -22,6 +22,10 @@ impl XmlWriter {
         if top == Tree::DOCUMENT {
             return self.copy_document(tree, copying);
         }
+        if let Err(exceeded) = xtq_limits::tick((tree.end(top) - top) as usize) {
+            self.buffer.refusal = Some(exceeded);
+            return;
+        }
         let mut open_ends = std::mem::take(&mut self.open_ends);
         for id in top..tree.end(top) {
             match tree.kind(id) {

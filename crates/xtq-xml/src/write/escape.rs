@@ -1,21 +1,22 @@
 //! Escapes text and attribute values so that they read back unchanged.
 
+use super::buffer::Buffer;
 use crate::chars::{any_byte, is_xml_char, may_be_forbidden};
 
 /// Appends character data. The error is a character that XML 1.0 cannot hold.
 #[inline]
-pub(super) fn text(out: &mut Vec<u8>, text: &str) -> Result<(), char> {
+pub(super) fn text(out: &mut Buffer, text: &str) -> Result<(), char> {
     escape(out, text, |byte| is_markup(byte) | (byte == b'\r') | may_be_forbidden(byte))
 }
 
 /// Appends `="value"`, in single quotes if that saves escaping.
-pub(super) fn attribute_value(out: &mut Vec<u8>, value: &str) -> Result<(), char> {
+pub(super) fn attribute_value(out: &mut Buffer, value: &str) -> Result<(), char> {
     let quote = if value.contains('"') && !value.contains('\'') { b'\'' } else { b'"' };
-    out.extend([b'=', quote]);
+    out.push(&[b'=', quote]);
     escape(out, value, |byte| {
         is_markup(byte) | (byte < b' ') | (byte == quote) | may_be_forbidden(byte)
     })?;
-    out.push(quote);
+    out.push(&[quote]);
     Ok(())
 }
 
@@ -26,7 +27,7 @@ fn is_markup(byte: u8) -> bool {
 
 #[inline]
 fn escape(
-    out: &mut Vec<u8>,
+    out: &mut Buffer,
     text: &str,
     is_special: impl Fn(u8) -> bool + Copy,
 ) -> Result<(), char> {
@@ -43,13 +44,13 @@ fn escape(
         }
         for (at, _) in (index * BLOCK..).zip(block).filter(|&(_, &byte)| is_special(byte)) {
             if let Some(reference) = reference_for(&text[at..])? {
-                out.extend_from_slice(&bytes[written..at]);
-                out.extend_from_slice(reference.as_bytes());
+                out.push(&bytes[written..at]);
+                out.push(reference.as_bytes());
                 written = at + 1;
             }
         }
     }
-    out.extend_from_slice(&bytes[written..]);
+    out.push(&bytes[written..]);
     Ok(())
 }
 

@@ -76,16 +76,20 @@ impl XmlWriter {
     /// The number of bytes held, not counting indentation.
     #[inline]
     pub fn buffered(&self) -> usize {
-        self.buffer.bytes.len()
+        self.buffer.len()
     }
 
     /// Ends a top-level item.
     pub fn newline(&mut self) {
-        self.buffer.bytes.push(b'\n');
+        self.buffer.push(b"\n");
     }
 
     /// Fails, with [`io::ErrorKind::InvalidData`], if the writer was given what XML 1.0 cannot hold.
+    /// It fails too if memory ran out.
     pub fn check(&self) -> io::Result<()> {
+        if let Some(exceeded) = self.buffer.refusal {
+            return Err(exceeded.into());
+        }
         match &self.fault {
             Some(fault) => Err(io::Error::new(io::ErrorKind::InvalidData, fault.clone())),
             None => Ok(()),
@@ -117,7 +121,7 @@ impl XmlWriter {
     #[inline]
     fn begin_content(&mut self) {
         if let Some(open) = self.open.last_mut().filter(|open| !open.has_content) {
-            self.buffer.bytes.push(b'>');
+            self.buffer.push(b">");
             open.has_content = true;
             open.markup_end = self.buffer.position();
         }
@@ -148,7 +152,7 @@ impl XmlWriter {
 
     fn write_markup(&mut self, pieces: &[&str]) {
         self.begin_markup();
-        pieces.iter().for_each(|piece| self.buffer.bytes.extend_from_slice(piece.as_bytes()));
+        pieces.iter().for_each(|piece| self.buffer.push(piece.as_bytes()));
         self.end_markup();
     }
 
@@ -163,7 +167,7 @@ impl XmlWriter {
     #[inline]
     fn write_text(&mut self, text: &str) {
         self.begin_content();
-        let result = escape::text(&mut self.buffer.bytes, text);
+        let result = escape::text(&mut self.buffer, text);
         self.note_escaping(result);
     }
 
@@ -190,14 +194,14 @@ impl XmlWriter {
 
     /// Puts an attribute or a declaration into the open element's start tag.
     fn put_attribute(&mut self, name: &[&str], value: &str) {
-        let bytes = &mut self.buffer.bytes;
-        let start = bytes.len();
+        let buffer = &mut self.buffer;
+        let start = buffer.len();
         if !self.open.is_empty() {
-            bytes.push(b' ');
+            buffer.push(b" ");
         }
-        name.iter().for_each(|piece| bytes.extend_from_slice(piece.as_bytes()));
-        let result = escape::attribute_value(bytes, value);
-        let length = bytes.len() - start;
+        name.iter().for_each(|piece| buffer.push(piece.as_bytes()));
+        let result = escape::attribute_value(buffer, value);
+        let length = buffer.len() - start;
         self.note_escaping(result);
         let Some(open) = self.open.last_mut() else { return };
         if !self.buffer.still_holds(open.attributes_end) {
@@ -230,8 +234,8 @@ impl Sink for XmlWriter {
         let mended = if is_plain { None } else { namespaces::mended(name) };
         let name = mended.as_ref().unwrap_or(name);
         let layout = self.begin_markup();
-        self.buffer.bytes.push(b'<');
-        self.buffer.bytes.extend_from_slice(name.qualified().as_bytes());
+        self.buffer.push(b"<");
+        self.buffer.push(name.qualified().as_bytes());
         self.open.push(OpenElement {
             name_start: self.open_names.len(),
             first_attribute: self.open_attributes.len(),
@@ -294,13 +298,13 @@ impl Sink for XmlWriter {
         if open.has_markup && open.layout != Layout::Inline {
             self.buffer.plan_break(open.markup_end, self.open.len());
         }
-        let bytes = &mut self.buffer.bytes;
+        let buffer = &mut self.buffer;
         if open.has_content {
-            bytes.extend_from_slice(b"</");
-            bytes.extend_from_slice(&self.open_names[open.name_start..]);
-            bytes.push(b'>');
+            buffer.push(b"</");
+            buffer.push(&self.open_names[open.name_start..]);
+            buffer.push(b">");
         } else {
-            bytes.extend_from_slice(b"/>");
+            buffer.push(b"/>");
         }
         self.open_names.truncate(open.name_start);
         self.open_attributes.truncate(open.first_attribute);

@@ -79,7 +79,7 @@ fn elements_know_the_namespaces_in_scope() {
     assert_eq!(with_namespaces(&tree, 3), r#"<p:b xmlns:p="4" xmlns:q="3"/>"#);
     assert_eq!(show(&tree, 3), r#"<p:b xmlns:p="4"/>"#);
 
-    let (small, id) = tree.extract(2);
+    let (small, id) = tree.extract(2).unwrap();
     assert_eq!([id, id + 1].map(|id| scope(&small, id)), ["=2 p=1 q=3", "p=4 q=3"]);
 }
 

@@ -82,7 +82,7 @@ fn nodes_know_their_relatives_and_places() {
         (None, Some(("in", 2)), Some(("in", 3)))
     );
 
-    let (small, id) = tree.extract(3);
+    let (small, id) = tree.extract(3).unwrap();
     assert_eq!((small.len(), small.place(id)), (4, Some(("in", 3))));
     assert_eq!(show(&small, id), r#"<p:a xmlns:p="u" b="p:c">d</p:a>"#);
     assert!(small.order(0) > tree.order(tree.len() - 1));

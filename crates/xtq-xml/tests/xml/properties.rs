@@ -165,7 +165,7 @@ proptest! {
         let source = tree(&xml);
         let elements: Vec<_> = (0..source.len()).filter(|&id| source.kind(id) == Kind::Element).collect();
         let element = *pick.get(&elements);
-        let expected = nodes(&source.extract(element).0, Tree::DOCUMENT);
+        let expected = nodes(&source.extract(element).unwrap().0, Tree::DOCUMENT);
         prop_assert_eq!(reference_nodes(&show(&source, element)), expected);
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use xtq::{Input, ReadOptions};
+use xtq_limits::Limits;
 
 use crate::messages::say;
 use crate::progress::Progress;
@@ -32,6 +33,23 @@ pub(crate) struct ReadFlags {
     /// How many times its own size entities may make an input
     #[arg(long, value_name = "N", default_value_t = ReadOptions::default().max_expansion, help_heading = "Limits")]
     max_expansion: usize,
+    #[command(flatten)]
+    pub(crate) memory: Memory,
+}
+
+#[derive(Args)]
+pub(crate) struct Memory {
+    /// How much memory it may take, such as 512M or 2G [default: what is available]
+    #[arg(long, value_name = "SIZE", value_parser = xtq_limits::parse_size, help_heading = "Limits")]
+    pub(crate) max_memory: Option<usize>,
+}
+
+impl Memory {
+    /// Calls `read` under the limit. This is for reading outside a run, which has its own option.
+    pub(crate) fn limit<T>(&self, read: impl FnOnce() -> T) -> T {
+        let _guard = Limits::new(self.max_memory, None).enter();
+        read()
+    }
 }
 
 impl ReadFlags {

@@ -35,7 +35,7 @@ pub(crate) struct RunFlags {
     #[arg(long, help_heading = "Output")]
     keep_attributes: bool,
     #[command(flatten)]
-    reading: ReadFlags,
+    pub(crate) reading: ReadFlags,
     /// How deep calls of declared functions may nest
     #[arg(long, value_name = "N", default_value_t = RunOptions::default().max_recursion, help_heading = "Limits")]
     max_recursion: usize,
@@ -82,7 +82,9 @@ impl RunFlags {
         options.documents = compile.doc.clone();
         options.trace = |line| say(&format!("{line}\n"));
         options.max_recursion = self.max_recursion;
-        (options.max_facts, options.max_steps) = (self.max_facts, self.max_steps);
+        options.max_facts = self.max_facts;
+        options.max_steps = self.max_steps;
+        options.max_memory = self.reading.memory.max_memory;
         options.read = self.reading.options();
         options
     }

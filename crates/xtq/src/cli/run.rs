@@ -107,7 +107,7 @@ impl Run {
             // The files come first, so that a closed pipe does not lose them.
             let mut printed = Vec::new();
             options.keep_derived = true;
-            let outcome = query.run(inputs, &options, &mut printed)?;
+            let outcome = query.run(inputs, &options, &mut xtq_limits::Appender(&mut printed))?;
             drop(progress);
             if outcome.derived.is_empty() {
                 let idle = "--out-dir has nothing to write: only a rule whose head has a URL derives a document";

@@ -26,7 +26,7 @@ impl Shape {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let mut options = self.reading.options();
         let (inputs, progress) = open(&self.inputs, true, &mut options);
-        let shape = xtq::shape(inputs, &options)?;
+        let shape = self.reading.memory.limit(|| xtq::shape(inputs, &options))?;
         drop(progress);
         print(&match (self.types, self.query) {
             (true, _) => shape.types(),

@@ -11,6 +11,7 @@ use xtq::{Answer, Document, Error, Format, Search, WitnessOptions};
 use crate::compile::Compile;
 use crate::destination::{Batch, Existing, at};
 use crate::messages::{Failure, has_colour, print, say};
+use crate::reading::Memory;
 use crate::text::Text;
 
 #[derive(Args)]
@@ -34,6 +35,8 @@ pub(crate) struct Witness {
     /// How many steps the search may take
     #[arg(long, value_name = "N", default_value_t = WitnessOptions::default().max_steps, help_heading = "Limits")]
     max_steps: u64,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 impl Witness {
@@ -48,7 +51,9 @@ impl Witness {
         }
         text.check(&self.compile)?;
         options.expected = self.expect.as_deref().map(read_answer).transpose()?;
-        (options.variables, options.max_steps) = (self.compile.var.clone(), self.max_steps);
+        options.variables = self.compile.var.clone();
+        options.max_steps = self.max_steps;
+        options.max_memory = self.memory.max_memory;
         let documents = match xtq::witness(&text.text, &compiling, &options)? {
             Search::Found(witness) => witness.documents,
             Search::Impossible(report) | Search::NotFound(report) => {

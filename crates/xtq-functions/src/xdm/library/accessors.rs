@@ -17,16 +17,26 @@ pub(super) fn node_name<'a>(call: &Call<'a>) -> Option<&'a Name> {
 fn string(call: &mut Call) -> Result<Value, Error> {
     Ok(match call.get(0) {
         text @ Value::Text(_) => text.clone(),
-        _ => Value::text(call.text(0)),
+        _ => {
+            let text = call.text(0);
+            xtq_limits::reserve(text.len())?;
+            Value::text(text)
+        }
     })
 }
 
 fn data(call: &mut Call) -> Result<Value, Error> {
     let typed = |item: &Value| item.atomize().map(Value::from);
-    match call.item(0) {
-        Some(item) => typed(item),
-        None => call.get(0).members().map(typed).collect::<Result<_, _>>().map(Value::sequence),
+    if let Some(item) = call.item(0) {
+        return typed(item);
     }
+    let mut atoms = Vec::new();
+    xtq_limits::grow(&mut atoms, call.get(0).item_count())?;
+    for item in call.get(0).members() {
+        xtq_limits::tick(1)?;
+        atoms.push(typed(item)?);
+    }
+    Ok(Value::sequence(atoms))
 }
 
 /// Each `xml:base` is relative to the one around it. A malformed one is taken as it is.

@@ -50,6 +50,9 @@ fn decode(bytes: &[u8], label: Option<&str>) -> Result<String, Error> {
         Encoding::for_label_no_replacement(label.as_bytes())
             .ok_or_else(|| Error::new("FOUT1190", format!("the encoding {label:?} is not known")))
     })?;
+    // For the decoded text and for its copy as a value. A byte may become three in UTF-8.
+    let growth = if named == UTF_8 && Encoding::for_bom(bytes).is_none() { 2 } else { 6 };
+    xtq_limits::reserve(bytes.len().saturating_mul(growth))?;
     let (text, encoding, is_malformed) = named.decode(bytes);
     if is_malformed {
         return Err(Error::new("FOUT1190", format!("the bytes are not {}", encoding.name()))
@@ -65,16 +68,25 @@ fn decode(bytes: &[u8], label: Option<&str>) -> Result<String, Error> {
 
 fn unparsed_text_lines(call: &mut Call) -> Result<Value, Error> {
     let text = unparsed_text(call)?.unwrap_or_default().replace("\r\n", "\n");
-    Ok(Value::sequence(text.split_terminator(['\n', '\r']).map(Value::text).collect()))
+    let mut lines = Vec::new();
+    for line in text.split_terminator(['\n', '\r']) {
+        xtq_limits::reserve(line.len() + 32)?;
+        xtq_limits::push(&mut lines, Value::text(line))?;
+    }
+    Ok(Value::sequence(lines))
+}
+
+/// Whether reading succeeded. A document that is too large for memory is not said to be absent.
+fn is_available<T>(read: Result<Option<T>, Error>) -> Result<Value, Error> {
+    xtq_limits::check()?;
+    Ok(Value::Bool(matches!(read, Ok(Some(_)))))
 }
 
 pub(super) const FUNCTIONS: &[Entry] = &[
     Entry::new("fn:doc(xs:string?) as document-node()?", |call| {
         Ok(document(call)?.map_or_else(Value::empty, Value::Node))
     }),
-    Entry::new("fn:doc-available(xs:string?) as xs:boolean", |call| {
-        Ok(Value::Bool(matches!(document(call), Ok(Some(_)))))
-    }),
+    Entry::new("fn:doc-available(xs:string?) as xs:boolean", |call| is_available(document(call))),
     Entry::new("fn:collection(xs:string? = -) as node()*", |call| {
         Ok(Value::sequence(collection(call)?.into_iter().map(Value::Node).collect()))
     }),
@@ -87,7 +99,7 @@ pub(super) const FUNCTIONS: &[Entry] = &[
         unparsed_text_lines,
     ),
     Entry::new("fn:unparsed-text-available(xs:string?, xs:string = -) as xs:boolean", |call| {
-        Ok(Value::Bool(matches!(unparsed_text(call), Ok(Some(_)))))
+        is_available(unparsed_text(call))
     }),
     // The environment often holds secrets, so a query sees none of it.
     Entry::new("fn:environment-variable(xs:string) as xs:string?", |_| Ok(Value::empty())),

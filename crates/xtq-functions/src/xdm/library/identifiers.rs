@@ -15,7 +15,15 @@ fn search(call: &Call, find: impl Fn(&Tree, &str, &mut Vec<NodeId>)) -> Result<V
         ));
     };
     let mut found = Vec::new();
-    call.get(0).members().for_each(|text| find(&node.tree, &text.joined_text(), &mut found));
+    for text in call.get(0).members() {
+        let before = found.len();
+        find(&node.tree, &text.joined_text(), &mut found);
+        xtq_limits::tick(1 + found.len() - before)?;
+        // Room for as many again, so that the next search seldom grows the vector unchecked.
+        let length = found.len();
+        xtq_limits::grow(&mut found, length)?;
+    }
+    xtq_limits::reserve(found.len() * size_of::<Value>())?;
     in_document_order(found.into_iter().map(|id| Value::Node(node.at(id))).collect())
         .map(Value::sequence)
 }

@@ -53,14 +53,19 @@ fn encloses(earlier: &Value, later: &Value) -> bool {
     later.order() < earlier.tree.order(earlier.tree.end(earlier.id))
 }
 
+fn sorted_nodes(call: &Call) -> Result<Vec<Value>, Error> {
+    xtq_limits::reserve(call.get(0).item_count() * size_of::<Value>())?;
+    in_document_order(call.get(0).members().cloned().collect())
+}
+
 fn outermost(call: &mut Call) -> Result<Value, Error> {
-    let mut nodes = in_document_order(call.get(0).members().cloned().collect())?;
+    let mut nodes = sorted_nodes(call)?;
     nodes.dedup_by(|later, kept| encloses(kept, later));
     Ok(Value::sequence(nodes))
 }
 
 fn innermost(call: &mut Call) -> Result<Value, Error> {
-    let mut nodes = in_document_order(call.get(0).members().cloned().collect())?;
+    let mut nodes = sorted_nodes(call)?;
     nodes.reverse();
     nodes.dedup_by(|earlier, kept| encloses(earlier, kept));
     nodes.reverse();

@@ -17,6 +17,9 @@ fn parse(call: &Call, read: fn(&str, &str) -> Result<Tree, ReadError>) -> Result
 
 /// The reader's advice is for inputs, and may name a flag.
 fn malformed(cause: ReadError) -> Error {
+    if let Err(exceeded) = xtq_limits::check() {
+        return exceeded.into();
+    }
     let message = cause.to_string();
     let names_flag = message.contains(" --");
     let error = Error::new("FODC0006", message);
@@ -29,7 +32,7 @@ fn malformed(cause: ReadError) -> Error {
 
 fn serialize(call: &mut Call) -> Result<Value, Error> {
     let serialization = call.item(1).map(Serialization::from_element).transpose()?;
-    serialization.unwrap_or_default().apply(call.get(0)).map(Value::text)
+    serialization.unwrap_or_default().apply(call.get(0))
 }
 
 pub(super) const FUNCTIONS: &[Entry] = &[

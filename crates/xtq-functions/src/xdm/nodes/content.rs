@@ -88,6 +88,7 @@ impl Content {
         item: &Value,
         statics: &Statics,
     ) -> Result<(), Error> {
+        xtq_limits::tick(1)?;
         match item {
             Value::Node(node) => return self.copy(sink, node, statics),
             Value::Sequence(items) => {

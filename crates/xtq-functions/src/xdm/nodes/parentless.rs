@@ -19,7 +19,10 @@ pub fn finish_document(builder: TreeBuilder, base_uri: Option<Arc<str>>) -> Resu
 }
 
 fn root_of(tree: Result<Tree, TooLarge>, base_uri: Option<Arc<str>>) -> Result<Node, Error> {
-    let mut tree = tree.map_err(|error| Error::new("XPDY0130", error.to_string()))?;
+    let mut tree = tree.map_err(|error| match error {
+        TooLarge::Indices => Error::new("XPDY0130", error.to_string()),
+        TooLarge::Exceeded(exceeded) => exceeded.into(),
+    })?;
     tree.set_base_uri(base_uri);
     Ok(Node { id: tree.root(), tree: Arc::new(tree) })
 }
@@ -64,10 +67,13 @@ pub fn instruction_node(target: &Value, content: &Value) -> Result<Value, Error>
 /// Appends the text of each item, with spaces between.
 pub fn push_joined(value: &Value, out: &mut String) -> Result<(), Error> {
     for (index, item) in value.members().enumerate() {
+        let text = item.joined_text();
+        xtq_limits::tick(1)?;
+        xtq_limits::grow(out, text.len() + usize::from(index > 0))?;
         if index > 0 {
             out.push(' ');
         }
-        out.push_str(&item.joined_text());
+        out.push_str(&text);
     }
     Ok(())
 }

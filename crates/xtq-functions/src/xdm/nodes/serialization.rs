@@ -1,5 +1,6 @@
 //! What `fn:serialize` does: the XML and text methods of Serialization 3.1.
 
+use xtq_limits::Appender;
 use xtq_xml::{Kind, NodeId, Sink, Tree, TreeBuilder, XmlWriter};
 
 use super::{Content, finish_document};
@@ -105,17 +106,20 @@ impl Serialization {
         Ok(())
     }
 
-    pub(crate) fn apply(&self, items: &Value) -> Result<String, Error> {
+    pub(crate) fn apply(&self, items: &Value) -> Result<Value, Error> {
         if self.is_text {
             let mut builder = TreeBuilder::new();
             self.normalize(items, &mut builder)?;
-            return Ok(finish_document(builder, None)?.tree.text(Tree::DOCUMENT).to_owned());
+            return copy_of(finish_document(builder, None)?.tree.text(Tree::DOCUMENT));
         }
-        let (mut writer, mut bytes) =
-            (XmlWriter::new(self.indents), self.declaration()?.into_bytes());
+        let mut writer = XmlWriter::new(self.indents);
+        let mut bytes = self.declaration()?.into_bytes();
         self.normalize(items, &mut writer)?;
-        writer.drain_to(&mut bytes).map_err(|error| Error::new("SERE0006", error.to_string()))?;
-        Ok(String::from_utf8_lossy(&bytes).into_owned())
+        let drained = writer.drain_to(&mut Appender(&mut bytes));
+        drop(writer);
+        xtq_limits::check()?;
+        drained.map_err(|error| Error::new("SERE0006", error.to_string()))?;
+        copy_of(&String::from_utf8_lossy(&bytes))
     }
 
     /// Section 2: the items become the content of one document.
@@ -150,6 +154,11 @@ impl Serialization {
         let encoding = self.encoding.as_deref().unwrap_or("UTF-8");
         Ok(format!(r#"<?xml version="1.0" encoding="{encoding}"{standalone}?>"#))
     }
+}
+
+fn copy_of(text: &str) -> Result<Value, Error> {
+    xtq_limits::reserve(text.len())?;
+    Ok(Value::text(text))
 }
 
 fn plain_attributes(tree: &Tree, element: NodeId) -> impl Iterator<Item = NodeId> {

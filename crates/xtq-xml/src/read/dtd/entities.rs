@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::read::content::{check_markup, sites};
+use crate::read::error::refused;
 use crate::read::references::{self, Reference};
 use crate::read::scan::tokens::{Tag, TagKind, tokenize};
 
@@ -169,16 +170,20 @@ impl Entities {
         in_attribute: bool,
         out: &mut String,
     ) -> Result<(), Failure<'a>> {
-        let (mut template, mut next_hole, mut outer) =
-            (self.form(name, in_attribute)?, 0, Vec::new());
+        let mut template = self.form(name, in_attribute)?;
+        let mut next_hole = 0;
+        let mut outer = Vec::new();
+        let mut append = |text| {
+            xtq_limits::push_str(out, text).map_err(|exceeded| Failure::Faulty(refused(exceeded)))
+        };
         loop {
             let copied = template.holes[..next_hole].last().map_or(0, |(hole, _)| hole.end);
             if let Some((hole, in_attribute)) = template.holes.get(next_hole) {
-                out.push_str(&template.text[copied..hole.start]);
+                append(&template.text[copied..hole.start])?;
                 outer.push((template, next_hole + 1));
                 (template, next_hole) = (self.form(template.name_in(hole), *in_attribute)?, 0);
             } else {
-                out.push_str(&template.text[copied..]);
+                append(&template.text[copied..])?;
                 let Some(resumed) = outer.pop() else { return Ok(()) };
                 (template, next_hole) = resumed;
             }

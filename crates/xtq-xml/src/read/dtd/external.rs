@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use super::hold_for_declarations;
 use crate::chars::{forbidden_chars, push_with_line_feeds};
 use crate::read::content::forbidden_char;
 use crate::read::declaration::{self, Heads, starts_declaration};
@@ -114,6 +115,7 @@ pub(super) fn read(path: PathBuf) -> Result<Loaded, ReadError> {
         .read_into(&mut bytes, 64 << 10)
         .map_err(|cause| placed(&bytes, Fault::new(bytes.len(), cause)))?
     {}
+    let _hold = hold_for_declarations(bytes.len()).map_err(|cause| ReadError::new(&name, cause))?;
     let raw = str::from_utf8(&bytes)
         .map_err(|error| placed(&bytes, Fault::new(error.valid_up_to(), NOT_UTF8)))?;
     let mut text = String::new();

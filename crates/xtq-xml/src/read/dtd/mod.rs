@@ -13,13 +13,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
+use xtq_limits::Hold;
 
 pub(super) use self::attributes::AttributeList;
 pub(super) use self::budget::Budget;
 use self::entities::Entities;
 pub(super) use self::entities::Failure;
 use super::ReadOptions;
-use super::error::Fault;
+use super::error::{Fault, refused};
 
 #[derive(Default)]
 pub(super) struct Dtd {
@@ -47,6 +48,12 @@ impl Doctype {
     fn folder(&self) -> Option<&Path> {
         self.folder.as_deref()
     }
+}
+
+/// Holds the memory that reading `length` bytes of declarations may take: an entity is kept in
+/// several forms, and in tables.
+pub(super) fn hold_for_declarations(length: usize) -> Result<Hold, String> {
+    xtq_limits::hold(length.saturating_mul(16)).map_err(refused)
 }
 
 /// Remembers the last DTD, since many inputs in a row tend to share a large one.

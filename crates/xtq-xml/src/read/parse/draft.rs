@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::read::error::Fault;
+use xtq_limits::Exceeded;
+
+use crate::read::error::{Fault, refused};
 use crate::read::scan::Window;
 use crate::read::scan::tokens::{Tag, tokenize};
 use crate::read::source::NOT_UTF8;
@@ -19,11 +21,31 @@ struct Edit {
 pub(super) struct Rewrite {
     text: String,
     edits: Vec<Edit>,
+    /// Once memory is refused, no more replacements are made.
+    refusal: Option<Exceeded>,
 }
 
 impl Rewrite {
     fn copied(&self) -> usize {
         self.edits.last().map_or(0, |edit| edit.old.end)
+    }
+
+    /// Whether another edit fits, and `bytes` more of text.
+    fn make_room(&mut self, bytes: usize) -> bool {
+        if self.refusal.is_none() {
+            let grown = xtq_limits::grow(&mut self.text, bytes + 1);
+            self.refusal = grown.and_then(|()| xtq_limits::grow(&mut self.edits, 1)).err();
+        }
+        self.refusal.is_none()
+    }
+
+    /// Appends the rest of `source`, and asks for the memory that moving the tags takes.
+    fn finish(&mut self, source: &str) -> Result<(), Exceeded> {
+        self.refusal.map_or(Ok(()), Err)?;
+        let rest = &source[self.copied()..];
+        xtq_limits::push_str(&mut self.text, rest)?;
+        let most_tags = memchr::memchr_iter(b'<', self.text.as_bytes()).count();
+        xtq_limits::reserve(most_tags * 4 * size_of::<Tag>())
     }
 
     /// Replaces a range of `source` with what `write` appends, unless that fails.
@@ -33,8 +55,8 @@ impl Rewrite {
         old: Range<usize>,
         write: impl FnOnce(&mut String) -> Result<(), E>,
     ) -> Result<(), E> {
-        if self.edits.is_empty() {
-            self.text.reserve(source.len());
+        if !self.make_room(source.len() - self.copied()) {
+            return Ok(());
         }
         let before = self.text.len();
         self.text.push_str(&source[self.copied()..old.start]);
@@ -50,6 +72,9 @@ impl Rewrite {
     }
 
     pub(super) fn replace(&mut self, source: &str, old: Range<usize>, new: &str) {
+        if !self.make_room(source.len() - self.copied() + new.len()) {
+            return;
+        }
         let Ok(()) = self.try_replace(source, old, |text| {
             text.push_str(new);
             Ok::<_, std::convert::Infallible>(())
@@ -130,15 +155,27 @@ impl<'a> Draft<'a> {
 
     pub(super) fn stop_at(&mut self, fault: Fault) {
         let whole_tags = self.tags.partition_point(|tag| tag.end() <= fault.offset);
-        self.tags.to_mut().truncate(whole_tags);
-        self.text.to_mut().truncate(fault.offset);
+        match &mut self.tags {
+            Cow::Borrowed(tags) => *tags = &tags[..whole_tags],
+            Cow::Owned(tags) => tags.truncate(whole_tags),
+        }
+        match &mut self.text {
+            Cow::Borrowed(text) => *text = &text[..fault.offset.min(text.len())],
+            Cow::Owned(text) => text.truncate(fault.offset),
+        }
         self.fault = Some(Fault { offset: self.trace(fault.offset), ..fault });
     }
 
     /// Makes the replacements. Returns whether they brought any tags.
     pub(super) fn apply(&mut self, mut rewrite: Rewrite) -> bool {
-        let Some(first) = rewrite.edits.first().map(|edit| edit.old.start) else { return false };
-        rewrite.text.push_str(&self.text[rewrite.copied()..]);
+        if rewrite.edits.is_empty() && rewrite.refusal.is_none() {
+            return false;
+        }
+        let first = rewrite.edits.first().map_or(0, |edit| edit.old.start);
+        if let Err(exceeded) = rewrite.finish(&self.text) {
+            self.stop_at(Fault::new(first, refused(exceeded)));
+            return false;
+        }
         if rewrite.text.len() > Tag::MAX_TEXT {
             self.stop_at(Fault::new(
                 first,

@@ -13,7 +13,7 @@ use self::names::Names;
 use self::project::{Lines, Projector};
 use self::skeleton::Skeleton;
 use super::ReadOptions;
-use super::error::{Extent, Fault};
+use super::error::{Extent, Fault, refused};
 use super::fragment::{Content, Fragment, Remark};
 use super::scan::Window;
 use crate::Projection;
@@ -55,6 +55,8 @@ impl Parser {
     }
 
     fn project(&mut self, window: &Window, draft: &Draft<'_>) -> Result<Content, Fault> {
+        let _hold = xtq_limits::hold(memory_to_parse(draft))
+            .map_err(|exceeded| Fault::new(0, refused(exceeded)))?;
         let is_sound = draft.fault.is_none();
         let parsed =
             is_sound.then(|| self.skeleton.parse(&draft.text, &draft.tags, &window.closers));
@@ -82,4 +84,19 @@ impl Parser {
                 .unwrap_or_else(|| Fault::new(0, "the tags from here on are malformed")),
         }
     }
+}
+
+/// About the most that roxmltree and the projection allocate for a draft, as their vectors double.
+fn memory_to_parse(draft: &Draft<'_>) -> usize {
+    const PER_WINDOW: usize = 2 << 10;
+    const PER_NODE: usize = 128;
+    // In a window of the usual size, the margin of memory covers the attributes.
+    let is_large = draft.text.len() > 1 << 20;
+    let attributes = if is_large {
+        let tags = draft.tags.iter().filter(|tag| tag.kind.starts_element());
+        tags.map(|tag| memchr::memchr_iter(b'=', tag.bytes(draft.text.as_bytes())).count()).sum()
+    } else {
+        0
+    };
+    PER_WINDOW + 2 * draft.text.len() + PER_NODE * (draft.tags.len() + attributes)
 }

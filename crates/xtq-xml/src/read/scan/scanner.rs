@@ -9,12 +9,15 @@ use super::top_level::Phase;
 use crate::read::ReadOptions;
 use crate::read::Warning;
 use crate::read::dtd::{Budget, DtdCache};
-use crate::read::error::Fault;
+use crate::read::error::{Fault, refused};
 use crate::read::fragment::Origin;
 use crate::read::source::Source;
 
 /// Reopening this many bytes of start tags for each read of a pipe costs too little to count.
 pub(super) const CHEAP_TO_REOPEN: usize = 4 << 10;
+
+/// From this size on, a window's text could hold more tags than the margin of memory covers.
+const LARGE_TEXT: usize = 1 << 20;
 
 pub(super) struct Scanner {
     pub(super) source: Source,
@@ -125,6 +128,13 @@ impl Scanner {
             text.truncate(scanned);
             self.ending = Some(Err("a text node or a tag of 4 GiB or more starts here".to_owned()));
         }
+        if text.len() - scanned > LARGE_TEXT {
+            let most_tags = memchr::memchr_iter(b'<', &text[scanned..]).count();
+            if let Err(exceeded) = xtq_limits::grow(&mut self.window.tags, most_tags) {
+                text.truncate(scanned);
+                self.ending = Some(Err(refused(exceeded)));
+            }
+        }
         self.window.warnings.extend(
             self.source
                 .text
@@ -213,7 +223,12 @@ impl Scanner {
 
     /// Ends the window after its last tag, and starts the next with the open elements.
     fn cut(&mut self) -> (Window, bool) {
-        let (scanned, text) = (self.scanned(), &self.window.text);
+        let scanned = self.scanned();
+        let text = &self.window.text;
+        let open_bytes: usize = self.open_tags().map(|tag| tag.end() - tag.start()).sum();
+        if let Err(exceeded) = xtq_limits::reserve(2 * open_bytes + text.len() - scanned) {
+            return (self.last_window(Some(Fault::new(scanned, refused(exceeded)))), true);
+        }
         let mut next = empty_window(Origin {
             is_first_window: false,
             resumes_at: None,
@@ -222,7 +237,7 @@ impl Scanner {
         if !self.source.is_live {
             next.text.reserve(self.options.window_size.min(scanned) + 1024);
         }
-        next.tags.reserve(self.window.tags.len() * 5 / 4);
+        next.tags.reserve(self.window.tags.len().min(LARGE_TEXT / 16) * 5 / 4);
         for tag in self.open_tags() {
             let start = next.text.len();
             reopen(tag, text, &mut next.text);

@@ -5,7 +5,7 @@ use super::tokens::{Halt, Tag, TagKind, Tokens, doctype_end};
 use crate::chars::leading_space;
 use crate::read::Warning;
 use crate::read::declaration::{self, Heads, starts_declaration};
-use crate::read::dtd::Doctype;
+use crate::read::dtd::{Doctype, hold_for_declarations};
 use crate::read::error::Fault;
 use crate::read::source::NOT_UTF8;
 
@@ -105,6 +105,7 @@ impl Scanner {
             return Ok(false);
         }
         let end = doctype_end(&self.window.text, start).ok_or(Halt::Unfinished(start))?;
+        let _hold = hold_for_declarations(end - start).map_err(|cause| Fault::new(start, cause))?;
         let text = str::from_utf8(&self.window.text[start..end]);
         let doctype = Doctype {
             text: text.map_err(|error| Fault::new(start + error.valid_up_to(), NOT_UTF8))?.into(),

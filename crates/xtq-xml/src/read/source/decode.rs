@@ -5,6 +5,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::decompress::{SIGNATURE_LENGTH, unpack};
 use super::{Bytes, read_more, unreadable};
 use crate::read::declaration::declared_encoding;
+use crate::read::error::refused;
 
 pub(in crate::read) const NOT_UTF8: &str = "the bytes here are not UTF-8; name the file's encoding with --encoding, such as --encoding windows-1252";
 
@@ -108,7 +109,7 @@ impl Text {
         self.watch_for_utf8();
         match &mut self.decoder {
             Some(decoder) => decode(decoder, &self.raw[..length], text, self.is_finished)?,
-            None => text.extend_from_slice(&self.raw[..length]),
+            None => xtq_limits::extend_from_slice(text, &self.raw[..length]).map_err(refused)?,
         }
         self.raw.drain(..length);
         Ok(!self.is_finished)
@@ -193,7 +194,9 @@ fn decode(
 ) -> Result<(), String> {
     loop {
         let filled = text.len();
-        text.resize(filled + raw.len() + raw.len() / 8 + 16, 0);
+        let room = raw.len() + raw.len() / 8 + 16;
+        xtq_limits::grow(text, room).map_err(refused)?;
+        text.resize(filled + room, 0);
         let (result, read, written) =
             decoder.decode_to_utf8_without_replacement(raw, &mut text[filled..], is_last);
         text.truncate(filled + written);

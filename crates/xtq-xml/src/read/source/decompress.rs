@@ -41,7 +41,7 @@ struct Unpacked {
 impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.decoder.read(buffer).map_err(|error| match error.kind() {
-            ErrorKind::Interrupted => error,
+            ErrorKind::Interrupted | ErrorKind::OutOfMemory => error,
             ErrorKind::UnexpectedEof => {
                 io::Error::other(format!("the {} data is truncated", self.format))
             }
@@ -62,6 +62,11 @@ struct Zstd<R> {
 
 impl<R: BufRead> Zstd<R> {
     fn start_frame(&mut self) -> io::Result<()> {
+        // The decoder's buffer doubles until it holds more than the window. It refuses a larger one.
+        let window = large_window(self.packed.fill_buf()?).unwrap_or(0);
+        if window <= self.frame.max_window_size() {
+            xtq_limits::reserve(3 * window as usize)?;
+        }
         match self.frame.reset(&mut self.packed) {
             Ok(()) => self.in_frame = true,
             Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
@@ -78,6 +83,23 @@ impl<R: BufRead> Zstd<R> {
         }
         Ok(())
     }
+}
+
+/// The size of the window that the zstd frame at the start of `bytes` asks for, if it is larger than
+/// the 8 MiB that every decoder must have (RFC 8878, section 3.1.1.1).
+fn large_window(bytes: &[u8]) -> Option<u64> {
+    let [0x28, 0xB5, 0x2F, 0xFD, descriptor, rest @ ..] = bytes else { return None };
+    let is_single_segment = descriptor & 0x20 != 0;
+    let size = if is_single_segment {
+        let dictionary_id = [0, 1, 2, 4][usize::from(descriptor & 3)];
+        let content_size = rest.get(dictionary_id..)?.get(..1 << (descriptor >> 6))?;
+        content_size.iter().rfold(0, |size, &byte| size << 8 | u64::from(byte))
+    } else {
+        let window = *rest.first()?;
+        let base = 1_u64 << (10 + (window >> 3));
+        base + base / 8 * u64::from(window & 7)
+    };
+    (size > 8 << 20).then_some(size)
 }
 
 impl<R: BufRead> Read for Zstd<R> {

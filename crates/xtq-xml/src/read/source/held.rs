@@ -1,8 +1,10 @@
 //! Inputs whose bytes are kept, so that they can be parsed again without being read again.
 
-use std::io::Read;
+use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use xtq_limits::Appender;
 
 use super::{Input, Place, Survey, unreadable};
 use crate::ReadError;
@@ -37,12 +39,13 @@ impl Held {
                 held.extend(Held::read(files?)?);
                 continue;
             }
-            let (name, mut bytes) = (input.name(), Vec::new());
+            let name = input.name();
+            let mut bytes = Vec::new();
             let path = input.own_path();
             let (mut stream, folder) = input.into_bytes()?;
-            stream
-                .read_to_end(&mut bytes)
+            io::copy(&mut stream, &mut Appender(&mut bytes))
                 .map_err(|error| ReadError::new(&name, unreadable(&error)))?;
+            bytes.shrink_to_fit();
             held.push(Held { name, bytes: Shared(Arc::new(bytes)), folder, path });
         }
         Ok(held)

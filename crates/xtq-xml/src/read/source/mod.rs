@@ -14,6 +14,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use xtq_limits::Exceeded;
+
 pub use self::decode::is_known_encoding;
 pub(super) use self::decode::{NOT_UTF8, Text};
 pub use self::folder::Folders;
@@ -21,7 +23,7 @@ use self::folder::list_folder;
 pub use self::held::Held;
 pub use self::piece::Piece;
 use self::piece::Stored;
-use super::error::Extent;
+use super::error::{Extent, refused};
 use super::{ReadError, ReadOptions};
 
 type Bytes = Box<dyn Read + Send>;
@@ -146,6 +148,9 @@ impl fmt::Debug for Input {
 
 /// Why a file could not be read, for a message that has named it.
 pub fn unreadable(error: &io::Error) -> String {
+    if let Some(&exceeded) = error.get_ref().and_then(|inner| inner.downcast_ref::<Exceeded>()) {
+        return refused(exceeded);
+    }
     match error.kind() {
         io::ErrorKind::NotFound => "no such file or folder".to_owned(),
         _ => format!("cannot be read: {error}"),
@@ -155,6 +160,7 @@ pub fn unreadable(error: &io::Error) -> String {
 /// Appends the result of one read, of at most `wanted` bytes, and returns its length.
 fn read_more(bytes: &mut Bytes, buffer: &mut Vec<u8>, wanted: usize) -> io::Result<usize> {
     let filled = buffer.len();
+    xtq_limits::grow(buffer, wanted)?;
     buffer.resize(filled + wanted, 0);
     let result = loop {
         match bytes.read(&mut buffer[filled..]) {

@@ -68,7 +68,7 @@ impl Repl {
         } else {
             open(&self.inputs, true, &mut reading)
         };
-        let documents = Documents::load(inputs, &reading)?;
+        let documents = self.running.reading.memory.limit(|| Documents::load(inputs, &reading))?;
         drop(progress);
         warn(documents.warnings());
         Ok(Session::new(documents, compiling, running))

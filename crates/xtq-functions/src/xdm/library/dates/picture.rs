@@ -48,6 +48,11 @@ pub(super) fn format(own: AtomicType, moment: Moment, picture: &str) -> Result<S
         let refusal = |cause| refusal(&format!("in [{inside}], {cause}"));
         let inside = inside.replace(is_space, "");
         let marker = Marker::parse(&inside).map_err(refusal)?;
+        // A short marker may ask for a width of thousands.
+        xtq_limits::tick(1)?;
+        if text.len() > 1 << 16 {
+            xtq_limits::grow(&mut text, 1 << 16)?;
+        }
         let lacking = match own {
             AtomicType::Date => "HhPmsf",
             AtomicType::Time => "YMDdFWwE",
