@@ -15,6 +15,8 @@ const USAGE: &str = "usage:
   cargo xtask package                         install the command from this repository, and package the crates
   cargo xtask bench --suite DIR [NUMBER...]   XMark beside Saxon and BaseX; DIR is a checkout of w3c/qt3tests
               [--chart FILE]                  also draw the result as SVG
+  cargo xtask bench --suite DIR --programs    the programs in xtask/programs, beside Saxon and BaseX
+              [NAME...]                       only these
   cargo xtask stream --suite DIR              memory on 1.2 GB of XMark from a pipe
   cargo xtask scale                           growth of joins and groups, many small files, start-up
   cargo xtask recursion                       growth of recursive rules along a chain
@@ -33,14 +35,18 @@ struct Options {
     suite: Option<PathBuf>,
     binary: Option<PathBuf>,
     chart: Option<PathBuf>,
-    queries: Vec<usize>,
+    programs: bool,
+    /// The numbers of XMark queries, or the names of programs. With none, all run.
+    chosen: Vec<String>,
 }
 
 fn main() -> ExitCode {
     let mut arguments = std::env::args().skip(1);
     let outcome = match arguments.next().as_deref() {
         Some("check") => options(arguments).and_then(|_| check()),
-        Some("bench") => options(arguments).and_then(|options| bench::race(&options)),
+        Some("bench") => options(arguments).and_then(|options| {
+            if options.programs { bench::programs(&options) } else { bench::race(&options) }
+        }),
         Some("stream") => options(arguments).and_then(|options| bench::stream(&options)),
         Some("scale") => options(arguments).and_then(|options| bench::scale(&options)),
         Some("package") => options(arguments).and_then(|_| package::run()),
@@ -65,8 +71,13 @@ fn options(mut arguments: impl Iterator<Item = String>) -> Result<Options> {
             "--suite" => &mut options.suite,
             "--binary" => &mut options.binary,
             "--chart" => &mut options.chart,
-            number => {
-                options.queries.push(number.parse().map_err(|_| USAGE)?);
+            "--programs" => {
+                options.programs = true;
+                continue;
+            }
+            flag if flag.starts_with('-') => return Err(USAGE.into()),
+            _ => {
+                options.chosen.push(argument);
                 continue;
             }
         };
@@ -78,6 +89,17 @@ fn options(mut arguments: impl Iterator<Item = String>) -> Result<Options> {
 impl Options {
     fn suite(&self) -> Result<&Path> {
         Ok(self.suite.as_deref().ok_or(USAGE)?)
+    }
+
+    /// Those of `all` that were chosen.
+    fn choose<T: ToString>(&self, all: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+        let mut all = Vec::from_iter(all);
+        let is_known = |name: &String| all.iter().any(|it| it.to_string() == *name);
+        if let Some(unknown) = self.chosen.iter().find(|name| !is_known(name)) {
+            return Err(format!("there is no benchmark `{unknown}`").into());
+        }
+        all.retain(|it| self.chosen.is_empty() || self.chosen.contains(&it.to_string()));
+        Ok(all)
     }
 
     fn binary(&self) -> Result<PathBuf> {

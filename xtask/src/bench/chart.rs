@@ -35,7 +35,7 @@ pub(super) fn draw(rows: &[Row]) -> String {
             y + 13.0,
             row.number
         ));
-        for (side, seconds) in [Some(row.xtq.seconds), row.faster_peer()].into_iter().enumerate() {
+        for (side, seconds) in [Some(row.xtq.seconds), row.peers.faster()].into_iter().enumerate() {
             let label = match seconds {
                 Some(seconds) if seconds <= LONGEST_SECONDS => format!("{seconds:.2}"),
                 Some(seconds) => format!("… {seconds:.1}"),

@@ -2,12 +2,15 @@
 
 mod chart;
 mod measure;
+mod peers;
+mod programs;
 mod race;
 mod recursion;
 mod scale;
 mod stream;
 mod xmark;
 
+pub(crate) use programs::programs;
 pub(crate) use race::race;
 pub(crate) use recursion::recursion;
 pub(crate) use scale::scale;
