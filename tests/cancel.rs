@@ -34,20 +34,15 @@ fn a_run_that_only_computes_is_cancelled() {
 
 /// The two halves of this tuple are one value, so it takes little memory and has 2^60 parts.
 #[test]
-fn a_run_is_cancelled_inside_a_built_in_function() {
+fn a_run_is_cancelled_inside_a_built_in_function_or_a_comparison() {
     let tuple = "declare f(*, num):* as
         (query #input[($v, $n)] construct if ($n = 0) then $v else f(($v, $v), $n - 1))";
-    for call in ["string-join(f('', 60), '')", "sum(f(0, 60))", "a=>f('', 60)"] {
+    for call in
+        ["string-join(f('', 60), '')", "sum(f(0, 60))", "a=>f('', 60)", "f(0, 60) = f(1, 60)"]
+    {
         let input = Input::bytes("r.xml", &b"<r/>"[..]);
         assert_cancelled(&format!("{tuple} query /r construct {call}"), vec![input]);
     }
-}
-
-#[test]
-fn a_run_is_cancelled_inside_a_comparison() {
-    let sides = "let $a := (1 to 9000) ! <a>1</a> let $b := (1 to 9000) ! <b>2</b>";
-    let many = "(1 to 99) ! $a";
-    assert_cancelled(&format!("{sides} return ({many}) > ((1 to 99) ! $b)"), Vec::new());
 }
 
 struct Endless;

@@ -1,7 +1,6 @@
 //! The text of a value of any kind.
 
 use std::borrow::Cow;
-use std::convert::Infallible;
 
 use xtq_limits::{Exceeded, push_str, tick};
 
@@ -21,21 +20,14 @@ impl Value {
 
     /// All the text inside, attributes aside.
     ///
-    /// The text of a nested value can be far longer than the value, whose parts may be shared.
-    /// Where the value may be nested, prefer [`Value::try_joined_text`].
+    /// The text of a nested value can be far longer than the value, whose parts may be shared. If a
+    /// limit stops the run meanwhile, the text is empty, and the run fails at its next check.
     #[inline]
     pub fn joined_text(&self) -> Cow<'_, str> {
-        self.leaf_text().unwrap_or_else(|| {
-            let mut text = String::new();
-            let Ok(()) = self.visit_text::<Infallible>(&mut |piece| {
-                text.push_str(piece);
-                Ok(())
-            });
-            Cow::Owned(text)
-        })
+        self.leaf_text().unwrap_or_else(|| self.try_joined_text().unwrap_or_default())
     }
 
-    /// As [`Value::joined_text`], within the run's limits.
+    /// As [`Value::joined_text`], but it fails at once if a limit stops the run.
     #[inline]
     pub fn try_joined_text(&self) -> Result<Cow<'_, str>, Error> {
         if let Some(text) = self.leaf_text() {

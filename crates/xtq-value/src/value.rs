@@ -222,8 +222,11 @@ impl Value {
         }
     }
 
-    /// An equal value that does not keep a large tree alive.
+    /// An equal value that does not keep a large tree alive, unless a limit stops the run.
     pub fn detached(&self) -> Value {
+        if xtq_limits::tick(1).is_err() {
+            return self.clone();
+        }
         let extract = |node: &Node| match node.tree.extract(node.id) {
             Ok((tree, id)) => Node { tree: Arc::new(tree), id },
             Err(_) => node.clone(),
