@@ -13,7 +13,7 @@ fn seed() -> String {
     format!("'{}'", "x".repeat(1000))
 }
 
-/// An XQuery expression for `$v` doubled 40 times, after the function that it needs.
+/// A query in which `usage` can call `local:doubled()`, for a value doubled 40 times.
 fn doubled_in_xquery(doubling: &str, usage: &str) -> String {
     format!(
         "declare function local:f($v, $n) {{ if ($n = 0) then $v else local:f({doubling}, $n - 1) }};
@@ -38,6 +38,7 @@ fn doublings() -> Vec<String> {
         doubled_in_xquery("$v || $v", "string-length(local:doubled())"),
         doubled_in_xquery("serialize(<a>{$v, $v}</a>)", "string-length(local:doubled())"),
         doubled_in_xtq("concat($v, $v)"),
+        doubled_in_xtq("tokenize(concat(string-join($v, ' '), ' ', string-join($v, ' ')))"),
         doubled_in_xtq("a=>($v, $v)"),
     ]
 }
@@ -99,7 +100,7 @@ fn a_query_cannot_catch_the_refusal() {
     assert_refused(&finish(with_max_memory().arg(query), b""), 4, &["error[memory-limit]"]);
 
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("large.xml"), one_large_text()).unwrap();
+    std::fs::write(folder.path().join("large.xml"), many_records()).unwrap();
     for query in [
         "doc-available('large.xml')",
         "unparsed-text-available('large.xml')",

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use crate::checks::Countdown;
+use crate::checks::{Countdown, refuse};
 use crate::{Exceeded, system};
 
 thread_local! {
@@ -50,6 +50,19 @@ impl Limits {
     /// The limits in force on this thread, for the threads that it starts to enter.
     pub fn current() -> Limits {
         CURRENT.with_borrow(Limits::clone)
+    }
+
+    /// The same limits, for threads that work ahead: a refusal there stops only them, until
+    /// [`Limits::share_refusal`].
+    pub fn branch(&self) -> Limits {
+        Limits { refusal: Some(Arc::default()), ..self.clone() }
+    }
+
+    /// If memory was refused under these limits, makes that final for the current ones too.
+    pub fn share_refusal(&self) {
+        if let Some(&refusal) = self.refusal.as_ref().and_then(|first| first.get()) {
+            refuse(refusal);
+        }
     }
 
     /// Puts these limits in the place of this thread's, until the guard drops.

@@ -114,6 +114,8 @@ impl<'p> Documents<'p> {
         if feed.is_spent {
             return Ok(false);
         }
+        // The input must not be blamed for a refusal that came before.
+        xtq_limits::check()?;
         let batch = feed.ahead.take().map(Ok).or_else(|| feed.reader.next()).transpose();
         let batch = batch.inspect_err(|error| feed.fault = Some(error.to_string()))?;
         feed.is_spent = batch.as_ref().is_none_or(|batch| ends_with_root && batch.ends_root);

@@ -97,7 +97,14 @@ impl Iterator for Reader {
     type Item = Result<Batch, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.next_batch().inspect_err(|_| self.pipeline = None).transpose()
+        let batch = self.next_batch();
+        if batch.is_err()
+            && let Some(pipeline) = self.pipeline.take()
+        {
+            // A caller may catch the error, but not go on as if memory had not run out.
+            pipeline.limits.share_refusal();
+        }
+        batch.transpose()
     }
 }
 
@@ -107,6 +114,6 @@ pub fn read(
     options: &ReadOptions,
     projection: &Projection,
 ) -> Result<Tree, ReadError> {
-    let batch = Reader::new(inputs, options, projection, Batching::default()).next_batch()?;
-    Ok(batch.expect("a reader yields at least one batch").tree)
+    let batch = Reader::new(inputs, options, projection, Batching::default()).next();
+    Ok(batch.expect("a reader yields at least one batch")?.tree)
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::{thread, vec};
 
+use xtq_limits::Limits;
+
 use super::parse::Parser;
 use super::scan::{Window, Windows};
 use super::turns::{COST_OF_OPENING, Parsed, Turns};
@@ -22,6 +24,8 @@ pub(super) struct Pipeline {
     ready: vec::IntoIter<Parsed>,
     own: Windows,
     turns: Option<Turns>,
+    /// What the threads run under.
+    pub(super) limits: Limits,
     /// How much to parse alone before threads pay. `None` once that is decided.
     work_left_alone: Option<usize>,
 }
@@ -39,6 +43,7 @@ impl Pipeline {
             ready: Vec::new().into_iter(),
             own: Windows::new(inputs, options.clone()),
             turns: None,
+            limits: Limits::default(),
             work_left_alone: Some(options.window_size.saturating_mul(2)),
             options,
         }
@@ -53,7 +58,8 @@ impl Pipeline {
         let threads = xtq_limits::threads_that_fit(threads);
         if threads > 1 {
             let parser = || Parser::new(self.projection.clone(), self.options.clone());
-            self.turns = Turns::start(&mut self.own, threads, parser);
+            self.limits = Limits::current().branch();
+            self.turns = Turns::start(&mut self.own, threads, &self.limits, parser);
         }
     }
 }

@@ -55,6 +55,7 @@ impl Turns {
     pub(super) fn start(
         windows: &mut Windows,
         threads: usize,
+        limits: &Limits,
         parser: impl Fn() -> Parser,
     ) -> Option<Turns> {
         // The consumer never reads a pipe: finished results would wait with it.
@@ -65,7 +66,7 @@ impl Turns {
         let spawn = |_: &usize| {
             let shared = shared.clone();
             let parser = parser();
-            let limits = Limits::current();
+            let limits = limits.clone();
             let work = move || {
                 let _guard = limits.enter();
                 shared.work(parser)
