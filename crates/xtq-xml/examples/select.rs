@@ -38,7 +38,8 @@ fn run() -> Result<(), Box<dyn Error>> {
 
     let mut reader =
         Reader::new(inputs, &options, &projection(flag("--path=").unwrap_or("")), batching);
-    let (mut writer, mut nodes) = (XmlWriter::new(flag("--indent").is_some()), 0);
+    let mut writer = XmlWriter::new(flag("--indent").is_some());
+    let mut nodes = 0;
     for batch in &mut reader {
         let tree = batch?.tree;
         nodes += u64::from(tree.len());
@@ -56,7 +57,9 @@ fn run() -> Result<(), Box<dyn Error>> {
 }
 
 fn projection(path: &str) -> Projection {
-    let (mut projection, mut last, mut axis) = (Projection::new(), Projection::ROOT, Axis::Child);
+    let mut projection = Projection::new();
+    let mut last = Projection::ROOT;
+    let mut axis = Axis::Child;
     for step in path.split('/').skip(1) {
         if step.is_empty() {
             axis = Axis::Descendant;

@@ -11,7 +11,8 @@ pub struct DtdOutline {
     pub unread: Option<String>,
 }
 
-/// A piece of a content model. Each operator comes after its operands, so no nesting needs recursion.
+/// A piece of a content model. Each operator comes after its operands, so no nesting needs
+/// recursion.
 #[doc(hidden)]
 pub enum ModelToken {
     Element(String),

@@ -9,7 +9,8 @@ pub trait Sink {
     /// Opens an element.
     fn start(&mut self, name: &Name);
 
-    /// Promises that the open element will get no text, so that an indenting writer need not hold it.
+    /// Promises that the open element will get no text, so that an indenting writer need not hold
+    /// it.
     fn element_only(&mut self) {}
 
     /// Gives the open element an attribute. With no open element, the attribute stands alone.

@@ -80,7 +80,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn function_above(&self, level: LevelId) -> Option<LevelId> {
-        let mut upwards = std::iter::once(level).chain(self.levels.holders(level));
+        let mut upwards = std::iter::once(level).chain(self.levels.enclosing_levels(level));
         upwards.find(|&above| matches!(self.levels[above].kind, LevelKind::Function { .. }))
     }
 

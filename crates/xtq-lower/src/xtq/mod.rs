@@ -84,7 +84,7 @@ pub fn lower_program(checked: &xtq_sema::CheckedProgram, target: Target) -> Opti
 }
 
 pub(crate) struct Lowerer<'a> {
-    /// The statement's levels, and `root` to hold those that have no holder there.
+    /// The statement's levels, and `root` to hold those that have no enclosing level there.
     levels: Levels,
     root: LevelId,
     patterns: Patterns,
@@ -98,7 +98,7 @@ impl<'a> Lowerer<'a> {
     fn new(levels: &Levels) -> Lowerer<'a> {
         let root = LevelId(levels.levels.len());
         let mut levels = levels.clone();
-        levels.levels.iter_mut().for_each(|level| level.holder = level.holder.or(Some(root)));
+        levels.levels.iter_mut().for_each(|level| level.enclosing = level.enclosing.or(Some(root)));
         levels.levels.push(Level {
             below: levels.root.clone(),
             ..Level::new(LevelKind::Input, Default::default())

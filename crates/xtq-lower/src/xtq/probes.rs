@@ -39,7 +39,7 @@ pub(crate) fn attach(function: &mut Function, statement: &Statement, target: Tar
 }
 
 /// `None` if the search needs too many loops. The query is then run without it.
-fn search(search: &doubts::Search, watched: &Function) -> Option<Probe> {
+fn search(search: &doubts::DoubtSearch, watched: &Function) -> Option<Probe> {
     let mut lowerer = Lowerer::new(&search.statement.levels);
     let mut scope = Scope::default();
     scope.extend(&lowerer.surviving(&search.statement));

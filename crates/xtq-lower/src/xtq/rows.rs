@@ -38,7 +38,7 @@ impl<'a> Lowerer<'a> {
         let mut pending = Vec::from_iter(levels);
         while let Some(level) = pending.pop() {
             if all.insert(level) {
-                pending.extend(self.levels[level].holder);
+                pending.extend(self.levels[level].enclosing);
                 pending.extend(
                     self.calls.get(&level).into_iter().flatten().flat_map(|call| &call.needs),
                 );
@@ -68,7 +68,7 @@ impl<'a> Lowerer<'a> {
         let class = match self.stage_of(level) {
             Some(stage) => 3 + stage,
             None if level == self.root => 0,
-            None if is_source && self.levels[level].holder == Some(self.root) => 1,
+            None if is_source && self.levels[level].enclosing == Some(self.root) => 1,
             None => 2,
         };
         (class, level)
@@ -232,7 +232,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn matches(&mut self, scope: &mut Scope<'a>, level: LevelId) -> Expr {
-        let Some(holder) = self.levels[level].holder else {
+        let Some(enclosing) = self.levels[level].enclosing else {
             return Expr::variable(self.whole_match);
         };
         let is_called = self.calls.contains_key(&level);
@@ -244,7 +244,7 @@ impl<'a> Lowerer<'a> {
         if only == MatchFilter::Matched {
             scope.matched.insert(level);
         }
-        let below = scope.variable(holder).under(Op::Below(level_id(level), only));
+        let below = scope.variable(enclosing).under(Op::Below(level_id(level), only));
         if is_called { self.call_matches(scope, level, below) } else { below }
     }
 

@@ -49,7 +49,7 @@ pub struct Level {
     pub span: Span,
     /// The nearest level above, switches included. This and the rest are filled in by
     /// [`Levels::new`].
-    pub holder: Option<LevelId>,
+    pub enclosing: Option<LevelId>,
     /// The nearest level above that is no switch.
     pub parent: Option<LevelId>,
     /// The innermost `||` around this level, and the branch that it lies in.
@@ -147,7 +147,7 @@ impl Level {
             below: Part::EMPTY,
             beside: Part::EMPTY,
             span,
-            holder: None,
+            enclosing: None,
             parent: None,
             branch: None,
             is_optional: false,
@@ -185,7 +185,7 @@ impl std::ops::Index<VariableId> for Levels {
 /// Where a part stands in the tree.
 #[derive(Clone, Copy, Default)]
 struct Position {
-    holder: Option<LevelId>,
+    enclosing: Option<LevelId>,
     parent: Option<LevelId>,
     branch: Option<(LevelId, usize)>,
     is_optional: bool,
@@ -207,7 +207,7 @@ impl Levels {
         };
         let level = &mut self.levels[id.0];
         Position {
-            holder: level.holder,
+            enclosing: level.enclosing,
             parent: level.parent,
             branch: level.branch,
             is_optional: level.is_optional,
@@ -215,8 +215,8 @@ impl Levels {
         } = at;
         let level = level.clone();
         let inside = match level.is_switch() {
-            true => Position { holder: Some(id), ..at },
-            false => Position { holder: Some(id), parent: Some(id), is_folded: false, ..at },
+            true => Position { enclosing: Some(id), ..at },
+            false => Position { enclosing: Some(id), parent: Some(id), is_folded: false, ..at },
         };
         if let LevelKind::Choice { branches, .. } = &level.kind {
             for (number, branch) in branches.iter().enumerate() {
@@ -237,13 +237,13 @@ impl Levels {
     }
 
     /// The levels above, nearest first, switches included.
-    pub fn holders(&self, id: LevelId) -> impl Iterator<Item = LevelId> {
-        std::iter::successors(self[id].holder, |&above| self[above].holder)
+    pub fn enclosing_levels(&self, id: LevelId) -> impl Iterator<Item = LevelId> {
+        std::iter::successors(self[id].enclosing, |&above| self[above].enclosing)
     }
 
     /// Whether `id` is `top` or lies below it.
     pub fn is_within(&self, id: LevelId, top: LevelId) -> bool {
-        id == top || self.holders(id).any(|above| above == top)
+        id == top || self.enclosing_levels(id).any(|above| above == top)
     }
 
     /// Whether a level is a source, or a `/` step to its root element.

@@ -104,7 +104,8 @@ impl Automaton {
         state
     }
 
-    /// The state of a node that the paths `reached` end at, where `steps` are still searching.
+    /// The state of a node at which the paths in `reached` end, and below which `steps` can still
+    /// match.
     fn state(&mut self, reached: &[PathId], mut steps: Vec<PathId>) -> State {
         let mut state = State { is_kept: !reached.is_empty(), ..State::default() };
         for path in reached.iter().map(|&id| self.projection.path(id)) {

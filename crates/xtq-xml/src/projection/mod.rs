@@ -4,7 +4,8 @@ mod automaton;
 
 pub(crate) use automaton::{Automaton, State};
 
-/// A path of a [`Projection`]. Only the projection that made it, or a clone of that, may be given it.
+/// A path of a [`Projection`]. Only the projection that made it, or a clone of that, may be given
+/// it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PathId(usize);
 

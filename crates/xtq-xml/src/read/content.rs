@@ -1,4 +1,5 @@
-//! Checks what lies between element tags, in a window or in an entity.
+//! Checks the text, references, comments and instructions between element tags, in a window or in
+//! an entity.
 
 use memchr::memmem;
 
@@ -9,7 +10,7 @@ use crate::chars::is_space;
 use crate::name::leading_name;
 
 /// A reference in character data or in an attribute value.
-pub(super) struct Site<'a> {
+pub(super) struct ReferenceSite<'a> {
     pub(super) offset: usize,
     pub(super) written: &'a str,
     pub(super) reference: Reference<'a>,
@@ -23,9 +24,13 @@ fn finished<'a>(text: &'a str, tags: &[Tag]) -> &'a str {
 }
 
 /// The references of `text`, in order. An `&` in a comment or the like is no reference.
-pub(super) fn sites<'a>(text: &'a str, mut tags: &'a [Tag]) -> impl Iterator<Item = Site<'a>> {
+pub(super) fn sites<'a>(
+    text: &'a str,
+    mut tags: &'a [Tag],
+) -> impl Iterator<Item = ReferenceSite<'a>> {
     let text = finished(text, tags);
-    let (mut followed, mut quote) = (0, None);
+    let mut followed = 0;
+    let mut quote = None;
     memchr::memchr_iter(b'&', text.as_bytes()).filter_map(move |offset| {
         tags = &tags[tags.iter().take_while(|tag| tag.end() <= offset).count()..];
         let around = tags.first().filter(|tag| tag.start() < offset);
@@ -43,7 +48,7 @@ pub(super) fn sites<'a>(text: &'a str, mut tags: &'a [Tag]) -> impl Iterator<Ite
             quote?;
         }
         let (reference, length) = references::parse(&text[offset..]);
-        Some(Site {
+        Some(ReferenceSite {
             offset,
             written: &text[offset..offset + length],
             reference,

@@ -63,7 +63,7 @@ pub(super) fn refused(exceeded: Exceeded) -> String {
     }
 }
 
-/// A fault at a byte offset of the text in hand.
+/// A fault at a byte offset of the current text.
 #[derive(Clone, Debug)]
 pub(super) struct Fault {
     pub(super) offset: usize,
@@ -75,7 +75,7 @@ impl Fault {
         Fault { offset, cause: cause.into() }
     }
 
-    /// The same fault, in a text where the present one starts at `base`.
+    /// The same fault, with its offset in a larger text in which the current one starts at `base`.
     pub(super) fn shifted(self, base: usize) -> Fault {
         Fault { offset: base + self.offset, ..self }
     }

@@ -1,4 +1,4 @@
-//! What is left of a window after projection.
+//! Fragments: the nodes of one window that the projection keeps, as a list of events.
 
 use std::sync::Arc;
 
@@ -11,14 +11,14 @@ use crate::store::Mark;
 pub(super) struct Origin {
     pub(super) name: Arc<str>,
     pub(super) is_first_window: bool,
-    /// Whether the input is a pipe, whose next bytes may be long in coming.
+    /// Whether the input is a pipe, on which a read may block for long.
     pub(super) is_live: bool,
     /// If the window is only the head of a piece: how much of the file comes before that piece.
     pub(super) resumes_at: Option<Extent>,
 }
 
-/// A `name` indexes [`Fragment::names`], a `length` takes the next bytes of [`Fragment::text`], and a
-/// `line` counts from the start of the window.
+/// A `name` indexes [`Fragment::names`], a `length` takes the next bytes of [`Fragment::text`], and
+/// a `line` counts from the start of the window.
 #[derive(Clone, Copy)]
 pub(super) enum Event {
     /// An element that is not kept for itself is dropped if it ends with nothing in it.
@@ -58,8 +58,8 @@ pub(super) enum Event {
     NextDocument,
 }
 
-/// A message about a place in a window.
-pub(super) struct Remark {
+/// A message about a position in a window.
+pub(super) struct LocatedMessage {
     pub(super) before: Extent,
     pub(super) message: String,
 }
@@ -80,9 +80,9 @@ pub(super) struct Fragment {
     pub(super) origin: Origin,
     pub(super) size: usize,
     pub(super) extent: Extent,
-    pub(super) content: Result<Content, Remark>,
-    /// Each after so much of the fragment.
+    pub(super) content: Result<Content, LocatedMessage>,
+    /// Each warning, with the extent of the fragment's text before it.
     pub(super) warnings: Vec<(Extent, super::Warning)>,
     /// How many faults were repaired, and the first.
-    pub(super) repairs: Option<(usize, Remark)>,
+    pub(super) repairs: Option<(usize, LocatedMessage)>,
 }

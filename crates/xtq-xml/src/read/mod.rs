@@ -44,10 +44,11 @@ pub struct Batch {
     pub first_new: crate::NodeId,
 }
 
-/// Reads inputs batch by batch. It yields at least one batch or an error, and nothing after an error.
+/// Reads inputs batch by batch. It yields at least one batch or an error, and nothing after an
+/// error.
 ///
-/// Nothing is read until the first batch is asked for. Dropping the reader stops its threads, and does
-/// not wait for one that is blocked on a pipe.
+/// Nothing is read until the first batch is asked for. Dropping the reader stops its threads, and
+/// does not wait for one that is blocked on a pipe.
 pub struct Reader {
     /// `None` once the input has ended or failed.
     pipeline: Option<Pipeline>,

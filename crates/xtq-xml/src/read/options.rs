@@ -15,8 +15,8 @@ pub struct ReadOptions {
     pub recover: bool,
     /// Whether entities may name local files.
     pub external_entities: bool,
-    /// Whether comments and processing instructions are kept wherever text is, or would be around the
-    /// root element. The rest of XQuery's data model comes with them: namespaces in scope.
+    /// Whether comments and processing instructions are kept wherever text is, or would be around
+    /// the root element. The rest of XQuery's data model comes with them: namespaces in scope.
     pub keep_comments: bool,
     /// How deeply elements may nest.
     pub max_depth: usize,
@@ -51,8 +51,8 @@ impl Default for ReadOptions {
 /// How the input is divided into batches. By default, one batch holds everything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Batching {
-    /// End a batch about every window, but never inside a record. The next batch starts with copies of
-    /// the open elements and their attributes, less any attributes that are records themselves.
+    /// End a batch about every window, but never inside a record. The next batch starts with copies
+    /// of the open elements and their attributes, less any attributes that are records themselves.
     pub by_record: bool,
     /// End a batch with each root element, or with the kept comments that follow it before the next
     /// declaration, document type or root.

@@ -1,5 +1,5 @@
-//! Turns inputs into fragments, in order: on the caller's thread at first, and on several once there is
-//! enough to do.
+//! Turns inputs into fragments, in order: on the caller's thread at first, and on several once
+//! there is enough to do.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -20,13 +20,14 @@ pub(super) struct Pipeline {
     options: Arc<ReadOptions>,
     projection: Projection,
     parser: Parser,
-    /// What comes next, in this order.
+    /// Results that are ready to be handed out, in order.
     ready: vec::IntoIter<Parsed>,
     own: Windows,
     turns: Option<Turns>,
     /// What the threads run under.
     pub(super) limits: Limits,
-    /// How much to parse alone before threads pay. `None` once that is decided.
+    /// How much more to parse on this thread before it is worth starting others. `None` once that
+    /// is decided.
     work_left_alone: Option<usize>,
 }
 

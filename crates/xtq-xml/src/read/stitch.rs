@@ -117,7 +117,8 @@ impl Stitcher {
         self.origin = fragment.origin;
         self.arrays.set_source(&self.origin.name);
         if let Some(before) = self.origin.resumes_at {
-            // The head of a piece stands for the batch before, of which only the open elements stay.
+            // The head of a piece is added as if it were an earlier batch, so that only its open
+            // elements stay.
             self.add_events(self.replay.content.events.len());
             self.take_batch();
             (self.extent, self.repairs) = (before, None);
@@ -155,7 +156,8 @@ impl Stitcher {
             && self.accepted >= enough.max(bytes.saturating_sub(CHEAP_TO_REOPEN))
     }
 
-    /// Adds the events before `limit`. Stops early, and says so, if a document's end ends the batch.
+    /// Adds the events before `limit`. Stops early, and says so, if a document's end ends the
+    /// batch.
     fn add_events(&mut self, limit: usize) -> bool {
         let Replay { content, next_event, next_text, name_ids, first_line } = &mut self.replay;
         let arrays = &mut self.arrays;
@@ -202,7 +204,8 @@ impl Stitcher {
                     arrays.valued(Kind::Comment, 0, take(length), first_line.saturating_add(line));
                 }
                 Event::Instruction { name, length, line } => {
-                    let (name, line) = (id_of(arrays, name), first_line.saturating_add(line));
+                    let name = id_of(arrays, name);
+                    let line = first_line.saturating_add(line);
                     arrays.valued(Kind::ProcessingInstruction, name, take(length), line);
                 }
                 Event::Gap => arrays.break_text(),
@@ -246,7 +249,8 @@ impl Stitcher {
     /// Opens a copy of an element of the last batch, and returns about how many bytes it took.
     fn reopen(&mut self, old: &Arrays, id: NodeId) -> usize {
         const PER_NODE: usize = 16;
-        let (tree, line) = (old.tree(), old.line(id));
+        let tree = old.tree();
+        let line = old.line(id);
         let name = self.arrays.intern(tree.name(id));
         self.arrays.start(name, line);
         self.open.push(OpenElement { id: self.arrays.open(), is_kept: self.open.is_empty() });

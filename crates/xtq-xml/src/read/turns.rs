@@ -1,10 +1,10 @@
-//! Threads that take turns to read and scan a window. Each parses the one that it scanned while that is
-//! still in its cache.
+//! Threads that take turns to read and scan a window. Each parses the one that it scanned while
+//! that is still in its cache.
 //!
-//! Taking a turn also queues a channel for the result, which fixes the order; the queue is bounded, which
-//! bounds memory. The consumer takes a turn too whenever it would wait, so there are no more busy threads
-//! than cores. A turn is shorter than the time that a sleeping core needs to wake, above all in a virtual
-//! machine, so a thread tries for a while before it sleeps.
+//! Taking a turn also queues a channel for the result, which fixes the order; the queue is bounded,
+//! which bounds memory. The consumer takes a turn too whenever it would wait, so there are no more
+//! busy threads than cores. A turn is shorter than the time that a sleeping core needs to wake,
+//! above all in a virtual machine, so a thread tries for a while before it sleeps.
 
 use std::sync::mpsc::{Receiver, RecvError, SyncSender, TryRecvError, sync_channel};
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -29,14 +29,14 @@ const SPIN_TIME: Duration = Duration::from_micros(500);
 pub(super) type Parsed = Result<Fragment, ReadError>;
 
 /// The results of one turn.
-pub(super) struct Parcel {
+pub(super) struct TurnResult {
     pub(super) fragments: Vec<Parsed>,
-    /// What the turn took but left unread.
+    /// The inputs that the turn claimed but did not read.
     pub(super) rest: Option<Windows>,
 }
 
 /// The channel of a turn's results, or `None` at the end of the input.
-type Turn = Option<Receiver<Parcel>>;
+type Turn = Option<Receiver<TurnResult>>;
 
 #[derive(Clone)]
 struct Shared {
@@ -51,7 +51,7 @@ pub(super) struct Turns {
 }
 
 impl Turns {
-    /// Takes over the windows, unless no thread will start.
+    /// Starts the threads and hands them the windows, unless no thread can be started.
     pub(super) fn start(
         windows: &mut Windows,
         threads: usize,
@@ -81,7 +81,7 @@ impl Turns {
     }
 
     /// The results of the next turn. An error means that a thread died.
-    pub(super) fn next(&self, parser: &mut Parser) -> Result<Option<Parcel>, RecvError> {
+    pub(super) fn next(&self, parser: &mut Parser) -> Result<Option<TurnResult>, RecvError> {
         self.receive(&self.queued, parser)?
             .map(|results| self.receive(&results, parser))
             .transpose()
@@ -128,13 +128,14 @@ impl Shared {
         results.send(self.take_turn(windows, parser)).ok()
     }
 
-    fn take_turn(&self, mut windows: MutexGuard<'_, Windows>, parser: &mut Parser) -> Parcel {
+    fn take_turn(&self, mut windows: MutexGuard<'_, Windows>, parser: &mut Parser) -> TurnResult {
         // Small files are opened and scanned outside the lock too.
         let mut rest = windows.split_off_small_files(COST_OF_OPENING);
         let window = if rest.is_none() { windows.next() } else { None };
         drop(windows);
 
-        let (mut fragments, mut size) = (Vec::new(), 0);
+        let mut fragments = Vec::new();
+        let mut size = 0;
         for window in window.into_iter().chain(rest.iter_mut().flatten()) {
             size += window.as_ref().map_or(0, |window| window.text.len());
             fragments.push(window.map(|window| parser.parse(window)));
@@ -142,7 +143,7 @@ impl Shared {
                 break;
             }
         }
-        Parcel { fragments, rest: rest.filter(|rest| !rest.is_finished()) }
+        TurnResult { fragments, rest: rest.filter(|rest| !rest.is_finished()) }
     }
 }
 

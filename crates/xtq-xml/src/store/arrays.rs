@@ -1,4 +1,5 @@
-//! Appends nodes to a tree's arrays. Both the reader and [`TreeBuilder`](super::TreeBuilder) use it.
+//! Appends nodes to a tree's arrays. Both the reader and [`TreeBuilder`](super::TreeBuilder) use
+//! it.
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -243,7 +244,8 @@ impl Arrays {
         self.tree.values_need_bindings |= !self.tree.names[binding as usize].prefix().is_empty();
     }
 
-    /// Like [`Arrays::bind`], for a binding that a value may need even if it is the default namespace's.
+    /// Like [`Arrays::bind`], for a binding that a value may need even if it is the default
+    /// namespace's.
     pub(crate) fn bind_for_values(&mut self, binding: NameId) {
         self.bind(binding);
         self.tree.values_need_bindings = true;

@@ -55,10 +55,12 @@ impl TreeBuilder {
         TreeBuilder { arrays }.try_finish_parentless()
     }
 
-    /// Whether the open element's names need a binding that it does not declare, which only a copy inherits.
+    /// Whether the open element's names need a binding that it does not declare, which only a copy
+    /// inherits.
     #[doc(hidden)]
     pub fn adds_bindings_to_copies(&self) -> bool {
-        let (open, tree) = (self.arrays.open(), self.arrays.tree());
+        let open = self.arrays.open();
+        let tree = self.arrays.tree();
         let is_declared =
             |name: &Name| tree.own_bindings(open).any(|own| own.prefix() == name.prefix());
         open != Tree::DOCUMENT
@@ -72,7 +74,8 @@ impl TreeBuilder {
     }
 
     fn check_attribute(&self, name: &Name) -> Result<(), DuplicateAttribute> {
-        let (open, tree) = (self.arrays.open(), self.arrays.tree());
+        let open = self.arrays.open();
+        let tree = self.arrays.tree();
         if open != Tree::DOCUMENT
             && self.arrays.attributes(open).any(|id| tree.name(id).means_same(name))
         {
@@ -154,7 +157,8 @@ impl TreeBuilder {
         }
     }
 
-    /// Binds on the copy of an outermost element what it brings, and what its new parent's names add.
+    /// Binds on the copy of an outermost element what it brings, and what its new parent's names
+    /// add.
     fn enter_scope(&mut self, tree: &Tree, id: NodeId, copying: Copying) {
         let mut scope =
             if copying.preserves_namespaces { tree.declared_scope(id) } else { Vec::new() };

@@ -18,13 +18,15 @@ pub(super) struct Identifiers {
 }
 
 impl Tree {
-    /// The first element that has an ID, given by `xml:id` or by an attribute that the DTD declares so.
+    /// The first element that has an ID, given by `xml:id` or by an attribute that the DTD declares
+    /// so.
     #[doc(hidden)]
     pub fn element_with_id(&self, id: &str) -> Option<NodeId> {
         self.parent(self.find_tokens(&self.identifiers().ids, id).next()?)
     }
 
-    /// The IDREF and IDREFS attributes that name an ID, in document order and once for each mention.
+    /// The IDREF and IDREFS attributes that name an ID, in document order and once for each
+    /// mention.
     #[doc(hidden)]
     pub fn references_to(&self, id: &str) -> impl Iterator<Item = NodeId> {
         self.find_tokens(&self.identifiers().references, id)
@@ -40,7 +42,8 @@ impl Tree {
         self.identifiers.get_or_init(|| {
             let mut found = Identifiers::default();
             for attribute in (0..self.len()).filter(|&id| self.kind(id) == Kind::Attribute) {
-                let (value, mark) = (self.text(attribute), self.mark(attribute));
+                let value = self.text(attribute);
+                let mark = self.mark(attribute);
                 let token = |word: &str| {
                     let start = (word.as_ptr().addr() - value.as_ptr().addr()) as u32;
                     is_ncname(word).then_some(Token { attribute, start, length: word.len() as u32 })

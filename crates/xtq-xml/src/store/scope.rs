@@ -1,8 +1,8 @@
 //! The namespaces that are in scope at an element.
 //!
 //! A binding is a [`Name`] of which only the prefix and the namespace count, and an empty namespace
-//! undeclares. Declared bindings are stored, and reach down to the descendants. Those that an element
-//! needs for its own names hold for it alone, and are not stored.
+//! undeclares. Declared bindings are stored, and reach down to the descendants. Those that an
+//! element needs for its own names hold for it alone, and are not stored.
 
 use super::Mark;
 use super::vocabularies::Words;
@@ -40,7 +40,8 @@ impl Tree {
         scope
     }
 
-    /// The bindings that the names of an element and its attributes stand on. The element may be open.
+    /// The bindings that the names of an element and its attributes depend on. The element may be
+    /// open.
     pub(crate) fn needed_bindings(&self, element: NodeId) -> impl Iterator<Item = &Name> {
         let attributes =
             (element + 1..self.len()).take_while(|&id| self.kind(id) == Kind::Attribute);
@@ -71,8 +72,9 @@ impl Tree {
         self.values_need_bindings
     }
 
-    /// Visits the bindings that an attribute or a text node seems to use: `xs` for `xsi:type="xs:int"`, the default
-    /// namespace for `xsi:type="int"`, and `w14` for `mc:Ignorable="w14"`.
+    /// Visits the bindings that an attribute or a text node seems to use: `xs` for
+    /// `xsi:type="xs:int"`, the default namespace for `xsi:type="int"`, and `w14` for
+    /// `mc:Ignorable="w14"`.
     #[doc(hidden)]
     #[inline]
     pub fn for_bindings_used_by<'a>(&'a self, id: NodeId, mut visit: impl FnMut(&'a Name)) {
@@ -91,7 +93,8 @@ impl Tree {
         for prefix in text.split_ascii_whitespace().filter_map(|word| words.prefix(word)) {
             match self.binding_of(prefix, id) {
                 Some(binding) => visit(binding),
-                // The value needs there to be no default namespace, and the element's name does not see to that.
+                // The value needs there to be no default namespace, and the element's own name does
+                // not ensure that.
                 None if prefix.is_empty()
                     && !self.name(self.node(id).parent).prefix().is_empty() =>
                 {
@@ -102,14 +105,16 @@ impl Tree {
         }
     }
 
-    /// Whether a value of the element would change its meaning if a copy inherited a default namespace.
+    /// Whether a value of the element would change its meaning if a copy inherited a default
+    /// namespace.
     #[inline]
     pub(crate) fn needs_no_default_namespace(&self, element: NodeId) -> bool {
         let uses_default = |id| {
             let mut all = self.text(id).split_ascii_whitespace();
             self.words_of(id).is_some_and(|words| all.any(|word| words.prefix(word) == Some("")))
         };
-        // An element that the query builds means what it does where it is put, whether it is copied there or not.
+        // The values of an element that the query builds take their meaning from where it ends up,
+        // whether it is copied there or not.
         let is_from_document = || {
             self.node(element).line != 0
                 || self.own_bindings(element).any(|binding| binding == Name::empty())

@@ -28,7 +28,7 @@ pub enum Kind {
     ProcessingInstruction,
 }
 
-/// What few nodes have to say about themselves.
+/// A property that only a few nodes have, and that is therefore stored apart.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mark {
     /// An attribute of the type ID.
@@ -93,8 +93,8 @@ pub struct Tree {
     pub(super) value_bounds: Vec<u32>,
     /// Declared prefixes, by node. Only the prefix and the namespace of each name count.
     pub(super) bindings: Vec<(NodeId, NameId)>,
-    /// Whether a value may need one of `bindings`. A document that only declares default namespaces has no such
-    /// value, since its elements' own names keep those in place.
+    /// Whether a value may need one of `bindings`. A document that only declares default namespaces
+    /// has no such value, since its elements' own names keep those in place.
     pub(super) values_need_bindings: bool,
     /// Whether `bindings` has every declaration, and not only those that values may use.
     pub(super) has_scopes: bool,
@@ -107,11 +107,13 @@ pub struct Tree {
     /// The first node of each input, and the input's name.
     pub(super) sources: Vec<(NodeId, Arc<str>)>,
     pub(super) first_order: u64,
-    /// The topmost node. Past the document node, it has no parent and node 0 is out of reach.
+    /// The topmost node. If that is not the document node, it has no parent and node 0 is
+    /// unreachable.
     pub(super) root: NodeId,
 }
 
-/// An element comes first, then its attributes, then its children. An id that is out of range panics.
+/// An element comes first, then its attributes, then its children. An id that is out of range
+/// panics.
 #[doc(hidden)]
 impl Tree {
     /// The document node, whose children are the root elements.
@@ -195,7 +197,8 @@ impl Tree {
     /// The node's children, which do not include its attributes.
     #[inline]
     pub fn children(&self, id: NodeId) -> impl Iterator<Item = NodeId> + Clone {
-        let (mut next, end) = (id + 1, self.end(id));
+        let mut next = id + 1;
+        let end = self.end(id);
         std::iter::from_fn(move || {
             while next < end {
                 let child = next;
@@ -227,7 +230,8 @@ impl Tree {
         self.sources[..after].last().map(|(_, name)| name)
     }
 
-    /// The node's rank in a document order over all trees. A tree that was finished later sorts later.
+    /// The node's rank in a document order over all trees. A tree that was finished later sorts
+    /// later.
     #[inline]
     pub fn order(&self, id: NodeId) -> u64 {
         self.first_order + u64::from(id)

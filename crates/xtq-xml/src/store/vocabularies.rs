@@ -1,4 +1,5 @@
-//! The attributes of well-known vocabularies whose values need a namespace binding, yet have no colon to show it.
+//! The attributes of well-known vocabularies whose values need a namespace binding, yet have no
+//! colon to show it.
 
 use crate::Name;
 use crate::name::SCHEMA_INSTANCE;
@@ -70,7 +71,8 @@ impl Words {
     }
 }
 
-/// Whether the attribute is that of a vocabulary, and not a namesake. One with no prefix belongs to its element's.
+/// Whether the attribute belongs to one of the vocabularies, and does not just share a name. An
+/// attribute with no prefix belongs to that of its element.
 fn is_defined(attribute: &Name, element: &Name) -> bool {
     let vocabulary =
         if attribute.prefix().is_empty() { element.namespace() } else { attribute.namespace() };

@@ -14,7 +14,7 @@ struct Break {
     depth: usize,
 }
 
-/// Breaks are kept apart from the bytes, since text that comes later can call them off.
+/// Line breaks are kept apart from the bytes, since text that comes later can cancel them.
 #[derive(Default)]
 pub(super) struct Buffer {
     bytes: Vec<u8>,
@@ -72,7 +72,8 @@ impl Buffer {
         const SPILL: usize = 1 << 16;
         let index = |position: Position| position.saturating_sub(self.drained) as usize;
         let due = self.breaks.partition_point(|planned| planned.from <= limit);
-        let (mut indented, mut done) = (Vec::new(), 0);
+        let mut indented = Vec::new();
+        let mut done = 0;
         for planned in self.breaks.drain(..due) {
             let line = &self.bytes[done..index(planned.from)];
             if line.len() >= SPILL {

@@ -14,7 +14,7 @@ use crate::{Copying, DuplicateAttribute, Kind, Name, NodeId, Sink, Tree};
 /// Whether an open element's children go on lines of their own.
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
-    /// Yes, unless text still comes.
+    /// They do, unless text follows in the element.
     Undecided,
     Indented,
     Inline,
@@ -84,8 +84,8 @@ impl XmlWriter {
         self.buffer.push(b"\n");
     }
 
-    /// Fails, with [`io::ErrorKind::InvalidData`], if the writer was given what XML 1.0 cannot hold.
-    /// It fails too if memory ran out.
+    /// Fails, with [`io::ErrorKind::InvalidData`], if the writer was given what XML 1.0 cannot
+    /// hold. It fails too if memory ran out.
     pub fn check(&self) -> io::Result<()> {
         if let Some(exceeded) = self.buffer.refusal {
             return Err(exceeded.into());
@@ -96,8 +96,8 @@ impl XmlWriter {
         }
     }
 
-    /// Writes out all but the elements whose indentation is undecided, after a [`check`](Self::check).
-    /// Open elements must get no more attributes afterwards.
+    /// Writes out all but the elements whose indentation is undecided, after a
+    /// [`check`](Self::check). Open elements must get no more attributes afterwards.
     pub fn drain_to(&mut self, out: &mut dyn Write) -> io::Result<()> {
         self.check()?;
         let undecided = self.open.iter().find(|open| open.layout == Layout::Undecided);
@@ -231,8 +231,8 @@ impl Sink for XmlWriter {
             self.fail(format!("`{}` cannot be the name of an element", name.qualified()));
         }
         let is_plain = self.scope.is_plain_element(name);
-        let mended = if is_plain { None } else { namespaces::mended(name) };
-        let name = mended.as_ref().unwrap_or(name);
+        let corrected = if is_plain { None } else { namespaces::with_legal_prefix(name) };
+        let name = corrected.as_ref().unwrap_or(name);
         let layout = self.begin_markup();
         self.buffer.push(b"<");
         self.buffer.push(name.qualified().as_bytes());

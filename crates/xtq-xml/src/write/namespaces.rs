@@ -6,7 +6,8 @@ use crate::name::XML_NAMESPACE;
 
 /// The bindings of the open elements, outermost first. Each is a name's prefix and namespace.
 ///
-/// An element also lists the inherited bindings that it uses, so that nothing rebinds them under it.
+/// An element also lists the inherited bindings that it uses, so that nothing rebinds them under
+/// it.
 #[derive(Default)]
 pub(super) struct Scope {
     pub(super) bindings: Vec<Name>,
@@ -45,7 +46,7 @@ impl Scope {
 }
 
 /// `name` with its prefix mended, if the rules of namespaces forbid the one that it has.
-pub(super) fn mended(name: &Name) -> Option<Name> {
+pub(super) fn with_legal_prefix(name: &Name) -> Option<Name> {
     let prefix = match (name.prefix(), name.namespace()) {
         ("", "") | ("xml", XML_NAMESPACE) => return None,
         (_, XML_NAMESPACE) => "xml",
@@ -81,12 +82,13 @@ impl XmlWriter {
         true
     }
 
-    /// Declares what the attribute `name` needs. Returns the name to write instead, if it must change.
+    /// Declares what the attribute `name` needs. Returns the name to write instead, if it must
+    /// change.
     pub(super) fn bind_attribute(&mut self, name: &Name) -> Option<Name> {
-        let mended = mended(name);
-        let name = mended.as_ref().unwrap_or(name);
+        let with_legal_prefix = with_legal_prefix(name);
+        let name = with_legal_prefix.as_ref().unwrap_or(name);
         if name.namespace().is_empty() || (!name.prefix().is_empty() && self.try_bind(name)) {
-            return mended;
+            return with_legal_prefix;
         }
         let renamed = self.scope.renamed(name);
         self.try_bind(&renamed);

@@ -28,7 +28,8 @@ fn tree(xml: &str) -> Tree {
 }
 
 fn written(indent: bool, write: impl FnOnce(&mut XmlWriter)) -> String {
-    let (mut writer, mut out) = (XmlWriter::new(indent), Vec::new());
+    let mut writer = XmlWriter::new(indent);
+    let mut out = Vec::new();
     write(&mut writer);
     writer.drain_to(&mut out).unwrap();
     String::from_utf8(out).unwrap()

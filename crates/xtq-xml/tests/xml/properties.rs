@@ -57,7 +57,8 @@ fn windowed() -> impl Strategy<Value = ReadOptions> {
 fn nodes(tree: &Tree, top: NodeId) -> Vec<String> {
     let describe = |id| {
         let depth = std::iter::successors(Some(id), |&id| tree.parent(id)).count();
-        let (kind, name) = (tree.kind(id), tree.name(id));
+        let kind = tree.kind(id);
+        let name = tree.name(id);
         let text = if matches!(kind, Kind::Document | Kind::Element) { "" } else { tree.text(id) };
         format!("{depth} {kind:?} {{{}}}{} {text:?}", name.namespace(), name.local())
     };
@@ -72,7 +73,8 @@ fn reference_nodes(xml: &str) -> Vec<String> {
         let kind = format!("{:?}", node.node_type())
             .replace("Root", "Document")
             .replace("PI", "ProcessingInstruction");
-        let (depth, name) = (node.ancestors().count(), node.tag_name());
+        let depth = node.ancestors().count();
+        let name = node.tag_name();
         let text = node
             .pi()
             .map_or(node.text().filter(|_| !node.is_element()), |pi| pi.value)

@@ -69,7 +69,8 @@ fn what_xml_cannot_hold_is_not_written() {
         |writer| writer.start(&name("a b")),
     ];
     for fault in faults {
-        let (mut writer, mut out) = (XmlWriter::new(false), Vec::new());
+        let mut writer = XmlWriter::new(false);
+        let mut out = Vec::new();
         writer.start(&name("a"));
         fault(&mut writer);
         assert!(writer.drain_to(&mut out).is_err() && out.is_empty());
@@ -93,7 +94,8 @@ fn indenting_leaves_text_alone() {
 #[test]
 fn an_indented_element_drains_only_once_it_is_decided() {
     for (is_promised, early) in [(true, "<out>\n  <b/>"), (false, "<out")] {
-        let (mut writer, mut out) = (XmlWriter::new(true), Vec::new());
+        let mut writer = XmlWriter::new(true);
+        let mut out = Vec::new();
         writer.start(&name("out"));
         if is_promised {
             writer.element_only();

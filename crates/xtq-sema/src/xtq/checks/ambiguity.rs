@@ -52,7 +52,7 @@ impl Checker<'_> {
                 has_direct
                     || levels.ancestors(id).any(|above| free.contains(&above))
                     || levels
-                        .holders(id)
+                        .enclosing_levels(id)
                         .any(|above| matches!(levels[above].kind, LevelKind::Join { .. }))
             };
             if free.iter().any(is_doubtful) {

@@ -155,8 +155,9 @@ impl<'a> Analysis<'a> {
         let Some(mut search) = self.search_here(span, Verdict::OneMember, evidence) else { return };
         search.criteria.skip = usize::from(is_outermost);
         let read = self.levels.closure(&set.member.mentioned());
-        let below =
-            read.iter().flat_map(|&level| std::iter::once(level).chain(self.levels.holders(level)));
+        let below = read
+            .iter()
+            .flat_map(|&level| std::iter::once(level).chain(self.levels.enclosing_levels(level)));
         let is_inside = |level: &LevelId| {
             !self.scope.bound.contains(level)
                 && index.iter().all(|&own| !self.levels.is_within(own, *level))

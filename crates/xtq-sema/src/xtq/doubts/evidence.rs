@@ -6,7 +6,7 @@ use xtq_functions::Builtin;
 use xtq_functions::doubts::{Criteria, Verdict};
 
 use super::walk::Frame;
-use super::{Analysis, Search};
+use super::{Analysis, DoubtSearch};
 use crate::xtq::hir::{Callee, Constant, Expr, ExprKind, Set, Statement};
 use crate::xtq::levels::{
     BindingSite, LevelId, LevelKind, LevelSet, Reading, Variable, VariableId,
@@ -122,7 +122,7 @@ impl Analysis<'_> {
         span: Span,
         verdict: Verdict,
         mut evidence: Expr,
-    ) -> Option<Search> {
+    ) -> Option<DoubtSearch> {
         if self.is_full() {
             return None;
         }
@@ -175,10 +175,10 @@ impl Analysis<'_> {
         verdict: Verdict,
         condition: Option<Expr>,
         evidence: Expr,
-    ) -> Search {
+    ) -> DoubtSearch {
         let mut levels = self.levels.clone();
         levels.variables.extend(self.added.iter().cloned());
-        Search {
+        DoubtSearch {
             span,
             statement: Statement {
                 levels,

@@ -54,7 +54,7 @@ impl<'a> Analysis<'a> {
 
     fn is_joined(&self, level: LevelId) -> bool {
         self.levels
-            .holders(level)
+            .enclosing_levels(level)
             .any(|above| matches!(self.levels[above].kind, LevelKind::Join { .. }))
     }
 

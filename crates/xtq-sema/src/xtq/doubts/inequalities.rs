@@ -6,7 +6,7 @@ use xtq_functions::Comparison;
 use xtq_functions::doubts::{Symptom, Verdict};
 
 use super::evidence::{expr, hid, holds_set, set_of, slice, tuple, without};
-use super::{Advice, Analysis, Search};
+use super::{Advice, Analysis, DoubtSearch};
 use crate::xtq::hir::{Expr, ExprKind, Set};
 use crate::xtq::levels::{LevelId, LevelSet, VariableId, VariableSet};
 
@@ -148,7 +148,7 @@ impl<'a> Analysis<'a> {
         set_of(hid(fields, tuple(others.chain([record]))), Vec::new())
     }
 
-    fn add_for_several(&mut self, search: Search, inequality: &Inequality) {
+    fn add_for_several(&mut self, search: DoubtSearch, inequality: &Inequality) {
         self.add(
             search.given_any(inequality.levels.iter().map(|&level| (Symptom::Several, level))),
         );

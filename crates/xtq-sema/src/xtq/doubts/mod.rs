@@ -1,7 +1,7 @@
 //! Finds the places where a valid statement may have a second plausible reading.
 //!
-//! Whether the readings differ depends on the data. So most places get a [`Search`]: a second XTQ
-//! statement over the same pattern, which gathers evidence. They also get [`Advice`]: the other
+//! Whether the readings differ depends on the data. So most places get a [`DoubtSearch`]: a second
+//! XTQ statement over the same pattern, which gathers evidence. They also get [`Advice`]: the other
 //! reading, in the query's own words. Both wait for a run to confirm the doubt.
 
 mod advice;
@@ -44,7 +44,7 @@ const MAX_TOKENS: usize = 10_000;
 
 /// A query that looks in the data for evidence of a doubt.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Search {
+pub struct DoubtSearch {
     /// The span that the warning marks.
     pub span: Span,
     /// Its construct is sets within sets, and the innermost members are the items for the verdict.
@@ -64,7 +64,7 @@ pub struct Shown {
 /// The searches and shown values of a statement, from which lowering makes probes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Doubts {
-    pub searches: Vec<Search>,
+    pub searches: Vec<DoubtSearch>,
     pub shown: Vec<Shown>,
 }
 
@@ -110,7 +110,7 @@ pub(crate) fn analyze(statement: &Statement, report: &mut Report) -> (Doubts, Ve
 }
 
 impl Analysis<'_> {
-    fn add(&mut self, search: Search) {
+    fn add(&mut self, search: DoubtSearch) {
         if !self.is_full() {
             self.doubts.searches.push(search);
         }
@@ -132,9 +132,9 @@ impl Analysis<'_> {
     }
 }
 
-impl Search {
+impl DoubtSearch {
     /// The search runs only where at least one of the symptoms shows.
-    fn given_any(mut self, symptoms: impl IntoIterator<Item = (Symptom, LevelId)>) -> Search {
+    fn given_any(mut self, symptoms: impl IntoIterator<Item = (Symptom, LevelId)>) -> DoubtSearch {
         self.criteria
             .symptoms
             .push(symptoms.into_iter().map(|(symptom, level)| (symptom, level.0)).collect());
@@ -143,7 +143,7 @@ impl Search {
     }
 
     /// The doubt is withdrawn if any of these levels repeats.
-    fn unless_several(mut self, levels: impl IntoIterator<Item = LevelId>) -> Search {
+    fn unless_several(mut self, levels: impl IntoIterator<Item = LevelId>) -> DoubtSearch {
         self.criteria.unless_several.extend(levels.into_iter().map(|level| level.0));
         self
     }

@@ -89,7 +89,7 @@ impl Analysis<'_> {
     pub(super) fn fields_between(&self, level: LevelId, record: LevelId) -> Vec<LevelId> {
         let is_joined = |level: LevelId| {
             self.levels[level]
-                .holder
+                .enclosing
                 .is_some_and(|it| matches!(self.levels[it].kind, LevelKind::Join { .. }))
         };
         self.up_to(level, &LevelSet::from([record]))

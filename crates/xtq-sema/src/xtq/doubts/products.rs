@@ -118,7 +118,7 @@ impl<'a> Analysis<'a> {
     /// The outermost `||` between a level and its parent.
     fn outermost_choice(&self, level: LevelId) -> Option<LevelId> {
         let switches =
-            self.levels.holders(level).take_while(|&above| self.levels[above].is_switch());
+            self.levels.enclosing_levels(level).take_while(|&above| self.levels[above].is_switch());
         switches.filter(|&switch| self.levels.branch_count(switch) > 0).last()
     }
 

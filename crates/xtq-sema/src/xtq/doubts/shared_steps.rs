@@ -88,7 +88,7 @@ impl Analysis<'_> {
 
     pub(super) fn starts_alike(&self, one: LevelId, other: LevelId) -> bool {
         let place = |level: LevelId| {
-            (self.levels[level].holder, self.levels[level].branch, self.levels[level].is_folded)
+            (self.levels[level].enclosing, self.levels[level].branch, self.levels[level].is_folded)
         };
         place(one) == place(other) && self.shared_steps(&[one, other]) > 0
     }

@@ -1,4 +1,5 @@
-//! What the DTD does to an element's attributes: it adds defaults, and trims values that are tokens.
+//! What the DTD does to an element's attributes: it adds defaults, and trims values that are
+//! tokens.
 
 use rustc_hash::FxHashMap;
 
@@ -61,7 +62,8 @@ impl AttributeList {
 
 /// A reference to a space counts as a space. References to other white space do not.
 fn collapse_spaces(written: &str) -> String {
-    let (mut spaced, mut rest) = (String::new(), written);
+    let mut spaced = String::new();
+    let mut rest = written;
     while let Some(at) = rest.find('&') {
         let (reference, length) = references::parse(&rest[at..]);
         spaced.extend([

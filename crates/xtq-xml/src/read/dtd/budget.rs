@@ -10,7 +10,7 @@ use crate::read::scan::tokens::Tag;
 /// Even the smallest input may expand as much as one of this size.
 const SMALL_INPUT: usize = 100 << 10;
 
-/// The most that may be added at one place, given the size of the DTD.
+/// The most that a single expansion may add, given the size of the DTD.
 pub(super) fn burst(ratio: usize, dtd_size: usize) -> usize {
     ratio.saturating_mul(SMALL_INPUT).saturating_add(4 * dtd_size)
 }
@@ -22,8 +22,8 @@ pub(super) fn too_much(ratio: usize) -> String {
     )
 }
 
-/// A leaky bucket: expansions fill it and input drains it. Unlike a total, it also keeps a long honest
-/// start from paying for a burst that would not fit in memory.
+/// A leaky bucket: expansions fill it and input drains it. A plain total would let a long harmless
+/// start of the input save up for one expansion that does not fit in memory.
 #[derive(Default)]
 pub(in crate::read) struct Budget {
     level: usize,
@@ -40,8 +40,8 @@ impl Budget {
         ratio: usize,
     ) -> Result<(), Fault> {
         let Some(dtd) = window.dtd.as_ref().filter(|dtd| dtd.can_amplify) else { return Ok(()) };
-        let (body, expansions) =
-            (window.body(), large_expansions(dtd, ratio, &window.text, &window.tags));
+        let body = window.body();
+        let expansions = large_expansions(dtd, ratio, &window.text, &window.tags);
         for (offset, cost) in expansions.into_iter().filter(|&(offset, _)| offset >= body) {
             let position = consumed + offset - body;
             let drained = (position - self.position).saturating_mul(ratio);
@@ -55,12 +55,13 @@ impl Budget {
     }
 }
 
-/// Whether adding `cost` bytes for a reference to `name`, or a tag of that name, is beyond the ratio.
+/// Whether adding `cost` bytes for a reference to `name`, or a tag of that name, is beyond the
+/// ratio.
 pub(super) fn is_large(cost: usize, name: &[u8], ratio: usize) -> bool {
     cost > (name.len() + 2).saturating_mul(ratio)
 }
 
-/// The offsets and the sizes of the expansions that do not pay for themselves, in order.
+/// The offsets and the sizes of the expansions that exceed the allowed ratio, in order.
 fn large_expansions(dtd: &Dtd, ratio: usize, text: &[u8], tags: &[Tag]) -> Vec<(usize, usize)> {
     let valid = text.utf8_chunks().next().map_or("", |chunk| chunk.valid());
     let tags = &tags[..tags.partition_point(|tag| tag.end() <= valid.len())];

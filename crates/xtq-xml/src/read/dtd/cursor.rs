@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::external::{self, Loaded, Permission, Refusal};
+use super::external::{self, LoadError, Loaded, Permission};
 use super::{Doctype, Dtd, budget};
 use crate::ModelToken;
 use crate::chars::{forbidden_chars, is_xml_char, leading_space, push_with_line_feeds};
@@ -47,7 +47,8 @@ pub(super) struct Cursor<'a> {
     pub(super) options: &'a ReadOptions,
     pub(super) dtd: Dtd,
     pub(super) parameters: FxHashMap<String, Parameter>,
-    /// Whether declarations are ignored, since one that was not read might override them (section 5.1).
+    /// Whether declarations are ignored, since one that was not read might override them (section
+    /// 5.1).
     pub(super) is_ignoring: bool,
     /// The element declarations, if they are wanted.
     pub(super) elements: Option<Vec<(String, Vec<ModelToken>)>>,
@@ -115,7 +116,7 @@ impl<'a> Cursor<'a> {
             .map_or(self.doctype.folder(), Path::parent)
     }
 
-    /// A fault at the current place, which the cause names if it is in another file.
+    /// A fault at the current position. If that is in another file, the message names the file.
     pub(super) fn fault(&self, cause: impl Into<String>) -> Fault {
         let offset = self.outer.first().unwrap_or(&self.frame).at.min(self.doctype.text.len() - 1);
         let Some((frame, file)) =
@@ -223,7 +224,8 @@ impl<'a> Cursor<'a> {
         if self.enter_reference(false)? { Ok(()) } else { Err(Stop::Unreadable) }
     }
 
-    /// Reads `%name;` and goes into that entity. Returns false if it is not to be had.
+    /// Reads `%name;` and goes into that entity. Returns false if the entity's text is not
+    /// available.
     pub(super) fn enter_reference(&mut self, is_whole: bool) -> Step<bool> {
         self.expect("%")?;
         let name = self.name()?;
@@ -238,13 +240,13 @@ impl<'a> Cursor<'a> {
                     .map(file_frame)
             }
             None if self.doctype.standalone && !self.is_external() => {
-                Err(Refusal::Faulty(format!("the entity `%{name};` is not declared")))
+                Err(LoadError::Faulty(format!("the entity `%{name};` is not declared")))
             }
-            None => Err(Refusal::Unavailable(format!("`%{name};` is not declared"))),
+            None => Err(LoadError::Unavailable(format!("`%{name};` is not declared"))),
         };
         match frame {
             Ok(frame) => self.enter(Frame { entity: Some(name), is_whole, ..frame }).map(|()| true),
-            Err(Refusal::Faulty(cause)) => self.fail(cause),
+            Err(LoadError::Faulty(cause)) => self.fail(cause),
             Err(refusal) => {
                 let note = format!("part of the DTD was not read: {}", refusal.cause());
                 self.dtd.warning.get_or_insert_with(|| note.clone());
@@ -287,7 +289,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Counts text that the DTD makes of itself against the limit on expansion.
+    /// Counts text that the DTD's own entities produce against the limit on expansion.
     pub(super) fn spend(&mut self, cost: usize) -> Step {
         self.expanded = self.expanded.saturating_add(cost);
         if self.expanded > budget::burst(self.options.max_expansion, self.dtd.size) {

@@ -330,7 +330,8 @@ impl Cursor<'_> {
 
     /// Production 9, with parameter entities and character references replaced (section 4.5).
     fn entity_value(&mut self) -> Step<String> {
-        let (literal, depth) = (self.literal()?, self.depth());
+        let literal = self.literal()?;
+        let depth = self.depth();
         self.enter_literal(literal)?;
         let mut value = String::new();
         while self.depth() > depth {

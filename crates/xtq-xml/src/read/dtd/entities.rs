@@ -18,7 +18,8 @@ struct Template {
 
 impl Template {
     fn new(text: String, is_attribute: bool) -> Result<Template, String> {
-        let (tags, mut holes) = (tokenize(text.as_bytes()).0, Vec::new());
+        let tags = tokenize(text.as_bytes()).0;
+        let mut holes = Vec::new();
         for site in sites(&text, &tags) {
             match site.reference {
                 Reference::Bare => return Err(references::BARE.to_owned()),
@@ -35,7 +36,8 @@ impl Template {
         Ok(Template { text, holes })
     }
 
-    /// A carriage return in replacement text came from a reference, and must not become a line feed.
+    /// A carriage return in replacement text came from a reference, and must not become a line
+    /// feed.
     fn for_content(text: &str) -> Result<Template, String> {
         let (tags, fault) = tokenize(text.as_bytes());
         check_markup(text, &tags).and(fault.map_or(Ok(()), Err)).map_err(|fault| fault.cause)?;
@@ -46,7 +48,8 @@ impl Template {
         {
             return Err("its start tags and end tags do not pair up".to_owned());
         }
-        let (mut safe, mut copied) = (String::new(), 0);
+        let mut safe = String::new();
+        let mut copied = 0;
         for tag in tags {
             let carriage_return =
                 if tag.kind == TagKind::Cdata { "]]>&#13;<![CDATA[" } else { " " };
@@ -85,7 +88,8 @@ impl Entity {
         Entity { in_content: Err(cause.to_owned()), in_attribute: Err(cause.to_owned()), cost: 0 }
     }
 
-    /// If both forms exist they have the same references.
+    /// The entity's template for content or for an attribute. If both exist they have the same
+    /// references.
     fn template(&self) -> Option<&Template> {
         self.in_content.as_ref().or(self.in_attribute.as_ref()).ok()
     }
@@ -133,8 +137,8 @@ impl Entities {
 
     /// Finds each entity's cost, given that of an element's defaults, and breaks every cycle.
     pub(super) fn measure(&mut self, cost_of_defaults: impl Fn(&[u8]) -> usize) {
-        let (mut is_seen, mut is_open) =
-            (vec![false; self.list.len()], vec![false; self.list.len()]);
+        let mut is_seen = vec![false; self.list.len()];
+        let mut is_open = vec![false; self.list.len()];
         let mut stack: Vec<_> = (0..self.list.len()).rev().map(|index| (index, false)).collect();
         while let Some((index, is_leaving)) = stack.pop() {
             if !is_leaving && std::mem::replace(&mut is_seen[index], true) {

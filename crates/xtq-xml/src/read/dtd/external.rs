@@ -11,18 +11,18 @@ use crate::read::error::{Extent, Fault, ReadError};
 use crate::read::source::{NOT_UTF8, Text, unreadable};
 
 /// Why a file was not read.
-pub(super) enum Refusal {
+pub(super) enum LoadError {
     /// It is remote or missing, and no flag would help.
     Unavailable(String),
     NeedsPermission(String),
     Faulty(String),
 }
 
-impl Refusal {
+impl LoadError {
     pub(super) fn cause(&self) -> &str {
-        let (Refusal::Unavailable(cause)
-        | Refusal::NeedsPermission(cause)
-        | Refusal::Faulty(cause)) = self;
+        let (LoadError::Unavailable(cause)
+        | LoadError::NeedsPermission(cause)
+        | LoadError::Faulty(cause)) = self;
         cause
     }
 }
@@ -36,7 +36,7 @@ pub(super) struct Loaded {
     pub(super) start: usize,
 }
 
-/// What may be read.
+/// Which files a document is allowed to name.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Permission {
     Nothing,
@@ -49,9 +49,9 @@ pub(super) fn load(
     system_id: &str,
     folder: Option<&Path>,
     permission: Permission,
-) -> Result<Loaded, Refusal> {
+) -> Result<Loaded, LoadError> {
     let remote = || {
-        Refusal::Unavailable(format!("`{system_id}` is not a local file, and nothing is fetched"))
+        LoadError::Unavailable(format!("`{system_id}` is not a local file, and nothing is fetched"))
     };
     let path = folder.unwrap_or(Path::new("")).join(local_path(system_id).ok_or_else(remote)?);
     let is_plain_name = !system_id.contains(['/', '\\']);
@@ -63,20 +63,21 @@ pub(super) fn load(
         _ => false,
     };
     if !is_allowed {
-        return Err(Refusal::NeedsPermission(format!(
+        return Err(LoadError::NeedsPermission(format!(
             "`{system_id}` is read only with --external-entities"
         )));
     }
     // A device or a pipe might never end.
     if !path.is_file() {
-        return Err(Refusal::Unavailable(format!("there is no file `{}`", path.display())));
+        return Err(LoadError::Unavailable(format!("there is no file `{}`", path.display())));
     }
-    read(path).map_err(|error| Refusal::Faulty(error.to_string()))
+    read(path).map_err(|error| LoadError::Faulty(error.to_string()))
 }
 
 /// Links are followed first, so that one cannot lead out of the folder.
 fn is_in(path: &Path, folder: &Path) -> bool {
-    let (path, folder) = (path.canonicalize(), Path::new(".").join(folder).canonicalize());
+    let path = path.canonicalize();
+    let folder = Path::new(".").join(folder).canonicalize();
     path.is_ok_and(|path| folder.is_ok_and(|folder| path.parent() == Some(&folder)))
 }
 

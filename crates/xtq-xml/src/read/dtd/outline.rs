@@ -7,7 +7,8 @@ use super::{Doctype, external};
 use crate::{DtdOutline, Input, ReadOptions};
 
 impl Input {
-    /// The path in a reference from one file to another, unless the reference is to something remote.
+    /// The path in a reference from one file to another, unless the reference is to something
+    /// remote.
     #[doc(hidden)]
     pub fn local_path(uri: &str) -> Option<String> {
         external::local_path(uri)
@@ -15,12 +16,14 @@ impl Input {
 }
 
 impl DtdOutline {
-    /// Reads a DTD and the local files that it names. An error has the file, the place and the cause.
+    /// Reads a DTD and the local files that it names. An error has the file, the place and the
+    /// cause.
     pub fn read(path: &Path) -> Result<DtdOutline, String> {
         let file = external::read(path.to_owned()).map_err(|error| error.to_string())?;
         let doctype = Doctype { text: "<!DOCTYPE>".into(), folder: None, standalone: false };
         let options = ReadOptions { external_entities: true, ..ReadOptions::default() };
-        let (mut cursor, mut attributes) = (Cursor::new(&doctype, &options), Vec::new());
+        let mut cursor = Cursor::new(&doctype, &options);
+        let mut attributes = Vec::new();
         cursor.elements = Some(Vec::new());
         if let Err(Stop::Fault(fault)) =
             cursor.enter_file(file).and_then(|()| cursor.subset(&mut attributes))

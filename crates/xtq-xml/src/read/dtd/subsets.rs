@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::attributes::AttributeType;
 use super::cursor::{Cursor, Step, Stop};
 use super::declarations::AttributeDeclaration;
-use super::external::{self, Permission, Refusal};
+use super::external::{self, LoadError, Permission};
 use super::{AttributeList, Doctype, Dtd, Failure, budget};
 use crate::chars::leading_space;
 use crate::read::ReadOptions;
@@ -14,7 +14,8 @@ use crate::read::error::Fault;
 use crate::read::references::Reference;
 
 pub(super) fn read(doctype: &Doctype, options: &ReadOptions) -> Result<Dtd, Fault> {
-    let (mut cursor, mut attributes) = (Cursor::new(doctype, options), Vec::new());
+    let mut cursor = Cursor::new(doctype, options);
+    let mut attributes = Vec::new();
     match cursor.doctype_declaration(&mut attributes).and_then(|()| cursor.finish(attributes)) {
         Err(Stop::Fault(fault)) => Err(fault),
         Err(Stop::Unreadable) => {
@@ -42,7 +43,7 @@ impl Cursor<'_> {
         let Some(system_id) = system_id else { return Ok(()) };
         match external::load(&system_id, self.folder(), self.permission(Permission::OwnFolder)) {
             Ok(file) => self.enter_file(file).and_then(|()| self.subset(attributes)),
-            Err(Refusal::Faulty(cause)) => self.fail(format!("in {cause}")),
+            Err(LoadError::Faulty(cause)) => self.fail(format!("in {cause}")),
             Err(refusal) => {
                 self.dtd.unread.get_or_insert(format!("the DTD was not read: {}", refusal.cause()));
                 Ok(())
@@ -175,7 +176,8 @@ impl Cursor<'_> {
 
     fn expand_default(&mut self, written: &str) -> Step<String> {
         let written = written.replace('"', "&quot;").replace(['\r', '\n', '\t'], " ");
-        let (mut value, mut copied) = (String::new(), 0);
+        let mut value = String::new();
+        let mut copied = 0;
         for site in sites(&written, &[]) {
             let Reference::Entity(name) = site.reference else { continue };
             self.spend(self.dtd.entities.cost(name))?;

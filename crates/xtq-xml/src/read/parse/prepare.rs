@@ -1,13 +1,13 @@
-//! Does what roxmltree is spared or cannot do: checks text, repairs it, and applies the DTD.
+//! The work before roxmltree sees a window: checks its text, repairs it, and applies the DTD.
 
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, Rewrite};
+use super::edited::{EditedWindow, Rewrite};
 use crate::chars::forbidden_chars;
 use crate::read::ReadOptions;
-use crate::read::content::{Site, check_markup, forbidden_char, sites};
+use crate::read::content::{ReferenceSite, check_markup, forbidden_char, sites};
 use crate::read::dtd::{Dtd, Failure};
 use crate::read::error::Fault;
 use crate::read::references::{self, Reference};
@@ -16,7 +16,7 @@ use crate::read::scan::{Window, too_deep};
 
 const REPLACEMENT: &str = "\u{FFFD}";
 
-/// The faults of a window that were read past.
+/// The faults of a window that were repaired under `recover`.
 #[derive(Default)]
 pub(super) struct Repairs {
     pub(super) count: usize,
@@ -36,61 +36,64 @@ impl Repairs {
     }
 }
 
-/// Turns a window into a draft that needs no DTD, and in which only element tags are unchecked.
-pub(super) fn prepare<'a>(window: &'a Window, options: &ReadOptions) -> (Draft<'a>, Repairs) {
-    let (mut draft, mut repairs) =
-        (Draft::new(window), Repairs { body: window.body(), ..Repairs::default() });
+/// Edits a window so that it needs no DTD, and checks all of it except the element tags.
+pub(super) fn prepare<'a>(
+    window: &'a Window,
+    options: &ReadOptions,
+) -> (EditedWindow<'a>, Repairs) {
+    let mut edited = EditedWindow::new(window);
+    let mut repairs = Repairs { body: window.body(), ..Repairs::default() };
     let dtd = window.dtd.as_deref();
-    check_characters(&mut draft, options.recover.then_some(&mut repairs));
-    if let Err(fault) = check_markup(&draft.text, &draft.tags) {
-        draft.stop_at(fault);
+    check_characters(&mut edited, options.recover.then_some(&mut repairs));
+    if let Err(fault) = check_markup(&edited.text, &edited.tags) {
+        edited.stop_at(fault);
     }
-    if expand_references(&mut draft, dtd, options.recover.then_some(&mut repairs)) {
-        check_depth(&mut draft, options.max_depth);
+    if expand_references(&mut edited, dtd, options.recover.then_some(&mut repairs)) {
+        check_depth(&mut edited, options.max_depth);
     }
     if let Some(dtd) = dtd.filter(|dtd| !dtd.attribute_lists.is_empty()) {
-        apply_attribute_lists(&mut draft, dtd);
+        apply_attribute_lists(&mut edited, dtd);
     }
-    (draft, repairs)
+    (edited, repairs)
 }
 
-fn check_characters(draft: &mut Draft<'_>, mut repairs: Option<&mut Repairs>) {
+fn check_characters(edited: &mut EditedWindow<'_>, mut repairs: Option<&mut Repairs>) {
     let mut rewrite = Rewrite::default();
-    let result = forbidden_chars(&draft.text).try_for_each(|(offset, c)| match &mut repairs {
+    let result = forbidden_chars(&edited.text).try_for_each(|(offset, c)| match &mut repairs {
         // The scanner has already copied the name, to close the element at the end of the window.
-        _ if is_in_element_name(draft, offset) => Err(Fault::new(offset, forbidden_char(c))),
+        _ if is_in_element_name(edited, offset) => Err(Fault::new(offset, forbidden_char(c))),
         None => Err(Fault::new(offset, forbidden_char(c) + "; --recover reads it as U+FFFD")),
         Some(repairs) => {
             repairs.note(offset, || forbidden_char(c));
-            rewrite.replace(&draft.text, offset..offset + c.len_utf8(), REPLACEMENT);
+            rewrite.replace(&edited.text, offset..offset + c.len_utf8(), REPLACEMENT);
             Ok(())
         }
     });
     if let Err(fault) = result {
-        draft.stop_at(fault);
+        edited.stop_at(fault);
     }
-    draft.apply(rewrite);
+    edited.apply(rewrite);
 }
 
-fn is_in_element_name(draft: &Draft<'_>, offset: usize) -> bool {
-    let tag = draft.tags.get(draft.tags.partition_point(|tag| tag.end() <= offset));
+fn is_in_element_name(edited: &EditedWindow<'_>, offset: usize) -> bool {
+    let tag = edited.tags.get(edited.tags.partition_point(|tag| tag.end() <= offset));
     tag.filter(|tag| tag.kind.starts_element() && tag.start() < offset)
-        .is_some_and(|tag| offset <= tag.start() + tag.name(draft.text.as_bytes()).len())
+        .is_some_and(|tag| offset <= tag.start() + tag.name(edited.text.as_bytes()).len())
 }
 
 /// Leaves only references to characters and predefined entities. Returns whether that brought tags.
 fn expand_references(
-    draft: &mut Draft<'_>,
+    edited: &mut EditedWindow<'_>,
     dtd: Option<&Dtd>,
     mut repairs: Option<&mut Repairs>,
 ) -> bool {
     let mut rewrite = Rewrite::default();
-    let result = sites(&draft.text, &draft.tags).try_for_each(|site| {
+    let result = sites(&edited.text, &edited.tags).try_for_each(|site| {
         let range = site.offset..site.offset + site.written.len();
         let expanded = match (site.reference, dtd) {
             (Reference::Char(_) | Reference::Predefined(_), _) => return Ok(()),
             (Reference::Entity(name), Some(dtd)) => {
-                rewrite.try_replace(&draft.text, range.clone(), |out| {
+                rewrite.try_replace(&edited.text, range.clone(), |out| {
                     dtd.entities.expand(name, site.in_attribute, out)
                 })
             }
@@ -103,20 +106,20 @@ fn expand_references(
                 return Err(Fault::new(site.offset, describe(&site, name, dtd) + advice(&site)));
             }
             (Err(Failure::Undeclared(name)), Some(repairs)) => {
-                repairs.note(draft.trace(site.offset), || describe(&site, name, dtd));
-                rewrite.replace(&draft.text, range, &repaired(&site));
+                repairs.note(edited.trace(site.offset), || describe(&site, name, dtd));
+                rewrite.replace(&edited.text, range, &repaired(&site));
             }
         }
         Ok(())
     });
     if let Err(fault) = result {
-        draft.stop_at(fault);
+        edited.stop_at(fault);
     }
-    draft.apply(rewrite)
+    edited.apply(rewrite)
 }
 
 /// What is wrong with a reference that has no meaning. For an entity, `name` is the undeclared one.
-fn describe(site: &Site<'_>, name: &str, dtd: Option<&Dtd>) -> String {
+fn describe(site: &ReferenceSite<'_>, name: &str, dtd: Option<&Dtd>) -> String {
     match (site.reference, dtd.and_then(|dtd| dtd.unread.as_ref())) {
         (Reference::Entity(_), Some(why)) => {
             format!("the entity `&{name};` is not declared ({why})")
@@ -127,7 +130,7 @@ fn describe(site: &Site<'_>, name: &str, dtd: Option<&Dtd>) -> String {
     }
 }
 
-fn advice(site: &Site<'_>) -> &'static str {
+fn advice(site: &ReferenceSite<'_>) -> &'static str {
     match site.reference {
         Reference::Entity(_) if html_entity(site.written).is_some() => {
             "; --recover reads it as in HTML"
@@ -137,7 +140,7 @@ fn advice(site: &Site<'_>) -> &'static str {
     }
 }
 
-fn repaired(site: &Site<'_>) -> String {
+fn repaired(site: &ReferenceSite<'_>) -> String {
     match (site.reference, html_entity(site.written)) {
         (Reference::Forbidden, _) => REPLACEMENT.to_owned(),
         (_, Some(text)) => text.chars().map(|c| format!("&#{};", c as u32)).collect(),
@@ -153,21 +156,23 @@ fn html_entity(written: &str) -> Option<&'static str> {
 }
 
 /// The scanner has checked the depth, but not of the elements in entities.
-fn check_depth(draft: &mut Draft<'_>, max_depth: usize) {
+fn check_depth(edited: &mut EditedWindow<'_>, max_depth: usize) {
     let mut depth = 0;
-    let too_far = draft.tags.iter().find(|tag| {
+    let too_far = edited.tags.iter().find(|tag| {
         let is_too_deep = depth >= max_depth && tag.kind.starts_element();
         depth = depth.wrapping_add_signed(tag.kind.depth_change());
         is_too_deep
     });
     if let Some(tag) = too_far {
-        draft.stop_at(too_deep(tag.start(), max_depth));
+        edited.stop_at(too_deep(tag.start(), max_depth));
     }
 }
 
-fn apply_attribute_lists(draft: &mut Draft<'_>, dtd: &Dtd) {
-    let (text, mut rewrite, mut given) = (&*draft.text, Rewrite::default(), Vec::new());
-    for tag in draft.tags.iter().filter(|tag| tag.kind.starts_element()) {
+fn apply_attribute_lists(edited: &mut EditedWindow<'_>, dtd: &Dtd) {
+    let text = &*edited.text;
+    let mut rewrite = Rewrite::default();
+    let mut given = Vec::new();
+    for tag in edited.tags.iter().filter(|tag| tag.kind.starts_element()) {
         let Some(list) = dtd.attribute_lists.get(tag.name(text.as_bytes())) else { continue };
         let end = tag.end() - if tag.kind == TagKind::Empty { "/>".len() } else { ">".len() };
         given.clear();
@@ -182,5 +187,5 @@ fn apply_attribute_lists(draft: &mut Draft<'_>, dtd: &Dtd) {
         given.sort_unstable();
         list.missing(&given).for_each(|default| rewrite.replace(text, end..end, default));
     }
-    draft.apply(rewrite);
+    edited.apply(rewrite);
 }

@@ -2,7 +2,7 @@
 
 use roxmltree::{Document, Node};
 
-use super::draft::{Draft, Tracer};
+use super::edited::{EditedWindow, Tracer};
 use super::names::Names;
 use crate::chars::push_with_line_feeds;
 use crate::name::{XML_NAMESPACE, leading_name};
@@ -17,7 +17,7 @@ use crate::read::scan::tokens::{Tag, TagKind};
 /// In the skeleton, the document node and the wrapper come before the first element.
 const FIRST_ELEMENT: u32 = 2;
 
-/// Finds the lines, in the window, of ascending offsets in its draft.
+/// Finds the lines, in the window, of ascending offsets in the edited text.
 pub(super) struct Lines<'a> {
     /// The window as it was read.
     original: &'a [u8],
@@ -28,11 +28,11 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(window: &'a Window, draft: &'a Draft<'a>) -> Lines<'a> {
+    pub(super) fn new(window: &'a Window, edited: &'a EditedWindow<'a>) -> Lines<'a> {
         let has_returns = memchr::memchr(b'\r', &window.text).is_some();
         Lines {
             original: &window.text,
-            tracer: draft.tracer(),
+            tracer: edited.tracer(),
             has_returns,
             offset: window.body(),
             line: 0,
@@ -59,7 +59,7 @@ pub(super) struct Projector<'a> {
     pub(super) content: Content,
 }
 
-/// Where the walk is.
+/// The state of the walk over a window.
 struct Walk<'a> {
     /// The state of the innermost open element that is not dead, or of the document.
     state: State,
@@ -67,14 +67,15 @@ struct Walk<'a> {
     /// How many dead elements are open.
     dead: usize,
     next_element: u32,
-    /// The innermost open elements, if only searched so far. Most end without holding anything that is
-    /// kept, and then never need their names and lines.
+    /// The innermost open elements that have no event yet. Most end without holding anything that
+    /// is kept, and then their names and lines are never needed.
     unrecorded: Vec<(Node<'a, 'a>, Tag, State)>,
 }
 
 impl<'a> Projector<'a> {
     pub(super) fn project(mut self, tags: &[Tag], window: &Window) -> Content {
-        let (reopened, mut state) = (window.reopened, self.automaton.document());
+        let reopened = window.reopened;
+        let mut state = self.automaton.document();
         self.content.keeps_outside = self.keep_comments && state.keeps_text;
         state.keeps_text = false;
         let mut walk = Walk {
@@ -158,7 +159,7 @@ impl<'a> Projector<'a> {
         walk.next_element += 1;
         let element =
             self.skeleton.get_node((walk.next_element - 1).into()).filter(|_| walk.dead == 0)?;
-        // In the skeleton, the prefix `xml` is disguised as part of the local name.
+        // In the skeleton, the prefix `xml` has been made a part of the local name.
         let disguise =
             if tag.bytes(self.text.as_bytes()).starts_with(b"<xml:") { "xml:".len() } else { 0 };
         let mut state = self.automaton.child(walk.state, &element.tag_name().name()[disguise..]);
@@ -236,7 +237,8 @@ impl<'a> Projector<'a> {
     }
 
     fn other_markup(&mut self, tag: Tag) {
-        let (written, line) = (&self.text[tag.start()..tag.end()], self.lines.at(tag.start()));
+        let written = &self.text[tag.start()..tag.end()];
+        let line = self.lines.at(tag.start());
         let inside =
             |opener: &str, closer: &str| &written[opener.len()..written.len() - closer.len()];
         let event = match tag.kind {

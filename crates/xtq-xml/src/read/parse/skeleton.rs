@@ -1,4 +1,5 @@
-//! A window's element tags without the text between them, which is the document that roxmltree parses.
+//! A window's element tags without the text between them, which is the document that roxmltree
+//! parses.
 //!
 //! roxmltree reads text a character at a time and makes a node of each run. Checking text in bulk
 //! instead leaves it the names, attributes, namespaces and nesting.
@@ -14,7 +15,8 @@ use crate::read::scan::tokens::{Tag, TagKind, raw_attributes};
 /// The element around all others, since a window may hold several roots.
 const WRAPPER: (&[u8], &[u8]) = (b"<_>", b"</_>");
 
-/// Most tags fit in this many bytes, and copying a fixed number is quicker than copying just enough.
+/// Most tags fit in this many bytes, and copying a fixed number is quicker than copying just
+/// enough.
 const STRIDE: usize = 32;
 
 /// How an element with no child elements is shown to roxmltree.
@@ -22,7 +24,7 @@ const STRIDE: usize = 32;
 enum Leaves {
     /// As `<a></a>`, so that offsets are easy to trace.
     AsWritten,
-    /// As `<a/>`, which spares it most end tags.
+    /// As `<a/>`, so that it has fewer end tags to parse.
     Folded,
 }
 
@@ -75,7 +77,8 @@ impl Skeleton {
         self.push(WRAPPER.0);
         let tags = tags.iter().filter(|tag| tag.kind.is_element_tag());
         self.make_room(tags.clone().map(|tag| tag.end() - tag.start()).sum::<usize>() + STRIDE);
-        let (bytes, mut length) = (&mut self.bytes[..], self.length);
+        let bytes = &mut self.bytes[..];
+        let mut length = self.length;
         let mut previous = Tag::new(TagKind::End, 0, 0);
         for &tag in tags {
             let size = tag.end() - tag.start();
@@ -146,7 +149,8 @@ fn first_tag(rest: &[u8]) -> &[u8] {
     &rest[..memchr::memchr(b'<', &rest[1..]).map_or(rest.len(), |length| length + 1)]
 }
 
-/// The prefixes declared by the tag that `rest` starts with. That of the default namespace is empty.
+/// The prefixes declared by the tag that `rest` starts with. That of the default namespace is
+/// empty.
 pub(super) fn declared_prefixes(rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     raw_attributes(first_tag(rest)).filter_map(|attribute| match attribute.name {
         b"xmlns" => Some(&[][..]),
@@ -154,7 +158,8 @@ pub(super) fn declared_prefixes(rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// Applies the rules of namespaces that roxmltree does not. They all concern names with `xml` or a colon.
+/// Applies the rules of namespaces that roxmltree does not. They all concern names with `xml` or a
+/// colon.
 fn check_reserved_names(skeleton: &mut [u8]) -> Result<(), Fault> {
     let leads_name = |at: &usize| is_space(skeleton[at - 1]) || b"</".contains(&skeleton[at - 1]);
     let colons = memchr::memchr_iter(b':', skeleton).filter(leads_name);

@@ -1,8 +1,8 @@
 //! Cuts a file into pieces that can be read apart, even on other machines, each of whole records.
 //!
-//! Nothing near a `<` tells whether it lies in a comment, or in a record of the same name, so the file is
-//! scanned from its start. Cutting stops at the first fault that the scan can see: the last piece then holds
-//! it, and no piece starts with ancestors that are wrong because of it.
+//! Nothing near a `<` tells whether it lies in a comment, or in a record of the same name, so the
+//! file is scanned from its start. Cutting stops at the first fault that the scan can see: the last
+//! piece then holds it, and no piece starts with ancestors that are wrong because of it.
 
 use std::io;
 use std::sync::Arc;
@@ -19,9 +19,11 @@ use crate::read::declaration::starts_declaration;
 use crate::read::error::Extent;
 use crate::read::{Input, Piece, ReadError, ReadOptions, read};
 
-/// Divides a file into pieces of at least `size` bytes, the last aside, and never inside a record of `records`.
+/// Divides a file into pieces of at least `size` bytes, the last aside, and never inside a record
+/// of `records`.
 ///
-/// A file is one piece if it is compressed, or in an encoding other than UTF-8 or one of single bytes.
+/// A file is one piece if it is compressed, or in an encoding other than UTF-8 or one of single
+/// bytes.
 #[doc(hidden)]
 pub fn cut_into_pieces(
     file: Input,
@@ -40,7 +42,7 @@ pub fn cut_into_pieces(
         size,
         encoding,
         nesting: Nesting::new(records),
-        passed: Place { offset: start as u64, extent: Extent::default() },
+        passed: FilePosition { offset: start as u64, extent: Extent::default() },
         done: Vec::new(),
         current: Piece { encoding: encoding.name().to_owned(), ..Piece::default() },
     };
@@ -54,9 +56,9 @@ pub fn cut_into_pieces(
     Ok(cutter.done)
 }
 
-/// A place in the file.
+/// A position in the file.
 #[derive(Clone, Copy)]
-struct Place {
+struct FilePosition {
     offset: u64,
     extent: Extent,
 }
@@ -66,7 +68,7 @@ struct Cutter {
     encoding: &'static Encoding,
     nesting: Nesting,
     /// The end of the last window, or the last cut in this one.
-    passed: Place,
+    passed: FilePosition,
     done: Vec<Piece>,
     current: Piece,
 }
@@ -74,7 +76,8 @@ struct Cutter {
 impl Cutter {
     /// Makes the cuts that are due in a window. `None` means that no more can be made.
     fn follow(&mut self, window: &Window, scanner: &Scanner) -> Option<()> {
-        let (text, mut passed) = (&window.text, window.body());
+        let text = &window.text;
+        let mut passed = window.body();
         for &tag in &window.tags[window.reopened..] {
             // Decoded text is never shorter than its bytes, so a piece may come out a little small.
             let length = self.passed.offset + (tag.start() - passed) as u64 - self.current.start;
@@ -97,16 +100,16 @@ impl Cutter {
 
     fn cut(&mut self, next: TagKind, scanner: &Scanner) -> Option<()> {
         let head = if next == TagKind::Prolog { Vec::new() } else { self.nesting.opening.clone() };
-        let (head, tail) =
-            (String::from_utf8(head).ok()?, String::from_utf8(self.nesting.closers()).ok()?);
-        let Place { offset, extent: Extent { lines, columns } } = self.passed;
+        let head = String::from_utf8(head).ok()?;
+        let tail = String::from_utf8(self.nesting.closers()).ok()?;
+        let FilePosition { offset, extent: Extent { lines, columns } } = self.passed;
         let encoding = self.current.encoding.clone();
         let piece =
             Piece { start: offset, end: None, head, tail: String::new(), encoding, lines, columns };
-        // A fault in a head would be reported at a wrong place.
+        // A fault in the head of a piece would be reported at the wrong position.
         if !tail.is_empty() {
-            let (bare, folder) =
-                (Piece { tail: tail.clone(), ..piece.clone() }, scanner.source.folder.clone());
+            let bare = Piece { tail: tail.clone(), ..piece.clone() };
+            let folder = scanner.source.folder.clone();
             let bare = Input::piece("", bare, folder, Box::new(io::empty()));
             read(vec![bare], &scanner.options, &Projection::new()).ok()?;
         }
@@ -119,7 +122,7 @@ impl Cutter {
     }
 }
 
-/// The markup that holds at a place.
+/// The declarations and the start tags that are in effect at a position.
 struct Nesting {
     /// The declaration and the document type, and then the open start tags.
     opening: Vec<u8>,
@@ -127,7 +130,8 @@ struct Nesting {
     open: Vec<usize>,
     is_after_root: bool,
     automaton: Automaton,
-    /// Of the document and the outermost open elements. The rest are worked out only when a cut is due.
+    /// Of the document and the outermost open elements. The rest are worked out only when a cut is
+    /// due.
     states: Vec<State>,
 }
 
@@ -166,7 +170,8 @@ impl Nesting {
         Some(())
     }
 
-    /// Only elements and documents start a piece, so that no cut parts a text, or a root from its comments.
+    /// A piece starts only at an element or a document, so that no cut splits a text, or separates
+    /// a root from its comments.
     fn can_cut_before(&mut self, kind: TagKind) -> bool {
         if self.open.is_empty() {
             return self.is_after_root && (kind.starts_element() || kind == TagKind::Prolog);

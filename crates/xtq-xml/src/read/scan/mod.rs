@@ -15,10 +15,10 @@ use self::tokens::Tag;
 use super::dtd::{Dtd, DtdCache};
 use super::error::Fault;
 use super::fragment::Origin;
-use super::source::Survey;
+use super::source::InputInfo;
 use super::{Input, ReadError, ReadOptions};
 
-/// A slice of one input, behind the start tags of the elements that are open where it begins.
+/// A slice of one input, preceded by the start tags of the elements that are open where it begins.
 pub(super) struct Window {
     pub(super) origin: Origin,
     /// Meant to be UTF-8, but not yet checked.
@@ -48,7 +48,7 @@ pub(super) struct Windows {
     options: Arc<ReadOptions>,
     dtds: Arc<DtdCache>,
     /// The inputs still to open, each with its survey once that is made.
-    inputs: VecDeque<(Input, Option<Survey>)>,
+    inputs: VecDeque<(Input, Option<InputInfo>)>,
     current: Option<Scanner>,
 }
 
@@ -66,18 +66,19 @@ impl Windows {
         self.options.window_size
     }
 
-    /// Whether the next window comes from a pipe, or another stream that may keep its reader waiting.
+    /// Whether the next window comes from a pipe, or another stream that may keep its reader
+    /// waiting.
     pub(super) fn may_block(&mut self) -> bool {
         match (&self.current, self.inputs.front_mut()) {
             (Some(scanner), _) => scanner.source.is_live,
             (None, Some((input, survey))) => {
-                matches!(survey.get_or_insert_with(|| input.survey()), Survey::Stream)
+                matches!(survey.get_or_insert_with(|| input.survey()), InputInfo::Stream)
             }
             (None, None) => false,
         }
     }
 
-    /// Moves all that is left out.
+    /// Moves the remaining inputs into a new value, and leaves this one empty.
     pub(super) fn take(&mut self) -> Windows {
         std::mem::replace(self, Windows::new(Vec::new(), self.options.clone()))
     }
@@ -88,10 +89,10 @@ impl Windows {
             return None;
         }
         let mut room = self.options.window_size as u64;
-        let fits = |(input, survey): &mut (Input, Option<Survey>)| match survey
+        let fits = |(input, survey): &mut (Input, Option<InputInfo>)| match survey
             .get_or_insert_with(|| input.survey())
         {
-            Survey::File { size } if *size < room => {
+            InputInfo::File { size } if *size < room => {
                 room = room.saturating_sub(*size + cost_of_opening as u64);
                 Some(())
             }
@@ -110,11 +111,11 @@ impl Windows {
     fn open_next(&mut self) -> Result<Option<Scanner>, ReadError> {
         while let Some((input, survey)) = self.inputs.pop_front() {
             match survey.unwrap_or_else(|| input.survey()) {
-                Survey::Folder(files) => {
+                InputInfo::Folder(files) => {
                     files?.into_iter().rev().for_each(|it| self.inputs.push_front((it, None)))
                 }
                 survey => {
-                    let source = input.open(&self.options, matches!(survey, Survey::Stream))?;
+                    let source = input.open(&self.options, matches!(survey, InputInfo::Stream))?;
                     return Ok(Some(Scanner::new(source, self.options.clone(), self.dtds.clone())));
                 }
             }

@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::Arc;
 
 use super::Window;
-use super::tokens::{Halt, Tag, TagKind, Tokens, raw_attributes};
+use super::tokens::{ScanStop, Tag, TagKind, Tokens, raw_attributes};
 use super::top_level::Phase;
 use crate::read::ReadOptions;
 use crate::read::Warning;
@@ -77,9 +77,9 @@ impl Scanner {
 
     fn scan_window(&mut self) -> (Window, bool) {
         loop {
-            let Some(halt) = self.scan() else { return self.cut() };
-            if self.ending.is_some() || matches!(halt, Halt::Fault(_) | Halt::Doctype(_)) {
-                let fault = self.fault_at_end(halt);
+            let Some(stop) = self.scan() else { return self.cut() };
+            if self.ending.is_some() || matches!(stop, ScanStop::Fault(_) | ScanStop::Doctype(_)) {
+                let fault = self.fault_at_end(stop);
                 return (self.last_window(fault), true);
             }
             if self.is_full() || self.window.origin.resumes_at.is_some() {
@@ -100,14 +100,17 @@ impl Scanner {
 
     /// A window is at least as long as its reopened tags, which keeps the cost of those linear.
     fn is_full(&self) -> bool {
-        let (body, text) = (self.window.body(), &self.window.text);
+        let body = self.window.body();
+        let text = &self.window.text;
         let is_due = self.source.is_live || text.len() - body >= self.options.window_size;
         is_due && self.scanned() - body > body.saturating_sub(CHEAP_TO_REOPEN)
     }
 
     fn fill(&mut self) {
         let size = self.options.window_size.clamp(1, 1 << 30);
-        let (body, scanned, text) = (self.window.body(), self.scanned(), &mut self.window.text);
+        let body = self.window.body();
+        let scanned = self.scanned();
+        let text = &mut self.window.text;
         // An unfinished token is scanned again from its start, so a long one must double each time.
         let pending = text.len() - scanned;
         let goal = text.len() + if pending > size { pending.min(1 << 28) } else { 1 };
@@ -145,7 +148,7 @@ impl Scanner {
     }
 
     /// Adds tags until there are no more, or (`None`) until the window must end.
-    fn scan(&mut self) -> Option<Halt> {
+    fn scan(&mut self) -> Option<ScanStop> {
         loop {
             let step = if self.depth == 0 {
                 self.scan_top_level()
@@ -155,7 +158,7 @@ impl Scanner {
             match step {
                 Ok(true) => {}
                 Ok(false) => return None,
-                Err(halt) => return Some(halt),
+                Err(stop) => return Some(stop),
             }
         }
     }
@@ -166,17 +169,18 @@ impl Scanner {
     }
 
     /// Scans to the end of the root element. The loop has no branch on the kind of a tag.
-    fn scan_content(&mut self) -> Result<(), Halt> {
+    fn scan_content(&mut self) -> Result<(), ScanStop> {
         let mut tokens = Tokens::new(&self.window.text, self.scanned());
-        let (mut tags, mut depth) = (mem::take(&mut self.window.tags), self.depth);
+        let mut tags = mem::take(&mut self.window.tags);
+        let mut depth = self.depth;
         let max_depth = self.options.max_depth;
         let result = loop {
             let tag = match tokens.next_tag() {
                 Ok(tag) => tag,
-                Err(halt) => break Err(halt),
+                Err(stop) => break Err(stop),
             };
             if depth >= max_depth && tag.kind.starts_element() {
-                break Err(Halt::Fault(Box::new(too_deep(tag.start(), max_depth))));
+                break Err(ScanStop::Fault(Box::new(too_deep(tag.start(), max_depth))));
             }
             match self.open.get_mut(depth) {
                 Some(slot) => *slot = tags.len(),
@@ -196,13 +200,15 @@ impl Scanner {
         self.open[..self.depth].iter().map(|&index| self.window.tags[index])
     }
 
-    /// What is wrong, if anything, with stopping for good at `halt`.
-    fn fault_at_end(&mut self, halt: Halt) -> Option<Fault> {
+    /// The fault, if there is one, for an input that ends at `stop`.
+    fn fault_at_end(&mut self, stop: ScanStop) -> Option<Fault> {
         let text = &self.window.text;
-        if let (Some(Err(cause)), Halt::NoMarkup | Halt::Unfinished(_)) = (&self.ending, &halt) {
+        if let (Some(Err(cause)), ScanStop::NoMarkup | ScanStop::Unfinished(_)) =
+            (&self.ending, &stop)
+        {
             return Some(Fault::new(text.len(), cause));
         }
-        halt.into_fault(text).or_else(|| {
+        stop.into_fault(text).or_else(|| {
             let cause = match self.open_tags().next_back() {
                 Some(tag) => {
                     let name = String::from_utf8_lossy(tag.name(text));

@@ -78,7 +78,7 @@ impl Tag {
 }
 
 /// Why there is no next tag.
-pub(in crate::read) enum Halt {
+pub(in crate::read) enum ScanStop {
     /// Only text is left.
     NoMarkup,
     /// The markup at this offset does not end in the text.
@@ -87,12 +87,12 @@ pub(in crate::read) enum Halt {
     Fault(Box<Fault>),
 }
 
-impl Halt {
-    /// What is wrong if `text` is all there is and a document type cannot come.
+impl ScanStop {
+    /// The fault to report if `text` is the whole input, and no document type can stand here.
     pub(in crate::read) fn into_fault(self, text: &[u8]) -> Option<Fault> {
         match self {
-            Halt::NoMarkup => None,
-            Halt::Unfinished(start) => {
+            ScanStop::NoMarkup => None,
+            ScanStop::Unfinished(start) => {
                 let what = match &text[start + 1..] {
                     [b'!', b'-', ..] => "comment",
                     [b'!', b'[', ..] => "CDATA section",
@@ -102,10 +102,10 @@ impl Halt {
                 };
                 Some(Fault::new(start, format!("the text ends before this {what} does")))
             }
-            Halt::Doctype(start) => {
+            ScanStop::Doctype(start) => {
                 Some(Fault::new(start, "a document type must come before the root element"))
             }
-            Halt::Fault(fault) => Some(*fault),
+            ScanStop::Fault(fault) => Some(*fault),
         }
     }
 }
@@ -140,13 +140,13 @@ impl<'a> Tokens<'a> {
     }
 
     #[inline(always)]
-    pub(in crate::read) fn next_tag(&mut self) -> Result<Tag, Halt> {
+    pub(in crate::read) fn next_tag(&mut self) -> Result<Tag, ScanStop> {
         let start = loop {
-            if let (at, b'<') = self.next_mark().ok_or(Halt::NoMarkup)? {
+            if let (at, b'<') = self.next_mark().ok_or(ScanStop::NoMarkup)? {
                 break at;
             }
         };
-        let second = *self.text.get(start + 1).ok_or(Halt::Unfinished(start))?;
+        let second = *self.text.get(start + 1).ok_or(ScanStop::Unfinished(start))?;
         if (second == b'!') | (second == b'?') {
             let tag = delimited(self.text, start)?;
             *self = Tokens::new(self.text, tag.end());
@@ -159,15 +159,15 @@ impl<'a> Tokens<'a> {
 
     /// The first `>` outside quotes.
     #[inline(always)]
-    fn tag_close(&mut self, start: usize) -> Result<usize, Halt> {
+    fn tag_close(&mut self, start: usize) -> Result<usize, ScanStop> {
         loop {
-            let quote = match self.next_mark().ok_or(Halt::Unfinished(start))? {
+            let quote = match self.next_mark().ok_or(ScanStop::Unfinished(start))? {
                 (at, b'>') => return Ok(at),
                 (at, b'<') => return Err(stray_bracket(self.text, start, at, false)),
                 (_, quote) => quote,
             };
             loop {
-                match self.next_mark().ok_or(Halt::Unfinished(start))? {
+                match self.next_mark().ok_or(ScanStop::Unfinished(start))? {
                     (_, mark) if mark == quote => break,
                     (at, b'<') => return Err(stray_bracket(self.text, start, at, true)),
                     _ => {}
@@ -207,7 +207,7 @@ fn mask_of(block: &[u8; BLOCK]) -> u64 {
 }
 
 /// A comment, a CDATA section or a processing instruction.
-fn delimited(text: &[u8], start: usize) -> Result<Tag, Halt> {
+fn delimited(text: &[u8], start: usize) -> Result<Tag, ScanStop> {
     const FORMS: [(&[u8], &[u8], TagKind); 4] = [
         (b"<!--", b"-->", TagKind::Comment),
         (b"<![CDATA[", b"]]>", TagKind::Cdata),
@@ -216,24 +216,24 @@ fn delimited(text: &[u8], start: usize) -> Result<Tag, Halt> {
     ];
     let rest = &text[start..];
     match FORMS.iter().find(|(opener, ..)| rest.starts_with(opener) || opener.starts_with(rest)) {
-        Some((opener, ..)) if rest.len() < opener.len() => Err(Halt::Unfinished(start)),
-        Some((.., TagKind::Prolog)) => Err(Halt::Doctype(start)),
+        Some((opener, ..)) if rest.len() < opener.len() => Err(ScanStop::Unfinished(start)),
+        Some((.., TagKind::Prolog)) => Err(ScanStop::Doctype(start)),
         Some(&(opener, closer, kind)) => {
             let length =
-                memmem::find(&rest[opener.len()..], closer).ok_or(Halt::Unfinished(start))?;
+                memmem::find(&rest[opener.len()..], closer).ok_or(ScanStop::Unfinished(start))?;
             Ok(Tag::new(kind, start, start + opener.len() + length + closer.len()))
         }
         None => {
             let cause = "`<!` must start `<!--`, `<![CDATA[` or `<!DOCTYPE`, in those capitals";
-            Err(Halt::Fault(Box::new(Fault::new(start, cause))))
+            Err(ScanStop::Fault(Box::new(Fault::new(start, cause))))
         }
     }
 }
 
 #[cold]
-fn stray_bracket(text: &[u8], start: usize, at: usize, in_quotes: bool) -> Halt {
+fn stray_bracket(text: &[u8], start: usize, at: usize, in_quotes: bool) -> ScanStop {
     let second = text[start + 1];
-    Halt::Fault(Box::new(
+    ScanStop::Fault(Box::new(
         if second.is_ascii() && !second.is_ascii_alphabetic() && !b"/_:".contains(&second) {
             Fault::new(start, "this `<` starts no tag; in text, write `&lt;`")
         } else if in_quotes {
@@ -249,18 +249,20 @@ fn stray_bracket(text: &[u8], start: usize, at: usize, in_quotes: bool) -> Halt 
 
 /// All the tags of a text, and what is wrong after the last of them.
 pub(in crate::read) fn tokenize(text: &[u8]) -> (Vec<Tag>, Option<Fault>) {
-    let (mut tokens, mut tags) = (Tokens::new(text, 0), Vec::new());
+    let mut tokens = Tokens::new(text, 0);
+    let mut tags = Vec::new();
     loop {
         match tokens.next_tag() {
             Ok(tag) => tags.push(tag),
-            Err(halt) => return (tags, halt.into_fault(text)),
+            Err(stop) => return (tags, stop.into_fault(text)),
         }
     }
 }
 
 /// Just past the `>` of the document type declaration at `start`, if the text goes that far.
 pub(super) fn doctype_end(text: &[u8], start: usize) -> Option<usize> {
-    let (mut at, mut in_subset) = (start + 1, false);
+    let mut at = start + 1;
+    let mut in_subset = false;
     loop {
         let past = |skip: usize, closer: &[u8]| {
             Some(skip + memmem::find(&text[at + skip..], closer)? + closer.len())

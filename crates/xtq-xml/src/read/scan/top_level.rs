@@ -1,7 +1,7 @@
 //! What lies outside the root elements: declarations, document types, comments and space.
 
 use super::scanner::{Scanner, too_deep};
-use super::tokens::{Halt, Tag, TagKind, Tokens, doctype_end};
+use super::tokens::{ScanStop, Tag, TagKind, Tokens, doctype_end};
 use crate::chars::leading_space;
 use crate::read::Warning;
 use crate::read::declaration::{self, Heads, starts_declaration};
@@ -11,7 +11,7 @@ use crate::read::source::NOT_UTF8;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
-/// How far the current document has come.
+/// Which part of the current document the scanner is in.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Phase {
     Start,
@@ -20,18 +20,19 @@ pub(super) enum Phase {
     AfterRoot,
 }
 
-impl From<Fault> for Halt {
-    fn from(fault: Fault) -> Halt {
-        Halt::Fault(Box::new(fault))
+impl From<Fault> for ScanStop {
+    fn from(fault: Fault) -> ScanStop {
+        ScanStop::Fault(Box::new(fault))
     }
 }
 
 impl Scanner {
     /// Adds the next tag outside a root element. Returns false if the window must end before it.
-    pub(super) fn scan_top_level(&mut self) -> Result<bool, Halt> {
-        let (start, text) = (self.next_markup()?, &self.window.text);
+    pub(super) fn scan_top_level(&mut self) -> Result<bool, ScanStop> {
+        let start = self.next_markup()?;
+        let text = &self.window.text;
         let mut tag = match Tokens::new(text, start).next_tag() {
-            Err(Halt::Doctype(_)) => return self.scan_doctype(start),
+            Err(ScanStop::Doctype(_)) => return self.scan_doctype(start),
             tag => tag?,
         };
         match tag.kind {
@@ -58,8 +59,9 @@ impl Scanner {
         Ok(true)
     }
 
-    /// The next `<`, before which there can only be space, and the byte-order mark of another document.
-    fn next_markup(&self) -> Result<usize, Halt> {
+    /// The next `<`, before which there can only be space, and the byte-order mark of another
+    /// document.
+    fn next_markup(&self) -> Result<usize, ScanStop> {
         let text = &self.window.text;
         let mut at = self.scanned() + leading_space(&text[self.scanned()..]);
         if self.phase == Phase::AfterRoot && text[at..].starts_with(BYTE_ORDER_MARK) {
@@ -68,8 +70,8 @@ impl Scanner {
         }
         let cause = match (&text[at..], self.phase) {
             ([b'<', ..], _) => return Ok(at),
-            ([], _) => return Err(Halt::NoMarkup),
-            ([0xEF] | [0xEF, 0xBB], _) if !self.has_ended() => return Err(Halt::NoMarkup),
+            ([], _) => return Err(ScanStop::NoMarkup),
+            ([0xEF] | [0xEF, 0xBB], _) if !self.has_ended() => return Err(ScanStop::NoMarkup),
             ([b'{' | b'[', ..], Phase::Start) => "this looks like JSON, not XML",
             (_, Phase::Start) => "this is not XML: it does not start with `<`",
             (_, Phase::AfterRoot) => "text after the root element",
@@ -97,14 +99,14 @@ impl Scanner {
     }
 
     /// A window has one DTD, so it must end here if it has elements of an earlier document.
-    fn scan_doctype(&mut self, start: usize) -> Result<bool, Halt> {
+    fn scan_doctype(&mut self, start: usize) -> Result<bool, ScanStop> {
         if self.phase == Phase::AfterDoctype {
             return Err(Fault::new(start, "a document can have only one document type").into());
         }
         if self.window.tags.iter().any(|tag| tag.kind.is_element_tag()) {
             return Ok(false);
         }
-        let end = doctype_end(&self.window.text, start).ok_or(Halt::Unfinished(start))?;
+        let end = doctype_end(&self.window.text, start).ok_or(ScanStop::Unfinished(start))?;
         let _hold = hold_for_declarations(end - start).map_err(|cause| Fault::new(start, cause))?;
         let text = str::from_utf8(&self.window.text[start..end]);
         let doctype = Doctype {

@@ -9,7 +9,7 @@ use crate::read::error::refused;
 
 pub(in crate::read) const NOT_UTF8: &str = "the bytes here are not UTF-8; name the file's encoding with --encoding, such as --encoding windows-1252";
 
-/// How far in the declaration is looked for.
+/// How many bytes are searched for the XML declaration.
 const HEAD_SIZE: usize = 8 << 10;
 
 /// Whether `label` names an encoding that can be read.
@@ -19,7 +19,8 @@ pub fn is_known_encoding(label: &str) -> bool {
 
 fn encoding_for(label: &[u8]) -> Option<&'static Encoding> {
     match &label.to_ascii_lowercase()[..] {
-        // encoding_rs would take ASCII as windows-1252, and so guess at bytes that the label rules out.
+        // encoding_rs would take ASCII as windows-1252, and so guess at bytes that the label rules
+        // out.
         b"ascii" | b"us-ascii" => Some(UTF_8),
         b"latin-1" | b"latin_1" => Some(encoding_rs::WINDOWS_1252),
         b"cp932" => Some(encoding_rs::SHIFT_JIS),
@@ -90,8 +91,8 @@ impl Text {
         }
     }
 
-    /// Appends about `wanted` bytes of text, or fewer if no more have come. Returns false at the end.
-    /// The text before a fault is appended too.
+    /// Appends about `wanted` bytes of text, or fewer if no more have come. Returns false at the
+    /// end. The text before a fault is appended too.
     pub(in crate::read) fn read_into(
         &mut self,
         text: &mut Vec<u8>,

@@ -62,7 +62,8 @@ struct Zstd<R> {
 
 impl<R: BufRead> Zstd<R> {
     fn start_frame(&mut self) -> io::Result<()> {
-        // The decoder's buffer doubles until it holds more than the window. It refuses a larger one.
+        // The decoder's buffer doubles until it holds more than the window. It refuses a larger
+        // one.
         let window = large_window(self.packed.fill_buf()?).unwrap_or(0);
         if window <= self.frame.max_window_size() {
             xtq_limits::reserve(3 * window as usize)?;
@@ -85,8 +86,8 @@ impl<R: BufRead> Zstd<R> {
     }
 }
 
-/// The size of the window that the zstd frame at the start of `bytes` asks for, if it is larger than
-/// the 8 MiB that every decoder must have (RFC 8878, section 3.1.1.1).
+/// The size of the window that the zstd frame at the start of `bytes` asks for, if it is larger
+/// than the 8 MiB that every decoder must have (RFC 8878, section 3.1.1.1).
 fn large_window(bytes: &[u8]) -> Option<u64> {
     let [0x28, 0xB5, 0x2F, 0xFD, descriptor, rest @ ..] = bytes else { return None };
     let is_single_segment = descriptor & 0x20 != 0;

@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::fs::{self, DirEntry};
 use std::path::{Path, PathBuf};
 
-use super::{Input, Place, unreadable};
+use super::{Input, InputKind, unreadable};
 use crate::read::Warning;
 
 /// How many entries of subfolders are looked at before the search for an XML file gives up.
@@ -41,7 +41,7 @@ pub(super) fn list_folder(folder: &Path) -> Result<Vec<Input>, String> {
         });
     }
     paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-    Ok(paths.into_iter().map(|path| Input(Place::Path(path))).collect())
+    Ok(paths.into_iter().map(|path| Input(InputKind::Path(path))).collect())
 }
 
 /// The paths among some inputs that may be folders.
@@ -51,9 +51,9 @@ pub struct Folders(Vec<PathBuf>);
 impl Folders {
     /// It opens nothing, and goes by the names alone.
     pub fn among(inputs: &[Input]) -> Folders {
-        let paths = inputs
-            .iter()
-            .filter_map(|input| if let Place::Path(path) = &input.0 { Some(path) } else { None });
+        let paths = inputs.iter().filter_map(|input| {
+            if let InputKind::Path(path) = &input.0 { Some(path) } else { None }
+        });
         Folders(paths.filter(|path| !is_xml_name(path.as_os_str())).cloned().collect())
     }
 
@@ -80,7 +80,8 @@ fn how_to_read(folder: &Path) -> String {
     )
 }
 
-/// One of the least deep, and the same one each time. Hidden folders, such as `.git`, and links are not entered.
+/// One of the least deep, and the same one each time. Hidden folders, such as `.git`, and links are
+/// not entered.
 fn file_in_subfolders(folder: &Path, except: &[PathBuf]) -> Option<PathBuf> {
     let mut waiting = VecDeque::from([folder.to_owned()]);
     let mut searched = 0;

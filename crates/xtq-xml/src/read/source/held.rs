@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use xtq_limits::Appender;
 
-use super::{Input, Place, Survey, unreadable};
+use super::{Input, InputInfo, InputKind, unreadable};
 use crate::ReadError;
 
 /// The bytes of an input as they were once, still compressed if they were.
@@ -35,7 +35,7 @@ impl Held {
     pub fn read(inputs: Vec<Input>) -> Result<Vec<Held>, ReadError> {
         let mut held = Vec::new();
         for input in inputs {
-            if let Survey::Folder(files) = input.survey() {
+            if let InputInfo::Folder(files) = input.survey() {
                 held.extend(Held::read(files?)?);
                 continue;
             }
@@ -58,6 +58,6 @@ impl Held {
 
     /// An input with the name, the bytes and the DTD's folder of the original.
     pub fn input(&self) -> Input {
-        Input(Place::Held(self.clone()))
+        Input(InputKind::Held(self.clone()))
     }
 }

@@ -29,9 +29,9 @@ use super::{ReadError, ReadOptions};
 type Bytes = Box<dyn Read + Send>;
 
 /// Somewhere to read XML from. It may be compressed with gzip, bzip2, xz or zstd.
-pub struct Input(Place);
+pub struct Input(InputKind);
 
-enum Place {
+enum InputKind {
     Path(PathBuf),
     Stdin,
     Bytes(String, Arc<[u8]>),
@@ -47,12 +47,13 @@ pub(super) struct Source {
     /// Where a DTD may be read from without permission.
     pub(super) folder: Option<PathBuf>,
     pub(super) is_live: bool,
-    /// For a piece from inside a file: the markup to read first, and the extent of the file before it.
+    /// For a piece from inside a file: the markup to read first, and the extent of the file before
+    /// it.
     pub(super) head: Option<(Vec<u8>, Extent)>,
 }
 
-/// What an input turns out to be, before it is opened.
-pub(super) enum Survey {
+/// What kind of input this is, as far as can be told without opening it.
+pub(super) enum InputInfo {
     Folder(Result<Vec<Input>, ReadError>),
     File { size: u64 },
     Stream,
@@ -61,48 +62,48 @@ pub(super) enum Survey {
 impl Input {
     /// A file, or a folder: its `.xml` files and their compressed forms, sorted by name.
     pub fn path(path: impl AsRef<Path>) -> Input {
-        Input(Place::Path(path.as_ref().to_owned()))
+        Input(InputKind::Path(path.as_ref().to_owned()))
     }
 
     /// Standard input. Its DTD is looked for in the current folder.
     pub fn stdin() -> Input {
-        Input(Place::Stdin)
+        Input(InputKind::Stdin)
     }
 
     /// Bytes in memory, under a name for messages.
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Arc<[u8]>>) -> Input {
-        Input(Place::Bytes(name.into(), bytes.into()))
+        Input(InputKind::Bytes(name.into(), bytes.into()))
     }
 
     /// Any stream, under a name for messages.
     pub fn reader(name: impl Into<String>, reader: Box<dyn Read + Send>) -> Input {
-        Input(Place::Reader(name.into(), reader))
+        Input(InputKind::Reader(name.into(), reader))
     }
 
     fn name(&self) -> Arc<str> {
         match &self.0 {
-            Place::Path(path) => path.to_string_lossy().into(),
-            Place::Stdin => "<stdin>".into(),
-            Place::Bytes(name, _) | Place::Reader(name, _) | Place::Piece(name, _) => {
+            InputKind::Path(path) => path.to_string_lossy().into(),
+            InputKind::Stdin => "<stdin>".into(),
+            InputKind::Bytes(name, _) | InputKind::Reader(name, _) | InputKind::Piece(name, _) => {
                 name.as_str().into()
             }
-            Place::Held(held) => held.name.clone(),
+            InputKind::Held(held) => held.name.clone(),
         }
     }
 
-    pub(super) fn survey(&self) -> Survey {
+    pub(super) fn survey(&self) -> InputInfo {
         match &self.0 {
-            Place::Path(path) => match fs::metadata(path) {
-                Ok(found) if found.is_dir() => Survey::Folder(
+            InputKind::Path(path) => match fs::metadata(path) {
+                Ok(found) if found.is_dir() => InputInfo::Folder(
                     list_folder(path).map_err(|cause| ReadError::new(&self.name(), cause)),
                 ),
-                Ok(found) if found.is_file() => Survey::File { size: found.len() },
-                _ => Survey::Stream,
+                Ok(found) if found.is_file() => InputInfo::File { size: found.len() },
+                _ => InputInfo::Stream,
             },
-            Place::Bytes(_, bytes) => Survey::File { size: bytes.len() as u64 },
-            Place::Piece(..) => Survey::File { size: u64::MAX },
-            Place::Held(held) => Survey::File { size: held.bytes.as_ref().len() as u64 },
-            Place::Stdin | Place::Reader(..) => Survey::Stream,
+            InputKind::Bytes(_, bytes) => InputInfo::File { size: bytes.len() as u64 },
+            InputKind::Piece(..) => InputInfo::File { size: u64::MAX },
+            InputKind::Held(held) => InputInfo::File { size: held.bytes.as_ref().len() as u64 },
+            InputKind::Stdin | InputKind::Reader(..) => InputInfo::Stream,
         }
     }
 
@@ -110,24 +111,24 @@ impl Input {
     fn into_bytes(self) -> Result<(Bytes, Option<PathBuf>), ReadError> {
         let name = self.name();
         Ok(match self.0 {
-            Place::Path(path) => {
+            InputKind::Path(path) => {
                 let file =
                     File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
                 (Box::new(file), path.parent().map(Path::to_owned))
             }
-            Place::Stdin => (Box::new(io::stdin()), Some(PathBuf::new())),
-            Place::Bytes(_, bytes) => (Box::new(Cursor::new(bytes)), None),
-            Place::Reader(_, reader) => (reader, None),
-            Place::Piece(..) => {
+            InputKind::Stdin => (Box::new(io::stdin()), Some(PathBuf::new())),
+            InputKind::Bytes(_, bytes) => (Box::new(Cursor::new(bytes)), None),
+            InputKind::Reader(_, reader) => (reader, None),
+            InputKind::Piece(..) => {
                 return Err(ReadError::new(&name, "a piece cannot be read by itself"));
             }
-            Place::Held(held) => (Box::new(Cursor::new(held.bytes)), held.folder),
+            InputKind::Held(held) => (Box::new(Cursor::new(held.bytes)), held.folder),
         })
     }
 
     pub(super) fn open(self, options: &ReadOptions, is_live: bool) -> Result<Source, ReadError> {
         let name = self.name();
-        if let Place::Piece(_, stored) = self.0 {
+        if let InputKind::Piece(_, stored) = self.0 {
             return stored.open(name, options);
         }
         let (mut bytes, folder) = self.into_bytes()?;

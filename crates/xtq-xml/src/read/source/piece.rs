@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::{Bytes, Input, Place, Source, Text};
+use super::{Bytes, Input, InputKind, Source, Text};
 use crate::read::error::Extent;
 use crate::read::{ReadError, ReadOptions};
 
@@ -17,7 +17,8 @@ pub struct Piece {
     pub start: u64,
     /// `None` for the end of the file.
     pub end: Option<u64>,
-    /// The declaration and the document type that hold at `start`, and the start tags that are open there.
+    /// The declaration and the document type that hold at `start`, and the start tags that are open
+    /// there.
     pub head: String,
     /// The end tags of the elements that are open at `end`.
     pub tail: String,
@@ -36,8 +37,8 @@ pub(super) struct Stored {
 }
 
 impl Input {
-    /// A piece of the file `name`, whose `bytes` begin at the piece's start, and whose DTD is looked for in
-    /// `folder`. Unless it starts the file, it must be a reader's only input.
+    /// A piece of the file `name`, whose `bytes` begin at the piece's start, and whose DTD is
+    /// looked for in `folder`. Unless it starts the file, it must be a reader's only input.
     #[doc(hidden)]
     pub fn piece(
         name: &str,
@@ -45,7 +46,7 @@ impl Input {
         folder: Option<PathBuf>,
         bytes: Box<dyn Read + Send>,
     ) -> Input {
-        Input(Place::Piece(name.to_owned(), Box::new(Stored { piece, folder, bytes })))
+        Input(InputKind::Piece(name.to_owned(), Box::new(Stored { piece, folder, bytes })))
     }
 }
 

@@ -1,4 +1,5 @@
-//! A window on its way to being plain XML, which remembers where each part of it came from.
+//! A window while its entities are expanded and its faults repaired. It records each edit, so that
+//! an offset can be mapped back to the text as it was read.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -83,7 +84,8 @@ impl Rewrite {
 
     /// Where `tags` are after the edits, with the tags that the edits brought.
     fn move_tags(&self, tags: &[Tag]) -> Vec<Tag> {
-        let (mut moved, mut edits) = (Vec::with_capacity(tags.len()), self.edits.iter().peekable());
+        let mut moved = Vec::with_capacity(tags.len());
+        let mut edits = self.edits.iter().peekable();
         let mut anchor = (0, 0);
         let mut move_offset = |offset: usize, moved: &mut Vec<Tag>| {
             while let Some(Edit { old, new, has_markup }) =
@@ -100,8 +102,8 @@ impl Rewrite {
             anchor.1 + (offset - anchor.0)
         };
         for tag in tags {
-            let (start, end) =
-                (move_offset(tag.start(), &mut moved), move_offset(tag.end(), &mut moved));
+            let start = move_offset(tag.start(), &mut moved);
+            let end = move_offset(tag.end(), &mut moved);
             moved.push(Tag::new(tag.kind, start, end));
         }
         move_offset(self.copied(), &mut moved);
@@ -109,18 +111,18 @@ impl Rewrite {
     }
 }
 
-/// Each check cuts the draft short at the fault that it finds, so later checks can only find earlier
-/// faults, and the one left at the end is the first.
-pub(super) struct Draft<'a> {
+/// A window with the edits so far. Each check truncates the text at the fault that it finds. So
+/// later checks can only find earlier faults, and the one that is left at the end is the first.
+pub(super) struct EditedWindow<'a> {
     pub(super) text: Cow<'a, str>,
     pub(super) tags: Cow<'a, [Tag]>,
-    /// At an offset of the window as it was read.
+    /// Its offset counts in the window as it was read.
     pub(super) fault: Option<Fault>,
     history: Vec<Vec<Edit>>,
 }
 
-impl<'a> Draft<'a> {
-    pub(super) fn new(window: &'a Window) -> Draft<'a> {
+impl<'a> EditedWindow<'a> {
+    pub(super) fn new(window: &'a Window) -> EditedWindow<'a> {
         let bytes =
             &window.text[..window.fault.as_ref().map_or(window.text.len(), |fault| fault.offset)];
         let (text, fault) = match simdutf8::basic::from_utf8(bytes) {
@@ -138,10 +140,11 @@ impl<'a> Draft<'a> {
             }
         };
         let tags = &window.tags[..window.tags.partition_point(|tag| tag.end() <= text.len())];
-        Draft { text: text.into(), tags: tags.into(), fault, history: Vec::new() }
+        EditedWindow { text: text.into(), tags: tags.into(), fault, history: Vec::new() }
     }
 
-    /// The offset in the window of an offset in the draft. All of a replacement maps to what it replaced.
+    /// Maps an offset in the edited text back to the window. An offset inside a replacement maps to
+    /// the text that was replaced.
     #[inline]
     pub(super) fn trace(&self, offset: usize) -> usize {
         self.history.iter().rfold(offset, |offset, edits| {
@@ -191,7 +194,7 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// [`Draft::trace`] for ascending offsets, which need no search.
+/// [`EditedWindow::trace`] for ascending offsets, which need no search.
 pub(super) struct Tracer<'a> {
     /// The edits of each rewrite, and how many have been passed.
     rewrites: Vec<(&'a [Edit], usize)>,
