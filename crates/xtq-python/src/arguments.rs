@@ -8,7 +8,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
-use xtq::{CompileOptions, Format, Input, Language, RunOptions, Schema};
+use xtq::{CompileOptions, Error, Format, Input, Language, RunOptions, Schema};
 use xtq_runtime::Numbers;
 use xtq_xml::{Piece, is_known_encoding, is_ncname};
 
@@ -182,9 +182,13 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    pub(crate) fn into_input(self, place: usize, link: &Link) -> Input {
-        match self {
-            Source::Bytes(bytes) => Input::bytes("<bytes>", &*bytes),
+    pub(crate) fn into_input(self, place: usize, link: &Link) -> PyResult<Input> {
+        Ok(match self {
+            Source::Bytes(bytes) => {
+                xtq_limits::reserve(bytes.len())
+                    .map_err(|exceeded| raised(Error::Input(format!("<bytes>: {exceeded}"))))?;
+                Input::bytes("<bytes>", &*bytes)
+            }
             Source::Path(path) => Input::path(path),
             Source::Stream { stream } => Input::reader(stream, link.file(place)),
             Source::Stored { name, folder, piece } => {
@@ -192,6 +196,6 @@ impl Source {
                 let piece = Piece { start, end, head, tail, encoding, lines, columns };
                 Input::piece(&name, piece, folder, link.file(place))
             }
-        }
+        })
     }
 }

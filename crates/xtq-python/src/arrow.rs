@@ -1,8 +1,10 @@
 //! Layouts and columns, as pyarrow's types and arrays.
 
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyModule};
+use pyo3::types::PyModule;
 use xtq_runtime::{Column, Layout};
+
+use crate::job::copy_bytes;
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -77,7 +79,7 @@ fn array<'py>(
     };
     let buffers = buffers
         .into_iter()
-        .map(|bytes| arrow.call_method1("py_buffer", (PyBytes::new(arrow.py(), bytes),)));
+        .map(|bytes| arrow.call_method1("py_buffer", (copy_bytes(arrow.py(), bytes)?,)));
     let (buffers, children) =
         (buffers.collect::<PyResult<Vec<_>>>()?, children(arrow, layout, column)?);
     let (unknown_null_count, offset) = (-1, 0);

@@ -94,6 +94,14 @@ impl Write for TextWriter {
     }
 }
 
+/// Unlike [`PyBytes::new`], this raises `MemoryError` instead of panicking.
+pub(crate) fn copy_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, bytes.len(), |copy| {
+        copy.copy_from_slice(bytes);
+        Ok(())
+    })
+}
+
 /// A run that has begun. Closing it, or dropping it, ends the run.
 #[pyclass(module = "xtq._native")]
 pub(crate) struct Job {
@@ -116,7 +124,7 @@ impl Job {
             .into_iter()
             .enumerate()
             .map(|(place, it)| it.into_input(place, &link))
-            .collect();
+            .collect::<PyResult<_>>()?;
         let run = move || drop(link.send(Event::End(work(inputs, &options, &link))));
         thread::Builder::new().name("xtq".into()).stack_size(STACK_SIZE).spawn(run)?;
         Ok(Job { events: Some(Mutex::new(events)), reply: None, cancel })
@@ -146,14 +154,7 @@ impl Job {
                 self.reply = Some(reply);
                 ("read", place.into_bound_py_any(py)?)
             }
-            Event::Text(text) => {
-                // Unlike `PyBytes::new`, this raises `MemoryError` instead of panicking.
-                let copy = |bytes: &mut [u8]| {
-                    bytes.copy_from_slice(&text);
-                    Ok(())
-                };
-                ("result", PyBytes::new_with(py, text.len(), copy)?.into_any())
-            }
+            Event::Text(text) => ("result", copy_bytes(py, &text)?.into_any()),
             Event::Rows(layout, rows) => ("result", arrow::batch(py, &layout, &rows)?),
             Event::Piece(piece) => ("result", piece_fields(piece).into_bound_py_any(py)?),
             Event::End(outcome) => ("end", outcome.map_err(raised)?.into_bound_py_any(py)?),

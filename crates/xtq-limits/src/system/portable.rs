@@ -11,7 +11,7 @@ pub(crate) fn usage() -> Usage {
 /// macOS grants any allocation, so the machine's size has to be the limit.
 #[cfg(target_os = "macos")]
 pub(crate) fn ceilings() -> Vec<Ceiling> {
-    let mut system = sysinfo::System::new();
+    let Ok(mut system) = sysinfo::System::new() else { return Vec::new() };
     system.refresh_memory();
     match usize::try_from(system.total_memory()) {
         Ok(limit) if limit > 0 => {
