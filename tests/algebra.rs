@@ -192,7 +192,8 @@ fn laws_keep_the_value_and_the_value_has_its_type() {
         let (value, inferred) = answer(&program, true);
         assert_eq!(value, written(&expected, ", "), "{program}");
         assert_eq!(answer(&program, false).0, value, "{program}");
-        // A literal has the narrowest type, so it passes for the inferred type only if it is a member.
+        // A literal has the narrowest type, so it passes for the inferred type only if it is a
+        // member.
         answer(&format!("query (({value}) : ({inferred}))"), false);
         let printed = xtq::explain(&program, Stage::Algebra, &options(true)).unwrap();
         assert_eq!(answer(&printed, true), (value, inferred), "{printed}");

@@ -26,7 +26,8 @@ const BEFORE_CODE: [&str; 7] = [
     "CODE: &'static str =",
 ];
 
-/// xtq's own codes: the W3C's are in capitals. One that is chosen by `let code = …` shows by its hyphen.
+/// xtq's own codes: the W3C's are in capitals. One that is chosen by `let code = …` shows by its
+/// hyphen.
 fn codes_in(source: &str) -> impl Iterator<Item = &str> {
     let given = after(source, &BEFORE_CODE)
         .filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next());

@@ -1,5 +1,5 @@
-//! Doubts: each is raised where the data makes two readings differ, is silent on a twin where it does not, and offers
-//! a repair that gives the other reading.
+//! Doubts: each is raised where the data makes two readings differ, is silent on a twin where it
+//! does not, and offers a repair that gives the other reading.
 
 mod formats;
 mod names;
@@ -9,7 +9,8 @@ mod values;
 
 use xtq::{CompileOptions, Format, Input, Query, Report, RunOptions};
 
-/// A query on a document. It is run three ways, which must agree on the result and on every word of the warnings.
+/// A query on a document. It is run three ways, which must agree on the result and on every word of
+/// the warnings.
 #[derive(Clone, Copy)]
 struct Case<'a> {
     query: &'a str,

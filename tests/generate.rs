@@ -1,4 +1,5 @@
-//! Random documents and queries over a small alphabet, so that joins and groups have something to find.
+//! Random documents and queries over a small alphabet, so that joins and groups have something to
+//! find.
 
 use fastrand::Rng;
 

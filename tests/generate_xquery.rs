@@ -1,4 +1,5 @@
-//! Random XQuery over the alphabet of [`Generator`]'s documents, in the forms that extraction and joins look for.
+//! Random XQuery over the alphabet of [`Generator`]'s documents, in the forms that extraction and
+//! joins look for.
 
 use crate::generate::Generator;
 

@@ -20,6 +20,7 @@ mod optimizer;
 mod output_files;
 mod pages;
 mod pieces;
+mod programs;
 mod repairs;
 mod repl;
 mod rules;

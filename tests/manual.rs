@@ -1,5 +1,6 @@
-//! The examples and links of the README and of docs/. The pages of codes have their tests in `codes`, the Rust
-//! of docs/library.md runs as doc tests, and docs/python.md with the Python package's tests.
+//! The examples and links of the README and of docs/. The pages of codes have their tests in
+//! `codes`, the Rust of docs/library.md runs as doc tests, and docs/python.md with the Python
+//! package's tests.
 #![cfg(unix)]
 
 use std::path::{Path, PathBuf};

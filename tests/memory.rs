@@ -34,6 +34,7 @@ fn doubled_in_xtq(doubling: &str) -> String {
 
 fn doublings() -> Vec<String> {
     vec![
+        doubled_in_xquery("($v, $v)", "count(local:doubled())"),
         doubled_in_xquery("<a>{$v, $v}</a>", "count(local:doubled()//a)"),
         doubled_in_xquery("$v || $v", "string-length(local:doubled())"),
         doubled_in_xquery("serialize(<a>{$v, $v}</a>)", "string-length(local:doubled())"),

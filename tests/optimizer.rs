@@ -1,5 +1,5 @@
-//! The optimizer, the indexes and streaming change no result and no doubt, and lose no error but that of a test which an index
-//! makes needless.
+//! The optimizer, the indexes and streaming change no result and no doubt, and lose no error but
+//! that of a test which an index makes needless.
 
 use std::collections::BTreeMap;
 
@@ -28,8 +28,8 @@ fn is_only_about_numbers(one: &[String], other: &[String]) -> bool {
     one.iter().filter(is_other).eq(other.iter().filter(is_other))
 }
 
-/// Runs random queries with and without the optimizer, and makes sure that they showed these features.
-/// Returns how many runs failed both ways.
+/// Runs random queries with and without the optimizer, and makes sure that they showed these
+/// features. Returns how many runs failed both ways.
 /// `XTQ_SEEDS=100000 cargo test --release optimizer` tries more.
 fn compare(
     seeds: u64,
@@ -66,7 +66,8 @@ fn compare(
                 Ok((expected, expected_warnings)) => {
                     let (given, warnings) = given.unwrap_or_else(|error| panic!("{case}\n{error}"));
                     assert_eq!(given, expected, "{case}");
-                    // Within one record, an index may spare a comparison, and so what that would have noticed.
+                    // Within one record, an index may spare a comparison, and so what that would
+                    // have noticed.
                     if warnings != expected_warnings {
                         assert!(
                             has_index && is_only_about_numbers(&warnings, &expected_warnings),

@@ -19,7 +19,8 @@ fn run(query: &Query, input: Input, options: &RunOptions) -> Result<String, Stri
     Ok(String::from_utf8(out).unwrap())
 }
 
-/// Checks the pieces against the whole, and returns how many there were: none if the query is refused.
+/// Checks the pieces against the whole, and returns how many there were: none if the query is
+/// refused.
 fn compare(text: &str, query: &Query, file: &[u8], size: u64, options: &RunOptions) -> usize {
     let Ok(records) = query.records_to_keep_whole(options.each) else { return 0 };
     let whole = || Input::bytes("file.xml", file);

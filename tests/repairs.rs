@@ -37,8 +37,8 @@ fn diagnostics(text: &str, options: &CompileOptions) -> Vec<Diagnostic> {
     }
 }
 
-/// Applies each repair of each diagnostic, and returns how many there were. Where the text had one error,
-/// none that `counts` may be left.
+/// Applies each repair of each diagnostic, and returns how many there were. Where the text had one
+/// error, none that `counts` may be left.
 fn try_every_repair(
     text: &str,
     options: &CompileOptions,
@@ -91,8 +91,8 @@ fn each_repair_of_each_fixture_removes_its_error() {
     assert!(tried > 80, "only {tried} repairs were found");
 }
 
-/// Runs the query as each repair of its first diagnostic mends it. `expected` has the start of each repair's
-/// title and the result, with spaces for line ends. No other repair may be offered.
+/// Runs the query as each repair of its first diagnostic mends it. `expected` has the start of each
+/// repair's title and the result, with spaces for line ends. No other repair may be offered.
 fn check_in(
     language: Language,
     query: &str,

@@ -1,4 +1,5 @@
-//! `xtq repl` on a pipe, and the loaded documents that it runs on. `terminal.rs` has it on a terminal.
+//! `xtq repl` on a pipe, and the loaded documents that it runs on. `terminal.rs` has it on a
+//! terminal.
 
 use std::fs;
 

@@ -30,7 +30,8 @@ fn stages() {
     });
 }
 
-/// The work of a semi-naive chain is linear, so a budget that is too small for a quadratic one is enough.
+/// The work of a semi-naive chain is linear, so a budget that is too small for a quadratic one is
+/// enough.
 #[test]
 fn a_round_costs_only_what_it_finds() {
     const EDGES: usize = 2000;

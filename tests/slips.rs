@@ -1,4 +1,5 @@
-//! The advice for common slips: a mistyped command, another tool's flag, and several items where one is needed.
+//! The advice for common slips: a mistyped command, another tool's flag, and several items where
+//! one is needed.
 
 use crate::{Ended, finish, xtq};
 

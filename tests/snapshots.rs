@@ -39,6 +39,6 @@ fn stages() {
     insta::glob!("../fixtures", "stages/*.{xtq,alg,xq}", |file| {
         let stage =
             |name| format!("==== {name}\n{}", transcript(file, &["explain", "--stage", name]));
-        insta::assert_snapshot!(["algebra", "laws", "types", "plan"].map(stage).concat());
+        insta::assert_snapshot!(["algebra", "laws", "types", "plan", "code"].map(stage).concat());
     });
 }

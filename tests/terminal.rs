@@ -84,7 +84,8 @@ mod on_a_terminal {
     use rexpect::process::WaitStatus;
     use rexpect::session::{PtySession, spawn_command};
 
-    /// Runs a line of the shell, in which `"$XTQ"` is the command. The timeout only ends a test that has failed.
+    /// Runs a line of the shell, in which `"$XTQ"` is the command. The timeout only ends a test
+    /// that has failed.
     fn start(shell: &str, script: &str, state: &Path) -> PtySession {
         let mut command = Command::new(shell);
         command
@@ -101,7 +102,8 @@ mod on_a_terminal {
 
     /// Types `keys` at the next prompt, and waits for `answer`.
     fn enter(session: &mut PtySession, keys: &str, answer: &str) {
-        // The terminal is told to mark pasted text once for each entry, while the prompt is redrawn at will.
+        // The terminal is told to mark pasted text once for each entry, while the prompt is redrawn
+        // at will.
         session.exp_string("\x1b[?2004h").unwrap();
         session.send(keys).and_then(|_| session.flush()).unwrap();
         session.exp_string(answer).unwrap();

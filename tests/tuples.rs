@@ -8,8 +8,8 @@ const SAME: &str = "declare same(*):* as (query #input[$x] construct $x)";
 const TOGETHER: &str = "query //book=>$b(@y=>$y, /t=>$t, /a=>$a, /e=>$e)";
 const APART: &str = "query //book(/t=>$t, (/a=>$a || /e=>$e))";
 
-/// The result with spaces for line ends, or the stage and the code of the error. The optimizer changes
-/// neither.
+/// The result with spaces for line ends, or the stage and the code of the error. The optimizer
+/// changes neither.
 fn run(query: &str, format: Format, input: &str) -> String {
     let [optimized, plain] = [true, false].map(|optimize| {
         let mut options = CompileOptions::default();

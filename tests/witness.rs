@@ -96,8 +96,8 @@ fn known_answers(query: fn(&mut Generator) -> String) -> impl Iterator<Item = (S
     })
 }
 
-/// An answer's items, without what the manual says makes no difference: blank text and the order of attributes.
-/// It shares no code with the comparison that the search itself uses.
+/// An answer's items, without what the manual says makes no difference: blank text and the order of
+/// attributes. It shares no code with the comparison that the search itself uses.
 fn canonical(answer: &str) -> Vec<String> {
     let tree = xtq_xml::read_fragment("answer", answer).unwrap();
     let mut items = Vec::new();

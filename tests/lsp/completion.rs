@@ -2,7 +2,8 @@
 
 use super::*;
 
-/// What is offered, of one kind: 3 for functions, 5 for elements and attributes, 6 for variables, 22 for types.
+/// What is offered, of one kind: 3 for functions, 5 for elements and attributes, 6 for variables,
+/// 22 for types.
 fn offered(client: &mut Client, kind: u32, name: &str, text: &str) -> String {
     let items = list(&client.open(name, text).here("completion", json!({})).unwrap());
     Vec::from_iter(items.iter().filter(|it| it["kind"] == kind).map(|it| string(&it["label"])))

@@ -66,7 +66,8 @@ fn deep_and_long_texts_are_answered() {
     }
 }
 
-/// The compiler checks each renaming, so this fails wherever the outline's scopes differ from its own.
+/// The compiler checks each renaming, so this fails wherever the outline's scopes differ from its
+/// own.
 #[test]
 fn every_name_in_a_sound_query_can_be_renamed() {
     let (mut client, mut renamed) = (Client::new(), 0);

@@ -1,4 +1,5 @@
-//! Owners and permissions. Only root can give a file away, so for other users these tests use the user's own.
+//! Owners and permissions. Only root can give a file away, so for other users these tests use the
+//! user's own.
 
 use std::fs;
 use std::os::unix::fs::{MetadataExt, chown};

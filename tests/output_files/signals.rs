@@ -23,7 +23,8 @@ fn start(sandbox: &Sandbox, setup: &str) -> Child {
     child
 }
 
-/// Whether the tests themselves were started to ignore it, as in a background job. A child cannot undo that.
+/// Whether the tests themselves were started to ignore it, as in a background job. A child cannot
+/// undo that.
 fn is_ignored(sandbox: &Sandbox, signal: i32) -> bool {
     sandbox.run(&format!("ulimit -c 0; kill -{signal} $$")).code.is_some()
 }

@@ -1,5 +1,6 @@
-//! Random Datalog programs, written as rules over documents of several shapes. Semi-naive and naive evaluation
-//! must give the same bytes, and the facts that a model finds by trying every value for every variable.
+//! Random Datalog programs, written as rules over documents of several shapes. Semi-naive and naive
+//! evaluation must give the same bytes, and the facts that a model finds by trying every value for
+//! every variable.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -42,7 +43,8 @@ struct Rule {
 
 fn rule(rng: &mut Rng, stratum: &[usize], is_seed: bool) -> Rule {
     let readable = if is_seed { stratum[0] } else { stratum[stratum.len() - 1] + 1 };
-    // A path through the variables makes for a deep recursion, and any other body for a shallow one.
+    // A path through the variables makes for a deep recursion, and any other body for a shallow
+    // one.
     let (length, is_path) = (rng.usize(1..VARIABLES), rng.usize(..3) > 0);
     let atom = |at: usize| {
         let pair = if is_path { [at, at + 1] } else { [(); 2].map(|()| rng.usize(..VARIABLES)) };

@@ -110,7 +110,7 @@ impl FactOp {
     }
 
     /// What the printer calls it.
-    pub(crate) fn show(&self, function: &Function) -> String {
+    pub fn show(&self, function: &Function) -> String {
         match self {
             FactOp::Fixpoint(fixpoint) => {
                 let documents =

@@ -122,8 +122,9 @@ pub enum Op {
     IsTuple,
     /// `[location, location]`
     JustBefore,
-    /// `[starts]`. Finds the nodes that the steps reach from any of the starts. The model of content
-    /// gives null, the one content found, or the set of them. XDM gives a sequence of nodes.
+    /// `[starts]`. Finds the nodes that the steps reach from any of the starts. The model of
+    /// content gives null, the one content found, or the set of them. XDM gives a sequence of
+    /// nodes.
     Path(Model, Twig),
     /// `[value]`, which must not be a set of several.
     Single,

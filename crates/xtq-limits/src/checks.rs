@@ -23,6 +23,8 @@ const BYTES_PER_MICROSECOND: usize = 16 << 10;
 thread_local! {
     static BYTES_LEFT: Cell<usize> = const { Cell::new(FIRST_ALLOWANCE) };
     static TICKS_LEFT: Cell<usize> = const { Cell::new(TICKS_PER_POLL) };
+    static TICKS: Cell<u64> = const { Cell::new(0) };
+    static BYTES: Cell<u64> = const { Cell::new(0) };
     static NEXT_MEASUREMENT: Cell<Option<Instant>> = const { Cell::new(None) };
 }
 
@@ -64,6 +66,7 @@ pub fn reserve(bytes: usize) -> Result<(), Exceeded> {
 /// As [`reserve`], but a refusal is not final.
 #[inline]
 pub(crate) fn ask(bytes: usize) -> Result<(), Exceeded> {
+    BYTES.set(BYTES.get().wrapping_add(bytes as u64));
     match BYTES_LEFT.get().checked_sub(bytes) {
         Some(left) => {
             BYTES_LEFT.set(left);
@@ -111,6 +114,7 @@ impl Drop for Hold {
 /// Counts work in a long loop, and [`poll`]s now and then. A unit is about one item or node.
 #[inline]
 pub fn tick(units: usize) -> Result<(), Exceeded> {
+    TICKS.set(TICKS.get().wrapping_add(units as u64));
     match TICKS_LEFT.get().checked_sub(units) {
         Some(left) => {
             TICKS_LEFT.set(left);
@@ -118,6 +122,22 @@ pub fn tick(units: usize) -> Result<(), Exceeded> {
         }
         None => poll(),
     }
+}
+
+/// The sums of what one thread has given to [`tick`] and to [`reserve`].
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Reported {
+    pub ticks: u64,
+    pub bytes: u64,
+}
+
+/// What this thread has reported so far. The difference between two calls measures the work
+/// between.
+#[doc(hidden)]
+#[inline]
+pub fn reported() -> Reported {
+    Reported { ticks: TICKS.get(), bytes: BYTES.get() }
 }
 
 /// Reads the cancel flag and the clock, and measures memory if it could have run out since the

@@ -36,6 +36,8 @@ mod threads;
 
 pub use buffers::{Appender, Buffer, extend_from_slice, grow, push, push_str};
 pub use checks::{Hold, check, hold, poll, reserve, tick};
+#[doc(hidden)]
+pub use checks::{Reported, reported};
 pub use exceeded::{Exceeded, Source};
 pub use limits::{Guard, Limits};
 pub use size::parse_size;

@@ -17,8 +17,11 @@
 //! ```
 
 mod columns;
+mod compile;
 mod documents;
+mod driver;
 mod exec;
+mod fixpoint;
 mod limits;
 mod output;
 mod plan;
@@ -32,16 +35,14 @@ use std::sync::atomic::AtomicBool;
 
 use xtq_diagnostics::Diagnostic;
 use xtq_functions::Value;
-use xtq_xml::{Input, ReadOptions};
+use xtq_xml::ReadOptions;
 
 #[doc(hidden)]
 pub use crate::columns::{Column, Layout, Numbers};
 #[doc(hidden)]
 pub use crate::documents::Loaded;
-use crate::exec::Machine;
 #[doc(hidden)]
-pub use crate::exec::session::{Probed, Session};
-use crate::limits::unless_stopped;
+pub use crate::driver::{Probed, Session};
 pub use crate::output::Format;
 pub use crate::plan::Plan;
 #[doc(hidden)]
@@ -55,7 +56,8 @@ pub struct RunOptions {
     pub indent: bool,
     /// Do not guard the cells of a table that a spreadsheet would run.
     pub verbatim: bool,
-    /// In JSON, write each copied element as an object, with its attributes, and its text under `#text`.
+    /// In JSON, write each copied element as an object, with its attributes, and its text under
+    /// `#text`.
     pub keep_attributes: bool,
     /// Fail, instead of ending well with a warning.
     pub strict: bool,
@@ -69,11 +71,12 @@ pub struct RunOptions {
     pub documents: Vec<(String, PathBuf)>,
     /// The folder that `doc` is relative to.
     pub base: PathBuf,
-    /// How deep calls of declared functions may nest.
+    /// How deep calls of declared functions may nest. A tail call does not nest.
     pub max_recursion: usize,
     /// How many facts one recursion of rules may derive.
     pub max_facts: usize,
-    /// How much work a recursion of rules may do if it invents values, and so might never end.
+    /// How much work a recursion may do that might never end: one of rules that invents values, or
+    /// a chain of more than `max_recursion` tail calls.
     pub max_steps: usize,
     /// How many bytes the run may add to the resident memory of the process. With `None`, it may
     /// take what the machine has available. The process's own limits and its cgroup's always hold.
@@ -84,7 +87,8 @@ pub struct RunOptions {
     pub read: ReadOptions,
     /// Takes each line of XQuery's `fn:trace`. By default they go to standard error.
     pub trace: fn(&str),
-    /// A flag that any thread may set to end the run soon, as cancelled. It does not end a wait for input.
+    /// A flag that any thread may set to end the run soon, as cancelled. It does not end a wait for
+    /// input.
     pub cancel: Option<Arc<AtomicBool>>,
     /// External variables of any type, and under the name `.` the context item.
     #[doc(hidden)]
@@ -193,53 +197,3 @@ impl fmt::Display for RunError {
 }
 
 impl std::error::Error for RunError {}
-
-impl Plan {
-    /// Runs the query on these inputs. A large result is written as it is made, so after an error `out`
-    /// may hold the start of it.
-    pub fn run(
-        &self,
-        inputs: Vec<Input>,
-        options: &RunOptions,
-        out: &mut dyn Write,
-    ) -> Result<Outcome, RunError> {
-        options.within_limits(|| {
-            Plan::drive(Machine::new(self, options, inputs, out), options, &mut Machine::run)
-        })
-    }
-
-    /// Lets `run` evaluate the query once, or once for each input.
-    fn drive<'p, 'o>(
-        mut machine: Machine<'p, 'o>,
-        options: &RunOptions,
-        run: &mut dyn FnMut(&mut Machine<'p, 'o>) -> Result<(), RunError>,
-    ) -> Result<Outcome, RunError> {
-        unless_stopped(run(&mut machine))?;
-        while unless_stopped(machine.documents.next_run())? {
-            unless_stopped(run(&mut machine))?;
-        }
-        let mut found = Vec::from_iter(std::mem::take(&mut machine.probes).into_warnings());
-        found.extend(machine.documents.names.take_warnings());
-        found.extend(machine.output.take_warnings(machine.plan.main()));
-        let of_inputs = machine.documents.warnings().into_iter().map(Warning::from);
-        let mut placed = Vec::from_iter(of_inputs.chain(probes::in_order(found)));
-        placed.retain(|warning| !options.allow.iter().any(|code| code == warning.finding.code));
-        // A result that is still held back is not written.
-        if options.strict && !placed.is_empty() {
-            return Err(RunError::Strict { warnings: placed });
-        }
-        machine.output.finish()?;
-        Ok(Outcome {
-            is_empty: machine.output.is_empty,
-            warnings: placed.iter().map(Warning::to_string).collect(),
-            placed,
-            derived: Vec::from_iter(machine.derived),
-        })
-    }
-
-    /// The result of an XQuery program on its first input, as a value.
-    #[doc(hidden)]
-    pub fn evaluate(&self, inputs: Vec<Input>, options: &RunOptions) -> Result<Value, RunError> {
-        options.within_limits(|| Machine::new(self, options, inputs, &mut io::sink()).evaluate())
-    }
-}

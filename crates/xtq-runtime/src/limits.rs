@@ -18,8 +18,8 @@ impl RunOptions {
     }
 }
 
-/// The result, unless a limit has stopped the run. The error for that may have been lost on its way:
-/// a reader reports a fault, which a query can catch, and a writer reports an I/O error.
+/// The result, unless a limit has stopped the run. The error for that may have been lost on its
+/// way: a reader reports a fault, which a query can catch, and a writer reports an I/O error.
 pub(crate) fn unless_stopped<T>(result: Result<T, RunError>) -> Result<T, RunError> {
     let Err(exceeded) = xtq_limits::check() else { return result };
     let names_its_place = match &result {

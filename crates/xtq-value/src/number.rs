@@ -223,13 +223,20 @@ impl Number {
             (Arithmetic::Divide, Some((a, b, _))) if a % b == 0 => {
                 return Ok(Number::from_wide(a / b, 0));
             }
+            // A divisor such as 4 or 100 leaves few decimals, which spares stripping zeros from 18.
+            (Arithmetic::Divide, Some((a, b, _)))
+                if i64::try_from(a).is_ok() && 10_000 % b == 0 =>
+            {
+                return Ok(Number::from_wide(a * (10_000 / b), 4));
+            }
             (Arithmetic::Divide, Some((a, b, _))) if i64::try_from(a).is_ok() => {
                 let units = Rounding::HalfEven.divide(a * 10_i128.pow(QUOTIENT_SCALE as u32), b);
                 return Ok(Number::from_wide(units, QUOTIENT_SCALE as u8));
             }
             _ => {}
         }
-        let (a, b) = (self.bounded()?, other.bounded()?);
+        let a = self.bounded()?;
+        let b = other.bounded()?;
         Ok(Number::from_big(&match operator {
             Arithmetic::Add => a + b,
             Arithmetic::Subtract => a - b,

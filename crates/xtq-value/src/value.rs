@@ -262,7 +262,7 @@ impl Value {
 }
 
 impl Clone for Value {
-    /// Integers, doubles and booleans are copied inline, without a call.
+    /// Integers, doubles, booleans and nodes are copied inline, without a call.
     #[inline]
     fn clone(&self) -> Value {
         if let Some(integer) = self.as_integer() {
@@ -271,6 +271,8 @@ impl Clone for Value {
             Value::double(double)
         } else if let Value::Bool(holds) = self {
             Value::Bool(*holds)
+        } else if let Value::Node(node) = self {
+            Value::Node(node.clone())
         } else {
             clone_any(self)
         }

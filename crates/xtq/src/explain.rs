@@ -16,8 +16,10 @@ pub enum Stage {
     Laws,
     /// The type of the result, for each query.
     Types,
-    /// Whether the query streams, what it keeps of each document, and the algebra that runs.
+    /// Whether the query streams, what it keeps of each document, and the optimized algebra.
     Plan,
+    /// The executable code that the algebra is compiled to.
+    Code,
 }
 
 /// What a stage makes of a query. The text is for people, and its form may change.
@@ -57,6 +59,7 @@ fn show(
             [] => "no law applies\n".to_owned(),
             laws => laws.iter().map(|(law, count)| format!("{count:>3} × {law}\n")).collect(),
         },
+        Stage::Code => query.plan.code(),
         _ => query.plan.to_string(),
     })
 }

@@ -13,7 +13,7 @@ use super::nest::{Clauses, LoopScope, Nest};
 use super::{Law, Rewriter};
 use crate::analysis::VarSet;
 use crate::view::{For, JoinCondition};
-use crate::{Expr, Lookup, Model, Op, Operand, Relation, SetComparison, Var};
+use crate::{Expr, Lookup, Op, Operand, Relation, SetComparison, Var};
 
 const HASH_JOIN: Law =
     Law::ours("hash-join", "a loop filtered by = takes its items from a hash table");
@@ -63,7 +63,7 @@ impl JoinPredicate<'_> {
 }
 
 pub(super) fn plan(rewriter: &mut Rewriter, body: &mut Expr) {
-    rewriter.plan_joins(&mut LoopScope::new(rewriter.patterns), body, Demand::Ordered);
+    rewriter.plan_joins(&mut rewriter.scope(), body, Demand::Ordered);
 }
 
 impl Rewriter<'_> {
@@ -75,16 +75,7 @@ impl Rewriter<'_> {
                     self.record(COUNTED_JOIN);
                 }
             }
-            Op::For(_) => {
-                self.use_index(scope, expr, demand);
-            }
-            Op::Apply(Operator::CompareGenerally(Comparison::Equal, _)) => {
-                if let Some(mut search) = self.indexed_search(scope, expr) {
-                    self.plan_operands(scope, &mut search, Demand::Existence);
-                    *expr = search.exists().at(expr.span);
-                    return;
-                }
-            }
+            Op::For(_) => self.use_index(scope, expr, demand),
             _ => {}
         }
         self.plan_operands(scope, expr, demand);
@@ -104,16 +95,15 @@ impl Rewriter<'_> {
         });
     }
 
-    /// Makes an index the source of a loop, if one can serve it. Returns whether it did.
-    fn use_index(&mut self, scope: &LoopScope, for_loop: &mut Expr, demand: Demand) -> bool {
+    /// Makes an index the source of a loop, if one can serve it.
+    fn use_index(&mut self, scope: &LoopScope, for_loop: &mut Expr, demand: Demand) {
         let Some((lookup, answered)) = self.lookup(scope, for_loop, demand) else {
-            return false;
+            return;
         };
         if let (Op::Lookup(Lookup { cache, .. }), Some(answered)) = (&lookup.op, answered) {
             mark_recheck(&mut for_loop[Operand::Body], &answered, *cache);
         }
         for_loop[Operand::Source] = lookup;
-        true
     }
 
     /// The tests that compare something that depends on the `own` clauses with something that does
@@ -169,40 +159,6 @@ impl Rewriter<'_> {
         (*operator != Comparison::NotEqual && test.op != Op::Not).then_some((relation, comparison))
     }
 
-    /// A comparison with a long sequence that no loop changes, as a search of that sequence in an
-    /// index.
-    ///
-    /// With no index the comparison stays: a search stops at its first hit, and would lose a later
-    /// item's error.
-    fn indexed_search(&mut self, scope: &LoopScope, comparison: &Expr) -> Option<Expr> {
-        let is_long = |side: &Expr| {
-            let is_list = matches!(
-                side.op,
-                Op::For(_)
-                    | Op::InOrder
-                    | Op::Path(Model::Xdm, _)
-                    | Op::Variable(_)
-                    | Op::Global(_)
-            ) || side.operator().and_then(Operator::function_name)
-                == Some("fn:distinct-values");
-            is_list && !side.may_build() && scope.is_invariant(&side.free_variables())
-        };
-        let long = match (is_long(&comparison[Operand::Left]), is_long(&comparison[Operand::Right]))
-        {
-            (true, false) => Operand::Left,
-            (false, true) => Operand::Right,
-            _ => return None,
-        };
-        if scope.is_loop_variable(&comparison[long]) {
-            return None;
-        }
-        let member = self.variables.fresh("member");
-        let mut test = comparison.clone();
-        let members = std::mem::replace(&mut test[long], Expr::variable(member));
-        let mut search = Expr::for_each(member, members, Expr::filter(test, Expr::unit()));
-        self.use_index(scope, &mut search, Demand::Existence).then_some(search)
-    }
-
     /// A lookup to replace the source of a loop. If it has just one condition, also the clauses of
     /// the loop's nest that this condition answers in full.
     fn lookup(
@@ -213,7 +169,7 @@ impl Rewriter<'_> {
     ) -> Option<(Expr, Option<Clauses>)> {
         let For { var, source, .. } = for_loop.as_for()?;
         let mut reads = source.free_variables();
-        if scope.is_short(source) || scope.independent_loops(&reads).is_empty() {
+        if scope.is_short(source) || scope.sharing_index(source, &reads).is_empty() {
             return None;
         }
         let nest = Nest::of(for_loop);
@@ -227,7 +183,7 @@ impl Rewriter<'_> {
             let probes = nest.around(&outside, predicate.side(predicate.probe)).at(predicate.span);
             let keyed = &(&reads | &keys.free_variables()) - &VarSet::from([var]);
             if probes.size() <= MAX_PROBE_SIZE
-                && scope.reuses_index(&keyed, &probes.free_variables())
+                && scope.reuses_index(source, &keyed, &probes.free_variables())
             {
                 reads = keyed;
                 let is_alone = conditions.is_empty() && inside.is_disjoint(&outside);
@@ -292,7 +248,7 @@ impl Rewriter<'_> {
                 &(&source.free_variables() | &keys.free_variables()) - &VarSet::from([item]);
             if !is_separable
                 || predicate.relation == Relation::NotUnequal
-                || !scope.reuses_index(&reads, &probes.free_variables())
+                || !scope.reuses_index(&source, &reads, &probes.free_variables())
             {
                 return None;
             }

@@ -1,5 +1,6 @@
 //! The laws: named rewrites that keep an expression's value.
 
+mod anchors;
 mod equivalences;
 mod extraction;
 mod fixpoint;
@@ -15,8 +16,9 @@ use std::fmt;
 
 use xtq_functions::with_stack;
 
+use self::nest::LoopScope;
 use crate::pattern::Patterns;
-use crate::{Declared, Expr, Function, Model, Variables, typing};
+use crate::{Declared, Expr, Function, Model, Var, Variables, typing};
 
 /// A named rewrite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,6 +66,9 @@ type Rule = fn(&mut Rewriter, &mut Expr) -> Option<Law>;
 
 struct Rewriter<'a> {
     patterns: &'a Patterns,
+    model: Model,
+    /// The parameters of the function, if what it caches can outlive a call.
+    parameters: &'a [Var],
     variables: Variables,
     laws: Vec<(Law, usize)>,
 }
@@ -110,6 +115,9 @@ fn simplify_and_join(
             }
             rewriter.exhaust(body, &UNTYPED);
         }
+        if function.model == Model::Xdm {
+            anchors::bind(rewriter, body);
+        }
         joins::plan(rewriter, body);
         hoist::mark(rewriter, body);
     })
@@ -122,7 +130,10 @@ fn rewrite(
     passes: impl FnOnce(&mut Rewriter, &mut Expr),
 ) -> Rewritten {
     let variables = function.variables.clone();
-    let mut rewriter = Rewriter { patterns: &function.patterns, variables, laws };
+    let model = function.model;
+    let parameters = if model == Model::Xdm { function.parameters.as_slice() } else { &[] };
+    let mut rewriter =
+        Rewriter { patterns: &function.patterns, model, parameters, variables, laws };
     let mut result = function.clone();
     passes(&mut rewriter, &mut result.body);
     result.variables = rewriter.variables;
@@ -130,7 +141,11 @@ fn rewrite(
     Rewritten { function: result, laws: rewriter.laws }
 }
 
-impl Rewriter<'_> {
+impl<'a> Rewriter<'a> {
+    fn scope(&self) -> LoopScope<'a> {
+        LoopScope::new(self.patterns, self.parameters)
+    }
+
     fn record(&mut self, law: Law) {
         match self.laws.iter_mut().find(|(known, _)| *known == law) {
             Some((_, count)) => *count += 1,

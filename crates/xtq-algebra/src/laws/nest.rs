@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 use xtq_functions::Aggregate;
+use xtq_functions::xdm::Operator;
 
+use super::anchors::leads_up;
 use crate::analysis::VarSet;
 use crate::pattern::{LevelKind, Patterns, Source};
 use crate::step::Step;
@@ -19,19 +21,20 @@ pub(super) struct LoopScope<'a> {
     fields: FxHashMap<Var, VarSet>,
     /// The variables that hold the match of a whole pattern.
     roots: VarSet,
-    /// The variables of all `for` loops, short ones too.
-    items: VarSet,
+    /// To an index that outlives calls, each parameter is like the variable of a loop around the
+    /// body.
+    parameters: &'a [Var],
 }
 
 impl<'a> LoopScope<'a> {
-    pub(super) fn new(patterns: &'a Patterns) -> LoopScope<'a> {
+    pub(super) fn new(patterns: &'a Patterns, parameters: &'a [Var]) -> LoopScope<'a> {
         LoopScope {
             patterns,
             dependencies: FxHashMap::default(),
             loops: Vec::new(),
             fields: FxHashMap::default(),
             roots: VarSet::new(),
-            items: VarSet::new(),
+            parameters,
         }
     }
 
@@ -76,9 +79,6 @@ impl<'a> LoopScope<'a> {
         if let Op::Match(_) = source.op {
             self.roots.insert(var);
         }
-        if let Op::For(_) = binder.op {
-            self.items.insert(var);
-        }
         if role.repeats() && !self.is_short(source) {
             self.loops.push(var);
         }
@@ -86,6 +86,9 @@ impl<'a> LoopScope<'a> {
         if let Op::Field(_) = source.op {
             // Many rows hold the same match in a field, so the next row need not change it.
             self.fields.insert(var, dependencies);
+            self.dependencies.insert(var, VarSet::new());
+        } else if leads_up(source) && !role.repeats() {
+            // Many nodes have the same ancestor, so the next node need not change it either.
             self.dependencies.insert(var, VarSet::new());
         } else {
             self.dependencies.insert(var, dependencies);
@@ -108,23 +111,41 @@ impl<'a> LoopScope<'a> {
         self.loops.iter().filter(|var| !fixed.contains(var)).copied().collect()
     }
 
-    /// Whether there is an enclosing loop, and these variables depend on none.
-    pub(super) fn is_invariant(&self, reads: &VarSet) -> bool {
-        !self.loops.is_empty() && self.independent_loops(reads).len() == self.loops.len()
+    /// Whether this place may be evaluated more than once, by a loop or by calls.
+    pub(super) fn may_repeat(&self) -> bool {
+        !self.loops.is_empty() || !self.parameters.is_empty()
     }
 
-    /// Whether `expr` is the variable of a loop, and so exactly one item.
-    pub(super) fn is_loop_variable(&self, expr: &Expr) -> bool {
-        matches!(expr.op, Op::Variable(var) if self.items.contains(&var))
+    /// Whether the function has parameters, and these variables depend on none of them and on no
+    /// loop.
+    pub(super) fn is_same_in_all_calls(&self, reads: &VarSet) -> bool {
+        let fixed = self.closure(reads);
+        !self.parameters.is_empty()
+            && !self.parameters.iter().chain(&self.loops).any(|var| fixed.contains(var))
     }
 
-    /// Whether an index would be probed several times: some loop changes the variables that the
-    /// probes read (`probed`), and not those that the source and the keys read (`keyed`).
-    pub(super) fn reuses_index(&self, keyed: &VarSet, probed: &VarSet) -> bool {
+    /// The loops and the parameters that can change while an index of `source` stays the same.
+    /// `keyed` are the variables that the source and the keys read.
+    pub(super) fn sharing_index(&self, source: &Expr, keyed: &VarSet) -> VarSet {
+        let mut sharing = self.independent_loops(keyed);
+        // Each call must build nodes of its own. And a range may be far longer than any call looks.
+        if !self.parameters.is_empty()
+            && !source.may_build()
+            && !source.contains(&|op| *op == Op::Apply(Operator::Range))
+        {
+            let fixed = self.closure(keyed);
+            sharing.extend(self.parameters.iter().filter(|var| !fixed.contains(var)));
+        }
+        sharing
+    }
+
+    /// Whether an index would be probed several times: some loop or call changes the variables that
+    /// the probes read (`probed`), and not those in `keyed`.
+    pub(super) fn reuses_index(&self, source: &Expr, keyed: &VarSet, probed: &VarSet) -> bool {
         let probed = self.closure(probed);
         let rows = probed.iter().filter_map(|var| self.fields.get(var)).flatten();
-        let independent = self.independent_loops(keyed);
-        probed.iter().chain(rows).any(|var| independent.contains(var))
+        let sharing = self.sharing_index(source, keyed);
+        probed.iter().chain(rows).any(|var| sharing.contains(var))
     }
 }
 

@@ -10,7 +10,6 @@ use xtq_xml::Input;
 
 pub use self::column::Column;
 pub use self::layout::{Layout, Numbers};
-use crate::exec::Machine;
 use crate::{Outcome, Plan, RunError, RunOptions};
 
 /// About how many bytes make a batch.
@@ -53,9 +52,16 @@ impl Plan {
         options.within_limits(|| {
             let mut batches = Batches { layout, rows: Column::new(layout), size: 0, take };
             let mut unused = io::sink();
-            let machine = Machine::new(self, options, inputs, &mut unused);
             let outcome =
-                Plan::drive(machine, options, &mut |machine| machine.tabulate(&mut batches))?;
+                self.worker(inputs, options, &mut unused).run_all(&mut |worker, body| {
+                    worker.walk(body, &mut |worker, rows| {
+                        worker.give(rows, &mut |worker, row| {
+                            worker.output.is_empty = false;
+                            worker.at(batches.push(&row), rows.span)?;
+                            Ok(batches.hand_on_if_full()?)
+                        })
+                    })
+                })?;
             batches.hand_on().map(|()| outcome)
         })
     }

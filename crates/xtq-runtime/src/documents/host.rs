@@ -1,4 +1,5 @@
-//! The documents of a run, as XQuery sees them: a document node for each, and errors that `try` can catch.
+//! The documents of a run, as XQuery sees them: a document node for each, and errors that `try` can
+//! catch.
 
 use std::fs::File;
 use std::io;
@@ -68,8 +69,8 @@ impl Documents<'_> {
         Ok(self.feed(source)?.documents.clone())
     }
 
-    /// Documents are ordered as they are read. A collection goes first, so that it keeps its own order even if
-    /// the query asks for one of its files before.
+    /// Documents are ordered as they are read. A collection goes first, so that it keeps its own
+    /// order even if the query asks for one of its files before.
     fn read_collections_before(&mut self, key: &Source) {
         let overlap = self.overlap();
         let is_computed = *key != Source::Inputs && !self.plan.reach.named.contains(key);

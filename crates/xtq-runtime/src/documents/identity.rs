@@ -1,7 +1,9 @@
-//! Gives a file's nodes one identity, however many sources reach it. Whichever reads it first decides.
+//! Gives a file's nodes one identity, however many sources reach it. Whichever reads it first
+//! decides.
 //!
-//! In XQuery, a later source gets the tree that was read first. In XTQ, one tree holds all the files of a source,
-//! so two sources may have only a part in common. There each keeps its tree, and a location is taken from the first.
+//! In XQuery, a later source gets the tree that was read first. In XTQ, one tree holds all the
+//! files of a source, so two sources may have only a part in common. There each keeps its tree, and
+//! a location is taken from the first.
 
 use std::collections::hash_map::Entry;
 use std::path::Path;
@@ -44,7 +46,8 @@ pub(super) struct Identities {
     resolver: Resolver,
     /// For XQuery: each document, by the roots that it holds.
     documents: FxHashMap<Vec<Root>, Arc<Tree>>,
-    /// For XQuery: the input of this run alone, which is let go afterwards unless another source has it too.
+    /// For XQuery: the input of this run alone, which is let go afterwards unless another source
+    /// has it too.
     passing: Option<(Vec<Root>, Arc<Tree>)>,
     /// For XTQ: where each root was first read.
     first_read: FxHashMap<Root, Node>,
@@ -146,7 +149,8 @@ impl Documents<'_> {
         tree
     }
 
-    /// Turns XTQ's location of a node into that of the same node in the source which read its file first.
+    /// Turns XTQ's location of a node into that of the same node in the source which read its file
+    /// first.
     #[inline]
     pub(crate) fn first_location(&self, location: Value) -> Value {
         match &location {

@@ -17,7 +17,8 @@ use crate::RunError;
 pub struct Loaded {
     held: Vec<Held>,
     options: ReadOptions,
-    /// The data models differ in what a tree holds, so each has its own, parsed when it is first needed.
+    /// The data models differ in what a tree holds, so each has its own, parsed when it is first
+    /// needed.
     forms: Mutex<FxHashMap<Form, Vec<Part>>>,
     warnings: Vec<String>,
 }

@@ -127,7 +127,8 @@ impl<'p> Documents<'p> {
         Ok(true)
     }
 
-    /// Gives a document its URI, if it may be asked for it: if it was kept whole, here or by another source.
+    /// Gives a document its URI, if it may be asked for it: if it was kept whole, here or by
+    /// another source.
     fn with_uri(&self, source: &Source, mut tree: Arc<Tree>) -> Arc<Tree> {
         if self.plan.model() != Model::Xdm
             || !(self.plan.needs.is_whole(self.key(source)) || self.is_reached_twice(source))

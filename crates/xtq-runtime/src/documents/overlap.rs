@@ -1,7 +1,7 @@
 //! Finds the sources of a run that reach one file, before any of them is read.
 //!
-//! Such sources must keep the same nodes of it and must not stream, or its nodes would have two identities.
-//! All other sources keep their own projection.
+//! Such sources must keep the same nodes of it and must not stream, or its nodes would have two
+//! identities. All other sources keep their own projection.
 
 use std::cmp::Reverse;
 use std::fs;
@@ -18,7 +18,8 @@ use super::Documents;
 /// A file's path, with no links, `.` or `..` in it.
 pub(super) type File = Arc<Path>;
 
-/// Finds the file that a path leads to. Each folder is resolved only once, however many files it has.
+/// Finds the file that a path leads to. Each folder is resolved only once, however many files it
+/// has.
 #[derive(Default)]
 pub(super) struct Resolver {
     folders: FxHashMap<PathBuf, Option<PathBuf>>,
@@ -44,7 +45,8 @@ pub(super) struct Overlap {
     pub(super) projection: Projection,
     /// The sources that the query names and that give several documents, the largest first.
     pub(super) collections: Vec<Source>,
-    /// The names of the inputs that are files. Bytes in memory may have the name of a file, and are not it.
+    /// The names of the inputs that are files. Bytes in memory may have the name of a file, and are
+    /// not it.
     pub(super) input_names: FxHashSet<String>,
 }
 

@@ -12,7 +12,8 @@ use crate::RunError;
 impl Documents<'_> {
     /// With a run for each input, reads them all. Otherwise it reads nothing.
     pub(crate) fn read_runs(&mut self) -> Result<Vec<Arc<Tree>>, RunError> {
-        let (mut inputs, mut goes_on) = (Vec::new(), self.has_inputs && self.runs_on_each());
+        let mut inputs = Vec::new();
+        let mut goes_on = self.has_inputs && self.runs_on_each();
         while goes_on {
             inputs.push(self.load(&Source::Inputs)?);
             self.identities.keep_input();

@@ -1,364 +1,264 @@
-//! The operators that give one value.
+//! Evaluates code to one value, or to a truth value. Each instruction is sent to its own method.
 
-use std::sync::Arc;
+use smallvec::SmallVec;
+use xtq_algebra::Reading;
+use xtq_diagnostics::Span;
+use xtq_functions::xdm::{Operator, SequenceType};
+use xtq_functions::{Error, Value};
 
-use xtq_algebra::{Expr, Model, Op, Reading, Semantics, SetComparison, Var};
-use xtq_functions::xdm::{Operator, part};
-use xtq_functions::{
-    Accumulator, Aggregate, Builtin, Comparison, Error, Record, Sort, Value, is_just_before,
-    with_stack,
-};
-use xtq_xml::{Name, is_ncname};
+use super::{Flow, Stop, Worker};
+use crate::compile::{Call, Code, Instruction, TypeCheck};
 
-use super::walk::element_name;
-use super::{Cell, Flow, Machine};
+/// A call of the library takes about as long as this many steps.
+pub(super) const STEPS_PER_OPERATOR: u64 = 3;
 
-impl<'p> Machine<'p, '_> {
-    /// The items of an expression: the one, or else a sequence.
-    #[inline]
-    pub(super) fn eval(&mut self, expr: &'p Expr) -> Flow<Value> {
-        match &expr.op {
-            Op::Variable(var) => self.read(*var),
-            Op::Constant(constant) => Ok(constant.value()),
-            Op::Read(_, reading) => {
-                let number = self.match_number(&expr.args[0])?;
-                let value = self.matches.read(number, *reading);
-                Ok(if *reading == Reading::Location {
-                    self.documents.first_location(value)
-                } else {
-                    value
-                })
-            }
-            Op::Field(at) => self.field(&expr.args[0], *at),
-            _ => with_stack(|| self.eval_compound(expr)),
+impl<'p> Worker<'p> {
+    /// The items that the code gives: the one, or else a sequence.
+    #[inline(always)]
+    pub(crate) fn eval(&mut self, code: &'p Code) -> Flow<Value> {
+        match &code.instruction {
+            Instruction::Variable(slot) => self.read(*slot),
+            Instruction::Integer(integer) => Ok(Value::integer(*integer)),
+            _ => self.eval_compound(code),
         }
     }
 
-    fn field(&mut self, tuple: &'p Expr, at: usize) -> Flow<Value> {
-        let field = |tuple: &Value| {
-            tuple.parts().and_then(|parts| parts.get(at)).cloned().unwrap_or_default()
-        };
-        let value = match tuple.op {
-            Op::Variable(var) if let Cell::Value(tuple) = self.cell(var) => field(tuple),
-            _ => field(&self.eval(tuple)?),
-        };
-        if matches!(value, Value::Opaque(_)) { self.resume(value) } else { Ok(value) }
-    }
+    #[inline(never)]
+    fn eval_compound(&mut self, code: &'p Code) -> Flow<Value> {
+        use Instruction::*;
+        let span = code.span;
+        if self.is_stack_full() {
+            return self.on_new_stack(span, |this| this.eval_compound(code));
+        }
+        match &code.instruction {
+            Integer(integer) => Ok(Value::integer(*integer)),
+            Constant(value) => Ok(value.clone()),
+            Variable(slot) => self.read(*slot),
+            Move(slot) => Ok(self.take(*slot)),
+            Global(id) => self.global(*id, span),
+            Fail(error) => Err(self.fail(error.clone(), span)),
 
-    fn eval_compound(&mut self, expr: &'p Expr) -> Flow<Value> {
-        let args = expr.args.as_slice();
-        match &expr.op {
-            Op::If => {
-                let holds = self.test(&args[0])?;
-                self.eval(&args[if holds { 1 } else { 2 }])
+            If { .. } | Let { .. } | LazyLet { .. } | Case(_) => {
+                let result = self.branch(code)?;
+                self.eval(result)
             }
-            Op::Let(var) => {
-                self.set(*var, Cell::Pending(&args[0]));
-                self.eval(&args[1])
+            GroupFold(groups) => self.fold_groups(groups),
+            Try(attempt) => self.try_catch(attempt),
+            Call(call) => self.eval_call(call, span),
+            TailCall(call) => Err(self.tail_call(call, span)),
+
+            Arithmetic(arithmetic) => self.arithmetic(arithmetic, span).map(|it| self.value_of(it)),
+            Compare(_)
+            | And(_)
+            | Or(_)
+            | Not(_)
+            | Truth(_)
+            | IsEmpty(_)
+            | InstanceOf { .. }
+            | IsMatched(_)
+            | Took { .. } => self.compound_test(code).map(Value::Bool),
+            TypeCheck(check) => {
+                self.eval(&check.value).and_then(|it| self.check_type(check, it, span))
             }
-            // A recursion over a list counts it, and takes its tail, at each call.
-            Op::Slice { skip, take } if let Some(list) = self.held_list(&args[0])? => {
-                Ok(part(&list, *skip..take.map_or(usize::MAX, |take| skip.saturating_add(take))))
+
+            Sequence(parts) if parts.is_empty() => Ok(Value::empty()),
+            Slice { items, skip, take } if !items.is_generator() => {
+                self.slice_of(items, *skip, *take)
             }
-            Op::Aggregate(Aggregate::Count) if let Some(list) = self.held_list(&args[0])? => {
-                Ok(Value::Number(list.item_count().into()))
-            }
-            Op::Sequence
-            | Op::For(_)
-            | Op::Case(..)
-            | Op::Group { .. }
-            | Op::Children
-            | Op::Members
-            | Op::Slice { .. }
-            | Op::Sort(_, Semantics::Xtq)
-            | Op::Below(..)
-            | Op::Arrange(_)
-            | Op::Step(..)
-            | Op::Path(Model::Xdm, _)
-            | Op::InOrder
-            | Op::Numbered
-            | Op::Sort(_, Semantics::XPath)
-            | Op::Windows { .. }
-            | Op::Lookup(_) => self.gather(expr),
-            Op::Apply(_)
-            | Op::Input
-            | Op::External(_, Semantics::XPath)
-            | Op::NewElement { .. }
-            | Op::NewDocument(_)
-            | Op::Try(..) => self.eval_xdm(expr),
-            Op::And
-            | Op::Or
-            | Op::Not
-            | Op::Compare(..)
-            | Op::Holds
-            | Op::IsNull
-            | Op::IsTuple
-            | Op::IsMatched
-            | Op::Took(_)
-            | Op::Recheck(_) => self.test(expr).map(Value::Bool),
-            Op::Aggregate(aggregate) => self.aggregate(*aggregate, expr),
-            Op::Global(_)
-            | Op::Document(..)
-            | Op::Order(_)
-            | Op::Total(_)
-            | Op::Distinct
-            | Op::Answer(_) => self.eval_typed(expr),
-            Op::Facts(op) => self.eval_facts(op, expr),
-            Op::Set => Ok(Value::Set(self.collect(&args[0])?.into())),
-            Op::Call(name) => {
-                self.eval_all(args).and_then(|arguments| self.call(name, arguments, expr.span))
-            }
-            Op::CountRelated(lookup) => self.count_related(lookup, expr),
-            Op::Invariant { cache, reads } => self.invariant(*cache, reads, &args[0]),
-            Op::Tuple | Op::Row => Ok(Value::Tuple(self.eval_all(args)?.into())),
-            Op::Builtin(builtin) if args.len() > 2 => {
-                let arguments = self.eval_all(args)?;
-                let result = self.context.call(*builtin, &arguments);
-                self.at(result, expr)
-            }
-            Op::Union | Op::Record(_) | Op::MatchResult(_) | Op::CallByName | Op::Probe => {
-                self.eval_many(expr)
-            }
-            _ => {
-                let mut operands = [Value::Null, Value::Null];
-                for (operand, arg) in operands.iter_mut().zip(args) {
-                    *operand = self.eval(arg)?;
-                }
-                self.apply(expr, operands)
-            }
+            Range { first, last } => self.range_value(first, last, span),
+            Path(path) => self.path_value(path, span),
+            Sequence(_)
+            | For(_)
+            | Group(_)
+            | Slice { .. }
+            | Numbered(_)
+            | Members(_)
+            | Sort { .. }
+            | Windows(_)
+            | Step { .. }
+            | InOrder(_)
+            | Below(_)
+            | Lookup(_)
+            | Batches => self.gather(code),
+            Select { items, predicate } => self.select(items, predicate, span),
+            Positions(positions) => self.at_positions(positions),
+            Count(items) => self.count(items).map(|count| Value::Number(count.into())),
+            Aggregate { aggregate, items } => self.aggregate(*aggregate, items, span),
+            Set(items) => self.collect(items).map(|items| Value::Set(items.into())),
+            Field { tuple, index } => self.field(tuple, *index),
+            Combine { combination, left, right } => self.combine(*combination, left, right, span),
+
+            Read { of, reading } => self.read_match(of, *reading),
+            CountRelated(lookup) => self.count_related(lookup, span),
+            Memo(memo) => self.memoized(memo),
+
+            Element(element) => self.loose_element(element, span),
+            Attribute { name, value } => self.loose_attribute(name, value, span),
+            NewElement(element) => self.build_element(element, span),
+            NewDocument { content, statics } => self.build_document(content, statics, span),
+
+            Input => self.input(span),
+            External { name, default } => self.external(name, default.as_deref(), span),
+            FoldResults => self.fold_results(),
+
+            Apply { operator, operands } => self.apply(operator, operands, span),
+            Primitive { primitive, operands } => self.primitive(primitive, operands, span),
+            Facts { op, operands } => self.fact_operator(op, operands, span),
+            Fixpoint(fixpoint) => self.fixpoint(fixpoint, span),
         }
     }
 
-    /// The value of `expr`, if it is a variable that holds a sequence.
-    fn held_list(&mut self, expr: &'p Expr) -> Flow<Option<Value>> {
-        let Op::Variable(var) = expr.op else { return Ok(None) };
-        Ok(Some(self.read(var)?).filter(|value| matches!(value, Value::Sequence(_))))
+    #[inline(always)]
+    pub(crate) fn test(&mut self, code: &'p Code) -> Flow<bool> {
+        match &code.instruction {
+            Instruction::Compare(compare) => self.compare(compare, code.span),
+            _ => self.compound_test(code),
+        }
     }
 
-    fn eval_all(&mut self, exprs: &'p [Expr]) -> Flow<Vec<Value>> {
-        let mut values = Vec::with_capacity(exprs.len());
-        for expr in exprs {
-            values.push(self.eval(expr)?);
+    #[inline(never)]
+    fn compound_test(&mut self, code: &'p Code) -> Flow<bool> {
+        use Instruction::*;
+        let span = code.span;
+        if self.is_stack_full() {
+            return self.on_new_stack(span, |this| this.compound_test(code));
+        }
+        match &code.instruction {
+            Compare(compare) => self.compare(compare, span),
+            And(tests) => self.any_is(tests, false).map(|is_any_false| !is_any_false),
+            Or(tests) => self.any_is(tests, true),
+            Not(test) => self.test(test).map(|holds| !holds),
+            Truth(value) => self.effective_boolean(value, span),
+            IsEmpty(items) => self.is_empty(items),
+            InstanceOf { value, stated } => self.is_instance(value, stated),
+            IsMatched(of) => self.match_number(of).map(|number| self.matches.is_matched(number)),
+            Took { of, branch } => self.match_number(of).map(|it| self.matches.took(it, *branch)),
+            _ if let Some(value) = self.peek(code) => Ok(value.holds()),
+            _ => self.eval(code).map(|value| value.holds()),
+        }
+    }
+
+    #[inline(always)]
+    fn any_is(&mut self, tests: &'p [Code], wanted: bool) -> Flow<bool> {
+        for test in tests {
+            if self.test(test)? == wanted {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    #[inline(never)]
+    fn eval_call(&mut self, call: &'p Call, span: Span) -> Flow<Value> {
+        self.call(call, span, |this, body| {
+            let result = this.branch(body)?;
+            match &result.instruction {
+                Instruction::TailCall(call) => Err(this.tail_call(call, result.span)),
+                _ => this.eval(result),
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn is_instance(&mut self, value: &'p Code, stated: &SequenceType) -> Flow<bool> {
+        match self.peek(value) {
+            Some(value) => Ok(stated.matches(value)),
+            None => self.eval(value).map(|value| stated.matches(&value)),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn check_type(
+        &mut self,
+        check: &TypeCheck,
+        value: Value,
+        span: Span,
+    ) -> Flow<Value> {
+        let result = match &check.operator {
+            Operator::Convert(stated) => stated.convert(value),
+            Operator::Expect(stated, asker) if !stated.matches(&value) => {
+                Err(asker.failure(stated, &value))
+            }
+            _ => Ok(value),
+        };
+        result.map_err(|error| match check.written_in {
+            Some(callee) => Stop::query(error, self.shared.executable.routine(callee), span),
+            None => self.fail(error, span),
+        })
+    }
+
+    #[inline(never)]
+    fn field(&mut self, tuple: &'p Code, index: usize) -> Flow<Value> {
+        let field_of = |tuple: &Value| tuple.parts()?.get(index).cloned();
+        let field = match self.peek(tuple) {
+            Some(tuple) => field_of(tuple),
+            None => field_of(&self.eval(tuple)?),
+        };
+        match field {
+            Some(deferred @ Value::Opaque(_)) => self.resume(deferred),
+            field => Ok(field.unwrap_or_default()),
+        }
+    }
+
+    #[inline(never)]
+    fn read_match(&mut self, of: &'p Code, reading: Reading) -> Flow<Value> {
+        let number = self.match_number(of)?;
+        let value = self.matches.read(number, reading);
+        Ok(if reading == Reading::Location { self.shared.first_location(value) } else { value })
+    }
+
+    #[inline(always)]
+    pub(crate) fn eval_all(&mut self, operands: &'p [Code]) -> Flow<SmallVec<[Value; 3]>> {
+        let mut values = SmallVec::with_capacity(operands.len());
+        for operand in operands {
+            values.push(self.eval(operand)?);
         }
         Ok(values)
     }
 
     #[inline(never)]
-    fn eval_many(&mut self, expr: &'p Expr) -> Flow<Value> {
-        let mut values = self.eval_all(&expr.args)?;
-        match &expr.op {
-            Op::Record(keys) => {
-                Ok(Value::Record(Arc::new(Record { keys: keys.clone(), values: values.into() })))
+    fn apply(&mut self, operator: &Operator, operands: &'p [Code], span: Span) -> Flow<Value> {
+        match operands {
+            [only] => {
+                let mut values = [self.eval(only)?];
+                self.apply_to(operator, &mut values, span)
             }
-            Op::MatchResult(level) => self.match_result(*level, values),
-            Op::CallByName => self.call_by_name(values.remove(0), values.remove(0), expr),
-            Op::Probe => Ok(self.probe(values)),
-            _ => Ok(Value::Union(values.into())),
+            [first, second] => {
+                let mut values = [self.eval(first)?, self.eval(second)?];
+                self.apply_to(operator, &mut values, span)
+            }
+            [first, second, third] => {
+                let mut values = [self.eval(first)?, self.eval(second)?, self.eval(third)?];
+                self.apply_to(operator, &mut values, span)
+            }
+            _ => {
+                let mut values = self.eval_all(operands)?;
+                self.apply_to(operator, &mut values, span)
+            }
         }
     }
 
-    /// An operator of at most two operands, all of which it needs.
-    #[inline(never)]
-    fn apply(&mut self, expr: &'p Expr, operands: [Value; 2]) -> Flow<Value> {
-        if let Op::Builtin(builtin) = expr.op {
-            let result = self.context.call(builtin, &operands[..expr.args.len()]);
-            self.report_suspicion(expr.span);
-            return self.at(result, expr);
-        }
-        let [first, second] = operands;
-        let result = match &expr.op {
-            Op::Match(root) => return self.match_root(*root, first),
-            Op::Arithmetic(operator) => {
-                first.to_operand().and_then(|left| match (left, second.to_operand()?) {
-                    (Some(left), Some(right)) => left.apply(*operator, &right).map(Value::Number),
-                    _ => Ok(Value::Null),
-                })
-            }
-            Op::Element(Some(name)) => Ok(Value::element(name.clone(), first)),
-            Op::Element(None) => computed_name(&first).map(|name| Value::element(name, second)),
-            Op::Attribute(Some(name)) => Value::attribute(name.clone(), first),
-            Op::Attribute(None) => {
-                attribute_name(&first).and_then(|name| Value::attribute(name, second))
-            }
-            Op::Name => {
-                Ok(element_name(&first).map_or(Value::Null, |name| Value::text(name.qualified())))
-            }
-            Op::Labelled(label) => Ok(Value::labelled(label.clone(), first)),
-            Op::Cons => second.into_members().prepend(first).map(Value::Set),
-            Op::JustBefore => is_just_before(&first, &second).map(Value::Bool),
-            Op::Path(Model::Content, steps) => super::paths::path_value(&first, steps),
-            Op::Single if matches!(first, Value::Set(_)) => {
-                first.to_text().map(|_| first.members().next().cloned().unwrap_or_default())
-            }
-            Op::Single | Op::Ascribe(_) => Ok(first),
-            Op::Return { as_set } => Ok(returned(first, *as_set)),
-            Op::External(name, Semantics::Xtq) => {
-                match self.options.variables.iter().rfind(|(known, _)| **known == **name) {
-                    Some((_, text)) => Ok(Value::text(text.as_str())),
-                    None => Err(Error::new(
-                        "unbound-variable",
-                        format!("no value was given for ${name}"),
-                    )),
-                }
-            }
-            Op::Fail => Err(Error::new("no-value", "this has no value".to_owned())),
-            other => {
-                Err(Error::new("not-reduced", format!("{other:?} must be reduced before it runs")))
-            }
-        };
-        self.at(result, expr)
-    }
-
-    pub(super) fn test(&mut self, expr: &'p Expr) -> Flow<bool> {
-        let args = expr.args.as_slice();
-        Ok(match &expr.op {
-            Op::And | Op::Or => {
-                let decisive = expr.op == Op::Or;
-                for arg in args {
-                    if with_stack(|| self.test(arg))? == decisive {
-                        return Ok(decisive);
-                    }
-                }
-                !decisive
-            }
-            Op::Recheck(cache) => self.is_vouched_for(*cache) || self.test(&args[0])?,
-            Op::Apply(Operator::CompareGenerally(operator, statics)) => {
-                self.compare_generally(*operator, statics, expr)?
-            }
-            Op::Apply(Operator::Truth) => self.truth(expr)?,
-            Op::Apply(Operator::Evaluated) => self.eval(&args[0]).map(|_| true)?,
-            Op::Not => !self.test(&args[0])?,
-            Op::Holds => self.eval(&args[0])?.holds(),
-            Op::IsNull => self.eval(&args[0])?.is_null(),
-            Op::IsTuple => matches!(self.eval(&args[0])?, Value::Tuple(_) | Value::Union(_)),
-            Op::IsMatched => {
-                self.match_number(&args[0]).map(|number| self.matches.is_matched(number))?
-            }
-            Op::Took(branch) => {
-                self.match_number(&args[0]).map(|number| self.matches.took(number, *branch))?
-            }
-            Op::Compare(operator, two_sets) => self.compare(*operator, *two_sets, expr)?,
-            _ => self.eval(expr)?.holds(),
-        })
-    }
-
-    fn compare(
+    #[inline]
+    pub(super) fn apply_to(
         &mut self,
-        operator: Comparison,
-        two_sets: SetComparison,
-        expr: &'p Expr,
-    ) -> Flow<bool> {
-        let left = self.eval(&expr.args[0])?;
-        let right = self.eval(&expr.args[1])?;
-        let result = match (&left, &right, two_sets) {
-            (Value::Set(_), Value::Set(_), SetComparison::AsWholes) => {
-                self.context.compare(operator, &left, &right)
+        operator: &Operator,
+        values: &mut [Value],
+        span: Span,
+    ) -> Flow<Value> {
+        self.meter.other_work += STEPS_PER_OPERATOR;
+        let result = match operator {
+            Operator::Call(function, statics) => {
+                function.call(values, statics, &mut self.context, &mut self.shared)
             }
-            _ => self.context.compare_members(operator, &left, &right),
+            _ => operator.apply(values, &mut self.context, &mut self.shared),
         };
-        if operator == Comparison::NotEqual {
-            let has_constant = expr.args.iter().any(|side| matches!(side.op, Op::Constant(_)));
-            self.context.suspect_inequality(&left, &right, has_constant);
-        }
-        self.report_suspicion(expr.span);
-        self.at(result, expr)
+        result.map_err(|error| self.fail_in_library(error, span))
     }
 
-    pub(super) fn aggregate(&mut self, aggregate: Aggregate, expr: &'p Expr) -> Flow<Value> {
-        let mut accumulator = Accumulator::new(aggregate);
-        self.accumulate(&mut accumulator, expr)?;
-        self.report(expr.span, accumulator.take_suspicion());
-        self.at(accumulator.finish(), expr)
+    /// A faulty input is no error of the query's, even where a function met it.
+    #[cold]
+    fn fail_in_library(&self, error: Error, span: Span) -> Stop {
+        let fault = self.shared.documents().take_fault();
+        fault.map_or_else(|| self.fail(error, span), Stop::from)
     }
-
-    pub(super) fn accumulate(
-        &mut self,
-        accumulator: &mut Accumulator,
-        aggregate: &'p Expr,
-    ) -> Flow {
-        self.each_while(&aggregate.args[0], |this, item| {
-            this.at(accumulator.add(item), aggregate)?;
-            Ok(!accumulator.is_settled())
-        })
-    }
-
-    fn invariant(&mut self, cache: Var, reads: &[Var], expr: &'p Expr) -> Flow<Value> {
-        let stamps = || reads.iter().map(|&var| self.stamp(var));
-        if let Cell::Kept(kept) = &self.cells[self.base + cache.0 as usize].1
-            && kept.0.iter().copied().eq(stamps())
-        {
-            return Ok(kept.1.clone());
-        }
-        let value = self.eval(expr)?;
-        let mut kept = if let Cell::Kept(kept) = std::mem::take(self.cell(cache)) {
-            kept
-        } else {
-            Box::default()
-        };
-        kept.0.clear();
-        kept.0.extend(reads.iter().map(|&var| self.stamp(var)));
-        kept.1 = value.clone();
-        *self.cell(cache) = Cell::Kept(kept);
-        Ok(value)
-    }
-
-    /// A tuple is the arguments of a built-in function, and the one argument of a declared one.
-    fn call_by_name(&mut self, name: Value, argument: Value, expr: &'p Expr) -> Flow<Value> {
-        let name: Arc<str> = self.at(name.to_text(), expr)?.into();
-        let Some(builtin) =
-            Builtin::lookup(&name).filter(|_| !self.plan.functions.contains_key(&name))
-        else {
-            return self.call(&name, vec![argument], expr.span);
-        };
-        let arguments = match argument {
-            Value::Tuple(parts) => parts.iter().cloned().collect(),
-            single => vec![single],
-        };
-        let signature = builtin.signature();
-        let result =
-            match signature.accepts(arguments.len()) && signature.parameters != [Sort::Variable] {
-                true => self.context.call(builtin, &arguments),
-                false => Err(Error::new(
-                    "type-mismatch",
-                    format!("`{name}` cannot take these {} values", arguments.len()),
-                )),
-            };
-        self.report_suspicion(expr.span);
-        self.at(result, expr)
-    }
-}
-
-pub(super) fn computed_name(value: &Value) -> Result<Name, Error> {
-    match value.to_text()? {
-        text if is_ncname(&text) => Ok(Name::new("", &text, "")),
-        _ => Err(Error::new("bad-name", format!("{} is not an XML name", value.describe())).with_help(
-            "put the text in an attribute, as in field=>(@name=>$n, …), or mend it with replace(…)",
-        )),
-    }
-}
-
-pub(super) fn attribute_name(value: &Value) -> Result<Name, Error> {
-    match computed_name(value)? {
-        name if name.local() == "xmlns" => {
-            Err(Error::new("bad-name", "no attribute may be called xmlns".to_owned()))
-        }
-        name => Ok(name),
-    }
-}
-
-/// Of a `||`, a function gives the sides that were built.
-fn returned(value: Value, as_set: bool) -> Value {
-    let value = match value {
-        Value::Union(sides) => {
-            let mut built: Vec<Value> =
-                sides.iter().filter(|side| !side.is_null()).cloned().collect();
-            match built.len() {
-                0 | 1 => built.pop().unwrap_or_default(),
-                _ if as_set => Value::Set(built.iter().flat_map(Value::members).cloned().collect()),
-                _ => Value::Union(sides),
-            }
-        }
-        other => other,
-    };
-    if as_set { Value::Set(value.into_members()) } else { value }
 }

@@ -5,121 +5,174 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use xtq_algebra::pattern::LevelId;
-use xtq_algebra::{Expr, Op, Var};
+use xtq_diagnostics::Span;
 use xtq_functions::doubts::Suspicion;
-use xtq_functions::{SortKey, Value};
+use xtq_functions::xdm::{Operator, OrderSpec, sort_order};
+use xtq_functions::{Error, SortKey, Value};
 
-use super::{Flow, Machine};
+use super::{Flow, Worker};
+use crate::compile::{Code, Group, GroupKey, Instruction, SortOrder};
 
-/// Short keys lie in the table itself, which spares a large one a cache miss for each probe.
-type ByBytes<T> = FxHashMap<SmallVec<[u8; 16]>, T>;
-
-/// Numbers keys in the order of their first appearance.
+/// Numbers the keys of a grouping in the order of their first appearance.
 #[derive(Default)]
-pub(super) struct Keys {
-    numbers: ByBytes<usize>,
+pub(crate) struct Keys {
+    /// Short keys lie in the table itself, which spares a large one a cache miss for each row.
+    numbers: FxHashMap<SmallVec<[u8; 16]>, usize>,
+    /// The key of the current row.
     encoded: Vec<u8>,
 }
 
-impl<'p> Machine<'p, '_> {
-    /// The number of the key that `key` gives for a row.
-    pub(super) fn key_number(
-        &mut self,
-        keys: &mut Keys,
-        item: Var,
-        row: &Value,
-        key: &'p Expr,
-    ) -> Flow<usize> {
-        self.bind(item, row.clone());
-        keys.encoded.clear();
-        let parts =
-            if key.op == Op::Tuple { key.args.as_slice() } else { std::slice::from_ref(key) };
-        for part in parts {
-            let encoded = self.eval(part)?.encode_structure(&mut keys.encoded);
-            self.at(encoded, part)?;
-        }
-        if let Some(&number) = keys.numbers.get(keys.encoded.as_slice()) {
+impl Keys {
+    fn number_of_encoded(&mut self) -> Result<usize, Error> {
+        if let Some(&number) = self.numbers.get(self.encoded.as_slice()) {
             return Ok(number);
         }
-        keys.numbers.insert(keys.encoded.as_slice().into(), keys.numbers.len());
-        Ok(keys.numbers.len() - 1)
+        let number = self.numbers.len();
+        let is_full = number == self.numbers.capacity();
+        let new_table =
+            if is_full { 3 * number * size_of::<(SmallVec<[u8; 16]>, usize)>() } else { 0 };
+        xtq_limits::reserve(new_table + self.encoded.len())?;
+        self.numbers.insert(self.encoded.as_slice().into(), number);
+        Ok(number)
+    }
+}
+
+impl<'p> Worker<'p> {
+    /// The number of a row's key.
+    pub(crate) fn key_number(
+        &mut self,
+        keys: &mut Keys,
+        key: &'p GroupKey,
+        row: &Value,
+        span: Span,
+    ) -> Flow<usize> {
+        self.step(span)?;
+        self.bind(key.row, row.clone());
+        keys.encoded.clear();
+        for part in &key.parts {
+            let encoded = match &part.instruction {
+                // XQuery's key is bytes already, and need not become a string on the way.
+                Instruction::Apply { operator: Operator::GroupKey(collation), operands }
+                    if let [comparand] = operands.as_slice() =>
+                {
+                    self.eval(comparand)?.atomize_optional().map(|atomic| {
+                        let start = keys.encoded.len();
+                        atomic.inspect(|atomic| atomic.key(*collation, &mut keys.encoded));
+                        let length = (keys.encoded.len() - start) as u32;
+                        keys.encoded.extend(length.to_le_bytes());
+                    })
+                }
+                _ => self.eval(part)?.encode_structure(&mut keys.encoded),
+            };
+            self.at(encoded, part.span)?;
+        }
+        self.at(keys.number_of_encoded(), span)
     }
 
-    pub(super) fn group(
-        &mut self,
-        rows: &'p Expr,
-        item: Var,
-        key: &'p Expr,
-    ) -> Flow<Vec<Vec<Value>>> {
-        let rows = self.collect(rows)?;
-        if rows.len() == 1 && key.args.iter().all(|part| matches!(part.op, Op::Read(..))) {
+    /// The rows of each group, in the order of first appearance.
+    pub(super) fn group(&mut self, group: &'p Group) -> Flow<Vec<Vec<Value>>> {
+        let span = group.rows.span;
+        let rows = self.collect(&group.rows)?;
+        let cannot_fail = |part: &Code| matches!(part.instruction, Instruction::Read { .. });
+        if rows.len() == 1 && group.key.parts.iter().all(cannot_fail) {
             return Ok(vec![rows]);
         }
-        let (mut keys, mut groups) = (Keys::default(), Vec::new());
+        let mut keys = Keys::default();
+        let mut groups = Vec::new();
         for row in rows {
-            match self.key_number(&mut keys, item, &row, key)? {
-                number if number == groups.len() => groups.push(vec![row]),
-                number => groups[number].push(row),
-            }
+            let pushed = match self.key_number(&mut keys, &group.key, &row, span)? {
+                number if number == groups.len() => xtq_limits::push(&mut groups, vec![row]),
+                number => xtq_limits::push(&mut groups[number], row),
+            };
+            self.at(pushed, span)?;
         }
         Ok(groups)
     }
 
-    /// A stable sort of tuples by all but their last field, which is what it gives.
+    /// A stable sort of tuples.
     pub(super) fn sort(
         &mut self,
-        expr: &'p Expr,
-        descending: &[xtq_functions::xdm::OrderSpec],
+        rows: &'p Code,
+        order: &SortOrder,
+        span: Span,
     ) -> Flow<Vec<Value>> {
-        let (mut keys, mut items) = (Vec::new(), Vec::new());
-        self.each(&expr.args[0], &mut |this, tuple| {
+        match order {
+            SortOrder::Loose(specs) => self.sort_loosely(rows, specs, span),
+            SortOrder::Typed(specs) => self.sort_by_type(rows, specs, span),
+            SortOrder::Matches(fields) => self.sort_by_matches(rows, fields, span),
+        }
+    }
+
+    fn sort_loosely(
+        &mut self,
+        rows: &'p Code,
+        specs: &[OrderSpec],
+        span: Span,
+    ) -> Flow<Vec<Value>> {
+        let mut keys = Vec::new();
+        let mut items = Vec::new();
+        self.each(rows, &mut |this, tuple| {
             let mut fields = tuple.parts().into_iter().flat_map(|fields| fields.iter());
-            for key in fields.by_ref().take(descending.len()) {
-                keys.push(this.at(SortKey::of(key), expr)?);
+            for key in fields.by_ref().take(specs.len()) {
+                let key = this.at(SortKey::of(key), span)?;
+                this.at(xtq_limits::push(&mut keys, key), span)?;
             }
-            items.push(fields.next().cloned().unwrap_or_default());
-            Ok(())
+            this.at(xtq_limits::push(&mut items, fields.next().cloned().unwrap_or_default()), span)
         })?;
-        let mut order: Vec<(&[SortKey], Value)> =
-            keys.chunks(descending.len()).zip(items).collect();
-        order.sort_by(|(left, _), (right, _)| {
-            let each = left.iter().zip(*right).zip(descending);
-            let mut orders =
-                each.map(
-                    |((left, right), spec)| {
-                        if spec.descending { right.cmp(left) } else { left.cmp(right) }
-                    },
-                );
+        self.at(xtq_limits::reserve(2 * items.len() * size_of::<(&[SortKey], Value)>()), span)?;
+        let mut sorted: Vec<(&[SortKey], Value)> = keys.chunks(specs.len()).zip(items).collect();
+        sorted.sort_by(|(left, _), (right, _)| {
+            let mut orders = left.iter().zip(*right).zip(specs).map(|((left, right), spec)| {
+                if spec.descending { right.cmp(left) } else { left.cmp(right) }
+            });
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
         // The first key in which two neighbours differ is the one that ordered them.
-        let suspicion = order.windows(2).find_map(|pair| {
-            let mut keys = pair[0].0.iter().zip(pair[1].0);
+        let suspicion = sorted.array_windows().find_map(|[(earlier, _), (later, _)]| {
+            let mut keys = earlier.iter().zip(*later);
             let (left, right) = keys.find(|(left, right)| left.cmp(right).is_ne())?;
             Suspicion::of_sort_keys(left, right)
         });
-        self.report(expr.span, suspicion);
-        Ok(order.into_iter().map(|(_, item)| item).collect())
+        self.report(span, suspicion);
+        Ok(sorted.into_iter().map(|(_, item)| item).collect())
     }
 
-    /// Rows go by the positions of the levels that they hold, and then by which levels those are.
-    pub(super) fn arrange(
+    fn sort_by_type(
         &mut self,
-        rows: &'p Expr,
-        keys: &[(usize, LevelId)],
+        rows: &'p Code,
+        specs: &[OrderSpec],
+        span: Span,
     ) -> Flow<Vec<Value>> {
         let mut rows = self.collect(rows)?;
-        let position =
-            |row: &Value, field: usize| match row.parts().and_then(|fields| fields.get(field)) {
-                Some(Value::Match(number)) => self.matches.position(*number),
-                _ => None,
-            };
+        let mut keys = Vec::new();
+        self.at(xtq_limits::grow(&mut keys, rows.len() * specs.len()), span)?;
+        for fields in rows.iter().filter_map(Value::parts) {
+            for key in fields.iter().take(specs.len()) {
+                keys.push(self.at(key.atomize_optional(), span)?);
+            }
+        }
+        let order = self.at(sort_order(keys, specs), span)?;
+        self.at(xtq_limits::reserve(rows.len() * size_of::<Value>()), span)?;
+        Ok(order.into_iter().map(|index| std::mem::take(&mut rows[index as usize])).collect())
+    }
+
+    /// Rows go by the positions of the matches that they hold, and then by the levels of those.
+    fn sort_by_matches(
+        &mut self,
+        rows: &'p Code,
+        fields: &[(usize, LevelId)],
+        span: Span,
+    ) -> Flow<Vec<Value>> {
+        let mut rows = self.collect(rows)?;
+        self.at(xtq_limits::reserve(rows.len() * size_of::<Value>()), span)?;
+        let position = |row: &Value, field: usize| match row.parts()?.get(field)? {
+            Value::Match(number) => self.matches.position(*number),
+            _ => None,
+        };
         rows.sort_by(|left, right| {
-            let positions = |row| keys.iter().filter_map(move |&(field, _)| position(row, field));
+            let positions = |row| fields.iter().filter_map(move |&(field, _)| position(row, field));
             let levels = |row| {
-                keys.iter()
-                    .filter(move |&&(field, _)| position(row, field).is_some())
-                    .map(|key| key.1)
+                fields.iter().filter_map(move |&(field, level)| position(row, field).map(|_| level))
             };
             positions(left).cmp(positions(right)).then_with(|| levels(left).cmp(levels(right)))
         });

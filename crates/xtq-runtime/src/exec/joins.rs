@@ -1,63 +1,54 @@
-//! The join operators, and the choice of when an index pays.
+//! The join instructions, and the choice of when an index pays.
 
 use std::rc::Rc;
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use xtq_algebra::{Expr, Lookup, Op, Relation, Var};
+use xtq_algebra::Relation;
+use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Statics, compare_generally};
 use xtq_functions::{Comparison, Error, Value};
 
+use super::caches::{Found, IndexCache, Key};
+use super::frames::Cell;
 use super::index::{KeyIndex, Postings};
-use super::walk::Consumer;
-use super::{Cell, Flow, Machine, Stamp};
+use super::{Consumer, Flow, Stop, Worker};
+use crate::compile::{Code, Instruction, JoinCondition, Lookup};
 
-/// The indexes of one join, by the bindings of the variables that each was made from.
-#[derive(Default)]
-pub(super) struct Indexes {
-    epoch: u64,
-    /// Whether the items now being given are exactly those that meet the relation.
-    is_exact: bool,
-    by_stamps: FxHashMap<SmallVec<[Stamp; 2]>, Use>,
-}
-
-#[derive(Clone)]
-enum Use {
-    /// One scan costs less than an index, so the first is just that.
-    Scanned,
-    Indexed(Rc<Index>),
-}
-
-struct Index {
+/// The items of a source, with an index for each condition of the join.
+pub(super) struct Index {
     items: Vec<Value>,
-    columns: Vec<KeyIndex>,
+    keys: Vec<KeyIndex>,
 }
 
-impl<'p, 'o> Machine<'p, 'o> {
-    pub(super) fn look_up(
-        &mut self,
-        lookup: &'p Lookup,
-        args: &'p [Expr],
-        consume: Consumer<'_, 'p, 'o>,
-    ) -> Flow {
-        if let Cell::Indexes(indexes) = self.cell(lookup.cache) {
-            indexes.is_exact = false;
+type Values = SmallVec<[Value; 1]>;
+
+impl<'p> Worker<'p> {
+    /// Gives the items of the source that may meet all the conditions.
+    pub(super) fn look_up(&mut self, lookup: &'p Lookup, consume: Consumer<'_, 'p>) -> Flow {
+        self.bind(lookup.is_exact, Value::Bool(false));
+        if self.is_short_list(&lookup.source)? {
+            return self.each(&lookup.source, consume);
         }
-        let Some(index) = self.index(lookup, args)? else { return self.each(&args[0], consume) };
-        let size = |lists: &Postings| lists.iter().map(|list| list.len()).sum::<usize>();
+        let Some(index) = self.index(lookup)? else { return self.scan(lookup, consume) };
+
+        // The most selective condition decides, and the loop's own tests apply the others.
+        let size = |postings: &Postings| postings.iter().map(|list| list.len()).sum::<usize>();
         let mut fewest: Option<Postings> = None;
-        for (column, sides) in index.columns.iter().zip(args[1..].chunks(2)) {
-            let Some(mut lists) = self.meeting(column, &sides[1])? else { continue };
-            lists.extend(Some(column.unindexed()).filter(|irregular| !irregular.is_empty()));
-            if fewest.as_ref().is_none_or(|fewest| size(&lists) < size(fewest)) {
-                fewest = Some(lists);
+        for (keys, condition) in index.keys.iter().zip(&lookup.conditions) {
+            let Some(probes) = self.speculate(&condition.probes)? else { continue };
+            let Some(mut postings) = self.probe(keys, &probes, condition) else { continue };
+            if !keys.unindexed().is_empty() {
+                postings.push(keys.unindexed());
+            }
+            if fewest.as_ref().is_none_or(|fewest| size(&postings) < size(fewest)) {
+                fewest = Some(postings);
             }
         }
-        if let Cell::Indexes(indexes) = self.cell(lookup.cache) {
-            indexes.is_exact = fewest.is_some()
-                && index.columns.iter().all(|column| column.unindexed().is_empty());
-        }
+        let is_exact =
+            fewest.is_some() && index.keys.iter().all(|keys| keys.unindexed().is_empty());
+        self.bind(lookup.is_exact, Value::Bool(is_exact));
+
         let mut give = |item: &u32| consume(self, index.items[*item as usize].clone());
         match fewest.as_deref() {
             None => (0..index.items.len() as u32).try_for_each(|item| give(&item)),
@@ -67,58 +58,51 @@ impl<'p, 'o> Machine<'p, 'o> {
         }
     }
 
-    pub(super) fn is_vouched_for(&mut self, cache: Var) -> bool {
-        matches!(self.cell(cache), Cell::Indexes(indexes) if indexes.is_exact)
-    }
-
-    pub(super) fn count_related(&mut self, lookup: &'p Lookup, expr: &'p Expr) -> Flow<Value> {
-        let args = expr.args.as_slice();
-        if let Some(index) = self.index(lookup, args)?
-            && let [column] = index.columns.as_slice()
-            && column.unindexed().is_empty()
+    /// How many items of the source meet the one condition.
+    #[inline(never)]
+    pub(super) fn count_related(&mut self, lookup: &'p Lookup, span: Span) -> Flow<Value> {
+        let [condition] = lookup.conditions.as_slice() else { return Ok(Value::Null) };
+        if !self.is_short_list(&lookup.source)?
+            && let Some(index) = self.index(lookup)?
+            && let [keys] = index.keys.as_slice()
+            && keys.unindexed().is_empty()
+            && let Some(probes) = self.speculate(&condition.probes)?
+            && let Some(postings) = self.probe(keys, &probes, condition)
         {
-            let probes = self.attempt(&args[2])?;
-            let mut lists = Postings::new();
-            let meet = |probe| column.probe(probe, &mut self.context, &mut lists);
-            let met = probes.as_ref().filter(|probes| probes.iter().try_for_each(meet).is_some());
-            self.report_suspicion(args[2].span);
-            if let Some(probes) = met {
-                // One probe finds an item with one key in one list at most.
-                let are_disjoint = lists.len() <= 1
-                    || !column.has_several_keys()
-                        && matches!(probes[..], [ref only] if !matches!(only, Value::Set(_)));
-                let count = if are_disjoint {
-                    lists.iter().map(|list| list.len()).sum()
-                } else {
-                    merged(&lists).len()
-                };
-                return Ok(Value::Number(count.into()));
-            }
+            // One probe finds an item with one key in one list at most.
+            let is_one_probe = matches!(&probes[..], [only] if !matches!(only, Value::Set(_)));
+            let count = match postings.len() <= 1 || is_one_probe && !keys.has_several_keys() {
+                true => postings.iter().map(|list| list.len()).sum(),
+                false => merged(&postings).len(),
+            };
+            return Ok(Value::Number(count.into()));
         }
-        self.count_by_scanning(lookup, expr)
+        self.count_by_scanning(lookup, condition, span).map(|count| Value::Number(count.into()))
     }
 
-    fn count_by_scanning(&mut self, lookup: &'p Lookup, expr: &'p Expr) -> Flow<Value> {
-        let (&[relation], [source, keys, probes]) =
-            (lookup.relations.as_slice(), expr.args.as_slice())
-        else {
-            return Ok(Value::Null);
-        };
-        let (mut count, mut known_probes) = (0_usize, None);
-        self.each(source, &mut |this, item| {
+    fn count_by_scanning(
+        &mut self,
+        lookup: &'p Lookup,
+        condition: &'p JoinCondition,
+        span: Span,
+    ) -> Flow<usize> {
+        let mut count = 0;
+        let mut known_probes = None;
+        self.scan(lookup, &mut |this, item| {
             let probes: &Vec<Value> = match &known_probes {
                 Some(probes) => probes,
-                None => known_probes.insert(this.collect(probes)?),
+                None => known_probes.insert(this.collect(&condition.probes)?),
             };
             if probes.is_empty() {
                 return Ok(());
             }
+            this.step(span)?;
             this.bind(lookup.item, item);
-            this.each_while(keys, |this, key| {
+            this.each_while(&condition.keys, |this, key| {
                 for probe in probes {
-                    let holds = this.relates(relation, &key, probe);
-                    this.report_suspicion(expr.args[2].span);
-                    if this.at(holds, expr)? {
+                    let holds = this.relates(condition.relation, &key, probe);
+                    this.report_suspicion(condition.probes.span);
+                    if this.at(holds, span)? {
                         count += 1;
                         return Ok(false);
                     }
@@ -126,7 +110,7 @@ impl<'p, 'o> Machine<'p, 'o> {
                 Ok(true)
             })
         })?;
-        Ok(Value::Number(count.into()))
+        Ok(count)
     }
 
     fn relates(&mut self, relation: Relation, key: &Value, probe: &Value) -> Result<bool, Error> {
@@ -146,71 +130,124 @@ impl<'p, 'o> Machine<'p, 'o> {
         }
     }
 
-    /// The lists of items that meet the probes, or `None` if the index cannot tell.
-    fn meeting<'c>(
+    /// The lists of the items that match any of the probes, or `None` if the index cannot tell.
+    fn probe<'i>(
         &mut self,
-        column: &'c KeyIndex,
-        probes: &'p Expr,
-    ) -> Flow<Option<Postings<'c>>> {
-        let (Some(values), mut lists) = (self.attempt(probes)?, Postings::new()) else {
+        keys: &'i KeyIndex,
+        probes: &[Value],
+        condition: &JoinCondition,
+    ) -> Option<Postings<'i>> {
+        let mut postings = Postings::new();
+        let known =
+            probes.iter().try_for_each(|it| keys.probe(it, &mut self.context, &mut postings));
+        self.report_suspicion(condition.probes.span);
+        known.map(|()| postings)
+    }
+
+    /// The items of code that plain loops might never have come to, or `None` if it fails. The
+    /// loops raise the error if they do come to it.
+    fn speculate(&mut self, code: &'p Code) -> Flow<Option<Values>> {
+        let mut values = Values::new();
+        let outcome = self.each(code, &mut |this, item| {
+            if values.len() == values.capacity() {
+                this.at(xtq_limits::reserve(2 * values.len() * size_of::<Value>()), code.span)?;
+            }
+            values.push(item);
+            Ok(())
+        });
+        match outcome {
+            Err(stop) if stop.query_error().is_some() => Ok(None),
+            outcome => outcome.map(|()| Some(values)),
+        }
+    }
+
+    /// Gives all items of the source, and notes that an index of them would have been of use.
+    fn scan(&mut self, lookup: &'p Lookup, consume: Consumer<'_, 'p>) -> Flow {
+        let mut count = 0;
+        let outcome = self.each(&lookup.source, &mut |this, item| {
+            count += 1;
+            consume(this, item)
+        });
+        // A consumer that stopped early has not seen how long the source is.
+        let is_costly = match &outcome {
+            Ok(()) => count >= self.shared.options.min_indexed || lookup.searches_subtree,
+            Err(Stop::Break) => true,
+            Err(Stop::Failed(_)) => false,
+        };
+        if is_costly {
+            let key = Key::of(&self.frames, &lookup.reads);
+            let epoch = self.caches.epoch;
+            self.indexes(lookup).note_scan(key, epoch);
+        }
+        outcome
+    }
+
+    /// Whether the source is a list that is at hand, and too short for an index.
+    fn is_short_list(&mut self, source: &'p Code) -> Flow<bool> {
+        let fewest = self.shared.options.min_indexed;
+        match &source.instruction {
+            Instruction::Below(below) if self.peek(&below.parent).is_some() => {
+                let mut cursor = self.below(below, source.span)?;
+                Ok(std::iter::from_fn(|| cursor.next(&self.matches)).take(fewest).count() < fewest)
+            }
+            _ => Ok(self.peek(source).is_some_and(|list| list.item_count() < fewest)),
+        }
+    }
+
+    fn indexes(&mut self, lookup: &Lookup) -> &mut IndexCache<Index> {
+        let cell = self.cache(lookup.cache);
+        loop {
+            match cell {
+                Cell::Indexes(indexes) => return indexes,
+                _ => *cell = Cell::Indexes(Box::default()),
+            }
+        }
+    }
+
+    /// The index of the source, unless a scan is cheaper: it is, the first time.
+    fn index(&mut self, lookup: &'p Lookup) -> Flow<Option<Rc<Index>>> {
+        let has_entries = matches!(self.cache(lookup.cache), Cell::Indexes(it) if !it.is_empty());
+        if !has_entries || !self.force_all(lookup)? {
             return Ok(None);
-        };
-        let met =
-            values.iter().try_for_each(|probe| column.probe(probe, &mut self.context, &mut lists));
-        self.report_suspicion(probes.span);
-        Ok(met.map(|()| lists))
-    }
-
-    /// The items of an expression that plain loops might never have reached. Its errors wait until they do.
-    fn attempt(&mut self, expr: &'p Expr) -> Flow<Option<Vec<Value>>> {
-        match self.collect(expr) {
-            Err(stop) if stop.is_of_query() => Ok(None),
-            outcome => outcome.map(Some),
         }
-    }
-
-    fn index(&mut self, lookup: &'p Lookup, args: &'p [Expr]) -> Flow<Option<Rc<Index>>> {
-        let (source, epoch, fewest) = (&args[0], self.epoch, self.options.min_indexed);
-        if matches!(source.op, Op::Below(..)) {
-            let mut cursor = self.below(source)?;
-            if std::iter::from_fn(|| cursor.next(&self.matches)).take(fewest).count() < fewest {
-                return Ok(None);
-            }
-        }
-        let stamps: SmallVec<[Stamp; 2]> =
-            lookup.reads.iter().map(|&var| self.stamp(var)).collect();
-        let mut indexes = match std::mem::take(self.cell(lookup.cache)) {
-            Cell::Indexes(indexes) if indexes.epoch == epoch => indexes,
-            _ => Box::new(Indexes { epoch, ..Indexes::default() }),
-        };
-        let index = match indexes.by_stamps.get(&stamps) {
-            Some(Use::Indexed(index)) => Some(index.clone()),
-            Some(Use::Scanned) => self.build_index(lookup, args)?.inspect(|index| {
-                indexes.by_stamps.insert(stamps, Use::Indexed(index.clone()));
+        let key = Key::of(&self.frames, &lookup.reads);
+        let epoch = self.caches.epoch;
+        Ok(match self.indexes(lookup).find(&key, epoch) {
+            Found::Index(index) => Some(index),
+            Found::Due => self.build_index(lookup)?.inspect(|index| {
+                self.indexes(lookup).insert(key, epoch, index.clone(), index.items.len());
             }),
-            None => {
-                indexes.by_stamps.insert(stamps, Use::Scanned);
-                None
-            }
-        };
-        *self.cell(lookup.cache) = Cell::Indexes(indexes);
-        Ok(index)
+            Found::NotDue => None,
+        })
     }
 
-    fn build_index(&mut self, lookup: &'p Lookup, args: &'p [Expr]) -> Flow<Option<Rc<Index>>> {
-        let Some(items) = self.attempt(&args[0])? else { return Ok(None) };
-        let mut columns: Vec<KeyIndex> =
-            lookup.relations.iter().map(|&relation| KeyIndex::new(relation)).collect();
+    /// Gives values to the lazy variables that the index is keyed by. False if one has an error.
+    fn force_all(&mut self, lookup: &Lookup) -> Flow<bool> {
+        for &slot in &lookup.reads {
+            if matches!(self.frames.cell(slot), Cell::Thunk(..))
+                && let Err(stop) = self.force(slot)
+            {
+                return if stop.query_error().is_some() { Ok(false) } else { Err(stop) };
+            }
+        }
+        Ok(true)
+    }
+
+    fn build_index(&mut self, lookup: &'p Lookup) -> Flow<Option<Rc<Index>>> {
+        let Some(items) = self.speculate(&lookup.source)? else { return Ok(None) };
+        let mut keys =
+            Vec::from_iter(lookup.conditions.iter().map(|it| KeyIndex::new(it.relation)));
         for (number, item) in (0..).zip(&items) {
+            self.step(lookup.source.span)?;
             self.bind(lookup.item, item.clone());
-            for (column, sides) in columns.iter_mut().zip(args[1..].chunks(2)) {
-                match self.attempt(&sides[0])? {
-                    Some(keys) => keys.into_iter().for_each(|key| column.insert(number, Some(key))),
-                    None => column.insert(number, None),
+            for (index, condition) in keys.iter_mut().zip(&lookup.conditions) {
+                match self.speculate(&condition.keys)? {
+                    Some(keys) => keys.into_iter().for_each(|key| index.insert(number, Some(key))),
+                    None => index.insert(number, None),
                 }
             }
         }
-        Ok(Some(Rc::new(Index { items, columns })))
+        Ok(Some(Rc::new(Index { items: items.into_vec(), keys })))
     }
 }
 

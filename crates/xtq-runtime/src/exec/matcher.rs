@@ -1,14 +1,20 @@
-//! The `match` operator. It keeps only the matches that some row holds, and fills in null for the rest.
+//! The `match` operator. It keeps only the matches that some row holds, and fills in null for the
+//! rest.
 
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Test, UNMATCHED};
 use xtq_algebra::step::Step;
-use xtq_algebra::{Constant, Expr, MatchFilter, Model, Op};
+use xtq_algebra::{Constant, Function, MatchFilter, Model};
 use xtq_diagnostics::Span;
-use xtq_functions::{Comparison, Node, Value, with_stack};
+use xtq_functions::{Comparison, Node, Value};
 use xtq_xml::Tree;
 
 use super::matches::{ABSENT, Chain, Cursor, END, NULL, State};
-use super::{Flow, Machine};
+use super::paths::{nodes, reach};
+use super::{Flow, Worker};
+use crate::compile::{Below, Code};
+
+/// Matching a whole pattern, however small, takes about as long as this many steps.
+const STEPS_PER_PATTERN: u64 = 16;
 
 /// What a part is matched against.
 #[derive(Clone, Copy)]
@@ -27,7 +33,8 @@ enum Mode {
     Forced,
 }
 
-/// What the rows of a part hold, which a `||` needs to know. Ordered so that parts combine by `max`.
+/// What the rows of a part hold, which a `||` needs to know. Ordered so that parts combine by
+/// `max`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rows {
     NoLevels,
@@ -64,46 +71,63 @@ impl<'v> Subject<'v> {
     }
 }
 
-impl<'p> Machine<'p, '_> {
+impl<'p> Worker<'p> {
+    /// The function whose patterns are being matched.
     #[inline]
-    pub(super) fn match_number(&mut self, expr: &'p Expr) -> Flow<u32> {
-        if let Op::Variable(var) = expr.op
-            && let super::Cell::Value(Value::Match(number)) = self.cell(var)
-        {
-            return Ok(*number);
+    pub(super) fn function(&self) -> &'p Function {
+        &self.frames.routine.function
+    }
+
+    #[inline]
+    pub(super) fn match_number(&mut self, code: &'p Code) -> Flow<u32> {
+        match self.peek(code) {
+            Some(Value::Match(number)) => Ok(*number),
+            _ => self.evaluated_match_number(code),
         }
-        self.evaluated_match_number(expr)
     }
 
-    fn evaluated_match_number(&mut self, expr: &'p Expr) -> Flow<u32> {
-        Ok(if let Value::Match(number) = self.eval(expr)? { number } else { ABSENT })
+    fn evaluated_match_number(&mut self, code: &'p Code) -> Flow<u32> {
+        Ok(if let Value::Match(number) = self.eval(code)? { number } else { ABSENT })
     }
 
     #[inline]
-    pub(super) fn below(&mut self, expr: &'p Expr) -> Flow<Cursor> {
-        let Op::Below(id, only) = expr.op else {
-            return Ok(Cursor { at: END, only: MatchFilter::All });
-        };
-        let (level, holder) = (&self.function.patterns[id], self.match_number(&expr.args[0])?);
-        let at = self.matches.first_below(holder, level.parent.map_or(0, |(_, place)| place));
-        if at == ABSENT && self.function.model == Model::Xdm {
-            return Ok(Cursor {
-                at: self.match_on_demand(id, holder, expr.span)?,
-                only: MatchFilter::All,
-            });
+    pub(super) fn each_below(
+        &mut self,
+        below: &'p Below,
+        span: Span,
+        mut consume: impl FnMut(&mut Self, Value) -> Flow,
+    ) -> Flow {
+        let mut cursor = self.below(below, span)?;
+        while let Some(number) = cursor.next(&self.matches) {
+            consume(self, Value::Match(number))?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn below(&mut self, below: &'p Below, span: Span) -> Flow<Cursor> {
+        let parent = self.match_number(&below.parent)?;
+        let at = self.matches.first_below(parent, below.index);
+        if at != ABSENT {
+            return Ok(Cursor { at, only: below.only });
+        }
+        if self.function().model == Model::Xdm {
+            let at = self.match_on_demand(below.level, parent, span)?;
+            return Ok(Cursor { at, only: MatchFilter::All });
         }
         // A join in a branch that was not taken removes no row.
-        let passes = at == ABSENT
-            && only == MatchFilter::Branch(MATCHED)
-            && matches!(level.kind, LevelKind::Join);
-        Ok(Cursor { at, only: if passes { MatchFilter::All } else { only } })
+        let passes = below.only == MatchFilter::Branch(MATCHED)
+            && matches!(self.function().patterns[below.level].kind, LevelKind::Join);
+        Ok(Cursor { at, only: if passes { MatchFilter::All } else { below.only } })
     }
 
-    pub(super) fn match_root(&mut self, root: LevelId, argument: Value) -> Flow<Value> {
-        if self.function.model == Model::Xdm {
-            let chains = self.matches.add_chains(self.function.patterns[root].children.len(), None);
+    pub(crate) fn match_root(&mut self, root: LevelId, argument: Value) -> Flow<Value> {
+        if self.function().model == Model::Xdm {
+            let chains =
+                self.matches.add_chains(self.function().patterns[root].children.len(), None);
             return Ok(Value::Match(self.matches.add(Value::Null, State::Ranked(0), chains)));
         }
+        self.meter.other_work += STEPS_PER_PATTERN;
         let subject = Subject { value: &Value::Null, argument: &argument, mode: Mode::Live };
         self.probed_match(|this| this.match_once(root, subject, Value::Null, State::Ranked(0)))
     }
@@ -122,7 +146,7 @@ impl<'p> Machine<'p, '_> {
         value: Value,
         state: State,
     ) -> Flow<Value> {
-        let level = &self.function.patterns[id];
+        let level = &self.function().patterns[id];
         let chains = self.matches.add_chains(level.children.len(), None);
         Ok(match self.match_part(&level.below, subject, chains)? {
             Some(_) => Value::Match(self.matches.add(value, state, chains)),
@@ -135,7 +159,10 @@ impl<'p> Machine<'p, '_> {
         let is_forced = subject.mode == Mode::Forced;
         let passes = |holds: bool| Ok(holds.then_some(Rows::NoLevels));
         match (part, subject.value) {
-            (Part::Level(id), _) => with_stack(|| self.match_level(*id, subject, chains)),
+            (Part::Level(_), _) if self.is_stack_full() => {
+                self.on_new_stack(Span::default(), |this| this.match_part(part, subject, chains))
+            }
+            (Part::Level(id), _) => self.match_level(*id, subject, chains),
             (Part::All(parts), _) => {
                 self.match_all(parts.iter().map(|part| (part, subject)), chains)
             }
@@ -146,8 +173,8 @@ impl<'p> Machine<'p, '_> {
             (Part::Tuple(parts), Value::Tuple(values)) if parts.len() == values.len() => self
                 .match_all(parts.iter().zip(values.iter().map(|value| subject.on(value))), chains),
             (Part::Cons(head, tail), Value::Set(members)) if !members.is_empty() => {
-                let (first, rest) =
-                    (members.get(0).unwrap_or(&Value::Null), Value::Set(members.tail()));
+                let first = members.get(0).unwrap_or(&Value::Null);
+                let rest = Value::Set(members.tail());
                 self.match_all(
                     [(&**head, subject.on(first)), (&**tail, subject.on(&rest))].into_iter(),
                     chains,
@@ -192,7 +219,7 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn match_level(&mut self, id: LevelId, subject: Subject, chains: u32) -> Outcome {
-        let level = &self.function.patterns[id];
+        let level = &self.function().patterns[id];
         let mut found = Found { level, chain: Chain::EMPTY, beside: None, has_candidate: false };
         let mut beside = Rows::NoLevels;
         if !level.beside.is_empty() {
@@ -245,6 +272,8 @@ impl<'p> Machine<'p, '_> {
         value: Value,
         state: State,
     ) -> Outcome {
+        let room = self.matches.make_room(found.level.children.len());
+        self.at(room, Span::default())?;
         let mark = self.matches.mark();
         let chains = self.matches.add_chains(found.level.children.len(), found.beside);
         let rows = match state {
@@ -263,7 +292,8 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn match_values(&mut self, found: &mut Found<'p>, id: LevelId, subject: Subject) -> Outcome {
-        let (level, inside) = (found.level, subject.on(&Value::Null));
+        let level = found.level;
+        let inside = subject.on(&Value::Null);
         let mut offer = |this: &mut Self, value, rank| {
             this.offer(found, &level.below, inside, value, State::Ranked(rank))
         };
@@ -273,7 +303,7 @@ impl<'p> Machine<'p, '_> {
                 self.match_path(found, steps, test.as_ref(), subject)?
             }
             LevelKind::Document(source) => {
-                let document = Node { tree: self.documents.load(source)?, id: Tree::DOCUMENT };
+                let document = Node { tree: self.forest_of(source)?, id: Tree::DOCUMENT };
                 offer(self, Value::Content(document), id.0 as u32)?;
             }
             LevelKind::Argument => drop(offer(self, subject.argument.clone(), 0)?),
@@ -327,7 +357,47 @@ impl<'p> Machine<'p, '_> {
         })
     }
 
-    /// A branch in which nothing matched gives no row, unless that is so of all: then the first gives one.
+    /// Gives `visit` the nodes that the steps reach from a value, for as long as it returns true.
+    fn follow(
+        &mut self,
+        from: &Value,
+        steps: &[Step],
+        mut visit: impl FnMut(&mut Self, Node) -> Flow<bool>,
+    ) -> Flow {
+        let start = match from {
+            Value::Content(start) if !from.is_string() => start,
+            _ => return self.follow_any(from, steps, &mut visit),
+        };
+        let base = self.reached.len();
+        let walked = reach(&start.tree, start.id, steps, &mut self.reached);
+        walked.map_err(|(error, span)| self.fail(error, span))?;
+        let mut outcome = Ok(true);
+        for at in base..self.reached.len() {
+            outcome = visit(self, start.at(self.reached[at]));
+            if !matches!(outcome, Ok(true)) {
+                break;
+            }
+        }
+        self.reached.truncate(base);
+        outcome.map(drop)
+    }
+
+    fn follow_any(
+        &mut self,
+        from: &Value,
+        steps: &[Step],
+        visit: &mut dyn FnMut(&mut Self, Node) -> Flow<bool>,
+    ) -> Flow {
+        for node in self.at(nodes(from, steps), Span::default())? {
+            if !visit(self, node)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// A branch in which nothing matched gives no row, unless that is so of all: then the first
+    /// gives one.
     fn match_choice(
         &mut self,
         found: &mut Found<'p>,
@@ -335,7 +405,8 @@ impl<'p> Machine<'p, '_> {
         by_side: bool,
         subject: Subject,
     ) -> Outcome {
-        let (mut rows, mut first_null) = (None, None);
+        let mut rows = None;
+        let mut first_null = None;
         for (at, branch) in branches.iter().enumerate() {
             let subject = match subject.value {
                 _ if !by_side || subject.mode == Mode::Forced => subject,

@@ -2,9 +2,10 @@
 
 use xtq_algebra::{MatchFilter, Reading};
 use xtq_functions::{Node, Value};
+use xtq_limits::Exceeded;
 
-/// The one match of a level in a branch that was not taken. All below it is absent too. Where levels
-/// are matched on demand, it stands for the matches of one that has not been asked for.
+/// The one match of a level in a branch that was not taken. All below it is absent too. Where
+/// levels are matched on demand, it stands for the matches of one that has not been asked for.
 pub(super) const ABSENT: u32 = 0;
 /// The null match of any level that has none below it.
 pub(super) const NULL: u32 = 1;
@@ -67,6 +68,15 @@ impl Matches {
     pub(super) fn release(&mut self, mark: Mark) {
         self.matches.truncate(mark.0);
         self.chains.truncate(mark.1);
+    }
+
+    /// Makes sure that one more match, with this many chains, fits the memory.
+    #[inline]
+    pub(super) fn make_room(&mut self, chains: usize) -> Result<(), Exceeded> {
+        // The matches that enclose it are added after it, without asking.
+        const SPARE: usize = 64;
+        xtq_limits::grow(&mut self.matches, SPARE)?;
+        xtq_limits::grow(&mut self.chains, chains + SPARE)
     }
 
     /// Room for the chains of one match: copies of those at `like`, or else absent.

@@ -12,10 +12,11 @@ use xtq_xml::Kind;
 
 use super::matches::{Cursor, Matches};
 use super::paths::reach;
-use super::{Flow, Machine};
+use super::{Flow, Worker};
+use crate::compile::Routine;
 use crate::probes::{LevelFacts, Warning};
 
-impl<'p> Machine<'p, '_> {
+impl<'p> Worker<'p> {
     /// Reports what the operator at `span` has just noticed, if anything.
     #[inline]
     pub(super) fn report_suspicion(&mut self, span: Span) {
@@ -28,16 +29,17 @@ impl<'p> Machine<'p, '_> {
     #[inline]
     pub(super) fn report(&mut self, span: Span, suspicion: Option<Suspicion>) {
         if let Some(suspicion) = suspicion {
-            self.probes.report(self.function, span, &suspicion);
+            self.probes.report(self.function(), span, &suspicion);
         }
     }
 
-    /// Lets `match_pattern` match the function's pattern, and then runs the searches whose symptoms show.
+    /// Lets `match_pattern` match the function's pattern, and then runs the searches whose symptoms
+    /// show.
     pub(super) fn probed_match(
         &mut self,
         match_pattern: impl FnOnce(&mut Self) -> Flow<Value>,
     ) -> Flow<Value> {
-        let function = self.function;
+        let function = self.function();
         if self.probes.is_muted || function.evidence_queries().next().is_none() {
             return match_pattern(self);
         }
@@ -47,7 +49,8 @@ impl<'p> Machine<'p, '_> {
         // A search may call a function, whose match must leave these alone.
         let levels = std::mem::take(&mut self.probes.levels);
         let Value::Match(root) = found else { return Ok(found) };
-        for (span, search) in function.evidence_queries() {
+        let routines = &self.frames.routine.evidence_queries;
+        for ((span, search), routine) in function.evidence_queries().zip(routines) {
             let progress = self.probes.progress(search);
             progress.is_withdrawn |=
                 search.criteria.unless_several.iter().any(|&level| levels[level].has_several);
@@ -63,7 +66,7 @@ impl<'p> Machine<'p, '_> {
             };
             if is_open
                 && observed.calls_for(search)
-                && let Some(mut finding) = self.search(search, root)?
+                && let Some(mut finding) = self.search(search, routine, root)?
             {
                 finding.cases.iter_mut().for_each(|case| *case += search.criteria.first_case);
                 self.probes.progress(search).found =
@@ -74,33 +77,42 @@ impl<'p> Machine<'p, '_> {
         Ok(found)
     }
 
-    /// An error ends the search and no more. If the query comes to the same values, it will report them itself.
-    fn search(&mut self, search: &'p EvidenceQuery, root: u32) -> Flow<Option<Finding>> {
-        // Groups put the items out of document order. The earliest example is the same however the input is cut.
+    /// An error ends the search and no more. If the query comes to the same values, it will report
+    /// them itself.
+    fn search(
+        &mut self,
+        search: &'p EvidenceQuery,
+        routine: &'p Routine,
+        root: u32,
+    ) -> Flow<Option<Finding>> {
+        // Groups put the items out of document order. The earliest example is the same however the
+        // input is cut.
         let takes_all = search.function.body.contains(&|op| matches!(op, Op::Group { .. }));
         let mut earliest: Option<(u64, Finding)> = None;
         self.probes.is_muted = true;
-        let outcome = self.in_frame(&search.function, [Value::Match(root)], |this| {
-            this.each_while(&search.function.body, |this, item| {
-                let Some((rank, finding)) = search.criteria.verdict.judge(&item, &mut this.context)
-                else {
-                    return Ok(true);
-                };
-                let progress = this.probes.progress(search);
-                if progress.skipped < search.criteria.skip {
-                    progress.skipped += 1;
-                    return Ok(true);
-                }
-                if earliest.as_ref().is_none_or(|(known, _)| rank < *known) {
-                    earliest = Some((rank, finding));
-                }
-                Ok(takes_all)
-            })
-        });
+        let outcome =
+            self.call_with(routine, [Value::Match(root)], routine.body.span, |this, body| {
+                this.each_while(body, |this, item| {
+                    let Some((rank, finding)) =
+                        search.criteria.verdict.judge(&item, &mut this.context)
+                    else {
+                        return Ok(true);
+                    };
+                    let progress = this.probes.progress(search);
+                    if progress.skipped < search.criteria.skip {
+                        progress.skipped += 1;
+                        return Ok(true);
+                    }
+                    if earliest.as_ref().is_none_or(|(known, _)| rank < *known) {
+                        earliest = Some((rank, finding));
+                    }
+                    Ok(takes_all)
+                })
+            });
         self.probes.is_muted = false;
         self.context.suspicion = None;
         match outcome {
-            Err(stop) if !stop.is_of_query() => Err(stop),
+            Err(stop) if stop.query_error().is_none() => Err(stop),
             _ => Ok(earliest.map(|(_, finding)| finding)),
         }
     }
@@ -127,13 +139,13 @@ impl<'a> Observed<'a> {
     fn are_apart(&self, siblings: &[(Symptom, usize)]) -> bool {
         let field = |&(symptom, level): &(Symptom, usize)| match symptom {
             Symptom::Apart { height } => {
-                self.patterns[LevelId(level)].parent.map(|(holder, place)| (holder, place, height))
+                self.patterns[LevelId(level)].parent.map(|(parent, place)| (parent, place, height))
             }
             _ => None,
         };
         let fields = Vec::from_iter(siblings.iter().filter_map(field));
-        let Some(&(holder, ..)) = fields.first() else { return false };
-        self.any_match(holder, &mut |number| {
+        let Some(&(parent, ..)) = fields.first() else { return false };
+        self.any_match(parent, &mut |number| {
             let mut elements = fields.iter().flat_map(|&(_, place, height)| {
                 self.chain(number, place)
                     .filter_map(move |it| self.matches.value(it).node()?.ancestor(height))
@@ -188,8 +200,8 @@ impl<'a> Observed<'a> {
 
     /// Whether the value of some match of the level passes the test. Null is not put to it.
     fn any_value(&self, level: LevelId, mut test: impl FnMut(&'a Value) -> bool) -> bool {
-        let Some((holder, place)) = self.patterns[level].parent else { return false };
-        self.any_match(holder, &mut |number| {
+        let Some((parent, place)) = self.patterns[level].parent else { return false };
+        self.any_match(parent, &mut |number| {
             self.chain(number, place)
                 .map(|it| self.matches.value(it))
                 .any(|value| !value.is_null() && test(value))
@@ -199,21 +211,22 @@ impl<'a> Observed<'a> {
     fn any_match(&self, level: LevelId, test: &mut dyn FnMut(u32) -> bool) -> bool {
         match self.patterns[level].parent {
             None => test(self.root),
-            Some((holder, place)) => with_stack(|| {
-                self.any_match(holder, &mut |number| self.chain(number, place).any(&mut *test))
+            Some((parent, place)) => with_stack(|| {
+                self.any_match(parent, &mut |number| self.chain(number, place).any(&mut *test))
             }),
         }
     }
 
     /// The matches of one level below a match.
-    fn chain(&self, holder: u32, place: usize) -> impl Iterator<Item = u32> + use<'a> {
+    fn chain(&self, parent: u32, place: usize) -> impl Iterator<Item = u32> + use<'a> {
         let matches = self.matches;
-        let mut cursor = Cursor { at: matches.first_below(holder, place), only: MatchFilter::All };
+        let mut cursor = Cursor { at: matches.first_below(parent, place), only: MatchFilter::All };
         std::iter::from_fn(move || cursor.next(matches))
     }
 }
 
-/// Digits with a sign or a point at most. It is quicker than reading the number, and refuses all that is none.
+/// Digits with a sign or a point at most. It is quicker than reading the number, and refuses all
+/// that is none.
 fn is_plain_number(text: &str) -> bool {
     let bytes = text.as_bytes();
     let unsigned = bytes.strip_prefix(b"-").unwrap_or(bytes);

@@ -1,79 +1,37 @@
-//! The operators that only the algebra's own programs use, in which no value is read as another kind.
+//! The operators that only the algebra's own programs use, in which no value is read as another
+//! kind.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use xtq_algebra::pattern::Source;
-use xtq_algebra::{Expr, Model, Op};
-use xtq_functions::{Error, Name, Number, Value, with_stack};
+use xtq_functions::{Name, Number, Value, with_stack};
 use xtq_types::{Item, Type};
 
-use super::{Flow, Machine};
+use super::{Flow, Worker};
 use crate::RunError;
-use crate::output::notation;
 
-impl<'p> Machine<'p, '_> {
-    #[inline(never)]
-    pub(super) fn eval_typed(&mut self, expr: &'p Expr) -> Flow<Value> {
-        match &expr.op {
-            Op::Global(name) => self.global(name, expr),
-            Op::Document(url, stated) => self.document(url, stated),
-            Op::Order(operator) => {
-                let (left, right) = (self.eval(&expr.args[0])?, self.eval(&expr.args[1])?);
-                Ok(Value::Bool(operator.accepts(order(&left, &right))))
-            }
-            Op::Total(aggregate) => match self.aggregate(*aggregate, expr)? {
-                Value::Null => Err(self.fail(
-                    Error::new("no-value", format!("there is no {} of nothing", aggregate.name())),
-                    expr.span,
-                )),
-                total => Ok(total),
-            },
-            Op::Answer(result) => {
-                Ok(Value::text(notation::answer(&self.eval(&expr.args[0])?, result)))
-            }
-            _ => {
-                let (mut items, mut seen) = (self.collect(&expr.args[0])?, BTreeSet::new());
-                items.retain(|item| seen.insert(Exact(item.clone())));
-                Ok(Value::sequence(items))
-            }
-        }
-    }
-
-    /// A global is computed when it is first read.
-    fn global(&mut self, name: &Arc<str>, expr: &'p Expr) -> Flow<Value> {
-        match self.globals.get(name) {
-            Some(Some(value)) => return Ok(value.clone()),
-            Some(None) => {
-                let code = if self.plan.model() == Model::Xdm { "XQDY0054" } else { "no-value" };
-                return Err(
-                    self.fail(Error::new(code, format!("`{name}` needs its own value")), expr.span)
-                );
-            }
-            None => self.globals.insert(name.clone(), None),
-        };
-        let value = self.call(name, Vec::new(), expr.span).inspect_err(|_| {
-            self.globals.remove(name);
-            self.predate_error(0);
-        })?;
-        self.globals.insert(name.clone(), Some(value.clone()));
-        Ok(value)
-    }
-
-    fn document(&mut self, url: &Arc<str>, stated: &Type) -> Flow<Value> {
+impl Worker<'_> {
+    /// The root of a document, read by a type.
+    pub(super) fn validated_document(&mut self, url: &Arc<str>, stated: &Type) -> Flow<Value> {
         let key = (url.clone(), stated.clone());
         if let Some(value) = self.validated.get(&key) {
             return Ok(value.clone());
         }
-        let tree = self.documents.load(&Source::Url(url.clone()))?;
-        let typed = self
-            .plan
-            .definitions()
-            .validate(&tree, stated)
-            .map_err(|misfit| RunError::Input(misfit.to_string()))?;
+        let tree = self.forest_of(&Source::Url(url.clone()))?;
+        let typed = self.shared.plan.definitions().validate(&tree, stated);
+        let typed = typed.map_err(|misfit| RunError::Input(misfit.to_string()))?;
         Ok(self.validated.entry(key).or_insert(sequence(typed.items())).clone())
     }
+}
+
+/// The items without those that equal an earlier one.
+#[expect(clippy::mutable_key_type, reason = "what a value caches does not change its order")]
+pub(super) fn distinct(mut items: Vec<Value>) -> Value {
+    let mut seen = BTreeSet::new();
+    items.retain(|item| seen.insert(Exact(item.clone())));
+    Value::sequence(items)
 }
 
 fn sequence(items: &[Item]) -> Value {
@@ -94,8 +52,9 @@ fn sequence(items: &[Item]) -> Value {
     Value::sequence(items.iter().map(convert).collect())
 }
 
-/// Sequences go item by item. Truth values come first, then numbers, strings, attributes and elements.
-fn order(left: &Value, right: &Value) -> Ordering {
+/// Sequences go item by item. Truth values come first, then numbers, strings, attributes and
+/// elements.
+pub(super) fn order(left: &Value, right: &Value) -> Ordering {
     let rank = |item: &Value| match item {
         Value::Bool(_) => 0,
         Value::Number(_) => 1,

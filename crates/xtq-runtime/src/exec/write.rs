@@ -1,159 +1,178 @@
-//! Evaluates the main query straight into the output. Elements and arrays are written, not built first.
+//! Evaluates the main query straight into the output. Elements and arrays are written, not built
+//! first.
 
-use xtq_algebra::{COMPUTED_KEY, Expr, Model, Op};
-use xtq_functions::{Value, with_stack, write_attribute};
+use xtq_algebra::{COMPUTED_KEY, Model};
+use xtq_diagnostics::Span;
+use xtq_functions::{Value, write_attribute};
 
-use super::eval::computed_name;
-use super::{Flow, Machine};
+use super::{Flow, Worker, computed_name};
+use crate::compile::{Code, Element, Instruction, NodeName, Primitive};
 use crate::output::{Format, json};
-use crate::plan::{gives_only_elements, has_late_attribute};
 
 /// How much output is gathered before it is handed on.
 pub(super) const CHUNK: usize = 64 << 10;
 
-impl<'p> Machine<'p, '_> {
-    pub(super) fn write(&mut self, expr: &'p Expr) -> Flow {
-        self.walk(expr, &mut |this, expr| match this.plan.format {
-            Format::Xml | Format::Text | Format::Algebra => this.write_lines(expr),
-            Format::Json if this.plan.model() == Model::Xdm => this.write_items(expr),
-            Format::Json => {
-                let has_content = this.write_json(expr, None)?;
+impl<'p> Worker<'p> {
+    pub(crate) fn write(&mut self, code: &'p Code) -> Flow {
+        if self.is_stack_full() {
+            return self.on_new_stack(code.span, |this| this.write(code));
+        }
+        let plan = self.shared.plan;
+        let is_xdm = plan.model() == Model::Xdm;
+        self.walk(code, &mut |this: &mut Self, part: &'p Code| match (
+            plan.format,
+            &part.instruction,
+        ) {
+            (_, Instruction::Call(call)) if is_xdm => this.call(call, part.span, Self::write),
+            (Format::Xml | Format::Text | Format::Algebra, _) => this.write_lines(part),
+            (Format::Json, _) if !is_xdm => {
+                let has_content = this.write_json(part, None)?;
                 this.output.end_json(has_content);
                 Ok(())
             }
-            Format::JsonLines | Format::Csv | Format::Tsv => this.write_items(expr),
+            (Format::Json | Format::JsonLines | Format::Csv | Format::Tsv, _) => {
+                this.write_items(part)
+            }
         })
     }
 
     /// Hands the output on, if there is this much of it and no open start tag may still change.
-    pub(super) fn flush(&mut self, at_least: usize) -> Flow {
+    #[inline]
+    pub(crate) fn flush(&mut self, at_least: usize) -> Flow {
         if !self.output.wants_flush(at_least) {
             return Ok(());
         }
-        if self.open.iter().any(|content| has_late_attribute(self.plan, self.function, content)) {
+        if self.open_start_tags > 0 {
             self.output.postpone_flush();
             return Ok(());
         }
         Ok(self.output.flush()?)
     }
 
-    fn write_items(&mut self, expr: &'p Expr) -> Flow {
-        self.give(expr, &mut |this, item| {
+    fn write_items(&mut self, code: &'p Code) -> Flow {
+        self.give(code, &mut |this, item| {
             let written = this.output.item(&item);
-            this.at(written, expr)?;
+            this.at(written, code.span)?;
             this.flush(CHUNK)
         })
     }
 
     /// The top level: one item a line.
-    fn write_lines(&mut self, expr: &'p Expr) -> Flow {
-        match expr.op {
-            Op::Tuple | Op::Set | Op::Union => {
-                expr.args.iter().try_for_each(|part| with_stack(|| self.write(part)))
+    fn write_lines(&mut self, code: &'p Code) -> Flow {
+        match &code.instruction {
+            Instruction::Primitive { primitive: Primitive::Tuple | Primitive::Union, operands } => {
+                return operands.iter().try_for_each(|part| self.write(part));
             }
-            Op::Element(_) => {
-                self.write_element(expr)?;
-                self.output.end_line();
-                self.flush(CHUNK)
-            }
-            Op::NewElement { .. } => {
-                self.write_new_element(expr)?;
-                self.output.end_line();
-                self.flush(CHUNK)
-            }
-            _ => self.write_items(expr),
+            Instruction::Set(items) => return self.write(items),
+            Instruction::Element(element) => self.write_element(element, code.span)?,
+            Instruction::NewElement(element) => self.write_new_element(element, code.span)?,
+            _ => return self.write_items(code),
         }
+        self.output.end_line();
+        self.flush(CHUNK)
     }
 
-    fn write_element(&mut self, expr: &'p Expr) -> Flow {
-        let content = &expr.args[expr.args.len() - 1];
-        if let Op::Element(Some(name)) = &expr.op {
-            self.output.sink().start(name);
-        } else {
-            let name =
-                self.eval(&expr.args[0]).and_then(|name| self.at(computed_name(&name), expr))?;
-            self.output.sink().start(&name);
-        }
-        if self.options.indent && gives_only_elements(content) {
+    fn write_element(&mut self, element: &'p Element, span: Span) -> Flow {
+        let name = self.loose_name(&element.name, computed_name, span)?;
+        self.output.sink().start(&name);
+        if element.is_element_only && self.shared.options.indent {
             self.output.sink().element_only();
         }
-        self.open.push(content);
-        with_stack(|| self.write_content(content, false))?;
-        self.open.pop();
+        self.open_start_tags += usize::from(element.has_late_attribute);
+        self.write_content(&element.content, false)?;
+        self.open_start_tags -= usize::from(element.has_late_attribute);
         self.output.sink().end();
         Ok(())
     }
 
-    fn write_content(&mut self, content: &'p Expr, in_set: bool) -> Flow {
-        self.walk(content, &mut |this, expr| {
-            match &expr.op {
-                Op::Tuple | Op::Union => {
-                    expr.args.iter().try_for_each(|part| this.write_content(part, in_set))?
-                }
-                Op::Set => this.write_content(&expr.args[0], true)?,
-                Op::Element(_) => this.write_element(expr)?,
-                Op::Attribute(Some(name)) => {
-                    let value = this.eval(&expr.args[0])?;
-                    let written = value
-                        .to_text()
-                        .and_then(|text| write_attribute(this.output.sink(), name, &text));
-                    this.at(written, expr)?;
-                }
-                _ => this.give(expr, &mut |this, item| {
-                    let sink = this.output.sink();
-                    let written = item
-                        .write_attributes(sink, in_set)
-                        .and_then(|()| item.write_children(sink));
-                    this.at(written, expr)?;
-                    if in_set { this.flush(CHUNK) } else { Ok(()) }
-                })?,
-            }
+    /// Content that a set copies leaves its own attributes behind.
+    fn write_content(&mut self, content: &'p Code, in_set: bool) -> Flow {
+        if self.is_stack_full() {
+            return self.on_new_stack(content.span, |this| this.write_content(content, in_set));
+        }
+        self.walk(content, &mut |this: &mut Self, part: &'p Code| {
+            this.write_part(part, in_set)?;
             if in_set { this.flush(CHUNK) } else { Ok(()) }
         })
     }
 
-    /// Writes one value, and returns whether it is more than null or `[]`. `key` is the innermost around it.
-    fn write_json(&mut self, expr: &'p Expr, key: Option<&str>) -> Flow<bool> {
-        match &expr.op {
-            Op::Set => {
-                let mut is_first = true;
-                self.output.json().push(b'[');
-                self.walk(&expr.args[0], &mut |this, member| {
-                    let mut separate = |this: &mut Self| {
-                        this.output.json().extend((!std::mem::take(&mut is_first)).then_some(b','))
-                    };
-                    if matches!(member.op, Op::Set | Op::Record(_)) {
-                        separate(this);
-                        with_stack(|| this.write_json(member, key))?;
-                        return this.flush(CHUNK);
-                    }
-                    this.give(member, &mut |this, item| {
-                        separate(this);
-                        this.write_json_value(&item, key, member)?;
-                        this.flush(CHUNK)
-                    })
-                })?;
-                self.output.json().push(b']');
-                Ok(!is_first)
+    fn write_part(&mut self, part: &'p Code, in_set: bool) -> Flow {
+        match &part.instruction {
+            Instruction::Primitive { primitive: Primitive::Tuple | Primitive::Union, operands } => {
+                operands.iter().try_for_each(|part| self.write_content(part, in_set))
             }
-            Op::Record(keys) if !keys.is_empty() && !keys.iter().any(|key| key == COMPUTED_KEY) => {
-                for (at, (key, value)) in keys.iter().zip(&expr.args).enumerate() {
-                    json::write_key(if at == 0 { b'{' } else { b',' }, key, self.output.json());
-                    with_stack(|| self.write_json(value, Some(key)))?;
+            Instruction::Set(items) => self.write_content(items, true),
+            Instruction::Element(element) => self.write_element(element, part.span),
+            Instruction::Attribute { name: NodeName::Fixed(name), value } => {
+                let value = self.eval(value)?;
+                let written =
+                    value.to_text().and_then(|it| write_attribute(self.output.sink(), name, &it));
+                self.at(written, part.span)
+            }
+            _ => self.give(part, &mut |this, item| {
+                let sink = this.output.sink();
+                let written =
+                    item.write_attributes(sink, in_set).and_then(|()| item.write_children(sink));
+                this.at(written, part.span)?;
+                if in_set { this.flush(CHUNK) } else { Ok(()) }
+            }),
+        }
+    }
+
+    /// Writes one value, and returns whether it is more than null or `[]`. `key` is the innermost
+    /// key around it.
+    fn write_json(&mut self, code: &'p Code, key: Option<&str>) -> Flow<bool> {
+        if self.is_stack_full() {
+            return self.on_new_stack(code.span, |this| this.write_json(code, key));
+        }
+        match &code.instruction {
+            Instruction::Set(items) => self.write_json_array(items, key),
+            Instruction::Primitive { primitive: Primitive::Record(keys), operands }
+                if !keys.is_empty() && !keys.iter().any(|key| key == COMPUTED_KEY) =>
+            {
+                for (index, (key, value)) in keys.iter().zip(operands).enumerate() {
+                    json::write_key(if index == 0 { b'{' } else { b',' }, key, self.output.json());
+                    self.write_json(value, Some(key))?;
                 }
                 self.output.json().push(b'}');
                 Ok(true)
             }
             _ => {
-                let value = self.eval(expr)?;
-                self.write_json_value(&value, key, expr)?;
+                let value = self.eval(code)?;
+                self.write_json_value(&value, key, code.span)?;
                 Ok(value.members().next().is_some())
             }
         }
     }
 
-    fn write_json_value(&mut self, value: &Value, key: Option<&str>, expr: &'p Expr) -> Flow {
+    /// Returns whether there was a member.
+    fn write_json_array(&mut self, items: &'p Code, key: Option<&str>) -> Flow<bool> {
+        let mut has_member = false;
+        let mut start_member = |this: &mut Self| {
+            if std::mem::replace(&mut has_member, true) {
+                this.output.json().push(b',');
+            }
+        };
+        self.output.json().push(b'[');
+        self.walk(items, &mut |this: &mut Self, member: &'p Code| match member.instruction {
+            Instruction::Set(_)
+            | Instruction::Primitive { primitive: Primitive::Record(_), .. } => {
+                start_member(this);
+                this.write_json(member, key)?;
+                this.flush(CHUNK)
+            }
+            _ => this.give(member, &mut |this, item| {
+                start_member(this);
+                this.write_json_value(&item, key, member.span)?;
+                this.flush(CHUNK)
+            }),
+        })?;
+        self.output.json().push(b']');
+        Ok(has_member)
+    }
+
+    fn write_json_value(&mut self, value: &Value, key: Option<&str>, span: Span) -> Flow {
         let written = self.output.json_value(value, key);
-        self.at(written, expr)
+        self.at(written, span)
     }
 }

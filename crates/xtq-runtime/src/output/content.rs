@@ -13,7 +13,8 @@ pub(super) fn is_blank(tree: &Tree, id: NodeId) -> bool {
     trim(tree.text(id)).is_empty()
 }
 
-/// The attributes that are data: all but `xml:space` and `xsi:nil`, which only say how to read the element.
+/// The attributes that are data: all but `xml:space` and `xsi:nil`, which only say how to read the
+/// element.
 pub(super) fn data_attributes(tree: &Tree, id: NodeId) -> impl Iterator<Item = NodeId> {
     tree.attributes(id).filter(|&attribute| {
         let name = tree.name(attribute);
@@ -44,7 +45,8 @@ pub(super) fn text_runs(tree: &Tree, id: NodeId) -> usize {
     runs
 }
 
-/// The element, at or below this one, whose children's texts are all that its text is made of, if there are several.
+/// The element, at or below this one, whose children's texts are all that its text is made of, if
+/// there are several.
 pub(super) fn parent_of_fields(tree: &Tree, mut id: NodeId) -> Option<NodeId> {
     loop {
         let mut fields = child_elements(tree, id).filter(|&child| !is_blank(tree, child));

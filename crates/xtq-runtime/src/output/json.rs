@@ -55,7 +55,8 @@ impl Json {
                 Value::Built(built) if built.is_attribute => {
                     self.write(&built.content, key, out)?
                 }
-                // What a function built has no shape in the construct, so it is mapped as copied content is.
+                // What a function built has no shape in the construct, so it is mapped as copied
+                // content is.
                 Value::Tuple(parts) | Value::Union(parts) if parts.iter().any(is_built) => {
                     self.write(&Value::Content(value.to_content()?), key, out)?
                 }
@@ -73,7 +74,8 @@ impl Json {
         })
     }
 
-    /// An item of XQuery's. A node is mapped as copied content is, so an element's own name is dropped.
+    /// An item of XQuery's. A node is mapped as copied content is, so an element's own name is
+    /// dropped.
     pub(super) fn write_item(&mut self, item: &Value, out: &mut Vec<u8>) -> Result<(), Error> {
         match item {
             Value::Node(top) => self.write_content(Copied { top, key: None }, top.id, out)?,
@@ -125,8 +127,8 @@ impl Json {
         Ok(())
     }
 
-    /// Text is a string and a nil element is null, whatever attributes they have. Other content has `@name`s, an
-    /// array for each child name, and `#text`.
+    /// Text is a string and a nil element is null, whatever attributes they have. Other content has
+    /// `@name`s, an array for each child name, and `#text`.
     fn write_content(
         &mut self,
         copied: Copied,
@@ -181,7 +183,8 @@ impl Json {
                 with_stack(|| self.write_content(copied, child, out))
             })?;
         }
-        // The runs that children cut a text into make no sense without the children's text between them.
+        // The runs that children cut a text into make no sense without the children's text between
+        // them.
         if runs > 1 || self.keep_attributes && !has_children && !tree.text(id).is_empty() {
             object.key(TEXT, out);
             write_string(tree.text(id), out);
@@ -196,8 +199,8 @@ impl Json {
         Ok(())
     }
 
-    /// A field that the construct names is its text, so it loses nothing that was asked for. Nor does a copy lose an
-    /// attribute that the pattern has picked out.
+    /// A field that the construct names is its text, so it loses nothing that was asked for. Nor
+    /// does a copy lose an attribute that the pattern has picked out.
     fn notice_lost(&mut self, copied: Copied, id: NodeId) {
         let tree = &*copied.top.tree;
         let is_top = id == copied.top.id;

@@ -61,8 +61,8 @@ pub(crate) struct Output<'o> {
     has_loose_attribute: bool,
 }
 
-/// Appends to a buffer of output, or leaves the bytes out if memory is refused. A refusal is final, so
-/// [`Output::flush`] then fails instead of writing the buffer.
+/// Appends to a buffer of output, or leaves the bytes out if memory is refused. A refusal is final,
+/// so [`Output::flush`] then fails instead of writing the buffer.
 #[inline]
 fn put(out: &mut Vec<u8>, bytes: &[u8]) {
     let _ = xtq_limits::extend_from_slice(out, bytes);
@@ -83,7 +83,9 @@ impl Noticed {
 
 impl<'o> Output<'o> {
     pub(crate) fn new(plan: &Plan, options: &RunOptions, out: &'o mut dyn Write) -> Output<'o> {
-        let (format, model, mut xml) = (plan.format, plan.model(), XmlWriter::new(options.indent));
+        let format = plan.format;
+        let model = plan.model();
+        let mut xml = XmlWriter::new(options.indent);
         if model == Model::Xdm {
             xml.keep_namespaces();
         }

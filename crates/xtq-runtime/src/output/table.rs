@@ -26,7 +26,8 @@ impl Table {
         Table { writer, verbatim, header: None, guarded: None, joined: None }
     }
 
-    /// Writes a tuple as a row, or the keys of the first record as the header. Returns whether it was a row.
+    /// Writes a tuple as a row, or the keys of the first record as the header. Returns whether it
+    /// was a row.
     pub(super) fn write(&mut self, item: &Value, out: &mut Vec<u8>) -> Result<bool, Exceeded> {
         match item {
             Value::Record(_) if self.header.is_some() => return Ok(false),

@@ -9,7 +9,7 @@ mod records;
 mod streaming;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::Source;
@@ -20,6 +20,7 @@ use self::projection::Needs;
 use self::reach::Reach;
 pub(crate) use self::streaming::{Fold, Stream};
 use crate::Format;
+use crate::compile::Executable;
 
 /// A program that is ready to run, any number of times and from any thread. `Display` describes it.
 #[derive(Debug)]
@@ -33,6 +34,8 @@ pub struct Plan {
     pub(crate) reach: Reach,
     /// How the main query runs a batch at a time, or why it cannot.
     pub(crate) stream: Result<Stream, String>,
+    /// Compiled when it is first needed.
+    executable: OnceLock<Executable>,
 }
 
 impl Plan {
@@ -67,6 +70,7 @@ impl Plan {
             runs_on_each: is_xdm && !reach.reads_collection,
             reach,
             stream: Err("optimization is off".to_owned()),
+            executable: OnceLock::new(),
             program,
             format,
         }
@@ -75,6 +79,16 @@ impl Plan {
     /// Whether the query reads the inputs that its caller gives.
     pub fn reads_inputs(&self) -> bool {
         self.needs.sources().any(|source| *source == Source::Inputs)
+    }
+
+    /// The executable code, as text for people.
+    #[doc(hidden)]
+    pub fn code(&self) -> String {
+        self.executable().to_string()
+    }
+
+    pub(crate) fn executable(&self) -> &Executable {
+        self.executable.get_or_init(|| Executable::new(self))
     }
 
     pub(crate) fn model(&self) -> Model {

@@ -87,9 +87,12 @@ impl List {
             let message = format!("a sequence of {len} items is too long to hold");
             return Err(Error::new("memory-limit", message));
         }
-        // Many added values pay for the next copy too. A list that was cut at this end is being
-        // edited rather than accumulated, so its room would most likely go unused.
-        let needs_no_room = len <= SHORT || added.len() >= self.len() / 2 || self.is_cut_at(end);
+        // Many added values pay for the next copy too. A list that was cut at this end, from one
+        // that is still in use, is being edited rather than accumulated, so its room would most
+        // likely go unused.
+        let is_shared = self.storage.as_ref().is_some_and(|storage| Arc::strong_count(storage) > 1);
+        let needs_no_room =
+            len <= SHORT || added.len() >= self.len() / 2 || is_shared && self.is_cut_at(end);
         let values = match end {
             End::Front => added.clone().chain(self.iter()),
             End::Back => self.iter().chain(added.clone()),

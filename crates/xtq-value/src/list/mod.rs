@@ -11,6 +11,8 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU16;
 use std::sync::{Arc, OnceLock};
 
+use smallvec::SmallVec;
+
 pub use self::iter::Iter;
 use crate::{Value, with_stack};
 
@@ -31,7 +33,8 @@ struct Storage {
 }
 
 enum Values {
-    Fixed(Vec<Value>),
+    /// Most lists are the tuples of rows, which are short enough to need no second allocation.
+    Fixed(SmallVec<[Value; 3]>),
     /// A run of filled slots, with empty ones around it. A slot is written once, so a list can
     /// extend the run while other lists read their own parts of it.
     Growing(Vec<OnceLock<Value>>),
@@ -133,6 +136,13 @@ impl List {
 impl From<Vec<Value>> for List {
     #[inline]
     fn from(values: Vec<Value>) -> List {
+        SmallVec::from_vec(values).into()
+    }
+}
+
+impl From<SmallVec<[Value; 3]>> for List {
+    #[inline]
+    fn from(values: SmallVec<[Value; 3]>) -> List {
         if values.is_empty() {
             return List::default();
         }
@@ -143,7 +153,7 @@ impl From<Vec<Value>> for List {
 
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> List {
-        Vec::from_iter(values).into()
+        SmallVec::from_iter(values).into()
     }
 }
 

@@ -15,7 +15,8 @@ pub fn deep_equal(left: &Value, right: &Value, collation: Collation) -> Result<b
         let is_equal = match (left.node(), right.node()) {
             (Some(left), Some(right)) => subtrees_are_equal(left, right, collation)?,
             (None, None) => {
-                let (left, right) = (left.atomize()?, right.atomize()?);
+                let left = left.atomize()?;
+                let right = right.atomize()?;
                 // Values that cannot be compared are unequal.
                 left.is_nan() && right.is_nan()
                     || compare_atomics(Comparison::Equal, &left, &right, collation).unwrap_or(false)

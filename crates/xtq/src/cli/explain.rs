@@ -40,6 +40,7 @@ pub(crate) enum StageName {
     Laws,
     Types,
     Plan,
+    Code,
 }
 
 impl From<StageName> for Stage {
@@ -51,6 +52,7 @@ impl From<StageName> for Stage {
             StageName::Laws => Stage::Laws,
             StageName::Types => Stage::Types,
             StageName::Plan => Stage::Plan,
+            StageName::Code => Stage::Code,
         }
     }
 }

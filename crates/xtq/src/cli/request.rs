@@ -42,7 +42,7 @@ pub(crate) struct RunFlags {
     /// How many facts one recursion of rules may derive
     #[arg(long, value_name = "N", default_value_t = RunOptions::default().max_facts, help_heading = "Limits")]
     max_facts: usize,
-    /// How much work a recursion of rules may do if it invents values
+    /// How much work a long chain of tail calls may do, or rules that invent values
     #[arg(long, value_name = "N", default_value_t = RunOptions::default().max_steps, help_heading = "Limits")]
     max_steps: usize,
 }

@@ -45,7 +45,6 @@ pub(crate) fn select(
 
 /// Whether the steps reach any node. It stops at the first, and leaves the stack as it was.
 #[inline]
-#[expect(dead_code, reason = "the evaluator tests for nodes only inside filters")]
 pub(crate) fn exists(
     tree: &Arc<Tree>,
     start: NodeId,

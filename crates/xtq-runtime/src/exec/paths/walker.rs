@@ -87,8 +87,8 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
-    /// Appends the nodes of one step from one node. A step that descends leaves out the nodes before
-    /// `covered`, which it has seen from an ancestor.
+    /// Appends the nodes of one step from one node. A step that descends leaves out the nodes
+    /// before `covered`, which it has seen from an ancestor.
     #[inline]
     fn step(&mut self, start: NodeId, covered: NodeId, step: &Step, needed: Needed) -> Walked {
         if !step.descends {
@@ -127,7 +127,8 @@ impl<'a> Walker<'a> {
         rest.iter().try_for_each(|filter| self.filter(base, filter))
     }
 
-    /// Appends the nodes that pass the step's test and the conditions, and stops at `limit` of them.
+    /// Appends the nodes that pass the step's test and the conditions, and stops at `limit` of
+    /// them.
     #[inline]
     fn push_passing(
         &mut self,

@@ -44,6 +44,20 @@ fn calculate_any(operator: Calculation, left: &Value, right: &Value) -> Result<V
     if left.item_count() == 0 || right.item_count() == 0 {
         return Ok(Value::empty());
     }
+    // A decimal such as 0.5 is common, and need not be copied into an atomic value.
+    match (left, right, left.as_double(), right.as_double()) {
+        (Value::Number(left), Value::Number(right), ..) => {
+            let are_integers = left.is_integer() && right.is_integer();
+            return on_exact(operator, left, right, are_integers).map(Value::from);
+        }
+        (Value::Number(left), _, _, Some(right)) => {
+            return floating(operator, left.to_f64(), right, Atomic::Double).map(Value::from);
+        }
+        (_, Value::Number(right), Some(left), _) => {
+            return floating(operator, left, right.to_f64(), Atomic::Double).map(Value::from);
+        }
+        _ => {}
+    }
     calculate_atomics(operator, &operand(left)?, &operand(right)?).map(Value::from)
 }
 
@@ -88,7 +102,8 @@ pub(super) fn untyped_double(text: &str, item: &Value) -> Result<f64, Error> {
 /// The common case: integers whose result is an integer of 64 bits too.
 #[inline]
 fn small(operator: Calculation, left: &Number, right: &Number) -> Option<i64> {
-    let (left, right) = (left.as_i64()?, right.as_i64()?);
+    let left = left.as_i64()?;
+    let right = right.as_i64()?;
     match operator {
         Calculation::Add => left.checked_add(right),
         Calculation::Subtract => left.checked_sub(right),
@@ -107,9 +122,7 @@ pub(super) fn calculate_atomics(
     match Promoted::of(left, right) {
         Some(Promoted::Exact(a, b)) => {
             let are_integers = matches!((left, right), (Atomic::Integer(..), Atomic::Integer(..)));
-            let is_integer = operator == Calculation::IntegerDivide
-                || are_integers && operator != Calculation::Divide;
-            exact(operator, a, b).map(if is_integer { Atomic::integer } else { Atomic::Decimal })
+            on_exact(operator, a, b, are_integers)
         }
         Some(Promoted::Double(a, b)) => floating(operator, a, b, Atomic::Double),
         // A double has more than twice a float's digits, so rounding its result again does no harm.
@@ -123,6 +136,20 @@ pub(super) fn calculate_atomics(
             Err(Error::new("XPTY0004", format!("`{symbol}` does not apply to {left} and {right}")))
         }),
     }
+}
+
+/// The result is an `xs:integer` or an `xs:decimal`, by the types of the operands and not by its
+/// value.
+#[inline]
+fn on_exact(
+    operator: Calculation,
+    left: &Number,
+    right: &Number,
+    are_integers: bool,
+) -> Result<Atomic, Error> {
+    let is_integer =
+        operator == Calculation::IntegerDivide || are_integers && operator != Calculation::Divide;
+    exact(operator, left, right).map(if is_integer { Atomic::integer } else { Atomic::Decimal })
 }
 
 /// Two numbers in the type that both promote to.
@@ -193,7 +220,8 @@ fn floating(
                 .and_then(|quotient| Number::from_f64(quotient.trunc()));
             Atomic::integer(whole.ok_or_else(|| {
                 let code = if right == 0.0 { "FOAR0001" } else { "FOAR0002" };
-                let (left, right) = (typed(left), typed(right));
+                let left = typed(left);
+                let right = typed(right);
                 Error::new(
                     code,
                     format!("{} idiv {} is no integer", left.to_text(), right.to_text()),

@@ -94,8 +94,12 @@ impl Atomic {
             }
             AtomicType::Decimal => Some(Atomic::Decimal(self.to_exact(to)?)),
             _ if to.derives_from(AtomicType::Integer) => {
-                let whole =
-                    self.to_exact(to)?.round(0, Rounding::TowardsZero).map_err(numeric_error)?;
+                // The fraction of a double has dozens of decimals, which need not be worked out.
+                let exact = match self {
+                    Atomic::Double(double) => Atomic::Double(double.trunc()).to_exact(to)?,
+                    other => other.to_exact(to)?,
+                };
+                let whole = exact.round(0, Rounding::TowardsZero).map_err(numeric_error)?;
                 Some(integer_of(to, whole).ok_or_else(|| not_valid(&self.clone().into(), to))?)
             }
             _ => None,

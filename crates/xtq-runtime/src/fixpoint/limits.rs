@@ -1,10 +1,11 @@
-//! The limits on a recursion: on its facts, and if it invents values and so might never end, on its work.
+//! The limits on a recursion: on its facts, and if it invents values and so might never end, on its
+//! work.
 
-use xtq_algebra::Expr;
+use xtq_diagnostics::Span;
 use xtq_functions::Error;
 
 use super::store::Added;
-use crate::exec::{Flow, Machine};
+use crate::exec::{Flow, Worker};
 
 /// A larger fact counts as several.
 const BYTES_PER_FACT: usize = 256;
@@ -12,7 +13,8 @@ const BYTES_PER_FACT: usize = 256;
 const STEPS_PER_ROUND: u64 = 300;
 /// Looking a fact up takes a step for this many of its bytes.
 const BYTES_PER_STEP: usize = 4;
-/// One invented fact may take this share of the steps. A value may grow many times over in one round.
+/// One invented fact may take this share of the steps. A value may grow many times over in one
+/// round.
 const LARGEST_SHARE: usize = 1000;
 /// No limit refuses a fact of this many bytes for its size alone.
 const SMALL: usize = 4096;
@@ -20,7 +22,7 @@ const SMALL: usize = 4096;
 pub(super) struct Spent {
     facts: usize,
     rounds: u64,
-    /// The machine's count of bindings when the recursion began. Each since is a step.
+    /// The worker's count of steps when the recursion began.
     start: u64,
     other_steps: u64,
     invents: bool,
@@ -44,13 +46,13 @@ impl Spent {
 const ENDLESS: &str =
     "check that a condition ends the recursion; if one does, raise the limit with --max-steps";
 
-impl Machine<'_, '_> {
-    pub(super) fn charge(&mut self, added: Added, fact: &Expr) -> Flow {
+impl Worker<'_> {
+    pub(super) fn charge(&mut self, added: Added, span: Span) -> Flow {
         let Some(spent) = &mut self.facts.spent else { return Ok(()) };
         spent.facts += added.new_size.div_ceil(BYTES_PER_FACT);
         spent.other_steps += (added.new_size + added.size / BYTES_PER_STEP) as u64;
-        let (most, largest) =
-            (self.options.max_facts, (self.options.max_steps / LARGEST_SHARE).max(SMALL));
+        let most = self.shared.options.max_facts;
+        let largest = (self.shared.options.max_steps / LARGEST_SHARE).max(SMALL);
         let (message, help) = if spent.facts > most {
             let help = "derive fewer, such as only those from one start; or raise the limit with --max-facts";
             (
@@ -69,22 +71,22 @@ impl Machine<'_, '_> {
                 ENDLESS,
             )
         } else {
-            return self.check_steps(fact);
+            return self.check_steps(span);
         };
-        Err(self.fail(Error::new("recursion-limit", message).with_help(help), fact.span))
+        Err(self.fail(Error::new("recursion-limit", message).with_help(help), span))
     }
 
-    pub(super) fn check_steps(&self, at: &Expr) -> Flow {
-        let (Some(spent), most) = (&self.facts.spent, self.options.max_steps) else {
+    pub(super) fn check_steps(&self, span: Span) -> Flow {
+        let (Some(spent), most) = (&self.facts.spent, self.shared.options.max_steps) else {
             return Ok(());
         };
-        if !spent.invents || self.bindings - spent.start + spent.other_steps <= most as u64 {
+        if !spent.invents || self.meter.steps - spent.start + spent.other_steps <= most as u64 {
             return Ok(());
         }
         let message = format!(
             "this recursion invents values, and has not ended after {most} steps, in round {}",
             spent.rounds
         );
-        Err(self.fail(Error::new("recursion-limit", message).with_help(ENDLESS), at.span))
+        Err(self.fail(Error::new("recursion-limit", message).with_help(ENDLESS), span))
     }
 }

@@ -8,8 +8,10 @@ use xtq_algebra::{Function, Model};
 use xtq_functions::Value;
 use xtq_xml::{Input, Tree};
 
-use super::{Machine, Stop};
+use super::Shared;
+use crate::compile::Slot;
 use crate::documents::Documents;
+use crate::exec::Worker;
 use crate::{Plan, RunError, RunOptions};
 
 /// The most calls of one function that probes keep.
@@ -59,24 +61,22 @@ impl<'p> Session<'p> {
         arguments: Vec<Value>,
     ) -> Result<(Value, Probed), RunError> {
         self.inputs.get(run).inspect(|input| self.documents.replay(input));
-        let mut out = io::sink();
-        let mut machine = Machine::new(self.plan, self.options, Vec::new(), &mut out);
-        machine.function = function;
-        machine.probes.is_muted = true;
-        machine.cells.resize_with(function.variables.count(), Default::default);
-        function
-            .parameters
-            .iter()
-            .zip(arguments)
-            .for_each(|(&parameter, value)| machine.bind(parameter, value));
-        machine.documents.swap(&mut self.documents);
-        let value = machine.eval(&function.body);
-        machine.documents.swap(&mut self.documents);
-        match value {
-            Ok(value) => Ok((value, machine.probed)),
-            Err(Stop::Enough) => Ok((Value::empty(), machine.probed)),
-            Err(Stop::Failed(error)) => Err(*error),
+        let routine = self.plan.executable().compile_outside(self.plan, function);
+        // The worker borrows the routine, and so cannot hold the session's documents themselves.
+        let mut documents = Documents::new(self.plan, self.options, Vec::new());
+        documents.swap(&mut self.documents);
+        let mut unused = io::sink();
+        let mut worker = Worker::new(Shared::new(self.plan, self.options, documents), &mut unused);
+        worker.start_run(&routine);
+        worker.probes.is_muted = true;
+        for (slot, argument) in (0..routine.parameter_count as u32).map(Slot).zip(arguments) {
+            worker.bind(slot, argument);
         }
+        let value = self.options.within_limits(|| {
+            worker.eval(&routine.body).or_else(|stop| stop.into_result().map(|()| Value::empty()))
+        });
+        worker.shared.documents().swap(&mut self.documents);
+        Ok((value?, std::mem::take(&mut worker.probed)))
     }
 
     /// All that has been read so far, each once.
@@ -94,9 +94,10 @@ impl<'p> Session<'p> {
     }
 }
 
-impl Machine<'_, '_> {
-    pub(super) fn probe(&mut self, arguments: Vec<Value>) -> Value {
-        let name = self.function.name.clone().unwrap_or_default();
+impl Worker<'_> {
+    /// Keeps the arguments of the current call, for `why`.
+    pub(crate) fn record_call(&mut self, arguments: Vec<Value>) -> Value {
+        let name = self.frames.routine.function.name.clone().unwrap_or_default();
         let calls = self.probed.entry(name).or_insert_with(|| Some(Vec::new()));
         calls.take_if(|calls| calls.len() == MAX_PROBED);
         calls.iter_mut().for_each(|calls| calls.push(Value::Tuple(arguments.clone().into())));

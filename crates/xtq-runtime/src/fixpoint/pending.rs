@@ -32,12 +32,14 @@ impl Texts {
     }
 }
 
-/// Names and texts stand by their numbers. The elements of a part count from 1, and 0 is the one around it.
+/// Names and texts stand by their numbers. The elements of a part count from 1, and 0 is the one
+/// around it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Piece {
-    /// Opens a part's key: the entry that holds it, its element there, and which of that element's groups.
+    /// Opens a part's key: the entry that holds it, its element there, and which of that element's
+    /// groups.
     Member {
-        holder: u32,
+        parent: u32,
         owner: u32,
         twin: u32,
     },
@@ -64,8 +66,9 @@ pub(super) enum Piece {
 /// The root of a fact or a member of a group, without the groups in it.
 #[derive(Default)]
 pub(super) struct Part {
-    /// The part that holds it, its element there, and how many of that part's `children` come before it.
-    pub(super) holder: usize,
+    /// The part that holds it, its element there, and how many of that part's `children` come
+    /// before it.
+    pub(super) parent: usize,
     pub(super) owner: u32,
     pub(super) place: u32,
     pub(super) slot: Slot,
@@ -79,8 +82,8 @@ pub(super) struct Part {
 
 /// Its buffers serve one fact after another.
 #[derive(Default)]
-pub(super) struct Draft {
-    /// Each comes after its holder.
+pub(super) struct PendingFact {
+    /// Each comes after its parent.
     parts: Vec<Part>,
     used: usize,
     current: usize,
@@ -106,7 +109,7 @@ impl Part {
     }
 }
 
-impl Draft {
+impl PendingFact {
     pub(super) fn parts(&self) -> &[Part] {
         &self.parts[..self.used]
     }
@@ -131,17 +134,18 @@ impl Draft {
         part
     }
 
-    /// Returns what [`Draft::end_member`] needs.
+    /// Returns what [`PendingFact::end_member`] needs.
     pub(super) fn start_member(&mut self, slot: Slot) -> usize {
-        let (holder, owner, place) =
-            (self.current, self.part().open_element(), self.part().children.len());
+        let parent = self.current;
+        let owner = self.part().open_element();
+        let place = self.part().children.len();
         let part = self.start_part();
-        (part.holder, part.owner, part.place, part.slot) = (holder, owner, place as u32, slot);
-        holder
+        (part.parent, part.owner, part.place, part.slot) = (parent, owner, place as u32, slot);
+        parent
     }
 
-    pub(super) fn end_member(&mut self, holder: usize) {
-        self.current = holder;
+    pub(super) fn end_member(&mut self, parent: usize) {
+        self.current = parent;
     }
 
     pub(super) fn start(&mut self, names: &mut Names, name: &Name) {
@@ -206,7 +210,8 @@ impl Draft {
                     id
                 }
             };
-            let (owner, attributes) = (self.part().open_element(), &mut self.part().attributes);
+            let owner = self.part().open_element();
+            let attributes = &mut self.part().attributes;
             tree.for_bindings_used_by(id, |it| {
                 attributes.push(Piece::Binding { owner, name: names.number(it) })
             });

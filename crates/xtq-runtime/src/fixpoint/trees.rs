@@ -6,8 +6,8 @@ use xtq_algebra::facts::Derived;
 use xtq_functions::{Error, with_stack};
 use xtq_xml::{Kind, NodeId, Sink, Tree, TreeBuilder};
 
-use super::draft::Piece;
 use super::objects;
+use super::pending::Piece;
 use super::store::{Store, owner};
 
 pub(super) struct Written {
@@ -16,12 +16,12 @@ pub(super) struct Written {
     pub(super) identities: Vec<(NodeId, i64)>,
 }
 
-/// Stands for the holder of a root.
+/// Stands for the parent of a root.
 const DOCUMENT: u32 = u32::MAX;
 
 struct Writer<'s> {
     store: &'s Store,
-    /// The entries to write, each after its holder. Those of one holder are in their order.
+    /// The entries to write, each after its parent. Those of one parent are in their order.
     members: Vec<(u32, u32)>,
     builder: TreeBuilder,
     identities: Option<Vec<i64>>,
@@ -38,12 +38,12 @@ impl Store {
     /// The entry, and then those around it.
     fn lineage(&self, entry: u32) -> impl Iterator<Item = u32> + Clone {
         std::iter::successors(Some(entry), |&entry| {
-            Some(self.holder(entry)).filter(|&it| it != DOCUMENT)
+            Some(self.parent(entry)).filter(|&it| it != DOCUMENT)
         })
     }
 
-    fn holder(&self, entry: u32) -> u32 {
-        if let [Piece::Member { holder, .. }, ..] = self.key_of(entry) { *holder } else { DOCUMENT }
+    fn parent(&self, entry: u32) -> u32 {
+        if let [Piece::Member { parent, .. }, ..] = self.key_of(entry) { *parent } else { DOCUMENT }
     }
 
     fn is_in(&self, entry: u32, wanted: usize) -> bool {
@@ -72,10 +72,10 @@ impl Store {
         entries: impl Iterator<Item = u32>,
         identities: Option<Vec<i64>>,
     ) -> Result<Written, Error> {
-        let mut members = Vec::from_iter(entries.map(|entry| (self.holder(entry), entry)));
-        members.sort_by_key(|&(holder, entry)| {
+        let mut members = Vec::from_iter(entries.map(|entry| (self.parent(entry), entry)));
+        members.sort_by_key(|&(parent, entry)| {
             let entry = &self.entries[entry as usize];
-            (holder, entry.place, entry.level, entry.rule, entry.position, entry.order)
+            (parent, entry.place, entry.level, entry.rule, entry.position, entry.order)
         });
         members.dedup();
         let builder = TreeBuilder::new();
@@ -97,7 +97,8 @@ impl Store {
         Ok(Written { tree, identities })
     }
 
-    /// The URL and the XML of each file that a document stands for. One with no facts is its bare root.
+    /// The URL and the XML of each file that a document stands for. One with no facts is its bare
+    /// root.
     pub(super) fn files(
         &self,
         derived: &Derived,
@@ -130,9 +131,9 @@ impl Store {
 }
 
 impl<'s> Writer<'s> {
-    fn members_of(&self, holder: u32) -> std::ops::Range<usize> {
-        let start = self.members.partition_point(|member| member.0 < holder);
-        start..start + self.members[start..].partition_point(|member| member.0 == holder)
+    fn members_of(&self, parent: u32) -> std::ops::Range<usize> {
+        let start = self.members.partition_point(|member| member.0 < parent);
+        start..start + self.members[start..].partition_point(|member| member.0 == parent)
     }
 
     /// An entry's children, and its attributes.
@@ -169,8 +170,9 @@ impl<'s> Writer<'s> {
             self.add_outer_attributes(member, owner, &mut attributes);
         }
         attributes.sort_by_key(|&(owner, _)| owner);
-        let (mut attributes, mut members, mut elements) =
-            (attributes.as_slice(), self.members_of(entry), 0);
+        let mut attributes = attributes.as_slice();
+        let mut members = self.members_of(entry);
+        let mut elements = 0;
         for place in 0..=children.len() {
             while let Some(&(_, member)) = self.members[members.clone()].first()
                 && self.store.entries[member as usize].place as usize == place
@@ -208,7 +210,8 @@ impl<'s> Writer<'s> {
 
     /// An attribute that is given several times holds the list of its distinct values.
     fn attributes(&mut self, pieces: &[(u32, Piece)]) {
-        let (names, texts) = (&self.store.names.0, &self.store.texts.0);
+        let names = &self.store.names.0;
+        let texts = &self.store.texts.0;
         let mut prefixes = Vec::new();
         for (_, piece) in pieces {
             if let Piece::Binding { name, .. } = *piece

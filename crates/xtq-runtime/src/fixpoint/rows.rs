@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 use xtq_algebra::facts::Age;
 use xtq_functions::{Error, Value};
 
-use super::draft::Texts;
 use super::objects;
+use super::pending::Texts;
 
 /// Values by their numbers among the store's texts.
 pub(super) type Row = SmallVec<[u32; 4]>;
@@ -17,7 +17,8 @@ pub(super) type Row = SmallVec<[u32; 4]>;
 #[derive(Default)]
 pub(super) struct Views {
     views: Vec<View>,
-    /// Each value that is more than text, and the number of its key. Its own number is that of its XML.
+    /// Each value that is more than text, and the number of its key. Its own number is that of its
+    /// XML.
     structures: FxHashMap<u32, (Value, u32)>,
 }
 

@@ -88,10 +88,12 @@ pub(super) fn is(value: &Value, constant: &Constant) -> bool {
     }
 }
 
-/// The value itself if there is nothing to trim, so that a message can still say where it was found.
+/// The value itself if there is nothing to trim, so that a message can still say where it was
+/// found.
 pub(super) fn trimmed(value: Value) -> Result<Value, Error> {
     let (Value::Content(node) | Value::Node(node)) = &value else { return Ok(value) };
-    let (tree, is_whole) = (&node.tree, matches!(value, Value::Node(_)));
+    let tree = &node.tree;
+    let is_whole = matches!(value, Value::Node(_));
     let is_trimmed =
         |id| tree.kind(id) == Kind::Element || trim(tree.text(id)).len() == tree.text(id).len();
     if (node.id..tree.end(node.id)).all(is_trimmed) {
@@ -112,8 +114,9 @@ pub(super) fn trimmed(value: Value) -> Result<Value, Error> {
     Ok(if is_whole { Value::Node(copy) } else { Value::Content(copy) })
 }
 
-/// A string that is the same exactly for objects, or lists of them, of the same structure. Text is its own key,
-/// and all other keys start with a control character, which no text of a document holds.
+/// A string that is the same exactly for objects, or lists of them, of the same structure. Text is
+/// its own key, and all other keys start with a control character, which no text of a document
+/// holds.
 pub(super) fn key(value: Value) -> Result<Value, Error> {
     if let Value::Set(members) = &value {
         let mut joined = String::from('\u{1}');
@@ -171,7 +174,8 @@ pub(super) fn tokens(attribute: Value, always: bool) -> Value {
 
 /// A node as a line of XML.
 pub(super) fn xml(tree: &Tree, id: NodeId, indent: bool) -> String {
-    let (mut writer, mut bytes) = (XmlWriter::new(indent), Vec::new());
+    let mut writer = XmlWriter::new(indent);
+    let mut bytes = Vec::new();
     // Only an attribute can be refused, and a vector takes all that it is given.
     _ = writer.copy(tree, id);
     writer.newline();

@@ -1,7 +1,8 @@
 //! The facts so far, merged: the XML-RL paper's operator C.
 //!
-//! An *entry* is a root or a member of a group, without the groups in it. Its key is all that it holds and where
-//! it stands, so facts that differ only in their groups share their entries, and equal members count once.
+//! An *entry* is a root or a member of a group, without the groups in it. Its key is all that it
+//! holds and where it stands, so facts that differ only in their groups share their entries, and
+//! equal members count once.
 
 use std::ops::Range;
 
@@ -10,13 +11,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use xtq_algebra::facts::Slot;
 use xtq_xml::Name;
 
-use super::draft::{Draft, Names, Part, Piece, Texts};
+use super::pending::{Names, Part, PendingFact, Piece, Texts};
 
 #[derive(Default)]
 pub(super) struct Store {
     pub(super) names: Names,
     pub(super) texts: Texts,
-    /// A key is its place, its children, and then its attributes in the order of their names' numbers.
+    /// A key is its place, its children, and then its attributes in the order of their names'
+    /// numbers.
     pub(super) entries: IndexMap<Box<[Piece]>, Entry, FxBuildHasher>,
     /// The attributes of an entry as they are to be written, where that is in another order.
     pub(super) reordered: FxHashMap<u32, Box<[Piece]>>,
@@ -29,7 +31,7 @@ pub(super) struct Store {
     ticks: u64,
     numbered: u32,
     key: Vec<Piece>,
-    holders: Vec<u32>,
+    parents: Vec<u32>,
 }
 
 /// Its rule is the first that derives it, and its order that of the first derivation by that rule.
@@ -48,8 +50,8 @@ pub(super) enum Order {
     Claimed(u32),
 }
 
-/// The earliest derivation of an entry in this round. Naive and semi-naive evaluation come upon derivations in
-/// different orders, and agree on this one.
+/// The earliest derivation of an entry in this round. Naive and semi-naive evaluation come upon
+/// derivations in different orders, and agree on this one.
 struct Claim {
     entry: u32,
     ranks: Range<usize>,
@@ -81,14 +83,14 @@ impl Store {
     /// Fails with both names if the document has another root.
     pub(super) fn add(
         &mut self,
-        draft: &Draft,
+        pending: &PendingFact,
         derivation: &Derivation,
     ) -> Result<Added, [Name; 2]> {
         let mut added = Added::default();
-        self.holders.clear();
-        for part in draft.parts() {
-            let place = match self.holders.get(part.holder) {
-                Some(&holder) => Piece::Member { holder, owner: part.owner, twin: part.slot.twin },
+        self.parents.clear();
+        for part in pending.parts() {
+            let place = match self.parents.get(part.parent) {
+                Some(&parent) => Piece::Member { parent, owner: part.owner, twin: part.slot.twin },
                 None => Piece::Root {
                     document: derivation.document as u32,
                     url: self.texts.number(derivation.url),
@@ -105,7 +107,7 @@ impl Store {
             };
             added.size += size;
             self.claim(entry, part, derivation);
-            self.holders.push(entry as u32);
+            self.parents.push(entry as u32);
         }
         Ok(added)
     }
@@ -147,10 +149,8 @@ impl Store {
         self.ranks.resize(self.ranks.len().max(room.end), 0);
         self.ranks[room.clone()].copy_from_slice(ranks);
         self.ticks += 1;
-        let (claim, number) = (
-            Claim { entry: at as u32, ranks: room, tick: self.ticks },
-            rival.unwrap_or(self.claims.len()),
-        );
+        let claim = Claim { entry: at as u32, ranks: room, tick: self.ticks };
+        let number = rival.unwrap_or(self.claims.len());
         match self.claims.get_mut(number) {
             Some(earlier) => *earlier = claim,
             None => self.claims.push(claim),

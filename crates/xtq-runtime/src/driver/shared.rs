@@ -1,0 +1,110 @@
+//! What the workers of a run have in common.
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+use xtq_functions::xdm::{Atomic, Host};
+use xtq_functions::{Error, Node, Value};
+
+use crate::compile::{Executable, RoutineId};
+use crate::documents::Documents;
+use crate::{Plan, RunError, RunOptions};
+
+/// A handle on the state of a run that is the same for all its workers. A clone is another handle
+/// on the same state, and may go to another thread.
+///
+/// Everything here is immutable, is set once, or is behind the one lock around the documents, which
+/// evaluation takes only to open a document.
+#[derive(Clone)]
+pub(crate) struct Shared<'p> {
+    pub(crate) plan: &'p Plan,
+    pub(crate) executable: &'p Executable,
+    pub(crate) options: &'p RunOptions,
+    pub(crate) has_inputs: bool,
+    pub(crate) base_uri: Option<Arc<str>>,
+    /// What `fn:current-dateTime` gives.
+    pub(crate) now: SystemTime,
+    /// By routine. Each input that is run by itself has its own.
+    globals: Arc<[OnceLock<Value>]>,
+    documents: Arc<Mutex<Documents<'p>>>,
+}
+
+impl<'p> Shared<'p> {
+    pub(crate) fn new(
+        plan: &'p Plan,
+        options: &'p RunOptions,
+        documents: Documents<'p>,
+    ) -> Shared<'p> {
+        let executable = plan.executable();
+        Shared {
+            plan,
+            executable,
+            options,
+            has_inputs: documents.has_inputs(),
+            base_uri: documents.base_uri(),
+            now: SystemTime::now(),
+            globals: no_globals(executable),
+            documents: Arc::new(Mutex::new(documents)),
+        }
+    }
+
+    pub(crate) fn documents(&self) -> MutexGuard<'_, Documents<'p>> {
+        self.documents.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    pub(crate) fn global(&self, id: RoutineId) -> &OnceLock<Value> {
+        &self.globals[id.0 as usize]
+    }
+
+    /// With a run for each input, turns to the next. False if there is none.
+    pub(super) fn next_run(&mut self) -> Result<bool, RunError> {
+        self.globals = no_globals(self.executable);
+        self.documents().next_run()
+    }
+
+    /// The text that the caller gives for an external variable.
+    pub(crate) fn given_text(&self, name: &str) -> Option<&'p str> {
+        let found = self.options.variables.iter().rfind(|(known, _)| known == name);
+        found.map(|(_, text)| text.as_str())
+    }
+
+    /// The value that the caller gives for an external variable of XQuery.
+    pub(crate) fn given(&self, name: &str) -> Option<Value> {
+        match self.options.values.iter().rfind(|(known, _)| known == name) {
+            Some((_, value)) => Some(value.clone()),
+            None => Some(Atomic::Untyped(self.given_text(name)?.into()).into()),
+        }
+    }
+
+    /// The location that a node has in the first of the sources that hold its file.
+    pub(crate) fn first_location(&self, location: Value) -> Value {
+        self.documents().first_location(location)
+    }
+}
+
+fn no_globals(executable: &Executable) -> Arc<[OnceLock<Value>]> {
+    std::iter::repeat_with(OnceLock::new).take(executable.routine_count()).collect()
+}
+
+impl Host for Shared<'_> {
+    fn base_uri(&self) -> Option<Arc<str>> {
+        self.base_uri.clone()
+    }
+
+    fn document(&mut self, uri: &str) -> Result<Node, Error> {
+        self.documents().document(uri)
+    }
+
+    fn collection(&mut self, uri: Option<&str>) -> Result<Vec<Node>, Error> {
+        self.documents().collection(uri)
+    }
+
+    fn bytes(&mut self, uri: &str) -> Result<Vec<u8>, Error> {
+        self.documents().bytes(uri)
+    }
+
+    fn trace(&mut self, line: &str) {
+        (self.options.trace)(line);
+    }
+}
