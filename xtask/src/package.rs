@@ -1,4 +1,5 @@
-//! Checks that the crates can be published, and that the command can be installed from the repository.
+//! Checks that the crates can be published, and that the command can be installed from the
+//! repository.
 
 use std::fs;
 use std::process::Command;
@@ -8,8 +9,8 @@ use crate::{Result, cargo, cargo_with, workspace};
 /// Both see only what has been committed. The command is left in `target/installed`.
 pub(crate) fn run() -> Result {
     let repository = fs::canonicalize(workspace())?;
-    let (url, root) =
-        (format!("file://{}", repository.display()), repository.join("target/installed"));
+    let url = format!("file://{}", repository.display());
+    let root = repository.join("target/installed");
     cargo_with(&[
         "install",
         "--locked",

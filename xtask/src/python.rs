@@ -66,8 +66,8 @@ impl Environment {
 
     fn install(&self, profile: &str) -> Result {
         let wheels = tempfile::tempdir()?;
-        let (build, python) =
-            (format!("maturin build --locked --profile {profile} --out"), self.python());
+        let build = format!("maturin build --locked --profile {profile} --out");
+        let python = self.python();
         self.module(&build, &[wheels.path().as_ref(), "--interpreter".as_ref(), python.as_ref()])?;
         let wheel = fs::read_dir(&wheels)?.next().ok_or("maturin made no wheel")??.path();
         self.module("pip install --quiet --force-reinstall --no-deps", &[wheel.as_ref()])

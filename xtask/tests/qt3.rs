@@ -1,4 +1,5 @@
-//! The runner of the W3C's suite, on a small suite in its format. A case's name says what must become of it.
+//! The runner of the W3C's suite, on a small suite in its format. A case's name says what must
+//! become of it.
 
 use std::path::Path;
 use std::process::Command;

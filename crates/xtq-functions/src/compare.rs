@@ -75,8 +75,8 @@ impl Context {
         Ok(number)
     }
 
-    /// Notices what people do not expect of `!=`: that it is false for a missing value, and that it holds for a set
-    /// of which only some members differ.
+    /// Notices what people do not expect of `!=`: that it is false for a missing value, and that it
+    /// holds for a set of which only some members differ.
     #[doc(hidden)]
     #[inline]
     pub fn suspect_inequality(&mut self, left: &Value, right: &Value, has_constant: bool) {

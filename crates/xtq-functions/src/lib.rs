@@ -45,7 +45,8 @@ pub struct Context {
     pub scratch: Vec<u8>,
     /// Where a string is put together, so that only the result is allocated.
     text: String,
-    /// What `fn:current-dateTime` gives, from its first call on. The contexts of one run must agree on it.
+    /// What `fn:current-dateTime` gives, from its first call on. The contexts of one run must agree
+    /// on it.
     pub now: Option<std::time::SystemTime>,
     /// What the last operator noticed about its operands, until the evaluator takes it.
     pub suspicion: Option<doubts::Suspicion>,

@@ -80,9 +80,10 @@ fn array<'py>(
     let buffers = buffers
         .into_iter()
         .map(|bytes| arrow.call_method1("py_buffer", (copy_bytes(arrow.py(), bytes)?,)));
-    let (buffers, children) =
-        (buffers.collect::<PyResult<Vec<_>>>()?, children(arrow, layout, column)?);
-    let (unknown_null_count, offset) = (-1, 0);
+    let buffers = buffers.collect::<PyResult<Vec<_>>>()?;
+    let children = children(arrow, layout, column)?;
+    let unknown_null_count = -1;
+    let offset = 0;
     let arguments =
         (data_type(arrow, layout)?, length, buffers, unknown_null_count, offset, children);
     arrow.getattr("Array")?.call_method1("from_buffers", arguments)

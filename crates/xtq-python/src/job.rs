@@ -118,7 +118,8 @@ impl Job {
         work: impl FnOnce(Vec<Input>, &RunOptions, &Link) -> Result<Warnings, Error> + Send + 'static,
     ) -> PyResult<Job> {
         let (sender, events) = sync_channel(EVENTS_AHEAD);
-        let (link, cancel) = (Link(sender), Arc::<AtomicBool>::default());
+        let link = Link(sender);
+        let cancel = Arc::<AtomicBool>::default();
         (options.cancel, options.read.cancel) = (Some(cancel.clone()), Some(cancel.clone()));
         let inputs = sources
             .into_iter()

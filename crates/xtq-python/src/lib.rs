@@ -1,7 +1,8 @@
 //! The native half of the Python package `xtq`, whose public half is in `python/`.
 //!
-//! Each run is a job on a thread of its own, which never touches the interpreter. The caller's thread
-//! waits without the GIL, takes the results, reads file objects when asked to, and heeds signals.
+//! Each run is a job on a thread of its own, which never touches the interpreter. The caller's
+//! thread waits without the GIL, takes the results, reads file objects when asked to, and heeds
+//! signals.
 #![cfg(feature = "extension")]
 
 mod arguments;

@@ -68,7 +68,8 @@ impl Compiled {
         options: &Bound<'_, PyDict>,
         numbers: &str,
     ) -> PyResult<Job> {
-        let (query, layout) = (self.0.clone(), Arc::new(self.layout(numbers)?));
+        let query = self.0.clone();
+        let layout = Arc::new(self.layout(numbers)?);
         Job::start(sources, run_options(options)?, move |inputs, options, link| {
             let take = &mut |rows| link.send(Event::Rows(layout.clone(), rows));
             Ok(query.report(&query.run_to_columns(inputs, options, &layout, take)?).rendered())

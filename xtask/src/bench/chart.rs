@@ -12,7 +12,8 @@ const LONGEST_SECONDS: f64 = 10.0;
 const COLOURS: [&str; 2] = ["#d9480f", "#adb5bd"];
 
 pub(super) fn draw(rows: &[Row]) -> String {
-    let (width, height) = (LEFT + BAR_WIDTH + 64.0, TOP + ROW_HEIGHT * rows.len() as f64 + 8.0);
+    let width = LEFT + BAR_WIDTH + 64.0;
+    let height = TOP + ROW_HEIGHT * rows.len() as f64 + 8.0;
     let mut lines = vec![
         format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="sans-serif" font-size="10">"#
@@ -50,7 +51,8 @@ pub(super) fn draw(rows: &[Row]) -> String {
 }
 
 fn bar(x: f64, y: f64, length: f64, colour: &str, label: &str) -> String {
-    let (label_x, label_y) = (x + length + 4.0, y + 8.0);
+    let label_x = x + length + 4.0;
+    let label_y = y + 8.0;
     format!(
         r#"<rect x="{x}" y="{y}" width="{length:.1}" height="9" fill="{colour}"/><text x="{label_x:.1}" y="{label_y}">{label}</text>"#
     )

@@ -55,7 +55,8 @@ impl Bench {
         let start = Instant::now();
         let mut child = timed.spawn().map_err(|error| format!("cannot run GNU time: {error}"))?;
         let fed = child.stdin.take().map_or(Ok(()), feed);
-        let (status, seconds) = (child.wait()?, start.elapsed().as_secs_f64());
+        let status = child.wait()?;
+        let seconds = start.elapsed().as_secs_f64();
         if seconds >= CAP_SECONDS {
             return Ok(None);
         }

@@ -1,4 +1,5 @@
-//! Benchmarks. Each figure is of a whole process that reads its input and writes its result to a file.
+//! Benchmarks. Each figure is of a whole process that reads its input and writes its result to a
+//! file.
 
 mod chart;
 mod measure;

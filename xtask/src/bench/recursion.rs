@@ -37,7 +37,8 @@ fn chain(edges: usize, stride: usize) -> String {
 }
 
 pub(crate) fn recursion(options: &Options) -> Result {
-    let (binary, bench) = (options.binary()?, Bench::new()?);
+    let binary = options.binary()?;
+    let bench = Bench::new()?;
     let input = bench.file("chain.xml");
     println!(
         "| on a chain | edges | time | edges | time | peak | growth |\n|---|--:|--:|--:|--:|--:|--:|"
@@ -54,7 +55,8 @@ pub(crate) fn recursion(options: &Options) -> Result {
                 found => Err(format!("{name} gave {found} facts for {edges} edges").into()),
             }
         };
-        let (small, large) = (measure(sizes[0])?, measure(sizes[1])?);
+        let small = measure(sizes[0])?;
+        let large = measure(sizes[1])?;
         println!(
             "| {name}, {order} | {} | {:.3} s | {} | {:.2} s | {:.0} MiB | {:.1} |",
             sizes[0],

@@ -46,14 +46,17 @@ const QUERIES: [(&str, &str); 9] = [
 fn document(size: usize) -> String {
     let scattered = |at: usize, salt: usize| (at * at / 7 + at * salt) % size;
     let records = (0..size).map(|at| {
-        let (n, to, v) = (scattered(at, 31), scattered(at, 7919), scattered(at, 101));
+        let n = scattered(at, 31);
+        let to = scattered(at, 7919);
+        let v = scattered(at, 101);
         format!("<a id='k{at}'><n>{n}</n></a><b to='k{to}'><v>{v}</v></b><c>{at}</c>\n")
     });
     format!("<r>\n{}</r>\n", records.collect::<String>())
 }
 
 pub(crate) fn scale(options: &Options) -> Result {
-    let (binary, bench) = (options.binary()?, Bench::new()?);
+    let binary = options.binary()?;
+    let bench = Bench::new()?;
     let seconds = |words: &[&str], input: &Path, runs| {
         let words = words.iter().map(OsStr::new);
         let command: Vec<&OsStr> =
@@ -65,17 +68,18 @@ pub(crate) fn scale(options: &Options) -> Result {
     fs::write(&large, document(SIZES[1]))?;
     println!("| query | {} of each | {} of each | growth |\n|---|--:|--:|--:|", SIZES[0], SIZES[1]);
     for (name, query) in QUERIES {
-        let (small, large) = (seconds(&[query], &small, 5)?, seconds(&[query], &large, 3)?);
+        let small = seconds(&[query], &small, 5)?;
+        let large = seconds(&[query], &large, 3)?;
         println!("| {name} | {small:.3} s | {large:.2} s | {:.1} |", large / small);
     }
 
-    let (folder, query) =
-        (bench.file("small"), "query /r/b(@to=>$t, /v=>$v) where $v > 20 construct {$t}");
+    let folder = bench.file("small");
+    let query = "query /r/b(@to=>$t, /v=>$v) where $v > 20 construct {$t}";
     fs::create_dir(&folder)?;
     (0..SMALL_FILES)
         .try_for_each(|at| fs::write(folder.join(format!("{at}.xml")), document(40)))?;
-    let (alone, together) =
-        (seconds(&["--threads", "1", query], &folder, 3)?, seconds(&[query], &folder, 3)?);
+    let alone = seconds(&["--threads", "1", query], &folder, 3)?;
+    let together = seconds(&[query], &folder, 3)?;
     println!("\n{SMALL_FILES} files of 2 KB: {together:.2} s, or {alone:.2} s on one thread.");
     let start_up = seconds(&[QUERIES[0].1], &folder.join("0.xml"), 51)?;
     println!(

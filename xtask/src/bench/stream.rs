@@ -13,7 +13,9 @@ const RECORDS: &str = "query //item(@id=>$i, /name=>$n, /description=>$d) constr
 const GROUPS: &str = "query //item(/location=>$l, /quantity=>$q) construct {place=>(name=>$l%, items=>count({$q}), total=>sum({$q}))}";
 
 pub(crate) fn stream(options: &Options) -> Result {
-    let (xmark, binary, bench) = (XMark::load(options.suite()?)?, options.binary()?, Bench::new()?);
+    let xmark = XMark::load(options.suite()?)?;
+    let binary = options.binary()?;
+    let bench = Bench::new()?;
     let mut jobs = Vec::new();
     for number in [2, 6, 14] {
         jobs.push((format!("Q{number}"), "xml", fs::read_to_string(XMark::xtq_file(number))?));

@@ -43,19 +43,21 @@ impl XMark {
     }
 
     pub(super) fn xquery_text(&self, number: usize) -> Result<String> {
-        let (catalog, name) =
-            (roxmltree::Document::parse(&self.catalog)?, format!("XMark-Q{number}"));
+        let catalog = roxmltree::Document::parse(&self.catalog)?;
+        let name = format!("XMark-Q{number}");
         let case = catalog.descendants().find(|node| node.attribute("name") == Some(&name));
         let test =
             case.and_then(|case| case.children().find(|child| child.tag_name().name() == "test"));
         Ok(test.and_then(|test| test.text()).ok_or(format!("the suite has no {name}"))?.to_owned())
     }
 
-    /// The document with each section's records repeated. Each copy has ids of its own, so joins grow linearly.
+    /// The document with each section's records repeated. Each copy has ids of its own, so joins
+    /// grow linearly.
     pub(super) fn write(&self, copies: usize, out: &mut dyn Write) -> Result {
         let mut rest = self.document.as_str();
         for section in SECTIONS {
-            let (open, close) = (format!("<{section}>\n"), format!("</{section}>"));
+            let open = format!("<{section}>\n");
+            let close = format!("</{section}>");
             let bounds = rest.find(&open).zip(rest.find(&close));
             let (start, end) = bounds.ok_or(format!("the document has no <{section}>"))?;
             let (before, records) = rest[..end].split_at(start + open.len());
@@ -76,7 +78,8 @@ impl XMark {
 
 /// Pieces of text, each with the number of the id that it ends in.
 fn split_at_ids(text: &str) -> Vec<(&str, Option<usize>)> {
-    let (mut pieces, mut done) = (Vec::new(), 0);
+    let mut pieces = Vec::new();
+    let mut done = 0;
     for (at, opener) in text.match_indices("=\"") {
         let value = text[at + opener.len()..].split('"').next().unwrap_or_default();
         let digits =

@@ -1,4 +1,5 @@
-//! XML in one spelling, by a parser other than the engine's reader, so that equal trees are equal text.
+//! XML in one spelling, by a parser other than the engine's reader, so that equal trees are equal
+//! text.
 
 use std::fmt::Write;
 
@@ -6,14 +7,16 @@ use roxmltree::{Document, Node, NodeType};
 
 use crate::Result;
 
-/// The expected XML without what surrounds a document: its declaration, and white space outside its root.
+/// The expected XML without what surrounds a document: its declaration, and white space outside its
+/// root.
 pub(super) fn without_prolog(xml: &str) -> &str {
     let declared = xml.trim_start().strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>"));
     let xml = declared.map_or(xml, |(_, rest)| rest.trim_ascii());
     if Document::parse(xml).is_ok() { xml.trim_ascii() } else { xml }
 }
 
-/// Names, attributes, text, comments and instructions count. So do prefixes and the namespaces in scope, if asked.
+/// Names, attributes, text, comments and instructions count. So do prefixes and the namespaces in
+/// scope, if asked.
 pub(super) fn canonical(fragment: &str, with_prefixes: bool) -> Result<String> {
     // roxmltree knows the prefix `xml` only on attributes, so elements get a stand-in for it.
     let fragment = fragment.replace("<xml:", "<xml.:").replace("</xml:", "</xml.:");

@@ -95,7 +95,8 @@ fn run_options(environment: &Environment) -> RunOptions {
     options
 }
 
-/// An assertion is XQuery, or else XPath, in whose strings `&` and a carriage return stand for themselves.
+/// An assertion is XQuery, or else XPath, in whose strings `&` and a carriage return stand for
+/// themselves.
 fn compile_either(text: &str, options: &CompileOptions) -> std::result::Result<Query, Error> {
     let compile = |text: &str| Query::compile_with(&text.replace('\r', "&#13;"), options);
     compile(text).or_else(|_| compile(&text.replace('&', "&amp;")))
@@ -112,7 +113,8 @@ impl Engine {
         if let Some(obstacle) = &environment.obstacle {
             return Err(obstacle.as_str().into());
         }
-        let (mut compiling, mut options) = (compile_options(environment), run_options(environment));
+        let mut compiling = compile_options(environment);
+        let mut options = run_options(environment);
         for parameter in &environment.parameters {
             options.values.push((
                 parameter.name.clone(),

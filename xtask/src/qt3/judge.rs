@@ -49,7 +49,8 @@ struct Judge<'j> {
 }
 
 impl Judge<'_> {
-    /// An error means that the assertion neither holds nor fails, so that no `not` can turn it into a pass.
+    /// An error means that the assertion neither holds nor fails, so that no `not` can turn it into
+    /// a pass.
     fn decide(&mut self, assertion: &Assertion) -> Result<bool> {
         match assertion {
             Assertion::AnyOf(parts) => self.seek(parts, true),
@@ -184,7 +185,8 @@ fn is_permutation(value: &Value, expected: &Value) -> bool {
 
 /// The value as the content of a document, which is how the W3C serializes a sequence.
 fn to_xml(value: &Value) -> Result<String> {
-    let (mut writer, mut out) = (XmlWriter::new(false), Vec::new());
+    let mut writer = XmlWriter::new(false);
+    let mut out = Vec::new();
     writer.keep_namespaces();
     Content::default().item(&mut writer, value, &Statics::default())?;
     writer.drain_to(&mut out)?;

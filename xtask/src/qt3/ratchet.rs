@@ -13,7 +13,8 @@ const HEADER: &str = "# The cases of the W3C's suite that are known to fail, und
 type Known = BTreeMap<String, BTreeSet<String>>;
 
 fn parse(text: &str) -> Result<Known> {
-    let (mut known, mut set) = (Known::new(), None);
+    let mut known = Known::new();
+    let mut set = None;
     for line in
         text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
     {
@@ -63,7 +64,8 @@ pub(super) fn enforce(all: &[Results], options: &Options) -> Result {
         Err(error) if error.kind() == ErrorKind::NotFound => return start_list(all, options),
         text => parse(&text?)?,
     };
-    let (mut broken, mut mended) = (0, 0);
+    let mut broken = 0;
+    let mut mended = 0;
     for results in all {
         let Some(listed) = known.get_mut(&results.set) else {
             println!("not covered by the list: {}", report::row(results));

@@ -1,6 +1,8 @@
-//! Cases run in child processes, since a thread that hangs, overflows its stack or fills memory cannot be stopped.
+//! Cases run in child processes, since a thread that hangs, overflows its stack or fills memory
+//! cannot be stopped.
 //!
-//! A request is a line with the indexes of a set and a case. The answer is a line too: empty, or what went wrong.
+//! A request is a line with the indexes of a set and a case. The answer is a line too: empty, or
+//! what went wrong.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdin, Command, Stdio};

@@ -27,7 +27,8 @@ pub(super) fn order_in_time(left: &str, right: &str) -> Option<Ordering> {
     if !may_be_date(left) || !may_be_date(right) || sort_as_text(left, right) {
         return None;
     }
-    // `01/02/2024` may be in January or in February. There is an order only if that makes no difference.
+    // `01/02/2024` may be in January or in February. There is an order only if that makes no
+    // difference.
     let mut orders =
         readings(left).into_iter().zip(readings(right)).filter_map(|(l, r)| Some(l?.cmp(&r?)));
     let order = orders.next()?;
@@ -40,7 +41,8 @@ pub(super) fn instant(text: &str) -> Option<Timestamp> {
     may_be_date(text).then(|| readings(text))?.into_iter().flatten().next()
 }
 
-/// A quick test that most other text fails: a date starts with a digit, or with a weekday and a comma.
+/// A quick test that most other text fails: a date starts with a digit, or with a weekday and a
+/// comma.
 #[inline]
 fn may_be_date(text: &str) -> bool {
     matches!(text.as_bytes(), [b'0'..=b'9', _, _, _, ..] | [_, _, _, b',', ..])
@@ -56,7 +58,8 @@ fn starts_as_iso(text: &str) -> bool {
         && is_year(&bytes[..4])
 }
 
-/// Whether both are ISO dates in forms that spare parsing them. A year or a month stands for a prefix.
+/// Whether both are ISO dates in forms that spare parsing them. A year or a month stands for a
+/// prefix.
 fn sort_as_text(left: &str, right: &str) -> bool {
     let is_iso = |text: &str| starts_as_iso(text) || is_year(text.as_bytes());
     if !is_iso(left) || !is_iso(right) {
@@ -89,7 +92,8 @@ fn offset(date: &[u8]) -> &[u8] {
     sign.map_or(&[], |at| &date[earliest + at..])
 }
 
-/// The instant if the day stands before the month, and if it stands after it. Most forms leave no choice.
+/// The instant if the day stands before the month, and if it stands after it. Most forms leave no
+/// choice.
 fn readings(text: &str) -> [Option<Timestamp>; 2] {
     match iso_8601(text).or_else(|| rfc_5322(text)) {
         Some(instant) => [Some(instant); 2],
@@ -122,7 +126,8 @@ fn rfc_5322(text: &str) -> Option<Timestamp> {
     (may_be_date(text) && text.contains(':')).then(|| PARSER.parse_timestamp(text).ok())?
 }
 
-/// `31.12.2024`, `31/12/2024` or `12/31/2024`. Only slashes and hyphens are used with the month first.
+/// `31.12.2024`, `31/12/2024` or `12/31/2024`. Only slashes and hyphens are used with the month
+/// first.
 fn year_last(text: &str) -> Option<[Option<Timestamp>; 2]> {
     let date = text.split(' ').next()?;
     let separator = date.chars().find(|c| ['.', '/', '-'].contains(c))?;

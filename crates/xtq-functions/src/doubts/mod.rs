@@ -1,7 +1,8 @@
 //! What values show that a query has a second plausible reading, and how to say so.
 //!
-//! An operator that meets such values raises a [`Suspicion`]. Values that a probe's search has gathered are put
-//! to a [`Verdict`]. Both end in a [`Finding`], which the runtime gives its place in the query.
+//! An operator that meets such values raises a [`Suspicion`]. Values that a probe's search has
+//! gathered are put to a [`Verdict`]. Both end in a [`Finding`], which the runtime gives its place
+//! in the query.
 
 mod dates;
 mod suspicion;
@@ -51,7 +52,8 @@ impl Finding {
     }
 }
 
-/// When a search runs, and what it takes to confirm its doubt. Levels go by their numbers in the pattern.
+/// When a search runs, and what it takes to confirm its doubt. Levels go by their numbers in the
+/// pattern.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Criteria {
     pub verdict: Verdict,
@@ -80,7 +82,8 @@ impl Criteria {
     }
 }
 
-/// A fact about the matches of one level that is cheap to establish. A search runs only where its symptoms show.
+/// A fact about the matches of one level that is cheap to establish. A search runs only where its
+/// symptoms show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symptom {
     /// Somewhere the level has no match.
@@ -95,8 +98,8 @@ pub enum Symptom {
     NotNumber,
     /// From some match, the search's path leads to no node, or to one that is not plainly a number.
     PathNotNumber,
-    /// Taken with the rest of its group, which are sibling levels: below one match of their parent, their matches lie
-    /// in different elements. This level's element is so far above its matches.
+    /// Taken with the rest of its group, which are sibling levels: below one match of their parent,
+    /// their matches lie in different elements. This level's element is so far above its matches.
     Apart { height: usize },
     /// Some match holds the text `false`.
     False,

@@ -27,7 +27,8 @@ impl Suspicion {
     /// The variant of `text-order` that is about numbers.
     pub const NUMBERS: usize = 0;
 
-    /// For two values that `operator` compares as text. At most one of them reads as a number: that is `numeric`.
+    /// For two values that `operator` compares as text. At most one of them reads as a number: that
+    /// is `numeric`.
     pub(crate) fn of_texts(
         operator: Comparison,
         [left, right]: [&Value; 2],

@@ -7,13 +7,15 @@ use super::suspicion::some_not_all;
 use super::{Finding, Suspicion};
 use crate::{Comparison, Context, Node, Value, trim};
 
-/// What a search's items are, and what to look for in them. Each item is a tuple, given here in brackets.
-/// A *pair* is a set of the first two members of some set.
+/// What a search's items are, and what to look for in them. Each item is a tuple, given here in
+/// brackets. A *pair* is a set of the first two members of some set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// `[parent, pair, pair, …]`: two of the pairs are full. The cases are their places among the pairs.
+    /// `[parent, pair, pair, …]`: two of the pairs are full. The cases are their places among the
+    /// pairs.
     Product,
-    /// `[parent, [height, set], …]`: nodes of two of the sets lie in different elements, so far above them (case 0).
+    /// `[parent, [height, set], …]`: nodes of two of the sets lie in different elements, so far
+    /// above them (case 0).
     Apart,
     /// `[set]`: it holds a member twice.
     CountedTwice,
@@ -21,8 +23,8 @@ pub enum Verdict {
     JoinedTwice,
     /// `[record]`, whose keys are null.
     Ungrouped,
-    /// `[record, member, operand, other, …]`: the member is null, the operand is null (case 0) or blank (case 1), and
-    /// another is neither.
+    /// `[record, member, operand, other, …]`: the member is null, the operand is null (case 0) or
+    /// blank (case 1), and another is neither.
     SkippedNull,
     /// `[record]`, which made a member of its own.
     OneMember,
@@ -82,12 +84,12 @@ fn product<'v>(parent: &Value, pairs: impl Iterator<Item = &'v Value>) -> Option
     let mut full = pairs.enumerate().filter_map(|(at, pair)| Some((at, second(pair)?)));
     let (first_case, one) = full.next()?;
     let (second_case, other) = full.next()?;
-    let holder = parent.node().map_or_else(|| "the input".to_owned(), Node::describe);
+    let container = parent.node().map_or_else(|| "the input".to_owned(), Node::describe);
     let message = format!("every {} is paired with every {}", one.title(), other.title());
     let finding = Finding::warning("unjoined-sets", message)
         .label("this is built once for each pair")
         .note(format!(
-            "{holder} has several of each, such as {} and {}",
+            "{container} has several of each, such as {} and {}",
             one.describe(),
             other.describe()
         ));
@@ -107,7 +109,8 @@ fn apart<'v>(fields: impl Iterator<Item = &'v Value>) -> Option<Confirmed<'v>> {
                 .map(|node| (node, field, node.ancestor(height))),
         );
     }
-    // If any two are apart, then the first node is one of such a pair, or else the first of another field is.
+    // If any two are apart, then the first node is one of such a pair, or else the first of another
+    // field is.
     let first = nodes.first()?;
     let mut candidates = [first, nodes.iter().find(|node| node.1 != first.1)?].into_iter();
     let (&(one, _, element), &(other, ..)) = candidates.find_map(|one| {
@@ -212,8 +215,8 @@ fn comparison(
     context.suspicion.take()
 }
 
-/// The sets are not tried pair by pair. A few pairs stand for all: one of each kind of text, and dates that are out
-/// of order.
+/// The sets are not tried pair by pair. A few pairs stand for all: one of each kind of text, and
+/// dates that are out of order.
 fn join(
     operator: Comparison,
     left: &Value,
@@ -228,7 +231,8 @@ fn join(
     by_kind.or_else(|| misordered_dates(left, right).and_then(|(left, right)| suspect(left, right)))
 }
 
-/// The first member that reads as a number, the first blank one, the first date and the first other text.
+/// The first member that reads as a number, the first blank one, the first date and the first other
+/// text.
 fn one_of_each_kind(set: &Value) -> Vec<&Value> {
     let mut firsts = [None; 4];
     for member in set.members().flat_map(Value::members) {

@@ -45,8 +45,8 @@ impl Builtin {
         })
     }
 
-    /// Whether it takes apart any tuple or `||` that it is given for its set, and not only one that is
-    /// written there.
+    /// Whether it takes apart any tuple or `||` that it is given for its set, and not only one that
+    /// is written there.
     #[doc(hidden)]
     pub fn takes_parts(self) -> bool {
         use Builtin::*;
@@ -114,8 +114,8 @@ impl Context {
     }
 }
 
-/// The parts of a tuple or a `||`, at any depth, with the members of each set among them. Any other value
-/// gives its members.
+/// The parts of a tuple or a `||`, at any depth, with the members of each set among them. Any other
+/// value gives its members.
 ///
 /// Tuples that share their parts can have exponentially many. The walk ends early if a limit stops
 /// the run, which then fails at its next check.

@@ -18,6 +18,7 @@ pub(super) fn round(arguments: Arguments, rounding: Rounding) -> Result<Value, E
 /// `format-number`, with XPath's default symbols.
 pub(super) fn format(arguments: Arguments) -> Result<Value, Error> {
     let Some(number) = arguments.get(0).to_operand()? else { return Ok(Value::Null) };
-    let (text, format) = (arguments.text(1)?, DecimalFormat::STANDARD);
+    let text = arguments.text(1)?;
+    let format = DecimalFormat::STANDARD;
     Picture::parse(&text, &format, number < Number::ZERO)?.show(&number).map(Value::text)
 }

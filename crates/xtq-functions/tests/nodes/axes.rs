@@ -10,7 +10,8 @@ const XML: &str =
     "<r i='1'><a j='2'><b><c k='3'/></b></a>t<d l='4' m='5'><e/><f/></d><!--n--><g/></r>";
 
 fn walk(from: &Node, axis: &str, test: &NodeTest, limit: usize) -> String {
-    let (tree, mut found) = (&from.tree, Vec::new());
+    let tree = &from.tree;
+    let mut found = Vec::new();
     Axis::lookup(axis).unwrap().walk(tree, from.id, test, |id| {
         found.push(match tree.kind(id) {
             Kind::Document => "/",
@@ -92,7 +93,8 @@ fn siblings_are_found_below_narrow_and_wide_parents() {
 
 #[test]
 fn no_axis_leaves_a_parentless_element() {
-    let (mut builder, mut content) = (TreeBuilder::new(), Content::default());
+    let mut builder = TreeBuilder::new();
+    let mut content = Content::default();
     content
         .item(&mut builder, &Value::Node(named(&document(XML), "d")), &Statics::default())
         .unwrap();

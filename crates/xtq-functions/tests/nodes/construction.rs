@@ -16,7 +16,8 @@ fn element(
     items: &[Value],
     statics: &Statics,
 ) -> Result<Node, Error> {
-    let (mut builder, mut content) = (TreeBuilder::new(), Content::default());
+    let mut builder = TreeBuilder::new();
+    let mut content = Content::default();
     content.start(&mut builder, name, declared)?;
     items.iter().try_for_each(|item| content.item(&mut builder, item, statics))?;
     content.end(&mut builder);
@@ -29,9 +30,10 @@ fn outcome(made: Result<Value, Error>) -> String {
 
 #[test]
 fn items_become_content() {
-    let (text, attribute) =
-        (|text: &str| Value::text(text), |name: &Name, value| attribute_node(name, value).unwrap());
-    let (k, no_text) = (attribute(&plain("k"), "1"), text_node(&text("")).unwrap());
+    let text = |text: &str| Value::text(text);
+    let attribute = |name: &Name, value| attribute_node(name, value).unwrap();
+    let k = attribute(&plain("k"), "1");
+    let no_text = text_node(&text("")).unwrap();
     let id = attribute(&Name::new("xml", "id", ""), " a  b ");
     let [p1, p2, unprefixed] = [("p", "1"), ("p", "2"), ("", "1")]
         .map(|(p, u)| attribute(&Name::new(p, &format!("k{p}"), u), ""));

@@ -55,7 +55,8 @@ fn nodes_answer_for_themselves() {
     let xml = "<!DOCTYPE r [<!ATTLIST c to IDREFS #IMPLIED>]><r xmlns:p='u' xml:lang='en-GB' xml:base='../d/'>\
                <p:a/><b xml:id='i'/><p:a xml:base='e.xml' xml:id='j'><c to='j i' xmlns='v'/><?t?></p:a></r>";
     let top = call("parse-xml", &[Value::text(xml)]).unwrap().node().unwrap().clone();
-    let (node, text) = (|local| Value::Node(named(&top, local)), |text: &str| Value::text(text));
+    let node = |local| Value::Node(named(&top, local));
+    let text = |text: &str| Value::text(text);
     let several = Value::sequence(["c", "b", "to", "r", "c"].map(node).into());
     let alone = attribute_node(&Name::new("", "k", ""), "").unwrap();
     for (function, arguments, expected) in [
@@ -108,8 +109,8 @@ fn serializing_follows_its_parameters() {
         ("<indent value='no'/><indent value='no'/>", "SEPM0019"),
         ("<method value='html'/>", "not-supported"),
     ] {
-        let (name, namespace) =
-            ("serialization-parameters", "http://www.w3.org/2010/xslt-xquery-serialization");
+        let name = "serialization-parameters";
+        let namespace = "http://www.w3.org/2010/xslt-xquery-serialization";
         let parameters =
             document(&format!("<{name} xmlns='{namespace}'>{parameters}</{name}>")).at(1);
         assert_eq!(outcome("serialize", &[items.clone(), Value::Node(parameters)]), expected);

@@ -20,7 +20,8 @@ fn named(top: &Node, local: &str) -> Node {
 }
 
 fn written(write: impl FnOnce(&mut XmlWriter)) -> String {
-    let (mut writer, mut out) = (XmlWriter::new(false), Vec::new());
+    let mut writer = XmlWriter::new(false);
+    let mut out = Vec::new();
     writer.keep_namespaces();
     write(&mut writer);
     writer.drain_to(&mut out).unwrap();

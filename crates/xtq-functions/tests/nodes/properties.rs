@@ -115,7 +115,8 @@ proptest! {
 
     #[test]
     fn writing_is_building_and_then_writing(element in element()) {
-        let (source, mut result) = (document(SOURCE), Ok(()));
+        let source = document(SOURCE);
+        let mut result = Ok(());
         let direct = written(|writer| result = drive(&element, &source, &mut Content::default(), writer));
         let built = build(&element, &source);
         prop_assert_eq!(result.err(), built.clone().err());

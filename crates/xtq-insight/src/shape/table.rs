@@ -85,10 +85,10 @@ impl<'s> Table<'s> {
                 .then(|| format!("xmlns=\"{}\"", escaped(name.namespace()))),
             false => self.declaration(name),
         };
-        let holder = parent.origin.as_ref().filter(|_| !axis.is_empty());
-        let holder = holder.map(|(_, name)| format!("in {}", escaped(name.qualified())));
+        let parent_note = parent.origin.as_ref().filter(|_| !axis.is_empty());
+        let parent_note = parent_note.map(|(_, name)| format!("in {}", escaped(name.qualified())));
         let remarks =
-            [value].into_iter().chain(holder).chain(declaration).filter(|it| !it.is_empty());
+            [value].into_iter().chain(parent_note).chain(declaration).filter(|it| !it.is_empty());
         self.rows.push([
             format!("{indent}{axis}{}{}", edge.at_sign(), escaped(name.qualified())),
             occurrence(edge, parent).to_owned(),

@@ -6,7 +6,8 @@ use crate::{Error, Name, Number, Value, trim};
 
 fn format_number(call: &mut Call) -> Result<Value, Error> {
     let format = decimal_format(call.item(2).map(Value::joined_text).as_deref(), call.statics)?;
-    let (number, text) = (call.atomic(0).unwrap_or(Atomic::Double(f64::NAN)), call.text(1));
+    let number = call.atomic(0).unwrap_or(Atomic::Double(f64::NAN));
+    let text = call.text(1);
     if let Some(exact) = number.as_number() {
         return Picture::parse(&text, format, *exact < Number::ZERO)?.show(exact).map(Value::text);
     }

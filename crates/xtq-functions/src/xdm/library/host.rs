@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::{Error, Node};
 
-/// The world outside a query. The URIs have been through [`Statics::locate`](super::Statics::locate).
+/// The world outside a query. The URIs have been through
+/// [`Statics::locate`](super::Statics::locate).
 pub trait Host {
     /// The base URI of a query that declares none, or a relative one.
     fn base_uri(&self) -> Option<Arc<str>>;

@@ -27,8 +27,10 @@ fn path(Node { tree, id }: &Node) -> String {
 
 /// The step that leads to a node from its parent.
 fn step(tree: &Tree, id: NodeId) -> String {
-    let (kind, name) = (tree.kind(id), tree.name(id));
-    let (namespace, local) = (name.namespace(), name.local());
+    let kind = tree.kind(id);
+    let name = tree.name(id);
+    let namespace = name.namespace();
+    let local = name.local();
     let test = match kind {
         Kind::Document => return String::new(),
         _ if id == tree.root() => return format!("Q{{{FN_NAMESPACE}}}root()"),

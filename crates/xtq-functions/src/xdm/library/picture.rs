@@ -27,8 +27,8 @@ impl<'a> Picture<'a> {
                 Err("it has more than two parts")
             }
             Some((positive, negative)) => {
-                let (positive, negative) =
-                    (Picture::part(positive, format)?, Picture::part(negative, format)?);
+                let positive = Picture::part(positive, format)?;
+                let negative = Picture::part(negative, format)?;
                 Ok(if is_negative { negative } else { positive })
             }
         };
@@ -52,8 +52,8 @@ impl<'a> Picture<'a> {
             mantissa.split_once(format.decimal_separator).unwrap_or((mantissa, ""));
         let picture =
             Picture { format, has_minus: false, prefix, whole, fraction, exponent, suffix };
-        let (comma, scales) =
-            (format.grouping_separator, text.matches([format.percent, format.per_mille]).count());
+        let comma = format.grouping_separator;
+        let scales = text.matches([format.percent, format.per_mille]).count();
         let is_mandatory = |c| format.is_digit(c);
         Err(if picture.places(mantissa) == 0 {
             "it has no digit"
@@ -108,7 +108,9 @@ impl<'a> Picture<'a> {
         let shift = Number::parse(&format!("1e{}", -exponent)).unwrap_or(Number::ZERO);
         let mut body = self.mantissa(&number.abs().apply(Arithmetic::Multiply, &shift)?)?;
         body.push(self.format.exponent_separator);
-        body.extend((exponent < 0).then_some(self.format.minus_sign));
+        if exponent < 0 {
+            body.push(self.format.minus_sign);
+        }
         let digits = exponent.unsigned_abs().to_string();
         let zeros = self.mandatory(exponent_part).saturating_sub(digits.len());
         body.extend(
@@ -125,7 +127,8 @@ impl<'a> Picture<'a> {
 
     /// The least digits before the separator, and the least and the most after it.
     fn sizes(&self) -> [usize; 3] {
-        let (mut whole, mut least) = (self.mandatory(self.whole), self.mandatory(self.fraction));
+        let mut whole = self.mandatory(self.whole);
+        let mut least = self.mandatory(self.fraction);
         let mut most = self.places(self.fraction);
         match self.exponent {
             Some(_) if whole == 0 && most == 0 => (whole, least, most) = (1, 1, 1),
@@ -145,8 +148,8 @@ impl<'a> Picture<'a> {
         let zeros = |least: usize, digits: &str| {
             std::iter::repeat_n(b'0', least.saturating_sub(digits.len()))
         };
-        let (before, after) =
-            (self.stops(self.whole.chars().rev()), self.stops(self.fraction.chars()));
+        let before = self.stops(self.whole.chars().rev());
+        let after = self.stops(self.fraction.chars());
         let interval = self.interval(&before);
         let mut shown = String::new();
         let to_come = (0..whole.len().max(least_whole)).rev();
@@ -159,8 +162,12 @@ impl<'a> Picture<'a> {
             }
         }
         for (passed, digit) in fraction.bytes().chain(zeros(least_fraction, fraction)).enumerate() {
-            shown.extend((passed == 0).then_some(self.format.decimal_separator));
-            shown.extend(after.contains(&passed).then_some(self.format.grouping_separator));
+            if passed == 0 {
+                shown.push(self.format.decimal_separator);
+            }
+            if after.contains(&passed) {
+                shown.push(self.format.grouping_separator);
+            }
             shown.push(self.digit(digit));
         }
         Ok(shown)

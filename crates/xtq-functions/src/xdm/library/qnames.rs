@@ -9,7 +9,8 @@ fn split(text: &str) -> Result<(&str, &str), Error> {
 }
 
 fn qname(call: &mut Call) -> Result<Value, Error> {
-    let (namespace, text) = (call.text(0), call.text(1));
+    let namespace = call.text(0);
+    let text = call.text(1);
     let (prefix, local) = split(&text)?;
     if namespace.is_empty() && !prefix.is_empty() {
         return Err(Error::new(

@@ -22,7 +22,8 @@ pub struct Content {
 }
 
 impl Content {
-    /// Opens an element. Of the bindings in `declared` the last wins, and the element's name beats all.
+    /// Opens an element. Of the bindings in `declared` the last wins, and the element's name beats
+    /// all.
     #[inline]
     pub fn start(
         &mut self,
@@ -117,7 +118,8 @@ impl Content {
     }
 
     fn copy(&mut self, sink: &mut dyn Sink, node: &Node, statics: &Statics) -> Result<(), Error> {
-        let (tree, id) = (&*node.tree, node.id);
+        let tree = &*node.tree;
+        let id = node.id;
         match tree.kind(id) {
             Kind::Attribute => return self.attribute(sink, tree.name(id), tree.text(id)),
             Kind::Text => self.text(sink, tree.text(id)),
@@ -135,7 +137,8 @@ impl Content {
         Ok(())
     }
 
-    /// Namespace fix-up: the attribute's name under a prefix that is free to stand for its namespace.
+    /// Namespace fix-up: the attribute's name under a prefix that is free to stand for its
+    /// namespace.
     fn take_prefix(&mut self, name: &Name) -> &Name {
         let is_free =
             !needs_prefix(name) && !self.taken.iter().any(|taken| contradicts(taken, name));

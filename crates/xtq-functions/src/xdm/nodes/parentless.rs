@@ -57,7 +57,8 @@ pub fn comment_node(content: &Value) -> Result<Value, Error> {
 }
 
 pub fn instruction_node(target: &Value, content: &Value) -> Result<Value, Error> {
-    let (target, text) = (instruction_target(target)?, joined(content)?);
+    let target = instruction_target(target)?;
+    let text = joined(content)?;
     if text.contains("?>") {
         return Err(Error::new("XQDY0026", "a processing instruction cannot hold `?>`".to_owned()));
     }

@@ -40,7 +40,8 @@ impl Serialization {
                 tree.name(attribute).local()
             )));
         }
-        let (mut serialization, mut seen) = (Serialization::default(), Vec::new());
+        let mut serialization = Serialization::default();
+        let mut seen = Vec::new();
         for parameter in tree.children(*id).filter(|&child| tree.kind(child) == Kind::Element) {
             let name = tree.name(parameter);
             if seen.iter().any(|&earlier| name.means_same(earlier)) {
@@ -124,7 +125,8 @@ impl Serialization {
 
     /// Section 2: the items become the content of one document.
     fn normalize(&self, items: &Value, sink: &mut dyn Sink) -> Result<(), Error> {
-        let (mut content, statics) = (Content::default(), Statics::default());
+        let mut content = Content::default();
+        let statics = Statics::default();
         for (index, item) in items.members().enumerate() {
             if item.node().is_some_and(|node| node.kind() == Kind::Attribute) {
                 let message = format!("{} cannot be serialized by itself", item.describe_typed());
@@ -166,7 +168,8 @@ fn plain_attributes(tree: &Tree, element: NodeId) -> impl Iterator<Item = NodeId
 }
 
 fn value_of(tree: &Tree, parameter: NodeId) -> Result<&str, Error> {
-    let (name, mut attributes) = (tree.name(parameter).local(), plain_attributes(tree, parameter));
+    let name = tree.name(parameter).local();
+    let mut attributes = plain_attributes(tree, parameter);
     match (attributes.next(), attributes.next()) {
         (Some(only), None) if tree.name(only).local() == "value" => Ok(tree.text(only)),
         (None, _) if name == "use-character-maps" => Err(unsupported(name)),

@@ -1,4 +1,5 @@
-//! The operators that need all their operands and nothing else. To the algebra they are one opaque kind.
+//! The operators that need all their operands and nothing else. To the algebra they are one opaque
+//! kind.
 
 mod properties;
 
@@ -25,7 +26,8 @@ pub enum Operator {
     Range,
     /// The effective boolean value.
     Truth,
-    /// `[predicate, position]`: whether a predicate with this value keeps the item at this position.
+    /// `[predicate, position]`: whether a predicate with this value keeps the item at this
+    /// position.
     Keeps,
     /// `[items, predicate]`: the items that a predicate keeps, if it has the same value for all.
     Select,
@@ -50,7 +52,8 @@ pub enum Operator {
         allows_empty: bool,
         statics: Arc<Statics>,
     },
-    /// `[value]`, as `eq`, `order by`, `group by` and `switch` see it: one atomic value or none, never untyped.
+    /// `[value]`, as `eq`, `order by`, `group by` and `switch` see it: one atomic value or none,
+    /// never untyped.
     Comparand,
     /// `[comparand]`: a value whose structure is equal for the values of one group.
     GroupKey(Collation),

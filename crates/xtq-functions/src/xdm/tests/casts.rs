@@ -115,8 +115,8 @@ fn dates_and_durations() {
 /// The table of Functions and Operators 3.1, section 19.1, but for the casts from and to text.
 #[test]
 fn the_primitive_types_cast_within_their_groups() {
-    let (numbers, durations) =
-        ("float double decimal integer boolean", "duration yearMonthDuration dayTimeDuration");
+    let numbers = "float double decimal integer boolean";
+    let durations = "duration yearMonthDuration dayTimeDuration";
     let table = [
         ("float:1", numbers),
         ("double:1", numbers),

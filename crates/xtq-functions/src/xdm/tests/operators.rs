@@ -87,7 +87,8 @@ fn comparisons() {
         () != integer:1 => boolean:false
         integer:1,integer:2 != integer:1 => boolean:true";
     check(table, |words| {
-        let (left, right) = (value(words[0]), value(words[2]));
+        let left = value(words[0]);
+        let right = value(words[2]);
         let operator = match words[1] {
             "eq" | "=" => Comparison::Equal,
             "ne" | "!=" => Comparison::NotEqual,
@@ -147,8 +148,8 @@ fn sorting() {
         up-least string:longer-than-8b untypedAtomic:longer-than-8a string: => string:210
         up-least string:1 integer:1 => XPTY0004";
     check(table, |words| {
-        let (descending, empty_greatest) =
-            (words[0].starts_with("down"), words[0].ends_with("greatest"));
+        let descending = words[0].starts_with("down");
+        let empty_greatest = words[0].ends_with("greatest");
         let keys = words[1..].iter().map(|word| value(word).atomize_optional().unwrap()).collect();
         let order =
             sort_order(keys, &[OrderSpec { descending, empty_greatest, ..OrderSpec::default() }])?;
@@ -163,7 +164,8 @@ fn distinct_numbers_follow_promotion() {
         double:NaN,integer:0,float:NaN,double:-0,decimal:0 => double:NaN,integer:0
         double:2,float:2,decimal:2.00000001 => double:2,decimal:2.00000001";
     check(table, |words| {
-        let (all, mut seen) = (value(words[0]), DistinctNumbers::default());
+        let all = value(words[0]);
+        let mut seen = DistinctNumbers::default();
         let new = all.members().filter(|item| seen.insert(&item.atomize().unwrap()).unwrap());
         Ok(Value::sequence(new.cloned().collect()))
     });

@@ -146,8 +146,9 @@ impl<'s> Records<'s> {
     ) -> Option<Vec<Stage<'s>>> {
         let targets = record.targets();
         let outermost = self.shape.step_to(record.name(), outside)?;
-        let &(holder, inner) = record.edges.iter().find(|(parent, _)| !outside.contains(parent))?;
-        let between = self.shape.lineage(holder).take_while(|path| !targets.contains(path));
+        let &(enclosing, inner) =
+            record.edges.iter().find(|(parent, _)| !outside.contains(parent))?;
+        let between = self.shape.lineage(enclosing).take_while(|path| !targets.contains(path));
         let mut names = vec![&inner.name];
         names.extend(between.filter_map(|path| Some(&self.shape.paths[path].origin.as_ref()?.1)));
         let mut stages: Vec<Stage> = Vec::new();

@@ -25,7 +25,8 @@ impl<'a> Marker<'a> {
         let (presentation, width) =
             chars.as_str().rsplit_once(',').unwrap_or((chars.as_str(), "*"));
         let (least, most) = width.split_once('-').unwrap_or((width, "*"));
-        let (least, most) = (parse_width(least)?.unwrap_or(1), parse_width(most)?);
+        let least = parse_width(least)?.unwrap_or(1);
+        let most = parse_width(most)?;
         if most.is_some_and(|most| most < least) {
             return Err("its least width is more than its greatest");
         }
@@ -106,7 +107,8 @@ impl<'a> Marker<'a> {
             }
             Some(zone) => zone,
         };
-        let (hours, minutes) = (zone.abs() / 60, zone.abs() % 60);
+        let hours = zone.abs() / 60;
+        let minutes = zone.abs() % 60;
         let offset = match pattern {
             None => format!("{hours:02}:{minutes:02}"),
             Some(pattern)

@@ -33,9 +33,11 @@ pub(super) fn format(own: AtomicType, moment: Moment, picture: &str) -> Result<S
     let refusal = |cause: &str| {
         Error::new("FOFD1340", format!("{picture:?} is no picture of a date or time: {cause}"))
     };
-    let (mut text, mut rest) = (String::new(), picture);
+    let mut text = String::new();
+    let mut rest = picture;
     while let Some(at) = rest.find(['[', ']']) {
-        let (bracket, after) = (&rest[at..=at], &rest[at + 1..]);
+        let bracket = &rest[at..=at];
+        let after = &rest[at + 1..];
         text += &rest[..at];
         if let Some(after) = after.strip_prefix(bracket) {
             text += bracket;
@@ -71,7 +73,8 @@ pub(super) fn format(own: AtomicType, moment: Moment, picture: &str) -> Result<S
 }
 
 fn component(marker: &Marker, moment: Moment) -> Result<String, &'static str> {
-    let (date, time) = (moment.date(), moment.time());
+    let date = moment.date();
+    let time = moment.time();
     let hour = (time / HOUR) as i64;
     let day_of_year = |date: Date| date.days() - Date { month: 1, day: 1, ..date }.days() + 1;
     // From 0 for Monday. A week belongs to the year and to the month that its Thursday is in.

@@ -19,7 +19,8 @@ pub(super) fn format_integer(number: &Number, picture: &str) -> Result<String, E
     Ok(sign.to_owned() + &numbering.write(&number.abs().to_string(), modifier.starts_with('o')))
 }
 
-/// Cardinal or ordinal, with any variation in parentheses; then alphabetic or traditional. Both are optional.
+/// Cardinal or ordinal, with any variation in parentheses; then alphabetic or traditional. Both are
+/// optional.
 fn is_modifier(text: &str) -> bool {
     let text = text.strip_suffix(['a', 't']).unwrap_or(text);
     match text.strip_prefix(['c', 'o']) {

@@ -50,7 +50,8 @@ impl Numbering {
         }))
     }
 
-    /// Writes the number with these decimal digits. One that the numbering cannot express keeps them.
+    /// Writes the number with these decimal digits. One that the numbering cannot express keeps
+    /// them.
     pub(crate) fn write(&self, digits: &str, is_ordinal: bool) -> String {
         let suffix = if is_ordinal { words::ordinal_suffix(digits) } else { "" };
         match (self, digits.parse::<u64>()) {
@@ -123,7 +124,8 @@ impl DigitPattern {
     /// Pads ASCII digits, groups them and puts them into the pattern's script.
     pub(crate) fn write(&self, digits: &str) -> String {
         let padded = "0".repeat(self.least.saturating_sub(digits.len())) + digits;
-        let (regular, mut text) = (self.regular_separator(), String::new());
+        let regular = self.regular_separator();
+        let mut text = String::new();
         for (digit, place) in padded.bytes().zip((0..padded.len()).rev()) {
             text.extend(char::from_u32(self.zero + u32::from(digit - b'0')));
             text.extend(match regular {
