@@ -165,6 +165,11 @@ fn elements_built_in_a_call_are_as_if_copied() {
     let expected =
         r#"<r xmlns:p="urn:p"><e xmlns="urn:e"><e last="yes">a1 1</e>2 2</e></r> [] [p] [xml]"#;
     assert_gives(query, &[], "", expected);
+
+    let undeclared = "declare function local:f($n) {
+          if ($n > 0) then local:f($n - 1) else <p:b xmlns='' xmlns:p='v'/> };
+        <a xmlns='u'>{local:f(1)}</a>";
+    assert_gives(undeclared, &[], "", r#"<a xmlns="u"><p:b xmlns:p="v"/></a>"#);
 }
 
 /// People in two towns. Each names a friend, who may live in the other.
@@ -209,6 +214,7 @@ fn a_cache_is_not_shared_by_other_nodes_or_other_inputs() {
           for $round in 1 to 3 return (for $i in 1 to 20 return <a>{$i}</a>)[. = $round + $n] };
         count(local:f(0) | local:f(0))";
     assert_gives(fresh, &[], "", "6");
+    assert_gives("count(distinct-values(for $i in 1 to 3 return generate-id(<a/>)))", &[], "", "3");
 
     let folder = tempfile::tempdir().unwrap();
     for (name, offset) in [("a.xml", 0), ("b.xml", 100)] {
@@ -239,4 +245,56 @@ fn a_hashed_list_answers_as_a_scan_does() {
     assert_fails(late, &[], &["XPTY0004"]);
     let stray = "let $k := (1 to 30) ! <a/> return count(($k, 1) ! (. intersect $k))";
     assert_fails(stray, &[], &["XPTY0004"]);
+}
+
+#[test]
+fn a_stack_is_changed_in_place_only_where_nothing_else_sees_it() {
+    let query =
+        "declare function local:f($n, $stack, $saved) { if ($n = 0) then (sum($stack), sum($saved))
+          else local:f($n - 1, (100, tail($stack)), if ($n = 1) then $saved else $stack) };
+        declare function local:g($n, $stack, $last) { if ($n = 0) then (sum($stack), sum($last))
+          else local:g($n - 1, ($n, $n, tail($stack)), $stack) };
+        let $list := 1 to 20 return (local:f(2, $list, ()), local:g(3, $list, ()), sum($list))";
+    assert_gives(query, &[], "", "309 210 216 216 210");
+}
+
+#[test]
+fn positions_up_to_a_variable_are_a_slice() {
+    for (bound, expected) in [
+        ("2", "1 2 3 4"),
+        ("0", "0 0 5 5"),
+        ("-3", "0 0 5 5"),
+        ("9", "5 5 0 0"),
+        ("2.5", "2 2 3 3"),
+        ("()", "0 0 0 0"),
+    ] {
+        let query = format!(
+            "declare function local:f($s, $n) {{ if ($s[9]) then local:f($s, $n) else
+               (count($s[position() < $n]), count($s[position() le $n]),
+                count($s[position() > $n]), count($s[position() ge $n])) }};
+             local:f(11 to 15, {bound})"
+        );
+        assert_gives(&query, &[], "", expected);
+    }
+}
+
+#[test]
+fn a_grouping_that_keeps_only_aggregates_fails_only_for_those_that_are_read() {
+    let groups = "for $v in (1, 'a', 2, 3, 'b') group by $text := $v instance of xs:string";
+    assert_gives(&format!("{groups} return count($v)"), &[], "", "3 2");
+    assert_gives(&format!("{groups} where not($text) return sum($v)"), &[], "", "6");
+    assert_gives(&format!("{groups} return try {{ sum($v) }} catch * {{ 'no' }}"), &[], "", "6 no");
+    assert_fails(&format!("{groups} return sum($v)"), &[], &["FORG0006"]);
+}
+
+/// An index would hold a thousand million integers, or compute keys that take years.
+#[test]
+fn a_search_that_stops_early_is_not_indexed() {
+    let range = "for $i in 1 to 3 return some $x in 1 to 1000000000 satisfies $x = $i";
+    assert_gives(range, &["--max-memory", "64M"], "", "true true true");
+    let keys = "declare function local:g($n) { if ($n < 2) then $n else local:g($n - 1) + local:g($n - 2) };
+        declare function local:f($s, $k) { if (empty($k)) then () else
+          ((some $x in $s satisfies local:g($x) = head($k)), local:f($s, tail($k))) };
+        count(local:f(1 to 90, (1, 2, 3, 5, 8, 13))[.])";
+    assert_gives(keys, &[], "", "6");
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xtq_functions::with_stack;
 use xtq_functions::xdm::Operator;
+use xtq_value::with_stack;
 
 use crate::pattern::{Patterns, Source};
 use crate::properties::{Cardinality, Cost, Failure, Nodes, Nullability, ResultKind};

@@ -3,8 +3,9 @@
 #![allow(missing_docs, reason = "only sibling crates see these types")]
 
 use xtq_diagnostics::Span;
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{Atomic, Operator};
-use xtq_functions::{Aggregate, Number, Text, Value, with_stack};
+use xtq_value::{Number, Text, Value, with_stack};
 
 use crate::view::JoinCondition;
 use crate::{Lookup, Op};

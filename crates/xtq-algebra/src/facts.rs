@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use xtq_functions::Name;
+use xtq_value::Name;
 
 use crate::{Constant, Expr, Function, Op, Var};
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_types::Type;
+use xtq_value::with_stack;
 
 use crate::pattern::Patterns;
 use crate::probe::Probe;

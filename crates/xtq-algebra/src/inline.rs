@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_functions::xdm::Operator;
+use xtq_value::with_stack;
 
 use crate::function::ORIGIN_BIT;
 use crate::{Expr, Function, Op, Operand, Role};

@@ -5,8 +5,9 @@
 use std::sync::Arc;
 
 use xtq_functions::xdm::{Axis, Collation, NamePattern, NodeTest, Operator, OrderSpec, Statics};
-use xtq_functions::{Aggregate, Arithmetic, Builtin, Comparison, Name, Value};
+use xtq_functions::{Aggregate, Builtin};
 use xtq_types::{Scalar, Type};
+use xtq_value::{Arithmetic, Comparison, Name, Value};
 
 use crate::Model;
 use crate::facts::FactOp;

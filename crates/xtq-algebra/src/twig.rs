@@ -5,7 +5,7 @@ use std::fmt;
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Atomic, NodeTest};
-use xtq_functions::{Comparison, with_stack};
+use xtq_value::{Comparison, with_stack};
 
 use crate::step::Step;
 

@@ -21,18 +21,13 @@ mod signature;
 pub mod xdm;
 
 pub use xtq_value::{Arithmetic, Error, Number};
-use xtq_value::{Rounding, is_space, try_collect};
+use xtq_value::{Comparison, Name, Node, Rounding, Text, Value, is_space, trim, try_collect};
 
 #[doc(hidden)]
 pub use {
     aggregate::{Accumulator, Aggregate},
     compare::{SortKey, is_just_before},
     signature::{Builtin, Signature, Sort},
-    xtq_value::{
-        Built, Comparison, Labelled, List, Node, Record, Text, Value, trim, with_stack,
-        write_attribute,
-    },
-    xtq_xml::Name,
 };
 
 /// What functions and comparisons keep for the length of a run.

@@ -34,7 +34,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use xtq_diagnostics::Diagnostic;
-use xtq_functions::Value;
+use xtq_value::Value;
 use xtq_xml::ReadOptions;
 
 #[doc(hidden)]

@@ -1,8 +1,8 @@
 //! Puts a run under its limits, and reports the limit that stopped it.
 
 use xtq_diagnostics::Diagnostic;
-use xtq_functions::Error;
 use xtq_limits::{Exceeded, Limits};
+use xtq_value::Error;
 
 use crate::{RunError, RunOptions};
 

@@ -40,6 +40,7 @@ pub use {
     number::Rounding,
     operator::Comparison,
     sequence::try_collect,
+    sorting::sort_by,
     text::{Text, substring},
     value::{Built, Labelled, Record, Value},
     xtq_xml::Name,

@@ -9,10 +9,7 @@ pub(crate) const UNINTERRUPTED: usize = 1 << 20;
 
 /// Sorts the items. Equal ones keep their order only up to [`UNINTERRUPTED`] items, since a longer
 /// slice is first split at its median.
-pub(crate) fn sort_by<T>(
-    items: &mut [T],
-    compare: &impl Fn(&T, &T) -> Ordering,
-) -> Result<(), Exceeded> {
+pub fn sort_by<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering) -> Result<(), Exceeded> {
     tick(items.len())?;
     if items.len() <= UNINTERRUPTED {
         reserve(size_of_val(items))?;

@@ -1,6 +1,6 @@
 //! Answers as trees of pieces, and how far apart two of them are.
 
-use xtq_functions::{trim, with_stack};
+use xtq_value::{trim, with_stack};
 use xtq_xml::{Kind, Name, NodeId, ReadError, Tree};
 
 /// The answer that a witness must give: a query's whole result, in order.

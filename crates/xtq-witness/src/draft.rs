@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 use xtq_xml::{Kind, Name, NodeId, Sink, Tree, TreeBuilder};
 
 /// A node's number, which no edit changes. The documents come first.
@@ -212,13 +212,13 @@ impl std::ops::Index<Id> for DraftDocuments {
 
 impl View {
     /// `None` for a node that has been removed, or for text that is no node of its own.
-    pub(crate) fn node(&self, id: Id) -> Option<xtq_functions::Node> {
+    pub(crate) fn node(&self, id: Id) -> Option<xtq_value::Node> {
         let (document, id) = (*self.places.get(id)?)?;
-        Some(xtq_functions::Node { tree: self.trees[document].clone(), id })
+        Some(xtq_value::Node { tree: self.trees[document].clone(), id })
     }
 
     /// `None` for a node that the query built.
-    pub(crate) fn id(&self, node: &xtq_functions::Node) -> Option<Id> {
+    pub(crate) fn id(&self, node: &xtq_value::Node) -> Option<Id> {
         let document = self.trees.iter().position(|tree| Arc::ptr_eq(tree, &node.tree))?;
         self.ids[document].get(node.id as usize).copied()
     }

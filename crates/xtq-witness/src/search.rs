@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use xtq_algebra::{Constant, Expr, Model, Op, Program};
-use xtq_functions::{Context, Number};
+use xtq_functions::Context;
+use xtq_value::Number;
 
 use crate::answer::Blanks;
 use crate::backward::{Demand, Obstacles};
@@ -179,7 +180,7 @@ impl<'p> WitnessSearch<'p> {
     /// Runs an edit, and undoes it if it gives nothing.
     pub(crate) fn attempt<T>(&mut self, edit: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         let before = self.snapshot();
-        let outcome = if self.spend(2) { xtq_functions::with_stack(|| edit(self)) } else { None };
+        let outcome = if self.spend(2) { xtq_value::with_stack(|| edit(self)) } else { None };
         if outcome.is_none() {
             self.restore(before);
         }

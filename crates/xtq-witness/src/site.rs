@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use xtq_algebra::{Expr, Function, Op, Operand, Var};
-use xtq_functions::Value;
+use xtq_value::Value;
 
 use crate::draft::Id;
 use crate::forward::MatchId;

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use xtq_db::{Database, File, Language, Settings, SourceMaps, Target};
 use xtq_diagnostics::{Diagnostic, Repair};
 use xtq_functions::xdm::DecimalFormat;
-use xtq_functions::{Name, Value};
 use xtq_runtime::{Format, Outcome, Plan, RunError, RunOptions};
 use xtq_sema::xtq::doubts::{Advice, LEFT_TO_THE_RUN};
 use xtq_types::Type;
+use xtq_value::{Name, Value};
 use xtq_xml::Input;
 
 use crate::modules::{self, Module};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use xtq::{CompileOptions, Error, Input, Language, Query, RunOptions};
-use xtq_functions::Value;
+use xtq_value::Value;
 
 use super::catalog::Case;
 use super::environment::{BaseUri, Environment, file_uri};

@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use roxmltree::Node;
-use xtq_functions::Name;
 use xtq_functions::xdm::{DecimalFormat, resolve_uri};
+use xtq_value::Name;
 
 use super::catalog::{attribute, children, flag};
 use crate::Result;

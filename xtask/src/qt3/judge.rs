@@ -1,7 +1,7 @@
 //! Whether a case's outcome is the one expected.
 
 use xtq_functions::xdm::{Atomic, Collation, Content, Statics, compare_generally, deep_equal};
-use xtq_functions::{Comparison, Value};
+use xtq_value::{Comparison, Value};
 use xtq_xml::XmlWriter;
 
 use super::Verdict;

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use xtq_functions::{Comparison, with_stack};
+use xtq_value::{Comparison, with_stack};
 
 use super::{Law, Rewriter};
 use crate::facts::{Age, FactOp};

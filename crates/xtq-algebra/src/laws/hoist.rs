@@ -5,8 +5,8 @@
 //! same match again and again, as it does in a second document. In XQuery, what depends on no
 //! parameter of a function is also shared by all its calls.
 
-use xtq_functions::Comparison;
 use xtq_functions::xdm::Operator;
+use xtq_value::Comparison;
 
 use super::nest::LoopScope;
 use super::{Law, Rewriter};
@@ -33,7 +33,7 @@ impl Rewriter<'_> {
     ) {
         let is_invariant = |reads: &VarSet| {
             !scope.independent_loops(reads).is_empty()
-                || scope.is_same_in_all_calls(reads)
+                || scope.is_same_in_all_calls(reads) && !expr.may_build()
                 || searches_subtree(expr) && !scope.sharing_index(expr, reads).is_empty()
         };
         let reads = is_worth_caching(expr, is_stored).then(|| expr.free_variables());
@@ -76,5 +76,10 @@ fn is_worth_caching(expr: &Expr, is_stored: bool) -> bool {
         Op::For(_) | Op::Path(Model::Xdm, _) | Op::Slice { .. } => is_stored,
         _ => !expr.has_tails() && expr.is_single(),
     };
-    is_value && expr.is_costly() && (expr.is_atomic() || !expr.may_build())
+    // Only the id of a new node tells an atomic value that is made twice from one that is made once.
+    let reads_id =
+        |op: &Op| matches!(op, Op::Apply(it) if it.function_name() == Some("fn:generate-id"));
+    is_value
+        && expr.is_costly()
+        && (!expr.may_build() || expr.is_atomic() && !expr.contains(&reads_id))
 }

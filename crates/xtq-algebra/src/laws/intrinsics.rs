@@ -1,8 +1,9 @@
 //! Laws that put XQuery in the core's own terms, where the other laws and the planner can see
 //! through it.
 
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{Collation, Operator, TotalKind};
-use xtq_functions::{Aggregate, Comparison, Number, with_stack};
+use xtq_value::{Comparison, Number, with_stack};
 
 use super::monad::reads;
 use super::{Law, Rewriter};

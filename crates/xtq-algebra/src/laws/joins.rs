@@ -6,8 +6,9 @@
 //! test that the index answers in full becomes an [`Op::Recheck`], which an exact lookup skips.
 
 use xtq_diagnostics::Span;
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::Operator;
-use xtq_functions::{Aggregate, Comparison};
+use xtq_value::Comparison;
 
 use super::nest::{Clauses, LoopScope, Nest};
 use super::{Law, Rewriter};

@@ -14,7 +14,7 @@ mod unread;
 
 use std::fmt;
 
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 
 use self::nest::LoopScope;
 use crate::pattern::Patterns;

@@ -1,6 +1,6 @@
 //! Laws 5 to 14, which simplify loops and cases, and commute an expression with its context.
 
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 
 use super::{Law, Rewriter};
 use crate::{CasePattern, Evaluation, Expr, Op, Var};

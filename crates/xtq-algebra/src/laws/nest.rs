@@ -64,7 +64,7 @@ impl<'a> LoopScope<'a> {
             if let Some(var) = role.binds {
                 self.declare(var, expr, role);
             }
-            xtq_functions::with_stack(|| visit(self, &mut expr.args[position], role));
+            xtq_value::with_stack(|| visit(self, &mut expr.args[position], role));
             self.loops.truncate(depth);
         }
     }
@@ -198,7 +198,7 @@ impl<'a> Nest<'a> {
     }
 
     fn add_test(&mut self, test: &'a Expr, is_existential: bool) {
-        xtq_functions::with_stack(|| match (&test.op, test.args.as_slice()) {
+        xtq_value::with_stack(|| match (&test.op, test.args.as_slice()) {
             (Op::And, tests) => tests.iter().for_each(|test| self.add_test(test, is_existential)),
             (Op::Not, [empty]) if empty.op == Op::Aggregate(Aggregate::Empty) => {
                 self.add_items(empty.operand(), true)

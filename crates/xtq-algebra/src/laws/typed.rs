@@ -1,6 +1,6 @@
 //! The laws that need types.
 
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 
 use super::monad::{is_needed_or_harmless, substitute};
 use super::{Law, Rewriter};

@@ -1,7 +1,8 @@
 //! Laws that drop what nothing looks at. A value that is not read is not even kept from the
 //! document.
 
-use xtq_functions::{Aggregate, with_stack};
+use xtq_functions::Aggregate;
+use xtq_value::with_stack;
 
 use super::{Law, Rewriter};
 use crate::view::For;

@@ -5,8 +5,8 @@ mod patterns;
 use std::fmt;
 
 use xtq_functions::xdm::Operator;
-use xtq_functions::{Name, with_stack};
 use xtq_types::{Form, Type};
+use xtq_value::{Name, with_stack};
 
 use crate::twig::braced;
 use crate::view::Join;

@@ -1,6 +1,6 @@
 //! Prints the pattern of a `match`.
 
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 
 use super::{enclose, hyphenate};
 use crate::Function;

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::with_stack;
 use xtq_types::{self as types, Definitions, Form, Scalar, Schema, Type};
+use xtq_value::with_stack;
 
 use super::{Typer, nested};
 use crate::pattern::{LevelId, LevelKind, Part, Source};

@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::with_stack;
 use xtq_types::{Definitions, Schema, Type};
+use xtq_value::with_stack;
 
 use self::matches::Reached;
 pub use self::matches::check_paths;

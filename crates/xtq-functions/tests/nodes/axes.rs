@@ -1,7 +1,7 @@
 //! Axes, tests, and the operators on nodes.
 
 use xtq_functions::xdm::*;
-use xtq_functions::{Node, Value};
+use xtq_value::{Node, Value};
 use xtq_xml::{Kind, TreeBuilder};
 
 use crate::{document, named, show};

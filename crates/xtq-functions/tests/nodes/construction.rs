@@ -1,7 +1,7 @@
 //! What constructors make, and what they refuse.
 
 use xtq_functions::xdm::*;
-use xtq_functions::{Error, Name, Node, Value};
+use xtq_value::{Error, Name, Node, Value};
 use xtq_xml::TreeBuilder;
 
 use crate::{document, named, show};

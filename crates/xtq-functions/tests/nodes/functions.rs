@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use xtq_functions::Context;
 use xtq_functions::xdm::{FN_NAMESPACE, Function, Host, Statics, attribute_node};
-use xtq_functions::{Context, Error, Name, Node, Value};
+use xtq_value::{Error, Name, Node, Value};
 
 use crate::{document, named};
 

@@ -7,7 +7,7 @@ mod properties;
 
 use std::sync::Arc;
 
-use xtq_functions::{Node, Value};
+use xtq_value::{Node, Value};
 use xtq_xml::{Sink, Tree, XmlWriter};
 
 fn document(xml: &str) -> Node {

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 use xtq_functions::xdm::{Collation, Content, Statics, deep_equal, finish_element};
-use xtq_functions::{Error, Name, Node, Value};
+use xtq_value::{Error, Name, Node, Value};
 use xtq_xml::{Kind, Sink, TreeBuilder};
 
 use crate::{document, show, written};

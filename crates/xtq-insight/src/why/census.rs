@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use xtq_functions::Node;
 use xtq_functions::xdm::{Axis, NodeTest};
+use xtq_value::Node;
 use xtq_xml::{Kind, Name, NodeId, Tree};
 
 /// A longer path is shown with a gap.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use xtq_algebra::{Expr, Op};
 use xtq_diagnostics::{Diagnostic, nearest};
 use xtq_functions::xdm::Operator;
-use xtq_functions::{Comparison, Number, Value};
+use xtq_value::{Comparison, Number, Value};
 use xtq_xml::collapse_spaces;
 
 use super::oracle::Oracle;

@@ -1,8 +1,9 @@
 //! The search in conditions: which part of one it is that nothing passes.
 
 use xtq_algebra::{Expr, Model, Op, Reading};
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::Operator;
-use xtq_functions::{Aggregate, Comparison, with_stack};
+use xtq_value::{Comparison, with_stack};
 
 use super::conditions::{comparison, operands};
 use super::findings::{Count, DeadEnd, Weight};

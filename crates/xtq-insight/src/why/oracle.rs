@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use xtq_algebra::{Expr, Op, Program};
 use xtq_diagnostics::Span;
-use xtq_functions::Value;
 use xtq_runtime::{Probed, Session};
+use xtq_value::Value;
 use xtq_xml::Tree;
 
 use super::Quote;

@@ -9,7 +9,7 @@ use xtq_algebra::pattern::{Level, LevelId, LevelKind, Part, Patterns, Test};
 use xtq_algebra::step::Step;
 use xtq_algebra::twig::Twig;
 use xtq_algebra::{Constant, Expr, MatchFilter, Model, Op, Reading, SetComparison};
-use xtq_functions::{Comparison, with_stack};
+use xtq_value::{Comparison, with_stack};
 
 use super::findings::{Count, DeadEnd};
 use super::scope::Scope;

@@ -5,7 +5,7 @@ use xtq_algebra::facts::FactOp;
 use xtq_algebra::pattern::LevelKind;
 use xtq_algebra::{Expr, Op, SetComparison};
 use xtq_diagnostics::Span;
-use xtq_functions::Comparison;
+use xtq_value::Comparison;
 
 use super::oracle::Oracle;
 use super::scope::Scope;

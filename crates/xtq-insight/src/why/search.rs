@@ -6,8 +6,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use xtq_algebra::{Expr, Function, Model, Op};
 use xtq_diagnostics::Span;
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{Axis, NodeTest, Occurrence, Operator, SequenceType};
-use xtq_functions::{Aggregate, with_stack};
+use xtq_value::with_stack;
 
 use super::conditions::is_comparison;
 use super::findings::{Count, DeadEnd, Finding, Findings, Weight};

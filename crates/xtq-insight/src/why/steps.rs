@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 use xtq_algebra::step::Step;
 use xtq_algebra::{Expr, Model, Op};
 use xtq_diagnostics::{Diagnostic, Span, nearest};
-use xtq_functions::Node;
 use xtq_functions::xdm::{Axis, NamePattern, NodeTest};
+use xtq_value::Node;
 use xtq_xml::Kind;
 
 use super::census::{self, Sighting, full_path};

@@ -1,6 +1,6 @@
 //! What the result is like.
 
-use xtq_functions::{Number, Value, with_stack};
+use xtq_value::{Number, Value, with_stack};
 use xtq_xml::Kind;
 
 use crate::words::counted;

@@ -2,11 +2,12 @@
 
 use xtq_algebra::{CasePattern, Constant, Declared, Expr, Op, Var, Variables};
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::{Aggregate, Arithmetic, Comparison, Name, Number, with_stack};
+use xtq_functions::Aggregate;
 use xtq_sema::{SourceMap, nearest};
 use xtq_syntax::alg::{SyntaxKind, SyntaxToken, ast};
 use xtq_syntax::byte_span;
 use xtq_types::{Form, Type};
+use xtq_value::{Arithmetic, Comparison, Name, Number, with_stack};
 
 use super::global_key;
 use super::types::type_of;

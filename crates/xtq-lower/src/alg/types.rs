@@ -1,6 +1,6 @@
-use xtq_functions::with_stack;
 use xtq_syntax::alg::{SyntaxToken, ast};
 use xtq_types::Type;
+use xtq_value::with_stack;
 
 /// The type that is written. A missing one is `()`, as in `a[]`.
 pub(super) fn type_of(written: Option<ast::Type>) -> Type {

@@ -2,8 +2,9 @@
 
 use xtq_algebra::facts::FactOp;
 use xtq_algebra::{Constant, Expr, Op, SetComparison};
-use xtq_functions::{Aggregate, Builtin, Comparison, Sort, with_stack};
+use xtq_functions::{Aggregate, Builtin, Sort};
 use xtq_sema::rules::hir::{self, ExprKind};
+use xtq_value::{Comparison, with_stack};
 
 use super::{Clause, Lowerer, Nest};
 use crate::xtq::pattern::constant;

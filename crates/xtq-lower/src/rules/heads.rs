@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use xtq_algebra::facts::{FactOp, Slot};
 use xtq_algebra::{Expr, Op};
-use xtq_functions::with_stack;
 use xtq_sema::rules::hir::{self, Content, Item, Node, NodeName};
+use xtq_value::with_stack;
 
 use super::Lowerer;
 

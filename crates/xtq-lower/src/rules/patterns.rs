@@ -5,8 +5,8 @@ use std::sync::Arc;
 use xtq_algebra::facts::{Age, FactOp, View};
 use xtq_algebra::pattern::{self as ir, Level, LevelId, LevelKind};
 use xtq_algebra::{Constant, Expr, MatchFilter, Op, Reading};
-use xtq_functions::with_stack;
 use xtq_sema::rules::hir::{self, Item, Match, Part, Source, Step, VariableId, ungrouped};
+use xtq_value::with_stack;
 
 use super::expr::equal;
 use super::{Bound, Clause, Frame, Lowerer, Nest};

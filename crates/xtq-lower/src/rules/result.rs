@@ -5,11 +5,11 @@ use xtq_algebra::step::Step;
 use xtq_algebra::twig::Twig;
 use xtq_algebra::{Expr, Model, Op};
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::Name;
 use xtq_functions::xdm::{NamePattern, NodeTest};
 use xtq_sema::rules::hir::{Content, ExprKind, Item, Node, NodeName, Rule, ungrouped};
 use xtq_sema::rules::in_program;
 use xtq_types::{Scalar, Type};
+use xtq_value::Name;
 
 use super::Lowerer;
 use crate::Target;

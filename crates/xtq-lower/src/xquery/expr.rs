@@ -2,9 +2,9 @@
 
 use xtq_algebra::{Constant, Expr, Op, Semantics};
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_functions::xdm::{Atomic, Expectation, Operator};
 use xtq_sema::xquery::hir::{self, Catch, ExprKind, Local, NodeName, TypeCase};
+use xtq_value::with_stack;
 
 use super::flwor::Wrap;
 use super::{Lowerer, Meaning, apply, failure, not_given};

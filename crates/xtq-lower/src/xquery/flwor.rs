@@ -2,11 +2,12 @@
 //! so far, and get them as rows.
 
 use xtq_algebra::{Constant, Expr, Op, Operand, Semantics, Var};
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{
     AtomicType, Calculation, Collation, ItemType, Occurrence, Operator, OrderSpec, SequenceType,
 };
-use xtq_functions::{Aggregate, Number, with_stack};
 use xtq_sema::xquery::hir::{self, Binding, Boundary, Clause, Local};
+use xtq_value::{Number, with_stack};
 
 use super::{Lowerer, Meaning, apply, converted, expected};
 

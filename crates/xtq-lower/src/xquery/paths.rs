@@ -2,11 +2,12 @@
 
 use xtq_algebra::{Constant, Expr, Op, Var};
 use xtq_diagnostics::Span;
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{
     AtomicType, Axis, Expectation, ItemType, NodeTest, Occurrence, Operator, SequenceType,
 };
-use xtq_functions::{Aggregate, Comparison};
 use xtq_sema::xquery::hir::{self, CONTEXT_ITEM, ExprKind};
+use xtq_value::Comparison;
 
 use super::{Lowerer, apply, failure};
 

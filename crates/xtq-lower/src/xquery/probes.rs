@@ -13,8 +13,8 @@ use xtq_algebra::probe::{NameWatch, Probe, Watch};
 use xtq_algebra::step::Step;
 use xtq_algebra::{Expr, Function, Op, Program, Var};
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_functions::xdm::{Axis, NamePattern, NodeTest, Operator};
+use xtq_value::with_stack;
 
 /// An expression keeps no more routes than this, and a route no more steps.
 const MAX_ROUTES: usize = 8;

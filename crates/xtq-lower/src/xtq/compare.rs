@@ -2,8 +2,8 @@
 
 use xtq_algebra::{Expr, Model, Op, SetComparison};
 use xtq_diagnostics::Span;
-use xtq_functions::Comparison;
 use xtq_sema::xtq::hir::{self, Constant, ExprKind};
+use xtq_value::Comparison;
 
 use super::Lowerer;
 use super::expr::members;

@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use xtq_algebra::pattern::{MATCHED, UNMATCHED};
 use xtq_algebra::{Expr, Op, Reading, SetComparison, Var};
-use xtq_functions::{Comparison, Sort};
+use xtq_functions::Sort;
 use xtq_sema::xtq::branches::Branches;
 use xtq_sema::xtq::hir::{self, Callee, ExprKind};
 use xtq_sema::xtq::levels::{LevelId, LevelSet};
+use xtq_value::Comparison;
 
 use super::Lowerer;
 use super::pattern::level_id;

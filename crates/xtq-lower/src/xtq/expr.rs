@@ -3,9 +3,10 @@
 use xtq_algebra::twig::Twig;
 use xtq_algebra::{Expr, Model, Op, Operand, Reading, Semantics};
 use xtq_diagnostics::Span;
-use xtq_functions::{Aggregate, Builtin, Name, Sort, with_stack};
+use xtq_functions::{Aggregate, Builtin, Sort};
 use xtq_sema::xtq::hir::{self, BuiltName, Callee, ExprKind};
 use xtq_sema::xtq::levels::{self, LevelKind, LevelSet, VariableId};
+use xtq_value::{Name, with_stack};
 
 use super::Lowerer;
 use super::pattern::{constant, level_id, steps};

@@ -2,9 +2,10 @@
 //! them for its members.
 
 use xtq_algebra::{Expr, Op};
-use xtq_functions::{Builtin, Sort, with_stack};
+use xtq_functions::{Builtin, Sort};
 use xtq_sema::xtq::hir::{self, Callee, ExprKind};
 use xtq_sema::xtq::levels::LevelKind;
+use xtq_value::with_stack;
 
 use super::Lowerer;
 use super::expr::members;

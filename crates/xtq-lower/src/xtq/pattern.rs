@@ -3,10 +3,10 @@
 use xtq_algebra::Constant;
 use xtq_algebra::pattern::{self as ir, Patterns, Source};
 use xtq_algebra::step::Step;
-use xtq_functions::Number;
 use xtq_functions::xdm::{NamePattern, NodeTest, Space};
 use xtq_sema::xtq::hir;
 use xtq_sema::xtq::levels::{LevelId, LevelKind, Levels, Part, Test};
+use xtq_value::Number;
 
 pub(crate) fn level_id(id: LevelId) -> ir::LevelId {
     ir::LevelId(id.0)

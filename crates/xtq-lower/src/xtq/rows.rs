@@ -6,9 +6,10 @@
 
 use xtq_algebra::pattern::{MATCHED, UNMATCHED};
 use xtq_algebra::{Expr, MatchFilter, Op, Var};
-use xtq_functions::{Aggregate, with_stack};
+use xtq_functions::Aggregate;
 use xtq_sema::xtq::branches::Branches;
 use xtq_sema::xtq::levels::{LevelId, LevelKind, LevelSet};
+use xtq_value::with_stack;
 
 use super::Lowerer;
 use super::pattern::level_id;

@@ -1,8 +1,8 @@
 //! The buffers of an Arrow array, filled a value at a time. A value that does not fit exactly is an
 //! error.
 
-use xtq_functions::{Error, Number, Value, with_stack};
 use xtq_limits::Exceeded;
+use xtq_value::{Error, Number, Value, with_stack};
 
 use super::Layout;
 use crate::output::content::is_text;

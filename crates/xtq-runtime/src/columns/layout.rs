@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use xtq_algebra::{COMPUTED_KEY, Constant, Expr, Model, Op, Operand, Semantics, Var};
 use xtq_diagnostics::Diagnostic;
-use xtq_functions::{Aggregate, Arithmetic, Builtin, Sort, with_stack};
+use xtq_functions::{Aggregate, Builtin, Sort};
+use xtq_value::{Arithmetic, with_stack};
 
 use crate::{Plan, RunError};
 

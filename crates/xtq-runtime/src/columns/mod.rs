@@ -5,7 +5,7 @@ mod layout;
 
 use std::io;
 
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 use xtq_xml::Input;
 
 pub use self::column::Column;

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use xtq_algebra::{Expr, Function, Op, Var};
 use xtq_diagnostics::Span;
-use xtq_functions::Error;
 use xtq_functions::xdm::{Operator, SequenceType};
+use xtq_value::Error;
 
 use super::static_type::StaticType;
 use super::type_checks::Check;

@@ -14,8 +14,9 @@ use xtq_functions::xdm::{
     Axis, Calculation, Collation, Combination, NamePattern, NodeTest, Operator, OrderSpec,
     SequenceType, Statics,
 };
-use xtq_functions::{Aggregate, Builtin, Comparison, Error, Name, Value, with_stack};
+use xtq_functions::{Aggregate, Builtin};
 use xtq_types::Type;
+use xtq_value::{Comparison, Error, Name, Value, with_stack};
 
 use super::folds::GroupFold;
 use super::static_type::StaticType;
@@ -285,7 +286,7 @@ pub(crate) struct Call {
 pub(crate) struct Arithmetic {
     pub(crate) operator: Calculation,
     /// The same operator, if it reads its operands by XTQ's rules and not by XPath's.
-    pub(crate) loose: Option<xtq_functions::Arithmetic>,
+    pub(crate) loose: Option<xtq_value::Arithmetic>,
     pub(crate) left: Code,
     pub(crate) right: Code,
 }
@@ -444,6 +445,8 @@ pub(crate) struct NewElement {
     pub(crate) parts: Vec<Code>,
     /// Whether it stands directly in another constructor, which it joins without being copied.
     pub(crate) is_nested: bool,
+    /// Whether it or an element in it has `xmlns=""`, which a copy may drop.
+    pub(crate) undeclares_namespace: bool,
     /// As in [`Element`].
     pub(crate) is_element_only: bool,
 }

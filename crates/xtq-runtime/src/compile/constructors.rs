@@ -1,8 +1,8 @@
 //! Compiles the constructors of elements, with what a writer must know before their content runs.
 
 use xtq_algebra::{Expr, Op};
-use xtq_functions::Name;
 use xtq_functions::xdm::{Operator, name_in};
+use xtq_value::Name;
 
 use super::{Compiler, Element, Instruction, NewElement, NodeName};
 use crate::plan::{gives_only_elements, has_late_attribute};
@@ -51,6 +51,8 @@ impl Compiler<'_> {
             statics: statics.clone(),
             parts: self.compile_all(parts),
             is_nested: *is_nested,
+            undeclares_namespace: undeclares(op)
+                || parts.iter().any(|part| part.contains(&undeclares)),
             is_element_only: parts.iter().all(gives_no_text),
         })))
     }
@@ -60,4 +62,8 @@ fn gives_no_text(part: &Expr) -> bool {
     part.gives_only(&|item| {
         matches!(item.op, Op::NewElement { .. } | Op::Apply(Operator::Attribute))
     })
+}
+
+fn undeclares(op: &Op) -> bool {
+    matches!(op, Op::NewElement { declared, .. } if declared.iter().any(|it| it.namespace().is_empty()))
 }

@@ -2,8 +2,8 @@
 
 use xtq_algebra::{CasePattern, Expr, Op, Var};
 use xtq_diagnostics::Span;
-use xtq_functions::Value;
 use xtq_functions::xdm::{NamePattern, Operator};
+use xtq_value::Value;
 
 use super::slots::Binding;
 use super::static_type::StaticType;

@@ -3,8 +3,9 @@
 use xtq_algebra::facts::FactOp;
 use xtq_algebra::pattern::LevelKind;
 use xtq_algebra::{Expr, Model, Op, Reading, Semantics};
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::Operator;
-use xtq_functions::{Aggregate, Error, with_stack};
+use xtq_value::{Error, with_stack};
 
 use super::static_type::StaticType;
 use super::type_checks::Check;

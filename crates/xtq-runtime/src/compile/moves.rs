@@ -3,7 +3,7 @@
 //! The frame is about to end, so such a read can move the value out of it. A list that is then held
 //! nowhere else can be changed in place: `f(($x, tail($stack)))` copies nothing.
 
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 
 use super::slots::Slots;
 use super::{Code, Instruction, Slot};

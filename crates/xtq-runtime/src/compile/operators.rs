@@ -3,7 +3,7 @@
 use xtq_algebra::{Expr, Model};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Calculation, Collation, Operator};
-use xtq_functions::{Comparison, Error, Value};
+use xtq_value::{Comparison, Error, Value};
 
 use super::{Arithmetic, Code, Compare, CompareRules, Compiler, Instruction, PathStep, Strategy};
 
@@ -92,7 +92,7 @@ impl Compiler<'_> {
 
     pub(super) fn loose_arithmetic(
         &mut self,
-        operator: xtq_functions::Arithmetic,
+        operator: xtq_value::Arithmetic,
         left: &Expr,
         right: &Expr,
     ) -> Option<Instruction> {
@@ -102,7 +102,7 @@ impl Compiler<'_> {
     fn arithmetic(
         &mut self,
         operator: Calculation,
-        loose: Option<xtq_functions::Arithmetic>,
+        loose: Option<xtq_value::Arithmetic>,
         left: &Expr,
         right: &Expr,
     ) -> Instruction {
@@ -112,8 +112,8 @@ impl Compiler<'_> {
     }
 }
 
-fn calculation(operator: xtq_functions::Arithmetic) -> Option<Calculation> {
-    use xtq_functions::Arithmetic::*;
+fn calculation(operator: xtq_value::Arithmetic) -> Option<Calculation> {
+    use xtq_value::Arithmetic::*;
     Some(match operator {
         Add => Calculation::Add,
         Subtract => Calculation::Subtract,

@@ -4,7 +4,7 @@ use std::fmt;
 
 use xtq_algebra::pattern::LevelId;
 use xtq_functions::xdm::{Operator, SequenceType};
-use xtq_functions::{Value, with_stack};
+use xtq_value::{Value, with_stack};
 
 use super::*;
 

@@ -3,11 +3,11 @@
 //! The inference is deliberately small. It only has to prove that a type check is needless, or that
 //! there is exactly one item, and "unknown" is always a safe answer.
 
-use xtq_functions::Value;
 use xtq_functions::xdm::{
     AtomicType, Calculation, ItemType, NamePattern, NodeTest, Occurrence, Operator, SequenceType,
     Space,
 };
+use xtq_value::Value;
 
 use super::{Arithmetic, Code, Instruction, NodeName, Path, PathStep, Primitive};
 

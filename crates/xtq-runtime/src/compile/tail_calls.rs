@@ -2,7 +2,8 @@
 //! recursion by such calls runs in constant space.
 
 use xtq_algebra::Op;
-use xtq_functions::{Aggregate, with_stack};
+use xtq_functions::Aggregate;
+use xtq_value::with_stack;
 
 use super::{Call, Code, Compiler, Instruction, Primitive, moves};
 

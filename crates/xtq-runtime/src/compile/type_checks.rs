@@ -6,7 +6,7 @@
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Occurrence, Operator, SequenceType};
-use xtq_functions::{Value, with_stack};
+use xtq_value::{Value, with_stack};
 
 use super::static_type::StaticType;
 use super::{Code, Instruction, RoutineId, TypeCheck};

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use xtq_algebra::pattern::Source;
 use xtq_functions::xdm::Host;
-use xtq_functions::{Error, Node};
 use xtq_limits::Appender;
+use xtq_value::{Error, Node};
 use xtq_xml::{Tree, unreadable};
 
 use super::Documents;

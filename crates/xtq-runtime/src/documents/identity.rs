@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use xtq_algebra::Model;
 use xtq_algebra::pattern::Source;
-use xtq_functions::{Node, Value};
+use xtq_value::{Node, Value};
 use xtq_xml::{Kind, NodeId, Tree};
 
 use super::Documents;

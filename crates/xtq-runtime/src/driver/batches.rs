@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use xtq_algebra::Model;
 use xtq_algebra::pattern::Source;
-use xtq_functions::Value;
+use xtq_value::Value;
 use xtq_xml::Tree;
 
 use super::{Emit, Shared, folds};

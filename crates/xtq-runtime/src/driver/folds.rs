@@ -5,8 +5,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use xtq_diagnostics::Span;
+use xtq_functions::Accumulator;
 use xtq_functions::doubts::Suspicion;
-use xtq_functions::{Accumulator, Value};
+use xtq_value::Value;
 
 use crate::compile::{FoldCode, GroupFold};
 use crate::exec::{Flow, Keys, QueryError, Worker};

@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use xtq_algebra::Model;
 use xtq_algebra::pattern::Source;
 use xtq_diagnostics::Span;
-use xtq_functions::Value;
+use xtq_value::Value;
 use xtq_xml::Input;
 
 pub(crate) use self::batches::Batch;

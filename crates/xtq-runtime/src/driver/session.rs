@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::{Function, Model};
-use xtq_functions::Value;
+use xtq_value::Value;
 use xtq_xml::{Input, Tree};
 
 use super::Shared;

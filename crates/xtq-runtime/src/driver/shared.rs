@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::SystemTime;
 
 use xtq_functions::xdm::{Atomic, Host};
-use xtq_functions::{Error, Node, Value};
+use xtq_value::{Error, Node, Value};
 
 use crate::compile::{Executable, RoutineId};
 use crate::documents::Documents;

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 
 use super::frames::{Cell, Frames};
 use super::index::KeyIndex;
@@ -23,7 +23,7 @@ const ITEMS_PER_SWEEP: usize = 1 << 18;
 const ENTRY_WEIGHT: usize = 8;
 /// An accumulator is a new list at each call, and may be searched a few times there. An index of
 /// each would cost more than it saved.
-const SCANS_OF_A_LIST: u32 = 3;
+const SCANS_OF_A_LIST: usize = 3;
 
 #[derive(Default)]
 pub(super) struct Caches<'p> {
@@ -146,17 +146,34 @@ pub(super) struct IndexCache<T> {
 
 struct Entry<T> {
     key: Key,
-    scans: u32,
+    scans: Scans,
     index: Option<Rc<T>>,
     /// Whether it has been found since the last sweep.
     is_used: bool,
 }
 
+/// What the scans of a source have cost so far.
+#[derive(Default)]
+struct Scans {
+    whole: usize,
+    /// The items passed by the scans that stopped early, and how many there must be for another try
+    /// at an index.
+    items: usize,
+    next_try: usize,
+}
+
+/// How far a scan came.
+#[derive(Clone, Copy)]
+pub(super) enum Scan {
+    Whole,
+    StoppedAfter(usize),
+}
+
 /// What a cache knows of a key.
 pub(super) enum Found<T> {
     Index(Rc<T>),
-    /// It has been scanned often enough for an index to pay.
-    Due,
+    /// It has been scanned enough for an index to pay, if the source has at most this many items.
+    Due(usize),
     NotDue,
 }
 
@@ -172,25 +189,43 @@ impl<T> IndexCache<T> {
     }
 
     pub(super) fn find(&mut self, key: &Key, epoch: u64) -> Found<T> {
-        let is_of_list = || key.values().any(|value| matches!(value, Value::Sequence(_)));
-        match self.entry(key, epoch) {
-            Some(Entry { index: Some(index), .. }) => Found::Index(index.clone()),
-            Some(entry) if entry.scans >= SCANS_OF_A_LIST || !is_of_list() => Found::Due,
-            _ => Found::NotDue,
+        let Some(entry) = self.entry(key, epoch) else { return Found::NotDue };
+        if let Some(index) = &entry.index {
+            return Found::Index(index.clone());
+        }
+        let is_of_list = key.values().any(|value| matches!(value, Value::Sequence(_)));
+        let needed = if is_of_list { SCANS_OF_A_LIST } else { 1 };
+        let scans = &mut entry.scans;
+        if scans.whole >= needed {
+            Found::Due(usize::MAX)
+        } else if scans.items > scans.next_try {
+            // Doubling keeps the cost of the tries that fail below that of the scans.
+            scans.next_try = 2 * scans.items;
+            Found::Due(scans.items / needed)
+        } else {
+            Found::NotDue
         }
     }
 
-    pub(super) fn note_scan(&mut self, key: Key, epoch: u64) {
+    pub(super) fn note_scan(&mut self, key: Key, epoch: u64, scan: Scan) {
+        let count = |scans: &mut Scans| match scan {
+            Scan::Whole => scans.whole += 1,
+            Scan::StoppedAfter(items) => scans.items += items,
+        };
         match self.entry(&key, epoch) {
-            Some(entry) => entry.scans += 1,
-            None => self.add(Entry { key, scans: 1, index: None, is_used: false }, 0),
+            Some(entry) => count(&mut entry.scans),
+            None => {
+                let mut entry = Entry { key, scans: Scans::default(), index: None, is_used: false };
+                count(&mut entry.scans);
+                self.add(entry, 0);
+            }
         }
     }
 
     /// Keeps an index of `size` items.
     pub(super) fn insert(&mut self, key: Key, epoch: u64, index: Rc<T>, size: usize) {
         self.enter(epoch);
-        self.add(Entry { key, scans: 0, index: Some(index), is_used: true }, size);
+        self.add(Entry { key, scans: Scans::default(), index: Some(index), is_used: true }, size);
     }
 
     fn entry(&mut self, key: &Key, epoch: u64) -> Option<&mut Entry<T>> {
@@ -236,13 +271,13 @@ impl<T> IndexCache<T> {
         let key = Key(std::iter::once(KeyPart::Value(list.clone())).collect());
         Ok(match self.find(&key, epoch) {
             Found::Index(index) => Some(index),
-            Found::Due => {
+            Found::Due(_) => {
                 let index = build(list)?;
                 self.insert(key, epoch, index.clone(), list.item_count());
                 Some(index)
             }
             Found::NotDue => {
-                self.note_scan(key, epoch);
+                self.note_scan(key, epoch, Scan::Whole);
                 None
             }
         })

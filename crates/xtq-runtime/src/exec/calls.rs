@@ -5,7 +5,7 @@
 
 use xtq_algebra::Model;
 use xtq_diagnostics::Span;
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 
 use super::frames::Cell;
 use super::matches::Mark;

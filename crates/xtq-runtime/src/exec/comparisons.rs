@@ -5,7 +5,7 @@ use std::rc::Rc;
 use xtq_algebra::{Relation, SetComparison};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Collation, Statics, compare_generally, compare_values};
-use xtq_functions::{Comparison, Error, Value};
+use xtq_value::{Comparison, Error, Value};
 
 use super::index::{KeyIndex, Postings};
 use super::scalars::Scalar;
@@ -177,7 +177,8 @@ fn index_of_members(list: &Value) -> Result<Rc<KeyIndex>, Error> {
     let mut index = KeyIndex::new(Relation::Typed(Comparison::Equal, Collation::Codepoint));
     for (number, member) in (0..).zip(list.members()) {
         xtq_limits::tick(1)?;
-        index.insert(number, Some(member.clone()));
+        index.insert(number, Some(member.clone()))?;
     }
+    index.reserve_tables()?;
     Ok(Rc::new(index))
 }

@@ -8,7 +8,7 @@ use xtq_diagnostics::Span;
 use xtq_functions::xdm::{
     Content, Operator, Statics, finish_document, finish_element, name_in, push_joined, resolve_uri,
 };
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 use xtq_xml::{Name, Sink, TreeBuilder};
 
 use super::write::CHUNK;
@@ -34,9 +34,10 @@ impl Construction {
         Construction { builder: Some(TreeBuilder::new()), ..Construction::default() }
     }
 
-    /// Whether a copy made here has the same namespaces as an element built in its place.
-    fn copies_faithfully(&self, statics: &Statics) -> bool {
-        statics.preserves_namespaces
+    /// Whether a copy of the element would have the same namespaces as one built in its place.
+    fn copies_faithfully(&self, element: &NewElement, statics: &Statics) -> bool {
+        !element.undeclares_namespace
+            && statics.preserves_namespaces
             && statics.inherits_namespaces
             && !self.builder.as_ref().is_some_and(TreeBuilder::adds_bindings_to_copies)
     }
@@ -150,7 +151,7 @@ impl<'p> Worker<'p> {
         let span = part.span;
         match &part.instruction {
             Instruction::NewElement(element)
-                if element.is_nested || tree.copies_faithfully(statics) =>
+                if element.is_nested || tree.copies_faithfully(element, statics) =>
             {
                 self.add_element(tree, element, span)
             }

@@ -3,7 +3,7 @@
 
 use xtq_algebra::CasePattern;
 use xtq_diagnostics::Span;
-use xtq_functions::Value;
+use xtq_value::Value;
 
 use super::frames::Cell;
 use super::primitives::element_name;
@@ -151,6 +151,10 @@ impl<'p> Worker<'p> {
         span: Span,
         visit: &mut impl Visitor<'p>,
     ) -> Flow {
+        // The rounds of loops whose sources are loops run inside one another.
+        if self.is_stack_full() {
+            return self.on_new_stack(span, |this| this.run_round(looped, count, span, visit));
+        }
         self.step(span)?;
         if let Some(position) = looped.position {
             *count += 1;
@@ -211,7 +215,11 @@ impl<'p> Worker<'p> {
     ) -> Flow {
         let mut has_enough = false;
         let outcome = self.each(code, &mut |this, item| {
-            has_enough = !consume(this, item)?;
+            // Consumers run inside one another, as many as the query has slices of slices.
+            has_enough = !match this.is_stack_full() {
+                true => this.on_new_stack(code.span, |this| consume(this, item))?,
+                false => consume(this, item)?,
+            };
             if has_enough { Err(Stop::Break) } else { Ok(()) }
         });
         if has_enough { Ok(()) } else { outcome }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use xtq_algebra::ERROR_FIELDS;
 use xtq_diagnostics::{Diagnostic, Span};
 use xtq_functions::xdm::Atomic;
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 
 use super::Worker;
 use crate::RunError;

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use xtq_algebra::Reading;
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Operator, SequenceType};
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 
 use super::{Flow, Stop, Worker};
 use crate::compile::{Call, Code, Instruction, TypeCheck};

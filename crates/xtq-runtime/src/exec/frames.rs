@@ -1,7 +1,7 @@
 //! The stack of frames, in which each active call keeps its variables.
 
 use xtq_diagnostics::Span;
-use xtq_functions::Value;
+use xtq_value::Value;
 
 use super::caches::{IndexCache, Memoized};
 use super::joins::Index;

@@ -1,14 +1,13 @@
 //! Grouping and sorting.
 
-use std::cmp::Ordering;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use xtq_algebra::pattern::LevelId;
 use xtq_diagnostics::Span;
+use xtq_functions::SortKey;
 use xtq_functions::doubts::Suspicion;
 use xtq_functions::xdm::{Operator, OrderSpec, sort_order};
-use xtq_functions::{Error, SortKey, Value};
+use xtq_value::{Error, Value, sort_by};
 
 use super::{Flow, Worker};
 use crate::compile::{Code, Group, GroupKey, Instruction, SortOrder};
@@ -119,14 +118,16 @@ impl<'p> Worker<'p> {
             }
             this.at(xtq_limits::push(&mut items, fields.next().cloned().unwrap_or_default()), span)
         })?;
-        self.at(xtq_limits::reserve(2 * items.len() * size_of::<(&[SortKey], Value)>()), span)?;
+        self.at(xtq_limits::reserve(items.len() * size_of::<(&[SortKey], Value)>()), span)?;
         let mut sorted: Vec<(&[SortKey], Value)> = keys.chunks(specs.len()).zip(items).collect();
-        sorted.sort_by(|(left, _), (right, _)| {
+        let outcome = sort_by(&mut sorted, &|(left, _), (right, _)| {
             let mut orders = left.iter().zip(*right).zip(specs).map(|((left, right), spec)| {
                 if spec.descending { right.cmp(left) } else { left.cmp(right) }
             });
-            orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+            // The keys lie in the order of their rows, which decides a tie.
+            orders.find(|order| order.is_ne()).unwrap_or_else(|| left.as_ptr().cmp(&right.as_ptr()))
         });
+        self.at(outcome, span)?;
         // The first key in which two neighbours differ is the one that ordered them.
         let suspicion = sorted.array_windows().find_map(|[(earlier, _), (later, _)]| {
             let mut keys = earlier.iter().zip(*later);
@@ -163,19 +164,22 @@ impl<'p> Worker<'p> {
         fields: &[(usize, LevelId)],
         span: Span,
     ) -> Flow<Vec<Value>> {
-        let mut rows = self.collect(rows)?;
-        self.at(xtq_limits::reserve(rows.len() * size_of::<Value>()), span)?;
+        let rows = self.collect(rows)?;
+        self.at(xtq_limits::reserve(rows.len() * size_of::<(usize, Value)>()), span)?;
+        let mut numbered = Vec::from_iter(rows.into_iter().enumerate());
         let position = |row: &Value, field: usize| match row.parts()?.get(field)? {
             Value::Match(number) => self.matches.position(*number),
             _ => None,
         };
-        rows.sort_by(|left, right| {
+        let outcome = sort_by(&mut numbered, &|(left_number, left), (right_number, right)| {
             let positions = |row| fields.iter().filter_map(move |&(field, _)| position(row, field));
             let levels = |row| {
                 fields.iter().filter_map(move |&(field, level)| position(row, field).map(|_| level))
             };
-            positions(left).cmp(positions(right)).then_with(|| levels(left).cmp(levels(right)))
+            let order = positions(left).cmp(positions(right));
+            order.then_with(|| levels(left).cmp(levels(right))).then(left_number.cmp(right_number))
         });
-        Ok(rows)
+        self.at(outcome, span)?;
+        Ok(numbered.into_iter().map(|(_, row)| row).collect())
     }
 }

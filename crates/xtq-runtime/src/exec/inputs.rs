@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use xtq_algebra::pattern::Source;
 use xtq_diagnostics::Span;
-use xtq_functions::{Error, Node, Value};
+use xtq_value::{Error, Node, Value};
 use xtq_xml::Tree;
 
 use super::{Flow, Stop, Worker};

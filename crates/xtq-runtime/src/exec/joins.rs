@@ -7,9 +7,9 @@ use smallvec::SmallVec;
 use xtq_algebra::Relation;
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Statics, compare_generally};
-use xtq_functions::{Comparison, Error, Value};
+use xtq_value::{Comparison, Error, Value};
 
-use super::caches::{Found, IndexCache, Key};
+use super::caches::{Found, IndexCache, Key, Scan};
 use super::frames::Cell;
 use super::index::{KeyIndex, Postings};
 use super::{Consumer, Flow, Stop, Worker};
@@ -147,8 +147,16 @@ impl<'p> Worker<'p> {
     /// The items of code that plain loops might never have come to, or `None` if it fails. The
     /// loops raise the error if they do come to it.
     fn speculate(&mut self, code: &'p Code) -> Flow<Option<Values>> {
+        self.speculate_up_to(code, usize::MAX)
+    }
+
+    /// Also `None` if there are more items than this.
+    fn speculate_up_to(&mut self, code: &'p Code, most_items: usize) -> Flow<Option<Values>> {
         let mut values = Values::new();
         let outcome = self.each(code, &mut |this, item| {
+            if values.len() == most_items {
+                return Err(Stop::Break);
+            }
             if values.len() == values.capacity() {
                 this.at(xtq_limits::reserve(2 * values.len() * size_of::<Value>()), code.span)?;
             }
@@ -156,6 +164,7 @@ impl<'p> Worker<'p> {
             Ok(())
         });
         match outcome {
+            Err(Stop::Break) => Ok(None),
             Err(stop) if stop.query_error().is_some() => Ok(None),
             outcome => outcome.map(|()| Some(values)),
         }
@@ -168,17 +177,19 @@ impl<'p> Worker<'p> {
             count += 1;
             consume(this, item)
         });
-        // A consumer that stopped early has not seen how long the source is.
-        let is_costly = match &outcome {
-            Ok(()) => count >= self.shared.options.min_indexed || lookup.searches_subtree,
-            Err(Stop::Break) => true,
-            Err(Stop::Failed(_)) => false,
+        let is_long = count >= self.shared.options.min_indexed || lookup.searches_subtree;
+        // These find all their nodes before they give the first.
+        let is_eager =
+            matches!(lookup.source.instruction, Instruction::Path(_) | Instruction::InOrder(_));
+        let scan = match &outcome {
+            Ok(()) if is_long => Scan::Whole,
+            Err(Stop::Break) if is_eager => Scan::Whole,
+            Err(Stop::Break) => Scan::StoppedAfter(count),
+            Ok(()) | Err(Stop::Failed(_)) => return outcome,
         };
-        if is_costly {
-            let key = Key::of(&self.frames, &lookup.reads);
-            let epoch = self.caches.epoch;
-            self.indexes(lookup).note_scan(key, epoch);
-        }
+        let key = Key::of(&self.frames, &lookup.reads);
+        let epoch = self.caches.epoch;
+        self.indexes(lookup).note_scan(key, epoch, scan);
         outcome
     }
 
@@ -214,7 +225,7 @@ impl<'p> Worker<'p> {
         let epoch = self.caches.epoch;
         Ok(match self.indexes(lookup).find(&key, epoch) {
             Found::Index(index) => Some(index),
-            Found::Due => self.build_index(lookup)?.inspect(|index| {
+            Found::Due(most_items) => self.build_index(lookup, most_items)?.inspect(|index| {
                 self.indexes(lookup).insert(key, epoch, index.clone(), index.items.len());
             }),
             Found::NotDue => None,
@@ -233,20 +244,27 @@ impl<'p> Worker<'p> {
         Ok(true)
     }
 
-    fn build_index(&mut self, lookup: &'p Lookup) -> Flow<Option<Rc<Index>>> {
-        let Some(items) = self.speculate(&lookup.source)? else { return Ok(None) };
+    /// `None` if the source fails, or has too many items.
+    fn build_index(&mut self, lookup: &'p Lookup, most_items: usize) -> Flow<Option<Rc<Index>>> {
+        let Some(items) = self.speculate_up_to(&lookup.source, most_items)? else {
+            return Ok(None);
+        };
         let mut keys =
             Vec::from_iter(lookup.conditions.iter().map(|it| KeyIndex::new(it.relation)));
         for (number, item) in (0..).zip(&items) {
             self.step(lookup.source.span)?;
             self.bind(lookup.item, item.clone());
             for (index, condition) in keys.iter_mut().zip(&lookup.conditions) {
-                match self.speculate(&condition.keys)? {
-                    Some(keys) => keys.into_iter().for_each(|key| index.insert(number, Some(key))),
+                let inserted = match self.speculate(&condition.keys)? {
+                    Some(keys) => {
+                        keys.into_iter().try_for_each(|key| index.insert(number, Some(key)))
+                    }
                     None => index.insert(number, None),
-                }
+                };
+                self.at(inserted, lookup.source.span)?;
             }
         }
+        self.at(keys.iter().try_for_each(KeyIndex::reserve_tables), lookup.source.span)?;
         Ok(Some(Rc::new(Index { items: items.into_vec(), keys })))
     }
 }

@@ -5,7 +5,7 @@ use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Test, UNMAT
 use xtq_algebra::step::Step;
 use xtq_algebra::{Constant, Function, MatchFilter, Model};
 use xtq_diagnostics::Span;
-use xtq_functions::{Comparison, Node, Value};
+use xtq_value::{Comparison, Node, Value};
 use xtq_xml::Tree;
 
 use super::matches::{ABSENT, Chain, Cursor, END, NULL, State};

@@ -1,8 +1,8 @@
 //! The table of matches. Each match lists its own matches of every level below, as a chain.
 
 use xtq_algebra::{MatchFilter, Reading};
-use xtq_functions::{Node, Value};
 use xtq_limits::Exceeded;
+use xtq_value::{Node, Value};
 
 /// The one match of a level in a branch that was not taken. All below it is absent too. Where
 /// levels are matched on demand, it stands for the matches of one that has not been asked for.

@@ -44,8 +44,9 @@ use std::io::Write;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use xtq_functions::{Context, Value};
+use xtq_functions::Context;
 use xtq_types::Type;
+use xtq_value::Value;
 use xtq_xml::NodeId;
 
 use self::caches::Caches;

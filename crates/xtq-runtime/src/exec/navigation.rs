@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Axis, Expectation, NodeTest, SequenceType, in_document_order};
-use xtq_functions::{Node, Value};
+use xtq_value::{Node, Value};
 use xtq_xml::{NodeId, Tree};
 
 use super::paths::{exists, select};

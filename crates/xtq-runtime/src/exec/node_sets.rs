@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Combination, combine, in_document_order};
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 
 use super::{Flow, Worker};
 use crate::compile::Code;

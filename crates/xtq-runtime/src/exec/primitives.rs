@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use xtq_diagnostics::Span;
-use xtq_functions::{Builtin, Error, Record, Sort, Value, is_just_before};
+use xtq_functions::{Builtin, Sort, is_just_before};
+use xtq_value::{Error, Record, Value};
 use xtq_xml::{Kind, Name, is_ncname};
 
 use super::eval::STEPS_PER_OPERATOR;

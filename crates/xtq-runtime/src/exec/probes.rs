@@ -7,7 +7,7 @@ use xtq_algebra::step::Step;
 use xtq_algebra::{MatchFilter, Op};
 use xtq_diagnostics::Span;
 use xtq_functions::doubts::{Criteria, Finding, Suspicion, Symptom, is_false};
-use xtq_functions::{Value, trim, with_stack};
+use xtq_value::{Value, trim, with_stack};
 use xtq_xml::Kind;
 
 use super::matches::{Cursor, Matches};

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use xtq_diagnostics::Span;
-use xtq_functions::Value;
 use xtq_functions::xdm::Range;
+use xtq_value::Value;
 
 use super::{Consumer, Flow, Worker};
 use crate::compile::Code;

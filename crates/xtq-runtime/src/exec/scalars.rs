@@ -6,7 +6,7 @@
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Calculation, calculate};
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 
 use super::frames::Cell;
 use super::{Flow, Worker};
@@ -69,14 +69,15 @@ impl<'p> Worker<'p> {
 
     #[inline(never)]
     fn other_scalar(&mut self, code: &'p Code) -> Flow<Scalar> {
+        if self.is_stack_full() {
+            return self.on_new_stack(code.span, |this| this.other_scalar(code));
+        }
         match &code.instruction {
             Instruction::If { .. } | Instruction::Let { .. } | Instruction::LazyLet { .. } => {
                 let result = self.branch(code)?;
                 self.scalar(result)
             }
-            Instruction::TypeCheck(check) if !self.is_stack_full() => {
-                self.checked_scalar(check, code.span)
-            }
+            Instruction::TypeCheck(check) => self.checked_scalar(check, code.span),
             Instruction::Constant(value) if let Some(number) = Scalar::of(value) => Ok(number),
             Instruction::Count(items) if let Some(Value::Sequence(items)) = self.peek(items) => {
                 Ok(Scalar::Integer(items.len() as i64))
@@ -199,7 +200,7 @@ fn on_doubles(operator: Calculation, left: f64, right: f64) -> Option<f64> {
 
 /// XTQ reads text as an exact number, and gives null if either side is missing.
 fn loose_arithmetic(
-    operator: xtq_functions::Arithmetic,
+    operator: xtq_value::Arithmetic,
     left: &Value,
     right: &Value,
 ) -> Result<Value, Error> {

@@ -1,6 +1,6 @@
 //! Puts a sequence together from items and from other sequences.
 
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 
 /// A sequence of this many items is joined to others as a whole, and not copied item by item.
 const MIN_SHARED: usize = 8;

@@ -2,7 +2,8 @@
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Operator, in_document_order};
-use xtq_functions::{Accumulator, Aggregate, Comparison, Value};
+use xtq_functions::{Accumulator, Aggregate};
+use xtq_value::{Comparison, Value};
 
 use super::scalars::Scalar;
 use super::sequence_builder::SequenceBuilder;

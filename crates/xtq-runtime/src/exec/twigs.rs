@@ -7,7 +7,7 @@
 use xtq_algebra::pattern::{LevelId, LevelKind};
 use xtq_algebra::twig::Edge;
 use xtq_diagnostics::Span;
-use xtq_functions::{Node, Value};
+use xtq_value::{Node, Value};
 
 use super::matches::{Chain, END, State};
 use super::paths::{all_hold, reach};

@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use xtq_algebra::pattern::Source;
-use xtq_functions::{Name, Number, Value, with_stack};
 use xtq_types::{Item, Type};
+use xtq_value::{Name, Number, Value, with_stack};
 
 use super::{Flow, Worker};
 use crate::RunError;

@@ -1,7 +1,7 @@
 //! The `window` clause of XQuery.
 
 use xtq_diagnostics::Span;
-use xtq_functions::Value;
+use xtq_value::Value;
 
 use super::{Consumer, Flow, Worker};
 use crate::compile::{Code, Windows};

@@ -3,7 +3,7 @@
 
 use xtq_algebra::{COMPUTED_KEY, Model};
 use xtq_diagnostics::Span;
-use xtq_functions::{Value, write_attribute};
+use xtq_value::{Value, write_attribute};
 
 use super::{Flow, Worker, computed_name};
 use crate::compile::{Code, Element, Instruction, NodeName, Primitive};

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use xtq_algebra::facts::{FactOp, Fixpoint};
 use xtq_diagnostics::Span;
-use xtq_functions::{Error, Name, Value};
+use xtq_value::{Error, Name, Value};
 
 use super::store::Derivation;
 use super::{Facts, rows};
@@ -36,6 +36,9 @@ impl<'p> Worker<'p> {
         let added =
             store.add(pending, derivation).map_err(|roots| two_roots(fixpoint, derivation, &roots));
         let added = self.at(added, span)?;
+        if added.new_size > 0 {
+            self.keep_headroom(added.new_size, span)?;
+        }
         self.charge(added, span)
     }
 

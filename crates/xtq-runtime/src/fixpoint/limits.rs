@@ -2,7 +2,7 @@
 //! work.
 
 use xtq_diagnostics::Span;
-use xtq_functions::Error;
+use xtq_value::Error;
 
 use super::store::Added;
 use crate::exec::{Flow, Worker};
@@ -18,6 +18,16 @@ const BYTES_PER_STEP: usize = 4;
 const LARGEST_SHARE: usize = 1000;
 /// No limit refuses a fact of this many bytes for its size alone.
 const SMALL: usize = 4096;
+
+/// What a fact or a row takes in its tables, besides its own bytes.
+const BYTES_PER_ENTRY: usize = 64;
+
+/// The many tables of a fixpoint double without asking. So it keeps as much memory free as they hold.
+#[derive(Default)]
+pub(super) struct Headroom {
+    held: usize,
+    next_check: usize,
+}
 
 pub(super) struct Spent {
     facts: usize,
@@ -74,6 +84,18 @@ impl Worker<'_> {
             return self.check_steps(span);
         };
         Err(self.fail(Error::new("recursion-limit", message).with_help(help), span))
+    }
+
+    /// Counts a new fact or row of this many bytes.
+    pub(super) fn keep_headroom(&mut self, bytes: usize, span: Span) -> Flow {
+        let Headroom { held, next_check } = &mut self.facts.headroom;
+        *held += BYTES_PER_ENTRY + bytes;
+        if *held < *next_check {
+            return Ok(());
+        }
+        *next_check = *held + *held / 8;
+        let reserved = xtq_limits::reserve(*held);
+        self.at(reserved, span)
     }
 
     pub(super) fn check_steps(&self, span: Span) -> Flow {

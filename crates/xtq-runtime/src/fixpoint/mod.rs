@@ -16,10 +16,10 @@ use std::sync::Arc;
 
 use xtq_algebra::facts::{self, FactOp};
 use xtq_diagnostics::Span;
-use xtq_functions::{Error, Node, Value};
+use xtq_value::{Error, Node, Value};
 use xtq_xml::{NodeId, Tree};
 
-use self::limits::Spent;
+use self::limits::{Headroom, Spent};
 use self::rows::Views;
 use self::store::Store;
 use crate::compile::{Code, Fixpoint, unknown_function};
@@ -43,6 +43,7 @@ pub(crate) struct Facts {
     identities: Vec<(NodeId, i64)>,
     /// `None` before the first round.
     spent: Option<Spent>,
+    headroom: Headroom,
 }
 
 impl<'p> Worker<'p> {
@@ -176,7 +177,9 @@ impl<'p> Worker<'p> {
         let Facts { views, store, spent, .. } = &mut *self.facts;
         let bytes = views.add(&mut store.texts, view, row);
         spent.iter_mut().zip(&bytes).for_each(|(spent, &bytes)| spent.read_bytes(bytes));
-        self.at(bytes, span).and_then(|_| self.check_steps(span))
+        let bytes = self.at(bytes, span)?;
+        self.keep_headroom(bytes, span)?;
+        self.check_steps(span)
     }
 
     fn finish_document(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use xtq_algebra::Constant;
-use xtq_functions::{Error, Node, Number, Value, trim};
+use xtq_value::{Error, Node, Number, Value, trim};
 use xtq_xml::{Kind, NodeId, Sink, Tree, TreeBuilder, XmlWriter};
 
 pub(super) enum Event<'t> {

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use xtq_algebra::facts::Slot;
-use xtq_functions::{Node, Text, Value};
+use xtq_value::{Node, Text, Value};
 use xtq_xml::Name;
 
 use super::objects::{self, Event};

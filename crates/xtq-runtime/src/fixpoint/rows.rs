@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use xtq_algebra::facts::Age;
-use xtq_functions::{Error, Value};
+use xtq_value::{Error, Value};
 
 use super::objects;
 use super::pending::Texts;

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use xtq_algebra::facts::Derived;
-use xtq_functions::{Error, with_stack};
+use xtq_value::{Error, with_stack};
 use xtq_xml::{Kind, NodeId, Sink, Tree, TreeBuilder};
 
 use super::objects;

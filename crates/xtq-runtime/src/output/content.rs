@@ -1,8 +1,8 @@
 //! What copied content counts as in the formats that have no elements: JSON, tables and Arrow.
 
 use indexmap::IndexSet;
-use xtq_functions::trim;
 use xtq_functions::xdm::XML_NAMESPACE;
+use xtq_value::trim;
 use xtq_xml::{Kind, NodeId, Tree};
 
 pub(crate) fn child_elements(tree: &Tree, id: NodeId) -> impl Iterator<Item = NodeId> {

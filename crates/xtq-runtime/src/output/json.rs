@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use xtq_algebra::COMPUTED_KEY;
 use xtq_functions::doubts::Finding;
-use xtq_functions::{Error, Node, Record, Value, with_stack};
 use xtq_limits::Appender;
+use xtq_value::{Error, Node, Record, Value, with_stack};
 use xtq_xml::{Kind, NodeId};
 
 use super::content::{child_elements, data_attributes, is_text, text_runs};

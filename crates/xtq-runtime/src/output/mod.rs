@@ -13,7 +13,7 @@ use xtq_algebra::pattern::LevelKind;
 use xtq_algebra::probe::Watch;
 use xtq_algebra::{Function, Model};
 use xtq_functions::doubts::Finding;
-use xtq_functions::{Error, Value, with_stack};
+use xtq_value::{Error, Value, with_stack};
 use xtq_xml::{Kind, Sink, XmlWriter};
 
 use self::indent::Indenter;

@@ -1,9 +1,9 @@
 //! Values in the algebra's own notation.
 
 use xtq_algebra::quoted;
-use xtq_functions::{Value, with_stack};
 use xtq_limits::{Exceeded, push_str};
 use xtq_types::Type;
+use xtq_value::{Value, with_stack};
 use xtq_xml::{Kind, NodeId, Tree};
 
 /// `==> value`, an item a line, and then `: type`.

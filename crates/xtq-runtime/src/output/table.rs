@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use csv_core::{Terminator, Writer, WriterBuilder};
 use xtq_functions::doubts::Finding;
-use xtq_functions::{Node, Number, Value};
 use xtq_limits::Exceeded;
+use xtq_value::{Node, Number, Value};
 
 use super::Noticed;
 use super::content::{field_paths, parent_of_fields};

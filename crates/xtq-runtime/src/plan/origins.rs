@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::Source;
 use xtq_algebra::{Constant, Expr, Function, Model, Op, Semantics, Var};
-use xtq_functions::with_stack;
 use xtq_functions::xdm::Operator;
+use xtq_value::with_stack;
 
 /// The documents that an expression's nodes may be in.
 #[derive(Clone, Copy, PartialEq)]

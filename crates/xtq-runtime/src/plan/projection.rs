@@ -7,8 +7,8 @@ use xtq_algebra::probe::{NameWatch, Watch};
 use xtq_algebra::step::Step;
 use xtq_algebra::twig::{Condition, Twig};
 use xtq_algebra::{Expr, Function, Model, Op, Program, Reading};
-use xtq_functions::with_stack;
 use xtq_functions::xdm;
+use xtq_value::with_stack;
 use xtq_xml::{Axis, NodeTest, PathId, Projection};
 
 use super::Reach;

@@ -3,8 +3,9 @@
 
 use xtq_algebra::pattern::Source;
 use xtq_algebra::{Expr, Model, Op, Program, Reading, Semantics};
+use xtq_functions::Sort;
 use xtq_functions::xdm::{Axis, Operator};
-use xtq_functions::{Sort, with_stack};
+use xtq_value::with_stack;
 
 use super::origins::{Opened, relates_computed_documents};
 

@@ -6,8 +6,8 @@
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Source};
 use xtq_algebra::{Expr, Function, MatchFilter, Model, Op, Reading, Semantics, Var};
-use xtq_functions::with_stack;
 use xtq_functions::xdm::{NodeTest, Operator};
+use xtq_value::with_stack;
 
 /// A variable that holds the part of something that lies in the current batch.
 #[derive(Clone, Copy)]

@@ -9,7 +9,8 @@ use xtq_algebra::step::Step;
 use xtq_algebra::view::Let;
 use xtq_algebra::{Expr, Function, Model, Op, Operand, Semantics, Var, Variables};
 use xtq_diagnostics::Span;
-use xtq_functions::{Aggregate, with_stack};
+use xtq_functions::Aggregate;
+use xtq_value::with_stack;
 
 use super::records::{BatchVariable, Contents, Records, identities};
 use super::{Plan, has_late_attribute};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use xtq_algebra::probe::NameWatch;
 use xtq_diagnostics::Span;
-use xtq_functions::Node;
 use xtq_functions::doubts::Finding;
+use xtq_value::Node;
 use xtq_xml::Tree;
 
 use super::Warning;

@@ -11,9 +11,9 @@ use xtq_algebra::probe::{NameWatch, Watch};
 use xtq_algebra::step::Step;
 use xtq_algebra::{Model, Program};
 use xtq_diagnostics::Span;
-use xtq_functions::Node;
 use xtq_functions::doubts::Finding;
 use xtq_functions::xdm::NamePattern;
+use xtq_value::Node;
 use xtq_xml::{Kind, Name, NodeId, Tree};
 
 use super::Warning;

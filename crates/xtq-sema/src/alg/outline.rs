@@ -1,10 +1,10 @@
 //! The outline of the algebra's own syntax. Variables, functions and types have separate names.
 
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_syntax::alg::ast::{self, View};
 use xtq_syntax::alg::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
 use xtq_syntax::byte_span;
+use xtq_value::with_stack;
 
 use crate::outline::builder::{Builder, class_of_punctuation, class_of_unknown, on_one_line};
 use crate::outline::{Axis, Class, Kind, Name, Outline, RouteId, RouteKind, Step, Symbol};

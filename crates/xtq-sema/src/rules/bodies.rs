@@ -4,9 +4,10 @@
 //! place, and adds goals about that variable after the pattern.
 
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::{Builtin, Comparison, with_stack};
+use xtq_functions::Builtin;
 use xtq_syntax::rules::ast::{self, Term, View};
 use xtq_syntax::rules::{SyntaxKind, SyntaxToken};
+use xtq_value::{Comparison, with_stack};
 
 use super::hir::{Constant, Expr, ExprKind, Goal, Match, Part, Source, Step};
 use super::resolver::{Resolver, every, short_selection};

@@ -1,9 +1,10 @@
 //! Expressions: conditions, arithmetic, lists and calls.
 
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::{Arithmetic, Builtin, Comparison, Sort, with_stack};
+use xtq_functions::{Builtin, Sort};
 use xtq_syntax::rules::ast::{self, Term};
 use xtq_syntax::rules::{SyntaxKind, SyntaxToken};
+use xtq_value::{Arithmetic, Comparison, with_stack};
 
 use super::hir::{Constant, Expr, ExprKind};
 use super::resolver::{Resolver, every, word};

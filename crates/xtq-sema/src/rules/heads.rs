@@ -1,9 +1,9 @@
 //! Heads: the terms that build.
 
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_syntax::rules::SyntaxKind;
 use xtq_syntax::rules::ast::{self, Term};
+use xtq_value::with_stack;
 
 use super::hir::{Content, Expr, ExprKind, Head, Item, Node, NodeName, Url};
 use super::resolver::{Resolver, every};
@@ -138,12 +138,12 @@ impl Resolver<'_> {
         Some(vec![Item::Node(Node { content, ..empty.clone() })])
     }
 
-    fn built_name(&mut self, name: &str, span: Span) -> xtq_functions::Name {
+    fn built_name(&mut self, name: &str, span: Span) -> xtq_value::Name {
         let (prefix, local) = name.split_once(':').unwrap_or(("", name));
         let namespace = self.environment.namespaces.get(prefix).filter(|_| !prefix.is_empty());
         if namespace.is_none() && !matches!(prefix, "" | "xml") {
             self.report(crate::xtq::resolve::names::undeclared_prefix(prefix, local, span));
         }
-        xtq_functions::Name::new(prefix, local, namespace.map_or("", String::as_str))
+        xtq_value::Name::new(prefix, local, namespace.map_or("", String::as_str))
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use xtq_diagnostics::Span;
-use xtq_functions::{Arithmetic, Builtin, Comparison, Name};
+use xtq_functions::Builtin;
+use xtq_value::{Arithmetic, Comparison, Name};
 
 pub use crate::xtq::hir::{Constant, NameTest};
 

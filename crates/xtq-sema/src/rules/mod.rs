@@ -17,10 +17,10 @@ mod safety;
 mod strata;
 
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::with_stack;
 use xtq_syntax::byte_span;
 use xtq_syntax::rules::ast::{self, View};
 use xtq_syntax::rules::{Parse, SyntaxNode};
+use xtq_value::with_stack;
 
 pub use self::explain::explain;
 pub use self::expressions::own_functions;

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_syntax::byte_span;
 use xtq_syntax::rules::ast::{self, Term, View};
 use xtq_syntax::rules::{Parse, SyntaxKind as K, SyntaxToken};
+use xtq_value::with_stack;
 
 use super::resolver::short_selection;
 use crate::Environment;

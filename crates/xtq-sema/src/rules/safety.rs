@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::Comparison;
+use xtq_value::Comparison;
 
 use super::hir::{
     Expr, ExprKind, Goal, Match, NameTest, Part, Rule, Source, Step, Variable, VariableId,

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use xtq_functions::Name;
 use xtq_functions::xdm::{DecimalFormat, Statics};
+use xtq_value::Name;
 
 use super::names::Expanded;
 

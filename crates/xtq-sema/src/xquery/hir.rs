@@ -9,7 +9,7 @@ use xtq_functions::xdm::{
     Atomic, Axis, Calculation, CastTarget, Collation, Combination, Function, NamePattern,
     NodeRelation, NodeTest, OrderSpec, SequenceType, Statics,
 };
-use xtq_functions::{Comparison, Name, with_stack};
+use xtq_value::{Comparison, Name, with_stack};
 
 /// The key of the context item's declaration.
 pub const CONTEXT_ITEM: &str = ".";

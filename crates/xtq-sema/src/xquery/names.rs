@@ -1,11 +1,11 @@
 //! Expands names as they are written into names with a namespace, and builds the common errors.
 
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::Name;
 use xtq_functions::xdm::{Collation, Statics};
 use xtq_syntax::byte_span;
 use xtq_syntax::xquery::SyntaxNode;
 use xtq_syntax::xquery::ast::{self, Qualifier};
+use xtq_value::Name;
 
 use crate::messages::{abridge, nearest};
 

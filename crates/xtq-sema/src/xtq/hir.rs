@@ -2,7 +2,8 @@
 //! that a comment or a line break changes nothing.
 
 use xtq_diagnostics::Span;
-use xtq_functions::{Arithmetic, Builtin, Comparison};
+use xtq_functions::Builtin;
+use xtq_value::{Arithmetic, Comparison};
 
 use crate::xtq::doubts::Doubts;
 use crate::xtq::levels::{Levels, VariableId};

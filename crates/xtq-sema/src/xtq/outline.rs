@@ -1,10 +1,10 @@
 //! The outline of XTQ. A variable belongs to its statement, wherever the pattern binds it.
 
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_syntax::byte_span;
 use xtq_syntax::xtq::ast::{self, View};
 use xtq_syntax::xtq::{Parse, SyntaxKind as K, SyntaxNode, SyntaxToken};
+use xtq_value::with_stack;
 
 use crate::environment::signature;
 use crate::outline::builder::{Builder, class_of_punctuation, class_of_unknown};

@@ -2,7 +2,8 @@
 //! is evaluated for.
 
 use xtq_diagnostics::Span;
-use xtq_functions::{Arithmetic, Builtin};
+use xtq_functions::Builtin;
+use xtq_value::Arithmetic;
 
 use crate::xtq::hir::{Callee, Expr, ExprKind, Set};
 use crate::xtq::levels::{LevelId, LevelSet, Levels, VariableId, VariableSet};

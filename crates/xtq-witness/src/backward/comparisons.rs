@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use xtq_algebra::Op;
 use xtq_functions::xdm::Operator;
-use xtq_functions::{Arithmetic, Comparison, Number, Value};
+use xtq_value::{Arithmetic, Comparison, Number, Value};
 use xtq_xml::Kind;
 
 use super::Want;

@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use xtq_algebra::Op;
+use xtq_functions::SortKey;
 use xtq_functions::xdm::Operator;
-use xtq_functions::{Comparison, SortKey};
+use xtq_value::Comparison;
 
 use super::Want;
 use crate::search::{Strategy, WitnessSearch};

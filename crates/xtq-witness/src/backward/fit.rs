@@ -1,7 +1,7 @@
 //! Brings the answer closer to the expected one, a difference at a time, from the left.
 
 use xtq_algebra::Op;
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 use xtq_xml::Kind;
 
 use super::Want;

@@ -2,7 +2,7 @@
 
 use xtq_algebra::{Expr, Op, Reading};
 use xtq_functions::xdm::{Calculation, Operator};
-use xtq_functions::{Arithmetic, Number, Value};
+use xtq_value::{Arithmetic, Number, Value};
 use xtq_xml::{Kind, Name};
 
 use super::Want;

@@ -2,7 +2,7 @@
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Test, UNMATCHED};
 use xtq_algebra::{MatchFilter, Op};
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 
 use super::Want;
 use crate::forward::{MatchId, Mode, State, Subject};

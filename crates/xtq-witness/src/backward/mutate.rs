@@ -2,7 +2,7 @@
 
 use xtq_algebra::pattern::LevelKind;
 use xtq_algebra::{Model, Op};
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 use xtq_xml::Kind;
 
 use super::Want;

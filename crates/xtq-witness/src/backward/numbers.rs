@@ -4,7 +4,7 @@ use super::Want;
 use crate::search::WitnessSearch;
 use crate::site::{Item, Site};
 use xtq_algebra::{Op, Operand};
-use xtq_functions::{Arithmetic, Number};
+use xtq_value::{Arithmetic, Number};
 
 impl<'p> WitnessSearch<'p> {
     /// Adds an item to a sequence. The text that this writes is not the answer's.

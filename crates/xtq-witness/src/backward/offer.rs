@@ -6,8 +6,8 @@ use crate::answer::Piece;
 use crate::search::{Strategy, WitnessSearch};
 use crate::site::{Form, Item, Site};
 use xtq_algebra::Op;
-use xtq_functions::Value;
 use xtq_functions::xdm::Operator;
+use xtq_value::Value;
 use xtq_xml::Kind;
 
 impl<'p> WitnessSearch<'p> {

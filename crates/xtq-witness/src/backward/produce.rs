@@ -1,8 +1,9 @@
 //! Makes an expression give an item.
 
 use xtq_algebra::{Model, Op, Operand, Reading, Semantics};
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{Axis, NodeTest, Operator};
-use xtq_functions::{Aggregate, Comparison, Value};
+use xtq_value::{Comparison, Value};
 
 use super::{Demand, Want};
 use crate::forward::{State, selects};

@@ -1,7 +1,7 @@
 //! Inverts the functions on text.
 
 use regex_syntax::hir::{Class, Hir, HirKind};
-use xtq_functions::{Value, with_stack};
+use xtq_value::{Value, with_stack};
 
 use crate::search::WitnessSearch;
 use crate::site::{Form, Item, Site};

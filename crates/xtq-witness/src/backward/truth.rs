@@ -1,8 +1,9 @@
 //! Makes a test hold, or fail.
 
 use xtq_algebra::{Op, Operand};
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{NodeRelation, Operator};
-use xtq_functions::{Aggregate, Comparison, Value};
+use xtq_value::{Comparison, Value};
 
 use super::{Demand, Want};
 use crate::search::WitnessSearch;

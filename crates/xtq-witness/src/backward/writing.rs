@@ -3,7 +3,7 @@
 use crate::answer::Piece;
 use crate::draft::{Id, plain};
 use crate::search::WitnessSearch;
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 use xtq_xml::Kind;
 
 impl<'p> WitnessSearch<'p> {

@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use xtq_algebra::{Model, Op, Operand, Semantics, Var};
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{Atomic, Axis, NodeTest, Operator};
-use xtq_functions::{Aggregate, Value, with_stack};
+use xtq_value::{Value, with_stack};
 
 use super::{OutputRegion, is_element, selects};
 use crate::search::WitnessSearch;

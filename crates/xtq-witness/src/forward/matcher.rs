@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Patterns};
 use xtq_algebra::{MatchFilter, Model, Op, Operand, Reading};
-use xtq_functions::{Value, with_stack};
+use xtq_value::{Value, with_stack};
 
 use crate::draft::Id;
 use crate::search::{CacheStamp, WitnessSearch};

@@ -7,7 +7,7 @@ use crate::sources::url_of;
 use xtq_algebra::pattern::{LevelId, LevelKind, MATCHED, Part, Test, UNMATCHED};
 use xtq_algebra::step::Step;
 use xtq_algebra::{Constant, Op};
-use xtq_functions::{Comparison, Value, with_stack};
+use xtq_value::{Comparison, Value, with_stack};
 use xtq_xml::{NodeId, Tree};
 
 impl<'p> WitnessSearch<'p> {

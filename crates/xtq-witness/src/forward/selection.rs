@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use xtq_algebra::{Op, Operand, Semantics};
+use xtq_functions::SortKey;
 use xtq_functions::xdm::{Operator, OrderSpec, sort_order};
-use xtq_functions::{Number, SortKey, Value};
+use xtq_value::{Number, Value};
 
 use crate::search::WitnessSearch;
 use crate::site::{Entry, Form, Item, Site};

@@ -2,7 +2,7 @@
 
 use xtq_algebra::{Op, Operand};
 use xtq_functions::xdm::{Operator, name_in};
-use xtq_functions::{Value, with_stack};
+use xtq_value::{Value, with_stack};
 use xtq_xml::{Kind, Name};
 
 use crate::answer::Piece;

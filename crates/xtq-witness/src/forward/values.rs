@@ -6,9 +6,8 @@ use xtq_algebra::{Op, Reading, SetComparison};
 use xtq_functions::xdm::{
     Content, Host, Operator, Range, finish_document, finish_element, name_in,
 };
-use xtq_functions::{
-    Accumulator, Aggregate, Builtin, Error, Node, Number, Value, is_just_before, with_stack,
-};
+use xtq_functions::{Accumulator, Aggregate, Builtin, is_just_before};
+use xtq_value::{Error, Node, Number, Value, with_stack};
 use xtq_xml::TreeBuilder;
 
 use super::{State, selects};

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use xtq_algebra::{Constant, Expr, Op};
-use xtq_functions::{Arithmetic, Comparison, Number};
+use xtq_value::{Arithmetic, Comparison, Number};
 
 use super::Prover;
 use super::paths::Next;

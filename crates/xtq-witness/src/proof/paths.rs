@@ -5,7 +5,8 @@ use xtq_algebra::{Constant, Expr, Op, Operand, Semantics};
 use xtq_functions::xdm::{
     Axis, CastTarget, Collation, NodeTest, Occurrence, Operator, SequenceType,
 };
-use xtq_functions::{Aggregate, Comparison, Number, Sort, with_stack};
+use xtq_functions::{Aggregate, Sort};
+use xtq_value::{Comparison, Number, with_stack};
 
 use super::Prover;
 use super::facts::{Claim, Limit};

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use xtq_algebra::{Constant, Expr, Op, Operand, Reading};
 use xtq_functions::xdm::{Atomic, NodeTest, Operator};
-use xtq_functions::{Aggregate, Comparison, Sort, trim, with_stack};
+use xtq_functions::{Aggregate, Sort};
+use xtq_value::{Comparison, trim, with_stack};
 use xtq_xml::Kind;
 
 use super::Prover;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use xtq_algebra::{Expr, Model, Op, Operand, Var};
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 
 use super::Prover;
 use crate::site::function_name;

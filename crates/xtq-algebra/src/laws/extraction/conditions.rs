@@ -1,7 +1,8 @@
 //! Tests that a tree pattern can express without the algebra.
 
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{Atomic, Collation, Operator};
-use xtq_functions::{Aggregate, with_stack};
+use xtq_value::with_stack;
 
 use crate::twig::{Condition, Filter, Twig};
 use crate::{Expr, Model, Op, Var};

@@ -1,7 +1,7 @@
 //! Gathers downward steps, with the predicates that a pattern can express, into twigs.
 
-use xtq_functions::with_stack;
 use xtq_functions::xdm::{Axis, Combination, Expectation, NodeTest, Operator};
+use xtq_value::with_stack;
 
 use super::conditions::{condition, take_conditions};
 use crate::laws::monad::SINGLE_LOOP;

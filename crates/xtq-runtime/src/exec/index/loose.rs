@@ -7,7 +7,8 @@
 use std::sync::OnceLock;
 
 use xtq_algebra::Relation;
-use xtq_functions::{Comparison, Context, Number, Value};
+use xtq_functions::Context;
+use xtq_value::{Comparison, Number, Value};
 
 use super::table::{Bytes, Table};
 use super::{Entry, Postings, push_unless_empty};

@@ -11,13 +11,18 @@ mod typed;
 
 use smallvec::SmallVec;
 use xtq_algebra::Relation;
-use xtq_functions::{Context, Value};
+use xtq_functions::Context;
+use xtq_limits::Exceeded;
+use xtq_value::Value;
 
 use self::loose::LooseEncoder;
 use self::typed::TypedEncoder;
 
 /// Lists of item numbers. A list from a range of keys is in the order of those keys.
 pub(crate) type Postings<'a> = SmallVec<[&'a [u32]; 2]>;
+
+/// About the most that building a table takes for each key, on its way.
+const TABLE_BYTES_PER_KEY: usize = 160;
 
 /// An item's number and one of its keys.
 type Entry = (u32, Value);
@@ -49,27 +54,32 @@ impl KeyIndex {
 
     /// Gives an item a key. Items must come in order, and all before the first probe. `None` stands
     /// for a key whose evaluation failed.
-    pub(crate) fn insert(&mut self, item: u32, key: Option<Value>) {
+    pub(crate) fn insert(&mut self, item: u32, key: Option<Value>) -> Result<(), Exceeded> {
         match key {
             Some(key) if self.compares_by_members(&key) => {
-                key.members().for_each(|member| self.insert_single(item, member.clone()));
+                key.members().try_for_each(|member| self.insert_single(item, member.clone()))
             }
             Some(key) => self.insert_single(item, key),
-            None => self.unindexed.push(item),
+            None => xtq_limits::push(&mut self.unindexed, item),
         }
     }
 
-    fn insert_single(&mut self, item: u32, key: Value) {
+    fn insert_single(&mut self, item: u32, key: Value) -> Result<(), Exceeded> {
         let is_indexable = match &mut self.encoder {
             Encoder::Loose(encoder) => encoder.admit(&key),
             Encoder::Typed(encoder) => encoder.admit(&key),
         };
         if is_indexable {
             self.has_several_keys |= self.entries.last().is_some_and(|(last, _)| *last == item);
-            self.entries.push((item, key));
+            xtq_limits::push(&mut self.entries, (item, key))
         } else {
-            self.unindexed.push(item);
+            xtq_limits::push(&mut self.unindexed, item)
         }
+    }
+
+    /// Asks for the memory of the tables that the first probe will build.
+    pub(crate) fn reserve_tables(&self) -> Result<(), Exceeded> {
+        xtq_limits::reserve(self.entries.len() * TABLE_BYTES_PER_KEY)
     }
 
     /// Adds non-empty lists that together hold the indexed items that match the probe. `None` means

@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
-use xtq_functions::Comparison;
+use xtq_value::Comparison;
 
 /// A key of bytes. A short one lies in the table itself, which spares each probe a cache miss.
 pub(super) type Bytes = SmallVec<[u8; 24]>;

@@ -9,8 +9,9 @@ use std::io::Write;
 use std::sync::OnceLock;
 
 use smallvec::SmallVec;
+use xtq_functions::Context;
 use xtq_functions::xdm::{Atomic, AtomicType, Collation, parse_double};
-use xtq_functions::{Comparison, Context, Number, Value};
+use xtq_value::{Comparison, Number, Value};
 use xtq_xml::Kind;
 
 use super::table::{Bytes, Table};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use xtq_functions::xdm::{Atomic, Statics, compare_generally, parse_double};
-use xtq_functions::{Comparison, Error, Node, Value};
+use xtq_value::{Comparison, Error, Node, Value};
 use xtq_xml::{Kind, NodeId, Tree};
 
 /// XPath's general comparison of a node with a string or a number.

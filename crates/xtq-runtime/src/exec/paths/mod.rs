@@ -12,7 +12,7 @@ use std::sync::Arc;
 use xtq_algebra::step::Step;
 use xtq_algebra::twig::Condition;
 use xtq_diagnostics::Span;
-use xtq_functions::Error;
+use xtq_value::Error;
 use xtq_xml::{NodeId, Tree};
 
 pub(crate) use self::values::{nodes, path_value};

@@ -1,7 +1,7 @@
 //! XTQ's paths from values that are not one node of a document.
 
 use xtq_algebra::step::Step;
-use xtq_functions::{Error, Node, Value, with_stack};
+use xtq_value::{Error, Node, Value, with_stack};
 use xtq_xml::Kind;
 
 use super::reach;

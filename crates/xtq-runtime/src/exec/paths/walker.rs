@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use xtq_algebra::step::Step;
 use xtq_algebra::twig::{Condition, Filter};
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 use xtq_xml::{Kind, NodeId, Tree};
 
 use super::Walked;

@@ -2,8 +2,8 @@
 
 use xtq_diagnostics::Diagnostic;
 use xtq_functions::xdm::DecimalFormat;
-use xtq_functions::{Error, Name};
 use xtq_syntax::xquery::{SyntaxNode, ast};
+use xtq_value::{Error, Name};
 
 use super::Prolog;
 use crate::messages::abridge;

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use xtq_diagnostics::Diagnostic;
-use xtq_functions::Name;
 use xtq_functions::xdm::{Atomic, XML_NAMESPACE, XMLNS_NAMESPACE};
 use xtq_syntax::xquery::ast::{self, Qualifier, View};
+use xtq_value::Name;
 
 use super::Resolver;
 use super::expressions::string;

@@ -2,8 +2,8 @@
 
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Atomic, Calculation, Combination, NodeRelation, parse_double};
-use xtq_functions::{Comparison, Number, with_stack};
 use xtq_syntax::xquery::{SyntaxKind, SyntaxToken, ast};
+use xtq_value::{Comparison, Number, with_stack};
 
 use super::Resolver;
 use super::calls::{NO_ARRAYS, NO_FUNCTION_ITEMS, NO_MAPS};

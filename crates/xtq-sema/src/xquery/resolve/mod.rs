@@ -18,10 +18,10 @@ mod variables;
 use std::sync::Arc;
 
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::Name;
 use xtq_functions::xdm::{Occurrence, SequenceType, Statics};
 use xtq_syntax::xquery::SyntaxNode;
 use xtq_syntax::xquery::ast::{self, Detached, View};
+use xtq_value::Name;
 
 pub(super) use self::recording::record_module;
 pub use self::unknown_function::constructor_functions;

@@ -2,9 +2,9 @@
 //!
 //! The text may then have syntax errors, and no diagnostics are wanted.
 
-use xtq_functions::with_stack;
 use xtq_syntax::xquery::SyntaxNode;
 use xtq_syntax::xquery::ast::{self, View};
+use xtq_value::with_stack;
 
 use super::Resolver;
 use crate::source_map::SourceMap;

@@ -5,8 +5,8 @@ use xtq_diagnostics::Diagnostic;
 use xtq_functions::xdm::{
     AtomicType, CastTarget, ItemType, NamePattern, NodeTest, Occurrence, SequenceType, XS_NAMESPACE,
 };
-use xtq_functions::{Name, with_stack};
 use xtq_syntax::xquery::ast;
+use xtq_value::{Name, with_stack};
 
 use super::Resolver;
 use super::calls::{NO_ARRAYS, NO_FUNCTION_ITEMS, NO_MAPS};

@@ -1,7 +1,7 @@
 //! Whether each variable is one or many where it stands, by the rules of term validity.
 
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
+use xtq_value::with_stack;
 
 use super::Checker;
 use super::validity::Scope;

@@ -1,7 +1,7 @@
 //! Pieces of a query for a repair to write, with parentheses wherever precedence needs them.
 
 use xtq_diagnostics::Span;
-use xtq_functions::Arithmetic;
+use xtq_value::Arithmetic;
 
 use super::Checker;
 use crate::xtq::hir::{Expr, ExprKind};

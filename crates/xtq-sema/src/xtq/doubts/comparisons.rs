@@ -6,8 +6,9 @@
 //! each comparison of a condition.
 
 use xtq_diagnostics::Span;
+use xtq_functions::Sort;
 use xtq_functions::doubts::{Suspicion, Symptom, Verdict};
-use xtq_functions::{Comparison, Sort};
+use xtq_value::Comparison;
 
 use super::evidence::{expr, hid, holds_set, set_of, tuple};
 use super::walk::Frame;

@@ -2,8 +2,8 @@
 //! hardly drops any.
 
 use xtq_diagnostics::Span;
-use xtq_functions::Comparison;
 use xtq_functions::doubts::{Symptom, Verdict};
+use xtq_value::Comparison;
 
 use super::evidence::{expr, hid, holds_set, set_of, slice, tuple, without};
 use super::{Advice, Analysis, DoubtSearch};

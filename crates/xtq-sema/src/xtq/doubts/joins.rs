@@ -2,8 +2,9 @@
 //! is joined.
 
 use xtq_diagnostics::Diagnostic;
+use xtq_functions::Builtin;
 use xtq_functions::doubts::{Symptom, Verdict};
-use xtq_functions::{Builtin, Comparison};
+use xtq_value::Comparison;
 
 use super::evidence::{location, set_of, slice, tuple};
 use super::{Advice, Analysis};

@@ -1,8 +1,9 @@
 //! `skipped-null`: one missing operand makes arithmetic null, and an aggregate then skips the whole
 //! record.
 
+use xtq_functions::Builtin;
 use xtq_functions::doubts::{Symptom, Verdict};
-use xtq_functions::{Arithmetic, Builtin};
+use xtq_value::Arithmetic;
 
 use super::evidence::tuple;
 use super::{Advice, Analysis};

@@ -1,8 +1,8 @@
 //! Conditions and constructs.
 
 use xtq_diagnostics::{Diagnostic, Span};
-use xtq_functions::{Arithmetic, Comparison};
 use xtq_syntax::xtq::{SyntaxKind, ast};
+use xtq_value::{Arithmetic, Comparison};
 
 use super::{Resolver, constant, every};
 use crate::xtq::hir::{BuiltName, Constant, Expr, ExprKind, Ordering, Quantifier, Set};

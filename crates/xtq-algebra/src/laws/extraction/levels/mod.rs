@@ -7,8 +7,8 @@ mod paths;
 
 use rustc_hash::FxHashMap;
 use xtq_diagnostics::Span;
-use xtq_functions::with_stack;
 use xtq_functions::xdm::Operator;
+use xtq_value::with_stack;
 
 use super::edges;
 use super::shape::{Matches, Order, Shape};
