@@ -53,7 +53,7 @@ fn recursion_goes_deep_on_a_small_stack() {
 #[test]
 fn endless_recursion_stops_at_the_limit() {
     let query = Query::compile(
-        "declare up(num):num as (query #input[$x] construct up($x + 1)) query /r construct up(1)",
+        "declare up(num):num as (query #input[$x] construct up($x + 1) + 1) query /r construct up(1)",
     );
     let error = query.unwrap().run_to_string(input("<r/>")).unwrap_err().to_string();
     assert!(

@@ -93,6 +93,9 @@ fn an_endless_tail_call_stops_however_much_each_call_does() {
         );
         assert_fails(&query, &limits, &["recursion-limit", "tail calls", "--max-steps"]);
     }
+    let query =
+        "declare up(num):num as (query #input[$x] construct up($x + 1)) query /r construct up(1)";
+    assert_fails(query, &limits, &["recursion-limit", "tail calls of `up`"]);
 }
 
 #[test]

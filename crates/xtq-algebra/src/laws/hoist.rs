@@ -76,7 +76,8 @@ fn is_worth_caching(expr: &Expr, is_stored: bool) -> bool {
         Op::For(_) | Op::Path(Model::Xdm, _) | Op::Slice { .. } => is_stored,
         _ => !expr.has_tails() && expr.is_single(),
     };
-    // Only the id of a new node tells an atomic value that is made twice from one that is made once.
+    // Only the id of a new node tells an atomic value that is made twice from one that is made
+    // once.
     let reads_id =
         |op: &Op| matches!(op, Op::Apply(it) if it.function_name() == Some("fn:generate-id"));
     is_value

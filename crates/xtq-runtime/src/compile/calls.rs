@@ -116,6 +116,9 @@ impl<'a> Compiler<'a> {
         };
         let signature = &self.symbols.signatures[routine.0 as usize];
         let mut arguments = self.compile_all(arguments);
+        if arguments.len() != signature.parameters.len() {
+            return Code::new(Instruction::Fail(unknown_function(name)), span);
+        }
         for (argument, parameter) in arguments.iter_mut().zip(&signature.parameters) {
             if let Some((stated, declared_at)) = parameter {
                 Check::of_argument(stated, *declared_at, routine).push_into(argument);

@@ -43,9 +43,11 @@ impl<'p> Worker<'p> {
         span: Span,
         run: impl FnMut(&mut Self, &'p Code) -> Flow<T>,
     ) -> Flow<T> {
-        let base = self.frames.cells.len();
-        let arguments = arguments.into_iter().take(routine.parameter_count);
-        self.frames.cells.extend(arguments.map(Cell::of));
+        let base = self.start_frame(routine, span)?;
+        let mut arguments = arguments.into_iter();
+        for cell in &mut self.frames.cells[base..self.frames.top] {
+            *cell = Cell::of(arguments.next().unwrap_or_default());
+        }
         self.invoke(routine, base, span, run)
     }
 
@@ -63,17 +65,25 @@ impl<'p> Worker<'p> {
     /// Makes an ordinary call of the tail call that is unwinding, if `stop` is one.
     pub(super) fn complete_tail_call(&mut self, stop: Stop) -> Flow<Value> {
         let Some((routine, span)) = self.frames.tail_call.take() else { return Err(stop) };
-        let base = self.frames.cells.len() - routine.parameter_count;
+        let base = self.frames.top - routine.parameter_count;
         self.invoke(routine, base, span, Self::eval)
+    }
+
+    /// Takes cells for the callee's arguments, with room above for the rest of its frame. Returns
+    /// where they start.
+    #[inline(always)]
+    fn start_frame(&mut self, callee: &Routine, span: Span) -> Flow<usize> {
+        let room = self.frames.make_room(callee.frame_size);
+        self.at(room, span)?;
+        let base = self.frames.top;
+        self.frames.top += callee.parameter_count;
+        Ok(base)
     }
 
     /// Returns where the arguments start.
     #[inline(always)]
     fn push_arguments(&mut self, call: &'p Call, callee: &Routine, span: Span) -> Flow<usize> {
-        let base = self.frames.cells.len();
-        let grown = xtq_limits::grow(&mut self.frames.cells, callee.frame_size);
-        self.at(grown, span)?;
-        self.frames.grow_to(base + call.arguments.len());
+        let base = self.start_frame(callee, span)?;
         for (index, argument) in (base..).zip(&call.arguments) {
             if let Err(stop) = self.eval_into(index, argument) {
                 self.frames.pop_to(base);
@@ -165,7 +175,7 @@ impl<'p> Worker<'p> {
                 last_step = self.meter.work().saturating_add(options.max_steps as u64);
             }
             if calls > options.max_recursion && self.meter.work() > last_step {
-                return Err(self.endless(routine, calls, span));
+                return Err(self.endless(routine, span));
             }
             calls += 1;
             // Replacing the frame takes as long as the call itself.
@@ -183,7 +193,7 @@ impl<'p> Worker<'p> {
     #[inline(always)]
     fn replace_frame(&mut self, routine: &'p Routine) {
         let frames = &mut self.frames;
-        let arguments = frames.cells.len() - routine.parameter_count;
+        let arguments = frames.top - routine.parameter_count;
         for index in 0..routine.parameter_count {
             frames.move_cell(arguments + index, frames.base + index);
         }
@@ -192,9 +202,9 @@ impl<'p> Worker<'p> {
     }
 
     #[cold]
-    fn endless(&self, routine: &Routine, calls: usize, span: Span) -> Stop {
+    fn endless(&self, routine: &Routine, span: Span) -> Stop {
         let message = format!(
-            "the recursion of `{}` has not ended after {calls} tail calls and {} steps",
+            "the tail calls of `{}` have not ended after {} steps",
             routine.name(),
             self.shared.options.max_steps
         );

@@ -111,7 +111,10 @@ impl<'p> Worker<'p> {
     #[inline(always)]
     pub(crate) fn test(&mut self, code: &'p Code) -> Flow<bool> {
         match &code.instruction {
-            Instruction::Compare(compare) => self.compare(compare, code.span),
+            Instruction::Compare(it) => match self.integers_at_hand(&it.left, &it.right) {
+                Some((left, right)) => Ok(it.operator.accepts(left.cmp(&right))),
+                None => self.compare(it, code.span),
+            },
             _ => self.compound_test(code),
         }
     }

@@ -1,6 +1,7 @@
 //! The stack of frames, in which each active call keeps its variables.
 
 use xtq_diagnostics::Span;
+use xtq_limits::Exceeded;
 use xtq_value::Value;
 
 use super::caches::{IndexCache, Memoized};
@@ -71,39 +72,50 @@ impl Cell<'_> {
 }
 
 pub(crate) struct Frames<'p> {
+    /// Those from `top` on are spare. They own nothing, and are written before they are read.
     pub(super) cells: Vec<Cell<'p>>,
+    pub(super) top: usize,
     /// The routine that is running, and where its frame starts in `cells`.
     pub(crate) routine: &'p Routine,
     pub(super) base: usize,
     /// How many calls are active.
     pub(super) depth: usize,
     /// The callee and the place of a tail call that is unwinding to its caller's start. Its
-    /// arguments are the last of the cells.
+    /// arguments are at the top of the stack.
     pub(super) tail_call: Option<(&'p Routine, Span)>,
 }
 
 impl<'p> Frames<'p> {
     pub(super) fn new(routine: &'p Routine) -> Frames<'p> {
-        Frames { cells: Vec::new(), routine, base: 0, depth: 0, tail_call: None }
+        Frames { cells: Vec::new(), top: 0, routine, base: 0, depth: 0, tail_call: None }
     }
 
     pub(super) fn reset(&mut self, main: &'p Routine) {
         self.cells.clear();
+        self.cells.resize_with(main.frame_size, || Cell::Unset);
         self.enter(main, 0);
     }
 
-    /// Makes a frame of the cells from `base` on, which hold the arguments.
+    /// Makes a frame of the cells from `base` on, which start with the arguments. There must be
+    /// room.
     #[inline(always)]
     pub(super) fn enter(&mut self, routine: &'p Routine, base: usize) {
         self.routine = routine;
         self.base = base;
-        self.grow_to(base + routine.frame_size);
+        self.top = base + routine.frame_size;
     }
 
-    /// Adds empty cells, until there are this many.
+    /// Makes sure that there are this many spare cells.
     #[inline(always)]
-    pub(super) fn grow_to(&mut self, length: usize) {
-        self.cells.extend((self.cells.len()..length).map(|_| Cell::Unset));
+    pub(super) fn make_room(&mut self, count: usize) -> Result<(), Exceeded> {
+        if self.top + count <= self.cells.len() { Ok(()) } else { self.add_cells(count) }
+    }
+
+    #[cold]
+    fn add_cells(&mut self, count: usize) -> Result<(), Exceeded> {
+        xtq_limits::grow(&mut self.cells, count)?;
+        self.cells.resize_with(self.cells.capacity(), || Cell::Unset);
+        Ok(())
     }
 
     /// A number is copied field by field. It has mostly just been written so, and a processor that
@@ -125,13 +137,12 @@ impl<'p> Frames<'p> {
     /// Drops the cells from `base` on.
     #[inline(always)]
     pub(super) fn pop_to(&mut self, base: usize) {
-        while self.cells.len() > base {
-            if self.cells.last().is_some_and(Cell::owns_nothing) {
-                std::mem::forget(self.cells.pop());
-            } else {
-                self.cells.truncate(self.cells.len() - 1);
+        for cell in &mut self.cells[base..self.top] {
+            if !cell.owns_nothing() {
+                *cell = Cell::Unset;
             }
         }
+        self.top = base;
     }
 
     #[inline(always)]

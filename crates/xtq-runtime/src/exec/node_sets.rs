@@ -1,5 +1,5 @@
-//! `union`, `intersect` and `except`. A long sequence that is an operand again and again is hashed, so
-//! that each operation costs only as much as the other side is long.
+//! `union`, `intersect` and `except`. A long sequence that is an operand again and again is hashed,
+//! so that each operation costs only as much as the other side is long.
 
 use std::rc::Rc;
 

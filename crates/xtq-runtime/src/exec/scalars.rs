@@ -50,10 +50,30 @@ impl<'p> Worker<'p> {
                 _ => self.other_scalar(code),
             },
             Instruction::Integer(integer) => Ok(Scalar::Integer(*integer)),
-            Instruction::Arithmetic(arithmetic) => self.arithmetic(arithmetic, code.span),
+            Instruction::Arithmetic(it) => {
+                let integers = self.integers_at_hand(&it.left, &it.right);
+                match integers.and_then(|(left, right)| on_integers(it.operator, left, right)) {
+                    Some(result) => Ok(Scalar::Integer(result)),
+                    None => self.arithmetic(it, code.span),
+                }
+            }
             Instruction::Call(call) => self.scalar_call(call, code.span),
             _ => self.other_scalar(code),
         }
+    }
+
+    /// Two operands that are constants or variables, and integers, as in `$i + 1`. They spare a
+    /// call.
+    #[inline(always)]
+    pub(super) fn integers_at_hand(&self, left: &Code, right: &Code) -> Option<(i64, i64)> {
+        let integer = |code: &Code| match code.instruction {
+            Instruction::Variable(slot) if let Cell::Integer(integer) = self.frames.cell(slot) => {
+                Some(*integer)
+            }
+            Instruction::Integer(integer) => Some(integer),
+            _ => None,
+        };
+        Some((integer(left)?, integer(right)?))
     }
 
     #[inline(never)]

@@ -22,7 +22,8 @@ const SMALL: usize = 4096;
 /// What a fact or a row takes in its tables, besides its own bytes.
 const BYTES_PER_ENTRY: usize = 64;
 
-/// The many tables of a fixpoint double without asking. So it keeps as much memory free as they hold.
+/// The many tables of a fixpoint double without asking. So it keeps as much memory free as they
+/// hold.
 #[derive(Default)]
 pub(super) struct Headroom {
     held: usize,
