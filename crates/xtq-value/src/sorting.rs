@@ -7,7 +7,7 @@ use xtq_limits::{Exceeded, reserve, tick};
 /// The most items that are sorted without a look at the cancel flag.
 pub(crate) const UNINTERRUPTED: usize = 1 << 20;
 
-/// Sorts the items. Equal ones keep their order only up to [`UNINTERRUPTED`] items, since a longer
+/// Sorts the items. Equal ones keep their order only up to about a million items, since a longer
 /// slice is first split at its median.
 pub fn sort_by<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering) -> Result<(), Exceeded> {
     tick(items.len())?;
