@@ -84,6 +84,24 @@ fn the_last_side_of_a_union_keeps_the_sides_before_it() {
 }
 
 #[test]
+fn a_nested_union_is_returned_alike_by_tail_calls_and_by_nested_ones() {
+    for (calls, expected) in [(0, "[[null,2],null]"), (1, "[null,2]"), (2, "2"), (5, "2")] {
+        for next in ["down($n - 1)", "default(down($n - 1), 0)"] {
+            let query = format!(
+                "declare second(*, *):* as
+                   (query #input([(1, $a)] || [(2, $b)] || [(3, $c)] || [(4, $d)] || [(5, $e)])
+                    construct ((($a || $b) || $c) || $d) || $e)
+                 declare down(num):* as
+                   (query #input[$n] construct if ($n = 0) then second(2, 2) else {next})
+                 query /r construct down({calls})"
+            );
+            let ended = run(&query, &["--to", "json"], "<r/>");
+            assert_eq!(String::from_iter(ended.out.split_whitespace()), expected, "{query}");
+        }
+    }
+}
+
+#[test]
 fn an_endless_tail_call_stops_however_much_each_call_does() {
     let limits = ["--max-recursion", "10", "--max-steps", "20000"];
     for argument in ["$i + 1", "count((1 to 5000)[. > $i])", "($i, 1)", "concat($i, 'x')"] {

@@ -7,7 +7,7 @@ use xtq_algebra::Model;
 use xtq_diagnostics::Span;
 use xtq_value::{Error, Value};
 
-use super::frames::Cell;
+use super::frames::{Cell, Chain};
 use super::matches::Mark;
 use super::{Flow, Stop, Worker};
 use crate::compile::{Call, Code, Routine, RoutineId};
@@ -167,6 +167,7 @@ impl<'p> Worker<'p> {
         mut run: impl FnMut(&mut Self, &'p Code) -> Flow<T>,
     ) -> Flow<T> {
         let options = self.shared.options;
+        let outer = self.frames.chain;
         let mut calls = 0;
         let mut last_step = u64::MAX;
         let mut result = Err(stop);
@@ -175,18 +176,24 @@ impl<'p> Worker<'p> {
                 last_step = self.meter.work().saturating_add(options.max_steps as u64);
             }
             if calls > options.max_recursion && self.meter.work() > last_step {
-                return Err(self.endless(routine, span));
+                result = Err(self.endless(routine, span));
+                break;
             }
             calls += 1;
+            self.frames.chain = Chain { depth: self.frames.depth, calls };
             // Replacing the frame takes as long as the call itself.
             self.meter.other_work += 1;
-            self.step(span)?;
+            if let Err(stop) = self.step(span) {
+                result = Err(stop);
+                break;
+            }
             if let Some(mark) = mark {
                 self.matches.release(mark);
             }
             self.replace_frame(routine);
             result = run(self, &routine.body);
         }
+        self.frames.chain = outer;
         result
     }
 

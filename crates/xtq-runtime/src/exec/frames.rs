@@ -83,11 +83,27 @@ pub(crate) struct Frames<'p> {
     /// The callee and the place of a tail call that is unwinding to its caller's start. Its
     /// arguments are at the top of the stack.
     pub(super) tail_call: Option<(&'p Routine, Span)>,
+    /// The innermost chain of tail calls that is running.
+    pub(super) chain: Chain,
+}
+
+/// Tail calls that have taken over one frame, one after the other.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Chain {
+    /// The depth of that frame.
+    pub(super) depth: usize,
+    pub(super) calls: usize,
 }
 
 impl<'p> Frames<'p> {
     pub(super) fn new(routine: &'p Routine) -> Frames<'p> {
-        Frames { cells: Vec::new(), top: 0, routine, base: 0, depth: 0, tail_call: None }
+        let chain = Chain::default();
+        Frames { cells: Vec::new(), top: 0, routine, base: 0, depth: 0, tail_call: None, chain }
+    }
+
+    /// How many callers have given the current frame away by a tail call.
+    pub(super) fn replaced_callers(&self) -> usize {
+        if self.chain.depth == self.depth { self.chain.calls } else { 0 }
     }
 
     pub(super) fn reset(&mut self, main: &'p Routine) {

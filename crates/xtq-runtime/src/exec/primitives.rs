@@ -70,7 +70,7 @@ impl<'p> Worker<'p> {
             Primitive::Children => Ok(Value::sequence(children(&value))),
             Primitive::Labelled(label) => Ok(Value::labelled(label.clone(), value)),
             Primitive::Path(steps) => path_value(&value, steps),
-            Primitive::Return { as_set } => Ok(returned(value, *as_set)),
+            Primitive::Return { as_set } => Ok(self.return_value(value, *as_set)),
             Primitive::Single if matches!(value, Value::Set(_)) => {
                 value.to_text().map(|_| value.members().next().cloned().unwrap_or_default())
             }
@@ -101,6 +101,18 @@ impl<'p> Worker<'p> {
             _ => Err(wrong_operands()),
         };
         self.at(result, span)
+    }
+
+    /// Each function that returns a nested `||` takes off one level of it. The callers that tail
+    /// calls have replaced are no longer there to do so, and the last callee does it for them.
+    fn return_value(&self, value: Value, as_set: bool) -> Value {
+        let mut value = returned(value, as_set);
+        if matches!(value, Value::Union(_)) {
+            for _ in 0..self.frames.replaced_callers() {
+                value = returned(value, as_set);
+            }
+        }
+        value
     }
 
     /// A call in the last side is a tail call only if no other side was built.
