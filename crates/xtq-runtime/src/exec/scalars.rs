@@ -52,7 +52,7 @@ impl<'p> Worker<'p> {
             Instruction::Integer(integer) => Ok(Scalar::Integer(*integer)),
             Instruction::Arithmetic(it) => {
                 let integers = self.integers_at_hand(&it.left, &it.right);
-                match integers.and_then(|(left, right)| on_integers(it.operator, left, right)) {
+                match integers.and_then(|(left, right)| it.operator.on_integers(left, right)) {
                     Some(result) => Ok(Scalar::Integer(result)),
                     None => self.arithmetic(it, code.span),
                 }
@@ -157,7 +157,7 @@ impl<'p> Worker<'p> {
         let right = self.scalar(&arithmetic.right)?;
         let result = match (left, right) {
             (Scalar::Integer(left), Scalar::Integer(right)) => {
-                on_integers(arithmetic.operator, left, right).map(Scalar::Integer)
+                arithmetic.operator.on_integers(left, right).map(Scalar::Integer)
             }
             _ => Scalar::promote(left, right)
                 .and_then(|(left, right)| on_doubles(arithmetic.operator, left, right))
@@ -189,19 +189,6 @@ impl<'p> Worker<'p> {
         };
         let result = self.at(result, span)?;
         Ok(self.scalar_of(result))
-    }
-}
-
-/// `None` if the result is no integer of 64 bits, or an error.
-#[inline(always)]
-fn on_integers(operator: Calculation, left: i64, right: i64) -> Option<i64> {
-    match operator {
-        Calculation::Add => left.checked_add(right),
-        Calculation::Subtract => left.checked_sub(right),
-        Calculation::Multiply => left.checked_mul(right),
-        Calculation::IntegerDivide => left.checked_div(right),
-        Calculation::Modulo => left.checked_rem(right),
-        Calculation::Divide => None,
     }
 }
 

@@ -27,13 +27,28 @@ impl Calculation {
             Calculation::Modulo => "mod",
         }
     }
+
+    /// `None` if the result is no integer of 64 bits, or an error.
+    #[inline(always)]
+    pub fn on_integers(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Calculation::Add => left.checked_add(right),
+            Calculation::Subtract => left.checked_sub(right),
+            Calculation::Multiply => left.checked_mul(right),
+            Calculation::IntegerDivide => left.checked_div(right),
+            Calculation::Modulo => left.checked_rem(right),
+            Calculation::Divide => None,
+        }
+    }
 }
 
 /// Atomizes both sides and calculates. An empty side gives the empty sequence.
 #[inline]
 pub fn calculate(operator: Calculation, left: &Value, right: &Value) -> Result<Value, Error> {
     if let (Value::Number(left), Value::Number(right)) = (left, right)
-        && let Some(result) = small(operator, left, right)
+        && let Some(left) = left.as_i64()
+        && let Some(right) = right.as_i64()
+        && let Some(result) = operator.on_integers(left, right)
     {
         return Ok(Value::Number(result.into()));
     }
@@ -97,21 +112,6 @@ pub(super) fn untyped_double(text: &str, item: &Value) -> Result<f64, Error> {
         Error::new("FORG0001", format!("{} is not a number", item.describe()))
             .with_help("number(…) gives NaN for such text")
     })
-}
-
-/// The common case: integers whose result is an integer of 64 bits too.
-#[inline]
-fn small(operator: Calculation, left: &Number, right: &Number) -> Option<i64> {
-    let left = left.as_i64()?;
-    let right = right.as_i64()?;
-    match operator {
-        Calculation::Add => left.checked_add(right),
-        Calculation::Subtract => left.checked_sub(right),
-        Calculation::Multiply => left.checked_mul(right),
-        Calculation::IntegerDivide => left.checked_div(right),
-        Calculation::Modulo => left.checked_rem(right),
-        Calculation::Divide => None,
-    }
 }
 
 pub(super) fn calculate_atomics(
