@@ -83,6 +83,7 @@ impl<'p> Worker<'p> {
         if self.is_stack_full() {
             return self.on_new_stack(code.span, |this| this.walk_many(code, visit));
         }
+        let code = self.unpack_row(code)?;
         match &code.instruction {
             Instruction::Sequence(parts) => {
                 parts.iter().try_for_each(|part| self.walk(part, visit))
@@ -91,6 +92,21 @@ impl<'p> Worker<'p> {
             Instruction::Group(group) => self.run_groups(group, code.span, visit),
             _ => visit(self, code),
         }
+    }
+
+    /// The body of a group takes each row apart with one loop for each field. A field mostly holds
+    /// one match, and the loop over it is then a binding. Returns the code inside such loops.
+    #[inline(always)]
+    fn unpack_row(&mut self, mut code: &'p Code) -> Flow<&'p Code> {
+        while let Instruction::For(looped) = &code.instruction
+            && let Some(number) = self.match_in_row(&looped.source)
+            && looped.position.is_none()
+        {
+            self.step(code.span)?;
+            self.frames.cell_mut(looped.item).set(Cell::Value(Value::Match(number)));
+            code = self.branch(&looped.body)?;
+        }
+        Ok(code)
     }
 
     /// Each common kind of source has a loop of its own, which writes the item straight to its

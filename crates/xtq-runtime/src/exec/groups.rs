@@ -71,7 +71,10 @@ impl<'p> Worker<'p> {
     /// The rows of each group, in the order of first appearance.
     pub(super) fn group(&mut self, group: &'p Group) -> Flow<Vec<Vec<Value>>> {
         let span = group.rows.span;
-        let rows = self.collect(&group.rows)?;
+        let rows = match &group.rows.instruction {
+            Instruction::Sort { rows, order } => self.sort(rows, order, span)?,
+            _ => self.collect(&group.rows)?,
+        };
         let cannot_fail = |part: &Code| matches!(part.instruction, Instruction::Read { .. });
         if rows.len() == 1 && group.key.parts.iter().all(cannot_fail) {
             return Ok(vec![rows]);
@@ -165,6 +168,9 @@ impl<'p> Worker<'p> {
         span: Span,
     ) -> Flow<Vec<Value>> {
         let rows = self.collect(rows)?;
+        if rows.len() < 2 {
+            return Ok(rows);
+        }
         self.at(xtq_limits::reserve(rows.len() * size_of::<(usize, Value)>()), span)?;
         let mut numbered = Vec::from_iter(rows.into_iter().enumerate());
         let position = |row: &Value, field: usize| match row.parts()?.get(field)? {

@@ -11,7 +11,7 @@ use xtq_xml::Tree;
 use super::matches::{ABSENT, Chain, Cursor, END, NULL, State};
 use super::paths::{nodes, reach};
 use super::{Flow, Worker};
-use crate::compile::{Below, Code};
+use crate::compile::{Below, Code, Instruction};
 
 /// Matching a whole pattern, however small, takes about as long as this many steps.
 const STEPS_PER_PATTERN: u64 = 16;
@@ -86,7 +86,18 @@ impl<'p> Worker<'p> {
         }
     }
 
+    /// The match that the code gives, if it reads one from a field of a row that a variable holds.
+    #[inline(always)]
+    pub(super) fn match_in_row(&self, code: &Code) -> Option<u32> {
+        let Instruction::Field { tuple, index } = &code.instruction else { return None };
+        let Value::Tuple(row) = self.peek(tuple)? else { return None };
+        if let Value::Match(number) = row.get(*index)? { Some(*number) } else { None }
+    }
+
     fn evaluated_match_number(&mut self, code: &'p Code) -> Flow<u32> {
+        if let Some(number) = self.match_in_row(code) {
+            return Ok(number);
+        }
         Ok(if let Value::Match(number) = self.eval(code)? { number } else { ABSENT })
     }
 
