@@ -139,6 +139,11 @@ impl Expr {
         self.contains(&|op| op.properties().nodes == Nodes::Builds)
     }
 
+    /// Whether it has a path with a `//` step, which is costly even if it finds few nodes.
+    pub fn searches_subtree(&self) -> bool {
+        self.contains(&|op| matches!(op, Op::Path(_, twig) if twig.descends()))
+    }
+
     /// Whether it holds a loop, a call, a path or other work that is worth doing only once.
     pub fn is_costly(&self) -> bool {
         self.contains(&|op| op.properties().cost == Cost::Costly)

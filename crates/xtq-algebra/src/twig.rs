@@ -66,10 +66,15 @@ impl std::ops::Deref for Twig {
 }
 
 impl Twig {
+    /// Whether it has a `//` step, and so passes a whole subtree.
+    pub fn descends(&self) -> bool {
+        self.0.iter().any(|step| step.descends)
+    }
+
     /// Whether no node that it reaches from one start lies inside another.
     pub fn is_flat(&self) -> bool {
         let is_leaf = |step: &Step| step.is_attribute || step.test == NodeTest::Text;
-        self.0.iter().all(|step| !step.descends) || self.0.last().is_some_and(is_leaf)
+        !self.descends() || self.0.last().is_some_and(is_leaf)
     }
 
     pub fn filter(&mut self, filter: Filter) {

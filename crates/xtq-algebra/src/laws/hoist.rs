@@ -31,10 +31,12 @@ impl Rewriter<'_> {
         marked: Option<&VarSet>,
         is_stored: bool,
     ) {
+        // A `//` step is costly enough to cache on the chance that the next call has the same
+        // nodes, and differs only in its other arguments.
         let is_invariant = |reads: &VarSet| {
             !scope.independent_loops(reads).is_empty()
                 || scope.is_same_in_all_calls(reads) && !expr.may_build()
-                || searches_subtree(expr) && !scope.sharing_index(expr, reads).is_empty()
+                || expr.searches_subtree() && !scope.sharing_index(expr, reads).is_empty()
         };
         let reads = is_worth_caching(expr, is_stored).then(|| expr.free_variables());
         let reads = reads.filter(|reads| Some(reads) != marked && is_invariant(reads));
@@ -60,12 +62,6 @@ fn stores_lists(op: &Op) -> bool {
             | Op::Call(_)
             | Op::Apply(Operator::Combine(_) | Operator::CompareGenerally(Comparison::Equal, _))
     )
-}
-
-/// Whether it has a `//` step. That is costly enough to cache on the chance that the next call has
-/// the same nodes, and differs only in its other arguments.
-fn searches_subtree(expr: &Expr) -> bool {
-    expr.contains(&|op| matches!(op, Op::Path(_, twig) if twig.iter().any(|step| step.descends)))
 }
 
 fn is_worth_caching(expr: &Expr, is_stored: bool) -> bool {

@@ -1,10 +1,9 @@
 //! Compiles joins and hoisted work, and decides how long their caches live.
 
 use xtq_algebra::pattern::LevelId;
-use xtq_algebra::{Expr, Model, Op, Var, facts};
+use xtq_algebra::{Expr, Model, Var, facts};
 use xtq_diagnostics::Span;
 
-use super::paths::descends;
 use super::slots::Binding;
 use super::static_type::StaticType;
 use super::{
@@ -19,8 +18,7 @@ impl Compiler<'_> {
         source: &Expr,
         sides: &[Expr],
     ) -> Box<Lookup> {
-        let searches_subtree =
-            source.contains(&|op| matches!(op, Op::Path(_, twig) if descends(twig)));
+        let searches_subtree = source.searches_subtree();
         let cache = self.cache(!source.may_build());
         let source = self.compile(source);
         let reads = self.slots.of_all(&lookup.reads);

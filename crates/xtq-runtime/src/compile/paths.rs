@@ -1,7 +1,6 @@
 //! Fuses the steps of a path into one instruction.
 
 use xtq_algebra::Expr;
-use xtq_algebra::twig::Twig;
 use xtq_diagnostics::Span;
 
 use super::{Code, Compiler, Instruction, Path, PathStep};
@@ -62,13 +61,8 @@ fn extend_path(mut starts: Code, step: PathStep, span: Span) -> Code {
     let may_stop_early = match steps.as_slice() {
         [PathStep::Axis(..)] => true,
         [PathStep::Twig(twig)] => !twig.can_fail(),
-        [PathStep::Axis(..), PathStep::Twig(twig)] => !twig.can_fail() && !descends(twig),
+        [PathStep::Axis(..), PathStep::Twig(twig)] => !twig.can_fail() && !twig.descends(),
         _ => false,
     };
     Code::new(Instruction::Path(Box::new(Path { starts, steps, first_span, may_stop_early })), span)
-}
-
-/// Whether the twig has a `//` step, and so passes a whole subtree.
-pub(super) fn descends(twig: &Twig) -> bool {
-    twig.0.iter().any(|step| step.descends)
 }

@@ -13,8 +13,9 @@ use crate::{Plan, RunError, RunOptions};
 /// A handle on the state of a run that is the same for all its workers. A clone is another handle
 /// on the same state, and may go to another thread.
 ///
-/// Everything here is immutable, is set once, or is behind the one lock around the documents, which
-/// evaluation takes only to open a document.
+/// Everything here is immutable, is set once, or is behind the one lock around the documents.
+/// Evaluation takes that lock to open a document or a batch, and each time that XTQ reads a node's
+/// location.
 #[derive(Clone)]
 pub(crate) struct Shared<'p> {
     pub(crate) plan: &'p Plan,

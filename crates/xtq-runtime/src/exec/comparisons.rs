@@ -42,11 +42,7 @@ impl<'p> Worker<'p> {
         right: Option<Scalar>,
         span: Span,
     ) -> Flow<bool> {
-        let left = self.value_of(left);
-        let right = match right {
-            Some(right) => self.value_of(right),
-            None => self.eval(&compare.right)?,
-        };
+        let (left, right) = self.operand_values(left, right, &compare.right)?;
         self.compare_values(compare, &left, &right, span)
     }
 

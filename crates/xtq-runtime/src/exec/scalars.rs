@@ -5,7 +5,7 @@
 //! operand, and any overflow, goes to the library, whose results are exact.
 
 use xtq_diagnostics::Span;
-use xtq_functions::xdm::{Calculation, calculate};
+use xtq_functions::xdm::calculate;
 use xtq_value::{Error, Value};
 
 use super::frames::Cell;
@@ -145,6 +145,23 @@ impl<'p> Worker<'p> {
         }
     }
 
+    /// The operands of a binary operator, as values. A spilled `left` must be taken before the
+    /// right side is evaluated, so `right` is then `None`, and `right_code` gives it.
+    #[inline(always)]
+    pub(super) fn operand_values(
+        &mut self,
+        left: Scalar,
+        right: Option<Scalar>,
+        right_code: &'p Code,
+    ) -> Flow<(Value, Value)> {
+        let left = self.value_of(left);
+        let right = match right {
+            Some(right) => self.value_of(right),
+            None => self.eval(right_code)?,
+        };
+        Ok((left, right))
+    }
+
     #[inline(never)]
     pub(super) fn arithmetic(&mut self, arithmetic: &'p Arithmetic, span: Span) -> Flow<Scalar> {
         if self.is_stack_full() {
@@ -160,7 +177,7 @@ impl<'p> Worker<'p> {
                 arithmetic.operator.on_integers(left, right).map(Scalar::Integer)
             }
             _ => Scalar::promote(left, right)
-                .and_then(|(left, right)| on_doubles(arithmetic.operator, left, right))
+                .and_then(|(left, right)| arithmetic.operator.on_doubles(left, right))
                 .map(Scalar::Double),
         };
         match result {
@@ -178,30 +195,13 @@ impl<'p> Worker<'p> {
         right: Option<Scalar>,
         span: Span,
     ) -> Flow<Scalar> {
-        let left = self.value_of(left);
-        let right = match right {
-            Some(right) => self.value_of(right),
-            None => self.eval(&arithmetic.right)?,
-        };
+        let (left, right) = self.operand_values(left, right, &arithmetic.right)?;
         let result = match arithmetic.loose {
             Some(operator) => loose_arithmetic(operator, &left, &right),
             None => calculate(arithmetic.operator, &left, &right),
         };
         let result = self.at(result, span)?;
         Ok(self.scalar_of(result))
-    }
-}
-
-/// `None` if the result is no double.
-#[inline(always)]
-fn on_doubles(operator: Calculation, left: f64, right: f64) -> Option<f64> {
-    match operator {
-        Calculation::Add => Some(left + right),
-        Calculation::Subtract => Some(left - right),
-        Calculation::Multiply => Some(left * right),
-        Calculation::Divide => Some(left / right),
-        Calculation::Modulo => Some(left % right),
-        Calculation::IntegerDivide => None,
     }
 }
 

@@ -40,6 +40,19 @@ impl Calculation {
             Calculation::Divide => None,
         }
     }
+
+    /// `None` for `idiv`, whose result is an integer.
+    #[inline(always)]
+    pub fn on_doubles(self, left: f64, right: f64) -> Option<f64> {
+        match self {
+            Calculation::Add => Some(left + right),
+            Calculation::Subtract => Some(left - right),
+            Calculation::Multiply => Some(left * right),
+            Calculation::Divide => Some(left / right),
+            Calculation::Modulo => Some(left % right),
+            Calculation::IntegerDivide => None,
+        }
+    }
 }
 
 /// Atomizes both sides and calculates. An empty side gives the empty sequence.
@@ -208,26 +221,16 @@ fn floating(
     right: f64,
     typed: impl Fn(f64) -> Atomic,
 ) -> Result<Atomic, Error> {
-    Ok(match operator {
-        Calculation::Add => typed(left + right),
-        Calculation::Subtract => typed(left - right),
-        Calculation::Multiply => typed(left * right),
-        Calculation::Divide => typed(left / right),
-        Calculation::Modulo => typed(left % right),
-        Calculation::IntegerDivide => {
-            let whole = typed(left / right)
-                .to_double()
-                .and_then(|quotient| Number::from_f64(quotient.trunc()));
-            Atomic::integer(whole.ok_or_else(|| {
-                let code = if right == 0.0 { "FOAR0001" } else { "FOAR0002" };
-                let left = typed(left);
-                let right = typed(right);
-                Error::new(
-                    code,
-                    format!("{} idiv {} is no integer", left.to_text(), right.to_text()),
-                )
-            })?)
-        }
+    if let Some(result) = operator.on_doubles(left, right) {
+        return Ok(typed(result));
+    }
+    let whole =
+        typed(left / right).to_double().and_then(|quotient| Number::from_f64(quotient.trunc()));
+    whole.map(Atomic::integer).ok_or_else(|| {
+        let code = if right == 0.0 { "FOAR0001" } else { "FOAR0002" };
+        let left = typed(left);
+        let right = typed(right);
+        Error::new(code, format!("{} idiv {} is no integer", left.to_text(), right.to_text()))
     })
 }
 
