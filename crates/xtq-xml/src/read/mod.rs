@@ -5,6 +5,7 @@
 //! 3. `parse` checks a window and projects it to a fragment. `pipeline` runs this on every core.
 //! 4. `stitch` joins the fragments into batches, on the caller's thread.
 
+mod assemble;
 mod content;
 mod declaration;
 mod dtd;
@@ -21,6 +22,7 @@ mod string;
 mod turns;
 mod warning;
 
+pub use self::assemble::Draft;
 pub use self::error::ReadError;
 pub use self::options::{Batching, ReadOptions};
 use self::pipeline::Pipeline;
@@ -81,12 +83,12 @@ impl Reader {
 
     fn next_batch(&mut self) -> Result<Option<Batch>, ReadError> {
         while let Some(pipeline) = &mut self.pipeline {
-            if let Some(batch) = self.stitcher.next_batch()? {
-                return Ok(Some(batch));
+            if let Some(draft) = self.stitcher.next_draft()? {
+                return draft.build().map(Some);
             }
             let Some(fragment) = pipeline.next() else {
                 self.pipeline = None;
-                return Ok(self.stitcher.last_batch());
+                return self.stitcher.last_draft().map(Draft::build).transpose();
             };
             self.stitcher.accept(fragment?)?;
         }

@@ -50,6 +50,10 @@ pub(crate) struct Arrays {
     open: NodeId,
     /// Whether more text extends the last node.
     in_text: bool,
+    /// How many bytes of text and of values the last nodes have, beyond those that are stored. The
+    /// reader adds many nodes, and then all their bytes in one copy.
+    owed_text: usize,
+    owed_values: usize,
     refusal: Refusal,
 }
 
@@ -102,6 +106,8 @@ impl Arrays {
             name_ids: FxHashMap::default(),
             open: Tree::DOCUMENT,
             in_text: false,
+            owed_text: 0,
+            owed_values: 0,
             refusal: Refusal::default(),
         }
     }
@@ -168,7 +174,7 @@ impl Arrays {
             return false;
         }
         let label = name << KIND_BITS | kind as u32;
-        let text_start = self.tree.text.len() as u32;
+        let text_start = (self.tree.text.len() + self.owed_text) as u32;
         self.tree.nodes.push(Node { label, parent: self.open, extent, text_start, line });
         self.in_text = kind == Kind::Text;
         true
@@ -223,6 +229,38 @@ impl Arrays {
             self.start_text(line);
         }
         self.refusal.passes(xtq_limits::push_str(&mut self.tree.text, text));
+    }
+
+    /// Like [`Arrays::valued`], with the bytes left to [`Arrays::supply`].
+    #[inline]
+    pub(crate) fn valued_ahead(&mut self, kind: Kind, name: NameId, length: usize, line: u32) {
+        if self.tree.value_bounds.is_empty() {
+            self.tree.value_bounds.push(0);
+        }
+        self.owed_values += length;
+        if self.refusal.allows(&mut self.tree.value_bounds, 1)
+            && self.push(kind, name, (self.tree.value_bounds.len() - 1) as u32, line)
+        {
+            self.tree.value_bounds.push((self.tree.values.len() + self.owed_values) as u32);
+        }
+    }
+
+    /// Like [`Arrays::text`], with the bytes left to [`Arrays::supply`].
+    #[inline]
+    pub(crate) fn text_ahead(&mut self, length: usize, line: u32) {
+        if !self.in_text && length > 0 {
+            self.start_text(line);
+        }
+        self.owed_text += length;
+    }
+
+    /// Stores the bytes of the nodes that were added ahead, which the two strings start with.
+    /// Returns how many it took of each.
+    pub(crate) fn supply(&mut self, text: &str, values: &str) -> (usize, usize) {
+        let taken = (std::mem::take(&mut self.owed_text), std::mem::take(&mut self.owed_values));
+        self.refusal.passes(xtq_limits::push_str(&mut self.tree.text, &text[..taken.0]));
+        self.refusal.passes(xtq_limits::push_str(&mut self.tree.values, &values[..taken.1]));
+        taken
     }
 
     #[inline]
@@ -284,13 +322,24 @@ impl Arrays {
     }
 
     /// Closes what is open, and gives the tree its place in document order.
-    pub(crate) fn finish(mut self) -> Tree {
-        static NEXT_ORDER: AtomicU64 = AtomicU64::new(0);
+    pub(crate) fn finish(self) -> Tree {
+        let first_order = reserve_order(self.tree.len().into());
+        self.finish_at(first_order)
+    }
+
+    /// Closes what is open. The place in document order comes from [`reserve_order`].
+    pub(crate) fn finish_at(mut self, first_order: u64) -> Tree {
         while self.open != Tree::DOCUMENT {
             self.end();
         }
         self.end();
-        self.tree.first_order = NEXT_ORDER.fetch_add(self.tree.len().into(), Ordering::Relaxed);
+        self.tree.first_order = first_order;
         self.tree
     }
+}
+
+/// A place in document order, after all that have been given, for a tree of at most so many nodes.
+pub(crate) fn reserve_order(nodes: u64) -> u64 {
+    static NEXT_ORDER: AtomicU64 = AtomicU64::new(0);
+    NEXT_ORDER.fetch_add(nodes, Ordering::Relaxed)
 }

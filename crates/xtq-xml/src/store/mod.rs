@@ -9,7 +9,7 @@ mod tree;
 mod vocabularies;
 
 pub use arrays::TooLarge;
-pub(crate) use arrays::{Arrays, NameId};
+pub(crate) use arrays::{Arrays, NameId, reserve_order};
 pub use builder::TreeBuilder;
 pub(crate) use tree::Mark;
 pub use tree::{Kind, NodeId, Tree};

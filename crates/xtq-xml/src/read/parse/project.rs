@@ -67,6 +67,8 @@ struct Walk<'a> {
     /// How many dead elements are open.
     dead: usize,
     next_element: u32,
+    /// The last index of the events that lies in no record.
+    boundary: Option<usize>,
     /// The innermost open elements that have no event yet. Most end without holding anything that
     /// is kept, and then their names and lines are never needed.
     unrecorded: Vec<(Node<'a, 'a>, Tag, State)>,
@@ -83,6 +85,7 @@ impl<'a> Projector<'a> {
             outer: Vec::new(),
             dead: 0,
             next_element: FIRST_ELEMENT,
+            boundary: None,
             unrecorded: Vec::new(),
         };
         for &tag in &tags[..reopened] {
@@ -117,6 +120,9 @@ impl<'a> Projector<'a> {
             self.content.events.push(Event::NextDocument);
         }
         self.content.names = self.names.take();
+        if let Some(index) = walk.boundary {
+            self.content.set_boundary(index);
+        }
         self.content
     }
 
@@ -149,7 +155,7 @@ impl<'a> Projector<'a> {
             _ => return,
         }
         if !walk.state.in_record {
-            self.content.boundary = Some(self.content.events.len());
+            walk.boundary = Some(self.content.events.len());
         }
     }
 
@@ -195,7 +201,7 @@ impl<'a> Projector<'a> {
                 if let Some(is_record) = self.automaton.attribute(state, attribute.name()) {
                     let qualified = &self.skeleton.input_text()[attribute.range_qname()];
                     let name = self.names.id(qualified, attribute.namespace().unwrap_or(""));
-                    let length = self.push_text(attribute.value(), String::push_str);
+                    let length = self.push_value(attribute.value(), String::push_str);
                     self.content.events.push(Event::Attribute { name, length, is_record });
                     if let Some(mark) = declared.and_then(|list| list.mark(qualified)) {
                         self.content.events.push(Event::Mark(mark));
@@ -247,13 +253,13 @@ impl<'a> Projector<'a> {
                 line,
             },
             TagKind::Comment if self.keep_comments => Event::Comment {
-                length: self.push_text(inside("<!--", "-->"), push_with_line_feeds),
+                length: self.push_value(inside("<!--", "-->"), push_with_line_feeds),
                 line,
             },
             TagKind::Instruction if self.keep_comments => {
                 let target = leading_name(inside("<?", "?>"));
                 let data = inside("<?", "?>")[target.len()..].trim_ascii_start();
-                let length = self.push_text(data, push_with_line_feeds);
+                let length = self.push_value(data, push_with_line_feeds);
                 Event::Instruction { name: self.names.id(target, ""), length, line }
             }
             TagKind::Prolog => Event::NextDocument,
@@ -267,5 +273,12 @@ impl<'a> Projector<'a> {
         let before = self.content.text.len();
         push(&mut self.content.text, text);
         (self.content.text.len() - before) as u32
+    }
+
+    #[inline]
+    fn push_value(&mut self, value: &str, push: impl Fn(&mut String, &str)) -> u32 {
+        let before = self.content.values.len();
+        push(&mut self.content.values, value);
+        (self.content.values.len() - before) as u32
     }
 }
