@@ -39,7 +39,9 @@ pub use {
     chars::{collapse_spaces, is_xml_char},
     dtd_outline::{DtdOutline, ModelToken},
     name::{LocalName, Name, is_ncname},
-    read::{Batch, Batching, Draft, Folders, Held, Piece, Reader, Warning},
+    read::{
+        Batch, Batching, Draft, Folders, Held, Helper, Helpers, Piece, Reader, Signal, Warning,
+    },
     read::{cut_into_pieces, is_known_encoding, read_document, read_fragment, unreadable},
     sink::{Copying, DuplicateAttribute, Sink},
     store::{Kind, NodeId, TooLarge, TreeBuilder},

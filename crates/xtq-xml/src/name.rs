@@ -49,6 +49,12 @@ impl Name {
         }))
     }
 
+    /// Makes a name from the way that it is written.
+    pub(crate) fn parse(qualified: &str, namespace: &str) -> Name {
+        let (prefix, local) = qualified.split_once(':').unwrap_or(("", qualified));
+        Name::new(prefix, local, namespace)
+    }
+
     /// The name of nodes that have none.
     pub(crate) fn empty() -> &'static Name {
         static EMPTY: LazyLock<Name> = LazyLock::new(|| Name::new("", "", ""));

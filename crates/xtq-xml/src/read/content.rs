@@ -103,6 +103,18 @@ pub(super) fn check_instruction(written: &str) -> Result<(), Fault> {
     Err(Fault::new(0, cause))
 }
 
+/// What a whole comment, CDATA section or processing instruction holds.
+pub(super) fn inside<'a>(written: &'a str, opener: &str, closer: &str) -> &'a str {
+    &written[opener.len()..written.len() - closer.len()]
+}
+
+/// The target and the data of a checked processing instruction.
+pub(super) fn split_instruction(written: &str) -> (&str, &str) {
+    let inside = inside(written, "<?", "?>");
+    let target = leading_name(inside);
+    (target, inside[target.len()..].trim_ascii_start())
+}
+
 pub(super) fn forbidden_char(c: char) -> String {
     format!("the character U+{:04X} is not allowed in XML", c as u32)
 }

@@ -1,9 +1,13 @@
 //! Reads inputs into trees.
 //!
 //! 1. `source` opens an input, decompresses it and decodes it to UTF-8.
-//! 2. `scan` finds the tags, reads the prolog and cuts the text into windows. This part is serial.
-//! 3. `parse` checks a window and projects it to a fragment. `pipeline` runs this on every core.
-//! 4. `stitch` joins the fragments into batches, on the caller's thread.
+//! 2. `index` finds the tags of a chunk of that text, without knowing what came before it.
+//! 3. `scan` takes the chunks in order, reads the prolog, and cuts the text into windows.
+//! 4. `parse` checks a window and projects it to a fragment.
+//! 5. `stitch` takes the fragments in order, and divides them into batches.
+//! 6. `assemble` builds the tree of a batch.
+//!
+//! `pipeline` runs the first four on every core, in `turns`. Steps 3 and 5 are serial, and short.
 
 mod assemble;
 mod content;
@@ -11,6 +15,8 @@ mod declaration;
 mod dtd;
 mod error;
 mod fragment;
+mod gate;
+mod index;
 mod options;
 mod parse;
 mod pipeline;
@@ -22,10 +28,14 @@ mod string;
 mod turns;
 mod warning;
 
+use std::task::{Poll, ready};
+
 pub use self::assemble::Draft;
 pub use self::error::ReadError;
+pub use self::gate::Signal;
 pub use self::options::{Batching, ReadOptions};
 use self::pipeline::Pipeline;
+pub use self::pipeline::{Helper, Helpers};
 pub use self::scan::cut_into_pieces;
 pub use self::source::{Folders, Held, Input, Piece, is_known_encoding, unreadable};
 use self::stitch::Stitcher;
@@ -81,18 +91,43 @@ impl Reader {
         self.folders.warning().into_iter().chain(self.stitcher.warnings()).collect()
     }
 
-    fn next_batch(&mut self) -> Result<Option<Batch>, ReadError> {
+    /// The next batch, to be built by any thread. It waits for one only if it may.
+    #[doc(hidden)]
+    pub fn next_draft(&mut self, may_wait: bool) -> Poll<Option<Result<Draft, ReadError>>> {
+        let draft = self.try_next_draft(may_wait);
+        if let Poll::Ready(Some(Err(_))) = draft {
+            self.stop();
+        }
+        draft
+    }
+
+    /// Lets the caller's threads take the place of the reader's, if the input is worth several.
+    #[doc(hidden)]
+    pub fn helpers(&mut self) -> Option<Helpers> {
+        self.pipeline.as_mut()?.helpers()
+    }
+
+    fn try_next_draft(&mut self, may_wait: bool) -> Poll<Option<Result<Draft, ReadError>>> {
         while let Some(pipeline) = &mut self.pipeline {
             if let Some(draft) = self.stitcher.next_draft()? {
-                return draft.build().map(Some);
+                return Poll::Ready(Some(Ok(draft)));
             }
-            let Some(fragment) = pipeline.next() else {
+            let next = if may_wait { pipeline.next() } else { ready!(pipeline.poll()) };
+            let Some(fragment) = next else {
                 self.pipeline = None;
-                return self.stitcher.last_draft().map(Draft::build).transpose();
+                return Poll::Ready(self.stitcher.last_draft().map(Ok));
             };
             self.stitcher.accept(fragment?)?;
         }
-        Ok(None)
+        Poll::Ready(None)
+    }
+
+    /// Ends the reading after an error.
+    fn stop(&mut self) {
+        if let Some(pipeline) = self.pipeline.take() {
+            // A caller may catch the error, but not go on as if memory had not run out.
+            pipeline.limits.share_refusal();
+        }
     }
 }
 
@@ -100,14 +135,8 @@ impl Iterator for Reader {
     type Item = Result<Batch, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let batch = self.next_batch();
-        if batch.is_err()
-            && let Some(pipeline) = self.pipeline.take()
-        {
-            // A caller may catch the error, but not go on as if memory had not run out.
-            pipeline.limits.share_refusal();
-        }
-        batch.transpose()
+        let Poll::Ready(Some(draft)) = self.next_draft(true) else { return None };
+        Some(draft.and_then(Draft::build).inspect_err(|_| self.stop()))
     }
 }
 

@@ -29,6 +29,10 @@ pub struct ReadOptions {
     /// Once this is set, the reader fails at its next window.
     #[doc(hidden)]
     pub cancel: Option<Arc<AtomicBool>>,
+    /// Whether roxmltree parses every tag, and none is recognised by its shape. The result is the
+    /// same, which tests check.
+    #[doc(hidden)]
+    pub judge_every_tag: bool,
 }
 
 impl Default for ReadOptions {
@@ -44,7 +48,19 @@ impl Default for ReadOptions {
             window_size: 128 << 10,
             progress: None,
             cancel: None,
+            judge_every_tag: false,
         }
+    }
+}
+
+impl ReadOptions {
+    /// How many threads may work, the caller's included.
+    pub(super) fn thread_count(&self) -> usize {
+        /// Beyond this, threads only wait for each other, and each holds memory.
+        const MAX_THREADS: usize = 16;
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let wanted = if self.threads == 0 { cores() } else { self.threads };
+        xtq_limits::threads_that_fit(wanted.min(MAX_THREADS))
     }
 }
 

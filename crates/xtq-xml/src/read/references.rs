@@ -1,5 +1,6 @@
 //! Character and entity references.
 
+use super::dtd::{Dtd, PlainEntity};
 use crate::chars::{is_xml_char, push_with_line_feeds};
 use crate::name::leading_name;
 
@@ -51,15 +52,51 @@ pub(super) fn parse(text: &str) -> (Reference<'_>, usize) {
     }
 }
 
-/// Appends checked character data, whose only references are to characters and predefined entities.
-pub(super) fn push_unescaped(out: &mut String, mut text: &str) {
+/// Appends checked character data. Its only entities are the predefined ones, and the plain ones of
+/// the DTD.
+pub(super) fn push_text(out: &mut String, mut text: &str, dtd: Option<&Dtd>) {
     while let Some(at) = memchr::memchr(b'&', text.as_bytes()) {
         push_with_line_feeds(out, &text[..at]);
         let (reference, length) = parse(&text[at..]);
-        if let Reference::Char(c) | Reference::Predefined(c) = reference {
-            out.push(c);
+        if let Some(entity) = push_char(out, reference, dtd) {
+            push_text(out, entity.content, None);
         }
         text = &text[at + length..];
     }
     push_with_line_feeds(out, text);
+}
+
+/// The same for an attribute's value, in which a tab or a line end is a space (section 3.3.3).
+pub(super) fn push_value(out: &mut String, mut text: &str, dtd: Option<&Dtd>) {
+    while let Some(at) = text.bytes().position(|byte| byte == b'&' || byte < b' ') {
+        out.push_str(&text[..at]);
+        text = &text[at..];
+        let mut length = 1;
+        if text.starts_with('&') {
+            let reference;
+            (reference, length) = parse(text);
+            if let Some(entity) = push_char(out, reference, dtd) {
+                push_value(out, entity.value, None);
+            }
+        } else if !text.starts_with("\r\n") {
+            out.push(' ');
+        }
+        text = &text[length..];
+    }
+    out.push_str(text);
+}
+
+/// Appends the character of a reference, or returns its entity.
+#[inline]
+fn push_char<'d>(
+    out: &mut String,
+    reference: Reference<'_>,
+    dtd: Option<&'d Dtd>,
+) -> Option<PlainEntity<'d>> {
+    match reference {
+        Reference::Char(c) | Reference::Predefined(c) => out.push(c),
+        Reference::Entity(name) => return dtd?.entities.plain(name),
+        Reference::Forbidden | Reference::Bare => {}
+    }
+    None
 }

@@ -1,158 +1,219 @@
-//! Threads that take turns to read and scan a window. Each parses the one that it scanned while
-//! that is still in its cache.
+//! The work that the threads of a reader share, in *turns*.
 //!
-//! Taking a turn also queues a channel for the result, which fixes the order; the queue is bounded,
-//! which bounds memory. The consumer takes a turn too whenever it would wait, so there are no more
-//! busy threads than cores. A turn is shorter than the time that a sleeping core needs to wake,
-//! above all in a virtual machine, so a thread tries for a while before it sleeps.
+//! In a turn, a thread claims a chunk, reads it, indexes it, shows it to the scanner, and parses the
+//! windows that it gets back, all while the bytes are in its cache. Only the claim and the scanner
+//! are serial. A claim also takes a place in the queue of results, which fixes the order; the queue
+//! is bounded, which bounds memory.
 
-use std::sync::mpsc::{Receiver, RecvError, SyncSender, TryRecvError, sync_channel};
-use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::{Duration, Instant};
-use std::{mem, thread};
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, TryLockError};
+use std::task::Poll;
+use std::time::Duration;
 
-use xtq_limits::Limits;
-
-use super::ReadError;
 use super::fragment::Fragment;
+use super::gate::{Signal, lock};
 use super::parse::Parser;
-use super::scan::Windows;
+use super::scan::{Chunks, Claim};
+use super::{ReadError, ReadOptions};
+use crate::Projection;
 
-/// What opening an input costs, as a number of bytes parsed.
-pub(super) const COST_OF_OPENING: usize = 4 << 10;
-/// How many turns each thread may be ahead of the consumer.
-const TURNS_AHEAD: usize = 8;
 /// How many windows' worth one turn parses of small files, which may unpack to any size.
 const WINDOWS_IN_A_TURN: usize = 8;
-const SPIN_TIME: Duration = Duration::from_micros(500);
 
 pub(super) type Parsed = Result<Fragment, ReadError>;
 
 /// The results of one turn.
+#[derive(Default)]
 pub(super) struct TurnResult {
     pub(super) fragments: Vec<Parsed>,
-    /// The inputs that the turn claimed but did not read.
-    pub(super) rest: Option<Windows>,
+    /// The small files that the turn claimed but did not read.
+    pub(super) rest: Option<Chunks>,
 }
 
-/// The channel of a turn's results, or `None` at the end of the input.
-type Turn = Option<Receiver<TurnResult>>;
+/// What came of an attempt to take a turn.
+#[derive(PartialEq)]
+pub(super) enum Attempt {
+    Taken,
+    /// Another thread is claiming, the queue is full, or the claim could block.
+    NotNow,
+    Finished,
+}
 
-#[derive(Clone)]
-struct Shared {
-    windows: Arc<Mutex<Windows>>,
-    queue: SyncSender<Turn>,
-    window_size: usize,
+/// The results in the order of their claims. Those still being made are `None`.
+struct Queue {
+    results: VecDeque<Option<TurnResult>>,
+    /// How many have been taken off the front.
+    taken: usize,
+    capacity: usize,
+    is_finished: bool,
 }
 
 pub(super) struct Turns {
-    shared: Shared,
-    queued: Receiver<Turn>,
+    pub(super) options: Arc<ReadOptions>,
+    projection: Arc<Projection>,
+    chunks: Mutex<Chunks>,
+    queue: Mutex<Queue>,
+    /// Notified whenever an attempt or [`Turns::next_result`] may have a new outcome.
+    pub(super) signal: Arc<Signal>,
+}
+
+/// What a thread keeps from turn to turn.
+pub(super) struct Tools {
+    parser: Parser,
+    buffer: Vec<u8>,
 }
 
 impl Turns {
-    /// Starts the threads and hands them the windows, unless no thread can be started.
-    pub(super) fn start(
-        windows: &mut Windows,
-        threads: usize,
-        limits: &Limits,
-        parser: impl Fn() -> Parser,
-    ) -> Option<Turns> {
-        // The consumer never reads a pipe: finished results would wait with it.
-        let workers = if windows.may_block() { threads } else { threads - 1 };
-        let (queue, queued) = sync_channel(TURNS_AHEAD * threads);
-        let window_size = windows.window_size();
-        let shared = Shared { windows: Arc::new(Mutex::new(windows.take())), queue, window_size };
-        let spawn = |_: &usize| {
-            let shared = shared.clone();
-            let parser = parser();
-            let limits = limits.clone();
-            let work = move || {
-                let _guard = limits.enter();
-                shared.work(parser)
-            };
-            thread::Builder::new().name("xml".into()).spawn(work).is_ok()
+    pub(super) fn new(
+        inputs: Vec<super::Input>,
+        options: &ReadOptions,
+        projection: &Projection,
+    ) -> Turns {
+        let options = Arc::new(options.clone());
+        let projection = Arc::new(projection.clone());
+        let chunks = Chunks::new(inputs, options.clone(), Some(projection.clone()));
+        let is_finished = chunks.is_finished();
+        let queue = Queue { results: VecDeque::new(), taken: 0, capacity: 1, is_finished };
+        Turns {
+            options,
+            projection,
+            chunks: Mutex::new(chunks),
+            queue: Mutex::new(queue),
+            signal: Arc::default(),
+        }
+    }
+
+    pub(super) fn tools(&self) -> Tools {
+        let parser = Parser::new(Projection::clone(&self.projection), self.options.clone());
+        Tools { parser, buffer: Vec::new() }
+    }
+
+    /// Lets so many turns be ahead of the consumer.
+    pub(super) fn set_capacity(&self, turns: usize) {
+        lock(&self.queue).capacity = turns;
+    }
+
+    pub(super) fn is_all_claimed(&self) -> bool {
+        lock(&self.queue).is_finished
+    }
+
+    /// Whether no turn is under way, and no result waits.
+    pub(super) fn is_idle(&self) -> bool {
+        lock(&self.queue).results.is_empty()
+    }
+
+    /// Whether the next claim could wait for a pipe. While a thread is claiming, it may be waiting.
+    pub(super) fn may_block(&self) -> bool {
+        self.chunks.try_lock().map_or(true, |mut chunks| chunks.may_block())
+    }
+
+    pub(super) fn next_result(&self) -> Poll<Option<TurnResult>> {
+        let mut queue = lock(&self.queue);
+        let was_full = queue.results.len() >= queue.capacity;
+        match queue.results.pop_front_if(|result| result.is_some()).flatten() {
+            Some(result) => {
+                queue.taken += 1;
+                drop(queue);
+                if was_full {
+                    self.signal.notify();
+                }
+                Poll::Ready(Some(result))
+            }
+            None if queue.results.is_empty() && queue.is_finished => Poll::Ready(None),
+            None => Poll::Pending,
+        }
+    }
+
+    /// Takes a turn. Only with permission does it wait for a pipe, or for another thread's claim.
+    pub(super) fn attempt(&self, tools: &mut Tools, may_block: bool) -> Attempt {
+        let seen = self.signal.count();
+        let claiming = match self.chunks.try_lock() {
+            Err(TryLockError::WouldBlock) if !may_block => return Attempt::NotNow,
+            Err(TryLockError::WouldBlock) => {
+                self.signal.wait(seen, Some(Duration::ZERO));
+                self.chunks.lock().ok()
+            }
+            outcome => outcome.ok(),
         };
-        if (0..workers).filter(spawn).count() == 0 {
-            mem::swap(windows, &mut *shared.windows.lock().ok()?);
-            return None;
+        // A thread that failed while it claimed has left an error in its place.
+        let Some(mut chunks) = claiming else { return Attempt::Finished };
+        if chunks.is_finished() {
+            return Attempt::Finished;
         }
-        Some(Turns { shared, queued })
-    }
-
-    /// The results of the next turn. An error means that a thread died.
-    pub(super) fn next(&self, parser: &mut Parser) -> Result<Option<TurnResult>, RecvError> {
-        self.receive(&self.queued, parser)?
-            .map(|results| self.receive(&results, parser))
-            .transpose()
-    }
-
-    fn receive<T>(&self, channel: &Receiver<T>, parser: &mut Parser) -> Result<T, RecvError> {
-        loop {
-            let outcome = spin(|| match channel.try_recv() {
-                Err(TryRecvError::Empty) => self.shared.help(parser).map(|()| None),
-                received => Some(Some(received.map_err(|_| RecvError))),
-            });
-            match outcome {
-                Some(Some(received)) => return received,
-                Some(None) => {}
-                None => return channel.recv(),
-            }
-        }
-    }
-}
-
-impl Shared {
-    /// Takes turns until the input ends or the reader is dropped.
-    fn work(&self, mut parser: Parser) -> Option<()> {
-        loop {
-            let windows =
-                spin(|| self.windows.try_lock().ok()).or_else(|| self.windows.lock().ok())?;
-            if windows.is_finished() {
-                return self.queue.send(None).ok();
-            }
-            let (results, receiver) = sync_channel(1);
-            self.queue.send(Some(receiver)).ok()?;
-            results.send(self.take_turn(windows, &mut parser)).ok()?;
-        }
-    }
-
-    /// Takes one turn, if that needs no waiting.
-    fn help(&self, parser: &mut Parser) -> Option<()> {
-        let mut windows = self.windows.try_lock().ok()?;
-        if windows.is_finished() || windows.may_block() {
-            return None;
-        }
-        let (results, receiver) = sync_channel(1);
-        self.queue.try_send(Some(receiver)).ok()?;
-        results.send(self.take_turn(windows, parser)).ok()
-    }
-
-    fn take_turn(&self, mut windows: MutexGuard<'_, Windows>, parser: &mut Parser) -> TurnResult {
-        // Small files are opened and scanned outside the lock too.
-        let mut rest = windows.split_off_small_files(COST_OF_OPENING);
-        let window = if rest.is_none() { windows.next() } else { None };
-        drop(windows);
+        let place = if may_block || !chunks.may_block() { self.take_place() } else { None };
+        let Some(mut place) = place else { return Attempt::NotNow };
+        // Small files are opened outside the lock too. A lone thread has no need to.
+        let mut rest = if place.is_shared { chunks.split_off_small_files() } else { None };
+        let claim = if rest.is_none() { chunks.claim(&mut tools.buffer) } else { None };
+        lock(&self.queue).is_finished = chunks.is_finished();
+        drop(chunks);
+        self.signal.notify();
 
         let mut fragments = Vec::new();
-        let mut size = 0;
-        for window in window.into_iter().chain(rest.iter_mut().flatten()) {
-            size += window.as_ref().map_or(0, |window| window.text.len());
-            fragments.push(window.map(|window| parser.parse(window)));
-            if size / WINDOWS_IN_A_TURN > self.window_size {
-                break;
-            }
+        let mut size = claim.map_or(0, |claim| tools.parse(claim, &mut fragments));
+        while size / WINDOWS_IN_A_TURN <= self.options.window_size
+            && let Some(length) = rest.as_mut().and_then(|it| tools.parse_next(it, &mut fragments))
+        {
+            size += length;
         }
-        TurnResult { fragments, rest: rest.filter(|rest| !rest.is_finished()) }
+        place.result = Some(TurnResult { fragments, rest: rest.filter(|it| !it.is_finished()) });
+        Attempt::Taken
+    }
+
+    fn take_place(&self) -> Option<Place<'_>> {
+        let mut queue = lock(&self.queue);
+        if queue.results.len() >= queue.capacity {
+            return None;
+        }
+        queue.results.push_back(None);
+        let number = queue.taken + queue.results.len() - 1;
+        Some(Place { turns: self, number, is_shared: queue.capacity > 1, result: None })
     }
 }
 
-/// Retries without sleeping, for [`SPIN_TIME`] at most.
-fn spin<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
-    attempt().or_else(|| {
-        let start = Instant::now();
-        let mut attempts =
-            std::iter::from_fn(|| (start.elapsed() < SPIN_TIME).then(thread::yield_now));
-        attempts.find_map(|()| attempt())
-    })
+/// A place in the queue, which is filled when this drops.
+struct Place<'a> {
+    turns: &'a Turns,
+    number: usize,
+    is_shared: bool,
+    result: Option<TurnResult>,
+}
+
+impl Drop for Place<'_> {
+    fn drop(&mut self) {
+        let result = self.result.take().unwrap_or_else(|| {
+            let error = ReadError::new("input", "a thread that was reading it failed");
+            TurnResult { fragments: vec![Err(error)], rest: None }
+        });
+        let mut queue = lock(&self.turns.queue);
+        let index = self.number - queue.taken;
+        queue.results[index] = Some(result);
+        drop(queue);
+        self.turns.signal.notify();
+    }
+}
+
+impl Tools {
+    /// Parses the next of some chunks that no other thread has, and returns its length.
+    pub(super) fn parse_next(
+        &mut self,
+        chunks: &mut Chunks,
+        fragments: &mut Vec<Parsed>,
+    ) -> Option<usize> {
+        let claim = chunks.claim(&mut self.buffer)?;
+        Some(self.parse(claim, fragments))
+    }
+
+    fn parse(&mut self, claim: Result<Claim, ReadError>, fragments: &mut Vec<Parsed>) -> usize {
+        match claim.map(|claim| self.parser.parse_chunk(claim, &mut self.buffer)) {
+            Ok((parsed, length)) => {
+                fragments.extend(parsed.into_iter().map(Ok));
+                length
+            }
+            Err(error) => {
+                fragments.push(Err(error));
+                0
+            }
+        }
+    }
 }

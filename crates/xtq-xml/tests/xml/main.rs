@@ -3,6 +3,7 @@
 mod batches;
 mod data_model;
 mod fixtures;
+mod indexing;
 mod limits;
 mod projection;
 mod properties;

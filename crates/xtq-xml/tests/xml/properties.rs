@@ -54,7 +54,7 @@ fn windowed() -> impl Strategy<Value = ReadOptions> {
 }
 
 /// Each node of a subtree, with its depth.
-fn nodes(tree: &Tree, top: NodeId) -> Vec<String> {
+pub(crate) fn nodes(tree: &Tree, top: NodeId) -> Vec<String> {
     let describe = |id| {
         let depth = std::iter::successors(Some(id), |&id| tree.parent(id)).count();
         let kind = tree.kind(id);
@@ -66,7 +66,7 @@ fn nodes(tree: &Tree, top: NodeId) -> Vec<String> {
 }
 
 /// The same description, from roxmltree's parse of the whole text.
-fn reference_nodes(xml: &str) -> Vec<String> {
+pub(crate) fn reference_nodes(xml: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(xml).unwrap();
     let mut nodes = Vec::new();
     for node in document.descendants() {
@@ -95,7 +95,7 @@ fn reference_nodes(xml: &str) -> Vec<String> {
     nodes
 }
 
-fn projection(path: &str, keeps_subtree: bool) -> Projection {
+pub(crate) fn projection(path: &str, keeps_subtree: bool) -> Projection {
     let mut projection = Projection::new();
     let last = add_path(&mut projection, path);
     projection.mark_record(last);

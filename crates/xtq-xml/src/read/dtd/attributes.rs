@@ -40,6 +40,17 @@ impl AttributeList {
         *self.tokenized.get(name.as_bytes())?
     }
 
+    /// Whether it adds, trims or marks any attribute.
+    pub(in crate::read) fn changes_attributes(&self) -> bool {
+        !self.tokenized.is_empty() || !self.defaults.is_empty()
+    }
+
+    /// Whether a default may declare a namespace, or need one that is declared.
+    pub(in crate::read) fn touches_namespaces(&self) -> bool {
+        let has_prefix = |name: &[u8]| name.strip_prefix(b"xml:").unwrap_or(name).contains(&b':');
+        self.defaults.iter().any(|(name, _)| **name == *b"xmlns" || has_prefix(name))
+    }
+
     /// The most that defaults add to a tag.
     pub(super) fn cost(&self) -> usize {
         self.cost

@@ -95,6 +95,12 @@ impl Entity {
     }
 }
 
+/// The two forms of an entity, in which only references to characters remain.
+pub(in crate::read) struct PlainEntity<'a> {
+    pub(in crate::read) content: &'a str,
+    pub(in crate::read) value: &'a str,
+}
+
 /// Why a reference could not be expanded.
 pub(in crate::read) enum Failure<'a> {
     Undeclared(&'a str),
@@ -192,6 +198,19 @@ impl Entities {
                 (template, next_hole) = resumed;
             }
         }
+    }
+
+    /// What an entity stands for in content and in an attribute's value, if it is plain text with
+    /// no other entity in it.
+    pub(in crate::read) fn plain(&self, name: &str) -> Option<PlainEntity<'_>> {
+        let entity = &self.list[*self.indices.get(name)?];
+        // No entity with markup has a form for attributes.
+        let (content, value) =
+            (entity.in_content.as_ref().ok()?, entity.in_attribute.as_ref().ok()?);
+        content
+            .holes
+            .is_empty()
+            .then_some(PlainEntity { content: &content.text, value: &value.text })
     }
 
     fn form<'a>(&self, name: &'a str, in_attribute: bool) -> Result<&Template, Failure<'a>> {

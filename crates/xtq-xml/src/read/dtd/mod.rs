@@ -18,7 +18,7 @@ use xtq_limits::Hold;
 pub(super) use self::attributes::AttributeList;
 pub(super) use self::budget::Budget;
 use self::entities::Entities;
-pub(super) use self::entities::Failure;
+pub(super) use self::entities::{Failure, PlainEntity};
 use super::ReadOptions;
 use super::error::{Fault, refused};
 
@@ -33,7 +33,7 @@ pub(super) struct Dtd {
     /// The bytes that it was read from, external files included.
     size: usize,
     /// Whether a reference or a tag can grow by more than the allowed ratio.
-    can_amplify: bool,
+    pub(super) can_amplify: bool,
 }
 
 /// A document type declaration, and all else that its meaning depends on.

@@ -41,8 +41,7 @@ impl Names {
                 self.used.push(cached.name.clone());
             }
             None => {
-                let (prefix, local) = qualified.split_once(':').unwrap_or(("", qualified));
-                let name = Name::new(prefix, local, namespace);
+                let name = Name::parse(qualified, namespace);
                 self.used.push(name.clone());
                 self.cache.insert(key.into(), Cached { name, fragment: self.fragment, id });
             }

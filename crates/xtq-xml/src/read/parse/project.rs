@@ -4,13 +4,14 @@ use roxmltree::{Document, Node};
 
 use super::edited::{EditedWindow, Tracer};
 use super::names::Names;
+use super::skeleton::{attribute_name, bindings, element_name};
 use crate::chars::push_with_line_feeds;
-use crate::name::{XML_NAMESPACE, leading_name};
 use crate::projection::{Automaton, State};
+use crate::read::content::{inside, split_instruction};
 use crate::read::dtd::Dtd;
 use crate::read::error::count_lines;
 use crate::read::fragment::{Content, Event};
-use crate::read::references::push_unescaped;
+use crate::read::references::push_text;
 use crate::read::scan::Window;
 use crate::read::scan::tokens::{Tag, TagKind};
 
@@ -41,7 +42,8 @@ impl<'a> Lines<'a> {
 
     #[inline]
     fn at(&mut self, offset: usize) -> u32 {
-        let offset = self.tracer.trace(offset);
+        // The opener of a section that began in an earlier window lies before the first line.
+        let offset = self.tracer.trace(offset).max(self.offset);
         self.line += count_lines(&self.original[self.offset..offset], self.has_returns) as u32;
         self.offset = offset;
         self.line
@@ -105,13 +107,18 @@ impl<'a> Projector<'a> {
                 walk.next_element += u32::from(tag.kind.starts_element());
                 text_start = tag.end();
             }
-            let Some(&tag) = tags.next() else { break };
-            if walk.state.keeps_text && text_start < tag.start() {
-                let text = &self.text[text_start..tag.start()];
-                let length =
-                    self.push_text(text, if is_plain { String::push_str } else { push_unescaped });
+            let tag = tags.next();
+            // A window may end in a long text.
+            let text_end = tag.map_or(self.text.len(), |tag| tag.start());
+            if walk.state.keeps_text && walk.dead == 0 && text_start < text_end {
+                let push = |out: &mut String, text: &str| match is_plain {
+                    true => out.push_str(text),
+                    false => push_text(out, text, None),
+                };
+                let length = self.push_text(&self.text[text_start..text_end], push);
                 self.content.events.push(Event::Text { length, line: self.lines.at(text_start) });
             }
+            let Some(&tag) = tag else { break };
             text_start = tag.end();
             self.visit(&mut walk, tag);
         }
@@ -183,10 +190,8 @@ impl<'a> Projector<'a> {
     #[inline]
     fn start(&mut self, element: Node<'_, '_>, tag: Tag, state: State) {
         let qualified = &self.text[tag.start() + 1..][..tag.name(self.text.as_bytes()).len()];
-        let namespace = element.tag_name().namespace().unwrap_or("");
-        let name = self
-            .names
-            .id(qualified, if qualified.starts_with("xml:") { XML_NAMESPACE } else { namespace });
+        let (_, namespace) = element_name(element, qualified);
+        let name = self.names.id(qualified, namespace);
         self.content.events.push(Event::Start {
             name,
             line: self.lines.at(tag.start()),
@@ -199,8 +204,8 @@ impl<'a> Projector<'a> {
             let declared = self.dtd.and_then(|dtd| dtd.attribute_lists.get(qualified.as_bytes()));
             for attribute in element.attributes() {
                 if let Some(is_record) = self.automaton.attribute(state, attribute.name()) {
-                    let qualified = &self.skeleton.input_text()[attribute.range_qname()];
-                    let name = self.names.id(qualified, attribute.namespace().unwrap_or(""));
+                    let (qualified, namespace) = attribute_name(self.skeleton, &attribute);
+                    let name = self.names.id(qualified, namespace);
                     let length = self.push_value(attribute.value(), String::push_str);
                     self.content.events.push(Event::Attribute { name, length, is_record });
                     if let Some(mark) = declared.and_then(|list| list.mark(qualified)) {
@@ -213,14 +218,9 @@ impl<'a> Projector<'a> {
 
     /// Records the namespaces that the element declares, for values such as `xsi:type="xs:int"`.
     fn bindings(&mut self, element: Node<'_, '_>) {
-        let tag = &self.skeleton.input_text().as_bytes()[element.range().start..];
-        for prefix in super::skeleton::declared_prefixes(tag) {
-            if let Some(bound) =
-                element.namespaces().find(|it| it.name().unwrap_or("").as_bytes() == prefix)
-            {
-                let name = self.names.id(&format!("{}:", bound.name().unwrap_or("")), bound.uri());
-                self.content.events.push(Event::Binding { name });
-            }
+        for (prefix, namespace) in bindings(element) {
+            let name = self.names.id(&format!("{prefix}:"), namespace);
+            self.content.events.push(Event::Binding { name });
         }
     }
 
@@ -245,20 +245,17 @@ impl<'a> Projector<'a> {
     fn other_markup(&mut self, tag: Tag) {
         let written = &self.text[tag.start()..tag.end()];
         let line = self.lines.at(tag.start());
-        let inside =
-            |opener: &str, closer: &str| &written[opener.len()..written.len() - closer.len()];
         let event = match tag.kind {
             TagKind::Cdata => Event::Text {
-                length: self.push_text(inside("<![CDATA[", "]]>"), push_with_line_feeds),
+                length: self.push_text(inside(written, "<![CDATA[", "]]>"), push_with_line_feeds),
                 line,
             },
             TagKind::Comment if self.keep_comments => Event::Comment {
-                length: self.push_value(inside("<!--", "-->"), push_with_line_feeds),
+                length: self.push_value(inside(written, "<!--", "-->"), push_with_line_feeds),
                 line,
             },
             TagKind::Instruction if self.keep_comments => {
-                let target = leading_name(inside("<?", "?>"));
-                let data = inside("<?", "?>")[target.len()..].trim_ascii_start();
+                let (target, data) = split_instruction(written);
                 let length = self.push_value(data, push_with_line_feeds);
                 Event::Instruction { name: self.names.id(target, ""), length, line }
             }

@@ -5,10 +5,10 @@
 //! instead leaves it the names, attributes, namespaces and nesting.
 
 use memchr::memmem;
-use roxmltree::{Document, Error};
+use roxmltree::{Attribute, Document, Error, Node};
 
 use crate::chars::is_space;
-use crate::name::{is_ncname, leading_name};
+use crate::name::{XML_NAMESPACE, is_ncname, leading_name};
 use crate::read::error::Fault;
 use crate::read::scan::tokens::{Tag, TagKind, raw_attributes};
 
@@ -29,7 +29,7 @@ enum Leaves {
 }
 
 #[derive(Default)]
-pub(super) struct Skeleton {
+pub(in crate::read) struct Skeleton {
     /// Bytes from `length` on are left over from earlier windows.
     bytes: Vec<u8>,
     length: usize,
@@ -38,7 +38,7 @@ pub(super) struct Skeleton {
 impl Skeleton {
     /// Parses the element tags of `text`, followed by `closers`. If that fails, ask
     /// [`Skeleton::first_fault`] why.
-    pub(super) fn parse(
+    pub(in crate::read) fn parse(
         &mut self,
         text: &str,
         tags: &[Tag],
@@ -149,12 +149,28 @@ fn first_tag(rest: &[u8]) -> &[u8] {
     &rest[..memchr::memchr(b'<', &rest[1..]).map_or(rest.len(), |length| length + 1)]
 }
 
-/// The prefixes declared by the tag that `rest` starts with. That of the default namespace is
-/// empty.
-pub(super) fn declared_prefixes(rest: &[u8]) -> impl Iterator<Item = &[u8]> {
-    raw_attributes(first_tag(rest)).filter_map(|attribute| match attribute.name {
-        b"xmlns" => Some(&[][..]),
-        name => name.strip_prefix(b"xmlns:"),
+/// An element's qualified name, which the caller gives, and its namespace.
+pub(super) fn element_name<'a>(element: Node<'a, '_>, qualified: &'a str) -> (&'a str, &'a str) {
+    let namespace = element.tag_name().namespace().unwrap_or("");
+    (qualified, if qualified.starts_with("xml:") { XML_NAMESPACE } else { namespace })
+}
+
+/// An attribute's qualified name and its namespace.
+pub(super) fn attribute_name<'a>(
+    skeleton: &'a Document<'_>,
+    attribute: &Attribute<'a, '_>,
+) -> (&'a str, &'a str) {
+    (&skeleton.input_text()[attribute.range_qname()], attribute.namespace().unwrap_or(""))
+}
+
+/// The prefixes that an element declares, with their namespaces. The default one's prefix is empty.
+pub(super) fn bindings<'a>(element: Node<'a, 'a>) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let rest = &element.document().input_text().as_bytes()[element.range().start..];
+    let declared = raw_attributes(first_tag(rest)).filter(|attribute| attribute.is_declaration());
+    declared.filter_map(move |attribute| {
+        let prefix = attribute.name.get("xmlns:".len()..).unwrap_or_default();
+        let mut in_scope = element.namespaces().map(|it| (it.name().unwrap_or(""), it.uri()));
+        in_scope.find(|(known, _)| known.as_bytes() == prefix)
     })
 }
 

@@ -5,13 +5,13 @@
 //! piece then holds it, and no piece starts with ancestors that are wrong because of it.
 
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use encoding_rs::{Encoding, UTF_8};
 
 use super::Window;
-use super::scanner::{CHEAP_TO_REOPEN, Scanner};
+use super::scanner::CHEAP_TO_REOPEN;
+use super::serial::SerialScan;
 use super::tokens::{Tag, TagKind};
 use crate::Projection;
 use crate::projection::{Automaton, State};
@@ -31,13 +31,13 @@ pub fn cut_into_pieces(
     records: &Projection,
     size: u64,
 ) -> Result<Vec<Piece>, ReadError> {
-    let source = file.open(options, false)?;
+    let source = file.open(options, Some(0))?;
     let encoding = source.text.encoding();
     let Some(start) = source.text.start.filter(|_| encoding == UTF_8 || encoding.is_single_byte())
     else {
         return Ok(vec![Piece::default()]);
     };
-    let mut scanner = Scanner::new(source, Arc::new(options.clone()), Arc::default());
+    let mut scanner = SerialScan::new(source, options);
     let mut cutter = Cutter {
         size,
         encoding,
@@ -47,8 +47,8 @@ pub fn cut_into_pieces(
         current: Piece { encoding: encoding.name().to_owned(), ..Piece::default() },
     };
     while !options.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-        let (window, is_last) = scanner.next_window();
-        if cutter.follow(&window, &scanner).is_none() || is_last || window.fault.is_some() {
+        let Some(window) = scanner.next() else { break };
+        if cutter.follow(&window, &scanner).is_none() {
             break;
         }
     }
@@ -75,7 +75,7 @@ struct Cutter {
 
 impl Cutter {
     /// Makes the cuts that are due in a window. `None` means that no more can be made.
-    fn follow(&mut self, window: &Window, scanner: &Scanner) -> Option<()> {
+    fn follow(&mut self, window: &Window, scanner: &SerialScan) -> Option<()> {
         let text = &window.text;
         let mut passed = window.body();
         for &tag in &window.tags[window.reopened..] {
@@ -98,7 +98,7 @@ impl Cutter {
         self.passed.extent = self.passed.extent.then(Extent::of(text));
     }
 
-    fn cut(&mut self, next: TagKind, scanner: &Scanner) -> Option<()> {
+    fn cut(&mut self, next: TagKind, scanner: &SerialScan) -> Option<()> {
         let head = if next == TagKind::Prolog { Vec::new() } else { self.nesting.opening.clone() };
         let head = String::from_utf8(head).ok()?;
         let tail = String::from_utf8(self.nesting.closers()).ok()?;
@@ -109,7 +109,7 @@ impl Cutter {
         // A fault in the head of a piece would be reported at the wrong position.
         if !tail.is_empty() {
             let bare = Piece { tail: tail.clone(), ..piece.clone() };
-            let folder = scanner.source.folder.clone();
+            let folder = scanner.folder.clone();
             let bare = Input::piece("", bare, folder, Box::new(io::empty()));
             read(vec![bare], &scanner.options, &Projection::new()).ok()?;
         }

@@ -1,17 +1,22 @@
-//! Follows the nesting of one input, and cuts it after a tag about every window.
+//! Takes the chunks of one input in order, follows its nesting, and cuts it into windows.
+//!
+//! This is the serial part of parsing. For most chunks it only confirms a guess: see `confirm`. It
+//! finds the tags itself outside the root element, and wherever indexing gives up.
 
 use std::mem;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Window;
-use super::tokens::{ScanStop, Tag, TagKind, Tokens, raw_attributes};
+use super::tokens::{ScanStop, Tag, Tokens};
 use super::top_level::Phase;
-use crate::read::ReadOptions;
-use crate::read::Warning;
+use super::{Chunk, Job, Window};
+use crate::Projection;
 use crate::read::dtd::{Budget, DtdCache};
 use crate::read::error::{Fault, refused};
 use crate::read::fragment::Origin;
-use crate::read::source::Source;
+use crate::read::index::{Guess, Indexer};
+use crate::read::source::{RequiredEncoding, Source};
+use crate::read::{ReadOptions, Warning};
 
 /// Reopening this many bytes of start tags for each read of a pipe costs too little to count.
 pub(super) const CHEAP_TO_REOPEN: usize = 4 << 10;
@@ -19,10 +24,14 @@ pub(super) const CHEAP_TO_REOPEN: usize = 4 << 10;
 /// From this size on, a window's text could hold more tags than the margin of memory covers.
 const LARGE_TEXT: usize = 1 << 20;
 
-pub(super) struct Scanner {
-    pub(super) source: Source,
+pub(in crate::read) struct Scanner {
     pub(super) options: Arc<ReadOptions>,
     pub(super) dtds: Arc<DtdCache>,
+    /// Where a DTD may be read from without permission.
+    pub(super) folder: Option<PathBuf>,
+    pub(super) required_encoding: RequiredEncoding,
+    /// What is kept of the input. Without it, no CDATA section or comment is cut.
+    pub(super) projection: Option<Arc<Projection>>,
     budget: Budget,
     /// The window being filled. Its text may run on past its last tag.
     pub(super) window: Window,
@@ -32,15 +41,31 @@ pub(super) struct Scanner {
     pub(super) phase: Phase,
     /// How the input ended, once it has.
     ending: Option<Result<(), String>>,
+    /// Whether the last window has been given.
+    is_finished: bool,
+    /// An unfinished token is scanned again from its start, so a long one must double each time.
+    /// This is the length that the window's text must reach.
+    next_attempt: usize,
     /// Bytes of text in earlier windows.
-    consumed: usize,
+    pub(super) consumed: usize,
+    /// The line ends in earlier windows of the CDATA section or comment that this one starts in.
+    pub(super) lines_of_section: usize,
+}
+
+/// Why scanning paused.
+enum Pause {
+    /// The window must end here.
+    Cut,
+    RootOpened,
+    Stop(ScanStop),
 }
 
 impl Scanner {
     pub(super) fn new(
-        mut source: Source,
+        source: &mut Source,
         options: Arc<ReadOptions>,
         dtds: Arc<DtdCache>,
+        projection: Option<Arc<Projection>>,
     ) -> Scanner {
         let (head, resumes_at) = source.head.take().unzip();
         let origin = Origin {
@@ -50,43 +75,52 @@ impl Scanner {
             resumes_at,
         };
         Scanner {
-            source,
             options,
             dtds,
+            folder: source.folder.take(),
+            required_encoding: source.text.required_encoding(),
+            projection,
             budget: Budget::default(),
-            window: Window { text: head.unwrap_or_default(), ..empty_window(origin) },
+            window: Window { text: head.unwrap_or_default(), ..Window::new(origin) },
             open: vec![0; 16],
             depth: 0,
             phase: Phase::Start,
             ending: None,
+            is_finished: false,
+            next_attempt: 0,
             consumed: 0,
+            lines_of_section: 0,
         }
     }
 
-    /// The next window, and whether it is the last.
-    pub(super) fn next_window(&mut self) -> (Window, bool) {
-        let consumed = self.consumed;
-        let (mut window, is_last) = self.scan_window();
-        if let Err(fault) = self.budget.spend(&window, consumed, self.options.max_expansion)
-            && window.fault.as_ref().is_none_or(|other| fault.offset < other.offset)
-        {
-            window.fault = Some(fault);
+    /// Takes the next chunk, and returns the windows that it completes. With no indexer, all of
+    /// them are tokenized.
+    pub(in crate::read) fn accept(
+        &mut self,
+        chunk: Chunk<'_>,
+        guess: Option<Guess>,
+        mut indexer: Option<&mut Indexer>,
+    ) -> Vec<Job> {
+        let mut jobs = Vec::new();
+        // The head of a piece is a window of its own.
+        if self.window.origin.resumes_at.is_some() {
+            self.scan_pending(None, &mut jobs);
         }
-        (window, is_last)
-    }
-
-    fn scan_window(&mut self) -> (Window, bool) {
-        loop {
-            let Some(stop) = self.scan() else { return self.cut() };
-            if self.ending.is_some() || matches!(stop, ScanStop::Fault(_) | ScanStop::Doctype(_)) {
-                let fault = self.fault_at_end(stop);
-                return (self.last_window(fault), true);
-            }
-            if self.is_full() || self.window.origin.resumes_at.is_some() {
-                return self.cut();
-            }
-            self.fill();
+        if self.is_finished {
+            return jobs;
         }
+        let doubt = chunk.doubt.map(|doubt| Warning::new("doubtful-encoding", doubt));
+        self.window.warnings.extend(doubt.map(|warning| (self.scanned(), warning)));
+        let mut rest = chunk.bytes;
+        if let Some((guess, indexer)) = guess.zip(indexer.as_deref_mut()) {
+            jobs.extend(self.confirm(guess, &mut rest, indexer));
+        }
+        self.ending = chunk.ending;
+        self.append(rest);
+        if self.ending.is_some() || self.window.text.len() >= self.next_attempt {
+            self.scan_pending(indexer, &mut jobs);
+        }
+        jobs
     }
 
     pub(super) fn has_ended(&self) -> bool {
@@ -99,66 +133,73 @@ impl Scanner {
     }
 
     /// A window is at least as long as its reopened tags, which keeps the cost of those linear.
-    fn is_full(&self) -> bool {
-        let body = self.window.body();
-        let text = &self.window.text;
-        let is_due = self.source.is_live || text.len() - body >= self.options.window_size;
-        is_due && self.scanned() - body > body.saturating_sub(CHEAP_TO_REOPEN)
+    pub(super) fn is_worth_a_window(&self, length: usize) -> bool {
+        length > self.window.content_start().saturating_sub(CHEAP_TO_REOPEN)
     }
 
-    fn fill(&mut self) {
-        let size = self.options.window_size.clamp(1, 1 << 30);
-        let body = self.window.body();
+    fn append(&mut self, bytes: &[u8]) {
         let scanned = self.scanned();
-        let text = &mut self.window.text;
-        // An unfinished token is scanned again from its start, so a long one must double each time.
-        let pending = text.len() - scanned;
-        let goal = text.len() + if pending > size { pending.min(1 << 28) } else { 1 };
-        while self.ending.is_none() && text.len() < goal {
-            // Reads grow with the input, so that a small file never pays for a large buffer.
-            let room =
-                (body + size).checked_sub(text.len()).filter(|&room| room > 0).unwrap_or(size);
-            match self
-                .source
-                .text
-                .read_into(text, room.min(4 * (self.consumed + text.len()).max(1 << 10)))
-            {
-                Ok(true) => {}
-                ended => self.ending = Some(ended.map(drop)),
-            }
+        let Window { text, tags, .. } = &mut self.window;
+        if text.len() + bytes.len() > Tag::MAX_TEXT {
+            return self.give_up("a tag or a comment of 4 GiB or more starts here".to_owned());
         }
-        if text.len() > Tag::MAX_TEXT {
-            text.truncate(scanned);
-            self.ending = Some(Err("a text node or a tag of 4 GiB or more starts here".to_owned()));
+        let mut outcome = xtq_limits::extend_from_slice(text, bytes);
+        if outcome.is_ok() && text.len() - scanned > LARGE_TEXT && text.len() >= self.next_attempt {
+            outcome = xtq_limits::grow(tags, memchr::memchr_iter(b'<', &text[scanned..]).count());
         }
-        if text.len() - scanned > LARGE_TEXT {
-            let most_tags = memchr::memchr_iter(b'<', &text[scanned..]).count();
-            if let Err(exceeded) = xtq_limits::grow(&mut self.window.tags, most_tags) {
-                text.truncate(scanned);
-                self.ending = Some(Err(refused(exceeded)));
-            }
+        if let Err(exceeded) = outcome {
+            self.give_up(refused(exceeded));
         }
-        self.window.warnings.extend(
-            self.source
-                .text
-                .doubt
-                .take()
-                .map(|doubt| (scanned, Warning::new("doubtful-encoding", doubt))),
-        );
     }
 
-    /// Adds tags until there are no more, or (`None`) until the window must end.
-    fn scan(&mut self) -> Option<ScanStop> {
+    /// Ends the input after its last tag.
+    fn give_up(&mut self, cause: String) {
+        self.window.text.truncate(self.scanned().max(self.window.body()));
+        self.ending = Some(Err(cause));
+    }
+
+    /// Makes windows of all the text that has come, as far as that can be done.
+    fn scan_pending(&mut self, mut indexer: Option<&mut Indexer>, jobs: &mut Vec<Job>) {
+        while !self.is_finished {
+            jobs.extend(self.index_pending(&mut indexer));
+            match self.scan() {
+                Pause::RootOpened if !indexer.as_ref().is_some_and(|it| self.pays_to_index(it)) => {
+                    // The tags so far stay in the window, and so keep the indexer out.
+                }
+                Pause::Cut | Pause::RootOpened => jobs.push(self.cut(self.scanned())),
+                Pause::Stop(stop) => return jobs.extend(self.window_at(stop)),
+            }
+        }
+    }
+
+    /// The window, if one is due, that ends where scanning has stopped.
+    fn window_at(&mut self, stop: ScanStop) -> Option<Job> {
+        if self.ending.is_some() || matches!(stop, ScanStop::Fault(_) | ScanStop::Doctype(_)) {
+            let fault = self.fault_at_end(stop);
+            return Some(self.last_window(fault));
+        }
+        let is_head = self.window.origin.resumes_at.is_some();
+        let job = self.cut_long_text(&stop).or_else(|| {
+            let length = self.scanned() - self.window.content_start();
+            (is_head || self.is_worth_a_window(length)).then(|| self.cut(self.scanned()))
+        });
+        let pending = self.window.text.len() - self.scanned();
+        let more = if pending > self.options.window_size { pending.min(1 << 28) } else { 0 };
+        self.next_attempt = self.window.text.len() + more;
+        job
+    }
+
+    fn scan(&mut self) -> Pause {
         loop {
-            let step = if self.depth == 0 {
-                self.scan_top_level()
-            } else {
-                self.scan_content().map(|()| true)
+            let step = match self.depth {
+                0 => self.scan_top_level(),
+                _ => self.scan_content().map(|()| true),
             };
             match step {
+                Ok(true) if self.depth > 0 => return Pause::RootOpened,
                 Ok(true) => {}
-                Ok(false) => return None,
-                Err(stop) => return Some(stop),
+                Ok(false) => return Pause::Cut,
+                Err(stop) => return Pause::Stop(stop),
             }
         }
     }
@@ -196,7 +237,7 @@ impl Scanner {
         result
     }
 
-    fn open_tags(&self) -> impl DoubleEndedIterator<Item = Tag> {
+    pub(super) fn open_tags(&self) -> impl DoubleEndedIterator<Item = Tag> {
         self.open[..self.depth].iter().map(|&index| self.window.tags[index])
     }
 
@@ -208,7 +249,7 @@ impl Scanner {
         {
             return Some(Fault::new(text.len(), cause));
         }
-        stop.into_fault(text).or_else(|| {
+        self.unfinished_long_section(&stop).or_else(|| stop.into_fault(text)).or_else(|| {
             let cause = match self.open_tags().next_back() {
                 Some(tag) => {
                     let name = String::from_utf8_lossy(tag.name(text));
@@ -222,42 +263,49 @@ impl Scanner {
         })
     }
 
-    fn last_window(&mut self, fault: Option<Fault>) -> Window {
-        let empty = empty_window(self.window.origin.clone());
-        Window { fault, ..mem::replace(&mut self.window, empty) }
+    fn last_window(&mut self, fault: Option<Fault>) -> Job {
+        let empty = self.window.successor();
+        let window = Window { fault, ends_input: true, ..mem::replace(&mut self.window, empty) };
+        self.hand_on(window, self.consumed)
     }
 
-    /// Ends the window after its last tag, and starts the next with the open elements.
-    fn cut(&mut self) -> (Window, bool) {
-        let scanned = self.scanned();
+    /// Ends the window at an offset after its last tag, and starts the next with the open elements.
+    pub(super) fn cut(&mut self, end: usize) -> Job {
         let text = &self.window.text;
         let open_bytes: usize = self.open_tags().map(|tag| tag.end() - tag.start()).sum();
-        if let Err(exceeded) = xtq_limits::reserve(2 * open_bytes + text.len() - scanned) {
-            return (self.last_window(Some(Fault::new(scanned, refused(exceeded)))), true);
+        if let Err(exceeded) = xtq_limits::reserve(2 * open_bytes + text.len() - end) {
+            return self.last_window(Some(Fault::new(end, refused(exceeded))));
         }
-        let mut next = empty_window(Origin {
-            is_first_window: false,
-            resumes_at: None,
-            ..self.window.origin.clone()
-        });
-        if !self.source.is_live {
-            next.text.reserve(self.options.window_size.min(scanned) + 1024);
+        let mut next = self.window.successor();
+        self.open_tags().for_each(|tag| next.reopen(tag.bytes(text)));
+        next.text.extend_from_slice(&text[end..]);
+        let open = Vec::from_iter(self.open_tags());
+        self.window.close(open.into_iter());
+        self.window.text.truncate(end);
+        let consumed = self.consumed;
+        let window = self.replace_window(next);
+        self.hand_on(window, consumed)
+    }
+
+    /// Turns to a window that has only reopened tags so far, and returns the last.
+    pub(super) fn replace_window(&mut self, next: Window) -> Window {
+        self.consumed += self.window.text.len() - self.window.content_start();
+        self.depth = next.reopened;
+        self.open.clear();
+        self.open.extend(0..=self.depth);
+        self.next_attempt = 0;
+        mem::replace(&mut self.window, next)
+    }
+
+    /// Charges a window, which comes after `consumed` bytes, for what its DTD adds to it.
+    fn hand_on(&mut self, mut window: Window, consumed: usize) -> Job {
+        if let Err(fault) = self.budget.spend(&window, consumed, self.options.max_expansion)
+            && window.fault.as_ref().is_none_or(|other| fault.offset < other.offset)
+        {
+            window.fault = Some(fault);
         }
-        next.tags.reserve(self.window.tags.len().min(LARGE_TEXT / 16) * 5 / 4);
-        for tag in self.open_tags() {
-            let start = next.text.len();
-            reopen(tag, text, &mut next.text);
-            next.tags.push(Tag::new(TagKind::Start, start, next.text.len()));
-        }
-        next.reopened = self.depth;
-        next.dtd = self.window.dtd.clone();
-        next.text.extend_from_slice(&text[scanned..]);
-        let closers = self.open_tags().rev().flat_map(|tag| [b"</", tag.name(text), b">"]);
-        self.window.closers = closers.flatten().copied().collect();
-        self.window.text.truncate(scanned);
-        self.consumed += scanned - self.window.body();
-        (0..self.depth).for_each(|index| self.open[index] = index);
-        (mem::replace(&mut self.window, next), false)
+        self.is_finished = window.ends_input || window.fault.is_some();
+        Job::Tokenized(window)
     }
 }
 
@@ -266,31 +314,4 @@ pub(in crate::read) fn too_deep(offset: usize, max_depth: usize) -> Fault {
         offset,
         format!("elements nest more than {max_depth} deep; raise the limit with --max-depth"),
     )
-}
-
-fn empty_window(origin: Origin) -> Window {
-    Window {
-        origin,
-        text: Vec::new(),
-        tags: Vec::new(),
-        reopened: 0,
-        closers: Vec::new(),
-        dtd: None,
-        ends_input: false,
-        fault: None,
-        warnings: Vec::new(),
-    }
-}
-
-/// Copies what later windows need of a start tag: its name and its namespace declarations.
-fn reopen(tag: Tag, text: &[u8], out: &mut Vec<u8>) {
-    out.push(b'<');
-    out.extend_from_slice(tag.name(text));
-    let bytes = tag.bytes(text);
-    for attribute in raw_attributes(bytes).filter(|attribute| attribute.name.starts_with(b"xmlns"))
-    {
-        out.push(b' ');
-        out.extend_from_slice(&bytes[attribute.offset..attribute.quoted.end]);
-    }
-    out.push(b'>');
 }

@@ -75,6 +75,12 @@ impl Tag {
             .position(|&b| is_space(b) | (b == b'>') | (b == b'/'))
             .unwrap_or(rest.len())]
     }
+
+    /// The name in an end tag, with whatever else it wrongly holds.
+    pub(in crate::read) fn closed_name(self, text: &[u8]) -> &[u8] {
+        let inside = &text[self.start() + "</".len()..self.end() - ">".len()];
+        &inside[..inside.iter().rposition(|&byte| !is_space(byte)).map_or(0, |last| last + 1)]
+    }
 }
 
 /// Why there is no next tag.
@@ -259,6 +265,25 @@ pub(in crate::read) fn tokenize(text: &[u8]) -> (Vec<Tag>, Option<Fault>) {
     }
 }
 
+/// How much of some character data can be read apart from what follows it. That leaves out a last
+/// character, reference, line end or `]]>` of which only a part may have come.
+pub(in crate::read) fn whole_text_length(text: &[u8]) -> usize {
+    let may_be_in_reference =
+        |byte: &u8| byte.is_ascii_alphanumeric() || b"#-_.:".contains(byte) || !byte.is_ascii();
+    if let Some(at) = memchr::memrchr(b'&', text)
+        && text[at + 1..].iter().all(may_be_in_reference)
+    {
+        return at;
+    }
+    let unfinished = match text {
+        [.., b']', b']'] | [.., 0xE0..=0xFF, 0x80..0xC0] => 2,
+        [.., b']' | b'\r' | 0xC0..=0xFF] => 1,
+        [.., 0xF0..=0xFF, 0x80..0xC0, 0x80..0xC0] => 3,
+        _ => 0,
+    };
+    text.len() - unfinished
+}
+
 /// Just past the `>` of the document type declaration at `start`, if the text goes that far.
 pub(super) fn doctype_end(text: &[u8], start: usize) -> Option<usize> {
     let mut at = start + 1;
@@ -289,6 +314,13 @@ pub(in crate::read) struct RawAttribute<'a> {
     pub(in crate::read) name: &'a [u8],
     /// The value with its quotes, which ends the attribute.
     pub(in crate::read) quoted: std::ops::Range<usize>,
+}
+
+impl RawAttribute<'_> {
+    /// Whether it declares a namespace.
+    pub(in crate::read) fn is_declaration(&self) -> bool {
+        self.name == b"xmlns" || self.name.starts_with(b"xmlns:")
+    }
 }
 
 /// The attributes of a start tag, as far as it is well-formed.

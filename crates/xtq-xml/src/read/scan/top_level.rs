@@ -89,7 +89,7 @@ impl Scanner {
         }
         let declared = declaration::parse(tag.bytes(&self.window.text), Heads::Document);
         let declared = declared.map_err(|fault| fault.shifted(tag.start()))?;
-        if !self.source.text.can_read(declared.encoding) {
+        if !self.required_encoding.allows(declared.encoding) {
             let cause = "this document's encoding differs from the first's; split the file, or use --encoding";
             return Err(Fault::new(tag.start(), cause));
         }
@@ -111,7 +111,7 @@ impl Scanner {
         let text = str::from_utf8(&self.window.text[start..end]);
         let doctype = Doctype {
             text: text.map_err(|error| Fault::new(start + error.valid_up_to(), NOT_UTF8))?.into(),
-            folder: self.source.folder.clone(),
+            folder: self.folder.clone(),
             standalone: self.phase == Phase::Prolog { standalone: true },
         };
         let dtd = self.dtds.read(doctype, &self.options).map_err(|fault| fault.shifted(start))?;

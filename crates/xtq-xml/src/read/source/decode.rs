@@ -33,6 +33,16 @@ fn is_utf16(encoding: &'static Encoding) -> bool {
     encoding == UTF_16LE || encoding == UTF_16BE
 }
 
+/// The encoding that every document of an input must declare, if the first one's was chosen.
+#[derive(Clone, Copy)]
+pub(in crate::read) struct RequiredEncoding(Option<&'static Encoding>);
+
+impl RequiredEncoding {
+    pub(in crate::read) fn allows(self, label: Option<&[u8]>) -> bool {
+        self.0.is_none_or(|chosen| label.and_then(encoding_for) == Some(chosen))
+    }
+}
+
 /// An input's text. Where the input claims to be UTF-8 already, it is passed on unchecked.
 pub(in crate::read) struct Text {
     bytes: Bytes,
@@ -81,14 +91,14 @@ impl Text {
         self.decoder.as_ref().map_or(UTF_8, Decoder::encoding)
     }
 
-    /// Whether a document that declares `label` can be read with the encoding already chosen.
-    pub(in crate::read) fn can_read(&self, label: Option<&[u8]>) -> bool {
-        match self.decoder.as_ref().map(Decoder::encoding) {
-            Some(chosen) if !self.is_forced && !is_utf16(chosen) => {
-                label.and_then(encoding_for) == Some(chosen)
-            }
-            _ => true,
-        }
+    pub(in crate::read) fn required_encoding(&self) -> RequiredEncoding {
+        let chosen = self.decoder.as_ref().map(Decoder::encoding);
+        RequiredEncoding(chosen.filter(|&chosen| !self.is_forced && !is_utf16(chosen)))
+    }
+
+    /// Where the text starts in the input's bytes, if it is those very bytes.
+    pub(super) fn start_if_verbatim(&self) -> Option<usize> {
+        self.start.filter(|_| self.decoder.is_none())
     }
 
     /// Appends about `wanted` bytes of text, or fewer if no more have come. Returns false at the

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use xtq_limits::Appender;
 
-use super::{Input, InputInfo, InputKind, unreadable};
+use super::{Input, InputInfo, InputKind, Opened, unreadable};
 use crate::ReadError;
 
 /// The bytes of an input as they were once, still compressed if they were.
@@ -42,7 +42,7 @@ impl Held {
             let name = input.name();
             let mut bytes = Vec::new();
             let path = input.own_path();
-            let (mut stream, folder) = input.into_bytes()?;
+            let Opened { bytes: mut stream, folder, .. } = input.into_bytes()?;
             io::copy(&mut stream, &mut Appender(&mut bytes))
                 .map_err(|error| ReadError::new(&name, unreadable(&error)))?;
             bytes.shrink_to_fit();

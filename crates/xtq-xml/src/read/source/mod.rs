@@ -6,6 +6,7 @@ mod files;
 mod folder;
 mod held;
 mod piece;
+mod ranges;
 
 use std::fmt;
 use std::fs::{self, File};
@@ -17,12 +18,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use xtq_limits::Exceeded;
 
 pub use self::decode::is_known_encoding;
-pub(super) use self::decode::{NOT_UTF8, Text};
+pub(super) use self::decode::{NOT_UTF8, RequiredEncoding, Text};
 pub use self::folder::Folders;
 use self::folder::list_folder;
 pub use self::held::Held;
 pub use self::piece::Piece;
 use self::piece::Stored;
+pub(super) use self::ranges::Ranges;
+use self::ranges::Storage;
 use super::error::{Extent, refused};
 use super::{ReadError, ReadOptions};
 
@@ -44,12 +47,22 @@ enum InputKind {
 pub(super) struct Source {
     pub(super) name: Arc<str>,
     pub(super) text: Text,
+    /// The same text, if any part of it can be read by itself.
+    pub(super) ranges: Option<Ranges>,
     /// Where a DTD may be read from without permission.
     pub(super) folder: Option<PathBuf>,
     pub(super) is_live: bool,
     /// For a piece from inside a file: the markup to read first, and the extent of the file before
     /// it.
     pub(super) head: Option<(Vec<u8>, Extent)>,
+}
+
+/// An input's bytes.
+struct Opened {
+    bytes: Bytes,
+    storage: Option<Storage>,
+    /// Where a DTD may be.
+    folder: Option<PathBuf>,
 }
 
 /// What kind of input this is, as far as can be told without opening it.
@@ -107,37 +120,55 @@ impl Input {
         }
     }
 
-    /// The bytes, and the folder that a DTD may be in.
-    fn into_bytes(self) -> Result<(Bytes, Option<PathBuf>), ReadError> {
+    fn into_bytes(self) -> Result<Opened, ReadError> {
         let name = self.name();
-        Ok(match self.0 {
+        let (bytes, storage, folder): (Bytes, _, _) = match self.0 {
             InputKind::Path(path) => {
                 let file =
                     File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
-                (Box::new(file), path.parent().map(Path::to_owned))
+                let file = Arc::new(file);
+                let folder = path.parent().map(Path::to_owned);
+                (Box::new(file.clone()), Some(Storage::File(file)), folder)
             }
-            InputKind::Stdin => (Box::new(io::stdin()), Some(PathBuf::new())),
-            InputKind::Bytes(_, bytes) => (Box::new(Cursor::new(bytes)), None),
-            InputKind::Reader(_, reader) => (reader, None),
+            InputKind::Stdin => (Box::new(io::stdin()), None, Some(PathBuf::new())),
+            InputKind::Bytes(_, bytes) => {
+                (Box::new(Cursor::new(bytes.clone())), Some(Storage::Memory(Arc::new(bytes))), None)
+            }
+            InputKind::Reader(_, reader) => (reader, None, None),
             InputKind::Piece(..) => {
                 return Err(ReadError::new(&name, "a piece cannot be read by itself"));
             }
-            InputKind::Held(held) => (Box::new(Cursor::new(held.bytes)), held.folder),
-        })
+            InputKind::Held(Held { bytes, folder, .. }) => {
+                let storage = Storage::Memory(Arc::new(bytes.clone()));
+                (Box::new(Cursor::new(bytes)), Some(storage), folder)
+            }
+        };
+        Ok(Opened { bytes, storage, folder })
     }
 
-    pub(super) fn open(self, options: &ReadOptions, is_live: bool) -> Result<Source, ReadError> {
+    /// `size` is that of a regular file, or of bytes in memory. An input with none is live.
+    pub(super) fn open(
+        self,
+        options: &ReadOptions,
+        size: Option<u64>,
+    ) -> Result<Source, ReadError> {
         let name = self.name();
         if let InputKind::Piece(_, stored) = self.0 {
             return stored.open(name, options);
         }
-        let (mut bytes, folder) = self.into_bytes()?;
+        let Opened { mut bytes, storage, folder } = self.into_bytes()?;
         if let Some(progress) = &options.progress {
             bytes = Box::new(Counted { bytes, progress: progress.clone() });
         }
         let text = Text::open(bytes, options.encoding.as_deref())
             .map_err(|cause| ReadError::new(&name, cause))?;
-        Ok(Source { name, text, folder, is_live, head: None })
+        let ranges = match (storage, text.start_if_verbatim(), size) {
+            (Some(storage), Some(start), Some(size)) => {
+                Some(Ranges { storage, start: start as u64, size })
+            }
+            _ => None,
+        };
+        Ok(Source { name, text, ranges, folder, is_live: size.is_none(), head: None })
     }
 }
 

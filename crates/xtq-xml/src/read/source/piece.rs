@@ -64,6 +64,6 @@ impl Stored {
                 Some((head.into(), Extent { lines, columns })),
             ),
         };
-        Ok(Source { name, text, folder: self.folder, is_live: false, head })
+        Ok(Source { name, text, ranges: None, folder: self.folder, is_live: false, head })
     }
 }
