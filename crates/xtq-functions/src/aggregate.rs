@@ -56,6 +56,31 @@ pub struct Accumulator {
     typed: Option<Box<Total>>,
     /// The first that `min` or `max` has raised.
     suspicion: Option<Box<Suspicion>>,
+    operands: Option<Box<Operands>>,
+}
+
+/// What a partial accumulator has been given, in the form in which it is quickest to add.
+#[derive(Clone, Debug, Default)]
+struct Operands(Vec<Value>);
+
+impl Operands {
+    /// More than a batch has, unless the query makes them up. Those are better not stored.
+    const MAX: usize = 1 << 17;
+
+    fn push(&mut self, aggregate: Aggregate, value: Value) -> Result<(), Error> {
+        let operand = match aggregate {
+            _ if self.0.len() == Operands::MAX => {
+                return Err(Error::new(
+                    "memory-limit",
+                    "too many values to keep for later".to_owned(),
+                ));
+            }
+            Aggregate::Sum | Aggregate::Avg => value.to_operand()?.map(Value::Number),
+            Aggregate::Typed(_) => Some(Total::prepare(value)?),
+            _ => Some(value.to_number()?.map_or(value, Value::Number)),
+        };
+        Ok(operand.map_or(Ok(()), |operand| xtq_limits::push(&mut self.0, operand))?)
+    }
 }
 
 impl Accumulator {
@@ -67,7 +92,27 @@ impl Accumulator {
             is_detached: true,
             typed: None,
             suspicion: None,
+            operands: None,
         }
+    }
+
+    /// An accumulator for a part of the values, which [`Accumulator::merge`] can add to those before
+    /// it. It counts, and reads text as numbers, but only lists what it would add or compare: the
+    /// rounding of doubles, and which error comes first, depend on the order.
+    pub fn partial(aggregate: Aggregate) -> Accumulator {
+        let is_listed = !aggregate.ignores_values() && aggregate != Aggregate::Head;
+        Accumulator { operands: is_listed.then(Box::default), ..Accumulator::new(aggregate) }
+    }
+
+    /// Adds the values of a partial accumulator, as if they had been added here.
+    pub fn merge(&mut self, partial: Accumulator) -> Result<(), Error> {
+        match partial.operands {
+            Some(operands) => return operands.0.into_iter().try_for_each(|value| self.add(value)),
+            None if self.count == 0 && !partial.is_detached => self.keep(partial.value),
+            None => {}
+        }
+        self.count += partial.count;
+        Ok(())
     }
 
     /// Whether no further value can change the result.
@@ -76,6 +121,9 @@ impl Accumulator {
     }
 
     pub fn add(&mut self, value: Value) -> Result<(), Error> {
+        if let Some(operands) = &mut self.operands {
+            return operands.push(self.aggregate, value);
+        }
         match self.aggregate {
             Aggregate::Count | Aggregate::Empty => {}
             Aggregate::Head if self.count == 0 => self.keep(value),

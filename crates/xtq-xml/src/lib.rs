@@ -45,5 +45,5 @@ pub use {
     read::{cut_into_pieces, is_known_encoding, read_document, read_fragment, unreadable},
     sink::{Copying, DuplicateAttribute, Sink},
     store::{Kind, NodeId, TooLarge, TreeBuilder},
-    write::XmlWriter,
+    write::{WriterState, WrittenXml, XmlWriter},
 };

@@ -256,6 +256,14 @@ pub(crate) struct Loop {
     pub(crate) body: Code,
 }
 
+impl Loop {
+    /// Whether it is the loop over the batches of a stream.
+    #[inline]
+    pub(crate) fn is_over_batches(&self) -> bool {
+        matches!(self.source.instruction, Instruction::Batches) && self.position.is_none()
+    }
+}
+
 pub(crate) struct Group {
     pub(crate) rows: Code,
     pub(crate) key: GroupKey,

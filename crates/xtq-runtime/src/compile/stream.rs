@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use xtq_algebra::Op;
+
 use super::slots::Binding;
 use super::static_type::StaticType;
 use super::{Code, Compiler, FoldCode, Instruction, Routine, Slot, Symbols};
@@ -14,6 +16,8 @@ pub(crate) struct StreamCode {
     /// Holds the match of the current batch, in the folds.
     pub(crate) batch: Slot,
     pub(crate) folds: Vec<FoldCode>,
+    /// Whether a batch can be evaluated out of turn, or twice, with no effect but its result.
+    pub(crate) is_repeatable: bool,
 }
 
 impl StreamCode {
@@ -33,6 +37,13 @@ impl StreamCode {
         compiler.slots.bind(stream.batches, Binding::Batches);
         let body = Box::new(compiler.body());
         let body = Code::new(Instruction::LazyLet { slot, value, body }, stream.main.body.span);
-        StreamCode { main: compiler.finish(Arc::new(stream.main.clone()), body), batch, folds }
+        let main = compiler.finish(Arc::new(stream.main.clone()), body);
+        StreamCode { main, batch, folds, is_repeatable: is_repeatable(plan) }
     }
+}
+
+/// Opening another document is an effect too: it may bring warnings, and fixes an order.
+fn is_repeatable(plan: &Plan) -> bool {
+    let traces = |op: &Op| matches!(op, Op::Apply(it) if it.function_name() == Some("fn:trace"));
+    plan.reads_one_source() && !plan.program.iter().any(|function| function.body.contains(&traces))
 }

@@ -1,5 +1,6 @@
 //! Finds and reads the documents of a run.
 
+mod drafts;
 mod host;
 mod identity;
 mod loaded;
@@ -106,7 +107,7 @@ impl<'p> Documents<'p> {
 
     /// Moves on to the next batch of this run, if there is one.
     pub(crate) fn advance(&mut self, source: &Source) -> Result<bool, RunError> {
-        let ends_with_root = self.runs_on_each() && *self.key(source) == Source::Inputs;
+        let ends_with_root = self.ends_with_root(source);
         let feed = self.feed(source)?;
         if let Some(fault) = &feed.fault {
             return Err(RunError::Input(fault.clone()));
@@ -122,9 +123,13 @@ impl<'p> Documents<'p> {
         let Some(batch) = batch else { return Ok(false) };
         let tree = self.with_uri(source, batch.tree);
         let tree = self.identify(self.key(source), tree);
-        self.names.observe(source, &tree);
-        self.feed(source)?.tree = Some(tree);
+        self.admit(source, tree)?;
         Ok(true)
+    }
+
+    /// Whether a run has only one root element of the source.
+    fn ends_with_root(&self, source: &Source) -> bool {
+        self.runs_on_each() && *self.key(source) == Source::Inputs
     }
 
     /// Gives a document its URI, if it may be asked for it: if it was kept whole, here or by

@@ -8,10 +8,15 @@ use xtq_algebra::pattern::Source;
 use xtq_value::Value;
 use xtq_xml::Tree;
 
-use super::{Emit, Shared, folds};
-use crate::compile::StreamCode;
-use crate::exec::{Consumer, Flow, Worker};
+use super::folds::{self, Extent};
+use super::{Emit, RunningFold};
+use crate::RunError;
+use crate::compile::{Loop, StreamCode};
+use crate::exec::{Consumer, Flow, Site, Stop, Worker};
 use crate::plan::Stream;
+
+/// A run has so many batches before it is worth starting other workers.
+const BATCHES_ALONE: usize = 3;
 
 /// The part of a streamed source that a worker evaluates, if it has been given one.
 #[derive(Default)]
@@ -24,6 +29,15 @@ impl Batch<'_> {
     }
 }
 
+/// What is done with each batch.
+#[derive(Clone)]
+pub(super) struct Task<'p> {
+    pub(super) stream: &'p Stream,
+    pub(super) code: &'p StreamCode,
+    /// The loop over the batches and where it writes, unless they only feed the folds.
+    pub(super) writing: Option<(&'p Loop, Site<'p>)>,
+}
+
 impl<'p> Worker<'p> {
     pub(super) fn run_stream(
         &mut self,
@@ -31,7 +45,7 @@ impl<'p> Worker<'p> {
         code: &'p StreamCode,
         emit: Emit<'_, 'p>,
     ) -> Flow {
-        self.folds = folds::start(&code.folds);
+        self.folds = folds::start(&code.folds, Extent::Whole);
         emit(self, &code.main.body)?;
         // XQuery may guard against a document that is not there.
         let is_unread = self.batch.0.is_none();
@@ -39,38 +53,93 @@ impl<'p> Worker<'p> {
             return Ok(());
         }
         // The rest of the input must still be well-formed.
-        self.each_batch(&mut |_, _| Ok(()))
+        self.fold_batches()
     }
 
-    /// Gives the match of each batch that is left, after feeding it to the folds.
+    /// Gives the match of each batch that is left, after feeding it to the folds. The consumer may
+    /// keep anything from one to the next, so this worker evaluates them all.
     pub(crate) fn each_batch(&mut self, consume: Consumer<'_, 'p>) -> Flow {
-        let Shared { plan, executable, .. } = self.shared;
-        let (Ok(stream), Some(code)) = (&plan.stream, &executable.stream) else { return Ok(()) };
-        while let Some(tree) = self.next_batch(stream)? {
-            if self.has_streamed {
-                self.flush(0)?;
-            }
-            self.has_streamed = true;
-            let found = self.match_batch(stream, code, tree)?;
-            let mut running = std::mem::take(&mut self.folds);
-            self.feed_batch(&code.folds, &mut running)?;
-            self.folds = running;
+        let Some(task) = self.task(None) else { return Ok(()) };
+        while let Some(tree) = self.next_batch(task.stream)? {
+            self.flush_earlier_batches()?;
+            let found = self.fold_batch(&task, tree)?;
             found.members().try_for_each(|root| consume(self, root.clone()))?;
         }
         Ok(())
     }
 
-    /// Makes the tree this worker's batch, and matches the query's pattern on it.
-    fn match_batch(
-        &mut self,
-        stream: &'p Stream,
-        code: &StreamCode,
-        tree: Arc<Tree>,
-    ) -> Flow<Value> {
-        self.start_batch(Batch(Some((&stream.source, tree))));
-        let found = self.match_root(stream.root, Value::Null)?;
-        self.bind(code.batch, found.clone());
+    /// Feeds the folds with each batch that is left.
+    pub(super) fn fold_batches(&mut self) -> Flow {
+        self.task(None).map_or(Ok(()), |mut task| self.run_task(&mut task))
+    }
+
+    /// The same, and writes the body of the loop for each. Returns the site as it is afterwards.
+    pub(crate) fn write_batches(&mut self, looped: &'p Loop, site: Site<'p>) -> Flow<Site<'p>> {
+        let Some(mut task) = self.task(Some((looped, site.clone()))) else { return Ok(site) };
+        self.run_task(&mut task)?;
+        Ok(task.writing.map_or(site, |(_, site)| site))
+    }
+
+    fn task(&self, writing: Option<(&'p Loop, Site<'p>)>) -> Option<Task<'p>> {
+        let stream = self.shared.plan.stream.as_ref().ok()?;
+        Some(Task { stream, code: self.shared.executable.stream.as_ref()?, writing })
+    }
+
+    fn run_task(&mut self, task: &mut Task<'p>) -> Flow {
+        let mut count = 0;
+        while let Some(tree) = self.next_batch(task.stream)? {
+            self.flush_earlier_batches()?;
+            self.evaluate_batch(task, tree)?;
+            count += 1;
+            if count >= BATCHES_ALONE && task.code.is_repeatable {
+                let helpers = self.shared.documents().helpers(&task.stream.source);
+                if let Some(helpers) = helpers {
+                    return self.run_in_parallel(task, &helpers);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The result of a small input is held back to the end, so that none is written after an error.
+    pub(super) fn flush_earlier_batches(&mut self) -> Flow {
+        if std::mem::replace(&mut self.has_streamed, true) { self.flush(0) } else { Ok(()) }
+    }
+
+    /// Does the task for one batch, with this worker's own folds and output.
+    pub(super) fn evaluate_batch(&mut self, task: &mut Task<'p>, tree: Arc<Tree>) -> Flow {
+        let found = self.fold_batch(task, tree)?;
+        self.write_batch(task, &found)
+    }
+
+    fn fold_batch(&mut self, task: &Task<'p>, tree: Arc<Tree>) -> Flow<Value> {
+        let mut running = std::mem::take(&mut self.folds);
+        let found = self.match_and_feed(task, tree, &mut running, Extent::Whole)?;
+        self.folds = running;
         Ok(found)
+    }
+
+    /// Makes the tree this worker's batch, matches the query's pattern on it, and feeds the folds.
+    pub(super) fn match_and_feed(
+        &mut self,
+        task: &Task<'p>,
+        tree: Arc<Tree>,
+        running: &mut [RunningFold],
+        extent: Extent,
+    ) -> Flow<Value> {
+        self.start_batch(Batch(Some((&task.stream.source, tree))));
+        let found = self.match_root(task.stream.root, Value::Null)?;
+        self.bind(task.code.batch, found.clone());
+        self.feed_batch(&task.code.folds, running, extent)?;
+        Ok(found)
+    }
+
+    pub(super) fn write_batch(&mut self, task: &mut Task<'p>, found: &Value) -> Flow {
+        let Some((looped, site)) = &mut task.writing else { return Ok(()) };
+        found.members().try_for_each(|root| {
+            self.bind(looped.item, root.clone());
+            self.write_at(site, &looped.body)
+        })
     }
 
     fn next_batch(&self, stream: &Stream) -> Flow<Option<Arc<Tree>>> {
@@ -79,56 +148,17 @@ impl<'p> Worker<'p> {
         let next = documents.advance(source).and_then(|has_next| {
             if has_next { documents.load(source).map(Some) } else { Ok(None) }
         });
-        next.map_err(|error| match self.shared.plan.model() {
-            Model::Content => error.into(),
-            Model::Xdm => self.unread(documents.blame(source, error), stream.source_span),
-        })
+        drop(documents);
+        next.map_err(|error| self.fault_of(stream, error))
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use xtq_algebra::Program;
-    use xtq_xml::Input;
-
-    use super::*;
-    use crate::compile::FoldCode;
-    use crate::{Format, Plan, RunOptions};
-
-    /// Each batch goes to a thread of its own, whose worker has only a handle on the shared state.
-    #[test]
-    fn workers_evaluate_batches_side_by_side() {
-        let checked = xtq_sema::check("query //n=>$n construct sum({$n * 2})");
-        let lowered = xtq_lower::lower_program(&checked, xtq_lower::Target::Markup).unwrap();
-        let main = xtq_algebra::optimize(lowered.iter().last().unwrap(), &Default::default());
-        let plan = Plan::new(Program::new(Vec::new(), Arc::new(main.function)), Format::Xml);
-        let stream = plan.stream.as_ref().unwrap();
-        let code = plan.executable().stream.as_ref().unwrap();
-        let [FoldCode::Aggregate { items, .. }] = code.folds.as_slice() else { panic!("one fold") };
-
-        let xml =
-            format!("<r>{}</r>", String::from_iter((0..50_000).map(|n| format!("<n>{n}</n>"))));
-        let options = RunOptions::default();
-        let mut unused = std::io::sink();
-        let reader =
-            plan.worker(vec![Input::bytes("r.xml", xml.as_bytes())], &options, &mut unused);
-        reader.shared.documents().stream = Some(stream);
-        let batches =
-            Vec::from_iter(std::iter::from_fn(|| reader.next_batch(stream).ok().unwrap()));
-        assert!(batches.len() > 1);
-
-        let parts = std::thread::scope(|scope| {
-            let threads = Vec::from_iter(batches.into_iter().map(|tree| {
-                let shared = reader.shared.clone();
-                scope.spawn(move || {
-                    let mut worker = Worker::new(shared, Box::leak(Box::new(std::io::sink())));
-                    worker.start_run(&code.main);
-                    worker.match_batch(stream, code, tree).and_then(|_| worker.collect(items)).ok()
-                })
-            }));
-            Vec::from_iter(threads.into_iter().map(|thread| thread.join().unwrap().unwrap()))
-        });
-        let numbers = parts.iter().flatten().map(|item| item.as_integer().unwrap());
-        assert!(numbers.eq((0..50_000).map(|n| n * 2)));
+    pub(super) fn fault_of(&self, stream: &Stream, error: RunError) -> Stop {
+        match self.shared.plan.model() {
+            Model::Content => error.into(),
+            Model::Xdm => {
+                let unread = self.shared.documents().blame(&stream.source, error);
+                self.unread(unread, stream.source_span)
+            }
+        }
     }
 }

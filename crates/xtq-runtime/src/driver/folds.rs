@@ -10,13 +10,33 @@ use xtq_functions::doubts::Suspicion;
 use xtq_value::Value;
 
 use crate::compile::{FoldCode, GroupFold};
-use crate::exec::{Flow, Keys, QueryError, Worker};
+use crate::exec::{Flow, Keys, QueryError, Stop, Worker};
 
 /// A fold's result so far.
 pub(crate) enum RunningFold {
     Aggregate(Accumulator, Span),
     Groups(Box<RunningGroups>),
     Failed(Arc<Deferred>),
+    /// In the place of a partial fold, where no more input can change the whole.
+    Closed,
+}
+
+impl RunningFold {
+    pub(super) fn is_closed(&self) -> bool {
+        match self {
+            RunningFold::Aggregate(accumulator, _) => accumulator.is_settled(),
+            RunningFold::Groups(_) => false,
+            RunningFold::Failed(_) | RunningFold::Closed => true,
+        }
+    }
+}
+
+/// What folds are fed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    Whole,
+    /// One batch, to be merged into the folds of the whole. Any error ends the feeding.
+    Partial,
 }
 
 #[derive(Default)]
@@ -33,12 +53,15 @@ pub(crate) enum Deferred {
     Suspicion { result: Value, span: Span, suspicion: Suspicion },
 }
 
-pub(super) fn start(folds: &[FoldCode]) -> Vec<RunningFold> {
-    let start = |fold: &FoldCode| match fold {
-        FoldCode::Aggregate { aggregate, span, .. } => {
+pub(super) fn start(folds: &[FoldCode], extent: Extent) -> Vec<RunningFold> {
+    let start = |fold: &FoldCode| match (fold, extent) {
+        (FoldCode::Aggregate { aggregate, span, .. }, Extent::Whole) => {
             RunningFold::Aggregate(Accumulator::new(*aggregate), *span)
         }
-        FoldCode::Groups(_) => RunningFold::Groups(Box::default()),
+        (FoldCode::Aggregate { aggregate, span, .. }, Extent::Partial) => {
+            RunningFold::Aggregate(Accumulator::partial(*aggregate), *span)
+        }
+        (FoldCode::Groups(_), _) => RunningFold::Groups(Box::default()),
     };
     folds.iter().map(start).collect()
 }
@@ -46,7 +69,7 @@ pub(super) fn start(folds: &[FoldCode]) -> Vec<RunningFold> {
 impl<'p> Worker<'p> {
     /// Reads the rest of the input, and gives a tuple of the folds' results.
     pub(crate) fn fold_results(&mut self) -> Flow<Value> {
-        self.each_batch(&mut |_, _| Ok(()))?;
+        self.fold_batches()?;
         let running = std::mem::take(&mut self.folds);
         self.finish_folds(running)
     }
@@ -65,14 +88,15 @@ impl<'p> Worker<'p> {
         }
     }
 
-    /// Feeds the folds, and then has them let go of the batch's tree.
+    /// Feeds the folds, and then has those of the whole let go of the batch's tree.
     pub(super) fn feed_batch(
         &mut self,
         folds: &'p [FoldCode],
         running: &mut [RunningFold],
+        extent: Extent,
     ) -> Flow {
-        self.feed(folds, running)?;
-        for fold in running {
+        self.feed(folds, running, extent)?;
+        for fold in running.iter_mut().filter(|_| extent == Extent::Whole) {
             if let RunningFold::Aggregate(accumulator, _) = fold {
                 accumulator.detach();
             }
@@ -80,17 +104,49 @@ impl<'p> Worker<'p> {
         Ok(())
     }
 
-    fn feed(&mut self, folds: &'p [FoldCode], running: &mut [RunningFold]) -> Flow {
+    fn feed(&mut self, folds: &'p [FoldCode], running: &mut [RunningFold], extent: Extent) -> Flow {
         for (fold, running) in folds.iter().zip(running) {
-            if let Err(stop) = self.feed_one(fold, running) {
-                let Some(error) = stop.query_error() else { return Err(stop) };
-                *running = RunningFold::Failed(Arc::new(Deferred::Error(error.clone())));
+            match self.feed_one(fold, running, extent) {
+                Err(stop) if extent == Extent::Whole => *running = deferred(stop)?,
+                outcome => outcome?,
             }
         }
         Ok(())
     }
 
-    fn feed_one(&mut self, fold: &'p FoldCode, running: &mut RunningFold) -> Flow {
+    /// Adds the partial folds of the next batch.
+    pub(super) fn merge_folds(
+        &self,
+        folds: &[FoldCode],
+        running: &mut [RunningFold],
+        partial: Vec<RunningFold>,
+    ) -> Flow {
+        for ((fold, running), partial) in folds.iter().zip(running).zip(partial) {
+            match (fold, &mut *running, partial) {
+                (_, RunningFold::Aggregate(whole, span), RunningFold::Aggregate(partial, _)) => {
+                    match whole.merge(partial) {
+                        Ok(()) => whole.detach(),
+                        Err(error) => *running = deferred(self.fail(error, *span))?,
+                    }
+                }
+                (
+                    FoldCode::Groups(fold),
+                    RunningFold::Groups(whole),
+                    RunningFold::Groups(partial),
+                ) => {
+                    let numbers = self.at(whole.keys.merge(partial.keys), fold.rows.span)?;
+                    for (number, partial) in numbers.into_iter().zip(partial.groups) {
+                        self.start_group_if_new(fold, whole, number, Extent::Whole)?;
+                        self.merge_folds(&fold.folds, &mut whole.groups[number], partial)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn feed_one(&mut self, fold: &'p FoldCode, running: &mut RunningFold, extent: Extent) -> Flow {
         match (fold, running) {
             (FoldCode::Aggregate { items, span, .. }, RunningFold::Aggregate(accumulator, _))
                 if !accumulator.is_settled() =>
@@ -102,11 +158,14 @@ impl<'p> Worker<'p> {
                 // memory.
                 let mut rows_of: IndexMap<usize, Vec<Value>, FxBuildHasher> = IndexMap::default();
                 for row in self.collect(&fold.rows)? {
-                    rows_of.entry(self.group_of(fold, running, &row)?).or_default().push(row);
+                    rows_of
+                        .entry(self.group_of(fold, running, &row, extent)?)
+                        .or_default()
+                        .push(row);
                 }
                 for (number, rows) in rows_of {
                     self.bind(fold.members, Value::sequence(rows));
-                    self.feed_batch(&fold.folds, &mut running.groups[number])?;
+                    self.feed_batch(&fold.folds, &mut running.groups[number], extent)?;
                 }
             }
             _ => {}
@@ -119,9 +178,9 @@ impl<'p> Worker<'p> {
     pub(crate) fn fold_groups(&mut self, fold: &'p GroupFold) -> Flow<Value> {
         let mut running = Box::<RunningGroups>::default();
         self.each(&fold.rows, &mut |this, row| {
-            let number = this.group_of(fold, &mut running, &row)?;
+            let number = this.group_of(fold, &mut running, &row, Extent::Whole)?;
             this.bind(fold.members, row);
-            this.feed(&fold.folds, &mut running.groups[number])
+            this.feed(&fold.folds, &mut running.groups[number], Extent::Whole)
         })?;
         self.finish_fold(RunningFold::Groups(running))
     }
@@ -132,12 +191,25 @@ impl<'p> Worker<'p> {
         fold: &'p GroupFold,
         running: &mut RunningGroups,
         row: &Value,
+        extent: Extent,
     ) -> Flow<usize> {
         let number = self.key_number(&mut running.keys, &fold.key, row, fold.rows.span)?;
-        if number == running.groups.len() {
-            self.at(xtq_limits::push(&mut running.groups, start(&fold.folds)), fold.rows.span)?;
-        }
+        self.start_group_if_new(fold, running, number, extent)?;
         Ok(number)
+    }
+
+    #[inline]
+    fn start_group_if_new(
+        &self,
+        fold: &GroupFold,
+        running: &mut RunningGroups,
+        number: usize,
+        extent: Extent,
+    ) -> Flow {
+        if number < running.groups.len() {
+            return Ok(());
+        }
+        self.at(xtq_limits::push(&mut running.groups, start(&fold.folds, extent)), fold.rows.span)
     }
 
     fn finish_folds(&self, running: Vec<RunningFold>) -> Flow<Value> {
@@ -165,6 +237,13 @@ impl<'p> Worker<'p> {
                 results.collect::<Flow<_>>().map(Value::sequence)
             }
             RunningFold::Failed(deferred) => Ok(Value::Opaque(deferred)),
+            RunningFold::Closed => Ok(Value::Null),
         }
     }
+}
+
+/// A fold that keeps an error of the query for whoever reads it. Any other stop goes on.
+fn deferred(stop: Stop) -> Flow<RunningFold> {
+    let Some(error) = stop.query_error() else { return Err(stop) };
+    Ok(RunningFold::Failed(Arc::new(Deferred::Error(error.clone()))))
 }

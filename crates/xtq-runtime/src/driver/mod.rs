@@ -3,8 +3,10 @@
 
 mod batches;
 mod folds;
+mod parallel;
 mod session;
 mod shared;
+mod speculation;
 
 use std::io::{self, Write};
 
@@ -59,7 +61,7 @@ impl Plan {
         options: &'p RunOptions,
         out: &'p mut dyn Write,
     ) -> Worker<'p> {
-        Worker::new(Shared::new(self, options, Documents::new(self, options, inputs)), out)
+        Worker::new(Shared::new(self, options, Documents::new(self, options, inputs)), Some(out))
     }
 }
 

@@ -66,7 +66,8 @@ impl<'p> Session<'p> {
         let mut documents = Documents::new(self.plan, self.options, Vec::new());
         documents.swap(&mut self.documents);
         let mut unused = io::sink();
-        let mut worker = Worker::new(Shared::new(self.plan, self.options, documents), &mut unused);
+        let mut worker =
+            Worker::new(Shared::new(self.plan, self.options, documents), Some(&mut unused));
         worker.start_run(&routine);
         worker.probes.is_muted = true;
         for (slot, argument) in (0..routine.parameter_count as u32).map(Slot).zip(arguments) {

@@ -14,14 +14,15 @@ use crate::{Plan, RunError, RunOptions};
 /// on the same state, and may go to another thread.
 ///
 /// Everything here is immutable, is set once, or is behind the one lock around the documents.
-/// Evaluation takes that lock to open a document or a batch, and each time that XTQ reads a node's
-/// location.
+/// Evaluation takes that lock to open a document or a batch.
 #[derive(Clone)]
 pub(crate) struct Shared<'p> {
     pub(crate) plan: &'p Plan,
     pub(crate) executable: &'p Executable,
     pub(crate) options: &'p RunOptions,
     pub(crate) has_inputs: bool,
+    /// Whether XTQ may hold one node of a file in the trees of two sources.
+    may_have_twins: bool,
     pub(crate) base_uri: Option<Arc<str>>,
     /// What `fn:current-dateTime` gives.
     pub(crate) now: SystemTime,
@@ -42,6 +43,7 @@ impl<'p> Shared<'p> {
             executable,
             options,
             has_inputs: documents.has_inputs(),
+            may_have_twins: plan.reach.sees_identity && !plan.reads_one_source(),
             base_uri: documents.base_uri(),
             now: SystemTime::now(),
             globals: no_globals(executable),
@@ -51,6 +53,17 @@ impl<'p> Shared<'p> {
 
     pub(crate) fn documents(&self) -> MutexGuard<'_, Documents<'p>> {
         self.documents.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `None` if another worker has them.
+    pub(super) fn try_documents(&self) -> Option<MutexGuard<'_, Documents<'p>>> {
+        self.documents.try_lock().ok()
+    }
+
+    /// A handle with its own copy of the globals. What is computed through it stays there, so that
+    /// a worker whose results may be dropped takes no computation away from the others.
+    pub(super) fn with_own_globals(&self) -> Shared<'p> {
+        Shared { globals: self.globals.iter().cloned().collect(), ..self.clone() }
     }
 
     #[inline]
@@ -80,7 +93,7 @@ impl<'p> Shared<'p> {
 
     /// The location that a node has in the first of the sources that hold its file.
     pub(crate) fn first_location(&self, location: Value) -> Value {
-        self.documents().first_location(location)
+        if self.may_have_twins { self.documents().first_location(location) } else { location }
     }
 }
 

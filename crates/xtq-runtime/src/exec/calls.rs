@@ -241,7 +241,6 @@ impl<'p> Worker<'p> {
         let value = self.call_with(routine, [], span, Self::eval);
         self.open_globals.pop();
         let value = value.map_err(|stop| stop.out_of_binding(0))?;
-        // If two workers raced, both take the first value, whose nodes then have one identity.
         Ok(self.shared.global(id).get_or_init(|| value).clone())
     }
 }

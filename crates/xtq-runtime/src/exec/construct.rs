@@ -12,7 +12,7 @@ use xtq_value::{Error, Value};
 use xtq_xml::{Name, Sink, TreeBuilder};
 
 use super::write::CHUNK;
-use super::{Flow, Worker};
+use super::{Flow, Site, Worker};
 use crate::compile::{Code, Instruction, NewElement, NodeName};
 
 /// Making an element takes about as long as this many steps, and a tree of its own as this many.
@@ -58,7 +58,7 @@ impl<'p> Worker<'p> {
     pub(super) fn build_document(
         &mut self,
         content: &'p Code,
-        statics: &Statics,
+        statics: &'p Statics,
         span: Span,
     ) -> Flow<Value> {
         let mut tree = Construction::in_memory();
@@ -70,6 +70,19 @@ impl<'p> Worker<'p> {
 
     pub(super) fn write_new_element(&mut self, element: &'p NewElement, span: Span) -> Flow {
         self.add_element(&mut Construction::default(), element, span)
+    }
+
+    /// Adds items to an element that is open in the output.
+    pub(super) fn write_in_element(
+        &mut self,
+        content: &mut Content,
+        items: &'p Code,
+        statics: &'p Statics,
+    ) -> Flow {
+        let mut tree = Construction { content: std::mem::take(content), ..Construction::default() };
+        let outcome = self.fill(&mut tree, items, statics);
+        *content = tree.content;
+        outcome
     }
 
     fn base_uri(&self, statics: &Statics) -> Option<std::sync::Arc<str>> {
@@ -140,20 +153,27 @@ impl<'p> Worker<'p> {
     }
 
     /// Adds the items of the code to the open element.
-    fn fill(&mut self, tree: &mut Construction, content: &'p Code, statics: &Statics) -> Flow {
+    fn fill(&mut self, tree: &mut Construction, content: &'p Code, statics: &'p Statics) -> Flow {
         self.walk(content, &mut |this: &mut Self, part: &'p Code| {
             this.add_part(tree, part, statics)?;
             this.after_adding(tree, part.span)
         })
     }
 
-    fn add_part(&mut self, tree: &mut Construction, part: &'p Code, statics: &Statics) -> Flow {
+    fn add_part(&mut self, tree: &mut Construction, part: &'p Code, statics: &'p Statics) -> Flow {
         let span = part.span;
         match &part.instruction {
             Instruction::NewElement(element)
                 if element.is_nested || tree.copies_faithfully(element, statics) =>
             {
                 self.add_element(tree, element, span)
+            }
+            Instruction::For(batches) if tree.builder.is_none() => {
+                let site = Site::Element { content: std::mem::take(&mut tree.content), statics };
+                if let Site::Element { content, .. } = self.write_batches(batches, site)? {
+                    tree.content = content;
+                }
+                Ok(())
             }
             Instruction::Call(_) if self.is_stack_full() => {
                 self.on_new_stack(span, |this| this.add_part(tree, part, statics))

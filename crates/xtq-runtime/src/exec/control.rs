@@ -65,7 +65,8 @@ impl<'p> Worker<'p> {
     }
 
     /// Runs the branches and the loops of the code, and visits each other instruction that they
-    /// arrive at. The visitor decides how that is evaluated.
+    /// arrive at. The visitor decides how that is evaluated. It is also given the loop over the
+    /// batches of a stream, whose rounds it may have other workers write.
     #[inline(always)]
     pub(crate) fn walk(&mut self, code: &'p Code, visit: &mut impl Visitor<'p>) -> Flow {
         let code = self.branch(code)?;
@@ -88,6 +89,7 @@ impl<'p> Worker<'p> {
             Instruction::Sequence(parts) => {
                 parts.iter().try_for_each(|part| self.walk(part, visit))
             }
+            Instruction::For(looped) if looped.is_over_batches() => visit(self, code),
             Instruction::For(looped) => self.run_loop(looped, code.span, visit),
             Instruction::Group(group) => self.run_groups(group, code.span, visit),
             _ => visit(self, code),

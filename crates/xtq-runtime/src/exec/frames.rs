@@ -87,6 +87,9 @@ pub(crate) struct Frames<'p> {
     pub(super) chain: Chain,
 }
 
+/// The variables of the main query's frame, in a form that any thread can read. Caches are left out.
+pub(crate) struct SavedFrame<'p>(Vec<Result<Value, (&'p Code, u64)>>);
+
 /// Tail calls that have taken over one frame, one after the other.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Chain {
@@ -107,9 +110,29 @@ impl<'p> Frames<'p> {
     }
 
     pub(super) fn reset(&mut self, main: &'p Routine) {
+        *self = Frames { cells: std::mem::take(&mut self.cells), ..Frames::new(main) };
         self.cells.clear();
         self.cells.resize_with(main.frame_size, || Cell::Unset);
         self.enter(main, 0);
+    }
+
+    /// The current frame must be the main query's.
+    pub(crate) fn save(&self) -> SavedFrame<'p> {
+        let save = |cell: &Cell<'p>| match *cell {
+            Cell::Thunk(code, bound_at) => Err((code, bound_at)),
+            _ => Ok(cell.value().unwrap_or_default()),
+        };
+        SavedFrame(self.cells[..self.routine.frame_size].iter().map(save).collect())
+    }
+
+    pub(crate) fn restore(&mut self, saved: &SavedFrame<'p>) {
+        for (cell, saved) in self.cells.iter_mut().zip(&saved.0) {
+            *cell = match saved {
+                Ok(Value::Null) => Cell::Unset,
+                Ok(value) => Cell::of(value.clone()),
+                Err((code, bound_at)) => Cell::Thunk(code, *bound_at),
+            };
+        }
     }
 
     /// Makes a frame of the cells from `base` on, which start with the arguments. There must be

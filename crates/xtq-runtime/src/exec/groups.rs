@@ -22,6 +22,18 @@ pub(crate) struct Keys {
 }
 
 impl Keys {
+    /// The number here of each of another's keys, in the order of their numbers there.
+    pub(crate) fn merge(&mut self, other: Keys) -> Result<Vec<usize>, Error> {
+        let mut keys = vec![&[][..]; other.numbers.len()];
+        other.numbers.iter().for_each(|(key, &number)| keys[number] = key);
+        let number_of = |key: &[u8]| {
+            self.encoded.clear();
+            self.encoded.extend_from_slice(key);
+            self.number_of_encoded()
+        };
+        keys.into_iter().map(number_of).collect()
+    }
+
     fn number_of_encoded(&mut self) -> Result<usize, Error> {
         if let Some(&number) = self.numbers.get(self.encoded.as_slice()) {
             return Ok(number);

@@ -1,5 +1,6 @@
 //! Counts a worker's steps, and stops it at the limits of its run and of its stack.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use xtq_diagnostics::Span;
@@ -19,25 +20,24 @@ const BYTES_PER_STEP: u64 = 128;
 const RED_ZONE: usize = 384 << 10;
 const SEGMENT: usize = 4 << 20;
 
-pub(crate) struct Meter<'p> {
+pub(crate) struct Meter {
     /// Rounds of loops, calls and lazy bindings so far. It is also the clock that orders bindings.
     pub(crate) steps: u64,
     /// What operators and constructors cost by themselves, in steps of about the same duration.
     pub(super) other_work: u64,
     next_poll: u64,
-    cancel: &'p AtomicBool,
+    pub(crate) cancel: Arc<AtomicBool>,
     /// The address at which the current segment of stack counts as full.
     stack_limit: usize,
 }
 
-impl<'p> Meter<'p> {
-    pub(super) fn new(options: &'p RunOptions) -> Meter<'p> {
-        static NEVER: AtomicBool = AtomicBool::new(false);
+impl Meter {
+    pub(super) fn new(options: &RunOptions) -> Meter {
         Meter {
             steps: 0,
             other_work: 0,
             next_poll: STEPS_PER_POLL,
-            cancel: options.cancel.as_deref().unwrap_or(&NEVER),
+            cancel: options.cancel.clone().unwrap_or_default(),
             stack_limit: stack_limit(),
         }
     }

@@ -53,11 +53,13 @@ use self::caches::Caches;
 pub(crate) use self::control::Consumer;
 pub(crate) use self::errors::{Flow, QueryError, Stop};
 use self::frames::Frames;
+pub(crate) use self::frames::SavedFrame;
 pub(crate) use self::groups::Keys;
 pub(crate) use self::inputs::CONTEXT_ITEM;
 use self::matches::Matches;
 use self::meter::Meter;
 pub(crate) use self::primitives::{attribute_name, computed_name};
+pub(crate) use self::write::Site;
 use crate::compile::{Routine, RoutineId};
 use crate::driver::{Batch, Probed, RunningFold, Shared};
 use crate::fixpoint::Facts;
@@ -68,7 +70,7 @@ use crate::probes::Probes;
 pub(crate) struct Worker<'p> {
     pub(crate) shared: Shared<'p>,
     pub(crate) frames: Frames<'p>,
-    pub(crate) meter: Meter<'p>,
+    pub(crate) meter: Meter,
     /// The value of the last evaluation by `scalar` that was no machine number.
     spilled: Value,
     caches: Caches<'p>,
@@ -98,8 +100,8 @@ pub(crate) struct Worker<'p> {
 }
 
 impl<'p> Worker<'p> {
-    /// A worker for the calling thread.
-    pub(crate) fn new(shared: Shared<'p>, out: &'p mut dyn Write) -> Worker<'p> {
+    /// A worker for the calling thread. One with no `out` can only speculate.
+    pub(crate) fn new(shared: Shared<'p>, out: Option<&'p mut dyn Write>) -> Worker<'p> {
         let mut context = Context::default();
         context.now = Some(shared.now);
         Worker {

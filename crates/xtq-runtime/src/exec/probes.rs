@@ -54,9 +54,6 @@ impl<'p> Worker<'p> {
             let progress = self.probes.progress(search);
             progress.is_withdrawn |=
                 search.criteria.unless_several.iter().any(|&level| levels[level].has_several);
-            if function.name.is_some() {
-                progress.skipped = 0;
-            }
             let is_open = !progress.is_withdrawn && progress.found.is_none();
             let observed = Observed {
                 patterns: &function.patterns,
@@ -71,6 +68,10 @@ impl<'p> Worker<'p> {
                 finding.cases.iter_mut().for_each(|case| *case += search.criteria.first_case);
                 self.probes.progress(search).found =
                     Some(Warning::new(function.name.as_deref(), span, finding));
+            }
+            // Each call of a function counts by itself.
+            if function.name.is_some() {
+                self.probes.progress(search).skipped = 0;
             }
         }
         self.probes.levels = levels;

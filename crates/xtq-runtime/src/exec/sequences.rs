@@ -33,6 +33,12 @@ impl<'p> Worker<'p> {
             Numbered(items) => return self.each_numbered(items, consume),
             Windows(windows) => return self.each_window(windows, span, consume),
             Batches => return self.each_batch(consume),
+            For(looped) if looped.is_over_batches() => {
+                return self.each_batch(&mut |this, found| {
+                    this.bind(looped.item, found);
+                    this.each(&looped.body, consume)
+                });
+            }
             Range { first, last } => {
                 return self.each_in_range(first, last, 0..usize::MAX, span, consume);
             }

@@ -3,6 +3,7 @@
 
 use xtq_algebra::{COMPUTED_KEY, Model};
 use xtq_diagnostics::Span;
+use xtq_functions::xdm::{Content, Statics};
 use xtq_value::{Value, write_attribute};
 
 use super::{Flow, Worker, computed_name};
@@ -12,7 +13,50 @@ use crate::output::{Format, json};
 /// How much output is gathered before it is handed on.
 pub(super) const CHUNK: usize = 64 << 10;
 
+/// A place in the output at which items are written, with what the next one depends on.
+#[derive(Clone)]
+pub(crate) enum Site<'p> {
+    Top,
+    /// In an element of XTQ's.
+    Content {
+        in_set: bool,
+    },
+    /// In an element of XQuery's.
+    Element {
+        content: Content,
+        statics: &'p Statics,
+    },
+    JsonArray {
+        key: Option<&'p str>,
+        has_member: bool,
+    },
+}
+
+impl Site<'_> {
+    /// Whether the next items would be written alike at two states of one place.
+    pub(crate) fn goes_on_like(&self, other: &Site) -> bool {
+        match (self, other) {
+            (Site::Element { content, .. }, Site::Element { content: other, .. }) => {
+                content.goes_on_like(other)
+            }
+            (Site::JsonArray { has_member, .. }, Site::JsonArray { has_member: other, .. }) => {
+                has_member == other
+            }
+            _ => true,
+        }
+    }
+}
+
 impl<'p> Worker<'p> {
+    pub(crate) fn write_at(&mut self, site: &mut Site<'p>, code: &'p Code) -> Flow {
+        match site {
+            Site::Top => self.write(code),
+            Site::Content { in_set } => self.write_content(code, *in_set),
+            Site::Element { content, statics } => self.write_in_element(content, code, statics),
+            Site::JsonArray { key, has_member } => self.write_json_members(code, *key, has_member),
+        }
+    }
+
     pub(crate) fn write(&mut self, code: &'p Code) -> Flow {
         if self.is_stack_full() {
             return self.on_new_stack(code.span, |this| this.write(code));
@@ -23,6 +67,9 @@ impl<'p> Worker<'p> {
             plan.format,
             &part.instruction,
         ) {
+            (format, Instruction::For(batches)) if is_xdm || format != Format::Json => {
+                this.write_batches(batches, Site::Top).map(drop)
+            }
             (_, Instruction::Call(call)) if is_xdm => this.call(call, part.span, Self::write),
             (Format::Xml | Format::Text | Format::Algebra, _) => this.write_lines(part),
             (Format::Json, _) if !is_xdm => {
@@ -101,6 +148,9 @@ impl<'p> Worker<'p> {
             Instruction::Primitive { primitive: Primitive::Tuple | Primitive::Union, operands } => {
                 operands.iter().try_for_each(|part| self.write_content(part, in_set))
             }
+            Instruction::For(batches) => {
+                self.write_batches(batches, Site::Content { in_set }).map(drop)
+            }
             Instruction::Set(items) => self.write_content(items, true),
             Instruction::Element(element) => self.write_element(element, part.span),
             Instruction::Attribute { name: NodeName::Fixed(name), value } => {
@@ -121,7 +171,7 @@ impl<'p> Worker<'p> {
 
     /// Writes one value, and returns whether it is more than null or `[]`. `key` is the innermost
     /// key around it.
-    fn write_json(&mut self, code: &'p Code, key: Option<&str>) -> Flow<bool> {
+    fn write_json(&mut self, code: &'p Code, key: Option<&'p str>) -> Flow<bool> {
         if self.is_stack_full() {
             return self.on_new_stack(code.span, |this| this.write_json(code, key));
         }
@@ -146,29 +196,44 @@ impl<'p> Worker<'p> {
     }
 
     /// Returns whether there was a member.
-    fn write_json_array(&mut self, items: &'p Code, key: Option<&str>) -> Flow<bool> {
+    fn write_json_array(&mut self, items: &'p Code, key: Option<&'p str>) -> Flow<bool> {
         let mut has_member = false;
-        let mut start_member = |this: &mut Self| {
-            if std::mem::replace(&mut has_member, true) {
+        self.output.json().push(b'[');
+        self.write_json_members(items, key, &mut has_member)?;
+        self.output.json().push(b']');
+        Ok(has_member)
+    }
+
+    fn write_json_members(
+        &mut self,
+        items: &'p Code,
+        key: Option<&'p str>,
+        has_member: &mut bool,
+    ) -> Flow {
+        let start_member = |this: &mut Self, has_member: &mut bool| {
+            if std::mem::replace(has_member, true) {
                 this.output.json().push(b',');
             }
         };
-        self.output.json().push(b'[');
-        self.walk(items, &mut |this: &mut Self, member: &'p Code| match member.instruction {
+        self.walk(items, &mut |this: &mut Self, member: &'p Code| match &member.instruction {
+            Instruction::For(batches) => {
+                let site = Site::JsonArray { key, has_member: *has_member };
+                let site = this.write_batches(batches, site)?;
+                *has_member = matches!(site, Site::JsonArray { has_member: true, .. });
+                Ok(())
+            }
             Instruction::Set(_)
             | Instruction::Primitive { primitive: Primitive::Record(_), .. } => {
-                start_member(this);
+                start_member(this, has_member);
                 this.write_json(member, key)?;
                 this.flush(CHUNK)
             }
             _ => this.give(member, &mut |this, item| {
-                start_member(this);
+                start_member(this, has_member);
                 this.write_json_value(&item, key, member.span)?;
                 this.flush(CHUNK)
             }),
-        })?;
-        self.output.json().push(b']');
-        Ok(has_member)
+        })
     }
 
     fn write_json_value(&mut self, value: &Value, key: Option<&str>, span: Span) -> Flow {

@@ -15,6 +15,7 @@ use super::{Noticed, put};
 /// The key of content that has no name.
 const TEXT: &str = "#text";
 
+#[derive(Clone)]
 pub(super) struct Json {
     pub(super) keep_attributes: bool,
     /// Whether the construct names the values that stand under no key, as in `{amount=>$a}`.

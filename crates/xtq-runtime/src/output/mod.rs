@@ -1,6 +1,7 @@
 //! The output formats. Each gathers bytes, which the evaluator hands on from time to time.
 
 pub(crate) mod content;
+mod fork;
 mod indent;
 pub(crate) mod json;
 pub(crate) mod notation;
@@ -16,6 +17,7 @@ use xtq_functions::doubts::Finding;
 use xtq_value::{Error, Value, with_stack};
 use xtq_xml::{Kind, Sink, XmlWriter};
 
+pub(crate) use self::fork::{Fork, OutputState, Written};
 use self::indent::Indenter;
 use self::json::Json;
 use self::table::Table;
@@ -47,7 +49,8 @@ pub enum Format {
 pub(crate) struct Output<'o> {
     format: Format,
     model: Model,
-    out: &'o mut dyn Write,
+    /// `None` for the output of a worker that speculates, which another hands on.
+    out: Option<&'o mut dyn Write>,
     xml: XmlWriter,
     /// Also holds the bytes of JSON.
     text: Text,
@@ -69,6 +72,7 @@ fn put(out: &mut Vec<u8>, bytes: &[u8]) {
 }
 
 /// A doubt about the way that a value was written.
+#[derive(Clone)]
 struct Noticed {
     finding: Finding,
     /// The key or the column that the value was written under.
@@ -82,7 +86,11 @@ impl Noticed {
 }
 
 impl<'o> Output<'o> {
-    pub(crate) fn new(plan: &Plan, options: &RunOptions, out: &'o mut dyn Write) -> Output<'o> {
+    pub(crate) fn new(
+        plan: &Plan,
+        options: &RunOptions,
+        out: Option<&'o mut dyn Write>,
+    ) -> Output<'o> {
         let format = plan.format;
         let model = plan.model();
         let mut xml = XmlWriter::new(options.indent);
@@ -229,13 +237,14 @@ impl<'o> Output<'o> {
     }
 
     fn hand_on(&mut self) -> io::Result<()> {
-        self.xml.drain_to(self.out)?;
+        let out = self.out.as_deref_mut().ok_or(io::ErrorKind::StorageFull)?;
+        self.xml.drain_to(out)?;
         match &mut self.indenter {
-            Some(indenter) => indenter.write(&self.text.bytes, self.out)?,
-            None => self.out.write_all(&self.text.bytes)?,
+            Some(indenter) => indenter.write(&self.text.bytes, out)?,
+            None => out.write_all(&self.text.bytes)?,
         }
         self.text.bytes.clear();
-        self.out.flush()
+        out.flush()
     }
 }
 

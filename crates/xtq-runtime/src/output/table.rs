@@ -10,11 +10,12 @@ use xtq_value::{Node, Number, Value};
 use super::Noticed;
 use super::content::{field_paths, parent_of_fields};
 
+#[derive(Clone)]
 pub(super) struct Table {
     writer: Writer,
     verbatim: bool,
     /// `None` until it is written.
-    header: Option<Arc<[String]>>,
+    pub(super) header: Option<Arc<[String]>>,
     pub(super) guarded: Option<Noticed>,
     pub(super) joined: Option<Noticed>,
 }

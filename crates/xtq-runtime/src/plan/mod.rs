@@ -81,6 +81,12 @@ impl Plan {
         self.needs.sources().any(|source| *source == Source::Inputs)
     }
 
+    /// Whether all the documents that it can read come from one source.
+    pub(crate) fn reads_one_source(&self) -> bool {
+        !self.reach.opens_documents
+            && self.reach.named.array_windows().all(|[one, next]| one == next)
+    }
+
     /// The executable code, as text for people.
     #[doc(hidden)]
     pub fn code(&self) -> String {

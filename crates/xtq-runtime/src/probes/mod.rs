@@ -65,7 +65,7 @@ impl fmt::Display for Warning {
 }
 
 /// The progress of one evidence query.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Progress {
     /// How many items it has passed over in this run.
     pub(crate) skipped: usize,
@@ -74,7 +74,7 @@ pub(crate) struct Progress {
 }
 
 /// The state of the probes on matches and on operators.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Probes {
     /// Set while an evidence query runs, and where nobody wants warnings.
     pub(crate) is_muted: bool,
@@ -96,6 +96,14 @@ pub(crate) struct LevelFacts {
 impl Probes {
     pub(crate) fn progress(&mut self, search: &EvidenceQuery) -> &mut Progress {
         self.searches.entry(std::ptr::from_ref(search).addr()).or_default()
+    }
+
+    /// A number that grows with each thing that a probe learns during a run.
+    pub(crate) fn knowledge(&self) -> usize {
+        let of_search = |it: &Progress| {
+            it.skipped + usize::from(it.found.is_some()) + usize::from(it.is_withdrawn)
+        };
+        self.of_operators.len() + self.searches.values().map(of_search).sum::<usize>()
     }
 
     pub(crate) fn start_run(&mut self) {

@@ -8,7 +8,7 @@ use super::{Batch, Batching, ReadError};
 use crate::store::{Arrays, NameId, TooLarge, reserve_order};
 use crate::{Kind, NodeId};
 
-/// About the bytes that it takes to reopen a node, beside its value.
+/// About the bytes that a node takes, beside its text or its value.
 const BYTES_PER_NODE: usize = 16;
 
 /// A fragment's content, and how far it has been added.
@@ -274,6 +274,19 @@ impl Draft {
         let events = rest.as_ref().map_or(0, |rest| rest.content.events.len());
         let first_order = reserve_order(u64::from(assembler.arrays.tree().len()) + events as u64);
         Draft { assembler, rest, first_order, input, extent }
+    }
+
+    /// Whether no root element of this batch goes on in the next.
+    pub fn ends_root(&self) -> bool {
+        self.rest.is_none() && self.assembler.open.is_empty()
+    }
+
+    /// About how many bytes its tree will take.
+    pub fn size(&self) -> usize {
+        let rest = self.rest.as_ref().and_then(Replay::boundary_ahead);
+        let rest =
+            rest.map_or(0, |Boundary { at, .. }| at.event * BYTES_PER_NODE + at.text + at.values);
+        self.assembler.arrays.size() + rest
     }
 
     /// Builds the tree. That fails only if it is too large for the memory or for its indices.

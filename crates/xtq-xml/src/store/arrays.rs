@@ -117,6 +117,11 @@ impl Arrays {
         &self.tree
     }
 
+    /// About how many bytes those take.
+    pub(crate) fn size(&self) -> usize {
+        size_of_val(&self.tree.nodes[..]) + self.tree.text.len() + self.tree.values.len()
+    }
+
     /// The innermost open element, or the document.
     pub(crate) fn open(&self) -> NodeId {
         self.open

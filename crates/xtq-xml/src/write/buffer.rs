@@ -67,6 +67,24 @@ impl Buffer {
         }
     }
 
+    /// An empty buffer that goes on where this one ends.
+    pub(super) fn continuation(&self) -> Buffer {
+        Buffer { drained: self.position(), ..Buffer::default() }
+    }
+
+    /// Adds what a continuation of another buffer holds.
+    pub(super) fn append(&mut self, other: Buffer) {
+        let start = self.position();
+        let moved = |position: Position| position - other.drained + start;
+        self.push(&other.bytes);
+        for Break { from, to, depth } in other.breaks {
+            let planned = Break { from: moved(from), to: moved(to), depth };
+            if let Err(exceeded) = xtq_limits::push(&mut self.breaks, planned) {
+                self.refusal = Some(exceeded);
+            }
+        }
+    }
+
     /// Writes out all that comes before `limit`.
     pub(super) fn drain(&mut self, limit: Position, out: &mut dyn Write) -> io::Result<()> {
         const SPILL: usize = 1 << 16;

@@ -3,11 +3,13 @@
 mod buffer;
 mod copy;
 mod escape;
+mod fork;
 mod namespaces;
 
 use std::io::{self, Write};
 
 use self::buffer::{Buffer, Position};
+pub use self::fork::{WriterState, WrittenXml};
 use self::namespaces::Scope;
 use crate::{Copying, DuplicateAttribute, Kind, Name, NodeId, Sink, Tree};
 
@@ -20,6 +22,7 @@ enum Layout {
     Inline,
 }
 
+#[derive(Clone)]
 struct OpenElement {
     /// Where its name starts in [`XmlWriter::open_names`].
     name_start: usize,

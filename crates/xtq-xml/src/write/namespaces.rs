@@ -8,7 +8,7 @@ use crate::name::XML_NAMESPACE;
 ///
 /// An element also lists the inherited bindings that it uses, so that nothing rebinds them under
 /// it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Scope {
     pub(super) bindings: Vec<Name>,
 }

@@ -10,7 +10,7 @@ use crate::xdm::Statics;
 use crate::{Error, Node, Value};
 
 /// Turns items into the nodes of a [`Sink`]. With no element open, it fills a document.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Content {
     depth: usize,
     /// Of the innermost open element. All those around it have a child.
@@ -22,6 +22,13 @@ pub struct Content {
 }
 
 impl Content {
+    /// Whether the next items would fare the same after either.
+    pub fn goes_on_like(&self, other: &Content) -> bool {
+        (self.depth, self.has_children, self.follows_atomic)
+            == (other.depth, other.has_children, other.follows_atomic)
+            && (self.has_children || self.taken == other.taken)
+    }
+
     /// Opens an element. Of the bindings in `declared` the last wins, and the element's name beats
     /// all.
     #[inline]

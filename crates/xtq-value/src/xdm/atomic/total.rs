@@ -30,6 +30,12 @@ impl Total {
         Total { kind, collation, count: 0, value: None, promotion: None }
     }
 
+    /// An item that adds the same as this one, and faster: a node's text is read as a number now.
+    #[inline]
+    pub fn prepare(item: Value) -> Result<Value, Error> {
+        if let Value::Node(_) = item { operand(&item).map(Value::from) } else { Ok(item) }
+    }
+
     #[inline]
     pub fn add(&mut self, item: &Value) -> Result<(), Error> {
         self.count += 1;
