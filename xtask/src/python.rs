@@ -20,9 +20,11 @@ pub(crate) fn run(arguments: impl Iterator<Item = String>) -> Result {
 
 fn check(environment: &Environment) -> Result {
     cargo("clippy --package xtq-python --features extension --locked -- -D warnings")?;
-    environment.module("ruff check .", &[])?;
-    environment.module("ruff format --check .", &[])?;
-    environment.module("mypy python bench.py", &[])?;
+    // The benchmarks' scripts are held to the package's rules.
+    let scripts = workspace().join("xtask/dumps");
+    environment.module("ruff check --config pyproject.toml .", &[scripts.as_ref()])?;
+    environment.module("ruff format --check --config pyproject.toml .", &[scripts.as_ref()])?;
+    environment.module("mypy python bench.py", &[scripts.as_ref()])?;
     // The dev profile shares its dependencies with the other checks.
     environment.install("dev")?;
     environment.module("pytest tests -p no:cacheprovider", &[])

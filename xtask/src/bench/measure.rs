@@ -81,8 +81,16 @@ impl Bench {
             self.once(command, &|_| Ok(()))?
                 .ok_or_else(|| format!("{command:?} took too long").into())
         };
-        let mut all = (0..runs).map(run).collect::<Result<Vec<_>>>()?;
-        all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        Ok(all[runs / 2])
+        Ok(median((0..runs).map(run).collect::<Result<_>>()?))
     }
+}
+
+/// The run with the median time: of an even number, the slower of the middle two.
+pub(super) fn median(mut runs: Vec<Figures>) -> Figures {
+    runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    runs[runs.len() / 2]
+}
+
+pub(super) fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }

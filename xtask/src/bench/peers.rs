@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::Path;
 
-use super::measure::{Bench, CAP_SECONDS, Figures};
+use super::measure::{Bench, CAP_SECONDS, Figures, geometric_mean};
 use crate::Result;
 
 /// SaxonC-HE comes as a Python package.
@@ -111,7 +111,7 @@ pub(super) fn summarize(title: &str, rows: impl Iterator<Item = (Figures, Peers)
     let ratios =
         Vec::from_iter(rows.filter_map(|(ours, peers)| Some(peers.faster()? / ours.seconds)));
     let count = ratios.len();
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / count as f64).exp();
+    let mean = geometric_mean(&ratios);
     let worst = ratios.iter().copied().fold(f64::INFINITY, f64::min);
     println!(
         "{title}, over the {count} that a peer finishes: geometric mean {mean:.1}, worst {worst:.1}."

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::BufWriter;
 
-use super::chart;
+use super::chart::{Chart, Pair};
 use super::measure::{Bench, Figures};
 use super::peers::{Peers, cell, run_xtq, summarize};
 use super::xmark::XMark;
@@ -12,12 +12,12 @@ use crate::{Options, Result};
 /// XMark's factor 1.
 const COPIES: usize = 33;
 
-pub(super) struct Row {
-    pub(super) number: usize,
-    pub(super) xtq: Figures,
+struct Row {
+    number: usize,
+    xtq: Figures,
     /// xtq again, on the text that the peers run.
     xquery: Figures,
-    pub(super) peers: Peers,
+    peers: Peers,
 }
 
 pub(crate) fn race(options: &Options) -> Result {
@@ -48,5 +48,21 @@ pub(crate) fn race(options: &Options) -> Result {
     println!();
     summarize("XTQ", rows.iter().map(|row| (row.xtq, row.peers)));
     summarize("XQuery", rows.iter().map(|row| (row.xquery, row.peers)));
-    options.chart.iter().try_for_each(|file| Ok(fs::write(file, chart::draw(&rows))?))
+    options.chart.iter().try_for_each(|file| Ok(fs::write(file, chart(&rows).draw())?))
+}
+
+fn chart(rows: &[Row]) -> Chart {
+    let pair = |row: &Row| Pair {
+        name: format!("Q{}", row.number),
+        xtq: row.xtq.seconds,
+        peer: row.peers.faster(),
+    };
+    Chart {
+        title: "XMark at 116 MB: seconds for the whole process".to_owned(),
+        peer: "the faster of Saxon and BaseX",
+        left: 44.0,
+        // On a longer scale, xtq's bars could not be seen.
+        longest_seconds: 10.0,
+        pairs: rows.iter().map(pair).collect(),
+    }
 }
