@@ -1,6 +1,7 @@
 //! Tests of the crate through its public interface.
 
 mod batches;
+mod compressed;
 mod data_model;
 mod fixtures;
 mod indexing;

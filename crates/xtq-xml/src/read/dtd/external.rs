@@ -107,7 +107,7 @@ pub(super) fn read(path: PathBuf) -> Result<Loaded, ReadError> {
     let name = path.to_string_lossy();
     let file = File::open(&path).map_err(|error| ReadError::new(&name, unreadable(&error)))?;
     let mut source =
-        Text::open(Box::new(file), None).map_err(|cause| ReadError::new(&name, cause))?;
+        Text::open(Box::new(file), None, 1).map_err(|cause| ReadError::new(&name, cause))?;
     let placed = |bytes: &[u8], fault: Fault| {
         ReadError::at(&name, Extent::of(&bytes[..fault.offset]), fault.cause)
     };

@@ -59,12 +59,16 @@ pub(in crate::read) struct Text {
 }
 
 impl Text {
-    pub(in crate::read) fn open(mut bytes: Bytes, forced: Option<&str>) -> Result<Text, String> {
+    pub(in crate::read) fn open(
+        mut bytes: Bytes,
+        forced: Option<&str>,
+        threads: usize,
+    ) -> Result<Text, String> {
         let mut raw = Vec::new();
         read_head(&mut bytes, &mut raw, |head| {
             head.len() >= SIGNATURE_LENGTH || head.ends_with(b">")
         })?;
-        let mut bytes = unpack(&mut raw, bytes);
+        let mut bytes = unpack(&mut raw, bytes, threads);
         let is_packed = raw.is_empty();
         read_head(&mut bytes, &mut raw, |head| head.len() >= 4 && head.contains(&b'>'))?;
         let (encoding, mark_length) = detect(&raw, forced)?;

@@ -160,7 +160,7 @@ impl Input {
         if let Some(progress) = &options.progress {
             bytes = Box::new(Counted { bytes, progress: progress.clone() });
         }
-        let text = Text::open(bytes, options.encoding.as_deref())
+        let text = Text::open(bytes, options.encoding.as_deref(), options.threads)
             .map_err(|cause| ReadError::new(&name, cause))?;
         let ranges = match (storage, text.start_if_verbatim(), size) {
             (Some(storage), Some(start), Some(size)) => {

@@ -58,7 +58,11 @@ impl Stored {
         let bytes = Box::new(own.chain(Cursor::new(encoding.encode(&tail).0.into_owned())));
         let forced = options.encoding.as_deref();
         let (text, head) = match start {
-            0 => (Text::open(bytes, forced).map_err(|cause| ReadError::new(&name, cause))?, None),
+            0 => (
+                Text::open(bytes, forced, options.threads)
+                    .map_err(|cause| ReadError::new(&name, cause))?,
+                None,
+            ),
             _ => (
                 Text::new(bytes, encoding, forced.is_some()),
                 Some((head.into(), Extent { lines, columns })),
