@@ -109,6 +109,7 @@ impl Part {
         }
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         matches!(self, Part::All(parts) if parts.is_empty())
     }

@@ -32,6 +32,7 @@ impl Value {
             Value::Content(Node { tree, id }) if !in_set => {
                 tree.attributes(*id).try_for_each(|attribute| copy(sink, tree, attribute))
             }
+            Value::Content(_) | Value::Text(_) | Value::Number(_) | Value::Null => Ok(()),
             Value::Node(node) if node.kind() == Kind::Attribute => copy(sink, &node.tree, node.id),
             Value::Built(built) if built.is_attribute => {
                 write_attribute(sink, &built.name, &built.content.joined_text())

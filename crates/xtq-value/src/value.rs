@@ -157,6 +157,7 @@ impl Value {
     }
 
     /// Whether it is a string, an attribute's value or a text node's, which `=` compares as text.
+    #[inline]
     pub fn is_string(&self) -> bool {
         match self {
             Value::Text(_) => true,

@@ -42,6 +42,12 @@ impl Compiler<'_> {
             (Op::For(var), [source, body]) => self.for_loop(*var, source, body, span),
             (Op::Field(index), [tuple]) => self.field(tuple, *index, span),
             (Op::Sequence, [only]) | (Op::Ascribe(_), [only]) => self.compile(only),
+            // The content of a node is one value already.
+            (Op::Single, [read @ Expr { op: Op::Read(level, _), .. }])
+                if self.function.patterns.holds_nodes(*level) =>
+            {
+                self.compile(read)
+            }
             (Op::Sequence, parts) => self.sequence(parts, span),
             (Op::Aggregate(_), _) => self.folded(expr)?,
             (Op::InOrder, [items]) => self.in_order(items, span),

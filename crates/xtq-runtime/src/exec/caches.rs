@@ -132,7 +132,8 @@ pub(super) struct Memoized {
     key: Key,
     /// The epoch that it is good for, if it depends on matches.
     epoch: Option<u64>,
-    value: Value,
+    /// `None` if it was written straight to the output.
+    value: Option<Value>,
 }
 
 /// Indexes by their keys, and the keys that have only been scanned so far.
@@ -315,26 +316,45 @@ impl<'p> Worker<'p> {
 
     #[inline(never)]
     pub(super) fn memoized(&mut self, memo: &'p Memo) -> Flow<Value> {
-        let cell = match memo.cache {
-            Cache::Frame(slot) => Some(self.frames.cell(slot)),
-            Cache::Worker(number) => self.caches.cells.get(number as usize),
-        };
-        if let Some(Cell::Memo(known)) = cell
-            && known.epoch.is_none_or(|epoch| epoch == self.caches.epoch)
-            && known.key.is_current(&self.frames, &memo.reads)
-        {
-            return Ok(known.value.clone());
+        if let Some(value) = self.current_memo(memo).and_then(|known| known.value.as_ref()) {
+            return Ok(value.clone());
         }
         let value = self.eval(&memo.value)?;
-        // The evaluation may have given lazy variables their values.
+        // The evaluation may have given lazy variables their values, so the key is taken now.
+        self.remember(memo, Some(value.clone()));
+        Ok(value)
+    }
+
+    /// Whether the memo is asked for with other variables than last time. Most that are written are
+    /// never asked for again, so their values are only built and kept the second time.
+    pub(super) fn is_first_use(&mut self, memo: &'p Memo) -> bool {
+        let is_first = self.current_memo(memo).is_none();
+        if is_first {
+            self.remember(memo, None);
+        }
+        is_first
+    }
+
+    #[inline]
+    fn current_memo(&self, memo: &Memo) -> Option<&Memoized> {
+        let cell = match memo.cache {
+            Cache::Frame(slot) => self.frames.cell(slot),
+            Cache::Worker(number) => self.caches.cells.get(number as usize)?,
+        };
+        let Cell::Memo(known) = cell else { return None };
+        let is_current = known.epoch.is_none_or(|epoch| epoch == self.caches.epoch)
+            && known.key.is_current(&self.frames, &memo.reads);
+        is_current.then_some(known)
+    }
+
+    #[inline]
+    fn remember(&mut self, memo: &Memo, value: Option<Value>) {
         let key = Key::of(&self.frames, &memo.reads);
-        let has_match = key.has_match() || matches!(value, Value::Match(_));
-        let memoized =
-            Memoized { key, epoch: has_match.then_some(self.caches.epoch), value: value.clone() };
+        let has_match = key.has_match() || matches!(value, Some(Value::Match(_)));
+        let memoized = Memoized { key, epoch: has_match.then_some(self.caches.epoch), value };
         match self.cache(memo.cache) {
             Cell::Memo(known) => **known = memoized,
             cell => *cell = Cell::Memo(Box::new(memoized)),
         }
-        Ok(value)
     }
 }

@@ -96,12 +96,12 @@ impl<'p> Worker<'p> {
         }
     }
 
-    /// The body of a group takes each row apart with one loop for each field. A field mostly holds
-    /// one match, and the loop over it is then a binding. Returns the code inside such loops.
+    /// A record or a row is taken apart with one loop for each field. A field mostly holds one
+    /// match, and the loop over it is then a binding. Returns the code inside such loops.
     #[inline(always)]
     fn unpack_row(&mut self, mut code: &'p Code) -> Flow<&'p Code> {
         while let Instruction::For(looped) = &code.instruction
-            && let Some(number) = self.match_in_row(&looped.source)
+            && let Some(number) = self.only_match(&looped.source)
             && looped.position.is_none()
         {
             self.step(code.span)?;
@@ -184,7 +184,7 @@ impl<'p> Worker<'p> {
     fn run_groups(&mut self, group: &'p Group, span: Span, visit: &mut impl Visitor<'p>) -> Flow {
         self.group(group)?.into_iter().try_for_each(|members| {
             self.step(span)?;
-            self.bind(group.members, Value::sequence(members));
+            self.bind(group.members, members);
             self.walk(&group.body, visit)
         })
     }

@@ -214,7 +214,11 @@ impl<'p> Worker<'p> {
     pub(crate) fn eval_all(&mut self, operands: &'p [Code]) -> Flow<SmallVec<[Value; 3]>> {
         let mut values = SmallVec::with_capacity(operands.len());
         for operand in operands {
-            values.push(self.eval(operand)?);
+            // Most fields of rows are matches, which are quicker to make anew than to move.
+            match self.peek(operand) {
+                Some(&Value::Match(number)) => values.push(Value::Match(number)),
+                _ => values.push(self.eval(operand)?),
+            }
         }
         Ok(values)
     }

@@ -80,16 +80,24 @@ impl<'p> Worker<'p> {
         self.at(keys.number_of_encoded(), span)
     }
 
-    /// The rows of each group, in the order of first appearance.
-    pub(super) fn group(&mut self, group: &'p Group) -> Flow<Vec<Vec<Value>>> {
+    /// The sequence of the rows of each group, in the order of first appearance.
+    pub(super) fn group(&mut self, group: &'p Group) -> Flow<SmallVec<[Value; 1]>> {
         let span = group.rows.span;
         let rows = match &group.rows.instruction {
-            Instruction::Sort { rows, order } => self.sort(rows, order, span)?,
-            _ => self.collect(&group.rows)?,
+            Instruction::Sort { rows, order: SortOrder::Matches(fields) } => {
+                let rows = self.collect_few(rows)?;
+                if rows.len() < 2 {
+                    rows
+                } else {
+                    self.sort_by_matches(rows.into_vec(), fields, span)?.into()
+                }
+            }
+            Instruction::Sort { rows, order } => self.sort(rows, order, span)?.into(),
+            _ => self.collect_few(&group.rows)?,
         };
         let cannot_fail = |part: &Code| matches!(part.instruction, Instruction::Read { .. });
-        if rows.len() == 1 && group.key.parts.iter().all(cannot_fail) {
-            return Ok(vec![rows]);
+        if rows.is_empty() || rows.len() == 1 && group.key.parts.iter().all(cannot_fail) {
+            return Ok(rows);
         }
         let mut keys = Keys::default();
         let mut groups = Vec::new();
@@ -100,7 +108,22 @@ impl<'p> Worker<'p> {
             };
             self.at(pushed, span)?;
         }
-        Ok(groups)
+        Ok(Vec::from_iter(groups.into_iter().map(Value::sequence)).into())
+    }
+
+    /// As `collect`, with no allocation for one item.
+    fn collect_few(&mut self, code: &'p Code) -> Flow<SmallVec<[Value; 1]>> {
+        let mut first = None;
+        let mut items = Vec::new();
+        self.each(code, &mut |this, item| {
+            if items.is_empty() && first.is_none() {
+                first = Some(item);
+                return Ok(());
+            }
+            items.extend(first.take());
+            this.at(xtq_limits::push(&mut items, item), code.span)
+        })?;
+        Ok(first.map_or_else(|| items.into(), |only| [only].into()))
     }
 
     /// A stable sort of tuples.
@@ -113,7 +136,10 @@ impl<'p> Worker<'p> {
         match order {
             SortOrder::Loose(specs) => self.sort_loosely(rows, specs, span),
             SortOrder::Typed(specs) => self.sort_by_type(rows, specs, span),
-            SortOrder::Matches(fields) => self.sort_by_matches(rows, fields, span),
+            SortOrder::Matches(fields) => {
+                let rows = self.collect(rows)?;
+                self.sort_by_matches(rows, fields, span)
+            }
         }
     }
 
@@ -175,11 +201,10 @@ impl<'p> Worker<'p> {
     /// Rows go by the positions of the matches that they hold, and then by the levels of those.
     fn sort_by_matches(
         &mut self,
-        rows: &'p Code,
+        rows: Vec<Value>,
         fields: &[(usize, LevelId)],
         span: Span,
     ) -> Flow<Vec<Value>> {
-        let rows = self.collect(rows)?;
         if rows.len() < 2 {
             return Ok(rows);
         }

@@ -3,7 +3,7 @@
 
 use xtq_algebra::pattern::{Level, LevelId, LevelKind, MATCHED, Part, Test, UNMATCHED};
 use xtq_algebra::step::Step;
-use xtq_algebra::{Constant, Function, MatchFilter, Model};
+use xtq_algebra::{Constant, Function, MatchFilter, Model, Reading};
 use xtq_diagnostics::Span;
 use xtq_value::{Comparison, Node, Value};
 use xtq_xml::Tree;
@@ -92,6 +92,24 @@ impl<'p> Worker<'p> {
         let Instruction::Field { tuple, index } = &code.instruction else { return None };
         let Value::Tuple(row) = self.peek(tuple)? else { return None };
         if let Value::Match(number) = row.get(*index)? { Some(*number) } else { None }
+    }
+
+    /// The one match that the code gives, if that can be seen without evaluating it.
+    #[inline(always)]
+    pub(super) fn only_match(&self, code: &Code) -> Option<u32> {
+        let Instruction::Below(below) = &code.instruction else { return self.match_in_row(code) };
+        let &Value::Match(parent) = self.peek(&below.parent)? else { return None };
+        self.matches.only(self.matches.first_below(parent, below.index), below.only)
+    }
+
+    /// The match whose value the code gives, if it only reads that of a variable. Borrowing the
+    /// value from the match spares a clone.
+    #[inline(always)]
+    pub(super) fn match_read_by(&self, code: &Code) -> Option<u32> {
+        let Instruction::Read { of, reading: Reading::Value } = &code.instruction else {
+            return None;
+        };
+        if let Value::Match(number) = self.peek(of)? { Some(*number) } else { None }
     }
 
     fn evaluated_match_number(&mut self, code: &'p Code) -> Flow<u32> {
@@ -231,6 +249,51 @@ impl<'p> Worker<'p> {
 
     fn match_level(&mut self, id: LevelId, subject: Subject, chains: u32) -> Outcome {
         let level = &self.function().patterns[id];
+        if let (LevelKind::Path(steps, None), Value::Content(start)) = (&level.kind, subject.value)
+            && subject.mode == Mode::Live
+            && level.children.is_empty()
+            && level.below.is_empty()
+            && level.beside.is_empty()
+            && !subject.value.is_string()
+        {
+            return self.match_field(id, level, steps, start, chains).map(Some);
+        }
+        self.match_any_level(id, level, subject, chains)
+    }
+
+    /// The commonest level: a path from an element, which tests nothing and has nothing below it.
+    #[inline]
+    fn match_field(
+        &mut self,
+        id: LevelId,
+        level: &Level,
+        steps: &[Step],
+        start: &Node,
+        chains: u32,
+    ) -> Flow<Rows> {
+        let base = self.reached.len();
+        let walked = reach(&start.tree, start.id, steps, &mut self.reached);
+        walked.map_err(|(error, span)| self.fail(error, span))?;
+        let count = self.reached.len() - base;
+        let first = self.matches.add_fields(start, &self.reached[base..]);
+        self.reached.truncate(base);
+        let first = self.at(first, Span::default())?;
+        if let Some(facts) = self.probes.levels.get_mut(id.0) {
+            facts.has_null |= count == 0;
+            facts.has_several |= count > 1;
+        }
+        self.matches.set_chain(chains, level.parent.map_or(0, |(_, place)| place), first);
+        Ok(if count == 0 { Rows::AllNull } else { Rows::SomeMatch })
+    }
+
+    #[inline(never)]
+    fn match_any_level(
+        &mut self,
+        id: LevelId,
+        level: &'p Level,
+        subject: Subject,
+        chains: u32,
+    ) -> Outcome {
         let mut found = Found { level, chain: Chain::EMPTY, beside: None, has_candidate: false };
         let mut beside = Rows::NoLevels;
         if !level.beside.is_empty() {

@@ -3,6 +3,7 @@
 use xtq_algebra::{MatchFilter, Reading};
 use xtq_limits::Exceeded;
 use xtq_value::{Node, Value};
+use xtq_xml::NodeId;
 
 /// The one match of a level in a branch that was not taken. All below it is absent too. Where
 /// levels are matched on demand, it stands for the matches of one that has not been asked for.
@@ -10,6 +11,9 @@ pub(super) const ABSENT: u32 = 0;
 /// The null match of any level that has none below it.
 pub(super) const NULL: u32 = 1;
 pub(super) const END: u32 = u32::MAX;
+
+/// The matches that enclose one are added after it, without asking for memory. So many fit.
+const SPARE: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum State {
@@ -73,8 +77,6 @@ impl Matches {
     /// Makes sure that one more match, with this many chains, fits the memory.
     #[inline]
     pub(super) fn make_room(&mut self, chains: usize) -> Result<(), Exceeded> {
-        // The matches that enclose it are added after it, without asking.
-        const SPARE: usize = 64;
         xtq_limits::grow(&mut self.matches, SPARE)?;
         xtq_limits::grow(&mut self.chains, chains + SPARE)
     }
@@ -104,6 +106,29 @@ impl Matches {
     pub(super) fn add(&mut self, value: Value, state: State, chains: u32) -> u32 {
         self.matches.push(Match { value, state, chains, next: END });
         self.matches.len() as u32 - 1
+    }
+
+    /// Adds a chain of the contents of these nodes of a tree, with nothing below them. Returns its
+    /// first match, which is the null one if there are no nodes.
+    #[inline]
+    pub(super) fn add_fields(&mut self, tree_of: &Node, ids: &[NodeId]) -> Result<u32, Exceeded> {
+        xtq_limits::grow(&mut self.matches, ids.len() + SPARE)?;
+        let first = self.matches.len() as u32;
+        let end = first + ids.len() as u32;
+        self.matches.extend((first + 1..).zip(ids).map(|(next, &id)| Match {
+            value: Value::Content(tree_of.at(id)),
+            state: State::Node,
+            chains: 0,
+            next: if next == end { END } else { next },
+        }));
+        Ok(if ids.is_empty() { NULL } else { first })
+    }
+
+    /// The match that a chain starts with, if it is the only one and passes the filter.
+    #[inline]
+    pub(super) fn only(&self, first: u32, filter: MatchFilter) -> Option<u32> {
+        let is_alone = first != ABSENT && self.matches.get(first as usize)?.next == END;
+        Cursor { at: if is_alone { first } else { END }, only: filter }.next(self)
     }
 
     pub(super) fn append(&mut self, chain: &mut Chain, number: u32) {

@@ -251,10 +251,34 @@ impl<'p> Worker<'p> {
         items: &'p Code,
         span: Span,
     ) -> Flow<Value> {
+        if aggregate == Aggregate::Head {
+            return self.head(items);
+        }
         let mut accumulator = Accumulator::new(aggregate);
         self.accumulate(&mut accumulator, items, span)?;
         self.report(span, accumulator.take_suspicion());
         self.at(accumulator.finish(), span)
+    }
+
+    /// The first item, or null.
+    fn head(&mut self, items: &'p Code) -> Flow<Value> {
+        let first_of = |value: &Value| match value {
+            Value::Sequence(items) => items.get(0).cloned(),
+            item => Some(item.clone()),
+        };
+        let mut first = None;
+        let outcome = self.walk(items, &mut |this: &mut Self, part: &'p Code| {
+            match (this.peek(part), this.match_read_by(part)) {
+                (Some(value), _) => first = first_of(value),
+                (_, Some(number)) => first = first_of(this.matches.value(number)),
+                _ => this.give(part, &mut |_, item| {
+                    first = Some(item);
+                    Err(Stop::Break)
+                })?,
+            }
+            if first.is_some() { Err(Stop::Break) } else { Ok(()) }
+        });
+        first.map_or_else(|| outcome.map(|()| Value::Null), Ok)
     }
 
     pub(crate) fn accumulate(

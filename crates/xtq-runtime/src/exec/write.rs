@@ -4,7 +4,8 @@
 use xtq_algebra::{COMPUTED_KEY, Model};
 use xtq_diagnostics::Span;
 use xtq_functions::xdm::{Content, Statics};
-use xtq_value::{Value, write_attribute};
+use xtq_value::{Error, Value, write_attribute};
+use xtq_xml::Sink;
 
 use super::{Flow, Worker, computed_name};
 use crate::compile::{Code, Element, Instruction, NodeName, Primitive};
@@ -77,6 +78,17 @@ impl<'p> Worker<'p> {
                 this.output.end_json(has_content);
                 Ok(())
             }
+            (Format::JsonLines, Instruction::Primitive { primitive: Primitive::Record(_), .. })
+                if !is_xdm =>
+            {
+                this.write_json(part, None)?;
+                this.output.end_line();
+                this.flush(CHUNK)
+            }
+            (
+                Format::Csv | Format::Tsv,
+                Instruction::Primitive { primitive: Primitive::Tuple, operands },
+            ) => this.write_row(operands, part.span),
             (Format::Json | Format::JsonLines | Format::Csv | Format::Tsv, _) => {
                 this.write_items(part)
             }
@@ -102,6 +114,21 @@ impl<'p> Worker<'p> {
             this.at(written, code.span)?;
             this.flush(CHUNK)
         })
+    }
+
+    fn write_row(&mut self, cells: &'p [Code], span: Span) -> Flow {
+        for (column, cell) in cells.iter().enumerate() {
+            let written = match self.match_read_by(cell) {
+                Some(number) => self.output.cell(column, self.matches.value(number)),
+                None => {
+                    let value = self.eval(cell)?;
+                    self.output.cell(column, &value)
+                }
+            };
+            self.at(written, span)?;
+        }
+        self.output.end_row();
+        self.flush(CHUNK)
     }
 
     /// The top level: one item a line.
@@ -159,10 +186,18 @@ impl<'p> Worker<'p> {
                     value.to_text().and_then(|it| write_attribute(self.output.sink(), name, &it));
                 self.at(written, part.span)
             }
+            Instruction::Memo(memo)
+                if matches!(memo.value.instruction, Instruction::Set(_))
+                    && self.is_first_use(memo) =>
+            {
+                self.write_content(&memo.value, in_set)
+            }
+            _ if let Some(number) = self.match_read_by(part) => {
+                let written = write_value(self.matches.value(number), self.output.sink(), in_set);
+                self.at(written, part.span)
+            }
             _ => self.give(part, &mut |this, item| {
-                let sink = this.output.sink();
-                let written =
-                    item.write_attributes(sink, in_set).and_then(|()| item.write_children(sink));
+                let written = write_value(&item, this.output.sink(), in_set);
                 this.at(written, part.span)?;
                 if in_set { this.flush(CHUNK) } else { Ok(()) }
             }),
@@ -186,6 +221,12 @@ impl<'p> Worker<'p> {
                 }
                 self.output.json().push(b'}');
                 Ok(true)
+            }
+            _ if let Some(number) = self.match_read_by(code) => {
+                let value = self.matches.value(number);
+                let written = self.output.json_value(value, key);
+                self.at(written, code.span)?;
+                Ok(value.members().next().is_some())
             }
             _ => {
                 let value = self.eval(code)?;
@@ -240,4 +281,10 @@ impl<'p> Worker<'p> {
         let written = self.output.json_value(value, key);
         self.at(written, span)
     }
+}
+
+/// Gives the open element the attributes and the children that a value holds.
+#[inline]
+fn write_value(value: &Value, sink: &mut dyn Sink, in_set: bool) -> Result<(), Error> {
+    value.write_attributes(sink, in_set).and_then(|()| value.write_children(sink))
 }

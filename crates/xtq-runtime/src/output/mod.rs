@@ -14,6 +14,7 @@ use xtq_algebra::pattern::LevelKind;
 use xtq_algebra::probe::Watch;
 use xtq_algebra::{Function, Model};
 use xtq_functions::doubts::Finding;
+use xtq_limits::Exceeded;
 use xtq_value::{Error, Value, with_stack};
 use xtq_xml::{Kind, Sink, XmlWriter};
 
@@ -166,6 +167,18 @@ impl<'o> Output<'o> {
     pub(crate) fn end_json(&mut self, has_content: bool) {
         self.is_empty &= !has_content;
         put(&mut self.text.bytes, b"\n");
+    }
+
+    /// Writes a cell of a table's row, which [`Output::end_row`] ends.
+    #[inline]
+    pub(crate) fn cell(&mut self, column: usize, value: &Value) -> Result<(), Exceeded> {
+        self.table.as_mut().map_or(Ok(()), |table| table.cell(column, value, &mut self.text.bytes))
+    }
+
+    #[inline]
+    pub(crate) fn end_row(&mut self) {
+        self.is_empty = false;
+        self.table.iter_mut().for_each(|table| table.end_row(&mut self.text.bytes));
     }
 
     /// Writes a top-level item.

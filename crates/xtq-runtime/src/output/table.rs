@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use csv_core::{Terminator, Writer, WriterBuilder};
+use csv_core::{Terminator, Writer, WriterBuilder, quote};
 use xtq_functions::doubts::Finding;
 use xtq_limits::Exceeded;
 use xtq_value::{Node, Number, Value};
 
-use super::Noticed;
 use super::content::{field_paths, parent_of_fields};
+use super::{Noticed, put};
 
 #[derive(Clone)]
 pub(super) struct Table {
+    /// It says which cells need quotes.
     writer: Writer,
+    is_row_blank: bool,
     verbatim: bool,
     /// `None` until it is written.
     pub(super) header: Option<Arc<[String]>>,
@@ -24,7 +26,7 @@ impl Table {
     pub(super) fn new(delimiter: u8, verbatim: bool) -> Table {
         let writer =
             WriterBuilder::new().delimiter(delimiter).terminator(Terminator::Any(b'\n')).build();
-        Table { writer, verbatim, header: None, guarded: None, joined: None }
+        Table { writer, is_row_blank: true, verbatim, header: None, guarded: None, joined: None }
     }
 
     /// Writes a tuple as a row, or the keys of the first record as the header. Returns whether it
@@ -46,11 +48,25 @@ impl Table {
                 }
             }
         }
-        append(out, 4, |room| self.writer.terminator(room).1)?;
+        self.end_row(out);
         Ok(!matches!(item, Value::Record(_)))
     }
 
-    fn cell(&mut self, column: usize, value: &Value, out: &mut Vec<u8>) -> Result<(), Exceeded> {
+    /// A blank line would be read as no row at all.
+    #[inline]
+    pub(super) fn end_row(&mut self, out: &mut Vec<u8>) {
+        if std::mem::replace(&mut self.is_row_blank, true) {
+            put(out, b"\"\"");
+        }
+        put(out, b"\n");
+    }
+
+    pub(super) fn cell(
+        &mut self,
+        column: usize,
+        value: &Value,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Exceeded> {
         let mut text = value.joined_text();
         // Most cells are an attribute, or an element with one text in it.
         if let Value::Content(node) = value
@@ -66,10 +82,19 @@ impl Table {
             xtq_limits::reserve(2 * text.len())?;
             text = format!("'{text}").into();
         }
+        self.is_row_blank &= column == 0 && text.is_empty();
+        let text = text.as_bytes();
+        let is_quoted = self.writer.should_quote(text);
+        xtq_limits::grow(out, 1 + if is_quoted { 2 * text.len() + 2 } else { text.len() })?;
         if column > 0 {
-            append(out, 2, |room| self.writer.delimiter(room).1)?;
+            out.push(self.writer.get_delimiter());
         }
-        append(out, 2 * text.len() + 2, |room| self.writer.field(text.as_bytes(), room).2)
+        if is_quoted {
+            push_quoted(text, out)
+        } else {
+            out.extend_from_slice(text)
+        }
+        Ok(())
     }
 
     fn noticed(&self, finding: Finding, column: usize) -> Option<Noticed> {
@@ -103,18 +128,13 @@ impl Table {
     }
 }
 
-/// Lets `write` fill up to `most` more bytes; it returns how many it did.
-fn append(
-    out: &mut Vec<u8>,
-    most: usize,
-    write: impl FnOnce(&mut [u8]) -> usize,
-) -> Result<(), Exceeded> {
-    xtq_limits::grow(out, most)?;
+fn push_quoted(text: &[u8], out: &mut Vec<u8>) {
+    out.push(b'"');
     let start = out.len();
-    out.resize(start + most, 0);
-    let written = write(&mut out[start..]);
+    out.resize(start + 2 * text.len(), 0);
+    let (.., written) = quote(text, &mut out[start..], b'"', b'"', true);
     out.truncate(start + written);
-    Ok(())
+    out.push(b'"');
 }
 
 /// Whether a spreadsheet would run the cell.

@@ -26,6 +26,18 @@ pub(super) fn forbidden(written: &str) -> String {
 /// Reads the reference at the start of `text`, which is an `&`, and gives its length.
 #[inline]
 pub(super) fn parse(text: &str) -> (Reference<'_>, usize) {
+    let predefined = |c, length| (Reference::Predefined(c), length);
+    match text.as_bytes() {
+        [_, b'l', b't', b';', ..] => predefined('<', 4),
+        [_, b'g', b't', b';', ..] => predefined('>', 4),
+        [_, b'a', b'm', b'p', b';', ..] => predefined('&', 5),
+        [_, b'q', b'u', b'o', b't', b';', ..] => predefined('"', 6),
+        [_, b'a', b'p', b'o', b's', b';', ..] => predefined('\'', 6),
+        _ => parse_other(text),
+    }
+}
+
+fn parse_other(text: &str) -> (Reference<'_>, usize) {
     let (reference, end) = if let Some(number) = text.strip_prefix("&#") {
         let (radix, digits) = number.strip_prefix('x').map_or((10, number), |digits| (16, digits));
         let length = digits.bytes().take_while(|&byte| char::from(byte).is_digit(radix)).count();
@@ -34,16 +46,7 @@ pub(super) fn parse(text: &str) -> (Reference<'_>, usize) {
         (if length == 0 { Reference::Bare } else { reference }, text.len() - digits.len() + length)
     } else {
         let name = leading_name(&text[1..]);
-        let reference = match name {
-            "" => Reference::Bare,
-            "amp" => Reference::Predefined('&'),
-            "lt" => Reference::Predefined('<'),
-            "gt" => Reference::Predefined('>'),
-            "quot" => Reference::Predefined('"'),
-            "apos" => Reference::Predefined('\''),
-            _ => Reference::Entity(name),
-        };
-        (reference, 1 + name.len())
+        (if name.is_empty() { Reference::Bare } else { Reference::Entity(name) }, 1 + name.len())
     };
     if reference != Reference::Bare && text[end..].starts_with(';') {
         (reference, end + 1)

@@ -14,6 +14,9 @@ use super::compare::compare;
 /// Conditions that nest no deeper than this fit in the stack that the caller has kept free.
 const SHALLOW: u32 = 8;
 
+/// All the children and attributes of a subtree of so many nodes are tested, whatever is needed.
+const SMALL_SUBTREE: NodeId = 24;
+
 /// How many of a path's nodes are needed.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Needed {
@@ -109,7 +112,29 @@ impl<'a> Walker<'a> {
     }
 
     /// Appends the children or the attributes of one parent that a step selects.
+    #[inline(always)]
     fn step_below(&mut self, parent: NodeId, step: &Step, needed: Needed) -> Walked {
+        let tree = &**self.tree;
+        let end = tree.end(parent);
+        if !step.filters.is_empty() || end - parent > SMALL_SUBTREE {
+            return self.filtered_step_below(parent, step, needed);
+        }
+        // Most steps go to a field of a small record, where setting up a search would cost the most.
+        let refused = |exceeded: xtq_limits::Exceeded| (exceeded.into(), step.span);
+        let mut id = parent + 1;
+        while id < end {
+            if step.test.accepts(tree, id)
+                && (tree.kind(id) == Kind::Attribute) == step.is_attribute
+            {
+                xtq_limits::push(self.stack, id).map_err(refused)?;
+            }
+            id = tree.end(id);
+        }
+        xtq_limits::tick((end - parent) as usize).map_err(refused)
+    }
+
+    #[inline(never)]
+    fn filtered_step_below(&mut self, parent: NodeId, step: &Step, needed: Needed) -> Walked {
         let tree = &**self.tree;
         let base = self.stack.len();
         let leading = step.filters.iter().take_while(|it| matches!(it, Filter::Holds(_))).count();

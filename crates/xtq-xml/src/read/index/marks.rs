@@ -7,6 +7,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 
 const BLOCK: usize = 64;
+/// How many blocks are classified before the closer looks at them.
+const STRIPE: usize = 64;
+/// The most offsets that are written for a stripe.
+const ROOM: usize = (STRIPE + 1) * BLOCK;
 
 /// Bit `i` of a mask is about byte `i` of the block.
 #[derive(Clone, Copy, Default)]
@@ -79,73 +83,127 @@ impl Marks {
         if self.blocks.len() < block_count {
             self.blocks.resize(block_count, Block::default());
         }
+        self.bracket_count = 0;
         self.references.clear();
         self.section_ends.clear();
         self.has_forbidden_char = false;
-        let mut blocks = std::mem::take(&mut self.blocks);
-        let mut brackets = std::mem::take(&mut self.brackets);
-        let mut count = 0;
         let mut lines = 0;
-        let mut padded;
-        for (index, block) in blocks[..block_count].iter_mut().enumerate() {
-            let base = index * BLOCK;
-            let bytes: &[u8; BLOCK + 1] = match text[base..].first_chunk() {
-                Some(bytes) => bytes,
-                None => {
-                    padded = pad(&text[base..]);
-                    &padded
-                }
-            };
-            if brackets.len() < count + BLOCK + 1 {
-                brackets.resize(2 * count + 2 * BLOCK, 0);
+        let mut notes = Notes::new();
+        // Each block is read with the byte after it, so the last one or two are read from a copy.
+        let whole = text.len().saturating_sub(1) / BLOCK;
+        let mut tail = [b' '; 2 * BLOCK + 1];
+        tail[..text.len() - whole * BLOCK].copy_from_slice(&text[whole * BLOCK..]);
+        let stripes = (0..whole)
+            .step_by(STRIPE)
+            .map(|first| (first..whole.min(first + STRIPE), &text[first * BLOCK..]));
+        for (blocks, bytes) in stripes.chain([(whole..block_count, &tail[..])]) {
+            if self.brackets.len() < self.bracket_count + ROOM {
+                self.brackets.resize(2 * self.bracket_count + ROOM, 0);
             }
+            self.classify(simd, blocks, bytes, &mut lines, &mut notes);
+            self.list_references(text, &mut notes);
+            for &(base, suspects) in notes.suspects.take() {
+                self.inspect(text, base, suspects);
+            }
+        }
+        self.brackets[self.bracket_count] = text.len() as u32;
+    }
+
+    /// Classifies some blocks, which `bytes` start with. The loop makes no call, and so keeps its
+    /// vectors in registers: what needs a closer look is only noted.
+    #[inline(always)]
+    fn classify<S: Simd>(
+        &mut self,
+        simd: S,
+        blocks: Range<usize>,
+        bytes: &[u8],
+        lines_so_far: &mut u32,
+        notes: &mut Notes,
+    ) {
+        let mut base = blocks.start * BLOCK;
+        let (mut count, mut lines) = (self.bracket_count, *lines_so_far);
+        let brackets = &mut self.brackets[..];
+        let windows = bytes.windows(BLOCK + 1).step_by(BLOCK);
+        for (block, bytes) in self.blocks[blocks].iter_mut().zip(windows) {
             let here = u8x64::from_slice(simd, &bytes[..BLOCK]);
-            let room = &mut brackets[count..count + BLOCK];
-            count += list_offsets(here.simd_eq(b'<').to_bitmask(), base, room);
-
-            let feeds = here.simd_eq(b'\n');
-            let mut ampersands = here.simd_eq(b'&').to_bitmask();
-            *block =
-                Block { line_ends: feeds.to_bitmask(), escapes: ampersands, lines_before: lines };
-            while ampersands != 0 {
-                let at = base + ampersands.trailing_zeros() as usize;
-                if !starts_predefined(&text[at..]) {
-                    self.references.push(at as u32);
-                }
-                ampersands &= ampersands - 1;
-            }
-
             let next = u8x64::from_slice(simd, &bytes[1..]);
+            let feeds = here.simd_eq(b'\n');
+            let mut line_ends = feeds.to_bitmask();
+            let mut escapes = here.simd_eq(b'&').to_bitmask();
+            notes.ampersands.add(base, escapes);
             let controls = here.simd_lt(b' ') & !feeds;
             let suspects = here.simd_eq(0xEF) | (here.simd_eq(b']') & next.simd_eq(b'>'));
             if (controls | suspects).any_true() {
                 let returns = here.simd_eq(b'\r');
-                let spaces = (returns | here.simd_eq(b'\t')).to_bitmask();
-                block.escapes |= spaces;
-                block.line_ends |= (returns & !next.simd_eq(b'\n')).to_bitmask();
-                self.has_forbidden_char |= controls.to_bitmask() != spaces;
-                if suspects.any_true() {
-                    self.inspect(text, base, suspects.to_bitmask());
-                }
+                let spaces = returns | here.simd_eq(b'\t');
+                escapes |= spaces.to_bitmask();
+                line_ends |= (returns & !next.simd_eq(b'\n')).to_bitmask();
+                notes.suspects.add(base, (suspects | (controls & !spaces)).to_bitmask());
             }
-            lines += block.line_ends.count_ones();
+            *block = Block { line_ends, escapes, lines_before: lines };
+            lines += line_ends.count_ones();
+            count += list_offsets(here.simd_eq(b'<').to_bitmask(), base, &mut brackets[count..]);
+            base += BLOCK;
         }
-        brackets[count] = text.len() as u32;
-        (self.blocks, self.brackets, self.bracket_count) = (blocks, brackets, count);
+        (self.bracket_count, *lines_so_far) = (count, lines);
     }
 
-    /// Looks at each `]>`, and at each 0xEF, with which U+FFFE and U+FFFF start.
-    #[inline(never)]
+    #[inline(always)]
+    fn list_references(&mut self, text: &[u8], notes: &mut Notes) {
+        // The room after the brackets is free until the next stripe.
+        let mut count = 0;
+        let room = &mut self.brackets[self.bracket_count..];
+        for &(base, ampersands) in notes.ampersands.take() {
+            count += list_offsets(ampersands, base, &mut room[count..]);
+        }
+        let others = room[..count].iter().filter(|&&at| !starts_predefined(&text[at as usize..]));
+        self.references.extend(others);
+    }
+
+    /// Looks at each control character, each `]>`, and each 0xEF, with which U+FFFE and U+FFFF start.
     fn inspect(&mut self, text: &[u8], base: usize, mut suspects: u64) {
         while suspects != 0 {
             let at = base + suspects.trailing_zeros() as usize;
             match text[at..] {
-                [0xEF, 0xBF, 0xBE | 0xBF, ..] => self.has_forbidden_char = true,
+                [0..b' ', ..] | [0xEF, 0xBF, 0xBE | 0xBF, ..] => self.has_forbidden_char = true,
                 [b']', ..] if text[..at].ends_with(b"]") => self.section_ends.push(at as u32 - 1),
                 _ => {}
             }
             suspects &= suspects - 1;
         }
+    }
+}
+
+/// What the blocks of one stripe have that needs a closer look.
+struct Notes {
+    ampersands: Masks,
+    suspects: Masks,
+}
+
+impl Notes {
+    fn new() -> Notes {
+        let none = || Masks { entries: [(0, 0); STRIPE], count: 0 };
+        Notes { ampersands: none(), suspects: none() }
+    }
+}
+
+/// Masks that are not zero, each with the offset of its block.
+struct Masks {
+    entries: [(usize, u64); STRIPE],
+    count: usize,
+}
+
+impl Masks {
+    /// It has no branch, which would often be mispredicted.
+    #[inline(always)]
+    fn add(&mut self, base: usize, mask: u64) {
+        self.entries[self.count % STRIPE] = (base, mask);
+        self.count += usize::from(mask != 0);
+    }
+
+    #[inline(always)]
+    fn take(&mut self) -> &[(usize, u64)] {
+        &self.entries[..std::mem::take(&mut self.count)]
     }
 }
 
@@ -155,20 +213,13 @@ fn below(bit: usize) -> u64 {
     (1 << bit) - 1
 }
 
-#[cold]
-fn pad(tail: &[u8]) -> [u8; BLOCK + 1] {
-    let mut bytes = [b' '; BLOCK + 1];
-    bytes[..tail.len()].copy_from_slice(tail);
-    bytes
-}
-
 /// Writes the offset of each bit, and returns how many there are. It writes several at a time, and
 /// so leaves junk after them: a branch on their number would often be mispredicted.
 #[inline(always)]
 fn list_offsets(mut mask: u64, base: usize, room: &mut [u32]) -> usize {
     const AT_ONCE: usize = 4;
     let count = mask.count_ones() as usize;
-    for group in room.as_chunks_mut::<AT_ONCE>().0 {
+    for group in room[..BLOCK].as_chunks_mut::<AT_ONCE>().0 {
         for offset in group {
             *offset = base as u32 + mask.trailing_zeros();
             mask &= mask.wrapping_sub(1);

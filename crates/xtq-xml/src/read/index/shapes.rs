@@ -5,6 +5,7 @@
 //! The table is a trie of *segments*, the runs of markup between values: `<node id="`, ` lat="` and
 //! `/>`. Its edges are kept in one hash table.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
@@ -153,6 +154,9 @@ pub(in crate::read) struct Shapes {
     list: Vec<Shape>,
     /// By shape.
     end_tags: Vec<Pattern>,
+    /// The first segment of the start tag that last came after each shape's start, and after its
+    /// end. Records repeat their structure, so it is tried before the hash table.
+    successors: Vec<Cell<SegmentId>>,
     bytes: usize,
     /// Whether any shape depends on its scope.
     pub(in crate::read) depend_on_scope: bool,
@@ -172,6 +176,7 @@ impl Shapes {
             buckets: Vec::new(),
             list: Vec::new(),
             end_tags: Vec::new(),
+            successors: Vec::new(),
             bytes: 0,
             depend_on_scope: false,
         }
@@ -182,6 +187,7 @@ impl Shapes {
             self.buckets = vec![ROOT; 1 << BUCKET_BITS];
             self.list.resize_with(Shapes::FIRST as usize, Shape::default);
             self.end_tags.resize(Shapes::FIRST as usize, Pattern::NEVER);
+            self.successors.resize(2 * Shapes::FIRST as usize, Cell::new(ROOT));
             self.push_segment(ROOT, Pattern::NEVER, 0, CONTENT);
         }
     }
@@ -204,7 +210,12 @@ impl Shapes {
     #[inline(always)]
     pub(super) fn trie(&self) -> Option<Trie<'_>> {
         let buckets = self.buckets.first_chunk()?;
-        Some(Trie { segments: &self.segments, buckets, end_tags: &self.end_tags })
+        Some(Trie {
+            segments: &self.segments,
+            buckets,
+            end_tags: &self.end_tags,
+            successors: &self.successors,
+        })
     }
 
     pub(super) fn add(&mut self, shape: Shape) {
@@ -225,6 +236,7 @@ impl Shapes {
         last.is_empty = shape.is_empty();
         last.declares = shape.slots.iter().any(|slot| slot.is_declaration);
         self.end_tags.push(Pattern::new(format!("</{}>", shape.name()).as_bytes()));
+        self.successors.extend([Cell::new(ROOT), Cell::new(ROOT)]);
         self.bytes += shape.markup.len();
         self.depend_on_scope |= shape.depends_on_scope;
         self.list.push(shape);
@@ -291,6 +303,23 @@ pub(super) struct Trie<'a> {
     segments: &'a [Segment],
     buckets: &'a [SegmentId; 1 << BUCKET_BITS],
     pub(super) end_tags: &'a [Pattern],
+    successors: &'a [Cell<SegmentId>],
+}
+
+/// The last tag before a start tag.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Previous(u32);
+
+impl Previous {
+    #[inline(always)]
+    pub(super) fn start_of(shape: ShapeId) -> Previous {
+        Previous(2 * shape)
+    }
+
+    #[inline(always)]
+    pub(super) fn end_of(shape: ShapeId) -> Previous {
+        Previous(2 * shape + 1)
+    }
 }
 
 impl<'a> Trie<'a> {
@@ -303,9 +332,16 @@ impl<'a> Trie<'a> {
         simd: S,
         text: &[u8],
         Range { start, end: limit }: Range<usize>,
+        previous: Previous,
         value_ends: &mut Vec<u32>,
     ) -> Option<(&'a Segment, usize)> {
-        let mut segment = self.find(simd, ROOT, ahead(text, start)?)?;
+        let bytes = ahead(text, start)?;
+        let successor = self.successors.get(previous.0 as usize)?;
+        let mut segment = self.segments.get(successor.get() as usize)?;
+        if !segment.pattern.matches(u8x32::from_slice(simd, bytes)) {
+            segment = self.find(simd, ROOT, bytes)?;
+            successor.set(segment.id);
+        }
         let mut at = start + usize::from(segment.length);
         while segment.followed_by != CONTENT {
             if segment.followed_by != MORE_MARKUP {

@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u8x32;
 
-use super::shapes::{WIDTH, ahead};
+use super::shapes::{Previous, WIDTH, ahead};
 use super::{Item, ItemId, Shape, ShapeId, Shapes, Tape, is_well_formed};
 use crate::read::parse::Skeleton;
 use crate::read::scan::tokens::{ScanStop, Tag, TagKind, Tokens, whole_text_length};
@@ -98,6 +98,7 @@ impl<'a> Walk<'a> {
         let (mut count, mut depth) = (self.tape.item_count, self.depth);
         let all_brackets = self.tape.marks.brackets();
         let mut brackets = &all_brackets[self.next..];
+        let mut previous = Previous::default();
         while let [start, limit, ..] = *brackets {
             let Some(bytes) = ahead(text, start as usize) else { break };
             let Some([parent, child]) = stack.get_mut(depth..depth + 2) else { break };
@@ -109,10 +110,11 @@ impl<'a> Walk<'a> {
                 let item = &mut items[parent.item as usize];
                 (item.end_tag, item.after) = (start, count as ItemId);
                 depth -= 1;
+                previous = Previous::end_of(parent.shape);
             } else {
                 let first_value = value_ends.len() as u32;
                 let range = start as usize..limit as usize;
-                let found = trie.recognise(simd, text, range, &mut value_ends);
+                let found = trie.recognise(simd, text, range, previous, &mut value_ends);
                 let Some((last, end)) = found else {
                     value_ends.truncate(first_value as usize);
                     break;
@@ -128,6 +130,7 @@ impl<'a> Walk<'a> {
                 *child = Open { item: id, shape };
                 depth += usize::from(!last.is_empty);
                 count += 1;
+                previous = Previous::start_of(shape);
             }
             brackets = &brackets[1..];
         }
@@ -167,7 +170,13 @@ impl<'a> Walk<'a> {
         let mut value_ends = Vec::new();
         let (shape, declares) = loop {
             let trie = self.shapes.trie()?;
-            match trie.recognise(simd, &padded, 0..written.len(), &mut value_ends) {
+            match trie.recognise(
+                simd,
+                &padded,
+                0..written.len(),
+                Previous::default(),
+                &mut value_ends,
+            ) {
                 Some((last, _)) => break (last.shape, last.declares),
                 None => self.learn(written)?,
             }

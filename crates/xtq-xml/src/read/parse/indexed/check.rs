@@ -75,7 +75,7 @@ pub(super) fn namespaces(
                 if !scopes.is_resolved(item.shape, scope)
                     && part.shapes.get(item.shape).depends_on_scope
                 {
-                    scopes.resolve(part, item, scope)?;
+                    scopes.resolve(&part, item, scope)?;
                 }
             }
         }

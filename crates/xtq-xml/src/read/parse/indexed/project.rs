@@ -12,7 +12,7 @@ use super::transitions::{Action, StateId, Transition, Transitions};
 use super::{Outer, Part};
 use crate::Name;
 use crate::chars::push_with_line_feeds;
-use crate::projection::Automaton;
+use crate::projection::{Automaton, State};
 use crate::read::content::{inside, split_instruction};
 use crate::read::fragment::{Content, Event};
 use crate::read::index::{Item, ItemId, Shapes};
@@ -42,6 +42,14 @@ struct Frame {
     in_record: bool,
 }
 
+impl Frame {
+    #[inline(always)]
+    fn entered(id: ItemId, item: &Item, transition: Transition) -> Frame {
+        let Transition { next: state, keeps_text, in_record, .. } = transition;
+        Frame { item: id, after: item.after, state, keeps_text, in_record }
+    }
+}
+
 /// The state of the walk over a tape.
 struct Walk {
     top: Frame,
@@ -65,10 +73,11 @@ impl Walk {
 
 impl<'a> Projector<'a, '_> {
     /// Leaves in `outer` the elements that are open at the end of the part.
+    #[inline(never)]
     pub(super) fn project<'o>(mut self, outer: &mut Vec<Outer<'o>>, text: &'o str) -> Option<()> {
         let items = self.part.tape.items();
         let mut walk = Walk {
-            top: self.frame(Item::NONE, Item::NONE, outer.last()?.state),
+            top: self.outer_frame(outer.last()?.state),
             frames: Vec::new(),
             recorded: 0,
             text_start: 0,
@@ -89,10 +98,9 @@ impl<'a> Projector<'a, '_> {
         self.leave_open(&mut walk, outer, text)
     }
 
-    #[inline]
-    fn frame(&self, item: ItemId, after: ItemId, id: StateId) -> Frame {
-        let state = self.transitions.state(id);
-        Frame { item, after, state: id, keeps_text: state.keeps_text, in_record: state.in_record }
+    fn outer_frame(&self, state: StateId) -> Frame {
+        let State { keeps_text, in_record, .. } = self.transitions.state(state);
+        Frame { item: Item::NONE, after: Item::NONE, state, keeps_text, in_record }
     }
 
     /// Returns the next item to look at.
@@ -105,7 +113,7 @@ impl<'a> Projector<'a, '_> {
         outer: &mut Vec<Outer<'_>>,
     ) -> Option<ItemId> {
         let transition =
-            self.transitions.get(walk.top.state, item.shape, self.part, self.automaton)?;
+            self.transitions.get(walk.top.state, item.shape, &self.part, self.automaton)?;
         self.text_up_to(walk, item.start());
         match transition.action {
             Action::Pass | Action::Unknown => return Some(id + 1),
@@ -115,18 +123,26 @@ impl<'a> Projector<'a, '_> {
                 return Some(item.after);
             }
             Action::Enter if item.after == id + 1 && !walk.top.keeps_text => {}
-            Action::Enter => walk.push(self.frame(id, item.after, transition.next)),
+            Action::Enter => walk.push(Frame::entered(id, item, transition)),
             Action::Record => {
                 self.record_up_to(walk, item.parent)?;
-                self.start(id, transition)?;
-                walk.push(self.frame(id, item.after, transition.next));
+                self.start(id, item, transition)?;
+                if item.after == id + 1 {
+                    // Most that is kept is a field, which needs no frame.
+                    if transition.keeps_text && item.end() < item.content_end() {
+                        self.text(item.end()..item.content_end());
+                    }
+                    self.after_element(walk, item, true);
+                    return Some(id + 1);
+                }
+                walk.push(Frame::entered(id, item, transition));
                 walk.recorded += 1;
                 self.allow_cut(walk);
             }
             Action::Section => self.section(item),
             Action::CloseOuter => {
                 let ended = outer.pop()?;
-                walk.top = self.frame(Item::NONE, Item::NONE, outer.last()?.state);
+                walk.top = self.outer_frame(outer.last()?.state);
                 if ended.state != Transitions::DEAD {
                     self.after_element(walk, item, true);
                 }
@@ -148,7 +164,7 @@ impl<'a> Projector<'a, '_> {
     }
 
     /// Ends an element whose start may have been recorded. Its parent is on top.
-    #[inline]
+    #[inline(always)]
     fn after_element(&mut self, walk: &mut Walk, item: &Item, is_recorded: bool) {
         let events = &mut self.content.events;
         let is_needless = |event: &mut Event| matches!(event, Event::Start { is_kept: false, .. });
@@ -184,7 +200,7 @@ impl<'a> Projector<'a, '_> {
         for &id in &self.part.tape.open {
             let item = self.part.tape.item(id);
             let from = outer.last()?.state;
-            let state = self.transitions.get(from, item.shape, self.part, self.automaton)?.next;
+            let state = self.transitions.get(from, item.shape, &self.part, self.automaton)?.next;
             if state != Transitions::DEAD {
                 innermost = id;
             }
@@ -214,9 +230,10 @@ impl<'a> Projector<'a, '_> {
             id = self.part.tape.item(id).parent;
         }
         while let Some(id) = walk.ancestors.pop() {
-            let passed = Frame { item: id, after: self.part.tape.item(id).after, ..walk.top };
+            let item = self.part.tape.item(id);
+            let passed = Frame { item: id, after: item.after, ..walk.top };
             let frame = walk.entered.pop_if(|frame| frame.item == id).unwrap_or(passed);
-            self.start(id, Transition::default())?;
+            self.start(id, item, Transition::default())?;
             walk.push(frame);
         }
         walk.recorded = walk.frames.len();
@@ -228,12 +245,11 @@ impl<'a> Projector<'a, '_> {
         self.first_line + self.part.tape.marks.line(offset)
     }
 
-    #[inline]
-    fn start(&mut self, id: ItemId, transition: Transition) -> Option<()> {
+    #[inline(always)]
+    fn start(&mut self, id: ItemId, item: &Item, transition: Transition) -> Option<()> {
         let Part { text, tape, dtd, .. } = self.part;
-        let item = tape.item(id);
         let line = self.line(item.start());
-        let names = self.scopes.resolve(self.part, item, self.runs.at(id))?;
+        let names = self.scopes.resolve(&self.part, item, self.runs.at(id))?;
         let Content { events, values, names: used, .. } = &mut *self.content;
         let name = self.scopes.number(names.element, used);
         events.push(Event::Start { name, line, is_kept: transition.is_kept });

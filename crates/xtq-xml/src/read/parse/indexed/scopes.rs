@@ -114,17 +114,17 @@ impl Scopes {
     }
 
     /// The names of an element, if it is well-formed in the scope inside its start tag.
-    #[inline]
+    #[inline(always)]
     pub(super) fn resolve(
         &mut self,
-        part: Part<'_>,
+        part: &Part<'_>,
         item: &Item,
         scope: ScopeId,
     ) -> Option<TagNames> {
-        match self.latest[item.shape as usize] {
-            (latest, names) if latest == Some(scope) => Some(names),
-            _ => self.look_up(part, item, scope),
+        if !self.is_resolved(item.shape, scope) {
+            self.look_up(*part, item, scope)?;
         }
+        Some(self.latest[item.shape as usize].1)
     }
 
     /// A name's number in the window, whose names it is added to if it is new there.
@@ -139,7 +139,7 @@ impl Scopes {
     }
 
     #[inline(never)]
-    fn look_up(&mut self, part: Part<'_>, item: &Item, scope: ScopeId) -> Option<TagNames> {
+    fn look_up(&mut self, part: Part<'_>, item: &Item, scope: ScopeId) -> Option<()> {
         let names = match self.resolved.get(&(item.shape, scope)) {
             Some(&names) => names,
             None => {
@@ -150,7 +150,7 @@ impl Scopes {
             }
         };
         self.latest[item.shape as usize] = (Some(scope), names);
-        Some(names)
+        Some(())
     }
 
     /// The element with no content and no values but its declarations', in one that declares all

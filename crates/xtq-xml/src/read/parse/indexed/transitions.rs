@@ -35,7 +35,10 @@ pub(super) enum Action {
 pub(super) struct Transition {
     pub(super) action: Action,
     pub(super) is_kept: bool,
-    pub(super) attribute_count: u16,
+    /// These two are of the next state.
+    pub(super) keeps_text: bool,
+    pub(super) in_record: bool,
+    attribute_count: u32,
     pub(super) next: StateId,
     first_attribute: u32,
 }
@@ -98,22 +101,23 @@ impl Transitions {
 
     #[inline]
     pub(super) fn kept_slots(&self, transition: Transition) -> &[KeptSlot] {
-        &self.slots[transition.first_attribute as usize..][..transition.attribute_count.into()]
+        &self.slots[transition.first_attribute as usize..][..transition.attribute_count as usize]
     }
 
-    /// `None` if the DTD changes attributes that may be kept, or if the table is overfull.
-    #[inline]
+    /// Fills an entry of the table, unless that has been done. `None` if the DTD changes attributes
+    /// that may be kept, or if the table is overfull.
+    #[inline(always)]
     pub(super) fn get(
         &mut self,
         from: StateId,
         shape: ShapeId,
-        part: Part<'_>,
+        part: &Part<'_>,
         automaton: &mut Automaton,
     ) -> Option<Transition> {
-        match self.row(from).get(shape as usize) {
-            Some(&known) if known.action != Action::Unknown => Some(known),
-            _ => self.learn(from, shape, part, automaton),
+        if self.row(from).get(shape as usize).is_none_or(|it| it.action == Action::Unknown) {
+            self.learn(from, shape, *part, automaton)?;
         }
+        Some(self.row(from)[shape as usize])
     }
 
     #[cold]
@@ -123,7 +127,7 @@ impl Transitions {
         shape: ShapeId,
         part: Part<'_>,
         automaton: &mut Automaton,
-    ) -> Option<Transition> {
+    ) -> Option<()> {
         if self.entries > 2 * MAX_ENTRIES {
             return None;
         }
@@ -138,7 +142,7 @@ impl Transitions {
         self.entries += self.shape_count.saturating_sub(row.len());
         row.resize(self.shape_count, Transition::default());
         row[shape as usize] = transition;
-        Some(transition)
+        Some(())
     }
 
     fn to_element(
@@ -165,7 +169,7 @@ impl Transitions {
                 }
             }
         }
-        let attribute_count = u16::try_from(self.slots.len() - first_attribute).ok()?;
+        let attribute_count = (self.slots.len() - first_attribute) as u32;
         let next = self.id_of(state);
         let action = match next {
             Transitions::DEAD if parent.keeps_text => Action::Gap,
@@ -175,6 +179,15 @@ impl Transitions {
             _ => Action::Enter,
         };
         let first_attribute = first_attribute as u32;
-        Some(Transition { action, is_kept: state.is_kept, attribute_count, next, first_attribute })
+        let State { is_kept, keeps_text, in_record, .. } = state;
+        Some(Transition {
+            action,
+            is_kept,
+            keeps_text,
+            in_record,
+            attribute_count,
+            next,
+            first_attribute,
+        })
     }
 }
