@@ -34,6 +34,7 @@ mod tuples;
 mod urls;
 mod why;
 mod witness;
+mod workers;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

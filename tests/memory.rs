@@ -181,3 +181,12 @@ fn the_library_returns_an_error_and_runs_on() {
     }
     assert_eq!(Query::compile("<a/>").unwrap().run_to_string([]).unwrap(), "<a/>\n");
 }
+
+#[test]
+fn text_that_no_query_reads_is_dropped_as_it_comes() {
+    for (opener, closer) in [("", ""), ("<![CDATA[", "]]>"), ("<!--", "-->")] {
+        let xml = format!("<r><a>{opener}{}{closer}</a><b>kept</b></r>", "x".repeat(60 << 20));
+        let ended = finish(xtq().args(["--max-memory", "40M", "/r/b/string()"]), xml.as_bytes());
+        assert_eq!((ended.code, ended.out.as_str()), (Some(0), "kept\n"), "{}", ended.err);
+    }
+}

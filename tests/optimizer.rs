@@ -43,6 +43,8 @@ fn compare(
     (eager.min_indexed, eager.read.window_size, eager.read.threads) = (0, 8, 1);
     let mut in_batches = eager.clone();
     in_batches.min_indexed = RunOptions::default().min_indexed;
+    let mut on_workers = eager.clone();
+    on_workers.read.threads = 3;
     let mut seen = BTreeMap::from_iter(features.iter().map(|&feature| (feature, 0)));
     let mut failures = 0;
     for seed in 0..seeds {
@@ -62,6 +64,7 @@ fn compare(
             let document = document(&mut generator);
             let given = result(&optimized, &document, &eager);
             let case = format!("seed {seed}\n{text}\n{document}");
+            assert_eq!(result(&optimized, &document, &on_workers), given, "{case}");
             match result(&plain, &document, &RunOptions::default()) {
                 Ok((expected, expected_warnings)) => {
                     let (given, warnings) = given.unwrap_or_else(|error| panic!("{case}\n{error}"));

@@ -142,3 +142,40 @@ impl<'p> Speculator<'p> {
         self.worker = worker;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use xtq_algebra::Program;
+    use xtq_xml::{Input, Projection};
+
+    use super::*;
+    use crate::{Format, Plan, RunOptions};
+
+    fn batch(xml: &str) -> Arc<Tree> {
+        let inputs = vec![Input::bytes("r.xml", xml.as_bytes())];
+        Arc::new(xtq_xml::read(inputs, &Default::default(), &Projection::everything()).unwrap())
+    }
+
+    #[test]
+    fn only_a_batch_that_fails_is_left_to_the_main_worker() {
+        let checked = xtq_sema::check("query //n=>$n construct sum({$n * 2})");
+        let lowered = xtq_lower::lower_program(&checked, xtq_lower::Target::Markup).unwrap();
+        let main = xtq_algebra::optimize(lowered.iter().last().unwrap(), &Default::default());
+        let plan = Plan::new(Program::new(Vec::new(), Arc::new(main.function)), Format::Xml);
+        let code = plan.executable().stream.as_ref().unwrap();
+        let mut task = Task { stream: plan.stream.as_ref().unwrap(), code, writing: None };
+        let (options, mut unused) = (RunOptions::default(), std::io::sink());
+        let mut main = plan.worker(Vec::new(), &options, &mut unused);
+        main.start_run(&code.main);
+        main.folds = folds::start(&code.folds, Extent::Whole);
+
+        let baseline = Arc::new(main.baseline(&task).unwrap());
+        let mut speculator = Speculator::new(main.shared.clone());
+        assert!(speculator.evaluate(baseline.clone(), batch("<r><n>x</n></r>")).is_none());
+        let result = speculator.evaluate(baseline, batch("<r><n>1</n><n>2</n></r>"));
+        // Were the result not taken, this other tree would be evaluated.
+        assert!(main.commit(&mut task, batch("<r><n>100</n></r>"), result).is_ok());
+        let Some(RunningFold::Aggregate(sum, _)) = main.folds.pop() else { panic!("one fold") };
+        assert_eq!(sum.finish().unwrap().as_integer(), Some(6));
+    }
+}

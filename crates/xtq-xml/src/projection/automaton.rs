@@ -70,6 +70,13 @@ impl Automaton {
         state
     }
 
+    /// The state of a child element that no step matches. Its steps are some of the parent's.
+    pub(crate) fn unmatched_child(&mut self, parent: State) -> State {
+        let steps = self.sets[parent.steps as usize].ids.iter().copied();
+        let inherited = steps.filter(|&id| self.projection.path(id).axis == Axis::Descendant);
+        State { in_record: parent.in_record, ..self.state(&[], inherited.collect()) }
+    }
+
     /// `None` if the element's attribute is dropped, and otherwise whether it is a record.
     pub(crate) fn attribute(&self, element: State, local: &str) -> Option<bool> {
         let mut verdict = element.keeps_subtree.then_some(false);

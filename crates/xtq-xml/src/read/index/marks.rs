@@ -6,6 +6,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 
+use crate::read::error::Extent;
+
 const BLOCK: usize = 64;
 /// How many blocks are classified before the closer looks at them.
 const STRIPE: usize = 64;
@@ -49,10 +51,22 @@ impl Marks {
         block.lines_before + (block.line_ends & below(offset % BLOCK)).count_ones()
     }
 
-    /// An offset that lies before `end` and not after the start of its line.
-    pub(in crate::read) fn before_line_of(&self, end: usize) -> usize {
-        let has_line_end = |block: &Block| block.line_ends != 0;
-        self.blocks[..end / BLOCK].iter().rposition(has_line_end).map_or(0, |index| index * BLOCK)
+    /// The extent of the start of the text.
+    #[inline(always)]
+    pub(super) fn extent<S: Simd>(&self, simd: S, text: &[u8]) -> Extent {
+        let last = text.len() / BLOCK;
+        let line_start = (0..=last).rev().find_map(|index| {
+            let in_text = if index == last { below(text.len() % BLOCK) } else { u64::MAX };
+            let end = (self.blocks[index].line_ends & in_text).checked_ilog2()?;
+            Some(index * BLOCK + end as usize + 1)
+        });
+        let (blocks, rest) = text[line_start.unwrap_or(0)..].as_chunks::<BLOCK>();
+        let mut columns = Extent::of(rest).columns;
+        for block in blocks {
+            let continuations = (u8x64::from_slice(simd, block) & 0xC0).simd_eq(0x80);
+            columns += u64::from(continuations.to_bitmask().count_zeros());
+        }
+        Extent { lines: self.line(text.len()).into(), columns }
     }
 
     /// Whether character data stands for itself.
@@ -109,8 +123,8 @@ impl Marks {
         self.brackets[self.bracket_count] = text.len() as u32;
     }
 
-    /// Classifies some blocks, which `bytes` start with. The loop makes no call, and so keeps its
-    /// vectors in registers: what needs a closer look is only noted.
+    /// Classifies some blocks, which `bytes` start with. What needs a closer look is only noted,
+    /// since a call in the loop would make the compiler spill its vectors.
     #[inline(always)]
     fn classify<S: Simd>(
         &mut self,
@@ -123,26 +137,26 @@ impl Marks {
         let mut base = blocks.start * BLOCK;
         let (mut count, mut lines) = (self.bracket_count, *lines_so_far);
         let brackets = &mut self.brackets[..];
-        let windows = bytes.windows(BLOCK + 1).step_by(BLOCK);
-        for (block, bytes) in self.blocks[blocks].iter_mut().zip(windows) {
-            let here = u8x64::from_slice(simd, &bytes[..BLOCK]);
-            let next = u8x64::from_slice(simd, &bytes[1..]);
+        let chunks = bytes.as_chunks::<BLOCK>().0.iter().zip(bytes[1..].as_chunks::<BLOCK>().0);
+        for (block, (here, next)) in self.blocks[blocks].iter_mut().zip(chunks) {
+            let (here, next) = (u8x64::from_slice(simd, here), u8x64::from_slice(simd, next));
             let feeds = here.simd_eq(b'\n');
-            let mut line_ends = feeds.to_bitmask();
-            let mut escapes = here.simd_eq(b'&').to_bitmask();
-            notes.ampersands.add(base, escapes);
-            let controls = here.simd_lt(b' ') & !feeds;
-            let suspects = here.simd_eq(0xEF) | (here.simd_eq(b']') & next.simd_eq(b'>'));
-            if (controls | suspects).any_true() {
-                let returns = here.simd_eq(b'\r');
-                let spaces = returns | here.simd_eq(b'\t');
-                escapes |= spaces.to_bitmask();
-                line_ends |= (returns & !next.simd_eq(b'\n')).to_bitmask();
-                notes.suspects.add(base, (suspects | (controls & !spaces)).to_bitmask());
-            }
-            *block = Block { line_ends, escapes, lines_before: lines };
-            lines += line_ends.count_ones();
+            let ampersands = here.simd_eq(b'&').to_bitmask();
+            *block =
+                Block { line_ends: feeds.to_bitmask(), escapes: ampersands, lines_before: lines };
+            notes.ampersands.add(base, ampersands);
+            let closers = here.simd_eq(b']') & next.simd_eq(b'>');
+            let rare = ((here.simd_lt(b' ') ^ feeds) | closers | here.simd_eq(0xEF)).to_bitmask();
             count += list_offsets(here.simd_eq(b'<').to_bitmask(), base, &mut brackets[count..]);
+            // No vector mask may be used after this branch: the compiler would take it apart.
+            if rare != 0 {
+                let returns = here.simd_eq(b'\r').to_bitmask();
+                let spaces = returns | here.simd_eq(b'\t').to_bitmask();
+                block.escapes |= spaces;
+                block.line_ends |= returns & !next.simd_eq(b'\n').to_bitmask();
+                notes.suspects.add(base, rare & !spaces);
+            }
+            lines += block.line_ends.count_ones();
             base += BLOCK;
         }
         (self.bracket_count, *lines_so_far) = (count, lines);

@@ -55,8 +55,17 @@ impl Pattern {
         pattern
     }
 
+    /// Near the end of the text it says no.
     #[inline(always)]
-    pub(super) fn matches<S: Simd>(&self, text: u8x32<S>) -> bool {
+    pub(super) fn is_at<S: Simd>(&self, simd: S, text: &[u8], at: u32) -> bool {
+        match ahead(text, at as usize) {
+            Some(bytes) => self.matches(u8x32::from_slice(simd, bytes)),
+            None => false,
+        }
+    }
+
+    #[inline(always)]
+    fn matches<S: Simd>(&self, text: u8x32<S>) -> bool {
         let same = text.simd_eq(u8x32::from_slice(text.simd, &self.bytes));
         !(same.to_bitmask() as u32) & self.mask == 0
     }
@@ -77,6 +86,26 @@ pub(super) struct Segment {
     pub(super) declares: bool,
     length: u8,
     followed_by: u8,
+}
+
+/// The first segment of the start tag that came at some place last time. Records repeat their
+/// structure, so it is tried before the hash table.
+#[derive(Clone, Default)]
+pub(super) struct Expected(Cell<SegmentId>);
+
+/// What comes after a start tag of one shape.
+#[derive(Clone)]
+#[repr(align(64))]
+pub(super) struct Sequel {
+    pub(super) end_tag: Pattern,
+    pub(super) first_child: Expected,
+    pub(super) next_sibling: Expected,
+}
+
+impl Sequel {
+    fn new(end_tag: Pattern) -> Sequel {
+        Sequel { end_tag, first_child: Expected::default(), next_sibling: Expected::default() }
+    }
 }
 
 /// An attribute or a declaration of a namespace, by its offsets in [`Shape::markup`].
@@ -153,10 +182,7 @@ pub(in crate::read) struct Shapes {
     buckets: Vec<SegmentId>,
     list: Vec<Shape>,
     /// By shape.
-    end_tags: Vec<Pattern>,
-    /// The first segment of the start tag that last came after each shape's start, and after its
-    /// end. Records repeat their structure, so it is tried before the hash table.
-    successors: Vec<Cell<SegmentId>>,
+    sequels: Vec<Sequel>,
     bytes: usize,
     /// Whether any shape depends on its scope.
     pub(in crate::read) depend_on_scope: bool,
@@ -175,8 +201,7 @@ impl Shapes {
             segments: Vec::new(),
             buckets: Vec::new(),
             list: Vec::new(),
-            end_tags: Vec::new(),
-            successors: Vec::new(),
+            sequels: Vec::new(),
             bytes: 0,
             depend_on_scope: false,
         }
@@ -186,8 +211,7 @@ impl Shapes {
         if self.buckets.is_empty() {
             self.buckets = vec![ROOT; 1 << BUCKET_BITS];
             self.list.resize_with(Shapes::FIRST as usize, Shape::default);
-            self.end_tags.resize(Shapes::FIRST as usize, Pattern::NEVER);
-            self.successors.resize(2 * Shapes::FIRST as usize, Cell::new(ROOT));
+            self.sequels.resize(Shapes::FIRST as usize, Sequel::new(Pattern::NEVER));
             self.push_segment(ROOT, Pattern::NEVER, 0, CONTENT);
         }
     }
@@ -210,12 +234,7 @@ impl Shapes {
     #[inline(always)]
     pub(super) fn trie(&self) -> Option<Trie<'_>> {
         let buckets = self.buckets.first_chunk()?;
-        Some(Trie {
-            segments: &self.segments,
-            buckets,
-            end_tags: &self.end_tags,
-            successors: &self.successors,
-        })
+        Some(Trie { segments: &self.segments, buckets, sequels: &self.sequels })
     }
 
     pub(super) fn add(&mut self, shape: Shape) {
@@ -235,8 +254,7 @@ impl Shapes {
         last.shape = self.list.len() as ShapeId;
         last.is_empty = shape.is_empty();
         last.declares = shape.slots.iter().any(|slot| slot.is_declaration);
-        self.end_tags.push(Pattern::new(format!("</{}>", shape.name()).as_bytes()));
-        self.successors.extend([Cell::new(ROOT), Cell::new(ROOT)]);
+        self.sequels.push(Sequel::new(Pattern::new(format!("</{}>", shape.name()).as_bytes())));
         self.bytes += shape.markup.len();
         self.depend_on_scope |= shape.depends_on_scope;
         self.list.push(shape);
@@ -302,24 +320,7 @@ fn bucket(parent: SegmentId, bytes: &[u8; WIDTH], length: usize) -> usize {
 pub(super) struct Trie<'a> {
     segments: &'a [Segment],
     buckets: &'a [SegmentId; 1 << BUCKET_BITS],
-    pub(super) end_tags: &'a [Pattern],
-    successors: &'a [Cell<SegmentId>],
-}
-
-/// The last tag before a start tag.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Previous(u32);
-
-impl Previous {
-    #[inline(always)]
-    pub(super) fn start_of(shape: ShapeId) -> Previous {
-        Previous(2 * shape)
-    }
-
-    #[inline(always)]
-    pub(super) fn end_of(shape: ShapeId) -> Previous {
-        Previous(2 * shape + 1)
-    }
+    pub(super) sequels: &'a [Sequel],
 }
 
 impl<'a> Trie<'a> {
@@ -332,17 +333,19 @@ impl<'a> Trie<'a> {
         simd: S,
         text: &[u8],
         Range { start, end: limit }: Range<usize>,
-        previous: Previous,
+        Expected(expected): &Expected,
         value_ends: &mut Vec<u32>,
     ) -> Option<(&'a Segment, usize)> {
         let bytes = ahead(text, start)?;
-        let successor = self.successors.get(previous.0 as usize)?;
-        let mut segment = self.segments.get(successor.get() as usize)?;
+        let mut segment = self.segments.get(expected.get() as usize)?;
         if !segment.pattern.matches(u8x32::from_slice(simd, bytes)) {
             segment = self.find(simd, ROOT, bytes)?;
-            successor.set(segment.id);
+            expected.set(segment.id);
         }
         let mut at = start + usize::from(segment.length);
+        if segment.followed_by == CONTENT {
+            return Some((segment, at));
+        }
         while segment.followed_by != CONTENT {
             if segment.followed_by != MORE_MARKUP {
                 at = find_quote(simd, text, at..limit, segment.followed_by)?;

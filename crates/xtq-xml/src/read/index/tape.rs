@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use super::marks::Marks;
 use super::{Shape, ShapeId};
+use crate::read::error::Extent;
 
 pub(in crate::read) type ItemId = u32;
 
 /// An element, a CDATA section, a comment, a processing instruction, or an *outer* end tag: one of
 /// an element that started before the text.
 #[derive(Clone, Copy, Default)]
+#[repr(align(32))]
 pub(in crate::read) struct Item {
     pub(in crate::read) shape: ShapeId,
     /// Where its markup starts and ends. For an element, that is the start tag.
@@ -59,6 +61,7 @@ pub(in crate::read) struct Tape {
     pub(in crate::read) marks: Marks,
     /// How many bytes of the text it covers.
     pub(in crate::read) length: usize,
+    pub(in crate::read) extent: Extent,
     /// Entries from `item_count` on are stale.
     pub(super) items: Vec<Item>,
     pub(super) item_count: usize,

@@ -4,9 +4,8 @@
 //! anything else, which the general tokenizer takes, one piece of markup at a time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::u8x32;
 
-use super::shapes::{Previous, WIDTH, ahead};
+use super::shapes::{Expected, WIDTH, ahead};
 use super::{Item, ItemId, Shape, ShapeId, Shapes, Tape, is_well_formed};
 use crate::read::parse::Skeleton;
 use crate::read::scan::tokens::{ScanStop, Tag, TagKind, Tokens, whole_text_length};
@@ -15,6 +14,10 @@ use crate::read::scan::tokens::{ScanStop, Tag, TagKind, Tokens, whole_text_lengt
 /// more new shapes than its length pays for is irregular.
 const BYTES_PER_NEW_SHAPE: usize = 512;
 const FREE_SHAPES: usize = 64;
+
+/// A text in which elements nest this deep is irregular. A depth is one byte, and so needs no check
+/// as an index.
+const MAX_DEPTH: usize = 256;
 
 /// An open element. The first entry of the stack stands for all that started before the text.
 #[derive(Clone, Copy)]
@@ -35,8 +38,8 @@ pub(super) struct Walk<'a> {
     /// The index of the next `<`.
     next: usize,
     /// Entries after `depth` are stale.
-    stack: Vec<Open>,
-    depth: usize,
+    stack: [Open; MAX_DEPTH],
+    depth: u8,
 }
 
 impl<'a> Walk<'a> {
@@ -53,14 +56,18 @@ impl<'a> Walk<'a> {
         tape.declaring.clear();
         tape.sections.clear();
         let shapes_left = FREE_SHAPES + text.len() / BYTES_PER_NEW_SHAPE;
-        let stack = vec![OUTSIDE; 32];
+        let stack = [OUTSIDE; MAX_DEPTH];
         Walk { text, max_outer_ends, tape, shapes, skeleton, shapes_left, next: 0, stack, depth: 0 }
     }
 
     /// `None` if the text is irregular or faulty.
     #[inline(always)]
     pub(super) fn run<S: Simd>(mut self, simd: S) -> Option<()> {
-        self.tape.marks.find(simd, self.text);
+        apart(
+            simd,
+            #[inline(always)]
+            || self.tape.marks.find(simd, self.text),
+        );
         if self.tape.marks.has_forbidden_char {
             return None;
         }
@@ -69,7 +76,8 @@ impl<'a> Walk<'a> {
             self.tape.items.resize(most_items, Item::default());
         }
         let length = loop {
-            simd.vectorize(
+            apart(
+                simd,
                 #[inline(always)]
                 || self.take_regular_tags(simd),
             );
@@ -84,6 +92,7 @@ impl<'a> Walk<'a> {
                 Err(_) => return None,
             }
         };
+        self.tape.extent = self.tape.marks.extent(simd, &self.text[..length]);
         self.finish(length);
         Some(())
     }
@@ -91,52 +100,55 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     fn take_regular_tags<S: Simd>(&mut self, simd: S) {
         let Some(trie) = self.shapes.trie() else { return };
-        let text = self.text;
-        let mut value_ends = std::mem::take(&mut self.tape.value_ends);
-        let items = &mut self.tape.items[..];
-        let stack = &mut self.stack[..];
-        let (mut count, mut depth) = (self.tape.item_count, self.depth);
-        let all_brackets = self.tape.marks.brackets();
-        let mut brackets = &all_brackets[self.next..];
-        let mut previous = Previous::default();
-        while let [start, limit, ..] = *brackets {
-            let Some(bytes) = ahead(text, start as usize) else { break };
-            let Some([parent, child]) = stack.get_mut(depth..depth + 2) else { break };
-            if bytes[1] == b'/' {
-                let end_tag = &trie.end_tags[parent.shape as usize];
-                if !end_tag.matches(u8x32::from_slice(simd, bytes)) {
+        let Tape { marks, items, item_count, value_ends, declaring, .. } = &mut *self.tape;
+        let (text, items) = (self.text, &mut items[..]);
+        let (mut count, mut depth) = (*item_count as ItemId, self.depth);
+        let mut brackets = &marks.brackets()[self.next..];
+        let mut expected = &Expected::default();
+        while let [start, next, ..] = *brackets {
+            let parent = self.stack[usize::from(depth)];
+            if ahead(text, start as usize).is_none_or(|bytes| bytes[1] == b'/') {
+                let sequel = &trie.sequels[parent.shape as usize];
+                if !sequel.end_tag.is_at(simd, text, start) {
                     break;
                 }
                 let item = &mut items[parent.item as usize];
-                (item.end_tag, item.after) = (start, count as ItemId);
+                (item.end_tag, item.after) = (start, count);
                 depth -= 1;
-                previous = Previous::end_of(parent.shape);
-            } else {
-                let first_value = value_ends.len() as u32;
-                let range = start as usize..limit as usize;
-                let found = trie.recognise(simd, text, range, previous, &mut value_ends);
-                let Some((last, end)) = found else {
-                    value_ends.truncate(first_value as usize);
-                    break;
-                };
-                let id = count as ItemId;
-                if last.declares {
-                    self.tape.declaring.push(id);
-                }
-                let shape = last.shape;
-                let (end, parent) = (end as u32, parent.item);
-                items[count] =
-                    Item { shape, start, end, end_tag: 0, parent, after: id + 1, first_value };
-                *child = Open { item: id, shape };
-                depth += usize::from(!last.is_empty);
-                count += 1;
-                previous = Previous::start_of(shape);
+                expected = &sequel.next_sibling;
+                brackets = &brackets[1..];
+                continue;
             }
+            let first_value = value_ends.len() as u32;
+            let found =
+                trie.recognise(simd, text, start as usize..next as usize, expected, value_ends);
+            let Some((last, end)) = found.filter(|_| depth < u8::MAX) else {
+                value_ends.truncate(first_value as usize);
+                break;
+            };
+            if last.declares {
+                declaring.push(count);
+            }
+            let shape = last.shape;
+            let sequel = &trie.sequels[shape as usize];
+            let item = &mut items[count as usize];
+            let (end, parent, after) = (end as u32, parent.item, count + 1);
+            *item = Item { shape, start, end, end_tag: 0, parent, after, first_value };
             brackets = &brackets[1..];
+            expected = &sequel.next_sibling;
+            if !last.is_empty && sequel.end_tag.is_at(simd, text, next) {
+                // Most elements hold only text, and need not go on the stack.
+                item.end_tag = next;
+                brackets = &brackets[1..];
+            } else if !last.is_empty {
+                depth += 1;
+                self.stack[usize::from(depth)] = Open { item: count, shape };
+                expected = &sequel.first_child;
+            }
+            count = after;
         }
-        self.next = all_brackets.len() - brackets.len();
-        (self.tape.item_count, self.depth) = (count, depth);
-        self.tape.value_ends = value_ends;
+        self.next = marks.brackets().len() - brackets.len();
+        (*item_count, self.depth) = (count as usize, depth);
     }
 
     fn is_at_limit(&self) -> bool {
@@ -146,9 +158,6 @@ impl<'a> Walk<'a> {
     /// Takes any one piece of markup.
     #[inline(always)]
     fn take_markup<S: Simd>(&mut self, simd: S, tag: Tag) -> Option<()> {
-        if self.stack.len() < self.depth + 2 {
-            self.stack.resize(2 * self.depth + 2, OUTSIDE);
-        }
         match tag.kind {
             TagKind::Start | TagKind::Empty => self.take_start_tag(simd, tag)?,
             TagKind::End => self.take_end_tag(tag)?,
@@ -174,7 +183,7 @@ impl<'a> Walk<'a> {
                 simd,
                 &padded,
                 0..written.len(),
-                Previous::default(),
+                &Expected::default(),
                 &mut value_ends,
             ) {
                 Some((last, _)) => break (last.shape, last.declares),
@@ -188,8 +197,8 @@ impl<'a> Walk<'a> {
             self.tape.declaring.push(item);
         }
         if tag.kind == TagKind::Start {
-            self.depth += 1;
-            self.stack[self.depth] = Open { item, shape };
+            self.depth = self.depth.checked_add(1)?;
+            self.stack[usize::from(self.depth)] = Open { item, shape };
         }
         Some(())
     }
@@ -210,7 +219,7 @@ impl<'a> Walk<'a> {
             self.tape.outer_ends.push(item);
             return Some(());
         }
-        let Open { item, shape } = self.stack[self.depth];
+        let Open { item, shape } = self.stack[usize::from(self.depth)];
         if tag.closed_name(self.text) != self.shapes.get(shape).name().as_bytes() {
             return None;
         }
@@ -232,7 +241,7 @@ impl<'a> Walk<'a> {
             start: tag.start() as u32,
             end: tag.end() as u32,
             end_tag: 0,
-            parent: self.stack[self.depth].item,
+            parent: self.stack[usize::from(self.depth)].item,
             after: id + 1,
             first_value: self.tape.value_ends.len() as u32,
         };
@@ -251,11 +260,19 @@ impl<'a> Walk<'a> {
     fn finish(self, length: usize) {
         let tape = self.tape;
         tape.length = length;
-        tape.depth_bound = self.stack.len();
+        // The stale entries show how deep the stack has been, and a leaf was never put on it.
+        tape.depth_bound =
+            1 + self.stack[1..].iter().take_while(|it| it.item != Item::NONE).count();
         tape.open.clear();
-        for open in &self.stack[1..=self.depth] {
+        for open in &self.stack[1..=usize::from(self.depth)] {
             tape.items[open.item as usize].after = Item::NONE;
             tape.open.push(open.item);
         }
     }
+}
+
+/// Runs a loop in a function of its own, in which it has all the registers to itself.
+#[inline(never)]
+fn apart<S: Simd>(simd: S, run: impl FnOnce()) {
+    simd.vectorize(run);
 }

@@ -82,7 +82,7 @@ impl IndexedParser {
                 boundary: &mut boundary,
             };
             projector.project(&mut outer, text)?;
-            extent = extent.then(extent_of(part));
+            extent = extent.then(tape.extent);
         }
         if let Some(index) = boundary {
             content.set_boundary(index);
@@ -138,9 +138,4 @@ impl IndexedParser {
 
 fn local_part(name: &str) -> &str {
     name.split_once(':').map_or(name, |(_, local)| local)
-}
-
-fn extent_of(Part { text, tape, .. }: Part<'_>) -> Extent {
-    let last_line = &text.as_bytes()[tape.marks.before_line_of(text.len())..];
-    Extent { lines: tape.marks.line(text.len()).into(), ..Extent::of(last_line) }
 }

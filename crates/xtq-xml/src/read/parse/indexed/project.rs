@@ -112,8 +112,7 @@ impl<'a> Projector<'a, '_> {
         item: &Item,
         outer: &mut Vec<Outer<'_>>,
     ) -> Option<ItemId> {
-        let transition =
-            self.transitions.get(walk.top.state, item.shape, &self.part, self.automaton)?;
+        let transition = self.transition_to(walk, item)?;
         self.text_up_to(walk, item.start());
         match transition.action {
             Action::Pass | Action::Unknown => return Some(id + 1),
@@ -150,6 +149,18 @@ impl<'a> Projector<'a, '_> {
         }
         walk.text_start = item.end();
         Some(id + 1)
+    }
+
+    #[inline(always)]
+    fn transition_to(&mut self, walk: &Walk, item: &Item) -> Option<Transition> {
+        // The row that the walk goes by learns the shape in either case.
+        let as_child =
+            self.transitions.get(walk.top.state, item.shape, &self.part, self.automaton)?;
+        if item.parent == walk.top.item {
+            return Some(as_child);
+        }
+        let from = self.transitions.inside_passed(walk.top.state, self.automaton);
+        self.transitions.get(from, item.shape, &self.part, self.automaton)
     }
 
     /// Ends the innermost element that was entered.
@@ -231,7 +242,8 @@ impl<'a> Projector<'a, '_> {
         }
         while let Some(id) = walk.ancestors.pop() {
             let item = self.part.tape.item(id);
-            let passed = Frame { item: id, after: item.after, ..walk.top };
+            let state = self.transitions.inside_passed(walk.top.state, self.automaton);
+            let passed = Frame { item: id, after: item.after, state, ..walk.top };
             let frame = walk.entered.pop_if(|frame| frame.item == id).unwrap_or(passed);
             self.start(id, item, Transition::default())?;
             walk.push(frame);

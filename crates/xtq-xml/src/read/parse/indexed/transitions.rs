@@ -16,7 +16,8 @@ const MAX_ENTRIES: usize = 128 << 10;
 pub(super) enum Action {
     #[default]
     Unknown,
-    /// Go on with the next item, as if this one were not there: what is in it fares the same.
+    /// Go on with the next item. No step matches this one, so whatever matches inside it would also
+    /// match in its place, and is found by the same row.
     Pass,
     /// Go on after it, since nothing in it is kept.
     Skip,
@@ -56,6 +57,8 @@ pub(super) struct Transitions {
     /// None of them is kept for itself: that is a matter of the transition to it.
     states: Vec<State>,
     ids: FxHashMap<State, StateId>,
+    /// By state, that of the elements which are passed in it, once it is known.
+    passed: Vec<Option<StateId>>,
     /// By state, and then by shape. A row is made when it is first needed.
     rows: Vec<Vec<Transition>>,
     slots: Vec<KeptSlot>,
@@ -70,7 +73,7 @@ impl Transitions {
     pub(super) fn start_window(&mut self, shapes: &Shapes) {
         if self.entries > MAX_ENTRIES || self.states.is_empty() {
             let (states, rows) = (vec![State::default()], vec![Vec::new()]);
-            *self = Transitions { states, rows, ..Transitions::default() };
+            *self = Transitions { states, rows, passed: vec![None], ..Transitions::default() };
         }
         self.shape_count = shapes.len();
     }
@@ -83,6 +86,7 @@ impl Transitions {
         *self.ids.entry(state).or_insert_with(|| {
             self.states.push(state);
             self.rows.push(Vec::new());
+            self.passed.push(None);
             self.entries += 1;
             self.states.len() as StateId - 1
         })
@@ -91,6 +95,16 @@ impl Transitions {
     #[inline]
     pub(super) fn state(&self, id: StateId) -> State {
         self.states[id as usize]
+    }
+
+    /// The state of an element that is passed in this one.
+    #[inline]
+    pub(super) fn inside_passed(&mut self, id: StateId, automaton: &mut Automaton) -> StateId {
+        if let Some(known) = self.passed[id as usize] {
+            return known;
+        }
+        let passed = self.id_of(automaton.unmatched_child(self.state(id)));
+        *self.passed[id as usize].insert(passed)
     }
 
     /// By shape. It may be too short, or hold [`Action::Unknown`].
@@ -175,7 +189,7 @@ impl Transitions {
             Transitions::DEAD if parent.keeps_text => Action::Gap,
             Transitions::DEAD => Action::Skip,
             _ if state.is_kept || state.keeps_text || attribute_count > 0 => Action::Record,
-            _ if next == from => Action::Pass,
+            _ if !parent.keeps_text && next == self.inside_passed(from, automaton) => Action::Pass,
             _ => Action::Enter,
         };
         let first_attribute = first_attribute as u32;
