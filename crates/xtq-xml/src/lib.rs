@@ -1,6 +1,6 @@
 //! Bytes to nodes, and nodes to bytes.
 //!
-//! This crate decompresses, decodes and parses XML in parallel windows, keeps the nodes that a
+//! This crate decompresses, decodes and parses XML on all cores, keeps the nodes that a
 //! [`Projection`] asks for in a compact [`Tree`], and writes them back.
 //! It knows nothing of queries.
 //!

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// How many threads parse: 0 for one on each core, 1 for the caller's alone.
+    /// How many threads work on the input: 0 for one on each core, 1 for the caller's alone.
     pub threads: usize,
     /// An encoding label that overrides the declaration, though not a byte-order mark.
     pub encoding: Option<String>,

@@ -169,6 +169,20 @@ proptest! {
     }
 }
 
+/// Later windows are parsed before the fault is reported, with the faulty tag as their ancestor.
+#[test]
+fn an_open_tag_with_a_quote_in_its_name_is_refused() {
+    let xml = format!("<rk='>'>{}</r>", "<a>&u;</a>".repeat(100));
+    let error = outcome(input(xml), &options(|it| (it.window_size, it.threads) = (200, 1)));
+    assert_eq!(error, "in:1:4: expected a space or the end of the tag here");
+}
+
+#[test]
+fn half_a_character_before_unfinished_markup_is_the_first_fault() {
+    let error = outcome(input(b"<r>\xE2<?p"), &options(|_| {}));
+    assert!(error.starts_with("in:1:4: the bytes here are not UTF-8"), "{error}");
+}
+
 /// Each is over a megabyte, and has every kind of place that a cut must not fall in.
 fn long_sections() -> [String; 3] {
     [

@@ -23,7 +23,7 @@ pub(crate) struct ReadFlags {
     /// Allow entities that name local files
     #[arg(long, help_heading = "Input")]
     external_entities: bool,
-    /// How many threads parse [default: one for each core]
+    /// How many threads work [default: one for each core]
     #[arg(long, value_name = "N", help_heading = "Input")]
     threads: Option<NonZeroUsize>,
 

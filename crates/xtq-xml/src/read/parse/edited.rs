@@ -129,8 +129,8 @@ impl<'a> EditedWindow<'a> {
             Ok(text) => (text, window.fault.clone()),
             Err(_) => {
                 let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-                let is_cut_off =
-                    str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none());
+                let is_cut_off = bytes.len() == window.text.len()
+                    && str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none());
                 let cause = window
                     .fault
                     .as_ref()

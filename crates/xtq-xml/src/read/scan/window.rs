@@ -100,7 +100,12 @@ impl Window {
     /// Makes an indexed window, which goes on with `rest`, one for roxmltree.
     pub(in crate::read) fn tokenized_with(mut self, rest: &[u8]) -> Window {
         self.text.extend_from_slice(rest);
-        (self.tags, self.fault) = tokenize(&self.text);
+        // The reopened tags are not scanned again: those of a faulty document may hold a lone quote.
+        let start = self.content_start();
+        let (tags, fault) = tokenize(&self.text[start..]);
+        let moved = |tag: Tag| Tag::new(tag.kind, start + tag.start(), start + tag.end());
+        self.tags.extend(tags.into_iter().map(moved));
+        self.fault = fault.map(|fault| fault.shifted(start));
         let mut open = Vec::new();
         for &tag in &self.tags {
             match tag.kind {
