@@ -1,12 +1,14 @@
 //! Tests of the whole product, through the library and the command.
 
 mod algebra;
+mod ancestors;
 mod cancel;
 mod codes;
 mod command;
 mod doubts;
 mod fmt;
 mod generate;
+mod generate_ancestors;
 mod generate_xquery;
 #[cfg(unix)]
 mod identity;

@@ -39,6 +39,7 @@ pub use {
     chars::{collapse_spaces, is_xml_char},
     dtd_outline::{DtdOutline, ModelToken},
     name::{LocalName, Name, is_ncname},
+    projection::{Field, Owner, Qualifier, Role},
     read::{
         Batch, Batching, Draft, Folders, Held, Helper, Helpers, Piece, Reader, Signal, Warning,
     },

@@ -1,12 +1,20 @@
 //! A plan: the functions to run, what to keep of each document, and whether the input can stream.
 
 mod attributes;
+mod division;
+mod guards;
+mod linearity;
 mod origins;
 mod partitions;
+mod places;
 mod projection;
 mod reach;
 mod records;
+mod routes;
+mod section_finder;
+mod sections;
 mod streaming;
+mod survey;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -16,9 +24,11 @@ use xtq_algebra::pattern::Source;
 use xtq_algebra::{Function, Model, Program};
 
 pub(crate) use self::attributes::{gives_only_elements, has_late_attribute};
+use self::division::{Division, Lines};
 use self::projection::Needs;
 use self::reach::Reach;
 pub(crate) use self::streaming::{Fold, Stream};
+use self::survey::Survey;
 use crate::Format;
 use crate::compile::Executable;
 
@@ -43,10 +53,21 @@ impl Plan {
     /// lowered to the shape that the format needs.
     pub fn new(program: Program, format: Format) -> Plan {
         let mut plan = Plan::simple(program, format);
-        plan.stream = streaming::split(&plan);
-        plan.needs =
-            Needs::of(&plan.program, plan.stream.as_ref().map_or(&[], |stream| &stream.records));
-        plan.needs.widen(&plan.reach);
+        let main = plan.program.main.clone();
+        let survey = Survey::of(&main);
+        let mut needs = Needs::of(&plan.program);
+        if survey.is_complete {
+            plan.reach.goes_up = None;
+            needs.add_surveyed(&main, &survey.kept);
+        }
+        needs.widen(&plan.reach);
+        plan.stream = streaming::split(&plan).and_then(|mut stream| {
+            let division = Division::of(&plan, &stream, &survey, Lines::OfAllNodes)?;
+            division.mark(needs.projection_mut(&stream.source));
+            stream.summary = division.summary(main.model);
+            Ok(stream)
+        });
+        plan.needs = needs;
         plan
     }
 
@@ -118,7 +139,7 @@ impl Plan {
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.stream {
-            Ok(stream) => writeln!(f, "{}", stream.summary())?,
+            Ok(stream) => writeln!(f, "{}", stream.summary)?,
             Err(reason) => writeln!(f, "streams: no, because {reason}")?,
         }
         write!(f, "{}\n{}", self.needs, self.program)

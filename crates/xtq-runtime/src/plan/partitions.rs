@@ -4,12 +4,13 @@
 //! This asks more than streaming does: a stream may keep a fold, a position or a count from batch
 //! to batch.
 
-use xtq_algebra::pattern::Source;
 use xtq_algebra::{Expr, Op, Operand};
 use xtq_diagnostics::Diagnostic;
 use xtq_xml::Projection;
 
+use super::division::{Division, Lines};
 use super::records::{BatchVariable, Contents, Records};
+use super::survey::Survey;
 use super::{Plan, Stream};
 use crate::{Format, RunError};
 
@@ -25,10 +26,11 @@ impl Plan {
         let reason = match self.by_record() {
             _ if !self.reads_inputs() => "it does not read its inputs; leave out `doc(…)`",
             _ if self.format != Format::JsonLines => "its format has a start or an end of its own",
-            Ok(stream) if stream.cuts_documents() => {
-                return Ok(self.needs.projection(&Source::Inputs));
+            Ok(division) => {
+                let mut records = Projection::new();
+                division.mark(&mut records);
+                return Ok(records);
             }
-            Ok(_) => return Ok(documents),
             Err(_) if each => return Ok(documents),
             Err(reason) => reason,
         };
@@ -41,7 +43,7 @@ impl Plan {
         Err(RunError::Query { function: None, diagnostic })
     }
 
-    fn by_record(&self) -> Result<&Stream, &str> {
+    fn by_record(&self) -> Result<Division, &str> {
         let main = self.unsplit_main();
         let stream = match &self.stream {
             Ok(stream) => stream,
@@ -59,12 +61,15 @@ impl Plan {
         }
         let batch = BatchVariable { var: stream.batch, holds: Contents::Matches(stream.root) };
         let is_join = |op: &Op| matches!(op, Op::Lookup(_) | Op::CountRelated(_));
+        let Ok(division) = Division::of(self, stream, &Survey::of(main), Lines::OfRecords) else {
+            return Err(super::streaming::RELATES);
+        };
         match Records::new(main).of(frame, batch) {
             _ if !stream.source.is_given() => Err("its records come from a document that it names"),
-            Some(_) if stream.takes_whole_roots() && frame.contains(&is_join) => {
+            Some(_) if division.takes_whole_roots() && frame.contains(&is_join) => {
                 Err("it joins different parts of a document")
             }
-            Some(_) => Ok(stream),
+            Some(_) => Ok(division),
             None => Err(what_it_keeps(stream, frame)),
         }
     }

@@ -5,13 +5,15 @@ use std::fmt;
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Source, Test};
 use xtq_algebra::probe::{NameWatch, Watch};
 use xtq_algebra::step::Step;
-use xtq_algebra::twig::{Condition, Twig};
+use xtq_algebra::twig::Condition;
 use xtq_algebra::{Expr, Function, Model, Op, Program, Reading};
 use xtq_functions::xdm;
 use xtq_value::with_stack;
 use xtq_xml::{Axis, NodeTest, PathId, Projection};
 
 use super::Reach;
+use super::routes::upwards;
+use super::survey::{Kept, turns};
 
 #[derive(Debug, Default)]
 pub(crate) struct Needs(Vec<Need>);
@@ -60,12 +62,11 @@ impl Needs {
         self.0.iter().all(|need| need.source != *source || need.is_whole)
     }
 
-    /// `records` are the levels of the main query whose nodes a batch must hold whole.
-    pub(super) fn of(program: &Program, records: &[LevelId]) -> Needs {
+    pub(super) fn of(program: &Program) -> Needs {
         // Any node could stand between two that `<<` asks about.
         if program.iter().any(|function| function.body.contains(&|op| *op == Op::JustBefore)) {
             let mut needs = Needs::default();
-            needs.add(&program.main, records);
+            needs.add(&program.main);
             for source in program.iter().flat_map(|function| function.patterns.sources()) {
                 let root = needs.root(source);
                 let any_element = xdm::NodeTest::Element(Default::default());
@@ -76,8 +77,8 @@ impl Needs {
             return needs;
         }
         let mut needs = Needs::default();
-        program.functions.iter().for_each(|function| needs.add(function, &[]));
-        needs.add(&program.main, records);
+        program.functions.iter().for_each(|function| needs.add(function));
+        needs.add(&program.main);
         needs
     }
 
@@ -90,13 +91,29 @@ impl Needs {
         need.map_or_else(Projection::everything, |need| need.projection.clone())
     }
 
-    fn add(&mut self, function: &Function, records: &[LevelId]) {
-        let mut walk = Walk {
-            needs: self,
-            function,
-            records,
-            reached: vec![None; function.patterns.iter().count()],
-        };
+    pub(super) fn projection_mut(&mut self, source: &Source) -> &mut Projection {
+        let need = self.root(source).need;
+        &mut self.0[need].projection
+    }
+
+    /// Adds what the function reads after it has gone up or sideways.
+    pub(super) fn add_surveyed(&mut self, function: &Function, kept: &[Kept]) {
+        let patterns = &function.patterns;
+        for Kept { level, route, with_content } in kept {
+            for level in upwards(patterns, *level) {
+                let LevelKind::Document(source) = &patterns[level].kind else { continue };
+                let root = self.root(source);
+                let reach = self.follow_twig(&root, route);
+                if *with_content {
+                    self.keep_whole(&reach);
+                }
+            }
+        }
+    }
+
+    fn add(&mut self, function: &Function) {
+        let mut walk =
+            Walk { needs: self, function, reached: vec![None; function.patterns.iter().count()] };
         for (_, level) in
             function.patterns.iter().filter(|(_, level)| level.kind == LevelKind::Root)
         {
@@ -163,21 +180,12 @@ impl Needs {
         }
     }
 
-    /// `record` is the step whose nodes a batch must hold whole.
-    fn follow_twig(
-        &mut self,
-        from: &ProjectedPath,
-        twig: &Twig,
-        record: Option<usize>,
-    ) -> ProjectedPath {
+    fn follow_twig(&mut self, from: &ProjectedPath, twig: &[Step]) -> ProjectedPath {
         let mut reach = from.clone();
-        for (at, step) in twig.0.iter().enumerate() {
+        for step in twig {
             // The first of the tests is the only one whose nodes can have anything below them.
             for test in step.local_tests().into_iter().enumerate().rev() {
                 let next = self.step(&reach, (step.axis(), test.1), &step.head());
-                if record == Some(at) {
-                    self.0[next.need].projection.mark_record(next.id);
-                }
                 if test.0 == 0 {
                     reach = next;
                 }
@@ -190,7 +198,7 @@ impl Needs {
 
     fn test(&mut self, node: &ProjectedPath, condition: &Condition) {
         with_stack(|| match condition {
-            Condition::Has(twig) => drop(self.follow_twig(node, twig, None)),
+            Condition::Has(twig) => drop(self.follow_twig(node, twig)),
             Condition::Compare(..) => {
                 self.list(node);
                 self.keep_whole(node);
@@ -217,7 +225,6 @@ const WHOLE: &str = ", with its content";
 struct Walk<'a> {
     needs: &'a mut Needs,
     function: &'a Function,
-    records: &'a [LevelId],
     /// For each level that matches nodes of a source.
     reached: Vec<Option<ProjectedPath>>,
 }
@@ -245,15 +252,11 @@ impl Walk<'_> {
                 if matches!(test, Some(Test::Equals(_))) {
                     self.needs.keep_whole(&reach);
                 }
-                if self.records.contains(&id) {
-                    self.needs.0[reach.need].projection.mark_record(reach.id);
-                }
                 Some(reach)
             }
             (LevelKind::Twig(edge), Some(from)) => {
                 edge.guards.iter().for_each(|guard| self.needs.test(from, guard));
-                let record = edge.record_step().filter(|_| self.records.contains(&id));
-                Some(self.needs.follow_twig(from, &edge.twig, record))
+                Some(self.needs.follow_twig(from, &edge.twig))
             }
             (LevelKind::Choice { by_side: false, .. } | LevelKind::Join, _) => from.cloned(),
             _ => {
@@ -281,6 +284,8 @@ impl Walk<'_> {
                     self.needs.keep_whole(&reach);
                 }
             }
+            // A step out of a node does not look inside it.
+            Op::Step(axis, _) if turns(axis) && matches!(read.operand().op, Op::Read(..)) => {}
             _ => with_stack(|| expr.args.iter().for_each(|arg| self.reads(arg))),
         }
     }

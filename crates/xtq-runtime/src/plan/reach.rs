@@ -8,11 +8,14 @@ use xtq_functions::xdm::{Axis, Operator};
 use xtq_value::with_stack;
 
 use super::origins::{Opened, relates_computed_documents};
+use super::survey::turns;
 
 #[derive(Debug, Default)]
 pub(crate) struct Reach {
     /// How it leaves the subtree of a node, if it does.
     looks_around: Option<String>,
+    /// The axis by which the main query goes up or sideways, until a survey has shown where to.
+    pub(super) goes_up: Option<String>,
     /// Whether it reads the inputs outside every pattern.
     pub(super) reads_inputs: bool,
     /// Whether it opens documents outside every pattern.
@@ -44,7 +47,12 @@ impl Reach {
         let has_collection = reach.named.contains(&Source::Collection(None));
         reach.reads_collection = has_collection;
         reach.reads_inputs = has_collection && reach.named.contains(&Source::Inputs);
-        program.iter().for_each(|function| function.body.visit(&mut |expr| reach.note(expr)));
+        for function in &program.functions {
+            function.body.visit(&mut |expr| reach.note(expr));
+        }
+        // A function may be given any node.
+        reach.looks_around = reach.looks_around.take().or(reach.goes_up.take());
+        program.main.body.visit(&mut |expr| reach.note(expr));
         if reach.reads_inputs {
             reach.named.push(Source::Inputs);
         }
@@ -58,6 +66,9 @@ impl Reach {
         use Axis::*;
         match &expr.op {
             Op::Step(Child | Descendant | DescendantOrSelf | Attribute | Itself, _) => {}
+            Op::Step(axis, _) if turns(*axis) => {
+                self.goes_up = Some(format!("the {} axis", axis.name()))
+            }
             Op::Step(axis, _) => self.looks_around = Some(format!("the {} axis", axis.name())),
             Op::Input => self.reads_inputs = true,
             Op::External(name, Semantics::XPath) => self.reads_inputs |= &**name == ".",
@@ -87,7 +98,7 @@ impl Reach {
 
     /// Why all of a source must be at hand, if it must.
     pub(super) fn needs_all_of(&self, source: &Source) -> Option<String> {
-        match &self.looks_around {
+        match self.looks_around.as_ref().or(self.goes_up.as_ref()) {
             Some(way) => Some(format!("{way} can lead from a node to any other")),
             None if source.is_given() => {
                 self.reads_inputs.then(|| "it reads the input in several ways".to_owned())

@@ -5,9 +5,13 @@
 //! each batch in turn.
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Part, Patterns, Source};
+use xtq_algebra::view::For;
 use xtq_algebra::{Expr, Function, MatchFilter, Model, Op, Reading, Semantics, Var};
+use xtq_functions::Aggregate;
 use xtq_functions::xdm::{NodeTest, Operator};
 use xtq_value::with_stack;
+
+use super::routes::can_have_role;
 
 /// A variable that holds the part of something that lies in the current batch.
 #[derive(Clone, Copy)]
@@ -31,6 +35,7 @@ pub(super) struct Records<'a> {
     model: Model,
     /// The levels whose matches are stored in rows and looked into later, and so must be whole.
     revisited: Vec<LevelId>,
+    has_join: bool,
 }
 
 impl Records<'_> {
@@ -49,12 +54,14 @@ impl Records<'_> {
             }
             _ => {}
         });
-        Records { patterns: &function.patterns, model: function.model, revisited }
+        let has_join =
+            function.body.contains(&|op| matches!(op, Op::Lookup(_) | Op::CountRelated(_)));
+        Records { patterns: &function.patterns, model: function.model, revisited, has_join }
     }
 
     /// The levels of the records, if `expr` takes them one at a time from `batch`.
     pub(super) fn of(&self, expr: &Expr, batch: BatchVariable) -> Option<Vec<LevelId>> {
-        let ignores_batch = |operand: &Expr| !looks_at(operand, batch.var);
+        let ignores_batch = |operand: &Expr| !self.looks_at(operand, batch.var);
         // Sorting or grouping stays within a record if its keys include the record itself.
         let keyed_by = |source: &Expr, keys: Vec<LevelId>| {
             self.of(source, batch)
@@ -72,13 +79,16 @@ impl Records<'_> {
             {
                 self.of_loop(batch.var, expr, &Expr::nothing(), batch)
             }
+            (Op::Let(_), [value, body], _) if self.reads_only_root_fields(value, batch.var) => {
+                self.of(body, batch)
+            }
             (Op::If, [test, then, otherwise], _)
                 if otherwise.is_nothing() && ignores_batch(test) =>
             {
                 self.of(then, batch)
             }
             // The nodes of one batch come before those of the next, and a record's lie in its own.
-            (Op::InOrder, [nodes], _)
+            (Op::InOrder | Op::Path(Model::Xdm, _), [nodes], _)
                 if nodes.free_variables().len() == 1 && !leaves_record(nodes) =>
             {
                 self.of(nodes, batch)
@@ -98,6 +108,52 @@ impl Records<'_> {
             }
             _ => None,
         })
+    }
+
+    /// Whether `expr` does more with a variable than store it in a row, or read a field of the root.
+    fn looks_at(&self, expr: &Expr, var: Var) -> bool {
+        match expr.op {
+            Op::Variable(other) => other == var,
+            Op::Row => false,
+            // A total is of many nodes, which would make too large a header.
+            Op::Aggregate(aggregate)
+                if aggregate != Aggregate::Empty && self.model == Model::Xdm =>
+            {
+                expr.mentions(var)
+            }
+            _ if self.root_field(expr, var).is_some() => false,
+            _ => with_stack(|| expr.args.iter().any(|arg| self.looks_at(arg, var))),
+        }
+    }
+
+    /// Whether it reads fields of the root, and gives the same in each batch.
+    pub(super) fn reads_only_root_fields(&self, expr: &Expr, matches: Var) -> bool {
+        self.model == Model::Xdm
+            && expr.mentions(matches)
+            && !self.looks_at(expr, matches)
+            && !expr.may_build()
+    }
+
+    /// The level, if `expr` is a plain path of XQuery from the input to a field of its root element,
+    /// such as `/osm/@version`. Each batch can be given that field as a header.
+    pub(super) fn root_field(&self, expr: &Expr, matches: Var) -> Option<LevelId> {
+        let roots = expr.as_for().filter(|each| each.source.is_variable(matches))?;
+        let documents =
+            roots.body.as_for().filter(|_| self.model == Model::Xdm && !self.has_join)?;
+        let is_read = |each: &For<&Expr>| matches!(each.body.op, Op::Read(..));
+        let nodes = documents.body.as_for().filter(is_read).map_or(documents.body, |it| it.source);
+        let (Op::Below(document, _), Op::Below(id, _)) = (&documents.source.op, &nodes.op) else {
+            return None;
+        };
+        let LevelKind::Twig(edge) = &self.patterns[*id].kind else { return None };
+        let is_plain = self.patterns[*document].kind == LevelKind::Document(Source::Inputs)
+            && nodes.operand().is_variable(documents.var)
+            && self.patterns[*id].children.is_empty()
+            && edge.guards.is_empty()
+            && edge.twig.len() > 1
+            && can_have_role(&edge.twig)
+            && edge.twig.iter().all(|step| !step.descends && step.filters.is_empty());
+        is_plain.then_some(*id)
     }
 
     fn of_loop(
@@ -142,6 +198,10 @@ impl Records<'_> {
         })
     }
 
+    pub(super) fn is_revisited(&self, level: LevelId) -> bool {
+        self.revisited.contains(&level)
+    }
+
     fn can_be_record(&self, id: LevelId) -> bool {
         match &self.patterns[id].kind {
             LevelKind::Twig(edge) => edge.record_step().is_some(),
@@ -175,7 +235,7 @@ impl Records<'_> {
             && (matches!(level.below, Part::Level(_)) || self.always_matches(&level.below))
     }
 
-    fn always_matches(&self, part: &Part) -> bool {
+    pub(super) fn always_matches(&self, part: &Part) -> bool {
         match part {
             Part::All(parts) => parts.iter().all(|part| self.always_matches(part)),
             // A required edge only drops a match that would give nothing in this batch anyway.
@@ -196,17 +256,9 @@ impl Records<'_> {
 fn leaves_record(nodes: &Expr) -> bool {
     nodes.contains(&|op| match op {
         Op::Apply(operator) => operator.opens_documents(),
-        _ => matches!(
-            op,
-            Op::Global(_) | Op::Call(_) | Op::External(_, Semantics::XPath) | Op::Invariant { .. }
-        ),
+        Op::Invariant { reads, .. } => reads.is_empty(),
+        _ => matches!(op, Op::Global(_) | Op::Call(_) | Op::External(_, Semantics::XPath)),
     })
-}
-
-/// Whether `expr` does more with a variable than store it in a row.
-fn looks_at(expr: &Expr, var: Var) -> bool {
-    expr.op == Op::Variable(var)
-        || expr.op != Op::Row && with_stack(|| expr.args.iter().any(|arg| looks_at(arg, var)))
 }
 
 /// The levels by whose matches a key tells rows apart.
@@ -220,7 +272,7 @@ pub(super) fn identities(key: &Expr) -> Vec<LevelId> {
 
 /// Whether `body` is loops over all the `count` levels below `choice`, and looks below it nowhere
 /// else.
-fn only_loops_over(body: &Expr, choice: Var, count: usize) -> bool {
+pub(super) fn only_loops_over(body: &Expr, choice: Var, count: usize) -> bool {
     let is_below =
         |expr: &Expr| matches!(expr.op, Op::Below(..)) && expr.operand().is_variable(choice);
     let nest = std::iter::successors(Some(body), |outer| {

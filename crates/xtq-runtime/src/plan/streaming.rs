@@ -5,7 +5,6 @@
 //! come.
 
 use xtq_algebra::pattern::{LevelId, LevelKind, Source};
-use xtq_algebra::step::Step;
 use xtq_algebra::view::Let;
 use xtq_algebra::{Expr, Function, Model, Op, Operand, Semantics, Var, Variables};
 use xtq_diagnostics::Span;
@@ -15,7 +14,7 @@ use xtq_value::with_stack;
 use super::records::{BatchVariable, Contents, Records, identities};
 use super::{Plan, has_late_attribute};
 
-const RELATES: &str =
+pub(super) const RELATES: &str =
     "it relates different parts of the document, as a join or a comparison with an aggregate does";
 
 #[derive(Debug)]
@@ -34,6 +33,8 @@ pub(crate) struct Stream {
     pub(crate) results: Var,
     pub(crate) folds: Vec<Fold>,
     pub(crate) records: Vec<LevelId>,
+    /// By which nodes it streams, in words.
+    pub(super) summary: String,
 }
 
 #[derive(Debug)]
@@ -97,6 +98,7 @@ pub(super) fn split(plan: &Plan) -> Result<Stream, String> {
         results,
         folds: folding.folds,
         records: splitter.records,
+        summary: String::new(),
     })
 }
 
@@ -153,6 +155,9 @@ impl Splitter<'_> {
         if self.records_of_open(expr, batch).is_some() {
             return self.loop_over_batches(expr, folding, blocked);
         }
+        if self.inline_root_fields(expr, batch.var) {
+            return with_stack(|| self.split(expr, folding, blocked));
+        }
         match expr.op {
             Op::Variable(_) => return Err(RELATES.to_owned()),
             Op::Try(..) => return Err("an error could take back what `try` has given".to_owned()),
@@ -178,6 +183,24 @@ impl Splitter<'_> {
             with_stack(|| self.split(operand, folding, blocked.or(reason.as_deref())))?;
         }
         Ok(())
+    }
+
+    /// Moves a `let` of the root's fields to where it is read, which may be in a loop over records.
+    fn inline_root_fields(&self, expr: &mut Expr, batch: Var) -> bool {
+        let Some(Let { var, value, body }) = expr.as_let() else { return false };
+        if !self.analysis.reads_only_root_fields(value, batch) {
+            return false;
+        }
+        let mut uses = 0;
+        body.visit(&mut |part| uses += usize::from(part.is_variable(var)));
+        // A cache lists the variables that it reads. A second use could make a record of a header.
+        if uses != 1 || body.contains(&|op| matches!(op, Op::Invariant { .. })) {
+            return false;
+        }
+        let mut body = body.clone();
+        body.replace(var, value);
+        *expr = body;
+        true
     }
 
     fn loop_over_batches(
@@ -284,45 +307,5 @@ impl Stream {
             .records
             .iter()
             .any(|&record| matches!(self.main.patterns[record].kind, LevelKind::Document(_)))
-    }
-
-    /// The path to a record's nodes, a step at a time.
-    fn steps(&self, record: LevelId) -> Vec<String> {
-        let patterns = &self.main.patterns;
-        let ancestors =
-            std::iter::successors(Some(record), |&level| Some(patterns[level].parent?.0));
-        let paths = ancestors.map(|level| match &patterns[level].kind {
-            LevelKind::Path(steps, _) => steps.iter().map(ToString::to_string).collect(),
-            LevelKind::Twig(edge) => {
-                let count = edge
-                    .record_step()
-                    .filter(|_| level == record)
-                    .map_or(usize::MAX, |last| last + 1);
-                edge.twig.0.iter().take(count).map(Step::head).collect()
-            }
-            _ => Vec::new(),
-        });
-        Vec::from_iter(paths).into_iter().rev().flatten().collect()
-    }
-
-    pub(super) fn takes_whole_roots(&self) -> bool {
-        self.records.iter().any(|&record| match self.steps(record).as_slice() {
-            [] => true,
-            [only] => !only.starts_with("//") || ["//*", "//node()"].contains(&only.as_str()),
-            _ => false,
-        })
-    }
-
-    pub(super) fn summary(&self) -> String {
-        if self.takes_whole_roots() {
-            return "streams: no, only a whole root element at a time, because each result may depend on all of it, as in a join".to_owned();
-        }
-        let mut paths =
-            Vec::from_iter(self.records.iter().map(|&record| self.steps(record).concat()));
-        paths.dedup();
-        match paths.join(" and ") {
-            paths if paths.is_empty() => "streams: yes".to_owned(),
-            paths => format!("streams: yes, by {paths}"),
-        }
     }
 }

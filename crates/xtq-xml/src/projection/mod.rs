@@ -1,8 +1,12 @@
 //! Says which nodes of the input are worth keeping.
 
 mod automaton;
+mod role_automaton;
+mod roles;
 
 pub(crate) use automaton::{Automaton, State};
+pub(crate) use role_automaton::{RoleAutomaton, StateId};
+pub use roles::{Field, Owner, Qualifier, Role};
 
 /// A path of a [`Projection`]. Only the projection that made it, or a clone of that, may be given
 /// it.
@@ -40,11 +44,19 @@ struct Path {
     next: Vec<PathId>,
     keeps_subtree: bool,
     is_record: bool,
+    roles: Vec<Role>,
 }
 
 impl Path {
     fn new(axis: Axis, test: NodeTest) -> Path {
-        Path { axis, test, next: Vec::new(), keeps_subtree: false, is_record: false }
+        Path {
+            axis,
+            test,
+            next: Vec::new(),
+            keeps_subtree: false,
+            is_record: false,
+            roles: Vec::new(),
+        }
     }
 }
 
@@ -96,7 +108,27 @@ impl Projection {
         self.paths[path.0].is_record = true;
     }
 
-    /// Keeps all that `other` keeps too. Its records do not become records here.
+    /// Gives a role to the elements or the attributes that `path` reaches.
+    #[doc(hidden)]
+    pub fn add_role(&mut self, path: PathId, role: Role) {
+        let roles = &mut self.paths[path.0].roles;
+        if !roles.contains(&role) {
+            roles.push(role);
+        }
+    }
+
+    pub(crate) fn roles(&self) -> impl Iterator<Item = &Role> {
+        self.paths.iter().flat_map(|path| &path.roles)
+    }
+
+    /// Whether a role depends on attributes, which include the declarations of namespaces.
+    pub(crate) fn has_attribute_roles(&self) -> bool {
+        let is_attribute = |path: &Path| matches!(path.test, NodeTest::Attribute(_));
+        self.paths.iter().any(|path| is_attribute(path) && !path.roles.is_empty())
+            || self.roles().any(|role| matches!(role, Role::Qualified(_, Qualifier::Namespace(_))))
+    }
+
+    /// Keeps all that `other` keeps too. Its records and its roles do not carry over.
     #[doc(hidden)]
     pub fn include(&mut self, other: &Projection) {
         let mut pending = vec![(Projection::ROOT, Projection::ROOT)];

@@ -4,14 +4,16 @@
 //! 2. `index` finds the tags of a chunk of that text, without knowing what came before it.
 //! 3. `scan` takes the chunks in order, reads the prolog, and cuts the text into windows.
 //! 4. `parse` checks a window and projects it to a fragment.
-//! 5. `stitch` takes the fragments in order, and divides them into batches.
-//! 6. `assemble` builds the tree of a batch.
+//! 5. `divide` moves the fragments' boundaries, if records read their ancestors.
+//! 6. `stitch` takes the fragments in order, and divides them into batches.
+//! 7. `assemble` builds the tree of a batch.
 //!
-//! `pipeline` runs the first four on every core, in `turns`. Steps 3 and 5 are serial, and short.
+//! `pipeline` runs the first four on every core, in `turns`. Steps 3, 5 and 6 are serial, and short.
 
 mod assemble;
 mod content;
 mod declaration;
+mod divide;
 mod dtd;
 mod error;
 mod fragment;
@@ -31,6 +33,7 @@ mod warning;
 use std::task::{Poll, ready};
 
 pub use self::assemble::Draft;
+use self::divide::{Divider, Step};
 pub use self::error::ReadError;
 pub use self::gate::Signal;
 pub use self::options::{Batching, ReadOptions};
@@ -64,6 +67,7 @@ pub struct Batch {
 pub struct Reader {
     /// `None` once the input has ended or failed.
     pipeline: Option<Pipeline>,
+    divider: Option<Divider>,
     stitcher: Stitcher,
     folders: Folders,
 }
@@ -78,7 +82,8 @@ impl Reader {
     ) -> Reader {
         let stitcher = Stitcher::new(batching, options);
         let folders = Folders::among(&inputs);
-        Reader { pipeline: Some(Pipeline::new(inputs, options, projection)), stitcher, folders }
+        let pipeline = Some(Pipeline::new(inputs, options, projection));
+        Reader { pipeline, divider: Divider::new(projection, batching, options), stitcher, folders }
     }
 
     /// What has been repaired or passed over so far, each with its place.
@@ -112,12 +117,20 @@ impl Reader {
             if let Some(draft) = self.stitcher.next_draft()? {
                 return Poll::Ready(Some(Ok(draft)));
             }
-            let next = if may_wait { pipeline.next() } else { ready!(pipeline.poll()) };
-            let Some(fragment) = next else {
-                self.pipeline = None;
-                return Poll::Ready(self.stitcher.last_draft().map(Ok));
+            let mut poll = || if may_wait { Poll::Ready(pipeline.next()) } else { pipeline.poll() };
+            let step = match &mut self.divider {
+                Some(divider) => ready!(divider.next(poll))?,
+                None => ready!(poll()).transpose()?.map(Step::Accept),
             };
-            self.stitcher.accept(fragment?)?;
+            match step {
+                Some(Step::Accept(fragment)) => {
+                    self.stitcher.accept(fragment)?;
+                    continue;
+                }
+                Some(Step::EndBatch) => {}
+                None => self.pipeline = None,
+            }
+            return Poll::Ready(self.stitcher.last_draft().map(Ok));
         }
         Poll::Ready(None)
     }

@@ -52,7 +52,7 @@ impl AttributeList {
     }
 
     /// The most that defaults add to a tag.
-    pub(super) fn cost(&self) -> usize {
+    pub(in crate::read) fn cost(&self) -> usize {
         self.cost
     }
 

@@ -118,6 +118,12 @@ impl Entities {
         self.indices.contains_key(name)
     }
 
+    /// Whether a reference may stand for elements.
+    pub(in crate::read) fn have_markup(&self) -> bool {
+        let mut templates = self.list.iter().filter_map(|entity| entity.in_content.as_ref().ok());
+        templates.any(|template| template.text.contains('<'))
+    }
+
     /// Adds an entity that is not declared yet, with its text or the reason that it cannot be used.
     pub(super) fn declare(&mut self, name: &str, text: Result<&str, &str>, is_external: bool) {
         let mut entity = text.map_or_else(Entity::unusable, |text| Entity {

@@ -3,19 +3,26 @@
 //! Nothing near a `<` tells whether it lies in a comment, or in a record of the same name, so the
 //! file is scanned from its start. Cutting stops at the first fault that the scan can see: the last
 //! piece then holds it, and no piece starts with ancestors that are wrong because of it.
+//!
+//! If the projection has [roles](crate::Role), a tracker decides where to cut. A piece's head then
+//! holds the headers of its ancestors too.
 
 use std::io;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use encoding_rs::{Encoding, UTF_8};
 
 use super::Window;
+use super::raw_element::RawElement;
 use super::scanner::CHEAP_TO_REOPEN;
 use super::serial::SerialScan;
 use super::tokens::{Tag, TagKind};
 use crate::Projection;
 use crate::projection::{Automaton, State};
 use crate::read::declaration::starts_declaration;
+use crate::read::divide::Tracker;
+use crate::read::dtd::Dtd;
 use crate::read::error::Extent;
 use crate::read::{Input, Piece, ReadError, ReadOptions, read};
 
@@ -42,6 +49,10 @@ pub fn cut_into_pieces(
         size,
         encoding,
         nesting: Nesting::new(records),
+        tracker: Tracker::new(records, true),
+        reads_attributes: records.has_attribute_roles(),
+        dtd: None,
+        tags: 0,
         passed: FilePosition { offset: start as u64, extent: Extent::default() },
         done: Vec::new(),
         current: Piece { encoding: encoding.name().to_owned(), ..Piece::default() },
@@ -52,8 +63,9 @@ pub fn cut_into_pieces(
             break;
         }
     }
-    cutter.done.push(cutter.current);
-    Ok(cutter.done)
+    // If the scan stopped early, nothing confirms the cuts in the elements that it left open.
+    cutter.revoke(cutter.tracker.as_ref().map(Tracker::settled));
+    Ok(cutter.done.into_iter().map(|(piece, _)| piece).chain([cutter.current]).collect())
 }
 
 /// A position in the file.
@@ -67,9 +79,16 @@ struct Cutter {
     size: u64,
     encoding: &'static Encoding,
     nesting: Nesting,
+    tracker: Option<Tracker>,
+    reads_attributes: bool,
+    /// The last one that was looked at.
+    dtd: Option<Arc<Dtd>>,
+    /// How many tags have been passed, which is the tracker's position.
+    tags: u64,
     /// The end of the last window, or the last cut in this one.
     passed: FilePosition,
-    done: Vec<Piece>,
+    /// Each with the tracker's position at its end.
+    done: Vec<(Piece, u64)>,
     current: Piece,
 }
 
@@ -78,18 +97,87 @@ impl Cutter {
     fn follow(&mut self, window: &Window, scanner: &SerialScan) -> Option<()> {
         let text = &window.text;
         let mut passed = window.body();
+        let mut text_start = passed;
+        self.note_dtd(window);
         for &tag in &window.tags[window.reopened..] {
+            self.record_content(&text[text_start..tag.start()]);
+            text_start = tag.end();
+            let is_allowed = self.track_start(tag.kind, tag.bytes(text));
             // Decoded text is never shorter than its bytes, so a piece may come out a little small.
             let length = self.passed.offset + (tag.start() - passed) as u64 - self.current.start;
-            let cost = self.nesting.opening.len().saturating_sub(CHEAP_TO_REOPEN) as u64;
-            if length >= self.size.max(cost) && self.nesting.can_cut_before(tag.kind) {
+            let cost = self.current.head.len().max(self.nesting.opening.len());
+            if length >= self.size.max(cost.saturating_sub(CHEAP_TO_REOPEN) as u64)
+                && self.nesting.can_cut_before(tag.kind, is_allowed)
+            {
                 self.pass(&text[std::mem::replace(&mut passed, tag.start())..tag.start()]);
                 self.cut(tag.kind, scanner)?;
             }
             self.nesting.follow(tag.kind, tag.bytes(text))?;
+            self.track_rest(tag.kind, tag.bytes(text));
         }
+        self.record_content(&text[text_start..]);
         self.pass(&text[passed..]);
         Some(())
+    }
+
+    /// The scan does not see the elements and the attributes that a DTD adds.
+    fn note_dtd(&mut self, window: &Window) {
+        if let (Some(tracker), Some(dtd)) = (&mut self.tracker, &window.dtd)
+            && !tracker.is_cautious
+            && !self.dtd.as_ref().is_some_and(|last| Arc::ptr_eq(last, dtd))
+        {
+            let has_defaults = dtd.attribute_lists.values().any(|list| list.cost() > 0);
+            tracker.is_cautious =
+                self.reads_attributes && has_defaults || dtd.entities.have_markup();
+            self.dtd = Some(dtd.clone());
+        }
+    }
+
+    /// Whether the tracker allows a cut before the tag, if there is a tracker and the tag starts an
+    /// element.
+    fn track_start(&mut self, kind: TagKind, tag: &[u8]) -> Option<bool> {
+        self.tags += 1;
+        let tracker = self.tracker.as_mut().filter(|_| kind.starts_element())?;
+        let element = RawElement { tag, opening: &self.nesting.opening, open: &self.nesting.open };
+        let is_allowed = tracker.start(&element, self.tags);
+        let revoked = tracker.take_revoked();
+        self.revoke(revoked);
+        Some(is_allowed)
+    }
+
+    fn track_rest(&mut self, kind: TagKind, tag: &[u8]) {
+        let Some(tracker) = &mut self.tracker else { return };
+        if tracker.wants_content() || tracker.wants_tags() && kind.is_element_tag() {
+            tracker.record(tag);
+        }
+        if matches!(kind, TagKind::End | TagKind::Empty) {
+            tracker.end();
+            let revoked = tracker.take_revoked();
+            self.revoke(revoked);
+        }
+    }
+
+    fn record_content(&mut self, text: &[u8]) {
+        if let Some(tracker) = self.tracker.as_mut().filter(|tracker| tracker.wants_content()) {
+            tracker.record(text);
+        }
+    }
+
+    /// Joins the pieces again that were cut apart after this position.
+    fn revoke(&mut self, since: Option<u64>) {
+        let Some(since) = since else { return };
+        while let Some((piece, _)) = self.done.pop_if(|(_, end)| *end > since) {
+            self.current = Piece { end: None, tail: String::new(), ..piece };
+        }
+    }
+
+    fn head(&mut self) -> Vec<u8> {
+        let Nesting { opening, open, .. } = &self.nesting;
+        let Some(recap) = self.tracker.as_mut().and_then(Tracker::recap) else {
+            return opening.clone();
+        };
+        let end = open.get(recap.depth).copied().unwrap_or(opening.len());
+        [&opening[..end], &recap.bytes].concat()
     }
 
     fn pass(&mut self, text: &[u8]) {
@@ -99,7 +187,7 @@ impl Cutter {
     }
 
     fn cut(&mut self, next: TagKind, scanner: &SerialScan) -> Option<()> {
-        let head = if next == TagKind::Prolog { Vec::new() } else { self.nesting.opening.clone() };
+        let head = if next == TagKind::Prolog { Vec::new() } else { self.head() };
         let head = String::from_utf8(head).ok()?;
         let tail = String::from_utf8(self.nesting.closers()).ok()?;
         let FilePosition { offset, extent: Extent { lines, columns } } = self.passed;
@@ -113,11 +201,8 @@ impl Cutter {
             let bare = Input::piece("", bare, folder, Box::new(io::empty()));
             read(vec![bare], &scanner.options, &Projection::new()).ok()?;
         }
-        self.done.push(Piece {
-            end: Some(offset),
-            tail,
-            ..std::mem::replace(&mut self.current, piece)
-        });
+        let ended = std::mem::replace(&mut self.current, piece);
+        self.done.push((Piece { end: Some(offset), tail, ..ended }, self.tags));
         Some(())
     }
 }
@@ -171,12 +256,12 @@ impl Nesting {
     }
 
     /// A piece starts only at an element or a document, so that no cut splits a text, or separates
-    /// a root from its comments.
-    fn can_cut_before(&mut self, kind: TagKind) -> bool {
+    /// a root from its comments. `is_allowed` is the tracker's verdict, if there is one.
+    fn can_cut_before(&mut self, kind: TagKind, is_allowed: Option<bool>) -> bool {
         if self.open.is_empty() {
             return self.is_after_root && (kind.starts_element() || kind == TagKind::Prolog);
         }
-        kind.starts_element() && !self.is_in_record()
+        kind.starts_element() && is_allowed.unwrap_or_else(|| !self.is_in_record())
     }
 
     fn is_in_record(&mut self) -> bool {

@@ -5,6 +5,7 @@ mod chunks;
 mod confirm;
 mod cutter;
 mod long_text;
+mod raw_element;
 mod scanner;
 mod serial;
 pub(super) mod tokens;
