@@ -31,7 +31,7 @@ pub(super) struct Pipeline {
     rest: Option<Chunks>,
     crew: Option<Crew>,
     /// Alive while the caller's threads take the place of a crew.
-    helpers: Weak<Arc<Turns>>,
+    helpers: Weak<()>,
     /// What the threads run under.
     pub(super) limits: Limits,
     /// How much more to parse on this thread before it is worth starting others.
@@ -117,9 +117,10 @@ impl Pipeline {
         self.start_crew();
         // Only a thread that nobody has to join may wait for a pipe.
         self.crew.take_if(|crew| !crew.reads_a_pipe);
-        let turns = Arc::new(self.turns.clone());
-        self.helpers = Arc::downgrade(&turns);
-        Some(Helpers { turns, threads: self.threads(), are_needed: self.crew.is_none() })
+        let alive = Arc::new(());
+        self.helpers = Arc::downgrade(&alive);
+        let (threads, are_needed) = (self.threads(), self.crew.is_none());
+        Some(Helpers { turns: self.turns.clone(), threads, are_needed, _alive: alive })
     }
 }
 
@@ -199,9 +200,11 @@ fn take_turns(turns: &Turns, is_dismissed: &AtomicBool) {
 /// Lets the caller's threads parse for a reader, in the place of its own, while this lives.
 #[doc(hidden)]
 pub struct Helpers {
-    turns: Arc<Arc<Turns>>,
+    turns: Arc<Turns>,
     threads: usize,
+    /// Not while the pipeline keeps its own threads, for a pipe.
     are_needed: bool,
+    _alive: Arc<()>,
 }
 
 impl Helpers {

@@ -305,7 +305,7 @@ impl Scanner {
             window.fault = Some(fault);
         }
         self.is_finished = window.ends_input || window.fault.is_some();
-        Job::Tokenized(window)
+        Job::Tokenized(Box::new(window))
     }
 }
 

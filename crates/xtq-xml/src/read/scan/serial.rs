@@ -38,7 +38,7 @@ impl Iterator for SerialScan {
         while !self.has_fault {
             if let Some(Job::Tokenized(window)) = self.ready.next() {
                 self.has_fault = window.fault.is_some();
-                return Some(window);
+                return Some(*window);
             }
             let mut claim = self.chunks.claim(&mut self.buffer)?.ok()?;
             let chunk = claim.read(&mut self.buffer);

@@ -11,7 +11,7 @@ use crate::read::index::{Guess, Tape};
 
 /// A window, as the scanner hands it on.
 pub(in crate::read) enum Job {
-    Tokenized(Window),
+    Tokenized(Box<Window>),
     Indexed(Box<Indexed>),
 }
 

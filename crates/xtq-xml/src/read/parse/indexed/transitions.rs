@@ -148,7 +148,7 @@ impl Transitions {
         let only = |action| Transition { action, ..Transition::default() };
         let transition = match shape {
             Shapes::OUTER_END_TAG => only(Action::CloseOuter),
-            Shapes::FIRST.. => self.to_element(from, shape, part, automaton)?,
+            Shapes::FIRST.. => self.for_element(from, shape, part, automaton)?,
             _ if self.state(from).keeps_text => only(Action::Section),
             _ => only(Action::Pass),
         };
@@ -159,7 +159,7 @@ impl Transitions {
         Some(())
     }
 
-    fn to_element(
+    fn for_element(
         &mut self,
         from: StateId,
         shape: ShapeId,
