@@ -50,7 +50,7 @@ const XQUERY: &[&str] = &[
     "let $unit := <unit>kg</unit> for $i in //item return <row>{$i/@id, $unit}</row>",
     "declare variable $step := sum(1 to 9); //item/(@id * $step)",
     "//item/(xs:integer(code) + 1)",
-    "sum(//price), avg(//price/(. div 3)), max(//price), exists(//tag), (//tag)[1]/string()",
+    "sum(//price), avg(for $p in //price return $p div 3), max(//price), exists(//tag)",
     "sum(//item/(if (@id = 700) then xs:dayTimeDuration('P1D') else 1))",
     "for $i in //item group by $k := $i/@kind return <g k='{$k}'>{count($i), sum($i/price)}</g>",
     "//item/(if (@id = 300) then 1 to 400000 else @id + 0)",

@@ -97,11 +97,14 @@ pub(super) struct Speculator<'p> {
     pub(super) worker: Worker<'p>,
     /// The baseline that the worker is at, if any.
     assumed: Option<Arc<Baseline<'p>>>,
+    /// Its trees that another thread still holds. Memory is freed fastest by the thread that
+    /// allocated it, and the main worker's time is the scarcest.
+    lent: Vec<Arc<Tree>>,
 }
 
 impl<'p> Speculator<'p> {
     pub(super) fn new(shared: Shared<'p>) -> Speculator<'p> {
-        Speculator { worker: Worker::new(shared, None), assumed: None }
+        Speculator { worker: Worker::new(shared, None), assumed: None, lent: Vec::new() }
     }
 
     /// `None` if the batch fails, or changes the state.
@@ -110,6 +113,8 @@ impl<'p> Speculator<'p> {
         baseline: Arc<Baseline<'p>>,
         tree: Arc<Tree>,
     ) -> Option<Speculated<'p>> {
+        self.lent.retain(|tree| Arc::strong_count(tree) > 1);
+        self.lent.push(tree.clone());
         if !self.assumed.take().is_some_and(|assumed| Arc::ptr_eq(&assumed, &baseline)) {
             self.assume(&baseline);
         }

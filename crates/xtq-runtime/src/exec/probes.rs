@@ -48,12 +48,15 @@ impl<'p> Worker<'p> {
         let found = match_pattern(self)?;
         // A search may call a function, whose match must leave these alone.
         let levels = std::mem::take(&mut self.probes.levels);
+        // What repeats in a batch withdraws a doubt, even if the batch has no row.
+        for (_, search) in function.evidence_queries() {
+            self.probes.progress(search).is_withdrawn |=
+                search.criteria.unless_several.iter().any(|&level| levels[level].has_several);
+        }
         let Value::Match(root) = found else { return Ok(found) };
         let routines = &self.frames.routine.evidence_queries;
         for ((span, search), routine) in function.evidence_queries().zip(routines) {
             let progress = self.probes.progress(search);
-            progress.is_withdrawn |=
-                search.criteria.unless_several.iter().any(|&level| levels[level].has_several);
             let is_open = !progress.is_withdrawn && progress.found.is_none();
             let observed = Observed {
                 patterns: &function.patterns,

@@ -81,7 +81,8 @@ pub(super) fn check_markup(text: &str, tags: &[Tag]) -> Result<(), Fault> {
 
 /// Checks a whole comment, from `<!--` to the first `-->`.
 pub(super) fn check_comment(written: &str) -> Result<(), Fault> {
-    match memmem::find(&written.as_bytes()[4..written.len() - 2], b"--") {
+    let inside = &written.as_bytes()[4..written.len() - 2];
+    match memchr::memchr_iter(b'-', inside).find(|&at| inside.get(at + 1) == Some(&b'-')) {
         Some(offset) => Err(Fault::new(4 + offset, "a comment cannot hold `--`")),
         None => Ok(()),
     }

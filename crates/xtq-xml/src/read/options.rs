@@ -53,15 +53,12 @@ impl Default for ReadOptions {
     }
 }
 
-impl ReadOptions {
-    /// How many threads may work, the caller's included.
-    pub(super) fn thread_count(&self) -> usize {
-        /// Beyond this, threads only wait for each other, and each holds memory.
-        const MAX_THREADS: usize = 16;
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let wanted = if self.threads == 0 { cores() } else { self.threads };
-        xtq_limits::threads_that_fit(wanted.min(MAX_THREADS))
-    }
+/// How many threads work, for a value of [`ReadOptions::threads`].
+pub(super) fn thread_count(wanted: usize) -> usize {
+    /// Beyond this, threads only wait for each other, and each holds memory.
+    const MAX_THREADS: usize = 16;
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    if wanted == 0 { cores() } else { wanted }.min(MAX_THREADS)
 }
 
 /// How the input is divided into batches. By default, one batch holds everything.

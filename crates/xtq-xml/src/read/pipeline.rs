@@ -14,6 +14,7 @@ use std::thread;
 use xtq_limits::Limits;
 
 use super::gate::Signal;
+use super::options::thread_count;
 use super::scan::{COST_OF_OPENING, Chunks};
 use super::turns::{Attempt, Parsed, Tools, Turns};
 use super::{Input, ReadError, ReadOptions};
@@ -86,7 +87,7 @@ impl Pipeline {
     fn threads(&mut self) -> usize {
         let Pipeline { threads, turns, limits, .. } = self;
         *threads.get_or_insert_with(|| {
-            let threads = turns.options.thread_count();
+            let threads = xtq_limits::threads_that_fit(thread_count(turns.options.threads));
             if threads > 1 {
                 *limits = Limits::current().branch();
                 turns.set_capacity(TURNS_AHEAD * threads);

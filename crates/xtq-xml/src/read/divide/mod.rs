@@ -23,7 +23,7 @@ use self::scan::{Cut, INDEX_BITS, Scan, add_lines};
 use self::tape::Recap;
 pub(super) use self::tracker::{Element, Tracker};
 use super::error::{Extent, refused};
-use super::fragment::{Content, Event, Fragment, Origin};
+use super::fragment::{Boundary, Content, Event, Fragment, Origin};
 use super::{Batching, ReadError, ReadOptions};
 use crate::Projection;
 
@@ -124,8 +124,7 @@ impl Divider {
         let base = self.scanned.fragments << INDEX_BITS;
         let lines = self.scanned.pass(&fragment);
         let mut cuts = Vec::new();
-        if let Ok(content) = &mut fragment.content {
-            content.boundary = None;
+        if let Ok(content) = &fragment.content {
             let scan = Scan::run(&mut self.tracker, content, base, lines);
             let revoked = scan.revoked.unwrap_or(u64::MAX);
             self.standing.truncate(self.standing.partition_point(|&cut| cut <= revoked));
@@ -175,10 +174,14 @@ impl Divider {
         let lines = self.released.pass(&fragment);
         self.since_copy = self.since_copy.saturating_add(fragment.size);
         let mut rest = None;
+        let parsed = take_boundary(&mut fragment);
         if let Some(cut) = cuts.iter().find(|cut| Some(cut.position) == chosen)
             && let Ok(content) = &mut fragment.content
         {
             match &cut.recap {
+                None if parsed.as_ref().is_some_and(|it| it.at.event == cut.index()) => {
+                    content.boundary = parsed;
+                }
                 None => content.set_boundary(cut.index()),
                 Some(recap) if self.is_worth_copying(recap) => {
                     rest = Some(split(content, cut, recap, lines).ok_or_else(|| lost("damaged"))?);
@@ -210,7 +213,8 @@ impl Divider {
     fn fail(&mut self, faulty: Fragment) -> Result<(), ReadError> {
         let mut last = None;
         for _ in self.released.fragments..self.scanned.fragments {
-            let fragment = self.pop()?.fragment;
+            let mut fragment = self.pop()?.fragment;
+            take_boundary(&mut fragment);
             self.released.pass(&fragment);
             last = Some(Origin { is_first_window: true, ..fragment.origin.clone() });
             if self.ready.is_empty() {
@@ -222,6 +226,11 @@ impl Divider {
         self.ready.extend(skipped.into_iter().chain([faulty]).map(Step::Accept));
         Ok(())
     }
+}
+
+/// The parser's boundary goes by records alone, and counts only if it is a cut here too.
+fn take_boundary(fragment: &mut Fragment) -> Option<Boundary> {
+    fragment.content.as_mut().ok()?.boundary.take()
 }
 
 fn lost(cause: impl std::fmt::Display) -> ReadError {

@@ -105,18 +105,48 @@ impl<'a> Scan<'a> {
             cuts: Vec::new(),
             revoked: None,
         };
-        let mut unclosed = unclosed_starts(&content.events);
-        for (index, &event) in content.events.iter().enumerate() {
+        let mut unclosed = unclosed_starts(content);
+        let mut outer_ends = 0;
+        let mut index = 0;
+        while let Some(&event) = content.events.get(index) {
             match event {
                 Event::Start { name, .. } => {
+                    if let Some(end) = scan.skip_whole_elements(index, outer_ends) {
+                        index = end;
+                        continue;
+                    }
                     let is_small = unclosed.pop_if(|start| *start == index).is_none();
                     scan.start(index, name, is_small);
                 }
-                Event::End => scan.end(index),
+                Event::End => {
+                    outer_ends += usize::from(scan.small == 0);
+                    scan.end(index);
+                }
                 _ => scan.pass(event),
             }
+            index += 1;
         }
         scan
+    }
+
+    /// Jumps over the run of small elements that starts here, if the parser's boundary tells where
+    /// it ends. In a document of small records that is nearly all of a fragment, which this serial
+    /// stage then need not look at. Returns the index after the run.
+    #[inline]
+    fn skip_whole_elements(&mut self, index: usize, outer_ends: usize) -> Option<usize> {
+        let boundary = self.content.boundary.as_ref()?;
+        let end = boundary.open.first().unwrap_or(&boundary.at);
+        let is_at_run = self.small == 0 && outer_ends == boundary.closed && index < end.event;
+        if !is_at_run || !self.tracker.may_skip_element() || self.tracker.depth() == 0 {
+            return None;
+        }
+        (self.text, self.values) = (end.text, end.values);
+        // A text may be a record too, and must not be cut from the rest of itself.
+        let is_after_element = matches!(self.content.events[end.event - 1], Event::End);
+        if is_after_element && self.tracker.can_cut_after_element() {
+            self.cut(end.event, self.tracker.depth());
+        }
+        Some(end.event)
     }
 
     #[inline]
@@ -198,10 +228,11 @@ impl<'a> Scan<'a> {
 }
 
 /// The indices of the starts whose elements do not end here, the last first.
-fn unclosed_starts(events: &[Event]) -> Vec<usize> {
+fn unclosed_starts(content: &Content) -> Vec<usize> {
+    let (from, open) = content.boundary.as_ref().map_or((0, &[][..]), |it| (it.at.event, &it.open));
     let mut starts = Vec::new();
     let mut ends = 0_usize;
-    for (index, event) in events.iter().enumerate().rev() {
+    for (index, event) in (from..content.events.len()).zip(&content.events[from..]).rev() {
         match event {
             Event::End => ends += 1,
             Event::Start { .. } if ends > 0 => ends -= 1,
@@ -209,6 +240,7 @@ fn unclosed_starts(events: &[Event]) -> Vec<usize> {
             _ => {}
         }
     }
+    starts.extend(open.iter().rev().skip(ends).map(|start| start.event));
     starts
 }
 

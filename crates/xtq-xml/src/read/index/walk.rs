@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use super::shapes::{Expected, WIDTH, ahead};
 use super::{Item, ItemId, Shape, ShapeId, Shapes, Tape, is_well_formed};
 use crate::read::parse::Skeleton;
-use crate::read::scan::tokens::{ScanStop, Tag, TagKind, Tokens, whole_text_length};
+use crate::read::scan::tokens::{ScanStop, Tag, TagKind, markup_at, whole_text_length};
 
 /// Learning a shape takes about as long as roxmltree needs for this many bytes. A text that has
 /// more new shapes than its length pays for is irregular.
@@ -85,7 +85,7 @@ impl<'a> Walk<'a> {
             if start == self.text.len() {
                 break self.end_of_last_text();
             }
-            match Tokens::new(self.text, start).next_tag() {
+            match markup_at(self.text, start) {
                 Ok(tag) if tag.kind == TagKind::End && self.is_at_limit() => break start,
                 Ok(tag) => self.take_markup(simd, tag)?,
                 Err(ScanStop::Unfinished(_)) => break start,

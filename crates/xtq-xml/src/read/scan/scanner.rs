@@ -277,6 +277,7 @@ impl Scanner {
             return self.last_window(Some(Fault::new(end, refused(exceeded))));
         }
         let mut next = self.window.successor();
+        next.tags.reserve(self.window.tags.len().min(LARGE_TEXT / 16) * 5 / 4);
         self.open_tags().for_each(|tag| next.reopen(tag.bytes(text)));
         next.text.extend_from_slice(&text[end..]);
         let open = Vec::from_iter(self.open_tags());

@@ -212,6 +212,14 @@ fn mask_of(block: &[u8; BLOCK]) -> u64 {
     words.enumerate().fold(0, |mask, (index, bits)| mask | bits << (8 * index))
 }
 
+/// The markup that starts at a `<`.
+pub(in crate::read) fn markup_at(text: &[u8], start: usize) -> Result<Tag, ScanStop> {
+    match text.get(start + 1) {
+        Some(b'!' | b'?') => delimited(text, start),
+        _ => Tokens::new(text, start).next_tag(),
+    }
+}
+
 /// A comment, a CDATA section or a processing instruction.
 fn delimited(text: &[u8], start: usize) -> Result<Tag, ScanStop> {
     const FORMS: [(&[u8], &[u8], TagKind); 4] = [
@@ -226,13 +234,22 @@ fn delimited(text: &[u8], start: usize) -> Result<Tag, ScanStop> {
         Some((.., TagKind::Prolog)) => Err(ScanStop::Doctype(start)),
         Some(&(opener, closer, kind)) => {
             let length =
-                memmem::find(&rest[opener.len()..], closer).ok_or(ScanStop::Unfinished(start))?;
+                find_closer(&rest[opener.len()..], closer).ok_or(ScanStop::Unfinished(start))?;
             Ok(Tag::new(kind, start, start + opener.len() + length + closer.len()))
         }
         None => {
             let cause = "`<!` must start `<!--`, `<![CDATA[` or `<!DOCTYPE`, in those capitals";
             Err(ScanStop::Fault(Box::new(Fault::new(start, cause))))
         }
+    }
+}
+
+/// Most sections are short, and end at their first `>`. Only for the others is a searcher set up.
+fn find_closer(text: &[u8], closer: &[u8]) -> Option<usize> {
+    let first = memchr::memchr(b'>', text)? + 1;
+    match text[..first].strip_suffix(closer) {
+        Some(inside) => Some(inside.len()),
+        None => memmem::find(text, closer),
     }
 }
 

@@ -1,7 +1,7 @@
 //! What lies outside the root elements: declarations, document types, comments and space.
 
 use super::scanner::{Scanner, too_deep};
-use super::tokens::{ScanStop, Tag, TagKind, Tokens, doctype_end};
+use super::tokens::{ScanStop, Tag, TagKind, doctype_end, markup_at};
 use crate::chars::leading_space;
 use crate::read::Warning;
 use crate::read::declaration::{self, Heads, starts_declaration};
@@ -31,7 +31,7 @@ impl Scanner {
     pub(super) fn scan_top_level(&mut self) -> Result<bool, ScanStop> {
         let start = self.next_markup()?;
         let text = &self.window.text;
-        let mut tag = match Tokens::new(text, start).next_tag() {
+        let mut tag = match markup_at(text, start) {
             Err(ScanStop::Doctype(_)) => return self.scan_doctype(start),
             tag => tag?,
         };

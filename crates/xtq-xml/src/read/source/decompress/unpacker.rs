@@ -2,7 +2,6 @@
 
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
-use std::thread;
 
 use xtq_limits::Exceeded;
 
@@ -10,9 +9,7 @@ use super::format::{FIXED_READ, Format};
 use super::lookahead::{Lookahead, Plan};
 use super::packed::Packed;
 use super::workers::{Job, Output};
-
-/// Each worker holds several megabytes.
-const MAX_THREADS: usize = 16;
+use crate::read::options::thread_count;
 
 /// When threads are worth their cost. Sizes are in bytes.
 #[derive(Clone, Copy)]
@@ -125,12 +122,9 @@ impl<F: Format> Unpacker<F> {
 
     fn start_threads(&mut self) {
         self.may_start_threads = false;
-        let threads = match self.threading.threads {
-            0 => thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        };
+        let threads = thread_count(self.threading.threads);
         if threads > 1 {
-            self.lookahead = Lookahead::start::<F>(&mut self.packed, threads.min(MAX_THREADS));
+            self.lookahead = Lookahead::start::<F>(&mut self.packed, threads);
         }
     }
 
