@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use xtq_algebra::step::Step;
 use xtq_algebra::twig::{Condition, Filter};
-use xtq_value::with_stack;
+use xtq_value::{Comparison, with_stack};
 use xtq_xml::{Kind, NodeId, Tree};
 
 use super::Walked;
@@ -14,7 +14,7 @@ use super::compare::compare;
 /// Conditions that nest no deeper than this fit in the stack that the caller has kept free.
 const SHALLOW: u32 = 8;
 
-/// All the children and attributes of a subtree of so many nodes are tested, whatever is needed.
+/// The children and the attributes of a subtree of so many nodes are tested in a plain loop.
 const SMALL_SUBTREE: NodeId = 24;
 
 /// How many of a path's nodes are needed.
@@ -116,17 +116,18 @@ impl<'a> Walker<'a> {
     fn step_below(&mut self, parent: NodeId, step: &Step, needed: Needed) -> Walked {
         let tree = &**self.tree;
         let end = tree.end(parent);
-        if !step.filters.is_empty() || end - parent > SMALL_SUBTREE {
+        if end - parent > SMALL_SUBTREE || step.counts_positions() {
             return self.filtered_step_below(parent, step, needed);
         }
         // Most steps go to a field of a small record, where setting up a search would cost the most.
         let refused = |exceeded: xtq_limits::Exceeded| (exceeded.into(), step.span);
         let mut id = parent + 1;
         while id < end {
-            if step.test.accepts(tree, id)
-                && (tree.kind(id) == Kind::Attribute) == step.is_attribute
-            {
+            if selects(step, tree, id) && self.all_hold(step.conditions(), id)? {
                 xtq_limits::push(self.stack, id).map_err(refused)?;
+                if needed == Needed::One {
+                    break;
+                }
             }
             id = tree.end(id);
         }
@@ -219,11 +220,33 @@ impl<'a> Walker<'a> {
         id: NodeId,
     ) -> Walked<bool> {
         for condition in conditions {
-            if !self.holds(condition, id)? {
+            if !self.compare_field(condition, id).map_or_else(|| self.holds(condition, id), Ok)? {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Settles the commonest condition, `field = "text"` on a small record, with no stack and no call.
+    #[inline(always)]
+    fn compare_field(&self, condition: &Condition, parent: NodeId) -> Option<bool> {
+        let Condition::Has(twig) = condition else { return None };
+        let [step @ Step { descends: false, .. }] = &twig[..] else { return None };
+        let [Filter::Holds(Condition::Compare(Comparison::Equal, constant, _))] = &step.filters[..]
+        else {
+            return None;
+        };
+        let tree = &**self.tree;
+        let end = tree.end(parent);
+        let wanted = constant.as_str().filter(|_| end - parent <= SMALL_SUBTREE)?;
+        let mut id = parent + 1;
+        while id < end {
+            if selects(step, tree, id) && tree.text(id) == wanted {
+                return Some(true);
+            }
+            id = tree.end(id);
+        }
+        Some(false)
     }
 
     fn holds(&mut self, condition: &Condition, id: NodeId) -> Walked<bool> {
@@ -260,4 +283,10 @@ impl<'a> Walker<'a> {
 /// Whether a step can test the nodes of a subtree in turn, with no regard to their parents.
 fn is_scan(step: &Step) -> bool {
     step.descends && !step.counts_positions()
+}
+
+/// Whether a child or an attribute lies on the step's axis and passes its test.
+#[inline(always)]
+fn selects(step: &Step, tree: &Tree, id: NodeId) -> bool {
+    step.test.accepts(tree, id) && (tree.kind(id) == Kind::Attribute) == step.is_attribute
 }

@@ -114,62 +114,67 @@ impl Marks {
             if self.brackets.len() < self.bracket_count + ROOM {
                 self.brackets.resize(2 * self.bracket_count + ROOM, 0);
             }
-            self.classify(simd, blocks, bytes, &mut lines, &mut notes);
+            self.classify(simd, blocks.clone(), bytes, &mut notes);
+            self.bracket_count += notes.brackets.list(&mut self.brackets[self.bracket_count..]);
             self.list_references(text, &mut notes);
-            for &(base, suspects) in notes.suspects.take() {
-                self.inspect(text, base, suspects);
+            for &(base, rare) in notes.rare.take() {
+                let spaces = self.add_spaces(simd, base, &bytes[base - blocks.start * BLOCK..]);
+                if rare != spaces {
+                    self.inspect(text, base, rare ^ spaces);
+                }
+            }
+            for block in &mut self.blocks[blocks] {
+                block.lines_before = lines;
+                lines += block.line_ends.count_ones();
             }
         }
         self.brackets[self.bracket_count] = text.len() as u32;
     }
 
-    /// Classifies some blocks, which `bytes` start with. What needs a closer look is only noted,
-    /// since a call in the loop would make the compiler spill its vectors.
+    /// Classifies some blocks, which `bytes` start with. The loop only takes notes. A call in it would
+    /// make the compiler spill its vectors, and a branch may make it take them apart byte by byte.
     #[inline(always)]
     fn classify<S: Simd>(
         &mut self,
         simd: S,
         blocks: Range<usize>,
         bytes: &[u8],
-        lines_so_far: &mut u32,
         notes: &mut Notes,
     ) {
         let mut base = blocks.start * BLOCK;
-        let (mut count, mut lines) = (self.bracket_count, *lines_so_far);
-        let brackets = &mut self.brackets[..];
         let chunks = bytes.as_chunks::<BLOCK>().0.iter().zip(bytes[1..].as_chunks::<BLOCK>().0);
         for (block, (here, next)) in self.blocks[blocks].iter_mut().zip(chunks) {
             let (here, next) = (u8x64::from_slice(simd, here), u8x64::from_slice(simd, next));
             let feeds = here.simd_eq(b'\n');
-            let ampersands = here.simd_eq(b'&').to_bitmask();
-            *block =
-                Block { line_ends: feeds.to_bitmask(), escapes: ampersands, lines_before: lines };
-            notes.ampersands.add(base, ampersands);
+            block.line_ends = feeds.to_bitmask();
+            block.escapes = here.simd_eq(b'&').to_bitmask();
+            notes.ampersands.add(base, block.escapes);
+            notes.brackets.add(base, here.simd_eq(b'<').to_bitmask());
+            let controls = here.simd_lt(b' ') ^ feeds;
             let closers = here.simd_eq(b']') & next.simd_eq(b'>');
-            let rare = ((here.simd_lt(b' ') ^ feeds) | closers | here.simd_eq(0xEF)).to_bitmask();
-            count += list_offsets(here.simd_eq(b'<').to_bitmask(), base, &mut brackets[count..]);
-            // No vector mask may be used after this branch: the compiler would take it apart.
-            if rare != 0 {
-                let returns = here.simd_eq(b'\r').to_bitmask();
-                let spaces = returns | here.simd_eq(b'\t').to_bitmask();
-                block.escapes |= spaces;
-                block.line_ends |= returns & !next.simd_eq(b'\n').to_bitmask();
-                notes.suspects.add(base, rare & !spaces);
-            }
-            lines += block.line_ends.count_ones();
+            notes.rare.add(base, (controls | closers | here.simd_eq(0xEF)).to_bitmask());
             base += BLOCK;
         }
-        (self.bracket_count, *lines_so_far) = (count, lines);
+    }
+
+    /// Marks the tabs and the carriage returns of the block that `bytes` start with, and returns them.
+    #[inline(always)]
+    fn add_spaces<S: Simd>(&mut self, simd: S, base: usize, bytes: &[u8]) -> u64 {
+        let block = &mut self.blocks[base / BLOCK];
+        let here = u8x64::from_slice(simd, &bytes[..BLOCK]);
+        let before_feeds = block.line_ends >> 1 | u64::from(bytes[BLOCK] == b'\n') << (BLOCK - 1);
+        let returns = here.simd_eq(b'\r').to_bitmask();
+        let spaces = returns | here.simd_eq(b'\t').to_bitmask();
+        block.line_ends |= returns & !before_feeds;
+        block.escapes |= spaces;
+        spaces
     }
 
     #[inline(always)]
     fn list_references(&mut self, text: &[u8], notes: &mut Notes) {
         // The room after the brackets is free until the next stripe.
-        let mut count = 0;
         let room = &mut self.brackets[self.bracket_count..];
-        for &(base, ampersands) in notes.ampersands.take() {
-            count += list_offsets(ampersands, base, &mut room[count..]);
-        }
+        let count = notes.ampersands.list(room);
         let others = room[..count].iter().filter(|&&at| !starts_predefined(&text[at as usize..]));
         self.references.extend(others);
     }
@@ -188,16 +193,18 @@ impl Marks {
     }
 }
 
-/// What the blocks of one stripe have that needs a closer look.
+/// What the blocks of one stripe have that is to be listed or looked at.
 struct Notes {
+    brackets: Masks,
     ampersands: Masks,
-    suspects: Masks,
+    /// Control characters other than line feeds, each `]>`, and each 0xEF.
+    rare: Masks,
 }
 
 impl Notes {
     fn new() -> Notes {
         let none = || Masks { entries: [(0, 0); STRIPE], count: 0 };
-        Notes { ampersands: none(), suspects: none() }
+        Notes { brackets: none(), ampersands: none(), rare: none() }
     }
 }
 
@@ -213,6 +220,16 @@ impl Masks {
     fn add(&mut self, base: usize, mask: u64) {
         self.entries[self.count % STRIPE] = (base, mask);
         self.count += usize::from(mask != 0);
+    }
+
+    /// Takes the masks, writes the offset of each bit, and returns how many there are.
+    #[inline(always)]
+    fn list(&mut self, room: &mut [u32]) -> usize {
+        let mut count = 0;
+        for &(base, mask) in self.take() {
+            count += list_offsets(mask, base, &mut room[count..]);
+        }
+        count
     }
 
     #[inline(always)]

@@ -342,25 +342,29 @@ impl<'a> Trie<'a> {
             segment = self.find(simd, ROOT, bytes)?;
             expected.set(segment.id);
         }
-        let mut at = start + usize::from(segment.length);
+        let at = start + usize::from(segment.length);
         if segment.followed_by == CONTENT {
             return Some((segment, at));
         }
-        while segment.followed_by != CONTENT {
+        // An offset is kept in 32 bits, so that no addition needs a check for overflow.
+        let mut at = at as u32;
+        loop {
             if segment.followed_by != MORE_MARKUP {
-                at = find_quote(simd, text, at..limit, segment.followed_by)?;
-                value_ends.push(at as u32);
+                at = find_quote(simd, text, at..limit as u32, segment.followed_by)?;
+                value_ends.push(at);
                 at += 1;
             }
-            let bytes = ahead(text, at)?;
+            let bytes = ahead(text, at as usize)?;
             let likely = self.segments.get(segment.likely_child as usize)?;
             segment = match likely.pattern.matches(u8x32::from_slice(simd, bytes)) {
                 true => likely,
                 false => self.find(simd, segment.id, bytes)?,
             };
-            at += usize::from(segment.length);
+            at += u32::from(segment.length);
+            if segment.followed_by == CONTENT {
+                return (at as usize <= limit).then_some((segment, at as usize));
+            }
         }
-        (at <= limit).then_some((segment, at))
     }
 
     /// No segment starts another, since each ends at its first delimiter.
@@ -388,13 +392,14 @@ pub(super) fn ahead(text: &[u8], at: usize) -> Option<&[u8; WIDTH]> {
 
 /// The search may find one a little after the range, but does not go on beyond that.
 #[inline(always)]
-fn find_quote<S: Simd>(simd: S, text: &[u8], mut range: Range<usize>, quote: u8) -> Option<usize> {
+fn find_quote<S: Simd>(simd: S, text: &[u8], mut range: Range<u32>, quote: u8) -> Option<u32> {
     loop {
-        let found = u8x32::from_slice(simd, ahead(text, range.start)?).simd_eq(quote).to_bitmask();
+        let bytes = u8x32::from_slice(simd, ahead(text, range.start as usize)?);
+        let found = bytes.simd_eq(quote).to_bitmask();
         if found != 0 {
-            return Some(range.start + found.trailing_zeros() as usize);
+            return Some(range.start + found.trailing_zeros());
         }
-        range.start += WIDTH;
+        range.start += WIDTH as u32;
         if range.is_empty() {
             return None;
         }
