@@ -1,14 +1,15 @@
 //! Queries that read the ancestors of their records stream, are cut into pieces, and still give what
 //! they give on the whole document.
 
-use std::io::{self, Cursor, Read, Write};
+use std::io::Cursor;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::AtomicUsize;
 
 use xtq::{CompileOptions, Format, Input, Query, RunOptions, Stage};
 use xtq_xml::{Piece, cut_into_pieces};
 
 use crate::generate::Generator;
+use crate::streaming::{Counting, Watching};
 
 fn compile(text: &str, format: Format, optimize: bool) -> Option<Query> {
     let mut options = CompileOptions::default();
@@ -143,32 +144,11 @@ fn statement(late: &str) -> String {
     format!("<Doc v='1'><Msg>M</Msg><Stmt><Acct><Id>X</Id></Acct>{entries}{late}</Stmt></Doc>")
 }
 
-struct Pipe(Cursor<String>, Arc<AtomicUsize>);
-
-impl Read for Pipe {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&length| _ = self.1.fetch_add(length, Ordering::Relaxed))
-    }
-}
-
-/// Notes how much of the input had been read at each write. Each batch ends with one.
-struct Writes(Arc<AtomicUsize>, Vec<usize>);
-
-impl Write for Writes {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.1.push(self.0.load(Ordering::Relaxed));
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
+/// How much of the document had been read at each write. Each batch ends with one.
 fn writes(text: &str, document: &str) -> Vec<usize> {
     let read = Arc::new(AtomicUsize::new(0));
-    let pipe = Pipe(Cursor::new(document.to_owned()), read.clone());
-    let mut out = Writes(read, Vec::new());
+    let pipe = Counting(Cursor::new(document.into()), read.clone());
+    let mut out = Watching(read, Vec::new());
     let query = compile(text, Format::Xml, true).unwrap();
     query.run([Input::reader("pipe", Box::new(pipe))], &with_window(512), &mut out).unwrap();
     out.1

@@ -63,7 +63,7 @@ fn explain_says_whether_xquery_streams() {
     );
 }
 
-struct Counting(Cursor<Vec<u8>>, Arc<AtomicUsize>);
+pub(crate) struct Counting(pub(crate) Cursor<Vec<u8>>, pub(crate) Arc<AtomicUsize>);
 
 impl Read for Counting {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -72,7 +72,7 @@ impl Read for Counting {
 }
 
 /// Notes how much of the input had been read at each write.
-struct Watching(Arc<AtomicUsize>, Vec<usize>);
+pub(crate) struct Watching(pub(crate) Arc<AtomicUsize>, pub(crate) Vec<usize>);
 
 impl Write for Watching {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

@@ -51,7 +51,7 @@ impl Name {
 
     /// Makes a name from the way that it is written.
     pub(crate) fn parse(qualified: &str, namespace: &str) -> Name {
-        let (prefix, local) = qualified.split_once(':').unwrap_or(("", qualified));
+        let (prefix, local) = split_qualified(qualified);
         Name::new(prefix, local, namespace)
     }
 
@@ -210,4 +210,19 @@ fn is_name_start(c: char) -> bool {
 pub(crate) fn is_name_char(c: char) -> bool {
     is_name_start(c)
         || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+}
+
+/// The prefix, which may be empty, and the local part of a name as it is written.
+pub(crate) fn split_qualified(name: &str) -> (&str, &str) {
+    name.split_once(':').unwrap_or(("", name))
+}
+
+/// The part after the colon of a name as it is written, or all of it.
+pub(crate) fn local_part(name: &str) -> &str {
+    split_qualified(name).1
+}
+
+/// Whether a name, as it is written, has a prefix that must be declared. `xml:` need not be.
+pub(crate) fn needs_declaration(name: &[u8]) -> bool {
+    name.strip_prefix(b"xml:").unwrap_or(name).contains(&b':')
 }

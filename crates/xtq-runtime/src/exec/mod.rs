@@ -23,6 +23,7 @@ mod groups;
 mod index;
 mod inputs;
 mod joins;
+mod match_reads;
 mod matcher;
 mod matches;
 mod meter;

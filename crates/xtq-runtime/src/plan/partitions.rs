@@ -9,7 +9,7 @@ use xtq_diagnostics::Diagnostic;
 use xtq_xml::Projection;
 
 use super::division::{Division, Lines};
-use super::records::{BatchVariable, Contents, Records};
+use super::records::{BatchVariable, Contents, Records, has_join};
 use super::survey::Survey;
 use super::{Plan, Stream};
 use crate::{Format, RunError};
@@ -60,13 +60,12 @@ impl Plan {
             frame = body;
         }
         let batch = BatchVariable { var: stream.batch, holds: Contents::Matches(stream.root) };
-        let is_join = |op: &Op| matches!(op, Op::Lookup(_) | Op::CountRelated(_));
         let Ok(division) = Division::of(self, stream, &Survey::of(main), Lines::OfRecords) else {
             return Err(super::streaming::RELATES);
         };
         match Records::new(main).of(frame, batch) {
             _ if !stream.source.is_given() => Err("its records come from a document that it names"),
-            Some(_) if division.takes_whole_roots() && frame.contains(&is_join) => {
+            Some(_) if division.takes_whole_roots() && has_join(frame) => {
                 Err("it joins different parts of a document")
             }
             Some(_) => Ok(division),

@@ -63,8 +63,7 @@ impl Needs {
     }
 
     pub(super) fn of(program: &Program) -> Needs {
-        // Any node could stand between two that `<<` asks about.
-        if program.iter().any(|function| function.body.contains(&|op| *op == Op::JustBefore)) {
+        if sees_gaps(program) {
             let mut needs = Needs::default();
             needs.add(&program.main);
             for source in program.iter().flat_map(|function| function.patterns.sources()) {
@@ -301,4 +300,9 @@ impl fmt::Display for Needs {
             need.paths.iter().try_for_each(|path| writeln!(f, "  {path}"))
         })
     }
+}
+
+/// Whether the program asks `<<` about two nodes, between which any other could stand.
+pub(super) fn sees_gaps(program: &Program) -> bool {
+    program.iter().any(|function| function.body.contains(&|op| *op == Op::JustBefore))
 }

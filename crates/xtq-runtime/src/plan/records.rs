@@ -54,8 +54,7 @@ impl Records<'_> {
             }
             _ => {}
         });
-        let has_join =
-            function.body.contains(&|op| matches!(op, Op::Lookup(_) | Op::CountRelated(_)));
+        let has_join = has_join(&function.body);
         Records { patterns: &function.patterns, model: function.model, revisited, has_join }
     }
 
@@ -259,6 +258,10 @@ fn leaves_record(nodes: &Expr) -> bool {
         Op::Invariant { reads, .. } => reads.is_empty(),
         _ => matches!(op, Op::Global(_) | Op::Call(_) | Op::External(_, Semantics::XPath)),
     })
+}
+
+pub(super) fn has_join(expr: &Expr) -> bool {
+    expr.contains(&|op| matches!(op, Op::Lookup(_) | Op::CountRelated(_)))
 }
 
 /// The levels by whose matches a key tells rows apart.

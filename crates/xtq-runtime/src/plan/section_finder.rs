@@ -13,6 +13,7 @@ use xtq_xml::Qualifier;
 use super::division::Lines;
 use super::linearity::Linearity;
 use super::places::Place;
+use super::projection::sees_gaps;
 use super::records::Records;
 use super::routes::{self, can_have_role, is_own_attribute, is_within, loops_over, own_steps};
 use super::sections::{Field, Section};
@@ -48,9 +49,7 @@ impl<'a> Finder<'a> {
         let (&[record], patterns) = (&stream.records[..], &stream.main.patterns) else {
             return None;
         };
-        // Any node could stand between two that `<<` asks about.
-        let sees_gaps = plan.program.iter().any(|it| it.body.contains(&|op| *op == Op::JustBefore));
-        if sees_gaps || patterns.iter().count() > MAX_LEVELS {
+        if sees_gaps(&plan.program) || patterns.iter().count() > MAX_LEVELS {
             return None;
         }
         let mut finder = Finder {

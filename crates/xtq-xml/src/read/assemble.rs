@@ -237,10 +237,8 @@ impl Assembler {
         let mut start_tags = Assembler::new(self.batching, self.keeps_scopes);
         replay.forget_names();
         for &start in &boundary.open {
-            let is_in_tag = |event: &&Event| {
-                matches!(event, Event::Binding { .. } | Event::Attribute { .. } | Event::Mark(_))
-            };
-            let inside = content.events[start.event + 1..].iter().take_while(is_in_tag).count();
+            let rest = &content.events[start.event + 1..];
+            let inside = rest.iter().take_while(|event| event.is_in_tag()).count();
             replay.next = start;
             start_tags.add_events(replay, start.event + 1 + inside);
         }

@@ -98,6 +98,12 @@ pub(super) struct Boundary {
 }
 
 impl Event {
+    /// Whether the event belongs to the start tag before it.
+    #[inline]
+    pub(super) fn is_in_tag(self) -> bool {
+        matches!(self, Event::Binding { .. } | Event::Attribute { .. } | Event::Mark(_))
+    }
+
     #[inline]
     fn depth_change(self) -> isize {
         isize::from(matches!(self, Event::Start { .. })) - isize::from(matches!(self, Event::End))

@@ -3,13 +3,12 @@
 
 mod summary;
 
-use xtq_algebra::Op;
 use xtq_algebra::pattern::{LevelId, LevelKind};
 use xtq_algebra::step::Step;
 use xtq_xml::{Projection, Role};
 
 use super::places::{Place, Turn};
-use super::records::Records;
+use super::records::{Records, has_join};
 use super::routes::{
     self, Route, ends_in_element, is_own_attribute, loops_over, owner, starts_with,
 };
@@ -187,8 +186,7 @@ impl Division {
         }
         let Some(section) = Finder::find(plan, stream, survey, lines) else { return };
         // Both sides of a join in the root are large, and to hold the first back would gain nothing.
-        let is_join = |op: &Op| matches!(op, Op::Lookup(_) | Op::CountRelated(_));
-        let joins = plan.unsplit_main().body.contains(&is_join);
+        let joins = has_join(&plan.unsplit_main().body);
         if !(joins && section.has_header() && routes::takes_whole_roots(&full)) {
             let has_header = record.has_header || section.has_any_header();
             *record = Record { route: full, parts: Some(Parts::Section(section)), has_header };

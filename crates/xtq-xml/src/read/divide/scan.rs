@@ -31,11 +31,6 @@ struct StartEvent<'a> {
     rest: &'a [Event],
 }
 
-/// Whether the event is a part of the last start tag.
-fn is_in_tag(event: &Event) -> bool {
-    matches!(event, Event::Binding { .. } | Event::Attribute { .. } | Event::Mark(_))
-}
-
 fn parts(content: &Content, name: u32) -> (&str, &str) {
     let name = &content.names[name as usize];
     (name.prefix(), name.local())
@@ -56,7 +51,7 @@ impl Element for StartEvent<'_> {
     }
 
     fn attributes(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.rest.iter().take_while(|event| is_in_tag(event)).filter_map(|event| match event {
+        self.rest.iter().take_while(|event| event.is_in_tag()).filter_map(|event| match event {
             Event::Attribute { name, .. } => Some(parts(self.content, *name)),
             _ => None,
         })
@@ -200,7 +195,7 @@ impl<'a> Scan<'a> {
         *passed = range.end;
         if self.skipped == 0
             && self.tracker.wants_tags()
-            && (is_in_tag(&event) || self.tracker.wants_content())
+            && (event.is_in_tag() || self.tracker.wants_content())
         {
             self.record(event, &string[range]);
         }

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::name::needs_declaration;
 use crate::read::references::{self, Reference};
 use crate::store::Mark;
 
@@ -47,8 +48,7 @@ impl AttributeList {
 
     /// Whether a default may declare a namespace, or need one that is declared.
     pub(in crate::read) fn touches_namespaces(&self) -> bool {
-        let has_prefix = |name: &[u8]| name.strip_prefix(b"xml:").unwrap_or(name).contains(&b':');
-        self.defaults.iter().any(|(name, _)| **name == *b"xmlns" || has_prefix(name))
+        self.defaults.iter().any(|(name, _)| **name == *b"xmlns" || needs_declaration(name))
     }
 
     /// The most that defaults add to a tag.

@@ -11,6 +11,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::u8x32;
 
+use crate::name::needs_declaration;
 use crate::read::scan::tokens::{Tag, TagKind, raw_attributes};
 
 pub(in crate::read) type ShapeId = u32;
@@ -142,12 +143,11 @@ impl Shape {
         let markup = String::from_utf8(markup).ok().filter(|it| it.len() <= MAX_MARKUP)?;
         let bytes = markup.as_bytes();
         let name = Tag::new(TagKind::Start, 0, bytes.len()).name(bytes);
-        let has_prefix = |name: &[u8]| name.strip_prefix(b"xml:").unwrap_or(name).contains(&b':');
-        let mut depends_on_scope = has_prefix(name);
+        let mut depends_on_scope = needs_declaration(name);
         let mut slots: Vec<Slot> = Vec::new();
         for attribute in raw_attributes(bytes) {
             let is_declaration = attribute.is_declaration();
-            depends_on_scope |= is_declaration || has_prefix(attribute.name);
+            depends_on_scope |= is_declaration || needs_declaration(attribute.name);
             let value = attribute.quoted.start + 1;
             slots.push(Slot {
                 name: attribute.offset..attribute.offset + attribute.name.len(),

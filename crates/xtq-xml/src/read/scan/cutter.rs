@@ -19,6 +19,7 @@ use super::scanner::CHEAP_TO_REOPEN;
 use super::serial::SerialScan;
 use super::tokens::{Tag, TagKind};
 use crate::Projection;
+use crate::name::local_part;
 use crate::projection::{Automaton, State};
 use crate::read::declaration::starts_declaration;
 use crate::read::divide::Tracker;
@@ -268,8 +269,7 @@ impl Nesting {
         let mut state = self.states[self.states.len() - 1];
         for &start in &self.open[self.states.len() - 1..] {
             let name = String::from_utf8_lossy(name_at(&self.opening, start));
-            state =
-                self.automaton.child(state, name.split_once(':').map_or(&name, |(_, local)| local));
+            state = self.automaton.child(state, local_part(&name));
             self.states.push(state);
         }
         state.in_record

@@ -3,6 +3,7 @@
 
 use super::tokens::{ScanStop, Tag, TagKind, whole_text_length};
 use super::{Job, Scanner};
+use crate::name::local_part;
 use crate::projection::Automaton;
 use crate::read::error::{Fault, count_lines};
 
@@ -86,7 +87,7 @@ impl Scanner {
         let mut state = automaton.document();
         for tag in self.open_tags() {
             let name = String::from_utf8_lossy(tag.name(&self.window.text));
-            state = automaton.child(state, name.split_once(':').map_or(&name, |(_, local)| local));
+            state = automaton.child(state, local_part(&name));
         }
         Some(self.options.keep_comments && state.keeps_text)
     }

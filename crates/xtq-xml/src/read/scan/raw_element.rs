@@ -1,6 +1,7 @@
 //! A start tag as it is written, for the cutter to show to its tracker.
 
 use super::tokens::{Tag, TagKind, raw_attributes};
+use crate::name::split_qualified;
 use crate::read::divide::Element;
 
 pub(super) struct RawElement<'a> {
@@ -51,6 +52,5 @@ impl Element for RawElement<'_> {
 
 /// The prefix and the local name. Bytes that are no text are a fault, which a piece will report.
 fn split_name(name: &[u8]) -> (&str, &str) {
-    let name = str::from_utf8(name).unwrap_or_default();
-    name.split_once(':').unwrap_or(("", name))
+    split_qualified(str::from_utf8(name).unwrap_or_default())
 }

@@ -189,17 +189,22 @@ pub fn unreadable(error: &io::Error) -> String {
     }
 }
 
+/// One read, which is tried again if a signal interrupts it.
+fn read_once(bytes: &mut Bytes, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match bytes.read(buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
 /// Appends the result of one read, of at most `wanted` bytes, and returns its length.
 fn read_more(bytes: &mut Bytes, buffer: &mut Vec<u8>, wanted: usize) -> io::Result<usize> {
     let filled = buffer.len();
     xtq_limits::grow(buffer, wanted)?;
     buffer.resize(filled + wanted, 0);
-    let result = loop {
-        match bytes.read(&mut buffer[filled..]) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => break result,
-        }
-    };
+    let result = read_once(bytes, &mut buffer[filled..]);
     buffer.truncate(filled + result.as_ref().map_or(0, |&length| length));
     result
 }

@@ -13,6 +13,7 @@ use std::sync::Arc;
 use self::project::Projector;
 use self::scopes::{ScopeId, Scopes};
 use self::transitions::{StateId, Transitions};
+use crate::name::local_part;
 use crate::projection::Automaton;
 use crate::read::dtd::{AttributeList, Dtd};
 use crate::read::error::Extent;
@@ -134,8 +135,4 @@ impl IndexedParser {
             ..Content::default()
         }
     }
-}
-
-fn local_part(name: &str) -> &str {
-    name.split_once(':').map_or(name, |(_, local)| local)
 }

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Part, local_part};
+use super::Part;
+use crate::name::local_part;
 use crate::projection::{Automaton, State};
 use crate::read::index::{ShapeId, Shapes};
 

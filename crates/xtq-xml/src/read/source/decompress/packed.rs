@@ -5,8 +5,8 @@ use std::mem;
 
 use xtq_limits::Limits;
 
-use super::read_ahead::{READ_SIZE, ReadAhead, read_once};
-use crate::read::source::Bytes;
+use super::read_ahead::{READ_SIZE, ReadAhead};
+use crate::read::source::{Bytes, read_once};
 
 #[derive(Default)]
 enum Supply {

@@ -4,13 +4,13 @@
 //! has output to hand on. So this thread does the waiting. Nobody waits for it to end: it does so
 //! when its next read returns.
 
-use std::io::{self, ErrorKind};
+use std::io;
 use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
 use std::thread;
 
 use xtq_limits::Limits;
 
-use crate::read::source::Bytes;
+use crate::read::source::{Bytes, read_once};
 
 pub(super) const READ_SIZE: usize = 64 << 10;
 /// Enough for the largest bzip2 block.
@@ -59,16 +59,6 @@ fn read_all(mut bytes: Bytes, results: &SyncSender<io::Result<Vec<u8>>>) {
         let has_more = result.as_ref().is_ok_and(|read| !read.is_empty());
         if results.send(result).is_err() || !has_more {
             return;
-        }
-    }
-}
-
-/// One read, which is tried again if a signal interrupts it.
-pub(super) fn read_once(bytes: &mut Bytes, buffer: &mut [u8]) -> io::Result<usize> {
-    loop {
-        match bytes.read(buffer) {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            result => return result,
         }
     }
 }
